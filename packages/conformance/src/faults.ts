@@ -1,0 +1,55 @@
+import { BackendError, type Adapter } from '@taskq/core';
+
+/** `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. */
+export type Fault = 'refuse' | 'drop reply' | 'hang';
+
+type Method = (...args: unknown[]) => Promise<unknown>;
+
+/** Makes an adapter fail on command. Methods are named as in `add` or `byId.bury`. */
+export class Faults {
+  readonly #planned = new Map<string, { fault: Fault; times: number }>();
+  readonly #calls = new Map<string, number>();
+
+  /** With `'*'`, all methods fail. */
+  plan(method: string, fault: Fault, times: number = Infinity): void {
+    this.#planned.set(method, { fault, times });
+  }
+
+  clear(): void {
+    this.#planned.clear();
+  }
+
+  calls(method: string): number {
+    return this.#calls.get(method) ?? 0;
+  }
+
+  wrap<T extends object>(adapter: Adapter<T>): Adapter<T> {
+    return { open: (context) => this.#intercept(adapter.open(context), '') };
+  }
+
+  #intercept<T extends object>(target: T, path: string): T {
+    return new Proxy(target, {
+      get: (_, key) => {
+        const value = Reflect.get(target, key) as unknown;
+        if (typeof key !== 'string' || ['close', 'limits', 'listen'].includes(key)) {
+          return typeof value === 'function' ? (value as Method).bind(target) : value;
+        }
+        if (typeof value === 'function') {
+          return (...args: unknown[]) =>
+            this.#call(path + key, () => (value as Method).apply(target, args));
+        }
+        return value instanceof Object ? this.#intercept(value, `${path}${key}.`) : value;
+      },
+    });
+  }
+
+  async #call(method: string, real: () => Promise<unknown>): Promise<unknown> {
+    this.#calls.set(method, this.calls(method) + 1);
+    const plan = this.#planned.get(method) ?? this.#planned.get('*');
+    if (!plan || plan.times-- <= 0) return real();
+    if (plan.fault === 'hang') return new Promise(() => undefined);
+    if (plan.fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
+    await real();
+    throw new BackendError('Planned loss of a reply');
+  }
+}

@@ -1,0 +1,2 @@
+export { conformanceCases, type ConformanceCase } from './suite.ts';
+export type { ConformanceTarget } from './trial.ts';

@@ -1,0 +1,2 @@
+export * from '@taskq/core';
+export { openFactory, type OpenFactoryOptions } from './open-factory.ts';

@@ -1,0 +1,130 @@
+import { undecodable } from './args.ts';
+import { pack, unpackInPlace } from './msgpack.ts';
+import { toStorable } from './storable.ts';
+import { isStoredError, type StoredError } from './stored-error.ts';
+
+export const FORMAT_VERSION = 1;
+
+/** The fields that most messages lack, and that cost nothing then. See `docs/format.md`. */
+export interface Meta {
+  zstd?: number | undefined;
+  headers?: Record<string, string> | undefined;
+  dueAt?: number | undefined;
+  deadline?: number | undefined;
+  /** 0 for none. */
+  timeout?: number | undefined;
+  retryLimit?: number | undefined;
+  /** Runs that failed. */
+  attempts?: number | undefined;
+  crashes?: number | undefined;
+  unknownSince?: number | undefined;
+  error?: StoredError | undefined;
+  /** Set once the message has failed for good. */
+  failedAt?: number | undefined;
+  /** `args` is a whole body that could not be decoded. */
+  raw?: boolean | undefined;
+}
+
+export interface Envelope {
+  readonly id: string;
+  readonly task: string;
+  readonly args: Buffer;
+  readonly addedAt: number;
+  /** Also holds the fields that this version does not know, so that a rewrite keeps them. */
+  readonly meta: Readonly<Meta>;
+}
+
+/** What every version's envelope starts with. */
+export interface NewerEnvelope {
+  readonly version: number;
+  readonly id: string;
+  readonly task: string;
+}
+
+export const NO_META: Readonly<Meta> = Object.freeze({});
+
+const isObject = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
+const isTime = (value: unknown): value is number =>
+  typeof value === 'number' && Math.abs(value) <= 8.64e15;
+const isFlag = (value: unknown): boolean => typeof value === 'boolean';
+
+const META_TESTS = Object.entries({
+  zstd: isCount,
+  headers: (value) => isObject(value) && Object.values(value).every((v) => typeof v === 'string'),
+  dueAt: isTime,
+  deadline: isTime,
+  timeout: isCount,
+  retryLimit: isCount,
+  attempts: isCount,
+  crashes: isCount,
+  unknownSince: isTime,
+  error: isStoredError,
+  failedAt: isTime,
+  raw: isFlag,
+} satisfies Record<keyof Meta, (value: unknown) => boolean>);
+
+export function encodeEnvelope({ id, task, args, addedAt, meta }: Envelope): Buffer {
+  const fields: unknown[] = [FORMAT_VERSION, id, task, args, addedAt];
+  if (meta !== NO_META) {
+    const present = Object.entries(meta).filter(([, value]) => value !== undefined);
+    if (present.length > 0) fields.push(toStorable(Object.fromEntries(present), 'options'));
+  }
+  return pack(fields);
+}
+
+/** Throws `UNDECODABLE` for anything that is not an envelope. */
+export function decodeEnvelope(body: Buffer): Envelope | NewerEnvelope {
+  try {
+    const fields = unpackInPlace(body);
+    const [version, id, task, args, addedAt, meta] = (
+      Array.isArray(fields) ? fields : []
+    ) as unknown[];
+    if (typeof version !== 'number' || typeof id !== 'string' || typeof task !== 'string') {
+      throw new Error('it is not a taskq envelope');
+    }
+    if (Number.isInteger(version) && version > FORMAT_VERSION) return { version, id, task };
+    if (version !== FORMAT_VERSION || !Buffer.isBuffer(args) || !isTime(addedAt)) {
+      throw new Error('its envelope is malformed');
+    }
+    return { id, task, args, addedAt, meta: meta === undefined ? NO_META : checkMeta(meta) };
+  } catch (error) {
+    throw undecodable('body', error);
+  }
+}
+
+function checkMeta(meta: unknown): Meta {
+  if (!isObject(meta)) throw new Error('its envelope is malformed');
+  for (const [name, test] of META_TESTS) {
+    const value = (meta as Record<string, unknown>)[name];
+    if (value !== undefined && !test(value)) throw new Error(`its field "${name}" is malformed`);
+  }
+  // What is read must be writable again, and unknown fields can hold anything.
+  toStorable(meta, 'its envelope');
+  return meta;
+}
+
+export function isNewer(envelope: Envelope | NewerEnvelope): envelope is NewerEnvelope {
+  return 'version' in envelope;
+}
+
+/** The envelope, unless the body is damaged, foreign or of a newer version. */
+export function tryDecodeEnvelope(body: Buffer): Envelope | undefined {
+  try {
+    const envelope = decodeEnvelope(body);
+    return isNewer(envelope) ? undefined : envelope;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A changed copy. A field set to `undefined` is left out of the stored form. */
+export function amend(envelope: Envelope, changes: Meta): Envelope {
+  return { ...envelope, meta: { ...envelope.meta, ...changes } };
+}
+
+/** An envelope around a body that has none, so that a dead letter keeps its bytes. */
+export function wrapRaw(id: string, body: Buffer, now: number): Envelope {
+  return { id, task: '', args: body, addedAt: now, meta: { raw: true } };
+}

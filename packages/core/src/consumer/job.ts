@@ -1,0 +1,47 @@
+import type { Delivery } from '../backend.ts';
+import type { Envelope } from '../codec/envelope.ts';
+import { withDefaults, type TaskDefinition } from '../task.ts';
+import { Held } from './leases.ts';
+import type { Run } from './pool.ts';
+
+/** A message lost in this many crashes may be their cause, so it runs alone from then on. */
+export const CRASHES_BEFORE_ISOLATION = 2;
+
+const UNKNOWN_TASK = withDefaults('', {});
+
+/** A received message, from its delivery until it is settled. */
+export class Job extends Held {
+  readonly envelope: Envelope;
+  task: TaskDefinition = UNKNOWN_TASK;
+  /** The handler or fallback that is running for it. */
+  run: Run | undefined = undefined;
+  /** Set by the first outcome. Any later one is ignored. */
+  settling = false;
+
+  constructor(delivery: Delivery, envelope: Envelope, now: number) {
+    super(delivery, now);
+    this.envelope = envelope;
+  }
+
+  /** The number of the run that is next or under way. */
+  get attempt(): number {
+    return (this.envelope.meta.attempts ?? 0) + 1;
+  }
+
+  get crashes(): number {
+    return (this.envelope.meta.crashes ?? 0) + this.delivery.lapses;
+  }
+
+  get deadline(): number {
+    return this.envelope.meta.deadline ?? Infinity;
+  }
+
+  get timeout(): number {
+    const { timeout = this.task.timeout } = this.envelope.meta;
+    return timeout === 0 ? Infinity : timeout;
+  }
+
+  get retryLimit(): number {
+    return this.envelope.meta.retryLimit ?? this.task.retryLimit;
+  }
+}

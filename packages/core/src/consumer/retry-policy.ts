@@ -1,0 +1,42 @@
+import { callbackFailed, quote } from '../errors.ts';
+import { verdictOf } from '../handler-errors.ts';
+import { duration } from '../options/duration.ts';
+import type { TaskDefinition } from '../task.ts';
+
+const JITTER = 0.1;
+
+export interface Failure {
+  readonly task: TaskDefinition;
+  readonly error: Error;
+  readonly attempt: number;
+  readonly retryLimit: number;
+  /** In ms, until the message's deadline. */
+  readonly timeLeft: number;
+}
+
+export interface Retry {
+  readonly delay: number;
+  readonly countAttempt: boolean;
+}
+
+/** When to run again after a failure, or undefined if this was the last run. */
+export function planRetry(failure: Failure, report: (error: Error) => void): Retry | undefined {
+  const verdict = verdictOf(failure.error);
+  if (verdict === 'permanent') return undefined;
+  if ((verdict?.countAttempt ?? true) && failure.attempt >= failure.retryLimit) return undefined;
+  const retry = verdict ?? { delay: backoff(failure, report), countAttempt: true };
+  return retry.delay < failure.timeLeft ? retry : undefined;
+}
+
+function backoff({ task, attempt, error }: Failure, report: (error: Error) => void): number {
+  if (task.backoff) {
+    try {
+      return duration(task.backoff(attempt, error), 'its result');
+    } catch (thrown) {
+      report(callbackFailed(`The "backoff" of task ${quote(task.name)}`, thrown));
+    }
+  }
+  // The exponent is capped because 0 × Infinity is NaN.
+  const delay = Math.min(task.minBackoff * 2 ** Math.min(attempt - 1, 64), task.maxBackoff);
+  return Math.ceil(delay * (1 + JITTER * Math.random()));
+}

@@ -1,0 +1,66 @@
+import { TaskqError } from './errors.ts';
+import { anything, boolean, checkOptions } from './options/check.ts';
+import { duration, type Duration } from './options/duration.ts';
+
+/** How a handler's error asks to be treated. */
+export type Verdict = 'permanent' | { delay: number; countAttempt: boolean };
+
+// A registered symbol, so that two loaded copies of the package recognise each other's errors.
+const VERDICT = Symbol.for('taskq.verdict');
+const MAX_CAUSES = 16;
+
+export interface RetryAfterOptions extends ErrorOptions {
+  /**
+   * With `false` the run is not a failure, and uses no attempt.
+   * @default true
+   */
+  countAttempt?: boolean;
+}
+
+/** Thrown by a handler to pick the delay before its next run. */
+export class RetryAfterError extends TaskqError {
+  override readonly name: string = 'RetryAfterError';
+  /** In milliseconds. */
+  readonly delay: number;
+  readonly countAttempt: boolean;
+
+  constructor(delay: Duration, options?: RetryAfterOptions) {
+    const ms = duration(delay, 'RetryAfterError: the delay');
+    const checked = checkOptions('RetryAfterError', options, {
+      countAttempt: boolean,
+      cause: anything,
+    });
+    super('RETRY_AFTER', `The handler asked to run again after ${ms} ms`, options);
+    this.delay = ms;
+    this.countAttempt = checked.countAttempt ?? true;
+    Object.defineProperty(this, VERDICT, { value: { delay: ms, countAttempt: this.countAttempt } });
+  }
+}
+
+/** Thrown by a handler to skip the remaining retries. */
+export class PermanentError extends TaskqError {
+  override readonly name: string = 'PermanentError';
+
+  constructor(message: string, options?: ErrorOptions) {
+    super('PERMANENT', message, options);
+    markPermanent(this);
+  }
+}
+
+export function markPermanent<E extends Error>(error: E): E {
+  return Object.defineProperty(error, VERDICT, { value: 'permanent' });
+}
+
+/** The outermost verdict in an error's chain of causes. */
+export function verdictOf(error: unknown): Verdict | undefined {
+  let link = error as { [VERDICT]?: Verdict; cause?: unknown } | null | undefined;
+  try {
+    for (let depth = 0; link && depth < MAX_CAUSES; depth++) {
+      if (link[VERDICT]) return link[VERDICT];
+      link = link.cause as typeof link;
+    }
+  } catch {
+    // A getter that throws gives no verdict.
+  }
+  return undefined;
+}

@@ -1,0 +1,67 @@
+import type { PageRequest } from './backend.ts';
+import { expandArgs, unpackValue } from './codec/args.ts';
+import { tryDecodeEnvelope, wrapRaw } from './codec/envelope.ts';
+import type { StoredError } from './codec/stored-error.ts';
+import { checkOptions, integer, text } from './options/check.ts';
+
+/** A stored message, as listings show it. */
+export interface MessageInfo {
+  id: string;
+  /** Empty if the body could not be decoded. */
+  task: string;
+  /** As they were added, before any schema. Undefined if they could not be decoded. */
+  args: unknown;
+  /** The stored bytes, only if they could not be decoded. */
+  raw?: Buffer;
+  headers: Record<string, string>;
+  /** Runs that failed. */
+  attempts: number;
+  addedAt: Date;
+  /** The last failure. */
+  error?: StoredError;
+  failedAt?: Date;
+}
+
+export interface PageOptions {
+  /**
+   * The most items to return, up to 1000.
+   * @default 100
+   */
+  limit?: number;
+  /**
+   * The `cursor` of the page before.
+   * @default the first page
+   */
+  cursor?: string | null;
+}
+
+export function resolvePage(where: string, options: PageOptions | undefined): PageRequest {
+  const { limit = 100, cursor } = checkOptions(where, options, {
+    limit: integer(1, 1000),
+    cursor: (value, label) => (value === null ? undefined : text(value, label)),
+  });
+  return { limit, cursor };
+}
+
+/** Never rejects: what cannot be decoded is shown as bytes. */
+export async function describeBody(id: string, body: Buffer): Promise<MessageInfo> {
+  const { task, args, addedAt, meta } = tryDecodeEnvelope(body) ?? wrapRaw(id, body, 0);
+  const info: MessageInfo = {
+    id,
+    task,
+    args: undefined,
+    headers: { ...meta.headers },
+    attempts: meta.attempts ?? 0,
+    addedAt: new Date(addedAt),
+  };
+  if (meta.error) info.error = meta.error;
+  if (meta.failedAt !== undefined) info.failedAt = new Date(meta.failedAt);
+  try {
+    const bytes = await expandArgs({ args, zstd: meta.zstd });
+    if (meta.raw) info.raw = Buffer.from(bytes);
+    else info.args = unpackValue(bytes);
+  } catch {
+    info.raw = Buffer.from(body);
+  }
+  return info;
+}

@@ -1,0 +1,77 @@
+import { callback, checkOptions } from './options/check.ts';
+import type { AddResult } from './producer/add-options.ts';
+import type { Context } from './task.ts';
+
+/** A message on its way to the backend. Middleware may change `args` and `headers`. */
+export interface OutgoingMessage {
+  readonly id: string;
+  readonly queue: string;
+  readonly task: string;
+  args: unknown;
+  headers: Record<string, string>;
+}
+
+/** Wraps adds and handlers. The first one used is the outermost, and the factory's come first. */
+export interface Middleware {
+  /**
+   * Call `next` to store the message, or throw to refuse it.
+   * @default none
+   */
+  add?: (message: OutgoingMessage, next: () => Promise<AddResult>) => unknown;
+  /**
+   * Call `next` to run the handler. A throw fails the run.
+   * @default none
+   */
+  handle?: (ctx: Context, next: () => Promise<unknown>) => unknown;
+}
+
+type Layer<Subject, Result> = (subject: Subject, next: () => Promise<Result>) => unknown;
+
+export class MiddlewareStack {
+  readonly add: Layer<OutgoingMessage, AddResult>[] = [];
+  readonly handle: Layer<Context, unknown>[] = [];
+  #inherited = { add: 0, handle: 0 };
+
+  /** With `inherited`, the middleware is the factory's, and goes outside the queue's own. */
+  use(middleware: Middleware, inherited = false): void {
+    const { add, handle } = checkMiddleware(middleware);
+    if (add) this.add.splice(inherited ? this.#inherited.add++ : Infinity, 0, add);
+    if (handle) this.handle.splice(inherited ? this.#inherited.handle++ : Infinity, 0, handle);
+  }
+}
+
+export function checkMiddleware(middleware: Middleware): Middleware {
+  const spec = { add: callback(), handle: callback() };
+  // An instance of a class may keep state in its own fields; a literal has no such excuse.
+  const isInstance = middleware instanceof Object && middleware.constructor !== Object;
+  const { add, handle } = isInstance ? middleware : {};
+  checkOptions('use', isInstance ? { add, handle } : ((middleware as unknown) ?? null), spec);
+  return { add: middleware.add?.bind(middleware), handle: middleware.handle?.bind(middleware) };
+}
+
+/**
+ * Runs `core` inside the layers, and gives its result, or undefined if a layer skipped it or caught
+ * its error. A layer that forgets to await `next` is waited for, and hides no failure.
+ */
+export async function runLayers<Subject, Result>(
+  layers: readonly Layer<Subject, Result>[],
+  subject: Subject,
+  core: () => Result | Promise<Result>,
+): Promise<Result | undefined> {
+  const enter = async (index: number): Promise<Result> => {
+    const layer = layers[index];
+    if (!layer) return core();
+
+    const inner: { running?: Promise<Result> | undefined; result?: Result } = {};
+    await layer(subject, () => {
+      const running = (inner.running = enter(index + 1));
+      running.then(
+        (result) => Object.assign(inner, { running: undefined, result }),
+        () => (inner.running = undefined),
+      );
+      return running;
+    });
+    return (inner.running ?? inner.result) as Result | Promise<Result>;
+  };
+  return enter(0);
+}

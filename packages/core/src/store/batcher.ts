@@ -1,0 +1,171 @@
+import type { Call, PerItem } from '../backend.ts';
+import { Alarm } from '../clock.ts';
+import { BackendError, isRetryable, toTaskqError, type TaskqError } from '../errors.ts';
+import { Deque } from '../util/deque.ts';
+import { oncePerTick } from '../util/ticks.ts';
+import { retryPause, type Caller } from './caller.ts';
+
+export interface BatcherOptions<Item, Result> {
+  readonly caller: Caller;
+  readonly limits: { maxBatch: number; maxBatchBytes: number; maxCalls: number };
+  /** How long each item may take, retries included. */
+  readonly timeout: number;
+  /** How long an item may wait for its batch to fill. */
+  readonly linger?: number;
+  readonly bytesOf?: (item: Item) => number;
+  readonly send: (items: Item[], call: Call) => PerItem<Result>;
+  /** Told of an item whose last try may have been applied, before it is sent again. */
+  readonly onDoubt?: (item: Item) => void;
+  /** Has the last word on a result. */
+  readonly interpret?: (item: Item, result: Result) => Result;
+  /** Told of a failure that is about to be retried. */
+  readonly onRetry?: (error: TaskqError) => void;
+}
+
+interface Entry<Item, Result> {
+  readonly item: Item;
+  readonly deadline: number;
+  readonly resolve: (result: Result) => void;
+  readonly reject: (error: Error) => void;
+  lastError: TaskqError | undefined;
+  mayBeApplied: boolean;
+}
+
+/**
+ * Turns single operations into batched calls. What is submitted in one tick leaves as one call,
+ * and what is submitted while all calls are busy joins the next. Each item settles by its deadline.
+ */
+export class Batcher<Item, Result> {
+  readonly #options: BatcherOptions<Item, Result>;
+  readonly #waiting = new Deque<Entry<Item, Result>>();
+  readonly #flushSoon = oncePerTick(() => this.#flush());
+  readonly #lingering: Alarm;
+  #calls = 0;
+  #failures = 0;
+  #pausing = false;
+  #hurried = false;
+
+  constructor(options: BatcherOptions<Item, Result>) {
+    this.#options = options;
+    this.#lingering = new Alarm(options.caller.clock, () => this.hurry());
+  }
+
+  submit(item: Item, deadline?: number): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      deadline ??= this.#options.caller.clock.now() + this.#options.timeout;
+      this.#waiting.push({
+        item,
+        deadline,
+        resolve,
+        reject,
+        lastError: undefined,
+        mayBeApplied: false,
+      });
+      this.#flushSoon();
+    });
+  }
+
+  /** Ends the linger of what is waiting now. */
+  hurry(): void {
+    this.#hurried = true;
+    this.#flushSoon();
+  }
+
+  #flush(): void {
+    const { limits, linger = 0 } = this.#options;
+    while (this.#waiting.length > 0 && this.#calls < limits.maxCalls && !this.#pausing) {
+      if (linger > 0 && !this.#hurried && this.#waiting.length < limits.maxBatch) {
+        this.#lingering.ringWithin(linger);
+        return;
+      }
+      this.#lingering.cancel();
+      const batch = this.#takeBatch();
+      if (batch.length > 0) void this.#send(batch);
+    }
+    if (this.#waiting.length === 0) this.#hurried = false;
+  }
+
+  #takeBatch(): Entry<Item, Result>[] {
+    const { limits, bytesOf, caller } = this.#options;
+    const now = caller.clock.now();
+    const batch: Entry<Item, Result>[] = [];
+    let bytes = 0;
+    for (let next; batch.length < limits.maxBatch && (next = this.#waiting.at(0));) {
+      const expired = next.deadline <= now;
+      bytes += expired ? 0 : (bytesOf?.(next.item) ?? 0);
+      if (bytes > limits.maxBatchBytes && batch.length > 0) break;
+      this.#waiting.shift();
+      if (expired) fail(next, next.lastError ?? overdue());
+      else batch.push(next);
+    }
+    return batch;
+  }
+
+  async #send(batch: Entry<Item, Result>[]): Promise<void> {
+    const { caller, send, interpret } = this.#options;
+    const deadline = batch.reduce(
+      (earliest, entry) => Math.min(earliest, entry.deadline),
+      Infinity,
+    );
+    const items = batch.map((entry) => entry.item);
+
+    this.#calls++;
+    const results = await caller
+      .once(deadline - caller.clock.now(), (call) => send(items, call))
+      .catch((error: unknown) => items.map(() => error as Error));
+    this.#calls--;
+
+    const again: Entry<Item, Result>[] = [];
+    batch.forEach((entry, index) => {
+      const result =
+        index < results.length
+          ? (results[index] as Result | Error)
+          : new BackendError('The backend left an item unanswered');
+      if (!(result instanceof Error)) {
+        return entry.resolve(interpret ? interpret(entry.item, result) : result);
+      }
+      const error = (entry.lastError = toTaskqError(result));
+      if (error instanceof BackendError && error.applied === 'unknown') {
+        entry.mayBeApplied = true;
+        this.#options.onDoubt?.(entry.item);
+      }
+      if (isRetryable(error)) again.push(entry);
+      else fail(entry, error);
+    });
+
+    if (again.length < batch.length) this.#failures = 0;
+    if (again.length > 0) await this.#retry(again, deadline);
+    this.#flush();
+  }
+
+  /** Puts the entries back in front and holds everything for a moment, which keeps the order. */
+  async #retry(entries: Entry<Item, Result>[], deadline: number): Promise<void> {
+    const { caller, onRetry } = this.#options;
+    if (entries[0]?.lastError) onRetry?.(entries[0].lastError);
+    // Entries of a parallel call that failed just before are older, and stay ahead.
+    const ahead: Entry<Item, Result>[] = [];
+    for (let next; (next = this.#waiting.at(0))?.lastError; this.#waiting.shift()) ahead.push(next);
+    const inOrder = [...ahead, ...entries].sort((a, b) => a.deadline - b.deadline);
+    for (const entry of inOrder.reverse()) this.#waiting.unshift(entry);
+    if (this.#pausing) return;
+    this.#pausing = true;
+    await caller.pause(Math.min(retryPause(++this.#failures), deadline - caller.clock.now()));
+    this.#pausing = false;
+  }
+}
+
+/** The last try may have changed nothing where an earlier one did. */
+function fail<Item, Result>(entry: Entry<Item, Result>, error: TaskqError): void {
+  const certain = !(error instanceof BackendError && error.applied === 'unknown');
+  entry.reject(
+    entry.mayBeApplied && certain
+      ? new BackendError(error.message, { cause: error, retryable: isRetryable(error) })
+      : error,
+  );
+}
+
+function overdue(): BackendError {
+  return new BackendError('The time ran out while earlier calls were waiting for the server', {
+    applied: 'no',
+  });
+}

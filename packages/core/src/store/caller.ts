@@ -1,0 +1,125 @@
+import { setMaxListeners } from 'node:events';
+import type { Call } from '../backend.ts';
+import { sleep, type Clock } from '../clock.ts';
+import { BackendError, isRetryable, TaskqError, toTaskqError } from '../errors.ts';
+import { afterIo, afterTick } from '../util/ticks.ts';
+
+/** How long a call may take, retries included, unless an option says otherwise. */
+export const CALL_TIMEOUT = 10_000;
+
+/** The pause after a number of failures in a row: 50 ms, doubling up to a second. */
+export function retryPause(failures: number): number {
+  return Math.min(1000, 25 * 2 ** failures) * (0.75 + Math.random() / 4);
+}
+
+/** An AbortSignal costs microseconds, so it is made only for whoever asks. */
+export class LazySignal implements Call {
+  #controller: AbortController | undefined;
+  #reason: Error | undefined;
+
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      setMaxListeners(0, this.#controller.signal);
+      if (this.#reason) this.#controller.abort(this.#reason);
+    }
+    return this.#controller.signal;
+  }
+
+  get reason(): Error | undefined {
+    return this.#reason;
+  }
+
+  abort(reason: Error): void {
+    this.#reason ??= reason;
+    this.#controller?.abort(reason);
+  }
+}
+
+/** Makes a factory's calls to its backend and coordinator, and sees that each one ends. */
+export class Caller {
+  readonly clock: Clock;
+  readonly #underWay = new Set<(reason: Error) => void>();
+  readonly #closing = new LazySignal();
+
+  constructor(clock: Clock) {
+    this.clock = clock;
+  }
+
+  get closed(): boolean {
+    return this.#closing.reason !== undefined;
+  }
+
+  /** One try, which ends within `timeout` ms or when `abandon` aborts. */
+  once<T>(timeout: number, work: (call: Call) => Promise<T>, abandon?: AbortSignal): Promise<T> {
+    if (this.closed) return Promise.reject(closedError());
+    return new Promise((resolve, reject) => {
+      const call = new LazySignal();
+      const finish = (): void => {
+        timer.cancel();
+        this.#underWay.delete(giveUp);
+        abandon?.removeEventListener('abort', onAbandon);
+      };
+      const giveUp = (reason: Error): void => {
+        finish();
+        call.abort(reason);
+        // The adapter answers first if it can: it may know that nothing was sent.
+        afterTick(() => reject(reason));
+      };
+      const onAbandon = (): void => giveUp(unanswered('before the consumer stopped'));
+      // After a blocked event loop timers run first, while the answer may be waiting to be read.
+      const timer = this.clock.setTimer(timeout, () =>
+        afterIo(() => {
+          if (this.#underWay.has(giveUp)) giveUp(unanswered('in time'));
+        }),
+      );
+      this.#underWay.add(giveUp);
+      abandon?.addEventListener('abort', onAbandon);
+
+      const fail = (error: unknown): void => {
+        finish();
+        reject(toTaskqError(error));
+      };
+      try {
+        work(call).then((result) => {
+          finish();
+          resolve(result);
+        }, fail);
+      } catch (error) {
+        fail(error);
+      }
+    });
+  }
+
+  /** Tries until the call works, fails for good, or `timeout` ms have passed. */
+  async retrying<T>(work: (call: Call) => Promise<T>, timeout: number = CALL_TIMEOUT): Promise<T> {
+    const deadline = this.clock.now() + timeout;
+    for (let failures = 1; ; failures++) {
+      try {
+        return await this.once(deadline - this.clock.now(), work);
+      } catch (error) {
+        const pause = retryPause(failures);
+        if (!isRetryable(error) || this.clock.now() + pause >= deadline) throw error;
+        await this.pause(pause);
+      }
+    }
+  }
+
+  /** Sleeps, but not past the factory's close. */
+  pause(delay: number): Promise<void> {
+    return sleep(this.clock, delay, this.#closing.signal);
+  }
+
+  close(): void {
+    this.#closing.abort(closedError());
+    for (const giveUp of this.#underWay) giveUp(unanswered('before the factory closed'));
+  }
+}
+
+function unanswered(when: string): BackendError {
+  return new BackendError(`No answer came from the server ${when}`);
+}
+
+export function closedError(): TaskqError {
+  return new TaskqError('CLOSED', 'The factory is closed. Open a new one');
+}

@@ -1,0 +1,62 @@
+export type Awaitable<T> = T | Promise<T>;
+
+export function noop(): void {
+  // For a result or an error that is handled elsewhere.
+}
+
+export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | null | undefined)?.then === 'function';
+}
+
+/** `then` for a value that is seldom a promise, so that the usual case costs no tick. */
+export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}
+
+/** Waits for a promise until the signal aborts, and says whether the promise came first. */
+export function finishesBefore(promise: Promise<unknown>, signal: AbortSignal): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => resolve(false);
+    if (signal.aborted) giveUp();
+    else signal.addEventListener('abort', giveUp);
+    promise
+      .then(() => resolve(true), reject)
+      .finally(() => signal.removeEventListener('abort', giveUp))
+      .catch(noop);
+  });
+}
+
+/** Lets callers wait for the next time that something happens. */
+export class Pulse {
+  #next: Promise<void> | undefined;
+  #resolve: () => void = noop;
+
+  next(): Promise<void> {
+    return (this.#next ??= new Promise((resolve) => (this.#resolve = resolve)));
+  }
+
+  fire(): void {
+    if (!this.#next) return;
+    this.#next = undefined;
+    this.#resolve();
+  }
+}
+
+/** Keeps steps in order when only some have to wait, as for compression. */
+export class Sequencer {
+  #tail: Promise<unknown> | undefined;
+
+  /** Calls `step` with the value, after the steps of all earlier calls have been called. */
+  run<T, U>(value: Awaitable<T>, step: (value: T) => Awaitable<U>): Awaitable<U> {
+    if (!this.#tail && !(value instanceof Promise)) return step(value);
+
+    const turn = Promise.allSettled([this.#tail, value]);
+    // The tail resolves to nothing, or each turn would keep all earlier values alive.
+    const tail = (this.#tail = turn.then(noop));
+    return turn.then(([, outcome]) => {
+      if (this.#tail === tail) this.#tail = undefined;
+      if (outcome.status === 'rejected') throw outcome.reason;
+      return step(outcome.value);
+    });
+  }
+}

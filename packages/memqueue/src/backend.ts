@@ -1,0 +1,131 @@
+import type { Adapter, AdapterContext, Backend, BackendLimits } from '@taskq/core';
+import {
+  checkOptions,
+  getOrCreate,
+  idSequence,
+  IRONMQ_LIMITS,
+  oneOf,
+  SQS_LIMITS,
+} from '@taskq/core/internal';
+import { memoryById } from './by-id.ts';
+import type { MemoryDelivery, MemoryQueue } from './memory-queue.ts';
+import { Queues } from './queues.ts';
+
+export interface MemoryBackendOptions {
+  /**
+   * Takes on that backend's limits and abilities, so that a test refuses what production would.
+   * @default none
+   */
+  like?: 'sqs' | 'ironmq';
+}
+
+const LIMITS: BackendLimits = {
+  maxBytes: Infinity,
+  maxBatch: 1000,
+  maxBatchBytes: Infinity,
+  maxCalls: 1,
+  maxDelay: Infinity,
+  minLease: 0,
+  maxHold: Infinity,
+  linger: 0,
+};
+
+const LIKE = {
+  sqs: { name: 'memory (like SQS)', limits: { ...SQS_LIMITS, maxCalls: 1, linger: 0 } },
+  ironmq: { name: 'memory (like IronMQ)', limits: { ...IRONMQ_LIMITS, maxCalls: 1, linger: 0 } },
+};
+
+/** Keeps messages in this process. Factories that are given the same one share its messages. */
+export function memoryBackend(options?: MemoryBackendOptions): Adapter<Backend> {
+  const { like } = checkOptions('memoryBackend', options, { like: oneOf('sqs', 'ironmq') });
+  const stores = new Map<string | undefined, Map<string, MemoryQueue>>();
+  return {
+    open(context) {
+      const queues = new Queues(
+        getOrCreate(stores, context.prefix, () => new Map<string, MemoryQueue>()),
+        context,
+      );
+      const backend = open(queues, context);
+      return like ? withoutLookUp({ ...backend, ...LIKE[like] }) : backend;
+    },
+  };
+}
+
+function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery> {
+  return {
+    name: 'memory',
+    limits: LIMITS,
+    approximate: false,
+    volatile: true,
+    claims: true,
+    byId: memoryById(queues, LIMITS.maxBatch),
+
+    async add(name, messages) {
+      const queue = queues.use(name);
+      const now = clock.now();
+      return messages.map((message) => queue.add(message, now));
+    },
+
+    async reserve(name, { max, lease, wait, interrupt }) {
+      const queue = queues.use(name);
+      const deadline = clock.now() + wait;
+      for (;;) {
+        const now = clock.now();
+        queue.catchUp(now);
+        const deliveries = queue.take(max, now + lease);
+        if (deliveries.length > 0 || now >= deadline) return deliveries;
+        await queue.wakeups.wait(clock, Math.min(deadline, queue.nextChange) - now, interrupt);
+        if (interrupt.aborted) return [];
+      }
+    },
+
+    async extend(name, deliveries, lease) {
+      return deliveries.map((delivery) =>
+        queues.ifHeld(name, delivery, (queue, entry) => queue.extend(entry, clock.now() + lease)),
+      );
+    },
+
+    async release(name, releases) {
+      return releases.map(({ delivery, delay, body }) =>
+        queues.ifHeld(name, delivery, (queue, entry) => {
+          if (body) Object.assign(entry, { body, lapses: 0 });
+          queue.release(entry, delay, clock.now());
+        }),
+      );
+    },
+
+    async delete(name, deliveries) {
+      return deliveries.map((delivery) =>
+        queues.ifHeld(name, delivery, (queue, entry) => queue.remove(entry)),
+      );
+    },
+
+    async counts(name) {
+      const { ready, delayed, running, dead } = queues.look(name).counts;
+      return { ready, delayed, running, dead };
+    },
+
+    async purge(name) {
+      queues.look(name).purge();
+    },
+
+    listQueues: async () => queues.names(),
+    close: () => Promise.resolve(),
+  };
+}
+
+/** Such a service names each message itself, and so stores a second copy of an id. */
+function withoutLookUp(backend: Backend<MemoryDelivery>): Backend<MemoryDelivery> {
+  const nextId = idSequence();
+  return {
+    ...backend,
+    byId: undefined,
+    claims: false,
+    add: (name, messages, call) =>
+      backend.add(
+        name,
+        messages.map(({ body, delay }) => ({ id: nextId(), body, delay })),
+        call,
+      ),
+  };
+}

@@ -1,0 +1,1 @@
+export { memoryBackend, type MemoryBackendOptions } from './backend.ts';

@@ -1,0 +1,216 @@
+import type { AddOutcome, Delivery, MessageState, NewMessage } from '@taskq/core';
+import { Deque, Wakeups } from '@taskq/core/internal';
+import { ExpiringMap } from './expiring-map.ts';
+import { Heap } from './heap.ts';
+
+export interface Entry {
+  readonly id: string;
+  body: Buffer;
+  /** A removed entry may linger in the ready list or the heap, where it is skipped. */
+  state: MessageState | 'removed';
+  /** When it is due, when its lease ends, or when it died. */
+  time: number;
+  /** Breaks ties in `time`. */
+  order: number;
+  lapses: number;
+  holder: MemoryDelivery | undefined;
+  /** The call-once key that it holds until it leaves the queue. */
+  claim: string | undefined;
+}
+
+export interface MemoryDelivery extends Delivery {
+  readonly entry: Entry;
+}
+
+export const byTime = (a: Entry, b: Entry): number => a.time - b.time || a.order - b.order;
+
+/** The messages of one queue. Time passes in it only through `catchUp`. */
+export class MemoryQueue {
+  readonly wakeups: Wakeups = new Wakeups();
+  readonly counts: Record<Entry['state'], number> = {
+    ready: 0,
+    delayed: 0,
+    running: 0,
+    dead: 0,
+    removed: 0,
+  };
+
+  readonly #entries = new Map<string, Entry>();
+  readonly #ready = new Deque<Entry>();
+  readonly #delayed = new Heap<Entry>(byTime);
+  readonly #running = new Set<Entry>();
+  readonly #dead = new Set<Entry>();
+  readonly #timedClaims = new ExpiringMap<string>();
+  readonly #heldClaims = new Map<string, Entry>();
+  /** No lease ends before this. */
+  #earliestLapse = Infinity;
+  #order = 0;
+
+  find(id: string): Entry | undefined {
+    return this.#entries.get(id);
+  }
+
+  add({ id, body, delay, claim }: NewMessage, now: number): AddOutcome {
+    if (this.#entries.has(id)) return { duplicateOf: id };
+    if (!claim) {
+      this.#insert(id, body, delay, now);
+      return 'stored';
+    }
+
+    const holder = this.#heldClaims.get(claim.key);
+    const duplicateOf = holder?.id ?? this.#timedClaims.get(claim.key, now);
+    if (duplicateOf !== undefined && !claim.replace) return { duplicateOf };
+    if (holder && holder.state !== 'running') this.remove(holder);
+
+    const entry = this.#insert(id, body, delay, now);
+    if (claim.ttl < Infinity) this.#timedClaims.set(claim.key, id, claim.ttl, now);
+    else this.#heldClaims.set((entry.claim = claim.key), entry);
+    return 'stored';
+  }
+
+  /** Makes ready what is due, and what has outlived its lease. */
+  catchUp(now: number): void {
+    for (let next; (next = this.#nextDelayed()) && next.time <= now; this.#delayed.pop()) {
+      this.#move(next, 'ready');
+      this.#ready.push(next);
+    }
+    if (now < this.#earliestLapse) return;
+    this.#earliestLapse = Infinity;
+    for (const entry of [...this.#running].reverse()) {
+      if (entry.time > now) {
+        this.#earliestLapse = Math.min(this.#earliestLapse, entry.time);
+      } else {
+        entry.lapses++;
+        this.release(entry, 0, now);
+      }
+    }
+  }
+
+  /** When `catchUp` may next have something to do. */
+  get nextChange(): number {
+    const lapse = this.#running.size > 0 ? this.#earliestLapse : Infinity;
+    return Math.min(this.#nextDelayed()?.time ?? Infinity, lapse);
+  }
+
+  take(max: number, until: number): MemoryDelivery[] {
+    const deliveries: MemoryDelivery[] = [];
+    for (let entry; deliveries.length < max && (entry = this.#ready.shift());) {
+      if (entry.state !== 'ready') continue;
+      this.#move(entry, 'running');
+      this.#running.add(entry);
+      this.extend(entry, until);
+      entry.holder = { id: entry.id, body: entry.body, lapses: entry.lapses, entry };
+      deliveries.push(entry.holder);
+    }
+    return deliveries;
+  }
+
+  extend(entry: Entry, until: number): void {
+    entry.time = until;
+    this.#earliestLapse = Math.min(this.#earliestLapse, until);
+  }
+
+  release(entry: Entry, delay: number, now: number): void {
+    if (delay > 0) return this.#schedule(entry, now + delay);
+    this.#move(entry, 'ready');
+    this.#ready.unshift(entry);
+    this.wakeups.wakeAll();
+  }
+
+  bury(entry: Entry, body: Buffer, now: number): void {
+    this.#move(entry, 'dead');
+    this.#dead.add(Object.assign(entry, { body, time: now, order: this.#order++ }));
+    this.#freeClaim(entry);
+  }
+
+  /** Makes a delayed or dead message ready. */
+  requeue(entry: Entry, body: Buffer, now: number): void {
+    const { id, claim } = entry;
+    const holdsClaim = claim !== undefined && this.#heldClaims.get(claim) === entry;
+    this.remove(entry);
+    const fresh = this.#insert(id, body, 0, now);
+    if (holdsClaim) this.#heldClaims.set((fresh.claim = claim), fresh);
+  }
+
+  remove(entry: Entry): void {
+    const wasDelayed = entry.state === 'delayed';
+    this.#move(entry, 'removed');
+    this.#entries.delete(entry.id);
+    this.#freeClaim(entry);
+    // Removed entries that are due far ahead would otherwise pile up.
+    if (wasDelayed && this.#delayed.size > 2 * this.counts.delayed + 100) {
+      for (const kept of this.#delayed.clear()) {
+        if (kept.state === 'delayed') this.#delayed.push(kept);
+      }
+    }
+  }
+
+  purge(): void {
+    this.#ready.cut();
+    this.#delayed.clear();
+    for (const entry of this.#entries.values()) if (entry.state !== 'dead') this.remove(entry);
+  }
+
+  /** Ready and delayed entries come in the order that they will run, dead ones oldest first. */
+  *inState(state: MessageState): Generator<Entry> {
+    if (state === 'running' || state === 'dead') {
+      yield* state === 'dead' ? this.#dead : this.#running;
+    } else if (state === 'delayed') {
+      yield* this.#delayed.sorted().filter((entry) => entry.state === state);
+    } else {
+      for (let i = 0, entry; (entry = this.#ready.at(i)); i++) {
+        if (entry.state === state) yield entry;
+      }
+    }
+  }
+
+  #insert(id: string, body: Buffer, delay: number, now: number): Entry {
+    const entry: Entry = {
+      id,
+      body,
+      state: 'ready',
+      time: now,
+      order: 0,
+      lapses: 0,
+      holder: undefined,
+      claim: undefined,
+    };
+    this.#entries.set(id, entry);
+    this.counts.ready++;
+    if (delay > 0) {
+      this.#schedule(entry, now + delay);
+    } else {
+      // What fell due earlier goes first.
+      if (this.counts.delayed > 0) this.catchUp(now);
+      this.#ready.push(entry);
+      this.wakeups.wakeAll();
+    }
+    return entry;
+  }
+
+  #schedule(entry: Entry, time: number): void {
+    this.#move(entry, 'delayed');
+    this.#delayed.push(Object.assign(entry, { time, order: this.#order++ }));
+    if (this.#nextDelayed() === entry) this.wakeups.wakeAll();
+  }
+
+  #nextDelayed(): Entry | undefined {
+    while (this.#delayed.peek()?.state === 'removed') this.#delayed.pop();
+    return this.#delayed.peek();
+  }
+
+  #move(entry: Entry, state: Entry['state']): void {
+    if (entry.state === 'running') this.#running.delete(entry);
+    if (entry.state === 'dead') this.#dead.delete(entry);
+    this.counts[entry.state]--;
+    this.counts[state]++;
+    entry.state = state;
+    entry.holder = undefined;
+  }
+
+  #freeClaim(entry: Entry): void {
+    if (entry.claim === undefined) return;
+    if (this.#heldClaims.get(entry.claim) === entry) this.#heldClaims.delete(entry.claim);
+    entry.claim = undefined;
+  }
+}

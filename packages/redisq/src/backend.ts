@@ -1,0 +1,75 @@
+import type { Adapter, AdapterContext, Backend, BackendLimits } from '@taskq/core';
+import { getOrCreate } from '@taskq/core/internal';
+import { add } from './add.ts';
+import { redisById } from './by-id.ts';
+import { Connection } from './connection/connection.ts';
+import { serverFrom, type RedisClient } from './connection/server.ts';
+import { DELETE, EXTEND, RELEASE } from './lua/leases.ts';
+import { COUNTS, PURGE } from './lua/manage.ts';
+import { RedisQueue, type RedisDelivery } from './redis-queue.ts';
+import { Reserver } from './reserver.ts';
+
+const LIMITS: BackendLimits = {
+  maxBytes: 512 * 1024 * 1024,
+  // A script with this many takes a millisecond or two.
+  maxBatch: 500,
+  maxBatchBytes: 4 * 1024 * 1024,
+  maxCalls: 2,
+  maxDelay: Infinity,
+  minLease: 0,
+  maxHold: Infinity,
+  linger: 0,
+};
+
+/** Keeps messages in Redis 6.2 or later, or Valkey. It connects on first use. */
+export function redisBackend(redis: string | RedisClient): Adapter<Backend> {
+  const server = serverFrom(redis, 'redisBackend: the argument');
+  return { open: (context) => open(new Connection(server, context), context) };
+}
+
+function open(connection: Connection, { clock }: AdapterContext): Backend<RedisDelivery> {
+  const queues = new Map<string, RedisQueue>();
+  const reservers = new Map<string, Reserver>();
+  const queueOf = (name: string): RedisQueue =>
+    getOrCreate(queues, name, () => new RedisQueue(connection, name));
+
+  return {
+    name: 'Redis',
+    limits: LIMITS,
+    approximate: false,
+    claims: true,
+    byId: redisById(queueOf, LIMITS.maxBatch),
+
+    add: (name, messages, call) => add(queueOf(name), messages, call),
+
+    reserve: (name, request, call) =>
+      getOrCreate(reservers, name, () => new Reserver(queueOf(name), clock)).reserve(request, call),
+
+    extend: (name, deliveries, lease, call) =>
+      queueOf(name).fenced(EXTEND, deliveries, [lease], call),
+
+    release(name, releases, call) {
+      const deliveries = releases.map(({ delivery }) => delivery);
+      const delays = releases.map(({ delay }) => delay);
+      const bodies = releases.map(({ body }) => body ?? '');
+      return queueOf(name).fenced(RELEASE, deliveries, [...delays, ...bodies], call);
+    },
+
+    delete: (name, deliveries, call) => queueOf(name).fenced(DELETE, deliveries, [], call),
+
+    async counts(name, call) {
+      type Counts = [number, number, number, number];
+      const [ready, delayed, running, dead] = await queueOf(name).run<Counts>(COUNTS, [], call);
+      return { ready, delayed, running, dead };
+    },
+
+    async purge(name, call) {
+      await queueOf(name).run(PURGE, [], call);
+    },
+
+    listQueues: (call) =>
+      connection.send((client) => client.smembers(`${connection.prefix}queues`), call),
+
+    close: async () => connection.close(),
+  };
+}

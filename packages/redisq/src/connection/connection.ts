@@ -1,0 +1,109 @@
+import { createHash } from 'node:crypto';
+import type { AdapterContext, Call } from '@taskq/core';
+import { messageOf, noop } from '@taskq/core/internal';
+import { Link } from './link.ts';
+import { isCluster, ONE_CONNECTION, type Client, type Server } from './server.ts';
+import { Subscriber } from './subscriber.ts';
+
+export type Argument = string | number | Buffer;
+
+export interface Script {
+  readonly source: string;
+  readonly sha: string;
+}
+
+/** Joins pieces of Lua. They are strings in this package, so that a bundle needs no other file. */
+export function script(...pieces: string[]): Script {
+  const source = pieces.join('\n');
+  return { source, sha: createHash('sha1').update(source).digest('hex') };
+}
+
+/** What one factory has open to Redis: one connection for commands, and one for subscriptions. */
+export class Connection {
+  readonly label: string;
+  readonly subscriber: Subscriber;
+  /** Starts every key. */
+  readonly prefix: string;
+  /** How many connections have been made. After a new one, the server may have lost its data. */
+  generation = 0;
+
+  readonly #db: number;
+  readonly #link: Link;
+  readonly #loaded = new Set<Script>();
+
+  constructor(server: Server, { logger, prefix = 'taskq' }: AdapterContext) {
+    const { label } = server;
+    this.label = label;
+    this.prefix = `${server.keyPrefix}${prefix}:`;
+    this.#db = server.db;
+    this.#link = new Link({
+      label,
+      create: () => server.create(),
+      onConnect: (client) => {
+        this.#loaded.clear();
+        if (this.generation++ > 0) return;
+        evictionPolicy(client).then((policy) => {
+          if (!policy) return;
+          const message = `${label} evicts keys when it is full (${policy}), which can lose messages. Set maxmemory-policy to noeviction`;
+          logger.warn({}, message);
+        }, noop);
+      },
+    });
+    this.subscriber = new Subscriber(label, () => this.#subscriberClient(server), logger);
+  }
+
+  /** Channels are shared by all databases of a server, so their names say which one is meant. */
+  channel(key: string): string {
+    return `${key}@${this.#db}`;
+  }
+
+  send<T>(command: (client: Client) => Promise<T>, call?: Call): Promise<T> {
+    return this.#link.send(command, call);
+  }
+
+  /** Strings in the reply come as Buffers. */
+  run<T>(lua: Script, keys: readonly string[], args: readonly Argument[], call?: Call): Promise<T> {
+    return this.#link.send((client) => this.evaluate<T>(client, lua, keys, args), call);
+  }
+
+  evaluate<T>(
+    client: Client,
+    lua: Script,
+    keys: readonly string[],
+    args: readonly Argument[],
+  ): Promise<T> {
+    const send = (command: string, body: string): Promise<T> =>
+      client.callBuffer(command, [body, keys.length, ...keys, ...args]) as Promise<T>;
+    // The source goes first on each connection, since a retry after NOSCRIPT could change the order.
+    if (!this.#loaded.has(lua)) {
+      this.#loaded.add(lua);
+      return send('eval', lua.source);
+    }
+    return send('evalsha', lua.sha).catch((error: unknown) => {
+      if (!messageOf(error).startsWith('NOSCRIPT')) throw error;
+      return send('eval', lua.source);
+    });
+  }
+
+  close(): void {
+    this.subscriber.close();
+    this.#link.close();
+  }
+
+  /** A Cluster passes every published message to all its nodes, so any one will do. */
+  async #subscriberClient(server: Server): Promise<Client> {
+    const client = await this.#link.send((connected) => Promise.resolve(connected));
+    if (!isCluster(client)) return server.create();
+    const nodes = client.nodes('master');
+    const node = nodes[Math.floor(Math.random() * nodes.length)];
+    if (!node) throw new Error('it has no primary');
+    return node.duplicate(ONE_CONNECTION);
+  }
+}
+
+/** Through INFO, since hosted services forbid CONFIG. */
+async function evictionPolicy(client: Client): Promise<string | undefined> {
+  const info = await client.info('memory');
+  const policy = /^maxmemory_policy:(\S+)/m.exec(info)?.[1];
+  return policy === 'noeviction' || /^maxmemory:0\s/m.test(info) ? undefined : policy;
+}

@@ -1,0 +1,150 @@
+import { BackendError, type Call } from '@taskq/core';
+import { noop, realTimer } from '@taskq/core/internal';
+import { explain, isReply } from './errors.ts';
+import { isCluster, type Client } from './server.ts';
+
+/** Seconds without an answer after which a connection counts as dead. */
+const STALL_SECONDS = 4;
+/** A failed connect answers for this many ms, so that many callers do not make many attempts. */
+const RECONNECT_PAUSE = 100;
+
+interface Pending {
+  seconds: number;
+  readonly fail: (error: Error) => void;
+}
+
+export interface LinkOptions {
+  readonly label: string;
+  readonly create: () => Client | Promise<Client>;
+  readonly onConnect?: (client: Client) => void;
+  readonly onDrop?: () => void;
+}
+
+/** One connection that is made on demand, and replaced when it breaks or goes silent. */
+export class Link {
+  readonly #options: LinkOptions;
+  readonly #pending = new Set<Pending>();
+  #client: Client | undefined;
+  #ready = false;
+  #connecting: Promise<Client> | undefined;
+  #failure: { readonly error: BackendError; readonly at: number } | undefined;
+  #watchdog: { cancel(): void } | undefined;
+  #closed = false;
+
+  constructor(options: LinkOptions) {
+    this.#options = options;
+  }
+
+  /** Sends a command at most once, and never after `call` has been given up. */
+  async send<T>(command: (client: Client) => Promise<T>, call?: Call): Promise<T> {
+    const client = this.#ready && this.#client ? this.#client : await this.#connected(call);
+    try {
+      return await this.#watch(command(client));
+    } catch (error) {
+      this.#recover(client, error);
+      throw explain(this.#options.label, error, true);
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#watchdog?.cancel();
+    this.#drop(this.#client, new Error('it was closed'));
+  }
+
+  async #connected(call: Call | undefined): Promise<Client> {
+    if (this.#failure && performance.now() - this.#failure.at < RECONNECT_PAUSE) {
+      throw this.#failure.error;
+    }
+    const connecting = (this.#connecting ??= this.#connect().finally(() => {
+      this.#connecting = undefined;
+    }));
+    if (!call) return connecting;
+    return new Promise((resolve, reject) => {
+      const { signal } = call;
+      const giveUp = (): void =>
+        reject(this.#failure?.error ?? explain(this.#options.label, 'no answer in time', false));
+      signal.addEventListener('abort', giveUp);
+      void connecting.then(resolve, reject).then(() => signal.removeEventListener('abort', giveUp));
+    });
+  }
+
+  async #connect(): Promise<Client> {
+    const { label, create, onConnect } = this.#options;
+    let client: Client | undefined;
+    // The promise of `connect` says only "Connection is closed", and a failed SELECT not even that.
+    let cause: unknown;
+    try {
+      const created = (client = this.#client = await create());
+      created.on('error', (error: unknown) => (cause ??= error));
+      if (this.#closed)
+        throw new BackendError(`${label} is closed`, { retryable: false, applied: 'no' });
+      await this.#watch(created.connect());
+      // ioredis 5 is ready before AUTH and SELECT have been answered.
+      if (!isCluster(created)) await this.#watch(created.ping());
+      if (isReply(cause)) throw cause;
+      created.once('close', () =>
+        this.#drop(created, new Error('it was closed by the other side')),
+      );
+      this.#ready = true;
+      this.#failure = undefined;
+      onConnect?.(created);
+      return created;
+    } catch (thrown) {
+      const error = explain(label, cause ?? thrown, false);
+      this.#failure = { error, at: performance.now() };
+      this.#drop(client, error);
+      throw error;
+    }
+  }
+
+  #recover(client: Client, error: unknown): void {
+    const demoted = isReply(error) && /\bREADONLY\b/.test((error as Error).message);
+    if (isCluster(client)) {
+      const lostNode = !isReply(error) || (error as Error).message.includes('CLUSTERDOWN');
+      if (lostNode && client === this.#client) client.refreshSlotsCache(noop);
+    } else if (demoted) {
+      // A new connection resolves the address again, or asks Sentinel.
+      this.#drop(client, new Error('the server has become a replica'));
+    }
+  }
+
+  #drop(client: Client | undefined, reason: Error): void {
+    if (!client || client !== this.#client) return;
+    const wasReady = this.#ready;
+    this.#client = undefined;
+    this.#ready = false;
+    for (const pending of this.#pending) pending.fail(reason);
+    this.#pending.clear();
+    client.disconnect();
+    if (wasReady && !this.#closed) this.#options.onDrop?.();
+  }
+
+  #watch<T>(answer: Promise<T>): Promise<T> {
+    return new Promise((resolve, fail) => {
+      const pending = { seconds: 0, fail };
+      this.#pending.add(pending);
+      if (!this.#closed) this.#watchdog ??= realTimer(1000, () => this.#tick());
+      answer.then(
+        (result) => {
+          this.#pending.delete(pending);
+          resolve(result);
+        },
+        (error: unknown) => {
+          this.#pending.delete(pending);
+          pending.fail(error as Error);
+        },
+      );
+    });
+  }
+
+  /** Counts ticks and not time, so that a blocked event loop is not taken for a dead server. */
+  #tick(): void {
+    const [oldest] = this.#pending;
+    for (const pending of this.#pending) pending.seconds++;
+    if (oldest && oldest.seconds > STALL_SECONDS) {
+      this.#drop(this.#client, new Error(`no answer came for ${STALL_SECONDS} s`));
+    }
+    this.#watchdog = this.#pending.size > 0 ? realTimer(1000, () => this.#tick()) : undefined;
+  }
+}

@@ -1,0 +1,97 @@
+import { hasMethods } from '@taskq/core/internal';
+import { Cluster, Redis, type ClusterOptions, type RedisOptions } from 'ioredis';
+import { parseRedisUrl } from './url.ts';
+
+/** A `Redis` or a `Cluster` of ioredis 5 or 6. taskq copies its settings, and leaves it alone. */
+export interface RedisClient {
+  duplicate(...args: never[]): unknown;
+  readonly options: object;
+}
+
+export type Client = Redis | Cluster;
+
+/** How to reach a Redis. */
+export interface Server {
+  /** For messages. It holds no secret. */
+  readonly label: string;
+  readonly keyPrefix: string;
+  readonly db: number;
+  /** What the URL asks for. */
+  readonly replicas?: number | undefined;
+  /** A client that is not yet connected. */
+  create(): Client;
+}
+
+/**
+ * Each client serves one connection, and never queues or resends a command: a resend could apply a
+ * write twice, and a queued one could arrive after its caller was told that it had failed.
+ */
+export const ONE_CONNECTION: RedisOptions = {
+  lazyConnect: true,
+  retryStrategy: null,
+  sentinelRetryStrategy: () => null,
+  reconnectOnError: null,
+  enableOfflineQueue: false,
+  autoResendUnfulfilledCommands: false,
+  enableReadyCheck: false,
+  enableAutoPipelining: false,
+  stringNumbers: false,
+  disconnectTimeout: 100,
+  keyPrefix: '',
+};
+
+function oneCluster(redisOptions: RedisOptions | undefined): ClusterOptions {
+  return {
+    lazyConnect: true,
+    clusterRetryStrategy: null,
+    enableOfflineQueue: false,
+    // A cluster with one shard down still serves the others.
+    enableReadyCheck: false,
+    enableAutoPipelining: false,
+    scaleReads: 'master',
+    retryDelayOnFailover: 0,
+    retryDelayOnClusterDown: 0,
+    retryDelayOnTryAgain: 10,
+    keyPrefix: '',
+    // A Cluster connects to each node on first use, and has to queue the command until then.
+    redisOptions: { ...redisOptions, ...ONE_CONNECTION, enableOfflineQueue: true } as RedisOptions,
+  };
+}
+
+export function serverFrom(target: string | RedisClient, label: string): Server {
+  if (typeof target === 'string') return fromUrl(target);
+  const client = hasMethods<Client>(
+    'a URL or an ioredis client',
+    'duplicate',
+    'evalsha',
+  )(target, label);
+  if (isCluster(client)) {
+    const { keyPrefix, redisOptions } = client.options;
+    return {
+      label: 'Redis Cluster',
+      keyPrefix: keyPrefix ?? redisOptions?.keyPrefix ?? '',
+      db: 0,
+      create: () => client.duplicate([], oneCluster(redisOptions)),
+    };
+  }
+  return { ...describe(client.options), create: () => client.duplicate(ONE_CONNECTION) };
+}
+
+export function isCluster(client: Client): client is Cluster {
+  return client.isCluster;
+}
+
+function fromUrl(url: string): Server {
+  const { nodes, options, replicas } = parseRedisUrl(url);
+  const create = (): Client =>
+    nodes ? new Cluster(nodes, oneCluster(options)) : new Redis({ ...options, ...ONE_CONNECTION });
+  return { ...describe(options), ...(nodes && { label: 'Redis Cluster' }), replicas, create };
+}
+
+function describe(options: RedisOptions): Omit<Server, 'create'> {
+  const { sentinels, name = '', path, host = '', port = 0, keyPrefix = '', db = 0 } = options;
+  const label = sentinels
+    ? `Redis "${name}" behind Sentinel`
+    : `Redis at ${path ?? `${host}:${port}`}`;
+  return { label, keyPrefix, db };
+}

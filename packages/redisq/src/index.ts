@@ -1,0 +1,2 @@
+export { redisBackend } from './backend.ts';
+export type { RedisClient } from './connection/server.ts';

@@ -1,0 +1,127 @@
+// The pieces that the scripts of a queue are made of. `docs/format.md` describes the keys.
+
+/** In the order that every script of a queue gets them. */
+export const QUEUE_KEYS = [
+  'ready',
+  'delayed',
+  'held',
+  'dead',
+  'bodies',
+  'deadBodies',
+  'lapses',
+  'gone',
+  'claims',
+  'claimed',
+  'meta',
+] as const;
+
+/** ARGV[1] is always the queue's wake-up channel. */
+export const KEYS: string = `
+local ${QUEUE_KEYS.join(', ')} = unpack(KEYS, 1, ${QUEUE_KEYS.length})`;
+
+export const CLOCK = `
+local function clock()
+  local time = redis.call('TIME')
+  return time[1] * 1000 + time[2] / 1000
+end`;
+
+/** A full Redis refuses a script only at its first write, and never refuses a delete. */
+export const EVEN_IF_FULL = `
+redis.call('HDEL', meta, '')`;
+
+/** Consumers sleep only on an empty list, and only until the earliest due time that they saw. */
+export const ENQUEUE = `
+local function wake()
+  redis.pcall('PUBLISH', ARGV[1], '')
+end
+local function enqueue(push, ids)
+  if #ids > 0 and redis.call(push, ready, unpack(ids)) == #ids then wake() end
+end
+-- The fraction keeps the order of messages that are due in the same millisecond.
+local function due(scored, time, id)
+  scored[#scored + 1] = time + #scored / 8192
+  scored[#scored + 1] = id
+end
+local function schedule(scored)
+  if #scored == 0 then return end
+  local before = redis.call('ZRANGE', delayed, 0, 0)[1]
+  redis.call('ZADD', delayed, unpack(scored))
+  if redis.call('ZRANGE', delayed, 0, 0)[1] ~= before then wake() end
+end`;
+
+/** Moves a bounded number of due messages to the ready list. Returns when the next one is due. */
+export const PROMOTE = `
+local function promote(now)
+  local first = tonumber(redis.call('ZRANGE', delayed, 0, 0, 'WITHSCORES')[2])
+  if not first or first > now then return first end
+  local ids = redis.call('ZRANGEBYSCORE', delayed, '-inf', now, 'LIMIT', 0, 1000)
+  redis.call('ZREMRANGEBYRANK', delayed, 0, #ids - 1)
+  redis.call('RPUSH', ready, unpack(ids))
+  return tonumber(redis.call('ZRANGE', delayed, 0, 0, 'WITHSCORES')[2])
+end`;
+
+/** Reads the bodies of the first ids, up to about 4 MB. A missing one is false. */
+export const READ_BODIES = `
+local function readBodies(hash, ids)
+  local found, count, bytes, step = {}, 0, 0, 4
+  while count < #ids and bytes < 4194304 do
+    for _, body in ipairs(redis.call('HMGET', hash, unpack(ids, count + 1, math.min(count + step, #ids)))) do
+      count = count + 1
+      found[count] = body
+      if body then bytes = bytes + #body end
+    end
+    step = math.max(1, math.min(step * 8, 256, math.floor((4194304 - bytes) * count / (bytes + 1))))
+  end
+  return found
+end`;
+
+/**
+ * Checks deliveries against `held`. ARGV[2] has their tokens, and the ids start at ARGV[3].
+ * Returns the ids still held, the position of each, and the positions of the others.
+ */
+export const FENCE = `
+local function fence(count)
+  local leases = redis.call('HMGET', held, unpack(ARGV, 3, 2 + count))
+  local ids, positions, lost, kept, i = {}, {}, {}, 0, 0
+  for token in string.gmatch(ARGV[2], '[^ ]+') do
+    i = i + 1
+    if leases[i] and string.find(leases[i], token, 1, true) == 1 then
+      kept = kept + 1
+      ids[kept], positions[kept] = ARGV[2 + i], i
+    else
+      lost[#lost + 1] = i
+    end
+  end
+  return ids, positions, lost
+end`;
+
+/** The field `earliest` of `meta` is a time before which no lease ends. */
+export const NOTE_LEASE = `
+local function noteLease(deadline)
+  local earliest = tonumber(redis.call('HGET', meta, 'earliest'))
+  if not earliest or deadline < earliest then redis.call('HSET', meta, 'earliest', deadline) end
+end`;
+
+/** Deletes all that is kept for messages that are leaving the queue, and frees their claims. */
+export const FORGET = `
+local function forget(ids)
+  redis.call('HDEL', bodies, unpack(ids))
+  if redis.call('EXISTS', lapses, claimed) == 0 then return end
+  redis.call('HDEL', lapses, unpack(ids))
+  for i, key in ipairs(redis.call('HMGET', claimed, unpack(ids))) do
+    if key and redis.call('HGET', claims, key) == ids[i] then redis.call('HDEL', claims, key) end
+  end
+  redis.call('HDEL', claimed, unpack(ids))
+end`;
+
+/** Needs FORGET. Taking an id out of a long list is slow, so `gone` tells reserve to skip it. */
+export const REMOVE_LIVE = `
+local function removeLive(id)
+  if redis.call('HEXISTS', bodies, id) == 0 then return false end
+  forget({id})
+  if redis.call('HDEL', held, id) == 1 then return 'running' end
+  if redis.call('ZREM', delayed, id) == 1 then return 'delayed' end
+  redis.call('HINCRBY', gone, id, 1)
+  redis.call('HINCRBY', meta, 'gone', 1)
+  return 'ready'
+end`;

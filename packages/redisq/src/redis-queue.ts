@@ -1,0 +1,60 @@
+import type { Call, Delivery, LeaseOutcome } from '@taskq/core';
+import type { Argument, Connection, Script } from './connection/connection.ts';
+import { QUEUE_KEYS } from './lua/helpers.ts';
+
+/** How often a queue in use is listed again, in case the list was wiped. */
+const RELIST_AFTER = 10 * 60_000;
+
+export interface RedisDelivery extends Delivery {
+  /** Names the reserve call. It ends in a colon, as it does in the `held` hash. */
+  readonly token: string;
+}
+
+/** One queue's keys, and the way to run a script on them. */
+export class RedisQueue {
+  readonly connection: Connection;
+  /** Starts each of its keys. The braces keep them on one node of a Cluster. */
+  readonly stem: string;
+  readonly keys: readonly string[];
+  readonly channel: string;
+  readonly #name: string;
+  #listed = { generation: -1, at: 0 };
+
+  constructor(connection: Connection, name: string) {
+    this.connection = connection;
+    this.#name = name;
+    this.stem = `${connection.prefix}{${name}}:`;
+    this.keys = QUEUE_KEYS.map((key) => this.stem + key);
+    this.channel = connection.channel(`${this.stem}wake`);
+  }
+
+  run<T>(lua: Script, args: readonly Argument[], call?: Call): Promise<T> {
+    return this.connection.run(lua, this.keys, [this.channel, ...args], call);
+  }
+
+  /** Runs a script that changes only the deliveries that still hold their messages. */
+  async fenced(
+    lua: Script,
+    deliveries: readonly RedisDelivery[],
+    further: readonly Argument[],
+    call?: Call,
+  ): Promise<LeaseOutcome[]> {
+    const tokens = deliveries.map(({ token }) => token).join(' ');
+    const ids = deliveries.map(({ id }) => id);
+    const outcomes = new Array<LeaseOutcome>(ids.length).fill('ok');
+    const lost = await this.run<number[]>(lua, [tokens, ...ids, ...further], call);
+    for (const position of lost) outcomes[position - 1] = 'lost';
+    return outcomes;
+  }
+
+  /** Enters the queue in the list of queues. No message depends on that, so it never fails. */
+  enlist(): Promise<unknown> | undefined {
+    const { generation, prefix } = this.connection;
+    const at = performance.now();
+    if (generation === this.#listed.generation && at - this.#listed.at < RELIST_AFTER) return;
+    this.#listed = { generation, at };
+    return this.connection
+      .send((client) => client.sadd(`${prefix}queues`, this.#name))
+      .catch(() => (this.#listed.generation = -1));
+  }
+}

@@ -1,0 +1,14 @@
+// Builds the all-in-one package. Workspace packages are bundled through the `paths` of tsconfig.json,
+// so this also works under plain npm, which is what `npm install git+…` runs.
+import { defineConfig } from 'tsdown';
+
+export default defineConfig({
+  entry: {
+    connect: 'packages/connect/src/index.ts',
+    memqueue: 'packages/memqueue/src/index.ts',
+    redisq: 'packages/redisq/src/index.ts',
+    conformance: 'packages/conformance/src/index.ts',
+  },
+  fixedExtension: false,
+  dts: true,
+});
