@@ -68,7 +68,7 @@ const META_TESTS = Object.entries({
 export function encodeEnvelope({ id, task, args, addedAt, meta }: Envelope): Buffer {
   const fields: unknown[] = [FORMAT_VERSION, id, task, args, addedAt];
   if (meta !== NO_META) {
-    const present = Object.entries(meta).filter(([, value]) => value !== undefined);
+    const present = Object.entries<unknown>(meta).filter(([, value]) => value !== undefined);
     if (present.length > 0) fields.push(toStorable(Object.fromEntries(present), 'options'));
   }
   return pack(fields);

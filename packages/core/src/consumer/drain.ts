@@ -37,8 +37,9 @@ export async function runOne(shift: Shift): Promise<boolean> {
   while (!shift.stopping) {
     if (shift.held === 0) {
       if (ran()) break;
+      const { received } = shift;
       const left = await Promise.all(shift.lanes.map(hasReadyMessage));
-      if (!left.includes(true) && shift.held === 0) break;
+      if (!left.includes(true) && shift.received === received) break;
     }
     if (!ran() || shift.held > 0) await nextChange(shift, POLL);
   }

@@ -53,7 +53,8 @@ export class Events {
     for (const listener of this.#listeners[name] ?? []) {
       try {
         const result = listener(event);
-        if (isThenable(result)) result.then(undefined, (error) => this.#failed(name, error));
+        if (isThenable(result))
+          result.then(undefined, (error: unknown) => this.#failed(name, error));
       } catch (error) {
         this.#failed(name, error);
       }

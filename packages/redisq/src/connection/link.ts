@@ -10,7 +10,7 @@ const RECONNECT_PAUSE = 100;
 
 interface Pending {
   seconds: number;
-  readonly fail: (error: Error) => void;
+  readonly fail: (error: unknown) => void;
 }
 
 export interface LinkOptions {
@@ -132,7 +132,7 @@ export class Link {
         },
         (error: unknown) => {
           this.#pending.delete(pending);
-          pending.fail(error as Error);
+          pending.fail(error);
         },
       );
     });

@@ -1,0 +1,22 @@
+import type { Open } from './contender.ts';
+import type { Variant } from './taskq.ts';
+
+// Loaded on demand, so that a process holds only the library that it measures.
+const taskq =
+  (variant?: Variant, url?: string): Open =>
+  async (given, needs) =>
+    (await import('./taskq.ts')).openTaskq(url ?? given, needs, variant);
+const peer =
+  (name: keyof typeof import('./peers.ts')): Open =>
+  async (url, needs) =>
+    (await import('./peers.ts'))[name](url, needs);
+
+export const CONTENDERS: Record<string, Open> = {
+  taskq: taskq(),
+  'taskq, defaults': taskq({ queue: { minWorkers: undefined, maxWorkers: undefined } }),
+  'taskq, memory': taskq({}, 'memory:'),
+  BullMQ: peer('openBullmq'),
+  'bee-queue': peer('openBee'),
+  'bare list': peer('openBare'),
+  fastq: peer('openFastq'),
+};

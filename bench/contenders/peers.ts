@@ -1,0 +1,118 @@
+import BeeQueue from 'bee-queue';
+import { Queue, QueueEvents, Worker } from 'bullmq';
+import fastq from 'fastq';
+import { Redis } from 'ioredis';
+import { pack, unpack } from 'msgpackr';
+import type { Contender, Needs, Payload, Work } from './contender.ts';
+
+/** The size of the peers' bulk calls. Larger ones were no faster. */
+const BULK = 1000;
+
+async function inBulks<T>(items: T[], add: (bulk: T[]) => Promise<unknown>): Promise<void> {
+  for (let i = 0; i < items.length; i += BULK) await add(items.slice(i, i + BULK));
+}
+
+export async function openBullmq(url: string, needs: Needs): Promise<Contender> {
+  const connect = (): Redis => new Redis(url, { maxRetriesPerRequest: null });
+  // Its event stream cannot be turned off, only kept empty.
+  const streams = needs.replies ? undefined : { events: { maxLen: 0 } };
+  const queue = new Queue('bench', { connection: connect(), streams });
+  const events = needs.replies ? new QueueEvents('bench', { connection: connect() }) : undefined;
+  await Promise.all([queue.waitUntilReady(), events?.waitUntilReady()]);
+  const opts = {
+    removeOnComplete: !needs.replies,
+    delay: needs.delay,
+    attempts: needs.retry ? 2 : 1,
+  };
+  return {
+    add: (payload) => queue.add('job', payload, opts),
+    addMany: (payloads) =>
+      inBulks(payloads, (bulk) => queue.addBulk(bulk.map((data) => ({ name: 'job', data, opts })))),
+    consume: ({ handler, onDone }) =>
+      new Worker<Payload>('bench', async (job) => handler(job.data, job.attemptsMade + 1), {
+        connection: connect(),
+        concurrency: needs.workers ?? 1,
+      })
+        .on('completed', onDone)
+        .waitUntilReady(),
+    request: async (payload) =>
+      events &&
+      ((await (await queue.add('job', payload, opts)).waitUntilFinished(events)) as unknown),
+  };
+}
+
+export async function openBee(url: string, needs: Needs): Promise<Contender> {
+  const replies = needs.replies ?? false;
+  const settings = {
+    redis: { url },
+    removeOnSuccess: true,
+    getEvents: replies,
+    sendEvents: replies,
+    storeJobs: replies,
+  };
+  const queue = new BeeQueue<Payload>('bench', { ...settings, isWorker: false });
+  await queue.ready();
+  const create = (payload: Payload): BeeQueue.Job<Payload> => {
+    const job = queue.createJob(payload);
+    if (needs.delay) job.delayUntil(Date.now() + needs.delay);
+    return needs.retry ? job.retries(1) : job;
+  };
+  return {
+    add: (payload) => create(payload).save(),
+    addMany: (payloads) => inBulks(payloads, (bulk) => queue.saveAll(bulk.map(create))),
+    consume({ handler, onDone }) {
+      const worker = new BeeQueue<Payload>('bench', {
+        ...settings,
+        getEvents: false,
+        activateDelayedJobs: Boolean(needs.delay),
+      });
+      worker.on('succeeded', onDone);
+      worker.process(needs.workers ?? 1, async (job: BeeQueue.Job<Payload>) => {
+        const { retries } = job.options as { retries?: number };
+        return handler(job.data, retries === 0 ? 2 : 1);
+      });
+      return worker.ready();
+    },
+    request: (payload) =>
+      new Promise((resolve) => void create(payload).on('succeeded', resolve).save()),
+  };
+}
+
+/** RPUSH and LPOP with no guarantees: what no reliable queue on this client can beat. */
+export async function openBare(url: string): Promise<Contender> {
+  const redis = new Redis(url);
+  await redis.ping();
+  const drain = async ({ handler, onDone }: Work): Promise<void> => {
+    for (let batch; (batch = await redis.lpopBuffer('bench', 500));) {
+      for (const body of batch) {
+        await handler(unpack(body) as Payload, 1);
+        onDone();
+      }
+    }
+  };
+  return {
+    add: (payload) => redis.rpush('bench', pack(payload)),
+    addMany: (payloads) =>
+      inBulks(payloads, (bulk) => redis.rpush('bench', ...bulk.map((p) => pack(p)))),
+    consume: async (work) => void Promise.all([drain(work), drain(work)]),
+  };
+}
+
+/** An in-process queue that serialises on both ends, as the memory backend does. */
+export async function openFastq(_url: string, needs: Needs): Promise<Contender> {
+  let work: Work;
+  const queue = fastq.promise(async (body: Buffer) => {
+    await work.handler(unpack(body) as Payload, 1);
+    work.onDone();
+  }, needs.workers ?? 1);
+  queue.pause();
+  const add = (payload: Payload): void => void queue.push(pack(payload));
+  return {
+    add: async (payload) => add(payload),
+    addMany: async (payloads) => payloads.forEach(add),
+    async consume(given) {
+      work = given;
+      queue.resume();
+    },
+  };
+}

@@ -1,0 +1,35 @@
+import { defineTask, openFactory, type AddOptions, type QueueOptions } from 'taskq';
+import type { Contender, Needs, Payload, Work } from './contender.ts';
+
+const job = defineTask<Payload>({ name: 'job', minBackoff: 0 });
+const logger = { warn: () => undefined, error: console.error };
+
+export interface Variant {
+  readonly queue?: Partial<QueueOptions>;
+  readonly add?: (payload: Payload) => AddOptions;
+}
+
+export async function openTaskq(
+  url: string,
+  { workers, delay }: Needs,
+  variant: Variant = {},
+): Promise<Contender> {
+  let work: Work;
+  const queue = (await openFactory(url, { logger })).registerQueue({
+    name: 'bench',
+    tasks: [job.withHandler((payload, ctx) => work.handler(payload, ctx.attempt))],
+    minWorkers: workers,
+    maxWorkers: workers,
+    ...variant.queue,
+  });
+  await queue.counts();
+  const options = delay ? { delay } : undefined;
+  return {
+    add: (payload) => queue.add(job, payload, options),
+    addMany: (payloads) => queue.addMany(job, payloads, variant.add ?? options),
+    consume(given) {
+      work = given;
+      return queue.consumer.on('completed', given.onDone).start();
+    },
+  };
+}

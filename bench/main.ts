@@ -1,0 +1,65 @@
+// Usage: npm run bench -- [--rounds 5] [measure…]
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { Program } from '../test/rig/program.ts';
+import { RedisServer } from '../test/rig/redis-server.ts';
+import { MEASURES, type Measure } from './measures.ts';
+import { figure, median, spread, table } from './statistics.ts';
+import type { Figures } from './workloads.ts';
+
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: 'string', default: '5' } },
+  allowPositionals: true,
+});
+const unknown = positionals.find((name) => !(name in MEASURES));
+if (unknown)
+  throw new Error(`No measure "${unknown}". There are: ${Object.keys(MEASURES).join(', ')}`);
+
+/** Each run has a Redis and a process of its own. */
+async function runOnce(measure: string, contender: string): Promise<Figures> {
+  const redis = await RedisServer.start();
+  try {
+    const run = new Program<Figures>([
+      '--import',
+      'tsx',
+      'bench/run.ts',
+      measure,
+      contender,
+      redis.url,
+    ]);
+    await run.until((events) => events.length > 0);
+    await run.exited;
+    return run.events[0] ?? {};
+  } finally {
+    await redis.stop();
+  }
+}
+
+async function compare(name: string, { contenders, once, show }: Measure): Promise<void> {
+  const runs: Figures[][] = [];
+  if (once) runs.push(await Promise.all(contenders.map((contender) => runOnce(name, contender))));
+  for (let round = 0; !once && round < Number(values.rounds); round++) {
+    const figures: Figures[] = [];
+    for (const contender of contenders) figures.push(await runOnce(name, contender));
+    runs.push(figures);
+  }
+
+  for (const [key, title] of Object.entries(show)) {
+    const samples = contenders.map((_, index) => runs.map((round) => round[index]?.[key] ?? NaN));
+    const ours = median(samples[0] ?? []);
+    const rows = samples.map((sample, index) => [
+      contenders[index] ?? '',
+      figure(median(sample)),
+      `±${Math.round(spread(sample) * 100)}%`,
+      index === 0 ? '' : `${figure(ours / median(sample))}×`,
+    ]);
+    console.log(
+      `\n${table([[title, 'Median', 'Spread', `${contenders[0] ?? ''} ÷ it`], ...rows])}`,
+    );
+  }
+}
+
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model ?? 'CPU'}`);
+for (const [name, measure] of Object.entries(MEASURES)) {
+  if (positionals.length === 0 || positionals.includes(name)) await compare(name, measure);
+}

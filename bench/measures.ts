@@ -1,0 +1,118 @@
+import type { Needs } from './contenders/contender.ts';
+import {
+  callers,
+  drain,
+  idle,
+  largePayload,
+  latency,
+  type Figures,
+  type Subject,
+} from './workloads.ts';
+
+export interface Measure {
+  readonly contenders: readonly string[];
+  readonly jobs: number;
+  readonly needs: Needs;
+  /** For a measure that counts, and does not vary. */
+  readonly once?: boolean;
+  readonly run: (subject: Subject) => Promise<Figures>;
+  /** The title of each figure to show. One that ends in "/s" is better when higher. */
+  readonly show: Record<string, string>;
+}
+
+const PEERS = ['taskq', 'BullMQ', 'bee-queue'];
+const ALL = [...PEERS, 'bare list'];
+
+export const MEASURES: Record<string, Measure> = {
+  drain: {
+    contenders: [...ALL, 'taskq, defaults'],
+    jobs: 100_000,
+    needs: { workers: 100 },
+    run: drain,
+    show: {
+      drained: 'Drain at 100 workers, jobs/s',
+      added: 'addMany, jobs/s',
+      cpu: 'Redis CPU per drained job, µs',
+      bytes: 'Redis bytes per waiting job',
+    },
+  },
+  serial: {
+    contenders: PEERS,
+    jobs: 30_000,
+    needs: { workers: 1 },
+    run: drain,
+    show: { drained: 'Drain at 1 worker, jobs/s' },
+  },
+  callers: {
+    contenders: ALL,
+    jobs: 50_000,
+    needs: {},
+    run: ({ queue, jobs }) => callers(100, jobs, (payload) => queue.add(payload)),
+    show: { rate: '100 concurrent add callers, jobs/s' },
+  },
+  single: {
+    contenders: ALL,
+    jobs: 20_000,
+    needs: {},
+    run: ({ queue, jobs }) => callers(1, jobs, (payload) => queue.add(payload)),
+    show: { rate: 'One add at a time, jobs/s' },
+  },
+  latency: {
+    contenders: PEERS,
+    jobs: 1500,
+    needs: { workers: 1 },
+    run: latency,
+    show: { p50: 'Add to start when idle, p50 in ms', p99: 'Add to start when idle, p99 in ms' },
+  },
+  memory: {
+    contenders: ['taskq, memory', 'fastq'],
+    jobs: 300_000,
+    needs: { workers: 100 },
+    run: drain,
+    show: { both: 'In memory, add and drain, jobs/s' },
+  },
+  large: {
+    contenders: PEERS,
+    jobs: 5000,
+    needs: { workers: 100 },
+    run: (subject) => drain(subject, largePayload),
+    show: {
+      added: '10 KB payloads, addMany, jobs/s',
+      drained: '10 KB payloads, drain, jobs/s',
+      bytes: '10 KB payloads, Redis bytes per job',
+    },
+  },
+  delayed: {
+    contenders: PEERS,
+    jobs: 30_000,
+    needs: { workers: 100, delay: 1 },
+    run: drain,
+    show: { both: 'Delayed jobs, add and drain, jobs/s' },
+  },
+  retries: {
+    contenders: PEERS,
+    jobs: 15_000,
+    needs: { workers: 100, retry: true },
+    run: (subject) =>
+      drain(subject, undefined, (_, attempt) => {
+        if (attempt === 1) throw new Error('The first run fails');
+      }),
+    show: { drained: 'Jobs that fail once, jobs/s' },
+  },
+  'idle-consumer': {
+    contenders: PEERS,
+    jobs: 1,
+    needs: { workers: 1 },
+    once: true,
+    run: (subject) => idle(subject, 'consumer'),
+    show: { commands: 'Commands per idle minute, consumer' },
+  },
+  'idle-producer': {
+    contenders: ['taskq'],
+    jobs: 1,
+    needs: {},
+    once: true,
+    run: (subject) => idle(subject, 'producer'),
+    show: { commands: 'Commands per idle minute, producer' },
+  },
+};

@@ -1,0 +1,162 @@
+import { execFile } from 'node:child_process';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { publint } from 'publint';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+
+const SLOW = 300_000;
+const root = resolve('.');
+const temp = mkdtempSync(join(tmpdir(), 'taskq-packaging-'));
+const [checkout, tarballs] = [join(temp, 'checkout'), join(temp, 'tarballs')];
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const nodes = { 20: process.execPath, 24: join(temp, 'node24/node_modules/node/bin/node') };
+
+// Without what `npm test` adds to the environment, such as this checkout's binaries.
+const env = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^npm_(package|lifecycle|config_local)/.test(name),
+    ),
+  ),
+  PATH: process.env.PATH.split(':')
+    .filter((dir) => !dir.startsWith(root))
+    .join(':'),
+};
+
+async function run(cwd, command, ...args) {
+  try {
+    return (await promisify(execFile)(command, args, { cwd, env })).stdout.trim();
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
+  }
+}
+
+async function install(name, ...specs) {
+  const dir = join(temp, name);
+  mkdirSync(dir);
+  writeFileSync(join(dir, 'package.json'), '{ "private": true }');
+  await run(dir, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...specs);
+  return dir;
+}
+
+const JOB = `
+  const greet = defineTask({ name: 'greet', handler: (args) => console.log('Hello', args.who.length) });
+  openFactory('memory:').then(async (factory) => {
+    const queue = factory.registerQueue({ name: 'main', tasks: [greet] });
+    await queue.add(greet, { who: 'x'.repeat(5000) });
+    await queue.consumer.processAll();
+    await factory.close();
+  });`;
+
+const TYPED = `
+  import { defineTask, Factory } from 'taskq';
+  import { redisBackend } from 'taskq/redisq';
+  const greet = defineTask({ name: 'greet', handler: (args: { who: string }) => args.who });
+  const queue = new Factory({ backend: redisBackend('redis://') }).registerQueue({ name: 'q' });
+  void queue.add(greet, { who: 'World' });
+  // @ts-expect-error: the wrong args
+  void queue.add(greet, { who: 1 });`;
+
+async function expectJobToRun(dir, name) {
+  writeFileSync(join(dir, 'job.mjs'), `import { defineTask, openFactory } from '${name}';${JOB}`);
+  writeFileSync(
+    join(dir, 'job.cjs'),
+    `const { defineTask, openFactory } = require('${name}');${JOB}`,
+  );
+  for (const node of Object.values(nodes)) {
+    for (const file of ['job.mjs', 'job.cjs'])
+      expect(await run(dir, node, file)).toBe('Hello 5000');
+  }
+}
+
+beforeAll(async () => {
+  // The working tree as a fresh clone would have it, committed or not.
+  const listing = await run(
+    root,
+    'git',
+    'ls-files',
+    '--cached',
+    '--others',
+    '--exclude-standard',
+  ).catch(() =>
+    run(
+      root,
+      'find',
+      '.',
+      '-type',
+      'f',
+      '-not',
+      '-path',
+      '*/node_modules/*',
+      '-not',
+      '-path',
+      '*/dist/*',
+    ),
+  );
+  for (const file of listing.split('\n').filter(existsSync)) cpSync(file, join(checkout, file));
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com'];
+  await run(checkout, 'git', 'init');
+  await run(checkout, 'git', 'add', '.');
+  await run(checkout, 'git', ...identity, 'commit', '--message', 'test', '--no-gpg-sign');
+
+  mkdirSync(tarballs);
+  await run(root, 'npm', 'pack', '--pack-destination', tarballs);
+  const pack = ['--filter', './packages/*', 'pack', '--pack-destination', tarballs];
+  env.PATH += `:${root}/node_modules/.bin`;
+  await Promise.all([run(root, 'pnpm', ...pack), install('node24', 'node@24')]);
+  env.PATH = env.PATH.slice(0, env.PATH.lastIndexOf(':'));
+  expect(await run(temp, nodes[24], '--version')).toMatch(/^v24\./);
+}, SLOW);
+
+afterAll(() => rmSync(temp, { recursive: true, force: true }), SLOW);
+
+describe.each([
+  ['a git URL', `git+file://${checkout}`],
+  ['the tarball', join(tarballs, `taskq-${manifest.version}.tgz`)],
+])('taskq installed from %s', (source, spec) => {
+  let dir;
+  beforeAll(async () => {
+    dir = await install(source.replaceAll(' ', '-'), spec, '@types/node@20');
+  }, SLOW);
+
+  it('runs a job through import and require, on Node 20 and 24', () =>
+    expectJobToRun(dir, 'taskq'));
+
+  it.each([
+    ['nodenext', 'nodenext', ['typed.mts', 'typed.cts']],
+    ['bundler', 'preserve', ['typed.ts']],
+  ])('has working types under %s', async (resolution, module, files) => {
+    for (const file of files) writeFileSync(join(dir, file), TYPED);
+    const options = `--noEmit --strict --types node --module ${module} --moduleResolution ${resolution}`;
+    const tsc = join(root, 'node_modules/typescript/bin/tsc');
+    expect(await run(dir, process.execPath, tsc, ...options.split(' '), ...files)).toBe('');
+  });
+});
+
+it('the @taskq packages install together, and run a job', { timeout: SLOW }, async () => {
+  const scoped = readdirSync('packages').map((name) =>
+    join(tarballs, `taskq-${name}-${manifest.version}.tgz`),
+  );
+  await expectJobToRun(await install('scoped', ...scoped), '@taskq/connect');
+});
+
+it('publint finds nothing in any tarball', async () => {
+  const files = readdirSync(tarballs);
+  expect(files).toHaveLength(readdirSync('packages').length + 1);
+  for (const file of files) {
+    const { buffer } = new Uint8Array(readFileSync(join(tarballs, file)));
+    const { messages } = await publint({ pack: { tarball: buffer }, strict: true });
+    expect({ file, messages }).toEqual({ file, messages: [] });
+  }
+});
