@@ -15,7 +15,7 @@ export default defineConfig({
     globalSetup: 'test/rig/build.ts',
     // Many tests watch real time, so files do not compete for the CPU.
     fileParallelism: false,
-    maxConcurrency: 8,
+    maxConcurrency: 16,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

@@ -2,6 +2,9 @@ import { conformanceCases } from 'taskq/conformance';
 import { memoryBackend } from 'taskq/memqueue';
 import { describe, it } from 'vitest';
 
-describe.concurrent.each([undefined, 'sqs'])('memory like %s', (like) => {
-  for (const { name, run } of conformanceCases({ backend: memoryBackend({ like }) })) it(name, run);
+describe.concurrent.each([
+  ['memory', {}],
+  ['memory like SQS', { like: 'sqs' }],
+])('%s', (_, options) => {
+  for (const { name, run } of conformanceCases({ backend: memoryBackend(options) })) it(name, run);
 });

@@ -1,11 +1,12 @@
 import { BackendError, type Adapter } from '@taskq/core';
+import { getOrCreate } from '@taskq/core/internal';
 
 /** `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. */
 export type Fault = 'refuse' | 'drop reply' | 'hang';
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
-/** Makes an adapter fail on command. Methods are named as in `add` or `byId.bury`. */
+/** Makes an adapter fail on command. Methods are named as in `add`, `byId.bury` or `slots.sync`. */
 export class Faults {
   readonly #planned = new Map<string, { fault: Fault; times: number }>();
   readonly #calls = new Map<string, number>();
@@ -28,6 +29,7 @@ export class Faults {
   }
 
   #intercept<T extends object>(target: T, path: string): T {
+    const parts = new Map<string, object>();
     return new Proxy(target, {
       get: (_, key) => {
         const value = Reflect.get(target, key) as unknown;
@@ -38,7 +40,9 @@ export class Faults {
           return (...args: unknown[]) =>
             this.#call(path + key, () => (value as Method).apply(target, args));
         }
-        return value instanceof Object ? this.#intercept(value, `${path}${key}.`) : value;
+        if (!(value instanceof Object)) return value;
+        const inner = key === 'coordinator' ? '' : `${path}${key}.`;
+        return getOrCreate(parts, key, () => this.#intercept(value, inner));
       },
     });
   }

@@ -1,12 +1,17 @@
-import { backendCases } from './backend/required.ts';
-import { byIdCases } from './backend/by-id.ts';
-import { claimCases } from './backend/claims.ts';
 import { addingCases } from './api/adding.ts';
 import { consumerCases } from './api/consumer.ts';
 import { deadLetterCases } from './api/dead-letters.ts';
 import { hookCases } from './api/hooks.ts';
 import { recoveryCases } from './api/recovery.ts';
 import { retryCases } from './api/retries.ts';
+import { byIdCases } from './backend/by-id.ts';
+import { claimCases } from './backend/claims.ts';
+import { backendCases } from './backend/required.ts';
+import { coordinatorCases } from './coordinator/parts.ts';
+import { limitCases } from './fleet/limits.ts';
+import { onceCases } from './fleet/once.ts';
+import { breakerCases, pauseCases } from './fleet/pausing.ts';
+import { uncoordinatedCases } from './fleet/uncoordinated.ts';
 import { abilitiesOf, Trial, type Case, type ConformanceTarget } from './trial.ts';
 
 export interface ConformanceCase {
@@ -15,7 +20,7 @@ export interface ConformanceCase {
   readonly run: () => Promise<void>;
 }
 
-const GROUPS: Record<string, readonly Case[]> = {
+const FOR_ALL: Record<string, readonly Case[]> = {
   backend: backendCases,
   'backend by id': byIdCases,
   'backend claims': claimCases,
@@ -25,12 +30,24 @@ const GROUPS: Record<string, readonly Case[]> = {
   consumer: consumerCases,
   recovery: recoveryCases,
   hooks: hookCases,
+  'auto-pause': breakerCases,
 };
 
-/** The cases that a backend must pass, given the abilities that it declares. For any test runner. */
+const WITH_COORDINATOR: Record<string, readonly Case[]> = {
+  coordinator: coordinatorCases,
+  'call once': onceCases,
+  limits: limitCases,
+  pause: pauseCases,
+};
+
+/** The cases that a target must pass, given the abilities that it declares. For any test runner. */
 export function conformanceCases(target: ConformanceTarget): ConformanceCase[] {
   const abilities = abilitiesOf(target);
-  return Object.entries(GROUPS).flatMap(([group, cases]) =>
+  const groups = {
+    ...FOR_ALL,
+    ...(abilities.coordinator ? WITH_COORDINATOR : { 'no coordinator': uncoordinatedCases }),
+  };
+  return Object.entries(groups).flatMap(([group, cases]) =>
     cases
       .filter(({ when }) => when?.(abilities) ?? true)
       .map(({ name, run }) => ({

@@ -7,6 +7,7 @@ import {
   type Call,
   type ConsumerEvents,
   type Consumer,
+  type Coordinator,
   type Delivery,
   type NewMessage,
   type Queue,
@@ -20,6 +21,11 @@ export interface ConformanceTarget {
   /** It is opened many times, and all that are opened must see the same messages. */
   backend: Adapter<Backend>;
   /**
+   * Likewise. Without any, the cases check that fleet-wide features are refused.
+   * @default the backend's own
+   */
+  coordinator?: Adapter<Coordinator>;
+  /**
    * By how many ms something may be late. Nothing may ever be early.
    * @default 600
    */
@@ -32,6 +38,7 @@ export interface Abilities {
   readonly claims: boolean;
   readonly approximate: boolean;
   readonly sizeLimit: boolean;
+  readonly coordinator: boolean;
 }
 
 export interface Case {
@@ -41,7 +48,12 @@ export interface Case {
   readonly run: (trial: Trial) => Promise<void>;
 }
 
-export const CALL: Call = { signal: new AbortController().signal };
+/** A call that is never given up. */
+export const CALL: Call = {
+  get signal() {
+    return new AbortController().signal;
+  },
+};
 
 function contextFor(prefix: string): AdapterContext {
   return { clock: systemClock, logger: { warn: noop, error: noop }, prefix };
@@ -54,6 +66,7 @@ export function abilitiesOf(target: ConformanceTarget): Abilities {
     byId: backend.byId !== undefined,
     claims: backend.claims === true,
     approximate: backend.approximate,
+    coordinator: (target.coordinator ?? backend.coordinator) !== undefined,
     sizeLimit: backend.limits.maxBytes < 8 * 1024 * 1024,
   };
 }
@@ -72,7 +85,7 @@ export class Trial {
 
   readonly #target: ConformanceTarget;
   readonly #factories: Factory[] = [];
-  readonly #backends: Backend[] = [];
+  readonly #opened: { close(): Promise<void> }[] = [];
 
   constructor(target: ConformanceTarget) {
     this.#target = target;
@@ -83,16 +96,24 @@ export class Trial {
 
   openBackend(prefix: string = this.prefix): Backend {
     const backend = this.#target.backend.open(contextFor(prefix));
-    this.#backends.push(backend);
+    this.#opened.push(backend);
     return backend;
+  }
+
+  /** A new connection to the coordinator, for direct calls. */
+  coordinator(): Coordinator {
+    const given = this.#target.coordinator?.open(contextFor(this.prefix));
+    if (given) this.#opened.push(given);
+    return given ?? this.openBackend().coordinator ?? assert.fail('There is no coordinator');
   }
 
   /** Each factory stands for one process. */
   factory(faults?: Faults): Factory {
     const log = (_fields: object, message: string): void => void this.logs.push(message);
-    const { backend } = this.#target;
+    const { backend, coordinator } = this.#target;
     const factory = new Factory({
       backend: faults?.wrap(backend) ?? backend,
+      coordinator: coordinator && (faults?.wrap(coordinator) ?? coordinator),
       prefix: this.prefix,
       logger: { warn: log, error: log },
     });
@@ -194,6 +215,6 @@ export class Trial {
   async end(): Promise<void> {
     await Promise.all(this.#factories.map((factory) => factory.stopConsumers({ timeout: 0 })));
     await Promise.all(this.#factories.map((factory) => factory.close({ timeout: 0 })));
-    await Promise.all(this.#backends.map((backend) => backend.close()));
+    await Promise.all(this.#opened.map((adapter) => adapter.close()));
   }
 }

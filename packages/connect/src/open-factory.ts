@@ -1,7 +1,14 @@
 import { Factory, type Adapter, type Backend, type FactoryOptions } from '@taskq/core';
 import { invalidOption, parseUrl, record, type UrlParts } from '@taskq/core/internal';
+import type { RedisClient } from '@taskq/redisq';
 
-export type OpenFactoryOptions = Omit<FactoryOptions, 'backend'>;
+export interface OpenFactoryOptions extends Omit<FactoryOptions, 'backend'> {
+  /**
+   * A Redis URL or an ioredis client, to be the coordinator of a backend that is not Redis.
+   * @default none
+   */
+  redis?: string | RedisClient;
+}
 
 const LABEL = 'openFactory: the URL';
 
@@ -10,7 +17,12 @@ export async function openFactory(url: string, options: OpenFactoryOptions = {})
   if ('backend' in record(options, 'openFactory: the options')) {
     throw invalidOption('openFactory: the URL picks the backend. Use new Factory({ backend })');
   }
-  return new Factory({ ...options, backend: await backendFor(url, parseUrl(url, LABEL)) });
+  const { redis, ...rest } = options;
+  const backend = await backendFor(url, parseUrl(url, LABEL));
+  if (redis === undefined) return new Factory({ ...rest, backend });
+  if (rest.coordinator) throw invalidOption('openFactory: give "redis" or "coordinator", not both');
+  const { redisCoordinator } = await import('@taskq/redisq');
+  return new Factory({ ...rest, backend, coordinator: redisCoordinator(redis) });
 }
 
 async function backendFor(url: string, parts: UrlParts): Promise<Adapter<Backend>> {

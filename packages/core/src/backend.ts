@@ -1,4 +1,5 @@
 import type { Clock } from './clock.ts';
+import type { Coordinator } from './coordinator.ts';
 import type { Logger } from './logger.ts';
 
 /** What `redisBackend()` and its like return. Each factory opens it once, and closes what it gets. */
@@ -185,6 +186,8 @@ export interface Backend<D extends Delivery = Delivery> {
   readonly byId?: ById<D> | undefined;
   /** It honours the `claim` of a new message. Otherwise the core claims through the coordinator. */
   readonly claims?: boolean;
+  /** Used unless the factory is given another. It is closed with the backend. */
+  readonly coordinator?: Coordinator | undefined;
 
   add(queue: string, messages: readonly NewMessage[], call: Call): PerItem<AddOutcome>;
   reserve(queue: string, request: ReserveRequest, call: Call): Promise<D[]>;

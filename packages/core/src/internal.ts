@@ -13,3 +13,6 @@ export { Deque } from './util/deque.ts';
 export { idSequence, randomId } from './util/ids.ts';
 export { afterIo, realTimer } from './util/ticks.ts';
 export { Wakeups } from './util/wakeups.ts';
+export { processDelivered } from './consumer/delivered.ts';
+export { DEAD_SUFFIX } from './options/names.ts';
+export { runtimeOf } from './runtime-of.ts';

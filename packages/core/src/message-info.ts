@@ -1,4 +1,4 @@
-import type { PageRequest } from './backend.ts';
+import type { MessageState, PageRequest, StoredMessage } from './backend.ts';
 import { expandArgs, unpackValue } from './codec/args.ts';
 import { tryDecodeEnvelope, wrapRaw } from './codec/envelope.ts';
 import type { StoredError } from './codec/stored-error.ts';
@@ -20,6 +20,22 @@ export interface MessageInfo {
   /** The last failure. */
   error?: StoredError;
   failedAt?: Date;
+}
+
+/** A message that is in the queue, or among its dead letters. */
+export interface ListedMessage extends MessageInfo {
+  state: MessageState;
+  /** When a delayed message is due. */
+  runAt?: Date;
+  /** What a running handler last passed to `ctx.progress`. */
+  progress?: unknown;
+}
+
+/** What is known of a message. Once it has left the backend, that is only its task and outcome. */
+export interface MessageStatus extends Partial<Omit<ListedMessage, 'state'>> {
+  id: string;
+  state: MessageState | 'done' | 'cancelled';
+  result?: unknown;
 }
 
 export interface PageOptions {
@@ -64,4 +80,16 @@ export async function describeBody(id: string, body: Buffer): Promise<MessageInf
     info.raw = Buffer.from(body);
   }
   return info;
+}
+
+export async function describeStored(
+  { id, body, state, time }: StoredMessage,
+  progress: { value: unknown } | undefined,
+): Promise<ListedMessage> {
+  return {
+    ...(await describeBody(id, body)),
+    state,
+    ...(state === 'delayed' && time !== undefined && { runAt: new Date(time) }),
+    ...(progress && { progress: progress.value }),
+  };
 }

@@ -2,8 +2,16 @@ import { availableParallelism } from 'node:os';
 import type { BackendLimits, DeadLetterRetention } from './backend.ts';
 import { quote } from './errors.ts';
 import {
+  rateLimit,
+  rateLimiter,
+  type Limits,
+  type RateLimit,
+  type RateLimiter,
+} from './limits/options.ts';
+import {
   arrayOf,
   boolean,
+  callback,
   checkOptions,
   integer,
   invalidOption,
@@ -19,12 +27,13 @@ import {
   SECOND,
   type Duration,
 } from './options/duration.ts';
+import { clamp } from './util/collections.ts';
 import { queueName } from './options/names.ts';
 import {
   definitionOf,
   withDefaults,
   type Handler,
-  type Task,
+  type AnyTask,
   type TaskDefinition,
 } from './task.ts';
 
@@ -61,13 +70,39 @@ export interface QueueOptions extends PoolOptions {
    * The tasks that this process handles. Every worker of a queue lists all of that queue's tasks.
    * @default []
    */
-  tasks?: readonly Task[];
+  tasks?: readonly AnyTask[];
   /**
    * A handler for the tasks that are not listed, or how long such a message waits for a newer
    * worker before it goes dead.
    * @default '24h'
    */
   unknownTask?: Handler | Duration;
+  /**
+   * Maps a body that another system wrote to a task. If it gives nothing or throws, the message
+   * becomes a dead letter.
+   * @default none
+   */
+  decode?: (bytes: Buffer) => { task: AnyTask | string; args?: unknown } | undefined;
+  /**
+   * Handlers at once across the fleet.
+   * @default no limit
+   */
+  workerLimit?: number;
+  /**
+   * Starts per window across the fleet.
+   * @default no limit
+   */
+  rateLimit?: RateLimit;
+  /**
+   * A limiter of your own, in place of `rateLimit`.
+   * @default none
+   */
+  rateLimiter?: RateLimiter;
+  /**
+   * Failures in a row that pause this consumer, until a single message succeeds. 0 turns it off.
+   * @default 100
+   */
+  pauseErrorsThreshold?: number;
   /**
    * The most fetches under way at once.
    * @default what suits the backend
@@ -126,6 +161,9 @@ export interface QueueConfig extends PoolBounds {
   readonly tasks: ReadonlyMap<string, TaskDefinition>;
   readonly catchAll: TaskDefinition | undefined;
   readonly unknownTaskWait: number;
+  readonly decode: QueueOptions['decode'];
+  readonly limits: Limits | undefined;
+  readonly pauseErrorsThreshold: number;
   readonly maxFetchers: number;
   readonly reservationSize: number;
   readonly bufferSize: number;
@@ -144,6 +182,7 @@ export const poolChecks: Record<keyof PoolOptions, Check<number>> = {
 
 const HINTS = {
   concurrency: 'Use "maxWorkers" for this process, or "workerLimit" for the whole fleet.',
+  limiter: 'Use "rateLimit": { limit, per }.',
 };
 
 const unknownTask: Check<Handler | number> = (value, label) =>
@@ -174,6 +213,11 @@ export function resolveQueueOptions(
       name: checkName,
       tasks: arrayOf(definitionOf),
       unknownTask,
+      decode: callback<QueueOptions['decode']>(),
+      workerLimit: integer(1),
+      rateLimit,
+      rateLimiter,
+      pauseErrorsThreshold: integer(0),
       maxFetchers: integer(1),
       reservationSize: integer(1),
       bufferSize: integer(0),
@@ -186,7 +230,13 @@ export function resolveQueueOptions(
     },
     HINTS,
   );
-  const unknown = given.unknownTask ?? DAY;
+  const {
+    unknownTask: unknown = DAY,
+    workerLimit: concurrency,
+    rateLimit: rate,
+    rateLimiter: limiter,
+  } = given;
+  if (rate && limiter) throw invalidOption(`${where}: give "rateLimit" or "rateLimiter", not both`);
 
   return {
     name,
@@ -194,10 +244,17 @@ export function resolveQueueOptions(
     tasks: indexByName(where, given.tasks ?? []),
     catchAll: typeof unknown === 'function' ? withDefaults('*', { handler: unknown }) : undefined,
     unknownTaskWait: typeof unknown === 'number' ? unknown : 0,
+    decode: given.decode,
+    limits: (concurrency ?? rate ?? limiter) ? { concurrency, rate, limiter } : undefined,
+    pauseErrorsThreshold: given.pauseErrorsThreshold ?? 100,
     maxFetchers: given.maxFetchers ?? limits.maxCalls,
     reservationSize: Math.min(given.reservationSize ?? Infinity, limits.maxBatch),
     bufferSize: given.bufferSize ?? 2000,
-    lease: Math.max(given.reservationTimeout ?? 30 * SECOND, limits.minLease),
+    lease: clamp(
+      given.reservationTimeout ?? 30 * SECOND,
+      limits.minLease,
+      Math.min(limits.maxHold / 4, DAY),
+    ),
     waitTimeout: given.waitTimeout ?? 10 * SECOND,
     addTimeout: given.addTimeout ?? 10 * SECOND,
     crashLimit: given.crashLimit ?? 3,

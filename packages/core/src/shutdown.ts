@@ -33,6 +33,7 @@ export async function withShutdown(
   clock: Clock,
   timeout: number,
   work: (shutdown: Shutdown) => Promise<unknown>,
+  patience: number = timeout - Math.min(timeout / 10, SECOND),
 ): Promise<void> {
   const timers: Timer[] = [];
   const after = (delay: number): AbortSignal => {
@@ -43,7 +44,6 @@ export async function withShutdown(
     timers.push(clock.setTimer(delay, abort), realTimer(delay, abort));
     return controller.signal;
   };
-  const patience = timeout - Math.min(timeout / 10, SECOND);
   try {
     await work({
       patienceOver: after(patience),

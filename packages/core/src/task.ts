@@ -1,4 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Batching } from './batch-task.ts';
+import { taskLimit, type Limits, type TaskLimit } from './limits/options.ts';
+import type { ForwardOptions } from './producer/forward.ts';
+import type { Queue } from './queue.ts';
 import { quote } from './errors.ts';
 import {
   callback,
@@ -22,15 +26,19 @@ export interface Context {
   readonly queue: string;
   /** Counts from 1. */
   readonly attempt: number;
-  /** Aborts on a timeout, a lost lease or a shutdown. Its `reason` is a `TaskqError`. */
+  /** Aborts on a timeout, a cancel, a lost lease or a shutdown. Its `reason` is a `TaskqError`. */
   readonly signal: AbortSignal;
   readonly headers: Readonly<Record<string, string>>;
   readonly addedAt: Date;
+  /** Shows a value in `queue.get(id)` while this run lasts. There is no need to await it. */
+  readonly progress: (value: unknown) => Promise<void>;
+  /** If this run succeeds, the message moves to that queue, with its id and fresh attempts. */
+  readonly forward: (queue: Queue | string, options?: ForwardOptions) => void;
 }
 
 export interface FallbackContext extends Context {
   /** Deletes the message instead of making it a dead letter, provided the fallback succeeds. */
-  discard(): void;
+  readonly discard: () => void;
 }
 
 export type Handler<Args = unknown, Result = unknown> = (
@@ -79,6 +87,11 @@ export interface TaskOptions<Args = unknown, Result = unknown> extends RetryOpti
    * @default none
    */
   fallback?: (args: Args, ctx: FallbackContext, error: Error) => unknown;
+  /**
+   * Fleet-wide limits for this task, or for each key of it.
+   * @default none
+   */
+  limit?: TaskLimit<Args>;
 }
 
 /** A kind of job. The handler gets `Args`; `add` takes `Input`, which differs if a schema transforms. */
@@ -89,6 +102,12 @@ export interface Task<Args = unknown, Result = unknown, Input = Args> {
   /** Carries the types; it has no value at run time. */
   readonly '~types'?: { args: Args; result: Result; input: Input };
 }
+
+/** A task or a batch task that `add` takes `Input` for. */
+export type AnyTask<Input = unknown, Result = unknown> = Omit<
+  Task<unknown, Result, Input>,
+  'withHandler'
+>;
 
 /** A task's checked options, with the defaults filled in. */
 export interface TaskDefinition {
@@ -101,6 +120,8 @@ export interface TaskDefinition {
   readonly maxBackoff: number;
   readonly backoff?: RetryOptions['backoff'];
   readonly timeout: number;
+  readonly limit?: Limits;
+  readonly batch?: Batching;
 }
 
 // A registered symbol, so that a task defined with another loaded copy of the package works too.
@@ -132,7 +153,9 @@ export function taskNameIn(where: string, options: unknown): string {
 }
 
 export const commonTaskChecks: {
-  [Name in Exclude<keyof TaskDefinition, 'handler'>]-?: Check<NonNullable<TaskDefinition[Name]>>;
+  [Name in Exclude<keyof TaskDefinition, 'handler' | 'batch'>]-?: Check<
+    NonNullable<TaskDefinition[Name]>
+  >;
 } = {
   name: identifier,
   schema: checkThat(
@@ -146,6 +169,7 @@ export const commonTaskChecks: {
   maxBackoff: duration,
   backoff: callback(),
   timeout: durationOrNone,
+  limit: taskLimit,
 };
 
 export function withDefaults(name: string, given: Partial<TaskDefinition>): TaskDefinition {

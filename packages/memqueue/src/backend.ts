@@ -8,6 +8,7 @@ import {
   SQS_LIMITS,
 } from '@taskq/core/internal';
 import { memoryById } from './by-id.ts';
+import { memoryCoordinator } from './coordinator.ts';
 import type { MemoryDelivery, MemoryQueue } from './memory-queue.ts';
 import { Queues } from './queues.ts';
 
@@ -17,6 +18,11 @@ export interface MemoryBackendOptions {
    * @default none
    */
   like?: 'sqs' | 'ironmq';
+  /**
+   * `'none'` refuses fleet-wide features, as SQS and IronMQ do without Redis.
+   * @default 'memory'
+   */
+  coordinator?: 'memory' | 'none';
 }
 
 const LIMITS: BackendLimits = {
@@ -37,7 +43,11 @@ const LIKE = {
 
 /** Keeps messages in this process. Factories that are given the same one share its messages. */
 export function memoryBackend(options?: MemoryBackendOptions): Adapter<Backend> {
-  const { like } = checkOptions('memoryBackend', options, { like: oneOf('sqs', 'ironmq') });
+  const { like, coordinator } = checkOptions('memoryBackend', options, {
+    like: oneOf('sqs', 'ironmq'),
+    coordinator: oneOf('memory', 'none'),
+  });
+  const own = coordinator === 'none' ? undefined : memoryCoordinator();
   const stores = new Map<string | undefined, Map<string, MemoryQueue>>();
   return {
     open(context) {
@@ -45,7 +55,7 @@ export function memoryBackend(options?: MemoryBackendOptions): Adapter<Backend> 
         getOrCreate(stores, context.prefix, () => new Map<string, MemoryQueue>()),
         context,
       );
-      const backend = open(queues, context);
+      const backend = { ...open(queues, context), coordinator: own?.open(context) };
       return like ? withoutLookUp({ ...backend, ...LIKE[like] }) : backend;
     },
   };

@@ -1,1 +1,2 @@
 export { memoryBackend, type MemoryBackendOptions } from './backend.ts';
+export { memoryCoordinator } from './coordinator.ts';

@@ -4,6 +4,7 @@ import { add } from './add.ts';
 import { redisById } from './by-id.ts';
 import { Connection } from './connection/connection.ts';
 import { serverFrom, type RedisClient } from './connection/server.ts';
+import { coordinatorOn } from './coordinator.ts';
 import { DELETE, EXTEND, RELEASE } from './lua/leases.ts';
 import { COUNTS, PURGE } from './lua/manage.ts';
 import { RedisQueue, type RedisDelivery } from './redis-queue.ts';
@@ -38,6 +39,7 @@ function open(connection: Connection, { clock }: AdapterContext): Backend<RedisD
     limits: LIMITS,
     approximate: false,
     claims: true,
+    coordinator: coordinatorOn(connection),
     byId: redisById(queueOf, LIMITS.maxBatch),
 
     add: (name, messages, call) => add(queueOf(name), messages, call),

@@ -13,7 +13,6 @@ export interface RedisDelivery extends Delivery {
 /** One queue's keys, and the way to run a script on them. */
 export class RedisQueue {
   readonly connection: Connection;
-  /** Starts each of its keys. The braces keep them on one node of a Cluster. */
   readonly stem: string;
   readonly keys: readonly string[];
   readonly channel: string;
@@ -23,7 +22,7 @@ export class RedisQueue {
   constructor(connection: Connection, name: string) {
     this.connection = connection;
     this.#name = name;
-    this.stem = `${connection.prefix}{${name}}:`;
+    this.stem = connection.stem(name);
     this.keys = QUEUE_KEYS.map((key) => this.stem + key);
     this.channel = connection.channel(`${this.stem}wake`);
   }

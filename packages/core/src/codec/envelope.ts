@@ -21,6 +21,17 @@ export interface Meta {
   error?: StoredError | undefined;
   /** Set once the message has failed for good. */
   failedAt?: number | undefined;
+  /** The call-once key to free when the message leaves, if the coordinator holds it. */
+  once?: string | undefined;
+  /** A later add may have replaced it. */
+  debounce?: boolean | undefined;
+  /** In ms. */
+  keepResult?: number | undefined;
+  /** The address of a requester, and when it stops waiting. */
+  replyTo?: string | undefined;
+  replyBy?: number | undefined;
+  /** How often it has been forwarded. */
+  hops?: number | undefined;
   /** `args` is a whole body that could not be decoded. */
   raw?: boolean | undefined;
 }
@@ -43,6 +54,18 @@ export interface NewerEnvelope {
 
 export const NO_META: Readonly<Meta> = Object.freeze({});
 
+/** Clears what a message has gathered in one queue. */
+export const FRESH_START: Readonly<Meta> = {
+  attempts: undefined,
+  crashes: undefined,
+  dueAt: undefined,
+  error: undefined,
+  failedAt: undefined,
+  unknownSince: undefined,
+  once: undefined,
+  debounce: undefined,
+};
+
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
@@ -62,6 +85,12 @@ const META_TESTS = Object.entries({
   unknownSince: isTime,
   error: isStoredError,
   failedAt: isTime,
+  once: (value) => typeof value === 'string',
+  debounce: isFlag,
+  keepResult: isCount,
+  replyTo: (value) => typeof value === 'string' && /^\w{1,64}$/.test(value),
+  replyBy: isTime,
+  hops: isCount,
   raw: isFlag,
 } satisfies Record<keyof Meta, (value: unknown) => boolean>);
 

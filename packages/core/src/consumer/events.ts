@@ -11,19 +11,34 @@ export interface JobEvent {
   attempt: number;
 }
 
+export interface PauseEvent {
+  queue: string;
+  /** `'manual'` for `queue.pause()`, and `'errors'` for `pauseErrorsThreshold`. */
+  reason: 'manual' | 'errors';
+}
+
 /** Each outcome is emitted once the backend has confirmed it. */
 export interface ConsumerEvents {
   completed: JobEvent & { result: unknown; /** In ms. */ duration: number };
   retried: JobEvent & { error: Error; /** In ms. */ delay: number };
   /** It failed for good: it is a dead letter, unless its fallback discarded it. */
   failed: JobEvent & { error: Error; discarded: boolean };
+  paused: PauseEvent;
+  resumed: PauseEvent;
   /** A problem that is not a handler's failure, such as an outage. The consumer goes on. */
   error: Error;
 }
 
 export type Listener<Name extends keyof ConsumerEvents> = (event: ConsumerEvents[Name]) => unknown;
 
-const eventName = oneOf<keyof ConsumerEvents>('completed', 'retried', 'failed', 'error');
+const eventName = oneOf<keyof ConsumerEvents>(
+  'completed',
+  'retried',
+  'failed',
+  'paused',
+  'resumed',
+  'error',
+);
 
 /** Unlike EventEmitter, it survives a listener that throws and an `error` that nobody hears. */
 export class Events {

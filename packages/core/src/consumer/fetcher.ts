@@ -2,7 +2,7 @@ import type { Delivery } from '../backend.ts';
 import { Alarm } from '../clock.ts';
 import { toError } from '../errors.ts';
 import type { QueueRuntime } from '../runtime.ts';
-import { retryPause } from '../store/caller.ts';
+import { LazySignal, retryPause } from '../store/caller.ts';
 import { Pulse } from '../util/async.ts';
 import { decideFetchers } from './autoscaler.ts';
 
@@ -23,6 +23,8 @@ export class Fetcher {
   latency = 0;
   /** When the last fetch that came back empty had started. */
   emptyAsOf: number = -Infinity;
+  /** The last fetch came back full. Until the first, that is assumed. */
+  backlogged = true;
   /** Set while fetches fail. */
   trouble: { readonly since: number; error: Error; failures: number } | undefined;
 
@@ -30,10 +32,11 @@ export class Fetcher {
   readonly #host: FetcherHost;
   readonly #pause: Alarm;
   readonly #idle = new Pulse();
-  #interrupt = new AbortController();
+  #interrupt = new LazySignal();
   #active = 0;
   #pausing = false;
-  #backlogged = false;
+  /** Fetches under way that do not wait. */
+  #probing = 0;
 
   constructor(queue: QueueRuntime, host: FetcherHost) {
     this.#queue = queue;
@@ -46,6 +49,11 @@ export class Fetcher {
 
   get active(): number {
     return this.#active;
+  }
+
+  /** Whether messages are likely within a round trip. */
+  get isExpecting(): boolean {
+    return !this.trouble && (this.#probing > 0 || (this.backlogged && this.#active === 0));
   }
 
   /** Fetches toward holding `target` messages, of which `have` are here already. */
@@ -63,8 +71,8 @@ export class Fetcher {
   /** Asks the fetches under way to stop waiting, and resolves when they have all returned. */
   async interrupt(): Promise<void> {
     if (this.#active === 0) return;
-    this.#interrupt.abort();
-    this.#interrupt = new AbortController();
+    this.#interrupt.abort(new Error('The wait was interrupted'));
+    this.#interrupt = new LazySignal();
     await this.#idle.next();
   }
 
@@ -75,23 +83,25 @@ export class Fetcher {
   async #fetch(max: number, wait: number): Promise<void> {
     const { config, factory, store } = this.#queue;
     const startedAt = factory.clock.now();
-    const expectingMore = this.#backlogged;
+    const expectingMore = this.backlogged;
     const interrupt = this.#interrupt.signal;
     let deliveries: Delivery[] = [];
     this.#active++;
+    this.#probing += Number(wait === 0);
     this.requested += max;
     try {
       deliveries = await store.reserve({ max, wait, interrupt }, this.#host.abandoned);
       this.trouble = undefined;
-      if (deliveries.length === 0 && !interrupt.aborted) this.emptyAsOf = startedAt;
+      if (deliveries.length === 0 && wait > 0 && !interrupt.aborted) this.emptyAsOf = startedAt;
     } catch (error) {
       this.#failed(toError(error));
     }
     this.#active--;
+    this.#probing -= Number(wait === 0);
     this.requested -= max;
 
-    this.#backlogged = deliveries.length === max;
-    if (expectingMore && this.#backlogged) {
+    this.backlogged = deliveries.length >= max;
+    if (expectingMore && this.backlogged) {
       this.latency += (Math.min(factory.clock.now() - startedAt, 500) - this.latency) / 4;
     }
     this.limit = decideFetchers(this.limit, deliveries.length, config);

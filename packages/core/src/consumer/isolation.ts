@@ -2,7 +2,7 @@ import type { Job } from './job.ts';
 
 export interface Neighbour {
   /** Called when an isolation begins, when its job may start, and when it ends. */
-  isolationChanged(): void;
+  opennessChanged(): void;
 }
 
 /**
@@ -14,18 +14,17 @@ export class Isolation {
   /** The job that is to run alone. While there is one, nothing is fetched. */
   suspect: Job | undefined;
   #held = 0;
-  #alone = false;
+
+  /** There is no suspect, or it is the only job left to start. */
+  get mayStart(): boolean {
+    return !this.suspect || this.#held === 1;
+  }
 
   /** Does nothing if another job got there first. */
   begin(job: Job): void {
     if (this.suspect) return;
     this.suspect = job;
-    this.#alone = this.#held === 1;
     this.#notify();
-  }
-
-  allows(job: Job): boolean {
-    return !this.suspect || (this.#alone && job === this.suspect);
   }
 
   noteReceived(count: number): void {
@@ -36,12 +35,11 @@ export class Isolation {
     this.#held--;
     if (!this.suspect) return;
     if (job === this.suspect) this.suspect = undefined;
-    else if (this.#held === 1) this.#alone = true;
-    else return;
+    else if (this.#held > 1) return;
     this.#notify();
   }
 
   #notify(): void {
-    for (const neighbour of this.neighbours) neighbour.isolationChanged();
+    for (const neighbour of this.neighbours) neighbour.opennessChanged();
   }
 }

@@ -1,5 +1,7 @@
 import type { Delivery } from '../backend.ts';
 import type { Envelope } from '../codec/envelope.ts';
+import type { Forward } from '../producer/forward.ts';
+import type { Progress } from '../replies/progress.ts';
 import { withDefaults, type TaskDefinition } from '../task.ts';
 import { Held } from './leases.ts';
 import type { Run } from './pool.ts';
@@ -13,8 +15,14 @@ const UNKNOWN_TASK = withDefaults('', {});
 export class Job extends Held {
   readonly envelope: Envelope;
   task: TaskDefinition = UNKNOWN_TASK;
+  /** The args as the handler gets them, once they have been read. */
+  args: { readonly value: unknown } | undefined = undefined;
   /** The handler or fallback that is running for it. */
   run: Run | undefined = undefined;
+  progress: Progress | undefined = undefined;
+  forward: Forward | undefined = undefined;
+  /** Another system's body that is too large to store again in an envelope. */
+  unwritable = false;
   /** Set by the first outcome. Any later one is ignored. */
   settling = false;
 
@@ -25,11 +33,11 @@ export class Job extends Held {
 
   /** The number of the run that is next or under way. */
   get attempt(): number {
-    return (this.envelope.meta.attempts ?? 0) + 1;
+    return (this.unwritable ? this.delivery.lapses : (this.envelope.meta.attempts ?? 0)) + 1;
   }
 
   get crashes(): number {
-    return (this.envelope.meta.crashes ?? 0) + this.delivery.lapses;
+    return this.unwritable ? 0 : (this.envelope.meta.crashes ?? 0) + this.delivery.lapses;
   }
 
   get deadline(): number {
@@ -44,4 +52,23 @@ export class Job extends Held {
   get retryLimit(): number {
     return this.envelope.meta.retryLimit ?? this.task.retryLimit;
   }
+}
+
+/** Jobs of one batch task and group, for one call of its handler. */
+export class Batch {
+  jobs: Job[] = [];
+  readonly task: TaskDefinition;
+  readonly group: string | undefined;
+
+  constructor(task: TaskDefinition, group: string | undefined) {
+    this.task = task;
+    this.group = group;
+  }
+}
+
+/** What takes one worker. */
+export type Work = Job | Batch;
+
+export function jobsOf(work: Work): readonly Job[] {
+  return work instanceof Batch ? work.jobs : [work];
 }

@@ -1,23 +1,26 @@
 import type { Delivery } from '../backend.ts';
 import { Alarm } from '../clock.ts';
 import { Trimmer } from '../dead/trimmer.ts';
-import { quote, TaskqError } from '../errors.ts';
+import { NO_DEMAND } from '../limits/gate.ts';
 import type { QueueRuntime } from '../runtime.ts';
 import { SHORTEST_SURE_WAIT } from '../store/store.ts';
-import { sum } from '../util/collections.ts';
-import { Deque } from '../util/deque.ts';
+import { Sequencer } from '../util/async.ts';
+import { Admission } from './admission.ts';
+import { JobBuffer } from './buffer.ts';
 import type { Events } from './events.ts';
 import { Fetcher } from './fetcher.ts';
 import { Intake } from './intake.ts';
-import { CRASHES_BEFORE_ISOLATION, type Job } from './job.ts';
+import { CRASHES_BEFORE_ISOLATION, type Job, type Work } from './job.ts';
 import { Leases } from './leases.ts';
 import type { WorkerPool } from './pool.ts';
 import { Prefetch } from './prefetch.ts';
-import { Runner, type RunObserver } from './runner.ts';
+import { Revoker } from './revoker.ts';
+import { startRun } from './runs.ts';
 import { Settler } from './settler.ts';
 import type { Tally } from './tally.ts';
+import type { RunObserver, RunResult, Surroundings } from './turn.ts';
 
-/** How long a message may sit in the buffer before the surplus goes back to the other workers. */
+/** How long a surplus may sit in the buffer before it goes back to the other workers. */
 const HOARDING = 1000;
 /** Outcomes that the backend has yet to confirm. Beyond this many, fetching waits. */
 const MOST_UNSETTLED = 10_000;
@@ -29,8 +32,12 @@ export interface LaneHost extends RunObserver {
   readonly abandoned: AbortSignal;
   /** Messages to hold beyond what the free workers need. */
   readonly lookahead: number;
+  /** How many more handlers may start. */
+  readonly quota: number;
   /** Whether someone is waiting to learn that the queue is empty. */
   readonly draining: boolean;
+  /** Whether other lanes compete for the pool. */
+  readonly shared: boolean;
   /** There may be something new to start or to fetch. */
   wake(): void;
 }
@@ -39,99 +46,117 @@ export interface LaneHost extends RunObserver {
 export class Lane {
   readonly queue: QueueRuntime;
   readonly fetcher: Fetcher;
+  readonly buffer: JobBuffer;
+  readonly admission: Admission;
   /** Messages received and not yet settled. */
   held = 0;
   /** Messages received in all. */
   received = 0;
   /** When a message was last received or settled. */
   activeAt: number;
-  /** How many more handlers may start. */
-  quota: number = Infinity;
 
   readonly #host: LaneHost;
-  readonly #buffer = new Deque<Job>();
+  readonly #around: Surroundings;
   readonly #prefetch = new Prefetch();
   readonly #leases: Leases<Job>;
   readonly #trimmer: Trimmer;
-  readonly #settler: Settler;
   readonly #intake: Intake;
-  readonly #runner: Runner;
+  readonly #revoker: Revoker;
   readonly #hoardCheck: Alarm;
-  readonly #report: (error: Error) => void;
+  readonly #detach: () => void;
   #stopping = false;
   #returning = 0;
+  #receivedAt = 0;
   /** Crashed messages come back together, and each would send all the others back again. */
   #amongSuspects = false;
+  /** Whether the last fetch brought anything that could start. */
+  #fruitful = true;
 
   constructor(queue: QueueRuntime, host: LaneHost) {
-    const { clock, isolation } = queue.factory;
+    const { clock } = queue.factory;
     const { pool, events, tally, abandoned } = host;
+    const wake = (): void => host.wake();
     this.queue = queue;
     this.#host = host;
     this.activeAt = clock.now();
 
-    this.#leases = new Leases(queue.store, clock, (job, reason) => this.#leaseLost(job, reason));
-    this.#trimmer = new Trimmer(queue);
-    const settler = (this.#settler = new Settler({
-      queue,
-      leases: this.#leases,
-      trimmer: this.#trimmer,
-      events,
-      tally,
-      abandoned,
-      onSettled: (job) => this.#settled(job),
-    }));
+    const leases = new Leases<Job>(queue.store, clock, (job, why) =>
+      this.#revoker.leaseEnded(job, why),
+    );
+    const trimmer = new Trimmer(queue);
+    const onSettled = (job: Job): void => this.#settled(job);
+    const settler = new Settler({ queue, leases, trimmer, events, tally, abandoned, onSettled });
+    this.#leases = leases;
+    this.#trimmer = trimmer;
+    this.#around = { queue, pool, settler, observer: this, inOrder: new Sequencer() };
     this.#intake = new Intake(queue, settler);
-    this.#runner = new Runner({ queue, pool, settler, observer: this });
+    this.#revoker = new Revoker(this.#around, leases);
+    this.buffer = new JobBuffer(this.#around, { wake, isFit: (job, now) => this.#isFit(job, now) });
     this.fetcher = new Fetcher(queue, { abandoned, fetched: (batch) => this.#receive(batch) });
+    this.admission = new Admission(queue, host, () => this.opennessChanged());
     this.#hoardCheck = new Alarm(clock, () => this.#returnSurplus());
-
-    this.#report = (error) => events.emit('error', error);
-    queue.reporter.listeners.add(this.#report);
-    isolation.neighbours.add(this);
-    void this.#trimmer.trim();
+    this.#detach = this.#attach();
+    void trimmer.trim();
   }
 
-  get buffered(): number {
-    return this.#buffer.length;
+  /** The work that could start now, given a worker. */
+  next(now: number): Work | undefined {
+    if (!this.#isWilling) return undefined;
+    const work = this.buffer.peek(now);
+    const allowed = work && this.queue.factory.isolation.mayStart && this.admission.isOpen(now);
+    return allowed ? work : undefined;
   }
 
-  /** Whether `startNext` has a job to start. */
-  canStart(now: number): boolean {
-    if (this.#stopping || this.quota === 0) return false;
-    for (let job; (job = this.#buffer.at(0)); this.#buffer.shift()) {
-      if (this.#leases.isSafe(job, now)) return this.queue.factory.isolation.allows(job);
-      // The process stalled past the lease, or lost it.
-      if (this.queue.store.backend.byId) void this.#settler.handBack(job);
-      else this.#settler.abandon(job);
-    }
-    return false;
+  /** Starts what `next` has just given. */
+  start(work: Work, now: number): void {
+    const leave = this.admission.enter(this.buffer.take(now));
+    startRun({ around: this.#around, leave }, work, now);
   }
 
-  startNext(now: number): void {
-    const job = this.#buffer.shift();
-    if (!job) return;
-    this.quota--;
-    this.#runner.start(job, now);
+  /** Whether more workers would get more done. */
+  hasBacklog(now: number): boolean {
+    return this.buffer.length > 0 && this.#isOpen && !this.admission.isBlocked(now);
   }
 
+  /** Whether work is a round trip away, so that a lane of lower rank should not take the worker. */
+  isExpecting(now: number): boolean {
+    if (!this.#isOpen || this.admission.isBlocked(now)) return false;
+    return this.buffer.length > 0 || (this.#fruitful && this.fetcher.isExpecting);
+  }
+
+  /** Asks the limits for what could start, and fetches what is missing. */
   refill(now: number): void {
-    if (!this.#isOpen || this.#returning > 0 || this.held > MOST_UNSETTLED + this.#host.pool.size) {
-      return;
-    }
-    const { config, store } = this.queue;
-    const brief = this.#host.draining && store.backend.approximate;
-    const wait = brief ? SHORTEST_SURE_WAIT : config.waitTimeout;
-    this.fetcher.fill(this.#target(now), this.#buffer.length, wait);
+    const { buffer, admission, queue } = this;
+    const { pool, draining, shared } = this.#host;
+    const free = this.#isWilling && queue.factory.isolation.mayStart ? pool.free : 0;
+    const soon = this.#isOpen ? free + this.#prefetch.size(now) : free;
+    buffer.want(admission.isBlocked(now) ? NO_DEMAND : { now: free, soon }, now);
+    admission.want(
+      { now: Math.min(free, buffer.length), soon: Math.min(soon, buffer.length) },
+      now,
+    );
+
+    if (!this.#isOpen || this.#returning > 0) return;
+    if (this.held > MOST_UNSETTLED + pool.size + buffer.gatherer.count) return;
+    const brief = draining && queue.store.backend.approximate;
+    const wait = brief ? SHORTEST_SURE_WAIT : queue.config.waitTimeout;
+    // Other lanes wait for this one while it has a backlog, so it must learn at once when that ends.
+    this.fetcher.fill(
+      this.#target(now),
+      buffer.length,
+      shared && this.fetcher.backlogged ? 0 : wait,
+    );
   }
 
-  ran(duration: number, failed: boolean, now: number): void {
+  ran(duration: number, result: RunResult, now: number): void {
     this.#prefetch.noteUsed(duration, now);
-    this.#host.ran(duration, failed, now);
+    this.admission.ran(result);
+    this.#host.ran(duration, result, now);
   }
 
-  isolationChanged(): void {
-    if (!this.#isOpen) void this.#giveBack();
+  /** After a change of the pause, the breaker or an isolation. */
+  opennessChanged(): void {
+    if (!this.#isOpen && this.held + this.fetcher.active > 0) void this.#giveBack();
     this.#host.wake();
   }
 
@@ -141,95 +166,144 @@ export class Lane {
     void this.#giveBack();
   }
 
-  close(): void {
-    for (const job of this.#buffer.cut()) this.#settler.abandon(job);
-    this.queue.factory.isolation.neighbours.delete(this);
-    this.queue.reporter.listeners.delete(this.#report);
+  /** Lets go of all that is left. The promise is for the last words to the coordinator. */
+  close(): Promise<unknown> {
+    this.buffer.clear();
+    for (const job of [...this.#leases.all]) this.#around.settler.abandon(job);
+    this.#detach();
     this.#leases.endAll();
     this.#trimmer.stop();
     this.#hoardCheck.cancel();
     this.fetcher.close();
+    return Promise.all([
+      this.admission.close(),
+      this.buffer.rooms.close(),
+      this.queue.totals?.flush(),
+    ]);
+  }
+
+  /** Joins what the queue's other consumers share. Returns the function that undoes it. */
+  #attach(): () => void {
+    const { reporter, watch, factory } = this.queue;
+    const report = (error: Error): void => this.#host.events.emit('error', error);
+    reporter.listeners.add(report);
+    factory.isolation.neighbours.add(this);
+    const leaveWatch = watch?.join({
+      pauseChanged: () => this.admission.pauseChanged(),
+      cancelled: (id) => this.#revoker.cancel(id, this.fetcher.active > 0),
+      slotsFreed: (key) => {
+        this.admission.slotsFreed(key);
+        this.buffer.rooms.slotsFreed(key);
+      },
+    });
+    return () => {
+      reporter.listeners.delete(report);
+      factory.isolation.neighbours.delete(this);
+      leaveWatch?.();
+    };
+  }
+
+  get #isWilling(): boolean {
+    return !this.#stopping && this.#host.quota > 0 && this.admission.allowance > 0;
   }
 
   get #isOpen(): boolean {
-    return !this.#stopping && !this.queue.factory.isolation.suspect;
+    return this.#isWilling && !this.queue.factory.isolation.suspect;
   }
 
   /** How many messages the buffer should hold. */
   #target(now: number): number {
-    const { pool, lookahead } = this.#host;
+    const { pool, lookahead, quota } = this.#host;
+    const { admission, buffer } = this;
+    if (admission.opensIn(now) > HOARDING) return 0;
     const ahead = Math.min(
       Math.max(this.#prefetch.size(now), lookahead),
       this.queue.config.bufferSize,
     );
-    return Math.min(pool.free + ahead, this.#amongSuspects ? 1 : Infinity, this.quota);
+    const wanted = (admission.isBlocked(now) ? 1 : pool.free) + ahead;
+    const toFillBatch = wanted > buffer.length ? Math.max(0, buffer.gatherer.missing - 1) : 0;
+    return Math.min(wanted + toFillBatch, this.#amongSuspects ? 1 : quota, admission.allowance);
   }
 
   #receive(deliveries: Delivery[]): void {
     const { clock, isolation } = this.queue.factory;
+    const jobs: Job[] = [];
     if (deliveries.length > 0 && !this.#host.abandoned.aborted) {
-      const now = (this.activeAt = clock.now());
-      const bytes = sum(deliveries.map(({ body }) => body.length));
+      const now = (this.activeAt = this.#receivedAt = clock.now());
+      const before = this.buffer.length;
       this.held += deliveries.length;
       this.received += deliveries.length;
       isolation.noteReceived(deliveries.length);
-      this.#prefetch.noteFetch(this.fetcher.latency, bytes / deliveries.length);
-
-      let suspect: Job | undefined;
       for (const delivery of deliveries) {
         const job = this.#intake.admit(delivery, now);
-        if (!job) {
-          this.#prefetch.noteUsed(0, now);
-          continue;
-        }
-        this.#leases.keep(job);
-        this.#buffer.push(job);
-        if (job.crashes >= CRASHES_BEFORE_ISOLATION) suspect ??= job;
+        if (job) jobs.push(job);
       }
+      const suspect = jobs.find((job) => job.crashes >= CRASHES_BEFORE_ISOLATION);
+      const alone = suspect && this.#isOpen;
+      for (const job of jobs) {
+        this.#leases.keep(job);
+        this.buffer.add(job);
+      }
+      this.#fruitful = this.buffer.length > before;
       this.#amongSuspects = suspect !== undefined;
-      if (suspect && this.#isOpen) isolation.begin(suspect);
+      this.#prefetch.noteFetch(
+        this.fetcher.latency,
+        deliveries,
+        deliveries.length - jobs.length,
+        now,
+      );
+      if (alone) isolation.begin(suspect);
       else if (!this.#isOpen) void this.#giveBack();
       this.#hoardCheck.ringBy(now + HOARDING);
     }
+    this.#revoker.fetched(jobs, this.fetcher.active > 0);
     this.#host.wake();
+  }
+
+  #isFit(job: Job, now: number): boolean {
+    if (job.settling) return false;
+    if (this.#leases.isSafe(job, now)) return true;
+    // The process stalled past the lease.
+    if (this.queue.store.backend.byId) void this.#around.settler.handBack(job);
+    else this.#around.settler.abandon(job);
+    return false;
   }
 
   #settled(job: Job): void {
     const { clock, isolation } = this.queue.factory;
+    // One that a limit sent back made room as quickly as any handler could.
+    if (!job.run && job.args) this.#prefetch.noteUsed(0, clock.now());
     isolation.noteSettled(job);
     if (--this.held === 0) this.activeAt = clock.now();
     this.#host.wake();
   }
 
-  #leaseLost(job: Job, reason: TaskqError): void {
-    const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
-    this.queue.reporter.error(new TaskqError('LEASE_LOST', message));
-    if (job.run) this.#host.pool.interrupt(job.run, reason);
-    else this.#settler.abandon(job);
-  }
-
   #returnSurplus(): void {
-    const oldest = this.#buffer.at(0);
-    if (!oldest) return;
-    const now = this.queue.factory.clock.now();
-    const hoarding = now - oldest.receivedAt >= HOARDING && this.buffered > this.#target(now);
-    if (hoarding && this.#returning === 0) void this.#giveBack();
+    const { clock, isolation } = this.queue.factory;
+    if (this.buffer.size === 0) return;
+    const now = clock.now();
     this.#hoardCheck.ringBy(now + HOARDING / 2);
+    if (now - this.#receivedAt < HOARDING || this.#returning > 0) return;
+    // A suspect that a limit holds up must not keep the whole process idle.
+    if (isolation.mayStart && isolation.suspect && !isolation.suspect.run)
+      void this.#giveBack(true);
+    else if (this.buffer.length > this.#target(now)) void this.#giveBack();
   }
 
   /** Hands back what the buffer should not hold, in a way that keeps the queue's order. */
-  async #giveBack(): Promise<void> {
+  async #giveBack(evenSuspect = false): Promise<void> {
     const { clock, isolation, backend } = this.queue.factory;
     this.#returning++;
     // What a fetch is about to bring is younger, and must not end up in front.
     const fetchesDone = this.fetcher.interrupt();
     if (!backend.approximate) await fetchesDone;
 
-    const surplus = this.#buffer.cut(this.#isOpen ? this.#target(clock.now()) : 0);
-    const handBacks: Promise<void>[] = [];
+    const now = clock.now();
+    const surplus = this.#isOpen ? this.buffer.trim(this.#target(now), now) : this.buffer.clear();
+    const handBacks: Promise<unknown>[] = [];
     for (const job of surplus.reverse()) {
-      if (job === isolation.suspect && !this.#stopping) this.#buffer.push(job);
-      else handBacks.push(this.#settler.handBack(job));
+      if (job === isolation.suspect && this.#isWilling && !evenSuspect) this.buffer.add(job);
+      else handBacks.push(this.#around.settler.handBack(job));
     }
     await Promise.all(handBacks);
     this.#returning--;

@@ -10,6 +10,7 @@ export class Held {
   /** When the lease was last known to start anew. */
   renewedAt: number;
   renewal: Promise<void> | undefined = undefined;
+  lost = false;
 
   constructor(delivery: Delivery, now: number) {
     this.delivery = delivery;
@@ -19,20 +20,25 @@ export class Held {
 
 /**
  * Renews all leases of a queue from one timer. A lease is renewed once a quarter of it has passed,
- * so at least half is left for retries.
+ * so at least half is left for retries. `onEnd` hears of one that is lost (`LEASE_LOST`), and of one
+ * that the backend will not renew any further (`TIMEOUT`), while there is still time to settle it.
  */
 export class Leases<H extends Held = Held> {
   readonly #store: Store;
   readonly #clock: Clock;
-  readonly #onLost: (held: H, reason: TaskqError) => void;
+  readonly #onEnd: (held: H, reason: TaskqError) => void;
   readonly #kept = new Set<H>();
   readonly #alarm: Alarm;
 
-  constructor(store: Store, clock: Clock, onLost: (held: H, reason: TaskqError) => void) {
+  constructor(store: Store, clock: Clock, onEnd: (held: H, reason: TaskqError) => void) {
     this.#store = store;
     this.#clock = clock;
-    this.#onLost = onLost;
+    this.#onEnd = onEnd;
     this.#alarm = new Alarm(clock, () => this.#renewDue());
+  }
+
+  get all(): Iterable<H> {
+    return this.#kept;
   }
 
   keep(held: H): void {
@@ -42,13 +48,23 @@ export class Leases<H extends Held = Held> {
 
   /** False once the lease is lost, or has run out for all that this process knows. */
   isSafe(held: H, now: number): boolean {
-    return now < held.renewedAt + this.#store.lease && this.#kept.has(held);
+    return now < held.renewedAt + this.#store.lease && !held.lost;
+  }
+
+  /** Whether the message is still held. It asks the backend only if the lease may have run out. */
+  async confirm(held: H): Promise<boolean> {
+    if (!held.lost && !this.isSafe(held, this.#clock.now())) await this.renew(held);
+    return !held.lost;
+  }
+
+  /** Never rejects. */
+  renew(held: H): Promise<void> {
+    return (held.renewal ??= this.#renew(held));
   }
 
   /** Stops renewing. Await the result before any other call for the delivery. */
   end(held: H): Promise<void> | undefined {
     this.#kept.delete(held);
-    if (this.#kept.size === 0) this.#alarm.cancel();
     return held.renewal;
   }
 
@@ -59,10 +75,18 @@ export class Leases<H extends Held = Held> {
 
   #renewDue(): void {
     const now = this.#clock.now();
-    const interval = this.#store.lease / 4;
+    const { lease, backend } = this.#store;
+    const interval = lease / 4;
+    const longest = backend.limits.maxHold - lease - Math.min(lease, 60_000);
     for (const held of this.#kept) {
-      // Timers may fire a millisecond early.
-      if (!held.renewal && now - held.renewedAt >= interval - 1) held.renewal = this.#renew(held);
+      if (now - held.receivedAt >= longest) {
+        this.#kept.delete(held);
+        const message = `${backend.name} lets a message be held for only ${backend.limits.maxHold} ms`;
+        this.#onEnd(held, new TaskqError('TIMEOUT', message));
+      } else if (now - held.renewedAt >= interval - 1) {
+        // Less 1, because timers may fire a millisecond early.
+        void this.renew(held);
+      }
     }
     if (this.#kept.size > 0) this.#alarm.ringBy(now + interval);
   }
@@ -79,9 +103,10 @@ export class Leases<H extends Held = Held> {
       }
     }
     held.renewal = undefined;
-    if (problem && this.#kept.has(held)) {
-      void this.end(held);
-      this.#onLost(held, new TaskqError('LEASE_LOST', `The lease was lost: ${problem}`));
+    if (!problem) return;
+    held.lost = true;
+    if (this.#kept.delete(held)) {
+      this.#onEnd(held, new TaskqError('LEASE_LOST', `The lease was lost: ${problem}`));
     }
   }
 }

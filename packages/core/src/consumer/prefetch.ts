@@ -1,3 +1,6 @@
+import type { Delivery } from '../backend.ts';
+import { sum } from '../util/collections.ts';
+
 /** The least work, in ms, to have at hand while the next fetch is under way. */
 const SHORTEST_HORIZON = 25;
 const MOST_BYTES = 32 * 1024 * 1024;
@@ -19,9 +22,20 @@ export class Prefetch {
     this.#current += duration > this.#horizon ? this.#horizon / duration : 1;
   }
 
-  noteFetch(latency: number, averageBytes: number): void {
+  /** `turnedAway` of the deliveries needed no worker. */
+  noteFetch(
+    latency: number,
+    deliveries: readonly Delivery[],
+    turnedAway: number,
+    now: number,
+  ): void {
     this.#horizon = Math.max(SHORTEST_HORIZON, 2 * latency);
-    this.#averageBytes = Math.max(1, averageBytes);
+    this.#averageBytes = Math.max(
+      1,
+      sum(deliveries.map(({ body }) => body.length)) / deliveries.length,
+    );
+    this.#roll(now);
+    this.#current += turnedAway;
   }
 
   size(now: number): number {

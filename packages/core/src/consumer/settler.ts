@@ -1,29 +1,31 @@
 import type { LeaseOutcome } from '../backend.ts';
-import { amend, encodeEnvelope, type Meta } from '../codec/envelope.ts';
+import type { Meta } from '../codec/envelope.ts';
 import { toStoredError } from '../codec/stored-error.ts';
-import type { Persist } from '../dead/shelf.ts';
 import type { Trimmer } from '../dead/trimmer.ts';
 import { isRetryable, messageOf, quote, TaskqError, toError } from '../errors.ts';
+import type { Forward } from '../producer/forward.ts';
+import type { Ending } from '../replies/outcome.ts';
 import type { QueueRuntime } from '../runtime.ts';
 import type { Events, JobEvent } from './events.ts';
 import type { Job } from './job.ts';
 import type { Leases } from './leases.ts';
+import { Moves } from './moves.ts';
 import type { Retry } from './retry-policy.ts';
 import type { Tally } from './tally.ts';
 
-/** How long a failed message waits in its queue when the dead letters cannot be written. */
-const REBURIAL_DELAY = 30_000;
+/** How long a message waits in its queue when the place that it should move to cannot be written. */
+const STAY = 30_000;
 
 export interface SettlerParts {
   readonly queue: QueueRuntime;
   readonly leases: Leases<Job>;
-  readonly trimmer: Trimmer;
+  readonly trimmer?: Trimmer;
   readonly events: Events;
   readonly tally: Tally;
   /** Aborts when the consumer has given up. What is unsettled then returns after its lease. */
   readonly abandoned: AbortSignal;
-  /** Called once for every job, however it ends. */
-  readonly onSettled: (job: Job) => void;
+  /** Called once for every job, however it ends, with the error if a call failed. */
+  readonly onSettled: (job: Job, error: Error | undefined) => void;
 }
 
 export interface FinalFailure {
@@ -34,145 +36,193 @@ export interface FinalFailure {
 }
 
 /**
- * Carries a job's outcome out on the backend, and announces it once that is confirmed. A message
- * that moves is always written before it is deleted. No method rejects.
+ * Carries a job's first outcome out, and announces it once the backend has confirmed it. Each method
+ * resolves to whether that happened, and none rejects.
  */
 export class Settler {
   readonly #parts: SettlerParts;
+  readonly #moves: Moves;
 
   constructor(parts: SettlerParts) {
     this.#parts = parts;
-  }
-
-  complete(job: Job, result: unknown, duration: number): Promise<void> {
-    const { events, tally } = this.#parts;
-    return this.#settle(job, async () => {
-      if (!this.#confirmed(job, await this.#delete(job))) return;
-      tally.processed++;
-      if (events.has('completed')) {
-        events.emit('completed', { ...this.#eventFor(job, job.attempt), result, duration });
+    // An outcome outlasts an outage: the lease may well still be this process's afterwards.
+    this.#moves = new Moves(parts.queue, async (call) => {
+      for (;;) {
+        try {
+          return await call();
+        } catch (error) {
+          if (!isRetryable(error) || parts.abandoned.aborted) throw error;
+        }
       }
     });
   }
 
-  retry(job: Job, error: Error, { delay, countAttempt }: Retry): Promise<void> {
+  complete(job: Job, result: unknown, duration: number): Promise<boolean> {
+    const { queue, events, tally } = this.#parts;
+    return this.#settle(job, async () => {
+      const outcome = await (job.forward
+        ? this.#forward(job, job.forward)
+        : this.#leave(job, { state: 'done', result }, () => this.#moves.delete(job)));
+      if (!this.#confirmed(job, outcome)) return false;
+      tally.processed++;
+      queue.totals?.count('done');
+      if (events.has('completed')) {
+        events.emit('completed', { ...this.#eventFor(job, job.attempt), result, duration });
+      }
+      return true;
+    });
+  }
+
+  retry(job: Job, error: Error, { delay, countAttempt }: Retry): Promise<boolean> {
     const { queue, events, tally } = this.#parts;
     // A run that ended without a crash clears the message of suspicion.
     const changes: Meta = { crashes: undefined, unknownSince: undefined };
     if (countAttempt)
       Object.assign(changes, { attempts: job.attempt, error: toStoredError(error) });
     return this.#settle(job, async () => {
-      if (!this.#confirmed(job, await this.#requeue(job, delay, changes))) return;
+      if (!this.#confirmed(job, await this.#requeue(job, delay, changes))) return false;
       const event = this.#eventFor(job, job.attempt);
       tally.retries++;
       if (countAttempt) {
         const message = `${describe(job)} failed on attempt ${job.attempt} and runs again in ${delay} ms: ${messageOf(error)}`;
+        queue.totals?.count('retried');
         queue.reporter.log('warn', message, { ...event, err: error });
       }
       events.emit('retried', { ...event, error, delay });
+      return true;
     });
   }
 
-  fail(job: Job, { error, ran, discard = false }: FinalFailure): Promise<void> {
+  fail(job: Job, { error, ran, discard = false }: FinalFailure): Promise<boolean> {
     const { queue, events, tally } = this.#parts;
     const attempts = ran ? job.attempt : job.attempt - 1;
     const failedAt = job.envelope.meta.failedAt ?? queue.factory.clock.now();
     const changes = { attempts, failedAt, error: toStoredError(error) };
     return this.#settle(job, async () => {
-      const outcome = await (discard ? this.#delete(job) : this.#bury(job, changes));
-      if (outcome === 'deferred' || !this.#confirmed(job, outcome)) return;
+      const outcome = await this.#leave(job, { state: 'dead', error }, () =>
+        discard ? this.#moves.delete(job) : this.#bury(job, changes),
+      );
+      if (!this.#confirmed(job, outcome)) return false;
       const event = this.#eventFor(job, attempts);
       const fate = discard ? 'was discarded by its fallback' : 'is now a dead letter';
       tally.fails++;
+      queue.totals?.count('failed');
       queue.reporter.log('error', `${describe(job)} ${fate}: ${messageOf(error)}`, {
         ...event,
         err: error,
       });
       events.emit('failed', { ...event, error, discarded: discard });
+      return true;
+    });
+  }
+
+  /** Deletes a message that was cancelled or replaced, or that nobody waits for any more. */
+  drop(job: Job): Promise<boolean> {
+    return this.#settle(job, async () => {
+      const outcome = await this.#leave(job, { state: 'cancelled' }, () => this.#moves.delete(job));
+      if (outcome === 'ok') await this.#parts.queue.watch?.forget(job.envelope.id);
+      return outcome === 'ok';
     });
   }
 
   /** Puts the message back for later, without using an attempt. */
-  postpone(job: Job, delay: number, changes?: Meta): Promise<void> {
-    return this.#settle(job, () => this.#requeue(job, Math.ceil(delay), changes));
+  postpone(job: Job, delay: number, changes?: Meta): Promise<boolean> {
+    return this.#settle(
+      job,
+      async () => (await this.#requeue(job, Math.ceil(delay), changes)) === 'ok',
+    );
   }
 
-  handBack(job: Job): Promise<void> {
+  handBack(job: Job): Promise<boolean> {
     return this.postpone(job, 0);
   }
 
   /** Lets go of a message that may be someone else's by now. */
   abandon(job: Job): void {
-    void this.#settle(job, () => Promise.resolve());
+    job.progress = undefined;
+    void this.#settle(job, async () => false);
   }
 
-  async #settle(job: Job, work: () => Promise<unknown>): Promise<void> {
-    if (job.settling) return;
+  async #settle(job: Job, work: () => Promise<boolean>): Promise<boolean> {
+    if (job.settling) return false;
     job.settling = true;
     const { queue, leases, abandoned, onSettled } = this.#parts;
-    const renewal = leases.end(job);
-    if (renewal) await renewal;
+    let failure: Error | undefined;
     try {
-      await work();
+      void job.progress?.clear();
+      return await work();
     } catch (error) {
-      if (!abandoned.aborted) queue.reporter.error(toError(error));
+      failure = toError(error);
+      if (!abandoned.aborted) queue.reporter.error(failure);
+      return false;
+    } finally {
+      void leases.end(job);
+      onSettled(job, failure);
     }
-    onSettled(job);
   }
 
-  /** An outcome outlasts an outage: the lease may well still be this process's afterwards. */
-  readonly #persist: Persist = async (call) => {
-    for (;;) {
-      try {
-        return await call();
-      } catch (error) {
-        if (!isRetryable(error) || this.#parts.abandoned.aborted) throw error;
-      }
+  /** The last call for a delivery must not meet a renewal. */
+  #finally<T>(job: Job, move: () => Promise<T>): Promise<T> {
+    const renewal = this.#parts.leases.end(job);
+    return renewal ? renewal.then(move) : move();
+  }
+
+  #requeue(job: Job, delay: number, changes?: Meta): Promise<LeaseOutcome> {
+    return this.#finally(job, () => this.#moves.requeue(job, delay, changes));
+  }
+
+  /** The message leaves the queue for good. Its lease is renewed while the fleet is being told. */
+  #leave<T>(job: Job, ending: Ending | undefined, move: () => Promise<T>): Promise<T | 'lost'> {
+    if (!this.#moves.concernsFleet(job)) return this.#finally(job, move);
+    const { queue, leases, abandoned } = this.#parts;
+    return leases.confirm(job).then(async (held) => {
+      if (!held) return 'lost';
+      await this.#moves.tellFleet(job, ending).catch((error: unknown) => {
+        if (abandoned.aborted) throw error;
+        queue.reporter.error(toError(error));
+      });
+      return this.#finally(job, move);
+    });
+  }
+
+  async #forward(job: Job, forward: Forward): Promise<LeaseOutcome | 'stays'> {
+    const { queue, leases } = this.#parts;
+    const { store } = forward.target;
+    if (store.backend === queue.store.backend && store.queue === queue.store.queue) {
+      return this.#finally(job, () => this.#moves.restart(job, forward));
     }
-  };
-
-  #delete(job: Job): Promise<LeaseOutcome> {
-    return this.#persist(() => this.#parts.queue.store.delete(job.delivery));
-  }
-
-  async #requeue(job: Job, delay: number, changes?: Meta): Promise<LeaseOutcome> {
-    const { store, factory } = this.#parts.queue;
-    const { delivery, envelope } = job;
-    const dueAt = delay > 0 ? factory.clock.now() + delay : undefined;
-    const crashes = job.crashes > 0 ? job.crashes : undefined;
-    const body = changes && encodeEnvelope(amend(envelope, { dueAt, crashes, ...changes }));
-    if (store.backend.byId) return this.#persist(() => store.release(delivery, delay, body));
-
-    // Such a backend can neither change a body nor tell a release from a crash. A new copy does both.
-    await this.#persist(() => store.add({ id: envelope.id, body: body ?? delivery.body, delay }));
-    await this.#delete(job);
-    return 'ok';
-  }
-
-  async #bury(job: Job, changes: Meta): Promise<LeaseOutcome | 'deferred'> {
-    const { queue, trimmer } = this.#parts;
-    const { delivery, envelope } = job;
-    const annotated = encodeEnvelope(amend(envelope, { ...changes, dueAt: undefined }));
-    // A body from another producer may have left no room for the error.
-    const fits = annotated.length <= queue.store.backend.limits.maxBytes;
-    const letter = { id: envelope.id, body: fits ? annotated : delivery.body };
+    if (!(await leases.confirm(job))) return 'lost';
     try {
-      const outcome = await queue.dead.bury(delivery, letter, this.#persist);
-      await trimmer.trim();
+      await this.#moves.copyTo(job, forward);
+    } catch (error) {
+      return this.#stay(job, error);
+    }
+    return this.#leave(job, undefined, () => this.#moves.delete(job));
+  }
+
+  async #bury(job: Job, changes: Meta): Promise<LeaseOutcome | 'stays'> {
+    try {
+      const outcome = await this.#moves.bury(job, changes);
+      await this.#parts.trimmer?.trim();
       return outcome;
     } catch (error) {
-      // It stays in its queue, marked as failed, so that only the burial is tried again.
-      queue.reporter.error(toError(error));
-      await this.#requeue(job, REBURIAL_DELAY, fits ? changes : undefined);
-      return 'deferred';
+      // Marked as failed, so that only the burial is tried again.
+      return this.#stay(job, error, changes);
     }
   }
 
-  #confirmed(job: Job, outcome: LeaseOutcome): boolean {
-    if (outcome === 'ok') return true;
-    const message = `The outcome of ${describe(job)} was not recorded: the message was taken over or removed`;
-    this.#parts.queue.reporter.error(new TaskqError('LEASE_LOST', message));
-    return false;
+  async #stay(job: Job, error: unknown, changes?: Meta): Promise<'stays'> {
+    this.#parts.queue.reporter.error(toError(error));
+    await this.#requeue(job, STAY, changes);
+    return 'stays';
+  }
+
+  #confirmed(job: Job, outcome: LeaseOutcome | 'stays'): boolean {
+    if (outcome === 'lost') {
+      const message = `The outcome of ${describe(job)} was not recorded: the message was taken over or removed`;
+      this.#parts.queue.reporter.error(new TaskqError('LEASE_LOST', message));
+    }
+    return outcome === 'ok';
   }
 
   #eventFor({ envelope }: Job, attempt: number): JobEvent {

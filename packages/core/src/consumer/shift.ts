@@ -9,9 +9,11 @@ import { sum } from '../util/collections.ts';
 import { afterIo, oncePerTick } from '../util/ticks.ts';
 import type { Events } from './events.ts';
 import { Lane, type LaneHost } from './lane.ts';
+import { Picker, type Sharing } from './picker.ts';
 import { WorkerPool } from './pool.ts';
 import { Scaler } from './scaler.ts';
 import type { Tally } from './tally.ts';
+import type { RunResult } from './turn.ts';
 
 /** How long handlers may follow one another before timers and I/O get a turn. */
 const TIME_SLICE = 10;
@@ -19,9 +21,12 @@ const TIME_SLICE = 10;
 export interface ShiftPlan {
   readonly clock: Clock;
   readonly queues: readonly QueueRuntime[];
+  readonly sharing: Sharing | undefined;
   readonly bounds: PoolBounds;
   readonly events: Events;
   readonly tally: Tally;
+  /** Called after anything has been fetched, started or settled. */
+  readonly onStep: () => void;
 }
 
 /**
@@ -37,22 +42,30 @@ export class Shift implements LaneHost {
   readonly events: Events;
   readonly tally: Tally;
   readonly clock: Clock;
+  readonly shared: boolean;
   /** Fires after anything has been fetched, started or settled. */
   readonly changed: Pulse = new Pulse();
   readonly wake: () => void = oncePerTick(() => this.#step());
   /** How many callers are waiting for the queues to be empty. */
   drainers = 0;
+  quota: number = Infinity;
 
   readonly #scaler: Scaler;
+  readonly #picker: Picker | undefined;
+  readonly #onStep: () => void;
   readonly #abandon = new AbortController();
   #stopping = false;
+  #closed: Promise<unknown> | undefined;
   #sliceStart: number | undefined;
 
-  constructor({ clock, queues, bounds, events, tally }: ShiftPlan) {
+  constructor({ clock, queues, sharing, bounds, events, tally, onStep }: ShiftPlan) {
     setMaxListeners(0, this.#abandon.signal);
     this.clock = clock;
     this.events = events;
     this.tally = tally;
+    this.shared = queues.length > 1;
+    this.#onStep = onStep;
+    this.#picker = sharing && this.shared ? new Picker(sharing) : undefined;
     this.pool = new WorkerPool(bounds.minWorkers, clock, () => {
       this.#dispatch();
       this.wake();
@@ -74,9 +87,9 @@ export class Shift implements LaneHost {
     return this.drainers > 0;
   }
 
-  /** One waiting message is how a full pool learns that it has reason to grow. */
+  /** One waiting message is how a full pool learns that it has reason to grow, or whose turn it is. */
   get lookahead(): number {
-    return this.#scaler.canGrow ? 1 : 0;
+    return this.#scaler.canGrow || this.shared ? 1 : 0;
   }
 
   get held(): number {
@@ -87,9 +100,9 @@ export class Shift implements LaneHost {
     return sum(this.lanes.map((lane) => lane.received));
   }
 
-  ran(duration: number, failed: boolean): void {
+  ran(duration: number, result: RunResult): void {
     this.tally.noteRun(duration);
-    this.#scaler.noteRun(duration, failed);
+    this.#scaler.noteRun(duration, result !== 'succeeded');
   }
 
   /** May be called again, as by a close during a stop. The earlier shutdown then ends both. */
@@ -100,27 +113,22 @@ export class Shift implements LaneHost {
       for (const lane of this.lanes) lane.stop();
       this.wake();
     }
-    const finished = this.#finished();
+    const finished = this.#until((lane) => lane.held + lane.fetcher.active === 0);
     if (!(await finishesBefore(finished, shutdown.patienceOver))) {
       this.pool.interruptAll(new TaskqError('STOPPED', 'The consumer is stopping'));
       await finishesBefore(
-        this.#until(() => this.held === 0),
+        this.#until((lane) => lane.held === 0),
         shutdown.over,
       );
     }
-    this.#close();
+    await finishesBefore((this.#closed ??= this.#close()), shutdown.over);
   }
 
-  #finished(): Promise<void> {
-    return this.#until(() => this.lanes.every((lane) => lane.held + lane.fetcher.active === 0));
+  async #until(isDone: (lane: Lane) => boolean): Promise<void> {
+    while (!this.lanes.every(isDone) && !this.abandoned.aborted) await this.changed.next();
   }
 
-  async #until(condition: () => boolean): Promise<void> {
-    while (!condition() && !this.abandoned.aborted) await this.changed.next();
-  }
-
-  #close(): void {
-    if (this.abandoned.aborted) return;
+  #close(): Promise<unknown> {
     for (const { held, queue } of this.lanes) {
       if (held === 0) continue;
       queue.reporter.warn(
@@ -129,30 +137,43 @@ export class Shift implements LaneHost {
     }
     this.#abandon.abort();
     this.pool.close();
-    for (const lane of this.lanes) lane.close();
     this.changed.fire();
+    return Promise.all(this.lanes.map((lane) => lane.close()));
   }
 
   #step(): void {
+    if (this.abandoned.aborted) return;
     this.#dispatch();
     const now = this.clock.now();
     for (const lane of this.lanes) {
       lane.refill(now);
-      if (this.#stopping || (this.draining && this.pool.busy + lane.buffered === 0)) {
+      if (this.#stopping || (this.draining && this.pool.busy + lane.buffer.length === 0)) {
         lane.queue.store.hurry();
       }
     }
+    this.#onStep();
     this.changed.fire();
   }
 
   #dispatch(): void {
-    for (;;) {
-      const now = this.clock.now();
-      const lane = this.lanes.find((candidate) => candidate.canStart(now));
-      if (!lane || this.pool.free === 0) return this.#scaler.noteLoad(lane !== undefined, now);
-      if (this.#sliceIsUsed(now)) return;
-      lane.startNext(now);
-    }
+    let now = this.clock.now();
+    while (this.pool.free > 0 && this.#startNext(now)) now = this.clock.now();
+    const backlogged = this.pool.free === 0 && this.lanes.some((lane) => lane.hasBacklog(now));
+    this.#scaler.noteLoad(backlogged, now);
+  }
+
+  /** A lane keeps its turn while its next job is a round trip away. */
+  #startNext(now: number): boolean {
+    const { lanes } = this;
+    const index =
+      this.#picker?.pick((i) => Boolean(lanes[i]?.next(now) ?? lanes[i]?.isExpecting(now))) ?? 0;
+    const lane = lanes[index];
+    const work = lane?.next(now);
+    if (!lane || !work || this.#sliceIsUsed(now)) return false;
+    this.#picker?.started(index);
+    this.quota--;
+    lane.start(work, now);
+    return true;
   }
 
   /** On memory, or with a full buffer, nothing else would ever let the event loop turn. */

@@ -1,12 +1,4 @@
-import type {
-  ById,
-  DeadLetterRetention,
-  Delivery,
-  LeaseOutcome,
-  Page,
-  PageRequest,
-} from '../backend.ts';
-import type { Caller } from '../store/caller.ts';
+import type { DeadLetterRetention, Delivery, LeaseOutcome, Page, PageRequest } from '../backend.ts';
 import type { Store } from '../store/store.ts';
 import { chunks } from '../util/collections.ts';
 import type { Choice, DeadBody, DeadShelf, Persist } from './shelf.ts';
@@ -16,13 +8,9 @@ const STEP = 200;
 /** Dead letters on a backend that keeps messages by id. */
 export class DeadByIdShelf implements DeadShelf {
   readonly #store: Store;
-  readonly #caller: Caller;
-  readonly #byId: ById;
 
-  constructor(store: Store, caller: Caller) {
+  constructor(store: Store) {
     this.#store = store;
-    this.#caller = caller;
-    this.#byId = store.byId('keep dead letters');
   }
 
   bury(delivery: Delivery, { body }: DeadBody, persist: Persist): Promise<LeaseOutcome> {
@@ -30,35 +18,29 @@ export class DeadByIdShelf implements DeadShelf {
   }
 
   list(page: PageRequest): Promise<Page<DeadBody>> {
-    return this.#caller.retrying((call) => this.#byId.list(this.#store.queue, 'dead', page, call));
+    return this.#store.list('dead', page);
   }
 
   retry(choice: Choice, revived: (body: Buffer) => Promise<Buffer>): Promise<string[]> {
     return this.#change(choice, async (letters) => {
-      const messages = await Promise.all(
-        letters.map(async ({ id, body }) => ({ id, body: await revived(body) })),
-      );
-      return this.#caller.retrying((call) =>
-        this.#byId.requeue(this.#store.queue, 'dead', messages, call),
-      );
+      const messages = letters.map(async ({ id, body }) => ({ id, body: await revived(body) }));
+      return this.#store.requeue('dead', await Promise.all(messages));
     });
   }
 
   delete(choice: Choice): Promise<string[]> {
-    return this.#change(choice, (letters) => {
-      const ids = letters.map(({ id }) => id);
-      return this.#caller.retrying((call) =>
-        this.#byId.remove(this.#store.queue, 'dead', ids, call),
-      );
-    });
+    return this.#change(choice, (letters) =>
+      this.#store.remove(
+        'dead',
+        letters.map(({ id }) => id),
+      ),
+    );
   }
 
   async trim(retention: DeadLetterRetention): Promise<number> {
     let total = 0;
     for (let dropped = Infinity; dropped >= this.#store.backend.limits.maxBatch; total += dropped) {
-      dropped = await this.#caller.retrying((call) =>
-        this.#byId.trimDead(this.#store.queue, retention, call),
-      );
+      dropped = await this.#store.trimDead(retention);
     }
     return total;
   }
@@ -79,9 +61,7 @@ export class DeadByIdShelf implements DeadShelf {
 
   async *#named(ids: readonly string[]): AsyncGenerator<DeadBody[]> {
     for (const step of chunks(ids, STEP)) {
-      const found = await this.#caller.retrying((call) =>
-        this.#byId.find(this.#store.queue, step, call),
-      );
+      const found = await this.#store.find(step);
       yield found.flatMap((message) => (message?.state === 'dead' ? [message] : []));
     }
   }

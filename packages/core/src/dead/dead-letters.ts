@@ -1,6 +1,6 @@
 import type { Page } from '../backend.ts';
 import { expandArgs } from '../codec/args.ts';
-import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
+import { amend, encodeEnvelope, FRESH_START, tryDecodeEnvelope } from '../codec/envelope.ts';
 import type { StoredError } from '../codec/stored-error.ts';
 import { describeBody, resolvePage, type MessageInfo, type PageOptions } from '../message-info.ts';
 import { arrayOf, checkOptions, integer, mustBe, required, text } from '../options/check.ts';
@@ -80,15 +80,7 @@ async function revived(body: Buffer): Promise<Buffer> {
   const envelope = tryDecodeEnvelope(body);
   if (!envelope) return body;
   if (envelope.meta.raw) return expandArgs({ args: envelope.args, zstd: envelope.meta.zstd });
-  return encodeEnvelope(
-    amend(envelope, {
-      attempts: undefined,
-      crashes: undefined,
-      deadline: undefined,
-      dueAt: undefined,
-      error: undefined,
-      failedAt: undefined,
-      unknownSince: undefined,
-    }),
-  );
+  // Its deadline has passed, or may have, and nobody is waiting for a reply any more.
+  const over = { deadline: undefined, replyTo: undefined, replyBy: undefined };
+  return encodeEnvelope(amend(envelope, { ...FRESH_START, ...over }));
 }

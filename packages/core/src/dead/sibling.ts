@@ -125,6 +125,7 @@ export class SiblingShelf implements DeadShelf {
             await this.#dead.release(held.delivery, 0);
           }),
         );
+        leases.endAll();
       }
     };
     const result = this.#turn.then(browse);

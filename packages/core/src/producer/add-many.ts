@@ -68,9 +68,11 @@ function isOutage(outcome: Outcome): outcome is AddError {
 
 function perItem(options: unknown): (args: unknown, index: number) => unknown {
   if (typeof options === 'function') return options as (args: unknown, index: number) => unknown;
-  if (resolveAddOptions(options).id !== undefined) {
+  const { id, once } = resolveAddOptions(options);
+  const fixed = (id && 'id') ?? (once?.key && 'once');
+  if (fixed) {
     throw invalidOption(
-      'addMany: one "id" for all items would store only the first. Pass a function: (args) => ({ id })',
+      `addMany: one "${fixed}" for all items would store only one. Pass a function: (args) => ({ ${fixed} })`,
     );
   }
   return () => options;

@@ -1,4 +1,8 @@
-import { quote } from '../errors.ts';
+import type { Backend } from '../backend.ts';
+import type { Meta } from '../codec/envelope.ts';
+import { ERROR_ROOM } from '../codec/limits.ts';
+import { quote, TaskqError } from '../errors.ts';
+import { once, type Once, type OnceOptions } from '../once/options.ts';
 import {
   checkOptions,
   instant,
@@ -8,7 +12,7 @@ import {
   record,
   type Check,
 } from '../options/check.ts';
-import { duration, durationOrNone, type Duration } from '../options/duration.ts';
+import { DAY, duration, durationFrom, durationOrNone, type Duration } from '../options/duration.ts';
 import { identifier } from '../options/names.ts';
 
 export interface AddOptions {
@@ -22,6 +26,11 @@ export interface AddOptions {
    * @default now
    */
   runAt?: Date;
+  /**
+   * Makes a second add a duplicate. A string is a key that holds for 24 hours.
+   * @default none
+   */
+  once?: string | OnceOptions;
   /**
    * The message's id for life. Memory and Redis store no second copy of an id that they hold.
    * @default a generated one
@@ -47,6 +56,11 @@ export interface AddOptions {
    * @default {}
    */
   headers?: Record<string, string>;
+  /**
+   * How long `result` and `get` know the outcome after the message has ended. `true` is 24 hours.
+   * @default false
+   */
+  keepResult?: Duration | boolean;
 }
 
 export interface AddResult {
@@ -55,33 +69,40 @@ export interface AddResult {
   duplicate: boolean;
 }
 
-/** Checked `AddOptions`, with durations and times in ms. */
-export interface AddSettings {
-  readonly delay?: number;
-  readonly runAt?: number;
-  readonly id?: string;
-  readonly deadline?: number;
-  readonly timeout?: number;
-  readonly retryLimit?: number;
-  readonly headers?: Record<string, string>;
+interface Checked {
+  delay: number;
+  runAt: number;
+  once: Once;
+  id: string;
+  deadline: number;
+  timeout: number;
+  retryLimit: number;
+  headers: Record<string, string>;
+  keepResult: number | undefined;
 }
 
-export const headers: Check<Record<string, string>> = (value, label) => {
-  const entries = Object.entries(record(value, label));
-  for (const [name, item] of entries) {
-    if (typeof item !== 'string') throw mustBe(`${label}: ${quote(name)}`, 'a string', item);
-  }
-  return Object.fromEntries(entries) as Record<string, string>;
-};
+/** Checked `AddOptions`, with durations and times in ms, and what a request adds to them. */
+export type AddSettings = Readonly<Partial<Checked> & Pick<Meta, 'replyTo' | 'replyBy'>>;
 
-const CHECKS = {
+export const addChecks: { [Name in keyof Checked]: Check<Checked[Name]> } = {
   delay: duration,
   runAt: instant,
+  once,
   id: identifier,
   deadline: instant,
   timeout: durationOrNone,
   retryLimit: integer(1),
-  headers,
+  headers(value, label) {
+    const entries = Object.entries(record(value, label));
+    for (const [name, item] of entries) {
+      if (typeof item !== 'string') throw mustBe(`${label}: ${quote(name)}`, 'a string', item);
+    }
+    return Object.fromEntries(entries) as Record<string, string>;
+  },
+  keepResult(value, label) {
+    if (typeof value === 'boolean') return value ? DAY : undefined;
+    return durationFrom(1)(value, label);
+  },
 };
 
 const HINTS = {
@@ -94,10 +115,27 @@ const HINTS = {
 export const NO_SETTINGS: AddSettings = Object.freeze({});
 
 export function resolveAddOptions(options: unknown): AddSettings {
-  if (options === undefined) return NO_SETTINGS;
-  const settings = checkOptions('add', options, CHECKS, HINTS);
-  if (settings.delay !== undefined && settings.runAt !== undefined) {
-    throw invalidOption('add: give "delay" or "runAt", not both');
+  return options === undefined ? NO_SETTINGS : checkOptions('add', options, addChecks, HINTS);
+}
+
+export function delayOf({ delay, runAt, once: given }: AddSettings, now: number): number {
+  if (given?.debounce && (delay ?? runAt) !== undefined) {
+    throw invalidOption('"debounce" sets the delay itself, so give neither "delay" nor "runAt"');
   }
-  return settings;
+  if (runAt === undefined) return delay ?? given?.debounce ?? given?.per ?? 0;
+  if (delay !== undefined) throw invalidOption('Give "delay" or "runAt", not both');
+  return Math.max(0, runAt - now);
+}
+
+/** What a message says in place of its task's definition. */
+export function overridesOf({ deadline, timeout, retryLimit }: AddSettings): Meta {
+  return { deadline, timeout: timeout === Infinity ? 0 : timeout, retryLimit };
+}
+
+export function checkSize(body: Buffer, { name, limits }: Backend): Buffer {
+  if (body.length + ERROR_ROOM <= limits.maxBytes) return body;
+  throw new TaskqError(
+    'TOO_LARGE',
+    `The message is ${body.length} bytes, and the limit on ${name} is ${limits.maxBytes - ERROR_ROOM}. Store the data elsewhere and pass a reference`,
+  );
 }

@@ -1,7 +1,4 @@
-import type { AddOutcome } from '../backend.ts';
-import { compressIfSmaller, packValue, type StoredArgs } from '../codec/args.ts';
-import { encodeEnvelope, NO_META, type Meta } from '../codec/envelope.ts';
-import { ERROR_ROOM } from '../codec/limits.ts';
+import { compressIfSmaller, packValue } from '../codec/args.ts';
 import { callbackFailed, TaskqError } from '../errors.ts';
 import { runLayers, type OutgoingMessage } from '../middleware.ts';
 import { identifier } from '../options/names.ts';
@@ -11,13 +8,8 @@ import { closedError } from '../store/caller.ts';
 import { definitionOf, type TaskDefinition } from '../task.ts';
 import { Sequencer } from '../util/async.ts';
 import { AddError } from './add-errors.ts';
-import {
-  headers,
-  NO_SETTINGS,
-  resolveAddOptions,
-  type AddResult,
-  type AddSettings,
-} from './add-options.ts';
+import { addChecks, resolveAddOptions, type AddResult, type AddSettings } from './add-options.ts';
+import { send } from './send.ts';
 
 /** A task to add: its name, and its definition where this process has one. */
 export interface Target {
@@ -45,15 +37,20 @@ export class Producer {
     return { name: definition.name, definition };
   }
 
-  /** Rejects with an `AddError`, whatever the cause. */
-  async add(task: unknown, args: unknown, options: unknown): Promise<AddResult> {
+  /** Rejects with an `AddError`, whatever the cause. `checked` stands in for the options. */
+  async add(
+    task: unknown,
+    args: unknown,
+    options: unknown,
+    checked?: AddSettings,
+  ): Promise<AddResult> {
     const { config, factory, middleware } = this.#queue;
     let id = factory.nextId();
     let target: Target | undefined;
     this.pending++;
     try {
       target = this.target(task);
-      const settings = resolveAddOptions(options);
+      const settings = checked ?? resolveAddOptions(options);
       id = settings.id ?? id;
       if (!factory.acceptsAdds) throw closedError();
       return await (middleware.add.length === 0
@@ -86,8 +83,8 @@ export class Producer {
     factory.backlog.enter(0);
     try {
       await runLayers(middleware.add, message, () => {
-        const checked = headers(message.headers, 'The headers after middleware');
-        return (stored = this.#store(id, target, message.args, { ...settings, headers: checked }));
+        const headers = addChecks.headers(message.headers, 'The headers after middleware');
+        return (stored = this.#store(id, target, message.args, { ...settings, headers }));
       });
     } catch (error) {
       if (!stored) throw error;
@@ -107,7 +104,7 @@ export class Producer {
     args: unknown,
     settings: AddSettings,
   ): Promise<AddResult> {
-    const { config, factory } = this.#queue;
+    const { factory } = this.#queue;
     const now = factory.clock.now();
     // Packed before the first await, so that the caller may go on to change the args.
     const packed = packValue(args, 'args');
@@ -116,7 +113,7 @@ export class Producer {
       const checking = target.definition && applySchema(target.definition, args);
       if (checking instanceof Promise) await checking;
       const outcome = await this.#inOrder.run(compressIfSmaller(packed), (stored) =>
-        this.#send({ id, task: target.name, stored, settings, now }, now + config.addTimeout),
+        send(this.#queue, { id, task: target.name, packed, settings, now }, stored),
       );
       return outcome === 'stored'
         ? { id, duplicate: false }
@@ -125,42 +122,4 @@ export class Producer {
       factory.backlog.leave(packed.length);
     }
   }
-
-  #send({ id, task, stored, settings, now }: Draft, deadline: number): Promise<AddOutcome> {
-    const { store } = this.#queue;
-    const { runAt } = settings;
-    const delay = runAt === undefined ? (settings.delay ?? 0) : Math.max(0, runAt - now);
-    const meta = metaFor(stored, settings, delay > 0 ? now + delay : undefined);
-    const body = encodeEnvelope({ id, task, args: stored.args, addedAt: now, meta });
-
-    const { name, limits } = store.backend;
-    if (body.length + ERROR_ROOM > limits.maxBytes) {
-      throw new TaskqError(
-        'TOO_LARGE',
-        `The message is ${body.length} bytes, and the limit on ${name} is ${limits.maxBytes - ERROR_ROOM}. Store the data elsewhere and pass a reference`,
-      );
-    }
-    return store.add({ id, body, delay, runAt }, deadline);
-  }
-}
-
-interface Draft {
-  readonly id: string;
-  readonly task: string;
-  readonly stored: StoredArgs;
-  readonly settings: AddSettings;
-  readonly now: number;
-}
-
-function metaFor({ zstd }: StoredArgs, settings: AddSettings, dueAt: number | undefined): Meta {
-  if (settings === NO_SETTINGS && zstd === undefined) return NO_META;
-  const { deadline, timeout, retryLimit, headers = {} } = settings;
-  return {
-    zstd,
-    headers: Object.keys(headers).length > 0 ? headers : undefined,
-    dueAt,
-    deadline,
-    timeout: timeout === Infinity ? 0 : timeout,
-    retryLimit,
-  };
 }

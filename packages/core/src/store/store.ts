@@ -3,7 +3,13 @@ import type {
   Backend,
   BackendCounts,
   ById,
+  Call,
+  DeadLetterRetention,
   Delivery,
+  MessageState,
+  Page,
+  PageRequest,
+  StoredMessage,
   LeaseOutcome,
   NewMessage,
   Release,
@@ -140,9 +146,39 @@ export class Store {
     return this.#caller.retrying((call) => this.backend.counts(this.queue, call));
   }
 
+  find(ids: readonly string[]): Promise<(StoredMessage | undefined)[]> {
+    return this.#lookUp('find one', (byId, call) => byId.find(this.queue, ids, call));
+  }
+
+  list(state: MessageState, page: PageRequest): Promise<Page<StoredMessage>> {
+    return this.#lookUp(`show the ${state} ones`, (byId, call) =>
+      byId.list(this.queue, state, page, call),
+    );
+  }
+
+  requeue(
+    from: 'delayed' | 'dead',
+    messages: readonly { id: string; body: Buffer }[],
+  ): Promise<boolean[]> {
+    return this.#lookUp('move one', (byId, call) => byId.requeue(this.queue, from, messages, call));
+  }
+
+  remove(from: 'live' | 'dead', ids: readonly string[]): Promise<(MessageState | undefined)[]> {
+    return this.#lookUp('remove one', (byId, call) => byId.remove(this.queue, from, ids, call));
+  }
+
+  trimDead(retention: DeadLetterRetention): Promise<number> {
+    return this.#lookUp('trim them', (byId, call) => byId.trimDead(this.queue, retention, call));
+  }
+
   /** Not retried: a second purge could take messages that were added after the first. */
   purge(): Promise<void> {
     return this.#caller.once(PURGE_TIMEOUT, (call) => this.backend.purge(this.queue, call));
+  }
+
+  async #lookUp<T>(purpose: string, work: (byId: ById, call: Call) => Promise<T>): Promise<T> {
+    const byId = this.byId(purpose);
+    return this.#caller.retrying((call) => work(byId, call));
   }
 
   /** A resend that meets its own first copy is not a duplicate. */

@@ -52,6 +52,11 @@ export class Connection {
     this.subscriber = new Subscriber(label, () => this.#subscriberClient(server), logger);
   }
 
+  /** Starts each key of a queue or scope. The braces keep them on one node of a Cluster. */
+  stem(name: string): string {
+    return `${this.prefix}{${name}}:`;
+  }
+
   /** Channels are shared by all databases of a server, so their names say which one is meant. */
   channel(key: string): string {
     return `${key}@${this.#db}`;

@@ -1,0 +1,164 @@
+import type { AddOutcome, Claim } from '../backend.ts';
+import type { Envelope } from '../codec/envelope.ts';
+import { BackendError, isRetryable, messageOf, toError } from '../errors.ts';
+import type { Fleet } from '../fleet/fleet.ts';
+import { DAY, SECOND } from '../options/duration.ts';
+import type { QueueRuntime } from '../runtime.ts';
+import { noop } from '../util/async.ts';
+import { randomId } from '../util/ids.ts';
+
+/** How long past its due time a message keeps its key, should it vanish without a trace. */
+const LONGEST_HOLD = 30 * DAY;
+/** How long a pending claim outlives the add that made it. */
+const MARGIN = 2 * SECOND;
+const PURGES = 'purges';
+
+export interface ClaimedAdd {
+  readonly id: string;
+  readonly claim: Claim;
+  readonly delay: number;
+  readonly deadline: number;
+  readonly send: () => Promise<AddOutcome>;
+}
+
+/**
+ * Call once for a backend that cannot claim and add in one step. A claim is a record of three lines:
+ * the message's id, `pending` or `stored`, and for one that a purge ends, the last purge before it.
+ */
+export class Claims {
+  readonly #queue: QueueRuntime;
+  readonly #fleet: Fleet;
+  /** The last debounced add of each key, since they must take the key in the order of adding. */
+  readonly #debouncing = new Map<string, Promise<unknown>>();
+
+  constructor(queue: QueueRuntime, fleet: Fleet) {
+    this.#queue = queue;
+    this.#fleet = fleet;
+  }
+
+  add(add: ClaimedAdd): Promise<AddOutcome> {
+    return add.claim.replace ? this.#debounce(add) : this.#once(add);
+  }
+
+  /** Whether a later add has taken the place of this debounced message. */
+  async isReplaced(id: string): Promise<boolean> {
+    return (await this.#fleet.record({ key: `replaced:${id}` })) !== undefined;
+  }
+
+  /** The message is leaving the queue. A newer message's claim on its key stands. */
+  async free({ id, meta }: Envelope): Promise<void> {
+    await Promise.all([
+      this.#fleet.record({ key: `once:${meta.once ?? ''}`, when: `${id}\n`, value: null }),
+      // It is kept a while, in case the delete fails or the service delivers the message twice.
+      meta.debounce &&
+        this.#fleet.record({
+          key: `replaced:${id}`,
+          when: '',
+          value: Buffer.from('1'),
+          ttl: 15 * 60_000,
+        }),
+    ]);
+  }
+
+  async purged(): Promise<void> {
+    await this.#fleet.record({ key: PURGES, value: Buffer.from(randomId()), ttl: Infinity });
+  }
+
+  async #once({ id, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
+    const key = `once:${claim.key}`;
+    const own = { key, when: `${id}\n` };
+    let taken;
+    let outcome;
+    try {
+      taken = await this.#take(key, id, deadline).catch(notStored);
+      if ('duplicateOf' in taken) return taken;
+      outcome = await send();
+    } catch (error) {
+      // Awaited only briefly: if the coordinator is away, the pending claim runs out by itself.
+      const freeing = this.#fleet.record(
+        { ...own, when: `${id}\npending`, value: null },
+        this.#soon(),
+      );
+      await (taken ? freeing : undefined)?.catch(noop);
+      freeing.catch(noop);
+      throw error;
+    }
+    const untilDone = claim.ttl === Infinity;
+    const value = Buffer.from(`${id}\nstored${untilDone ? `\n${taken.purge}` : ''}`);
+    const ttl = untilDone ? delay + LONGEST_HOLD : claim.ttl;
+    await this.#fleet
+      .record({ ...own, value, ttl }, Math.max(deadline, this.#soon()))
+      .catch((error: unknown) => this.#queue.reporter.error(toError(error)));
+    return outcome;
+  }
+
+  /** Waits while another add of the key is pending, to learn whether that one gets stored. */
+  async #take(
+    key: string,
+    id: string,
+    deadline: number,
+  ): Promise<{ purge: string } | { duplicateOf: string }> {
+    const { clock, caller } = this.#queue.factory;
+    const value = Buffer.from(`${id}\npending`);
+    let when: string | null = null;
+    for (let pause = 5; clock.now() < deadline;) {
+      const records: (Buffer | undefined)[] = await Promise.all([
+        this.#fleet.record({ key, when, value, ttl: deadline - clock.now() + MARGIN }, deadline),
+        this.#fleet.record({ key: PURGES }, deadline),
+      ]);
+      const [before, purge = ''] = records.map((record) => record?.toString());
+      if (before === (when ?? undefined) || before === value.toString()) return { purge };
+
+      const lines: string[] = before?.split('\n') ?? [];
+      const [holder = '', state, heldSince = purge] = lines;
+      if (state === 'stored' && heldSince === purge) return { duplicateOf: holder };
+      when = state === 'stored' ? (before ?? null) : null;
+      if (state === 'pending')
+        await caller.pause(Math.min((pause *= 2), 200, deadline - clock.now()));
+    }
+    throw new BackendError('Another add with the same "once" key did not finish in time');
+  }
+
+  /** Stores first and replaces after, so that a failed add costs no message. */
+  async #debounce({ id, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
+    const key = `once:${claim.key}`;
+    const ttl = delay + LONGEST_HOLD;
+    const earlier = this.#debouncing.get(key);
+    let passOn = noop;
+    const turn = new Promise<void>((resolve) => (passOn = resolve));
+    this.#debouncing.set(key, turn);
+    try {
+      // With the coordinator away, fail before anything is stored.
+      await this.#fleet.record({ key }, deadline).catch(notStored);
+      const outcome = await send();
+      await earlier;
+      const by = Math.max(deadline, this.#soon());
+      const swapping = this.#fleet.record({ key, value: Buffer.from(`${id}\nstored`), ttl }, by);
+      passOn();
+      await swapping
+        .then((before) => {
+          const [replaced = id] = before?.toString().split('\n') ?? [];
+          const mark = { key: `replaced:${replaced}`, value: Buffer.from('1'), ttl };
+          return replaced === id ? undefined : this.#fleet.record(mark, by);
+        })
+        .catch((error: unknown) => this.#queue.reporter.error(toError(error)));
+      return outcome;
+    } finally {
+      void Promise.resolve(earlier).then(passOn);
+      if (this.#debouncing.get(key) === turn) this.#debouncing.delete(key);
+    }
+  }
+
+  #soon(): number {
+    return this.#queue.factory.clock.now() + SECOND / 2;
+  }
+}
+
+/** Whatever became of the claim, the message has not been sent. */
+function notStored(error: unknown): never {
+  throw new BackendError(messageOf(error), {
+    cause: error,
+    applied: 'no',
+    retryable: isRetryable(error),
+  });
+}

@@ -1,0 +1,11 @@
+import { mustBe } from './options/check.ts';
+import type { QueueRuntime } from './runtime.ts';
+
+/** The key under which a `Queue` keeps its working parts, for the rest of taskq. */
+export const RUNTIME: unique symbol = Symbol('taskq.runtime');
+
+export function runtimeOf(queue: unknown, label: string): QueueRuntime {
+  const runtime = (queue as { [RUNTIME]?: QueueRuntime } | null | undefined)?.[RUNTIME];
+  if (!runtime) throw mustBe(label, 'a queue from registerQueue', queue);
+  return runtime;
+}

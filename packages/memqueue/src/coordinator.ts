@@ -1,0 +1,132 @@
+import type {
+  Adapter,
+  Clock,
+  Coordinator,
+  Marks,
+  Rates,
+  Records,
+  SignalListener,
+  Signals,
+} from '@taskq/core';
+import { getOrCreate } from '@taskq/core/internal';
+import { ExpiringMap } from './expiring-map.ts';
+import { SlotTable } from './slots.ts';
+
+class Scope {
+  readonly records = new ExpiringMap<Buffer>();
+  readonly marks = new ExpiringMap<string>();
+  readonly windows = new ExpiringMap<{ taken: number; endsAt: number }>();
+  /** When the next even start is free. */
+  readonly bookings = new ExpiringMap<number>();
+  readonly slots = new Map<string, SlotTable>();
+  readonly counters = new Map<string, number>();
+  readonly listeners = new Set<SignalListener>();
+}
+
+type ScopeOf = (name: string) => Scope;
+
+/** Coordinates within this process. Factories that are given the same one form a fleet. */
+export function memoryCoordinator(): Adapter<Coordinator> {
+  const scopes = new Map<string, Scope>();
+  return {
+    open({ clock, prefix = '' }) {
+      const scopeOf: ScopeOf = (name) =>
+        getOrCreate(scopes, `${prefix} ${name}`, () => new Scope());
+      return {
+        name: 'memory',
+        volatile: true,
+        records: records(scopeOf, clock),
+        marks: marks(scopeOf, clock),
+        signals: signals(scopeOf),
+        rates: rates(scopeOf, clock),
+        slots: {
+          async sync(scope, requests) {
+            const { slots } = scopeOf(scope);
+            return requests.map((request) => {
+              const table = getOrCreate(slots, request.key, () => new SlotTable());
+              const grant = table.sync(request, clock.now());
+              if (table.isEmpty) slots.delete(request.key);
+              return grant;
+            });
+          },
+        },
+        counters: {
+          async add(scope, amounts) {
+            const { counters } = scopeOf(scope);
+            for (const [name, amount] of Object.entries(amounts)) {
+              counters.set(name, (counters.get(name) ?? 0) + amount);
+            }
+            return Object.fromEntries(counters);
+          },
+        },
+        close: () => Promise.resolve(),
+      };
+    },
+  };
+}
+
+function records(scopeOf: ScopeOf, clock: Clock): Records {
+  return {
+    async exchange(scope, changes) {
+      const all = scopeOf(scope).records;
+      const now = clock.now();
+      return changes.map(({ key, when, value, ttl = Infinity }) => {
+        const before = all.get(key, now);
+        const matches = when === null ? !before : when === undefined || before?.indexOf(when) === 0;
+        if (matches && value === null) all.delete(key);
+        else if (matches && value) all.set(key, value, ttl, now);
+        return before;
+      });
+    },
+  };
+}
+
+function marks(scopeOf: ScopeOf, clock: Clock): Marks {
+  return {
+    async set(scope, items) {
+      for (const { name, value, ttl } of items)
+        scopeOf(scope).marks.set(name, value, ttl, clock.now());
+    },
+    list: async (scope) => new Map(scopeOf(scope).marks.entries(clock.now())),
+  };
+}
+
+function signals(scopeOf: ScopeOf): Signals {
+  return {
+    async publish(scope, messages) {
+      for (const message of messages) {
+        for (const listener of [...scopeOf(scope).listeners]) listener.message(message);
+      }
+    },
+    listen(scope, listener) {
+      const { listeners } = scopeOf(scope);
+      listeners.add(listener);
+      void Promise.resolve().then(() => listeners.has(listener) && listener.resync());
+      return () => void listeners.delete(listener);
+    },
+  };
+}
+
+/** rate-limiter-flexible's in-memory limiter reads the system's time, and this needs the clock's. */
+function rates(scopeOf: ScopeOf, clock: Clock): Rates {
+  return {
+    async take(scope, { key, count, limit, per }) {
+      const { windows } = scopeOf(scope);
+      const now = clock.now();
+      const { taken, endsAt } = windows.get(key, now) ?? { taken: 0, endsAt: now + per };
+      const granted = Math.max(0, Math.min(count, limit - taken));
+      windows.set(key, { taken: taken + granted, endsAt }, endsAt - now, now);
+      return { granted, resetIn: endsAt - now };
+    },
+    async book(scope, { key, count, interval, horizon, gap }) {
+      const { bookings } = scopeOf(scope);
+      const now = clock.now();
+      const startIn = (bookings.get(key, now) ?? now) - now;
+      if (startIn > horizon) return { granted: 0, startIn };
+      const granted = Math.min(count, Math.floor((horizon - startIn) / interval) + 1);
+      const freeIn = startIn + granted * interval + gap;
+      bookings.set(key, now + freeIn, freeIn, now);
+      return { granted, startIn };
+    },
+  };
+}

@@ -1,0 +1,177 @@
+import type { Adapter, Call, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
+import { chunks, clamp } from '@taskq/core/internal';
+import { RateLimiterRedis } from 'rate-limiter-flexible';
+import { Connection, type Argument, type Script } from './connection/connection.ts';
+import { serverFrom, type RedisClient } from './connection/server.ts';
+import {
+  ADD_COUNTERS,
+  BOOK,
+  EXCHANGE,
+  LIST_MARKS,
+  PUBLISH,
+  SET_MARKS,
+  SYNC_SLOTS,
+  TAKE_POINTS,
+} from './lua/coordination.ts';
+
+/** Runs a script on keys of one scope, which are given without their stem. */
+type Run = <T>(
+  lua: Script,
+  scope: string,
+  keys: string[],
+  args: Argument[],
+  call: Call,
+) => Promise<T>;
+
+/** Stands for Infinity where a script needs a number: about 300 years. */
+const LONGEST_TTL = 1e13;
+
+/** Holds a fleet's limits, claims and results in Redis, whichever backend has the messages. */
+export function redisCoordinator(redis: string | RedisClient): Adapter<Coordinator> {
+  const server = serverFrom(redis, 'redisCoordinator: the argument');
+  return { open: (context) => coordinatorOn(new Connection(server, context)) };
+}
+
+export function coordinatorOn(connection: Connection): Coordinator {
+  const run: Run = (lua, scope, keys, args, call) => {
+    const stem = connection.stem(scope);
+    return connection.run(
+      lua,
+      [...keys, 'none'].map((key) => stem + key),
+      args,
+      call,
+    );
+  };
+  const channelOf = (scope: string): string =>
+    connection.channel(`${connection.stem(scope)}signal`);
+
+  return {
+    name: 'Redis',
+    records: records(run),
+    marks: marks(run),
+    rates: rates(run),
+    signals: {
+      publish: (scope, messages, call) =>
+        run(PUBLISH, scope, [], [channelOf(scope), ...messages], call),
+      listen: (scope, listener) => connection.subscriber.listen(channelOf(scope), listener),
+    },
+    slots: {
+      async sync(scope, requests, call) {
+        const keys = requests.map(({ key }) => `slots:${key}`);
+        const args = requests.flatMap((r) => [
+          r.holder,
+          r.limit,
+          r.busy,
+          r.wanted,
+          r.lease,
+          r.patience,
+        ]);
+        const grants = await run<[number, number][]>(SYNC_SLOTS, scope, keys, args, call);
+        return grants.map(([allowed, contended]) => ({ allowed, contended: contended === 1 }));
+      },
+    },
+    counters: {
+      async add(scope, amounts, call) {
+        const flat = await run<Buffer[]>(
+          ADD_COUNTERS,
+          scope,
+          ['totals'],
+          Object.entries(amounts).flat(),
+          call,
+        );
+        return Object.fromEntries(pairs(flat).map(([name, value]) => [name, Number(value)]));
+      },
+    },
+    close: async () => connection.close(),
+  };
+}
+
+function records(run: Run): Records {
+  const argumentsOf = ({ when, value, ttl = Infinity }: RecordChange): Argument[] => {
+    const condition = when === undefined ? '' : when === null ? '-' : `+${when}`;
+    if (!value) return [condition, value === null ? 'delete' : '', ''];
+    return [condition, ttl === Infinity ? 'keep' : Math.max(1, Math.ceil(ttl)), value];
+  };
+  return {
+    async exchange(scope, changes, call) {
+      const keys = changes.map(({ key }) => `record:${key}`);
+      const before = await run<(Buffer | null)[]>(
+        EXCHANGE,
+        scope,
+        keys,
+        changes.flatMap(argumentsOf),
+        call,
+      );
+      return before.map((value) => value ?? undefined);
+    },
+  };
+}
+
+function marks(run: Run): Marks {
+  return {
+    set(scope, items, call) {
+      const args = items.flatMap(({ name, value, ttl }) => [
+        name,
+        value,
+        Math.min(ttl, LONGEST_TTL),
+      ]);
+      return run(SET_MARKS, scope, ['marks'], args, call);
+    },
+    async list(scope, call) {
+      const all = new Map<string, string>();
+      let cursor = '0';
+      do {
+        const [next, flat] = await run<[Buffer, Buffer[]]>(
+          LIST_MARKS,
+          scope,
+          ['marks'],
+          [cursor],
+          call,
+        );
+        for (const [name, value] of pairs(flat)) all.set(name, value);
+        cursor = next.toString();
+      } while (cursor !== '0');
+      return all;
+    },
+  };
+}
+
+function rates(run: Run): Rates {
+  return {
+    async take(scope, { key, count, limit, per }, call) {
+      // The library runs its script through this method, and so over taskq's connection.
+      const storeClient = {
+        rlflxIncr: ([name = '', ...args]: string[]) => run(TAKE_POINTS, scope, [name], args, call),
+      };
+      const limiter = new RateLimiterRedis({
+        storeClient,
+        keyPrefix: 'rate',
+        points: limit,
+        duration: per / 1000,
+      });
+      // It rejects with its verdict when the points go over the limit. Those below it still count.
+      const { consumedPoints, msBeforeNext } = await limiter
+        .consume(key, count)
+        .catch((refusal: unknown) => {
+          if (refusal instanceof Error) throw refusal;
+          return refusal as { consumedPoints: number; msBeforeNext: number };
+        });
+      return { granted: clamp(limit - (consumedPoints - count), 0, count), resetIn: msBeforeNext };
+    },
+    async book(scope, { key, count, interval, horizon, gap }, call) {
+      const args = [count, interval, horizon, gap];
+      const [granted, startIn] = await run<[number, number]>(
+        BOOK,
+        scope,
+        [`even:${key}`],
+        args,
+        call,
+      );
+      return { granted, startIn: startIn / 1000 };
+    },
+  };
+}
+
+function pairs(flat: Buffer[]): [string, string][] {
+  return chunks(flat.map(String), 2) as [string, string][];
+}
