@@ -7,6 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^taskq$/, replacement: `${packages}/connect/src/index.ts` },
+      { find: 'taskq/testing', replacement: `${packages}/memqueue/src/testing.ts` },
       { find: /^taskq\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
     ],
   },

@@ -1,12 +1,22 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { connect, startRedis } from './rig/fixtures.ts';
+import { IronmqServer } from './rig/ironmq-server.ts';
 import { Program } from './rig/program.ts';
+import { RedisServer } from './rig/redis-server.ts';
+import { SqsEmulator } from './rig/sqs-emulator.ts';
 
 const example = (file, url, ...args) =>
   new Program(['--import', 'tsx', `examples/${file}`, ...args], { env: { TASKQ_URL: url } });
 
-it.each(['memory', 'Redis'])('the demo has the same outcome on %s', async (backend) => {
-  const demo = example('demo.ts', backend === 'Redis' ? (await startRedis()).url : 'memory:');
+it.each([
+  ['memory', undefined],
+  ['Redis', RedisServer],
+  ['the SQS emulator', SqsEmulator],
+  ['the IronMQ test server', IronmqServer],
+])('the demo has the same outcome on %s', async (_, Server) => {
+  const server = await Server?.start();
+  onTestFinished(() => server?.stop());
+  const demo = example('demo.ts', server?.url ?? 'memory:');
   expect([await demo.exited, demo.stderr]).toEqual([0, '']);
   expect(demo.events.toSorted()).toEqual([
     '',

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 
-/** How long to wait for something that should happen, before the case fails. */
-const PATIENCE = 45_000;
+/** How long to wait for something that should happen. A live service's counts can lag a minute. */
+const PATIENCE = Number(process.env.TASKQ_CONFORMANCE_PATIENCE ?? 45_000);
 
 /** Collects what happens, and lets a case wait for it. */
 export class Recorder<T> {

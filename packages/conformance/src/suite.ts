@@ -1,7 +1,11 @@
 import { addingCases } from './api/adding.ts';
+import { batchCases } from './api/batches.ts';
 import { consumerCases } from './api/consumer.ts';
 import { deadLetterCases } from './api/dead-letters.ts';
+import { forwardCases, reserveCases } from './api/forwarding.ts';
 import { hookCases } from './api/hooks.ts';
+import { inspectionCases } from './api/inspection.ts';
+import { priorityCases } from './api/priorities.ts';
 import { recoveryCases } from './api/recovery.ts';
 import { retryCases } from './api/retries.ts';
 import { byIdCases } from './backend/by-id.ts';
@@ -11,6 +15,8 @@ import { coordinatorCases } from './coordinator/parts.ts';
 import { limitCases } from './fleet/limits.ts';
 import { onceCases } from './fleet/once.ts';
 import { breakerCases, pauseCases } from './fleet/pausing.ts';
+import { cancelCases, replyCases } from './fleet/replies.ts';
+import { scheduleCases } from './fleet/schedules.ts';
 import { uncoordinatedCases } from './fleet/uncoordinated.ts';
 import { abilitiesOf, Trial, type Case, type ConformanceTarget } from './trial.ts';
 
@@ -31,6 +37,11 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   recovery: recoveryCases,
   hooks: hookCases,
   'auto-pause': breakerCases,
+  priorities: priorityCases,
+  batches: batchCases,
+  forwarding: forwardCases,
+  reserve: reserveCases,
+  inspection: inspectionCases,
 };
 
 const WITH_COORDINATOR: Record<string, readonly Case[]> = {
@@ -38,6 +49,9 @@ const WITH_COORDINATOR: Record<string, readonly Case[]> = {
   'call once': onceCases,
   limits: limitCases,
   pause: pauseCases,
+  replies: replyCases,
+  cancel: cancelCases,
+  schedules: scheduleCases,
 };
 
 /** The cases that a target must pass, given the abilities that it declares. For any test runner. */

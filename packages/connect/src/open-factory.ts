@@ -1,5 +1,11 @@
 import { Factory, type Adapter, type Backend, type FactoryOptions } from '@taskq/core';
-import { invalidOption, parseUrl, record, type UrlParts } from '@taskq/core/internal';
+import {
+  invalidOption,
+  missingPackage,
+  parseUrl,
+  record,
+  type UrlParts,
+} from '@taskq/core/internal';
 import type { RedisClient } from '@taskq/redisq';
 
 export interface OpenFactoryOptions extends Omit<FactoryOptions, 'backend'> {
@@ -19,6 +25,7 @@ export async function openFactory(url: string, options: OpenFactoryOptions = {})
   }
   const { redis, ...rest } = options;
   const backend = await backendFor(url, parseUrl(url, LABEL));
+  await backend.load?.();
   if (redis === undefined) return new Factory({ ...rest, backend });
   if (rest.coordinator) throw invalidOption('openFactory: give "redis" or "coordinator", not both');
   const { redisCoordinator } = await import('@taskq/redisq');
@@ -33,5 +40,16 @@ async function backendFor(url: string, parts: UrlParts): Promise<Adapter<Backend
     return (await import('@taskq/memqueue')).memoryBackend(parts.query);
   }
   if (parts.scheme.startsWith('redis')) return (await import('@taskq/redisq')).redisBackend(url);
-  throw invalidOption(`${LABEL} must start with memory:, redis:// or rediss://`);
+  if (parts.scheme === 'sqs')
+    return (await import('@taskq/sqs').catch(missing('sqs'))).sqsBackend(url);
+  if (parts.scheme === 'ironmq')
+    return (await import('@taskq/ironmq').catch(missing('ironmq'))).ironmqBackend(url);
+  throw invalidOption(`${LABEL} must start with memory:, redis://, rediss://, sqs:// or ironmq://`);
+}
+
+/** Only where the scoped packages are installed one by one. */
+function missing(backend: string): (cause: unknown) => never {
+  return (cause) => {
+    throw missingPackage(`A URL with ${backend}://`, `@taskq/${backend}`, cause);
+  };
 }

@@ -5,6 +5,8 @@ import type { Logger } from './logger.ts';
 /** What `redisBackend()` and its like return. Each factory opens it once, and closes what it gets. */
 export interface Adapter<T> {
   open(context: AdapterContext): T;
+  /** Loads an optional client, so that `openFactory` fails at once if it is missing. */
+  load?(): Promise<unknown>;
 }
 
 export interface AdapterContext {
@@ -54,6 +56,8 @@ export interface NewMessage {
   readonly delay: number;
   /** Set when the caller named a time. A backend with its own clock prefers it to `delay`. */
   readonly runAt?: number | undefined;
+  /** Bytes by which the body may yet grow. For a backend whose queues can have lower size limits. */
+  readonly headroom?: number | undefined;
   /** Only a backend with `claims` is given one. If the key is taken, the message is a duplicate. */
   readonly claim?: Claim | undefined;
 }

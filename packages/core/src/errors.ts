@@ -103,3 +103,36 @@ export function callbackFailed(what: string, thrown: unknown): TaskqError {
     cause: thrown,
   });
 }
+
+/** Rethrows the failure of a step that comes before the real call, which was therefore not made. */
+export function notSent(error: unknown): never {
+  if (!(error instanceof BackendError)) throw error;
+  throw new BackendError(error.message, {
+    cause: error.cause,
+    retryable: error.retryable,
+    applied: 'no',
+  });
+}
+
+/** Whether a network error means that no connection was made. */
+export function neverConnected(error: unknown): boolean {
+  const { code } = error as { code?: unknown };
+  return /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH)$/.test(String(code));
+}
+
+/** The error for an optional package that could not be loaded. */
+export function missingPackage(feature: string, install: string, cause: unknown): TaskqError {
+  const reason = messageOf(cause).split('\n')[0] ?? '';
+  return new TaskqError(
+    'MISSING_DEPENDENCY',
+    `${feature} needs a package that cannot be loaded (${reason}). Run: npm install ${install}`,
+    { cause },
+  );
+}
+
+export function tooLarge(size: number, limit: number, where: string): TaskqError {
+  return new TaskqError(
+    'TOO_LARGE',
+    `The message is ${size} bytes, and the limit on ${where} is ${Math.max(0, limit)}. Store the data elsewhere and pass a reference`,
+  );
+}

@@ -18,7 +18,8 @@ export const SQS_LIMITS: BackendLimits = {
   maxCalls: 12,
   maxDelay: 15 * MINUTE,
   minLease: SECOND,
-  maxHold: 12 * HOUR,
+  // SQS counts from the request, which may have waited for the message.
+  maxHold: 12 * HOUR - MINUTE,
   linger: 100,
 };
 

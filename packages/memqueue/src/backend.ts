@@ -8,7 +8,7 @@ import {
   SQS_LIMITS,
 } from '@taskq/core/internal';
 import { memoryById } from './by-id.ts';
-import { memoryCoordinator } from './coordinator.ts';
+import { MemoryScopes } from './coordinator.ts';
 import type { MemoryDelivery, MemoryQueue } from './memory-queue.ts';
 import { Queues } from './queues.ts';
 
@@ -43,22 +43,38 @@ const LIKE = {
 
 /** Keeps messages in this process. Factories that are given the same one share its messages. */
 export function memoryBackend(options?: MemoryBackendOptions): Adapter<Backend> {
-  const { like, coordinator } = checkOptions('memoryBackend', options, {
-    like: oneOf('sqs', 'ironmq'),
-    coordinator: oneOf('memory', 'none'),
-  });
-  const own = coordinator === 'none' ? undefined : memoryCoordinator();
-  const stores = new Map<string | undefined, Map<string, MemoryQueue>>();
-  return {
-    open(context) {
-      const queues = new Queues(
-        getOrCreate(stores, context.prefix, () => new Map<string, MemoryQueue>()),
-        context,
-      );
-      const backend = { ...open(queues, context), coordinator: own?.open(context) };
-      return like ? withoutLookUp({ ...backend, ...LIKE[like] }) : backend;
-    },
-  };
+  return new MemoryStore(options);
+}
+
+export class MemoryStore implements Adapter<Backend> {
+  readonly #like: MemoryBackendOptions['like'];
+  readonly #coordinator: MemoryScopes | undefined;
+  /** The queues of each prefix. */
+  readonly #stores = new Map<string | undefined, Map<string, MemoryQueue>>();
+
+  constructor(options: MemoryBackendOptions | undefined) {
+    const { like, coordinator } = checkOptions('memoryBackend', options, {
+      like: oneOf('sqs', 'ironmq'),
+      coordinator: oneOf('memory', 'none'),
+    });
+    this.#like = like;
+    this.#coordinator = coordinator === 'none' ? undefined : new MemoryScopes();
+  }
+
+  open(context: AdapterContext): Backend {
+    const store = getOrCreate(this.#stores, context.prefix, () => new Map<string, MemoryQueue>());
+    const backend = {
+      ...open(new Queues(store, context), context),
+      coordinator: this.#coordinator?.open(context),
+    };
+    return this.#like ? withoutLookUp({ ...backend, ...LIKE[this.#like] }) : backend;
+  }
+
+  /** No consumer may be waiting on a queue. */
+  clear(): void {
+    for (const store of this.#stores.values()) store.clear();
+    this.#coordinator?.clear();
+  }
 }
 
 function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery> {

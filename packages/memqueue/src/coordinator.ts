@@ -1,5 +1,6 @@
 import type {
   Adapter,
+  AdapterContext,
   Clock,
   Coordinator,
   Marks,
@@ -20,49 +21,61 @@ class Scope {
   readonly bookings = new ExpiringMap<number>();
   readonly slots = new Map<string, SlotTable>();
   readonly counters = new Map<string, number>();
-  readonly listeners = new Set<SignalListener>();
+  readonly listeners: Set<SignalListener>;
+
+  constructor(listeners: Set<SignalListener>) {
+    this.listeners = listeners;
+  }
 }
 
 type ScopeOf = (name: string) => Scope;
 
 /** Coordinates within this process. Factories that are given the same one form a fleet. */
 export function memoryCoordinator(): Adapter<Coordinator> {
-  const scopes = new Map<string, Scope>();
-  return {
-    open({ clock, prefix = '' }) {
-      const scopeOf: ScopeOf = (name) =>
-        getOrCreate(scopes, `${prefix} ${name}`, () => new Scope());
-      return {
-        name: 'memory',
-        volatile: true,
-        records: records(scopeOf, clock),
-        marks: marks(scopeOf, clock),
-        signals: signals(scopeOf),
-        rates: rates(scopeOf, clock),
-        slots: {
-          async sync(scope, requests) {
-            const { slots } = scopeOf(scope);
-            return requests.map((request) => {
-              const table = getOrCreate(slots, request.key, () => new SlotTable());
-              const grant = table.sync(request, clock.now());
-              if (table.isEmpty) slots.delete(request.key);
-              return grant;
-            });
-          },
+  return new MemoryScopes();
+}
+
+export class MemoryScopes implements Adapter<Coordinator> {
+  readonly #scopes = new Map<string, Scope>();
+
+  /** Forgets all but the listeners. */
+  clear(): void {
+    for (const [name, { listeners }] of this.#scopes) this.#scopes.set(name, new Scope(listeners));
+  }
+
+  open({ clock, prefix = '' }: AdapterContext): Coordinator {
+    const scopeOf: ScopeOf = (name) =>
+      getOrCreate(this.#scopes, `${prefix} ${name}`, () => new Scope(new Set()));
+    return {
+      name: 'memory',
+      volatile: true,
+      records: records(scopeOf, clock),
+      marks: marks(scopeOf, clock),
+      signals: signals(scopeOf),
+      rates: rates(scopeOf, clock),
+      slots: {
+        async sync(scope, requests) {
+          const { slots } = scopeOf(scope);
+          return requests.map((request) => {
+            const table = getOrCreate(slots, request.key, () => new SlotTable());
+            const grant = table.sync(request, clock.now());
+            if (table.isEmpty) slots.delete(request.key);
+            return grant;
+          });
         },
-        counters: {
-          async add(scope, amounts) {
-            const { counters } = scopeOf(scope);
-            for (const [name, amount] of Object.entries(amounts)) {
-              counters.set(name, (counters.get(name) ?? 0) + amount);
-            }
-            return Object.fromEntries(counters);
-          },
+      },
+      counters: {
+        async add(scope, amounts) {
+          const { counters } = scopeOf(scope);
+          for (const [name, amount] of Object.entries(amounts)) {
+            counters.set(name, (counters.get(name) ?? 0) + amount);
+          }
+          return Object.fromEntries(counters);
         },
-        close: () => Promise.resolve(),
-      };
-    },
-  };
+      },
+      close: () => Promise.resolve(),
+    };
+  }
 }
 
 function records(scopeOf: ScopeOf, clock: Clock): Records {

@@ -42,14 +42,15 @@ export const limitCases: Case[] = [
     },
   },
   {
-    name: 'honours a window of 1.5 s',
+    name: 'honours a window of 2.5 s',
     async run(t) {
       const { task, runs } = spy();
-      const queue = t.queue({ tasks: [task], minWorkers: 4, rateLimit: { limit: 3, per: '1.5s' } });
+      const queue = t.queue({ tasks: [task], minWorkers: 4, rateLimit: { limit: 3, per: '2.5s' } });
       await queue.addMany(task, range(7));
-      await queue.consumer.processAll();
+      await queue.consumer.start();
+      await runs.reach(7);
       const windows = runs.times.map((time) =>
-        Math.floor((time - (runs.times[0] ?? 0) + JITTER) / 1500),
+        Math.floor((time - (runs.times[0] ?? 0) + JITTER) / 2500),
       );
       assert.deepEqual(windows, [0, 0, 0, 1, 1, 1, 2]);
     },

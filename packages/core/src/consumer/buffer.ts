@@ -60,6 +60,10 @@ export class JobBuffer {
     return this.#line.length + this.#sorting.size + this.rooms.hopeful;
   }
 
+  get sorting(): number {
+    return this.#sorting.size;
+  }
+
   /** All that has not started. */
   get size(): number {
     return this.#line.length + this.#sorting.size + this.rooms.waiting + this.gatherer.count;

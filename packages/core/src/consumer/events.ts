@@ -19,7 +19,13 @@ export interface PauseEvent {
 
 /** Each outcome is emitted once the backend has confirmed it. */
 export interface ConsumerEvents {
-  completed: JobEvent & { result: unknown; /** In ms. */ duration: number };
+  completed: JobEvent & {
+    result: unknown;
+    /** In ms. */
+    duration: number;
+    /** The queue that `ctx.forward` moved it to. */
+    forwardedTo: string | undefined;
+  };
   retried: JobEvent & { error: Error; /** In ms. */ delay: number };
   /** It failed for good: it is a dead letter, unless its fallback discarded it. */
   failed: JobEvent & { error: Error; discarded: boolean };

@@ -63,6 +63,8 @@ export class Lane {
   readonly #intake: Intake;
   readonly #revoker: Revoker;
   readonly #hoardCheck: Alarm;
+  /** Rings when a rate limit is close enough to opening for a fetch to be worthwhile. */
+  readonly #reopening: Alarm;
   readonly #detach: () => void;
   #stopping = false;
   #returning = 0;
@@ -95,6 +97,7 @@ export class Lane {
     this.fetcher = new Fetcher(queue, { abandoned, fetched: (batch) => this.#receive(batch) });
     this.admission = new Admission(queue, host, () => this.opennessChanged());
     this.#hoardCheck = new Alarm(clock, () => this.#returnSurplus());
+    this.#reopening = new Alarm(clock, wake);
     this.#detach = this.#attach();
     void trimmer.trim();
   }
@@ -138,6 +141,8 @@ export class Lane {
 
     if (!this.#isOpen || this.#returning > 0) return;
     if (this.held > MOST_UNSETTLED + pool.size + buffer.gatherer.count) return;
+    if (admission.opensIn(now) > HOARDING)
+      this.#reopening.ringWithin(admission.opensIn(now) - HOARDING);
     const brief = draining && queue.store.backend.approximate;
     const wait = brief ? SHORTEST_SURE_WAIT : queue.config.waitTimeout;
     // Other lanes wait for this one while it has a backlog, so it must learn at once when that ends.
@@ -174,6 +179,7 @@ export class Lane {
     this.#leases.endAll();
     this.#trimmer.stop();
     this.#hoardCheck.cancel();
+    this.#reopening.cancel();
     this.fetcher.close();
     return Promise.all([
       this.admission.close(),

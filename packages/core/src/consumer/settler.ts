@@ -67,7 +67,10 @@ export class Settler {
       tally.processed++;
       queue.totals?.count('done');
       if (events.has('completed')) {
-        events.emit('completed', { ...this.#eventFor(job, job.attempt), result, duration });
+        const { id, task } = job.envelope;
+        const [{ attempt }, { name }] = [job, queue.config];
+        const forwardedTo = job.forward?.target.config.name;
+        events.emit('completed', { id, task, queue: name, attempt, result, duration, forwardedTo });
       }
       return true;
     });
@@ -168,7 +171,16 @@ export class Settler {
   }
 
   #requeue(job: Job, delay: number, changes?: Meta): Promise<LeaseOutcome> {
-    return this.#finally(job, () => this.#moves.requeue(job, delay, changes));
+    return this.#ifHeld(job, () =>
+      this.#finally(job, () => this.#moves.requeue(job, delay, changes)),
+    );
+  }
+
+  /** Where a move is a copy and then a delete, a holder that was overtaken must not make the copy. */
+  #ifHeld<T>(job: Job, move: () => Promise<T>): Promise<T | 'lost'> {
+    const { queue, leases } = this.#parts;
+    if (queue.store.backend.byId || leases.isSafe(job, queue.factory.clock.now())) return move();
+    return leases.confirm(job).then(async (held) => (held ? move() : 'lost'));
   }
 
   /** The message leaves the queue for good. Its lease is renewed while the fleet is being told. */
@@ -202,7 +214,7 @@ export class Settler {
 
   async #bury(job: Job, changes: Meta): Promise<LeaseOutcome | 'stays'> {
     try {
-      const outcome = await this.#moves.bury(job, changes);
+      const outcome = await this.#ifHeld(job, () => this.#moves.bury(job, changes));
       await this.#parts.trimmer?.trim();
       return outcome;
     } catch (error) {

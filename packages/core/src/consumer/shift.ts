@@ -15,8 +15,8 @@ import { Scaler } from './scaler.ts';
 import type { Tally } from './tally.ts';
 import type { RunResult } from './turn.ts';
 
-/** How long handlers may follow one another before timers and I/O get a turn. */
-const TIME_SLICE = 10;
+/** How long handlers may follow one another before timers and I/O get a turn. A test's clock stands. */
+const SLICE = { ms: 10, starts: 10_000 };
 
 export interface ShiftPlan {
   readonly clock: Clock;
@@ -57,6 +57,7 @@ export class Shift implements LaneHost {
   #stopping = false;
   #closed: Promise<unknown> | undefined;
   #sliceStart: number | undefined;
+  #sliceStarts = 0;
 
   constructor({ clock, queues, sharing, bounds, events, tally, onStep }: ShiftPlan) {
     setMaxListeners(0, this.#abandon.signal);
@@ -180,11 +181,12 @@ export class Shift implements LaneHost {
   #sliceIsUsed(now: number): boolean {
     if (this.#sliceStart === undefined) {
       this.#sliceStart = now;
+      this.#sliceStarts = 0;
       afterIo(() => {
         this.#sliceStart = undefined;
         this.wake();
       });
     }
-    return now - this.#sliceStart >= TIME_SLICE;
+    return now - this.#sliceStart >= SLICE.ms || ++this.#sliceStarts > SLICE.starts;
   }
 }

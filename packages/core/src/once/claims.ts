@@ -1,6 +1,6 @@
 import type { AddOutcome, Claim } from '../backend.ts';
 import type { Envelope } from '../codec/envelope.ts';
-import { BackendError, isRetryable, messageOf, toError } from '../errors.ts';
+import { BackendError, notSent, toError } from '../errors.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import { DAY, SECOND } from '../options/duration.ts';
 import type { QueueRuntime } from '../runtime.ts';
@@ -70,7 +70,7 @@ export class Claims {
     let taken;
     let outcome;
     try {
-      taken = await this.#take(key, id, deadline).catch(notStored);
+      taken = await this.#take(key, id, deadline).catch(notSent);
       if ('duplicateOf' in taken) return taken;
       outcome = await send();
     } catch (error) {
@@ -129,7 +129,7 @@ export class Claims {
     this.#debouncing.set(key, turn);
     try {
       // With the coordinator away, fail before anything is stored.
-      await this.#fleet.record({ key }, deadline).catch(notStored);
+      await this.#fleet.record({ key }, deadline).catch(notSent);
       const outcome = await send();
       await earlier;
       const by = Math.max(deadline, this.#soon());
@@ -152,13 +152,4 @@ export class Claims {
   #soon(): number {
     return this.#queue.factory.clock.now() + SECOND / 2;
   }
-}
-
-/** Whatever became of the claim, the message has not been sent. */
-function notStored(error: unknown): never {
-  throw new BackendError(messageOf(error), {
-    cause: error,
-    applied: 'no',
-    retryable: isRetryable(error),
-  });
 }

@@ -1,7 +1,7 @@
 import type { Backend } from '../backend.ts';
 import type { Meta } from '../codec/envelope.ts';
 import { ERROR_ROOM } from '../codec/limits.ts';
-import { quote, TaskqError } from '../errors.ts';
+import { quote, tooLarge } from '../errors.ts';
 import { once, type Once, type OnceOptions } from '../once/options.ts';
 import {
   checkOptions,
@@ -134,8 +134,5 @@ export function overridesOf({ deadline, timeout, retryLimit }: AddSettings): Met
 
 export function checkSize(body: Buffer, { name, limits }: Backend): Buffer {
   if (body.length + ERROR_ROOM <= limits.maxBytes) return body;
-  throw new TaskqError(
-    'TOO_LARGE',
-    `The message is ${body.length} bytes, and the limit on ${name} is ${limits.maxBytes - ERROR_ROOM}. Store the data elsewhere and pass a reference`,
-  );
+  throw tooLarge(body.length, limits.maxBytes - ERROR_ROOM, name);
 }

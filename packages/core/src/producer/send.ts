@@ -1,6 +1,7 @@
 import type { AddOutcome } from '../backend.ts';
 import type { StoredArgs } from '../codec/args.ts';
 import { encodeEnvelope, NO_META, type Meta } from '../codec/envelope.ts';
+import { ERROR_ROOM as headroom } from '../codec/limits.ts';
 import { claimFor } from '../once/options.ts';
 import type { QueueRuntime } from '../runtime.ts';
 import { checkSize, delayOf, NO_SETTINGS, overridesOf, type AddSettings } from './add-options.ts';
@@ -28,7 +29,7 @@ export function send(queue: QueueRuntime, draft: Draft, stored: StoredArgs): Pro
   const meta = metaFor(stored, settings, delay > 0 ? now + delay : undefined);
   const claim = once && claimFor(once, task, packed, now);
   if (!claim || store.backend.claims) {
-    return store.add({ id, body: seal(meta), delay, runAt, claim }, deadline);
+    return store.add({ id, body: seal(meta), delay, runAt, claim, headroom }, deadline);
   }
   const { claims } = queue.shared('"once"');
   // The worker frees a claim that lasts as long as its message.
@@ -42,7 +43,7 @@ export function send(queue: QueueRuntime, draft: Draft, stored: StoredArgs): Pro
     claim,
     delay,
     deadline,
-    send: () => store.add({ id, body, delay, runAt }, deadline),
+    send: () => store.add({ id, body, delay, runAt, headroom }, deadline),
   });
 }
 

@@ -1,0 +1,89 @@
+import { defineTask, Factory } from 'taskq';
+import { memoryBackend } from 'taskq/memqueue';
+import { describe, expect, it } from 'vitest';
+import { VirtualClock } from '../../../memqueue/src/testing/virtual-clock.ts';
+import { cronTicks } from './ticks.ts';
+
+function ticks(cron, timezone, from, count) {
+  let time = Date.parse(from);
+  const next = cronTicks(cron, timezone, 'schedule', time);
+  return Array.from({ length: count }, () =>
+    new Date((time = next(time))).toISOString().slice(5, 16),
+  );
+}
+
+describe('cron across daylight-saving changes', () => {
+  // Berlin skips 02:00–03:00 at 01:00 UTC on 29 March, and repeats it from 01:00 UTC on 25 October.
+  it.each([
+    ['30 2 * * *', '2026-03-28T00:00Z', ['03-28T01:30', '03-29T01:30', '03-30T00:30']],
+    ['30 2 * * *', '2026-10-24T00:00Z', ['10-24T00:30', '10-25T00:30', '10-26T01:30']],
+    ['30 2 * * *', '2026-10-25T01:10Z', ['10-26T01:30']],
+    ['0 9 * * *', '2026-03-28T00:00Z', ['03-28T08:00', '03-29T07:00']],
+    [
+      '*/30 * * * *',
+      '2026-03-29T00:00Z',
+      ['03-29T00:30', '03-29T01:00', '03-29T01:30', '03-29T02:00'],
+    ],
+    [
+      '*/30 * * * *',
+      '2026-10-25T00:00Z',
+      ['10-25T00:30', '10-25T01:00', '10-25T01:30', '10-25T02:00'],
+    ],
+    ['0 0 1 7 *', '2026-01-01T00:00Z', ['06-30T22:00']],
+  ])('%s from %s', (cron, from, expected) => {
+    expect(ticks(cron, 'Europe/Berlin', from, expected.length)).toEqual(expected);
+  });
+
+  it('gives the same tick from wherever a process starts', () => {
+    for (const [zone, day] of [
+      ['America/New_York', '03-08'],
+      ['America/New_York', '11-01'],
+      ['Australia/Lord_Howe', '04-04'],
+    ]) {
+      for (const cron of ['15 1,2 * * *', '*/20 * * * *']) {
+        const start = Date.parse(`2026-${day}T00:00Z`);
+        const next = cronTicks(cron, zone, 'schedule', start);
+        for (let time = start, tick = next(start); time < start + 86_400_000; time += 600_000) {
+          if (time >= tick) tick = next(tick);
+          expect(next(time)).toBe(tick);
+        }
+      }
+    }
+  });
+});
+
+it.each([
+  [{ cron: '61 * * * *' }, 'not a usable cron expression'],
+  [{ cron: '0 0 30 2 *' }, 'it never comes due'],
+  [{ cron: '2030-01-01T00:00:00' }, 'five or six fields'],
+  [{ cron: '* * * * *', timezone: 'Mars/Olympus' }, 'is not a time zone'],
+  [{ cron: '* * * * *', every: '1m' }, 'give "cron" or "every"'],
+  [{ every: 0 }, 'at least 100 ms'],
+])('refuses %j at once', (options, message) => {
+  const queue = new Factory({ backend: memoryBackend() }).registerQueue({ name: 'main' });
+  expect(() => queue.schedule('work', 1, options)).toThrow(message);
+});
+
+it.each([
+  ['none', ['01', '06']],
+  ['last', ['01', '05', '06']],
+  ['all', ['01', '02', '03', '04', '05', '06']],
+])(
+  'catches up on %s of the ticks that were missed, once for two processes',
+  async (catchUp, hours) => {
+    const clock = new VirtualClock(Date.parse('2026-01-01T00:30Z'));
+    const backend = memoryBackend();
+    const open = () => new Factory({ backend, clock }).registerQueue({ name: 'main' });
+    const start = () =>
+      open().schedule(defineTask({ name: 'work' }), null, { every: '1h', catchUp });
+    const first = start();
+    await clock.advance(3_600_000);
+    await first.stop();
+    await clock.advance(4 * 3_600_000);
+    start();
+    start();
+    await clock.advance(3_600_000);
+    const { items } = await open().list('ready');
+    expect(items.map(({ headers }) => headers['taskq-tick'].slice(11, 13))).toEqual(hours);
+  },
+);

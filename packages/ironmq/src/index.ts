@@ -1,0 +1,2 @@
+export { ironmqBackend } from './backend.ts';
+export type { IronmqBackendOptions } from './options.ts';

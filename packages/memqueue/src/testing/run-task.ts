@@ -1,0 +1,77 @@
+import { Factory, TaskqError, type AnyTask } from '@taskq/core';
+import {
+  addChecks,
+  checkOptions,
+  encodeEnvelope,
+  integer,
+  noop,
+  packValue,
+  runtimeOf,
+} from '@taskq/core/internal';
+import { memoryBackend } from '../backend.ts';
+
+export interface RunTaskOptions {
+  /**
+   * Which run this is.
+   * @default 1
+   */
+  attempt?: number;
+  /**
+   * The message's headers.
+   * @default {}
+   */
+  headers?: Record<string, string>;
+}
+
+/** What would become of the message. Delays are in ms. */
+export type RunOutcome<Result = unknown> =
+  | { state: 'done'; result: Result }
+  | { state: 'retry'; delay: number; error: Error }
+  | { state: 'dead'; error: Error; discarded: boolean }
+  | { state: 'forwarded'; queue: string };
+
+/** Runs a task's handler once, as a worker would: through the codec, the schema and the fallback. */
+export async function runTask<Input, Result>(
+  task: AnyTask<Input, Result>,
+  ...[args, options]: undefined extends Input
+    ? [args?: NoInfer<Input>, options?: RunTaskOptions]
+    : [args: NoInfer<Input>, options?: RunTaskOptions]
+): Promise<RunOutcome<Result>> {
+  const { attempt = 1, headers } = checkOptions('runTask', options, {
+    attempt: integer(1),
+    headers: addChecks.headers,
+  });
+  const factory = new Factory({ backend: memoryBackend(), logger: { warn: noop, error: noop } });
+  try {
+    const queue = factory.registerQueue({ name: 'test', tasks: [task] });
+    const meta = { attempts: attempt - 1, headers };
+    const envelope = {
+      id: 'test',
+      task: task.name,
+      args: packValue(args, 'args'),
+      addedAt: Date.now(),
+      meta,
+    };
+    await runtimeOf(queue, 'queue').store.add({
+      id: envelope.id,
+      body: encodeEnvelope(envelope),
+      delay: 0,
+    });
+
+    const seen: { outcome?: RunOutcome<Result>; problem?: Error } = {};
+    await queue.consumer
+      .on('completed', ({ result, forwardedTo }) => {
+        seen.outcome = forwardedTo
+          ? { state: 'forwarded', queue: forwardedTo }
+          : { state: 'done', result: result as Result };
+      })
+      .on('retried', ({ delay, error }) => (seen.outcome = { state: 'retry', delay, error }))
+      .on('failed', ({ error, discarded }) => (seen.outcome = { state: 'dead', error, discarded }))
+      .on('error', (error) => (seen.problem = error))
+      .processOne();
+    if (seen.outcome) return seen.outcome;
+    throw seen.problem ?? new TaskqError('INVALID_STATE', 'runTask: the run had no outcome');
+  } finally {
+    await factory.close();
+  }
+}

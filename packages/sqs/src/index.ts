@@ -1,0 +1,8 @@
+export { sqsBackend } from './backend.ts';
+export {
+  createLambdaHandler,
+  type LambdaContext,
+  type LambdaResponse,
+  type SqsEvent,
+} from './lambda.ts';
+export type { SqsBackendOptions, SqsClient } from './options.ts';

@@ -1,0 +1,128 @@
+import { BackendError, type AdapterContext, type Call } from '@taskq/core';
+import {
+  DAY,
+  DEAD_SUFFIX,
+  isRetryable,
+  messageOf,
+  quote,
+  SECOND,
+  ServiceQueues,
+} from '@taskq/core/internal';
+import type { SqsApi } from './api.ts';
+import { SqsError } from './errors.ts';
+import type { SqsBackendOptions } from './options.ts';
+
+const LONGEST_RETENTION = (14 * DAY) / SECOND;
+const LARGEST_MESSAGE = 1024 * 1024;
+
+export interface SqsQueue {
+  readonly url: string;
+  /** In bytes of text. */
+  readonly maxSize: number;
+  /** In seconds. */
+  readonly retention: number;
+}
+
+const isMissing = (error: unknown): boolean =>
+  error instanceof SqsError && error.reason === 'QueueDoesNotExist';
+
+/** Finds each queue, creates it where that is allowed, and reads its settings. */
+export class SqsQueues {
+  readonly #api: SqsApi;
+  readonly #options: SqsBackendOptions;
+  readonly #context: AdapterContext;
+  readonly #known: ServiceQueues<SqsQueue>;
+
+  constructor(api: SqsApi, options: SqsBackendOptions, context: AdapterContext) {
+    this.#api = api;
+    this.#options = options;
+    this.#context = context;
+    this.#known = new ServiceQueues(context.prefix, {
+      find: (...args) => this.#find(...args),
+      isMissing,
+    });
+  }
+
+  /** Works on a queue, which is created if it is missing and that is allowed. */
+  async use<T>(name: string, call: Call, work: (queue: SqsQueue) => Promise<T>): Promise<T> {
+    const mayCreate = this.#options.create !== false && this.#givenUrl(name) === undefined;
+    const result = await this.#known.on(name, mayCreate, call, work);
+    if (result !== undefined) return result;
+    // A queue that has just been created takes a second to be usable.
+    const advice = mayCreate
+      ? 'yet'
+      : `and taskq may not create it. Create it${name.endsWith(DEAD_SUFFIX) ? ' for the dead letters' : ''}`;
+    const queue = this.#givenUrl(name) ?? this.#known.stem + name;
+    throw new BackendError(`The SQS queue ${quote(queue)} does not exist ${advice}`, {
+      retryable: mayCreate,
+      applied: 'no',
+    });
+  }
+
+  /** Works on a queue if it exists. */
+  look<T>(name: string, call: Call, work: (queue: SqsQueue) => Promise<T>): Promise<T | undefined> {
+    return this.#known.on(name, false, call, work);
+  }
+
+  async list(call: Call): Promise<string[]> {
+    const given = Object.keys(this.#options.queueUrls ?? {});
+    if (given.length > 0) return given;
+    const request = { QueueNamePrefix: this.#known.stem || undefined, MaxResults: 1000 };
+    const urls: string[] = [];
+    let NextToken: string | undefined;
+    do {
+      const page = await this.#api.call('ListQueues', { ...request, NextToken }, call);
+      urls.push(...(page.QueueUrls ?? []));
+      NextToken = page.NextToken;
+    } while (NextToken);
+    return this.#known.own(urls.map((url) => url.slice(url.lastIndexOf('/') + 1)));
+  }
+
+  #givenUrl(name: string): string | undefined {
+    const urls = new Map(Object.entries(this.#options.queueUrls ?? {}));
+    const live = name.endsWith(DEAD_SUFFIX)
+      ? urls.get(name.slice(0, -DEAD_SUFFIX.length))
+      : undefined;
+    return urls.get(name) ?? (live && live + DEAD_SUFFIX);
+  }
+
+  async #find(QueueName: string, create: boolean, call: Call): Promise<SqsQueue | undefined> {
+    try {
+      const url =
+        this.#givenUrl(QueueName.slice(this.#known.stem.length)) ??
+        (await this.#api.call('GetQueueUrl', { QueueName }, call)).QueueUrl;
+      return await this.#describe(QueueName, url ?? '', call);
+    } catch (error) {
+      if (!isMissing(error)) throw error;
+    }
+    if (!create) return undefined;
+    const Attributes = { MessageRetentionPeriod: String(LONGEST_RETENTION) };
+    const { QueueUrl = '' } = await this.#api.call('CreateQueue', { QueueName, Attributes }, call);
+    return { url: QueueUrl, maxSize: LARGEST_MESSAGE, retention: LONGEST_RETENTION };
+  }
+
+  async #describe(name: string, url: string, call: Call): Promise<SqsQueue> {
+    const warn = (problem: string): void =>
+      this.#context.logger.warn({ queue: name }, `The SQS queue ${quote(name)} ${problem}`);
+    const { Attributes = {} } = await this.#api
+      .call('GetQueueAttributes', { QueueUrl: url, AttributeNames: ['All'] }, call)
+      .catch((error: unknown) => {
+        if (isRetryable(error) || isMissing(error) || !(error instanceof SqsError)) throw error;
+        warn(`is used without knowing its retention and size limit. ${messageOf(error)}`);
+        return { Attributes: undefined };
+      });
+
+    const retention = Number(Attributes.MessageRetentionPeriod ?? LONGEST_RETENTION);
+    if (retention < LONGEST_RETENTION) {
+      warn(
+        `deletes a message that nobody has received for ${retention} s. Raise MessageRetentionPeriod to ${LONGEST_RETENTION}`,
+      );
+    }
+    if (Attributes.RedrivePolicy) {
+      warn(
+        'has a redrive policy, which moves messages whatever their retryLimit. taskq keeps its own dead letters',
+      );
+    }
+    return { url, retention, maxSize: Number(Attributes.MaximumMessageSize ?? LARGEST_MESSAGE) };
+  }
+}
