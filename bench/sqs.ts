@@ -43,7 +43,7 @@ async function drainPeer(jobs: number): Promise<number> {
     batchSize: 10,
     handleMessageBatch: (messages) =>
       Promise.all(messages.map((message) => work(Number(message.Body)).then(() => message))),
-  } as Parameters<typeof Consumer.create>[0]);
+  });
   const start = performance.now();
   let done = 0;
   await new Promise<void>((resolve) =>

@@ -86,7 +86,10 @@ export class IronmqServer {
       if (bytes.length > REQUEST_BYTES) throw new Refusal(400, 'The request is too large');
       if (bytes.length > 0 && http.headers['content-type'] !== 'application/json')
         throw new Refusal(400, 'Send JSON');
-      if (queue === '') return answer(200, this.#list(url.searchParams));
+      if (queue === '') {
+        answer(200, this.#list(url.searchParams));
+        return;
+      }
       if (!/^[\w-]+$/.test(queue)) throw new Refusal(400, 'A bad queue name');
 
       const request = {

@@ -12,14 +12,15 @@ interface Pair {
 export class FaultyProxy {
   /** Connections accepted so far. */
   connections = 0;
+  /** The port that new connections go to. */
+  target: number;
   readonly #listener = createServer((client) => this.#accept(client));
   readonly #pairs = new Set<Pair>();
-  readonly #target: number;
   #down = false;
   #drop: { readonly request: string; readonly done: () => void } | undefined;
 
   private constructor(target: number) {
-    this.#target = target;
+    this.target = target;
   }
 
   static async to(port: number): Promise<FaultyProxy> {
@@ -64,7 +65,7 @@ export class FaultyProxy {
   #accept(client: Socket): void {
     if (this.#down) return void client.destroy();
     this.connections++;
-    const server = connect(this.#target, '127.0.0.1');
+    const server = connect(this.target, '127.0.0.1');
     const pair: Pair = { client, server, stalled: false, doomed: false };
     this.#pairs.add(pair);
     for (const socket of [client, server]) {

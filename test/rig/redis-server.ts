@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
-import { freePort } from './ports.ts';
+import { freePortPair } from './ports.ts';
 
 const running = new Set<ChildProcess>();
 process.on('exit', () => {
@@ -25,7 +25,7 @@ export class RedisServer {
 
   /** `config` holds lines of redis.conf. */
   static async start(config: string[] = [], flags: string[] = []): Promise<RedisServer> {
-    const server = new RedisServer(await freePort(), flags);
+    const server = new RedisServer(await freePortPair(), flags);
     const lines = [
       `port ${server.port}`,
       'bind 127.0.0.1',

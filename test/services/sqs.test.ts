@@ -282,14 +282,21 @@ describe('time', () => {
   });
 });
 
-it('runs plain JSON from another system, and keeps one that is too large to wrap', async () => {
-  const QueueUrl = await create('main');
-  const large = JSON.stringify({ text: randomBytes(700_000).toString('base64') });
-  for (const MessageBody of ['{"text":"grüß"}', large])
-    await client.send(new SendMessageCommand({ QueueUrl, MessageBody }));
-  const decode = (bytes) => ({ task: 'work', args: JSON.parse(bytes).text });
-  const { queue, seen } = await setUp({ decode, handler: (text) => text.length < 9 || fail() });
-  await queue.consumer.processAll();
-  expect(seen.map((text) => text.length).sort()).toEqual([4, large.length - 11, large.length - 11]);
-  expect(String((await queue.dead.list()).items[0].raw) === large).toBe(true);
-});
+it.each([1_048_576, 262_144])(
+  'runs plain JSON from another system, and keeps one too large to wrap in %i bytes',
+  async (size) => {
+    const QueueUrl = await create('main', { MaximumMessageSize: String(size) });
+    const large = JSON.stringify({ text: randomBytes(Math.floor(size * 0.72)).toString('base64') });
+    for (const MessageBody of ['{"text":"grüß"}', large])
+      await client.send(new SendMessageCommand({ QueueUrl, MessageBody }));
+    const decode = (bytes) => ({ task: 'work', args: JSON.parse(bytes).text });
+    const { queue, seen } = await setUp({ decode, handler: (text) => text.length < 9 || fail() });
+    await queue.consumer.processAll();
+    expect(seen.map((text) => text.length).sort()).toEqual([
+      4,
+      large.length - 11,
+      large.length - 11,
+    ]);
+    expect(String((await queue.dead.list()).items[0].raw) === large).toBe(true);
+  },
+);

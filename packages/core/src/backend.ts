@@ -76,6 +76,8 @@ export interface Delivery {
    * With `byId`: the leases that ran out on this body. Without: above 0 if it was delivered before.
    */
   readonly lapses: number;
+  /** The size limit of its queue, if that may be below `limits.maxBytes`. */
+  readonly maxBytes?: number | undefined;
 }
 
 export interface ReserveRequest {

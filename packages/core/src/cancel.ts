@@ -6,7 +6,9 @@ import type { QueueRuntime } from './runtime.ts';
 export async function cancel(queue: QueueRuntime, id: string): Promise<boolean | null> {
   const { store } = queue;
   if (!store.backend.byId) {
-    await queue.shared('cancel').watch.cancel(id);
+    const { watch, claims } = queue.shared('cancel');
+    await watch.cancel(id);
+    await claims.cancelled(id);
     return null;
   }
   const [found] = await store.find([id]);

@@ -1,7 +1,7 @@
 import type { MessageState, Page } from './backend.ts';
 import { cancel } from './cancel.ts';
 import { amend, encodeEnvelope, tryDecodeEnvelope } from './codec/envelope.ts';
-import { deadLettersOn, type DeadLetters } from './dead/dead-letters.ts';
+import { deadLettersOf, type DeadLetters } from './dead/dead-letters.ts';
 import { quote, TaskqError } from './errors.ts';
 import type { Totals } from './fleet/totals.ts';
 import {
@@ -70,7 +70,7 @@ export class Inspector implements QueueInspector {
 
   constructor(queue: QueueRuntime) {
     this.name = queue.config.name;
-    this.dead = deadLettersOn(queue.dead);
+    this.dead = deadLettersOf(queue);
     this.#queue = queue;
   }
 

@@ -10,6 +10,7 @@ import { quote, TaskqError, toError } from './errors.ts';
 import { checkOptions, integer } from './options/check.ts';
 import { duration, SECOND, type Duration } from './options/duration.ts';
 import type { QueueRuntime } from './runtime.ts';
+import { closedError } from './store/caller.ts';
 import { SHORTEST_SURE_WAIT } from './store/store.ts';
 import { noop, Sequencer } from './util/async.ts';
 
@@ -63,7 +64,7 @@ export class Reserver {
       tally: new Tally(),
       // The caller waits for each outcome, so none is tried beyond its timeout.
       abandoned: AbortSignal.abort(),
-      onSettled: (job, error) => void (error && this.#errors.set(job, error)),
+      onSettled: (job, error) => error && this.#errors.set(job, error),
     });
     this.#intake = new Intake(queue, this.#settler, true);
   }
@@ -94,18 +95,19 @@ export class Reserver {
         const deliveries = await store.reserve({
           max,
           wait: poll,
-          interrupt: new AbortController().signal,
+          interrupt: caller.closing,
         });
         const jobs = deliveries.flatMap(
           (delivery) => this.#intake.admit(delivery, clock.now()) ?? [],
         );
-        const cancelled = jobs.length > 0 ? await this.#queue.watch?.cancelledIds() : undefined;
-        const opened = jobs.map((job) => this.#open(job, cancelled?.has(job.envelope.id) ?? false));
+        const cancelled =
+          jobs.length > 0 ? await this.#queue.watch?.readCancellations() : undefined;
+        const opened = jobs.map((job) => this.#open(job, cancelled?.covers(job.envelope) ?? false));
         messages.push(...(await Promise.all(opened)).flat());
         full = deliveries.length === max;
       } catch (error) {
         // What has been received must reach the caller.
-        if (messages.length === 0) throw error;
+        if (messages.length === 0) throw caller.closed ? closedError() : error;
         break;
       }
     }
@@ -128,6 +130,12 @@ export class Reserver {
       await this.#settler.fail(job, { error: toError(error), ran: false });
       return [];
     }
+  }
+
+  async #extend(job: Job): Promise<boolean> {
+    await this.#leases.renew(job);
+    if (job.renewalError) throw job.renewalError;
+    return !job.lost;
   }
 
   #present(job: Job, args: unknown): ReservedMessage {
@@ -157,7 +165,7 @@ export class Reserver {
           settler.postpone(job, checkOptions('release', options, { delay: duration }).delay ?? 0),
         ),
       reject: (error) => act(() => settler.fail(job, { error: toError(error), ran: true })),
-      extend: () => act(() => this.#leases.renew(job).then(() => !job.lost)),
+      extend: () => act(() => this.#extend(job)),
     };
   }
 }

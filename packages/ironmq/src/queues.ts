@@ -24,7 +24,7 @@ export const INFO: Action<Info> = {
   what: 'look at',
   method: 'GET',
   path: '',
-  read: ({ queue }) => (queue instanceof Object ? (queue as Info) : undefined),
+  read: ({ queue }) => (queue instanceof Object ? queue : undefined),
 };
 
 const isMissing = (error: unknown): boolean => refusalOf(error) === 'no queue';

@@ -26,7 +26,7 @@ export async function add(
   for (const { id, body } of messages) args.push(id, body);
 
   const enlisting = queue.enlist();
-  const duplicates = await queue.connection.run<(number | Buffer)[]>(ADD, keys, args, call);
+  const duplicates = await queue.connection.runDurably<(number | Buffer)[]>(ADD, keys, args, call);
   if (enlisting) await enlisting;
 
   const outcomes = new Array<AddOutcome>(messages.length).fill('stored');

@@ -1,5 +1,5 @@
 import type { Adapter, AdapterContext, Backend, BackendLimits } from '@taskq/core';
-import { getOrCreate } from '@taskq/core/internal';
+import { checkOptions, getOrCreate, integer } from '@taskq/core/internal';
 import { add } from './add.ts';
 import { redisById } from './by-id.ts';
 import { Connection } from './connection/connection.ts';
@@ -9,6 +9,14 @@ import { DELETE, EXTEND, RELEASE } from './lua/leases.ts';
 import { COUNTS, PURGE } from './lua/manage.ts';
 import { RedisQueue, type RedisDelivery } from './redis-queue.ts';
 import { Reserver } from './reserver.ts';
+
+export interface RedisBackendOptions {
+  /**
+   * `add` resolves only once this many replicas have the message, so that a failover cannot lose it.
+   * @default the URL's `?replicas=`, or 0
+   */
+  replicas?: number;
+}
 
 const LIMITS: BackendLimits = {
   maxBytes: 512 * 1024 * 1024,
@@ -23,9 +31,15 @@ const LIMITS: BackendLimits = {
 };
 
 /** Keeps messages in Redis 6.2 or later, or Valkey. It connects on first use. */
-export function redisBackend(redis: string | RedisClient): Adapter<Backend> {
+export function redisBackend(
+  redis: string | RedisClient,
+  options?: RedisBackendOptions,
+): Adapter<Backend> {
   const server = serverFrom(redis, 'redisBackend: the argument');
-  return { open: (context) => open(new Connection(server, context), context) };
+  const { replicas = server.replicas } = checkOptions('redisBackend', options, {
+    replicas: integer(0),
+  });
+  return { open: (context) => open(new Connection({ ...server, replicas }, context), context) };
 }
 
 function open(connection: Connection, { clock }: AdapterContext): Backend<RedisDelivery> {

@@ -19,6 +19,8 @@ interface Actions {
   ];
 }
 
+type Sender = Pick<Sdk.SQSClient, 'send'>;
+
 /** Loaded on first use, so that a program or a bundle that never uses SQS does without it. */
 export async function loadSdk(): Promise<typeof Sdk> {
   try {
@@ -62,9 +64,9 @@ export class SqsApi {
     this.#own?.destroy();
   }
 
-  #client({ SQSClient }: typeof Sdk): Sdk.SQSClient {
+  #client({ SQSClient }: typeof Sdk): Sender {
     const { client, region, endpoint } = this.#options;
-    if (client) return client as Sdk.SQSClient;
+    if (client) return client as Sender;
     // Each long poll holds a socket. The core bounds the calls, and does the retrying.
     const agent = { keepAlive: true, maxSockets: Infinity };
     const requestHandler = { httpAgent: agent, httpsAgent: agent };

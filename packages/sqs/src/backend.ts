@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { BatchResultErrorEntry } from '@aws-sdk/client-sqs';
 import {
   BackendError,
@@ -50,7 +51,12 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
   ): Promise<('stored' | Error)[]> {
     const maxBytes = bytesInText(queue.maxSize);
     const refusals = messages.map(({ body, headroom = 0 }) =>
-      headroom > 0 && body.length + headroom > maxBytes
+      // Another system's text goes back as it came, and may take up the whole limit.
+      (
+        headroom > 0 || !isUtf8(body)
+          ? body.length + headroom > maxBytes
+          : body.length > queue.maxSize
+      )
         ? tooLarge(body.length, maxBytes - headroom, 'this SQS queue (its MaximumMessageSize)')
         : undefined,
     );
@@ -70,7 +76,7 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
   }
 
   async function receive(
-    { url }: SqsQueue,
+    { url, maxSize }: SqsQueue,
     { max, lease, wait }: ReserveRequest,
     call: Call,
   ): Promise<SqsDelivery[]> {
@@ -95,7 +101,10 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
         },
         call,
       );
-      return Messages.map((message) => toDelivery(message, askedAt));
+      return Messages.map((message) => ({
+        ...toDelivery(message, askedAt),
+        maxBytes: bytesInText(maxSize),
+      }));
     } finally {
       polls--;
     }

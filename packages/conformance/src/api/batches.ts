@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { defineBatchTask, type BatchTask, type BatchTaskOptions } from '@taskq/core';
-import { eventually, only, range, Recorder, sorted } from '../record.ts';
+import { eventually, Latch, only, range, Recorder, sorted } from '../record.ts';
 import { fail } from '../tasks.ts';
 import type { Case } from '../trial.ts';
 
@@ -103,6 +103,22 @@ export const batchCases: Case[] = [
       );
       const { processed, retries, fails } = queue.consumer.stats();
       assert.deepEqual([processed, retries, fails], [3, 2, 2]);
+    },
+  },
+  {
+    name: 'goes on with a running batch when one item is cancelled',
+    when: ({ coordinator }) => coordinator,
+    async run(t) {
+      const latch = new Latch();
+      const { task, batches } = batchSpy({ size: 3, handler: () => latch.opened });
+      const queue = t.queue({ tasks: [task], autoStart: true });
+      const [first] = await queue.addMany(task, range(3));
+      await batches.first();
+      await queue.cancel(first?.id ?? '');
+      await t.assertCounts(queue, { running: 2 });
+      latch.open();
+      await queue.consumer.processAll();
+      assert.deepEqual([batches.items.length, queue.consumer.stats().processed], [1, 2]);
     },
   },
   {

@@ -115,6 +115,27 @@ export const consumerCases: Case[] = [
     },
   },
   {
+    name: 'hands back a message whose fallback has not started by the end of a stop',
+    async run(t) {
+      const { task, runs } = spy({
+        handler: () => new Latch().opened,
+        timeout: 50,
+        retryLimit: 1,
+        fallback: fail,
+      });
+      const queue = t.queue({
+        tasks: [task],
+        reservationTimeout: '10m',
+        maxWorkers: 1,
+        autoStart: true,
+      });
+      await queue.add(task);
+      await aborted((await runs.first()).ctx.signal);
+      await queue.consumer.stop({ timeout: 0 });
+      await t.assertCounts(queue, { ready: 1 });
+    },
+  },
+  {
     name: 'stops when the signal of its start aborts',
     async run(t) {
       const { consumer } = t.queue();

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { Faults } from '../faults.ts';
 import { eventually, only, range, sorted } from '../record.ts';
 import { fail, spy } from '../tasks.ts';
 import type { Case } from '../trial.ts';
@@ -46,6 +47,22 @@ export const forwardCases: Case[] = [
         (await runs.reach(6)).map(({ ctx }) => ctx.queue),
         ['main', ...route],
       );
+    },
+  },
+  {
+    name: 'makes a message dead that the other queue cannot take',
+    when: ({ byId }) => byId,
+    async run(t) {
+      const { task, runs } = spy({ handler: (_, ctx) => ctx.forward('next') });
+      await t.queue({ name: 'next' }).add('other', 1, { id: 'taken' });
+      const queue = t.queue({ tasks: [task] });
+      await queue.add(task, 1, { id: 'taken' });
+      await queue.consumer.processAll();
+      assert.match(
+        only((await queue.dead.list()).items).error.message,
+        /holds another with that id/,
+      );
+      assert.equal(runs.items.length, 1);
     },
   },
   {
@@ -100,6 +117,23 @@ export const reserveCases: Case[] = [
       assert.deepEqual(await queue.reserve(1, { wait: 200 }), []);
       assert.equal(only(await queue.reserve(2, { wait: '20s' })).args, 1);
       t.assertAfter(start, Date.now(), 3000);
+    },
+  },
+  {
+    name: 'rejects an extend that did not get through, and ends a wait on close',
+    async run(t) {
+      const faults = new Faults();
+      const factory = t.factory(faults);
+      const queue = t.queue({ reservationTimeout: 4 * t.lease }, factory);
+      await queue.add('work');
+      faults.plan('extend', 'refuse');
+      await assert.rejects(only(await queue.reserve(1)).extend(), { code: 'BACKEND' });
+      const waiting = assert.rejects(
+        t.queue({ name: 'empty' }, factory).reserve(1, { wait: '1h' }),
+        { code: 'CLOSED' },
+      );
+      await factory.close();
+      await waiting;
     },
   },
   {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Queue, QueueOptions } from '@taskq/core';
-import { eventually, Latch, only, range } from '../record.ts';
+import { eventually, Latch, only, range, Recorder } from '../record.ts';
 import { spy } from '../tasks.ts';
 import { CALL, type Case, type Trial } from '../trial.ts';
 
@@ -168,6 +168,47 @@ export const limitCases: Case[] = [
     },
   },
   {
+    name: 'lets other work past a key that this process saturates by itself',
+    async run(t) {
+      const latch = new Latch();
+      const limit = { key: (key: string) => key, concurrency: 1 };
+      const { task, runs, seen } = spy<string>({
+        limit,
+        handler: (key) => key === 'busy' && latch.opened,
+      });
+      const queue = t.queue({ tasks: [task], autoStart: true, maxWorkers: 4 });
+      await queue.addMany(task, [...range(80).map(() => 'busy'), 'other']);
+      await runs.reach(2);
+      assert.deepEqual(seen(), ['busy', 'other']);
+      latch.open();
+      await runs.reach(81);
+    },
+  },
+  {
+    name: "holds a task's limit over all the queues that list it",
+    async run(t) {
+      const { peaks, handler } = overlaps(100);
+      const { task, runs } = spy({ handler, limit: { concurrency: 1 } });
+      await Promise.all(
+        ['a', 'b'].map((name) =>
+          t.queue({ name, tasks: [task], autoStart: true }).addMany(task, [0, 0, 0]),
+        ),
+      );
+      await runs.reach(6);
+      assert.equal(peaks.get(0), 1);
+    },
+  },
+  {
+    name: 'keeps going under an even limit of the queue and another of the task',
+    async run(t) {
+      const { task, runs } = spy({ limit: { rate: { limit: 3, per: '1s', even: true } } });
+      const rateLimit = { limit: 10, per: '1s', even: true };
+      await t.queue({ tasks: [task], rateLimit, autoStart: true }).addMany(task, range(7));
+      await runs.reach(7);
+      t.assertAfter(runs.times[0], runs.times[6], 2000, 1500);
+    },
+  },
+  {
     name: 'holds no worker for a message that waits on the rate of its task',
     async run(t) {
       const slow = spy({ name: 'slow', limit: { rate: { limit: 2, per: '3s' } } });
@@ -185,9 +226,11 @@ export const limitCases: Case[] = [
   {
     name: 'fails the run of a message whose key cannot be had',
     async run(t) {
+      const fallbacks = new Recorder<unknown>();
       const { task, runs } = spy<{ id: string }>({
         retryLimit: 1,
         limit: { key: ({ id }) => id, concurrency: 1 },
+        fallback: fallbacks.push,
       });
       const queue = t.queue({ tasks: [task] });
       await queue.add('work', {});
@@ -196,7 +239,7 @@ export const limitCases: Case[] = [
         only((await queue.dead.list()).items).error.message,
         /"limit.key" of task "work"/,
       );
-      assert.equal(runs.items.length, 0);
+      assert.deepEqual([runs.items, fallbacks.items], [[], [{}]]);
     },
   },
   {

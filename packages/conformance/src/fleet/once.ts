@@ -28,6 +28,25 @@ export const onceCases: Case[] = [
     },
   },
   {
+    name: 'lets one of two adds through that share an id as well as a key',
+    async run(t) {
+      const results = await Promise.all(
+        [t.queue(), t.queue()].map((queue) => isDuplicate(queue, { id: 'z', once: 'z' })),
+      );
+      assert.deepEqual(results.sort(), [false, true]);
+    },
+  },
+  {
+    name: 'keeps the last of a debounce when the reply to its batch is lost',
+    when: ({ claims }) => claims,
+    async run(t) {
+      const { queue, faults } = t.faultyQueue();
+      faults.plan('add', 'drop reply', 1);
+      await queue.addMany('work', ['old', 'new'], () => ({ once: { key: 'k', debounce: '1m' } }));
+      assert.equal(only((await queue.list('delayed')).items).args, 'new');
+    },
+  },
+  {
     name: 'scopes a key by queue and task',
     async run(t) {
       const queue = t.queue();
@@ -91,7 +110,6 @@ export const onceCases: Case[] = [
       const { task, runs } = spy();
       const queue = t.queue({ tasks: [task] });
       await queue.cancel((await queue.add(task, 0, UNTIL_DONE)).id);
-      await queue.consumer.processAll();
       assert.equal(await isDuplicate(queue, UNTIL_DONE), false);
       await queue.purge();
       assert.equal(await isDuplicate(queue, UNTIL_DONE), false);

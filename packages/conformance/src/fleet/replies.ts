@@ -91,6 +91,9 @@ export const replyCases: Case[] = [
         result: new Map([[1, 2]]),
       });
       await assert.rejects(reader.result(bad.id), { code: 'E_BROKE' });
+      await queue.consumer.stop();
+      await reader.dead.retry('all');
+      assert.equal(await reader.result(bad.id), undefined);
       await eventually(async () => assert.equal(await reader.result(good.id), undefined));
     },
   },
@@ -155,6 +158,27 @@ export const cancelCases: Case[] = [
     },
   },
   {
+    name: 'reschedules by a cancel and a new add of the same id',
+    async run(t) {
+      const { task, seen } = spy();
+      const queue = t.queue({ tasks: [task] });
+      await queue.add(task, 'old', { id: 'same', delay: '2s' });
+      await queue.cancel('same');
+      await queue.add(task, 'new', { id: 'same' });
+      await queue.consumer.processAll({ delayed: true });
+      assert.deepEqual(seen(), ['new']);
+    },
+  },
+  {
+    name: 'says that it cancelled, also when the reply is lost',
+    when: ({ byId }) => byId,
+    async run(t) {
+      const { queue, faults } = t.faultyQueue();
+      faults.plan('byId.remove', 'drop reply', 1);
+      assert.equal(await queue.cancel((await queue.add('work')).id), true);
+    },
+  },
+  {
     name: 'never runs a message that a worker has fetched ahead',
     async run(t) {
       const latch = new Latch();
@@ -172,7 +196,6 @@ export const cancelCases: Case[] = [
   },
   {
     name: 'runs a new message that takes the id of a cancelled one',
-    when: ({ byId }) => byId,
     async run(t) {
       const { task, runs } = spy({ handler: (old, ctx) => old && aborted(ctx.signal) });
       const queue = t.queue({ tasks: [task], minWorkers: 2, autoStart: true });

@@ -30,6 +30,8 @@ export interface Meta {
   /** The address of a requester, and when it stops waiting. */
   replyTo?: string | undefined;
   replyBy?: number | undefined;
+  /** When it was added, if its id is the user's own and could be cancelled and used again. */
+  stamp?: number | undefined;
   /** How often it has been forwarded. */
   hops?: number | undefined;
   /** `args` is a whole body that could not be decoded. */
@@ -90,6 +92,7 @@ const META_TESTS = Object.entries({
   keepResult: isCount,
   replyTo: (value) => typeof value === 'string' && /^\w{1,64}$/.test(value),
   replyBy: isTime,
+  stamp: isTime,
   hops: isCount,
   raw: isFlag,
 } satisfies Record<keyof Meta, (value: unknown) => boolean>);

@@ -32,7 +32,7 @@ export class Admission {
     this.#breaker = new Breaker(pauseErrorsThreshold, queue.factory.clock, () =>
       this.pauseChanged(),
     );
-    this.#gate = limits && new Gate(queue, QUEUE_KEY, limits, () => host.wake());
+    this.#gate = limits && new Gate(queue, queue.fleet, QUEUE_KEY, limits, () => host.wake());
   }
 
   get pausedBy(): PauseEvent['reason'] | undefined {
@@ -79,8 +79,8 @@ export class Admission {
     if (!this.#host.draining) this.#breaker.ran(result);
   }
 
-  slotsFreed(key: string | undefined): void {
-    if ((key ?? QUEUE_KEY) === QUEUE_KEY) this.#gate?.slotsFreed();
+  slotsFreed(): void {
+    this.#gate?.slotsFreed();
   }
 
   pauseChanged(): void {

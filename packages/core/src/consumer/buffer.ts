@@ -1,10 +1,10 @@
-import { callbackFailed, quote, toError } from '../errors.ts';
+import type { Timer } from '../clock.ts';
+import { callbackFailed, quote, TaskqError, toError } from '../errors.ts';
 import type { Demand } from '../limits/gate.ts';
 import type { Room } from '../limits/room.ts';
 import { Rooms } from '../limits/rooms.ts';
 import { checkThat } from '../options/check.ts';
 import { Deque } from '../util/deque.ts';
-import { handleFailure } from './failure.ts';
 import { Gatherer } from './gatherer.ts';
 import { Batch, jobsOf, type Job, type Work } from './job.ts';
 import { withArgs } from './read-args.ts';
@@ -35,6 +35,8 @@ export class JobBuffer {
   readonly #line = new Deque<Work>();
   /** Jobs whose place is not known yet. */
   readonly #sorting = new Set<Job>();
+  /** Their timeouts. */
+  readonly #timers = new Set<Timer>();
   /** Where the work that `peek` gave is waiting, unless that is the line. */
   #room: Room | undefined;
 
@@ -58,6 +60,11 @@ export class JobBuffer {
   /** What could start soon, given a worker. A batch counts as one. */
   get length(): number {
     return this.#line.length + this.#sorting.size + this.rooms.hopeful;
+  }
+
+  /** What needs nothing more than a worker and the queue's own limits. */
+  get passed(): number {
+    return this.#line.length + this.rooms.passed;
   }
 
   get sorting(): number {
@@ -109,6 +116,8 @@ export class JobBuffer {
       ...this.#sorting,
     ];
     this.#sorting.clear();
+    for (const timer of this.#timers) timer.cancel();
+    this.#timers.clear();
     return all.flatMap(jobsOf);
   }
 
@@ -131,12 +140,23 @@ export class JobBuffer {
         if (replaced)
           return void (replaced === true ? settler.drop(job) : settler.postpone(job, 1000));
       }
-      await withArgs(job, inOrder, (args) => {
+      const placing = withArgs(job, inOrder, (args) => {
         if (this.#sorting.has(job)) this.#place(job, args);
         this.#sorting.delete(job);
       });
+      if (placing instanceof Promise) {
+        await new Promise((resolve, reject) => {
+          const timer = queue.factory.clock.setTimer(job.timeout, () => reject(slowSchema()));
+          this.#timers.add(timer);
+          void placing
+            .then(resolve, reject)
+            .then(() => this.#timers.delete(timer) && timer.cancel());
+        });
+      }
     } catch (error) {
-      handleFailure(this.#around, job, toError(error));
+      // It fails on a worker, which its fallback may need.
+      job.problem = toError(error);
+      if (this.#sorting.has(job)) this.#line.push(job);
     } finally {
       this.#sorting.delete(job);
       this.#host.wake();
@@ -163,4 +183,8 @@ export class JobBuffer {
     if (limit) this.rooms.add(work, name, limitKey, limit);
     else this.#line.push(work);
   }
+}
+
+function slowSchema(): TaskqError {
+  return new TaskqError('TIMEOUT', "The schema took longer than the task's timeout");
 }

@@ -1,12 +1,13 @@
 import type { Backend, Delivery, LeaseOutcome } from '../backend.ts';
 import { sleep } from '../clock.ts';
+import { mustBe } from '../options/check.ts';
 import type { Queue } from '../queue.ts';
 import { runtimeOf } from '../runtime-of.ts';
 import { QueueRuntime } from '../runtime.ts';
 import { withShutdown } from '../shutdown.ts';
 import { finishesBefore } from '../util/async.ts';
 import { drain } from './drain.ts';
-import type { PoolConsumer } from './pool-consumer.ts';
+import { PoolConsumer } from './pool-consumer.ts';
 
 /** The end of the time is kept for handing back what has not finished. */
 const LONGEST_HAND_BACK = 2000;
@@ -21,6 +22,8 @@ export async function processDelivered(
   timeout: number,
 ): Promise<Set<Delivery>> {
   const real = runtimeOf(queue, 'The queue');
+  const { consumer } = queue;
+  if (!(consumer instanceof PoolConsumer)) throw mustBe('The queue', 'from registerQueue', queue);
   const { backend, clock } = real.factory;
   const waiting = [...deliveries];
   const deletable = new Set<Delivery>();
@@ -49,7 +52,6 @@ export async function processDelivered(
     reporter: real.reporter,
   });
 
-  const consumer = queue.consumer as PoolConsumer;
   const { maxWorkers } = real.config;
   const shift = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [runtime]);
   const handBack = Math.min(timeout / 2, LONGEST_HAND_BACK);

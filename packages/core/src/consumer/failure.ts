@@ -2,22 +2,14 @@ import { callbackFailed, quote, TaskqError } from '../errors.ts';
 import type { Job } from './job.ts';
 import { planRetry } from './retry-policy.ts';
 import type { FinalFailure } from './settler.ts';
-import { TurnRun, type RunResult, type Surroundings, type Turn } from './turn.ts';
+import { TurnRun, type RunResult, type Turn } from './turn.ts';
 
 /** How long to leave a message that this process lacks the means to run. */
-export const UNABLE_DELAY = 30_000;
+const UNABLE_DELAY = 30_000;
 
-/**
- * Decides what a failure leads to: a retry, the fallback, or a dead letter. Without a turn, no
- * worker is at hand for a fallback.
- */
-export function handleFailure(
-  around: Surroundings,
-  job: Job,
-  error: Error,
-  turn?: Turn,
-): RunResult {
-  const { queue, settler } = around;
+/** Decides what a failure leads to: a retry, the fallback, or a dead letter. */
+export function handleFailure(turn: Turn, job: Job, error: Error): RunResult {
+  const { queue, settler } = turn.around;
   const code = !job.args && error instanceof TaskqError ? error.code : undefined;
   if (code === 'MISSING_DEPENDENCY') {
     queue.reporter.error(error);
@@ -34,7 +26,7 @@ export function handleFailure(
     queue.reporter.error(problem),
   );
   if (retry) void settler.retry(job, error, retry);
-  else failForGood(around, job, { error, ran: true }, turn);
+  else failForGood(turn, job, { error, ran: true });
   return retry?.countAttempt === false ? 'waited' : 'failed';
 }
 
@@ -45,7 +37,7 @@ export function settleIfTooLate(turn: Turn, job: Job, now: number): boolean {
     return true;
   }
   if (now < job.deadline) return false;
-  failForGood(turn.around, job, { error: pastDeadline(job), ran: false }, turn);
+  failForGood(turn, job, { error: pastDeadline(job), ran: false });
   return true;
 }
 
@@ -54,8 +46,8 @@ export function pastDeadline(job: Job): TaskqError {
   return new TaskqError('DEADLINE', `The message's deadline, ${deadline}, has passed`);
 }
 
-function failForGood(around: Surroundings, job: Job, last: FinalFailure, turn?: Turn): void {
-  if (!turn || !job.task.fallback || !job.args) return void around.settler.fail(job, last);
+function failForGood(turn: Turn, job: Job, last: FinalFailure): void {
+  if (!job.task.fallback || !job.args) return void turn.around.settler.fail(job, last);
   (turn.followUps ??= []).push({ job, create: (now) => new FallbackRun(turn, job, now, last) });
 }
 

@@ -66,7 +66,8 @@ export class Intake {
         { id: delivery.id, task: name, args, addedAt: now, meta: NO_META },
         now,
       );
-      job.unwritable = args.length + 2 * ERROR_ROOM > store.backend.limits.maxBytes;
+      job.unwritable =
+        args.length + 2 * ERROR_ROOM > (delivery.maxBytes ?? store.backend.limits.maxBytes);
       return job;
     } catch (cause) {
       return new TaskqError('UNDECODABLE', `The queue's "decode" failed: ${messageOf(cause)}`, {
@@ -77,7 +78,7 @@ export class Intake {
 
   #turnAway(job: Job, now: number): Promise<unknown> | undefined {
     const { config, store, watch, reporter } = this.#queue;
-    const { id, task, meta } = job.envelope;
+    const { task, meta } = job.envelope;
     const { byId, limits, name } = store.backend;
 
     if (!watch && (meta.debounce ?? meta.once ?? wantsOutcome(job.envelope))) {
@@ -86,7 +87,7 @@ export class Intake {
       );
       return this.#settler.postpone(job, Math.max(OTHER_WORKER_DELAY, (meta.dueAt ?? 0) - now));
     }
-    if (watch?.cancelled.has(id)) return this.#settler.drop(job);
+    if (watch?.cancelled.covers(job.envelope)) return this.#settler.drop(job);
     if (meta.failedAt !== undefined) {
       return this.#settler.fail(job, { error: recordedError(job.envelope), ran: false });
     }

@@ -19,6 +19,10 @@ export class Job extends Held {
   args: { readonly value: unknown } | undefined = undefined;
   /** The handler or fallback that is running for it. */
   run: Run | undefined = undefined;
+  /** The jobs that share that run. */
+  batch: readonly Job[] | undefined = undefined;
+  /** Why it has no place in the buffer. Its run fails with this. */
+  problem: Error | undefined = undefined;
   progress: Progress | undefined = undefined;
   forward: Forward | undefined = undefined;
   /** Another system's body that is too large to store again in an envelope. */

@@ -133,9 +133,10 @@ export class Lane {
     const { pool, draining, shared } = this.#host;
     const free = this.#isWilling && queue.factory.isolation.mayStart ? pool.free : 0;
     const soon = this.#isOpen ? free + this.#prefetch.size(now) : free;
-    buffer.want(admission.isBlocked(now) ? NO_DEMAND : { now: free, soon }, now);
+    // A task's slot is taken before the queue's. Otherwise two processes could each get one of them.
+    buffer.want(admission.opensIn(now) > 0 ? NO_DEMAND : { now: free, soon }, now);
     admission.want(
-      { now: Math.min(free, buffer.length), soon: Math.min(soon, buffer.length) },
+      { now: Math.min(free, buffer.passed), soon: Math.min(soon, buffer.length) },
       now,
     );
 
@@ -197,10 +198,7 @@ export class Lane {
     const leaveWatch = watch?.join({
       pauseChanged: () => this.admission.pauseChanged(),
       cancelled: (id) => this.#revoker.cancel(id, this.fetcher.active > 0),
-      slotsFreed: (key) => {
-        this.admission.slotsFreed(key);
-        this.buffer.rooms.slotsFreed(key);
-      },
+      slotsFreed: () => this.admission.slotsFreed(),
     });
     return () => {
       reporter.listeners.delete(report);
@@ -306,6 +304,8 @@ export class Lane {
 
     const now = clock.now();
     const surplus = this.#isOpen ? this.buffer.trim(this.#target(now), now) : this.buffer.clear();
+    // A renewal under way would hold its job's hand-back up, and so change the order.
+    for (let renewing; (renewing = surplus.find(({ renewal }) => renewal));) await renewing.renewal;
     const handBacks: Promise<unknown>[] = [];
     for (const job of surplus.reverse()) {
       if (job === isolation.suspect && this.#isWilling && !evenSuspect) this.buffer.add(job);

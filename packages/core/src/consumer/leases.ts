@@ -1,6 +1,6 @@
 import type { Delivery } from '../backend.ts';
 import { Alarm, type Clock } from '../clock.ts';
-import { messageOf, TaskqError } from '../errors.ts';
+import { messageOf, TaskqError, toError } from '../errors.ts';
 import type { Store } from '../store/store.ts';
 
 /** A message that this process holds a lease on. */
@@ -10,6 +10,8 @@ export class Held {
   /** When the lease was last known to start anew. */
   renewedAt: number;
   renewal: Promise<void> | undefined = undefined;
+  /** Why the last renewal got no answer. */
+  renewalError: Error | undefined = undefined;
   lost = false;
 
   constructor(delivery: Delivery, now: number) {
@@ -94,10 +96,12 @@ export class Leases<H extends Held = Held> {
   async #renew(held: H): Promise<void> {
     const askedAt = this.#clock.now();
     let problem: string | undefined;
+    held.renewalError = undefined;
     try {
       if ((await this.#store.extend(held.delivery)) === 'ok') held.renewedAt = askedAt;
       else problem = 'the message was taken over or removed';
     } catch (error) {
+      held.renewalError = toError(error);
       if (!this.isSafe(held, this.#clock.now())) {
         problem = `it could not be renewed in time (${messageOf(error)})`;
       }

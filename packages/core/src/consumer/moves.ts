@@ -40,7 +40,8 @@ export class Moves {
     const { delivery, envelope } = job;
     const annotated = encodeEnvelope(amend(envelope, { ...changes, dueAt: undefined }));
     // A body from another producer may have left no room for the error.
-    if (annotated.length > store.backend.limits.maxBytes) job.unwritable = true;
+    if (annotated.length > (delivery.maxBytes ?? store.backend.limits.maxBytes))
+      job.unwritable = true;
     const body = job.unwritable ? delivery.body : annotated;
     return dead.bury(delivery, { id: envelope.id, body }, this.#persist);
   }

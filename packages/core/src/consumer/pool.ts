@@ -23,6 +23,8 @@ export abstract class Run extends LazySignal {
   abstract interrupted(reason: TaskqError): void;
   /** The reason to interrupt it with at `expiresAt`. */
   abstract expired(): TaskqError;
+  /** Nothing more is to start on its worker. */
+  abstract dropFollowUps(): void;
   /** Its worker is free again. `stuck` if the handler is still going, despite its signal. */
   abstract vacated(stuck: boolean): void;
 }
@@ -75,7 +77,10 @@ export class WorkerPool {
   }
 
   interruptAll(reason: TaskqError): void {
-    for (const run of [...this.#runs]) this.interrupt(run, reason);
+    for (const run of [...this.#runs]) {
+      this.interrupt(run, reason);
+      run.dropFollowUps();
+    }
   }
 
   /** Forgets the handlers that are still going. */

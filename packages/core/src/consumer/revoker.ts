@@ -49,6 +49,7 @@ export class Revoker {
     const { queue, settler } = this.#around;
     if (job.settling) return;
     if (!queue.store.backend.byId) {
+      if (!queue.watch?.cancelled.covers(job.envelope)) return;
       void settler.drop(job);
       this.#interrupt(job, cancelled(job));
     } else if (!job.run) {
@@ -69,7 +70,9 @@ export class Revoker {
   }
 
   #interrupt(job: Job, reason: TaskqError): void {
-    if (job.run) this.#around.pool.interrupt(job.run, reason);
+    // A batch goes on for the sake of its other items.
+    const neededStill = reason.code === 'CANCELLED' && job.batch?.some(({ settling }) => !settling);
+    if (job.run && !neededStill) this.#around.pool.interrupt(job.run, reason);
   }
 }
 

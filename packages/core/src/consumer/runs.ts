@@ -35,6 +35,7 @@ class HandlerRun extends TurnRun {
 
   work(): unknown {
     const { turn, job } = this;
+    if (job.problem) throw job.problem;
     return withArgs(job, turn.around.inOrder, (args) => {
       this.#stage = 'skipped';
       if (this.reason || settleIfTooLate(turn, job, this.startedAt)) return undefined;
@@ -49,7 +50,7 @@ class HandlerRun extends TurnRun {
   }
 
   failed(thrown: unknown): void {
-    const result = handleFailure(this.turn.around, this.job, toError(thrown), this.turn);
+    const result = handleFailure(this.turn, this.job, toError(thrown));
     if (this.#stage === 'handling') this.observe(result);
   }
 
@@ -100,7 +101,7 @@ class BatchRun extends TurnRun {
     let result: RunResult = 'failed';
     for (const job of this.#jobs) {
       const error = this.#errors.get(job) ?? errorOfAll;
-      if (error) result = handleFailure(around, job, error, this.turn);
+      if (error) result = handleFailure(this.turn, job, error);
       else done.push(job);
     }
     const duration = this.observe(done.length > 0 ? 'succeeded' : result);

@@ -6,6 +6,7 @@ import { isRetryable, messageOf, quote, TaskqError, toError } from '../errors.ts
 import type { Forward } from '../producer/forward.ts';
 import type { Ending } from '../replies/outcome.ts';
 import type { QueueRuntime } from '../runtime.ts';
+import { noop } from '../util/async.ts';
 import type { Events, JobEvent } from './events.ts';
 import type { Job } from './job.ts';
 import type { Leases } from './leases.ts';
@@ -13,8 +14,11 @@ import { Moves } from './moves.ts';
 import type { Retry } from './retry-policy.ts';
 import type { Tally } from './tally.ts';
 
-/** How long a message waits in its queue when the place that it should move to cannot be written. */
-const STAY = 30_000;
+/** How long a failed message waits in its queue when the dead letters cannot be written. */
+const REBURIAL_DELAY = 30_000;
+
+/** `'diverted'`: the message had to go another way, which has been reported. */
+type Settled = LeaseOutcome | 'diverted';
 
 export interface SettlerParts {
   readonly queue: QueueRuntime;
@@ -96,27 +100,8 @@ export class Settler {
     });
   }
 
-  fail(job: Job, { error, ran, discard = false }: FinalFailure): Promise<boolean> {
-    const { queue, events, tally } = this.#parts;
-    const attempts = ran ? job.attempt : job.attempt - 1;
-    const failedAt = job.envelope.meta.failedAt ?? queue.factory.clock.now();
-    const changes = { attempts, failedAt, error: toStoredError(error) };
-    return this.#settle(job, async () => {
-      const outcome = await this.#leave(job, { state: 'dead', error }, () =>
-        discard ? this.#moves.delete(job) : this.#bury(job, changes),
-      );
-      if (!this.#confirmed(job, outcome)) return false;
-      const event = this.#eventFor(job, attempts);
-      const fate = discard ? 'was discarded by its fallback' : 'is now a dead letter';
-      tally.fails++;
-      queue.totals?.count('failed');
-      queue.reporter.log('error', `${describe(job)} ${fate}: ${messageOf(error)}`, {
-        ...event,
-        err: error,
-      });
-      events.emit('failed', { ...event, error, discarded: discard });
-      return true;
-    });
+  fail(job: Job, failure: FinalFailure): Promise<boolean> {
+    return this.#settle(job, () => this.#fail(job, failure));
   }
 
   /** Deletes a message that was cancelled or replaced, or that nobody waits for any more. */
@@ -157,11 +142,37 @@ export class Settler {
     } catch (error) {
       failure = toError(error);
       if (!abandoned.aborted) queue.reporter.error(failure);
+      // It can never be sent again, so it would come back and fail here for ever.
+      if (failure instanceof TaskqError && failure.code === 'TOO_LARGE') {
+        await this.#fail(job, { error: failure, ran: false }).catch(noop);
+      }
       return false;
     } finally {
       void leases.end(job);
       onSettled(job, failure);
     }
+  }
+
+  async #fail(job: Job, { error, ran, discard = false }: FinalFailure): Promise<boolean> {
+    const { queue, events, tally } = this.#parts;
+    const attempts = ran ? job.attempt : job.attempt - 1;
+    const failedAt = job.envelope.meta.failedAt ?? queue.factory.clock.now();
+    const outcome = await this.#leave(job, { state: 'dead', error }, () =>
+      discard
+        ? this.#moves.delete(job)
+        : this.#bury(job, { attempts, failedAt, error: toStoredError(error) }),
+    );
+    if (!this.#confirmed(job, outcome)) return false;
+    const event = this.#eventFor(job, attempts);
+    const fate = discard ? 'was discarded by its fallback' : 'is now a dead letter';
+    tally.fails++;
+    queue.totals?.count('failed');
+    queue.reporter.log('error', `${describe(job)} ${fate}: ${messageOf(error)}`, {
+      ...event,
+      err: error,
+    });
+    events.emit('failed', { ...event, error, discarded: discard });
+    return true;
   }
 
   /** The last call for a delivery must not meet a renewal. */
@@ -197,7 +208,7 @@ export class Settler {
     });
   }
 
-  async #forward(job: Job, forward: Forward): Promise<LeaseOutcome | 'stays'> {
+  async #forward(job: Job, forward: Forward): Promise<Settled> {
     const { queue, leases } = this.#parts;
     const { store } = forward.target;
     if (store.backend === queue.store.backend && store.queue === queue.store.queue) {
@@ -207,29 +218,28 @@ export class Settler {
     try {
       await this.#moves.copyTo(job, forward);
     } catch (error) {
-      return this.#stay(job, error);
+      // Another run would only repeat the handler's work, to the same end.
+      if (this.#parts.abandoned.aborted) throw error;
+      await this.#fail(job, { error: toError(error), ran: true });
+      return 'diverted';
     }
     return this.#leave(job, undefined, () => this.#moves.delete(job));
   }
 
-  async #bury(job: Job, changes: Meta): Promise<LeaseOutcome | 'stays'> {
+  async #bury(job: Job, changes: Meta): Promise<Settled> {
     try {
       const outcome = await this.#ifHeld(job, () => this.#moves.bury(job, changes));
       await this.#parts.trimmer?.trim();
       return outcome;
     } catch (error) {
-      // Marked as failed, so that only the burial is tried again.
-      return this.#stay(job, error, changes);
+      // It stays in its queue, marked as failed, so that only the burial is tried again.
+      this.#parts.queue.reporter.error(toError(error));
+      await this.#requeue(job, REBURIAL_DELAY, changes);
+      return 'diverted';
     }
   }
 
-  async #stay(job: Job, error: unknown, changes?: Meta): Promise<'stays'> {
-    this.#parts.queue.reporter.error(toError(error));
-    await this.#requeue(job, STAY, changes);
-    return 'stays';
-  }
-
-  #confirmed(job: Job, outcome: LeaseOutcome | 'stays'): boolean {
+  #confirmed(job: Job, outcome: Settled): boolean {
     if (outcome === 'lost') {
       const message = `The outcome of ${describe(job)} was not recorded: the message was taken over or removed`;
       this.#parts.queue.reporter.error(new TaskqError('LEASE_LOST', message));

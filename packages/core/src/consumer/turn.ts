@@ -43,17 +43,19 @@ export abstract class TurnRun extends Run {
     this.job = job;
     this.batch = batch;
     job.run = this;
-    if (batch) for (const member of batch) member.run = this;
+    job.batch = batch;
+    if (batch) for (const member of batch) Object.assign(member, { run: this, batch });
   }
 
   /** A job whose lease was lost, or that was cancelled, is settled before its run is interrupted. */
   interrupted(reason: TaskqError): void {
     if (reason.code === 'TIMEOUT' || reason.code === 'DEADLINE') return this.failed(reason);
-    const waiting =
-      reason.code === 'STOPPED' ? this.turn.followUps?.map(({ job }) => job) : undefined;
-    for (const job of [...(this.batch ?? [this.job]), ...(waiting ?? [])]) {
+    for (const job of this.batch ?? [this.job]) void this.turn.around.settler.handBack(job);
+  }
+
+  dropFollowUps(): void {
+    for (const { job } of this.turn.followUps?.splice(0) ?? [])
       void this.turn.around.settler.handBack(job);
-    }
   }
 
   expired(): TaskqError {

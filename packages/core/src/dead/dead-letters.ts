@@ -4,7 +4,9 @@ import { amend, encodeEnvelope, FRESH_START, tryDecodeEnvelope } from '../codec/
 import type { StoredError } from '../codec/stored-error.ts';
 import { describeBody, resolvePage, type MessageInfo, type PageOptions } from '../message-info.ts';
 import { arrayOf, checkOptions, integer, mustBe, required, text } from '../options/check.ts';
-import type { Choice, DeadBody, DeadShelf } from './shelf.ts';
+import type { Fleet } from '../fleet/fleet.ts';
+import type { QueueRuntime } from '../runtime.ts';
+import type { Choice, DeadBody } from './shelf.ts';
 
 /** A message that failed for good. */
 export interface DeadLetter extends MessageInfo {
@@ -31,7 +33,7 @@ export interface DeadLetters {
   delete(which: DeadLetterChoice): Promise<DeadLetterChange>;
 }
 
-export function deadLettersOn(shelf: DeadShelf): DeadLetters {
+export function deadLettersOf({ dead: shelf, fleet }: QueueRuntime): DeadLetters {
   return {
     async list(options) {
       const { items, cursor } = await shelf.list(resolvePage('dead.list', options));
@@ -41,7 +43,7 @@ export function deadLettersOn(shelf: DeadShelf): DeadLetters {
     },
     async retry(which) {
       const choice = resolveChoice('dead.retry', which);
-      return summarise(choice, await shelf.retry(choice, revived));
+      return summarise(choice, await shelf.retry(choice, (body) => revived(body, fleet)));
     },
     async delete(which) {
       const choice = resolveChoice('dead.delete', which);
@@ -76,10 +78,11 @@ async function describeLetter({ id, body }: DeadBody): Promise<DeadLetter> {
   };
 }
 
-async function revived(body: Buffer): Promise<Buffer> {
+async function revived(body: Buffer, fleet: Fleet | undefined): Promise<Buffer> {
   const envelope = tryDecodeEnvelope(body);
   if (!envelope) return body;
   if (envelope.meta.raw) return expandArgs({ args: envelope.args, zstd: envelope.meta.zstd });
+  if (envelope.meta.keepResult) await fleet?.record({ key: `result:${envelope.id}`, value: null });
   // Its deadline has passed, or may have, and nobody is waiting for a reply any more.
   const over = { deadline: undefined, replyTo: undefined, replyBy: undefined };
   return encodeEnvelope(amend(envelope, { ...FRESH_START, ...over }));

@@ -2,29 +2,38 @@ import { Alarm } from '../clock.ts';
 import { toError } from '../errors.ts';
 import { DAY, SECOND } from '../options/duration.ts';
 import type { QueueRuntime } from '../runtime.ts';
+import type { Envelope } from '../codec/envelope.ts';
 import type { Fleet } from './fleet.ts';
 
 /** As long as any backend keeps a message that nobody receives. */
 const CANCEL_TTL = 30 * DAY;
 const PAUSED = 'paused';
 
-/** What travels on a queue's signal, as `kind:subject`. */
-type News = 'pause' | 'cancel' | 'slots';
+/** What travels on a queue's signal, as `kind:subject`. Its limits also send `slots`. */
+type News = 'pause' | 'cancel' | 'dropped';
 
 export interface Watcher {
   /** `paused` has changed. */
   pauseChanged(): void;
   cancelled(id: string): void;
-  /** Slots of this limit, or of any, may have come free. */
-  slotsFreed(key: string | undefined): void;
+  /** Slots of the worker limit may have come free. */
+  slotsFreed(): void;
+}
+
+/** The time of each cancel, by id. */
+export class Cancellations extends Map<string, string> {
+  /** An id of the user's may have been added again since, and then the message has a later stamp. */
+  covers({ id, meta }: Envelope): boolean {
+    return this.size > 0 && Number(this.get(id)) >= (meta.stamp ?? 0);
+  }
 }
 
 /** Sends a queue's fleet-wide news, and follows it while this process has a consumer of the queue. */
 export class Watch {
   /** Undefined until it has been read. */
   paused: boolean | undefined;
-  /** On a backend that cannot remove a message by id: those to drop when they arrive. */
-  readonly cancelled: Set<string> = new Set();
+  /** On a backend that cannot remove a message by id: the ids to drop, and when each was cancelled. */
+  readonly cancelled: Cancellations = new Cancellations();
 
   readonly #queue: QueueRuntime;
   readonly #fleet: Fleet;
@@ -33,6 +42,7 @@ export class Watch {
   #stopListening: (() => void) | undefined;
   /** Goes up with each change, so that an older read does not undo a newer one. */
   #version = 0;
+  #lastCancel = 0;
 
   constructor(queue: QueueRuntime, fleet: Fleet) {
     this.#queue = queue;
@@ -67,8 +77,13 @@ export class Watch {
   }
 
   /** For a caller that does not follow the news. */
-  async cancelledIds(): Promise<Set<string>> {
-    return new Set(this.#usesMarks ? (await this.#fleet.marks()).keys() : []);
+  async readCancellations(): Promise<Cancellations> {
+    return new Cancellations(this.#usesMarks ? await this.#fleet.marks() : []);
+  }
+
+  /** The time, but after any cancel that this process has made in the same millisecond. */
+  stamp(): number {
+    return Math.max(this.#queue.factory.clock.now(), this.#lastCancel + 0.001);
   }
 
   async setPaused(paused: boolean): Promise<void> {
@@ -82,24 +97,25 @@ export class Watch {
       this.#version++;
       this.#applyPause(paused);
     }
-    await this.announce('pause');
+    await this.#announce('pause');
   }
 
   /** Tells this process first, so that nothing starts here after the caller has gone on. */
   async cancel(id: string): Promise<void> {
-    if (this.#usesMarks) await this.#fleet.mark({ name: id, value: '', ttl: CANCEL_TTL });
-    this.#hear(`cancel:${id}`);
-    await this.announce('cancel', id);
+    const time = String((this.#lastCancel = this.stamp()));
+    if (this.#usesMarks) await this.#fleet.mark({ name: id, value: time, ttl: CANCEL_TTL });
+    this.#hear(`cancel:${time}:${id}`);
+    await this.#announce('cancel', `${time}:${id}`);
   }
 
   /** The cancelled message has been dropped. */
   async forget(id: string): Promise<void> {
     if (!this.cancelled.delete(id)) return;
     await this.#fleet.mark({ name: id, value: '', ttl: 0 });
-    await this.#fleet.publish(Buffer.from(`dropped:${id}`));
+    await this.#announce('dropped', id);
   }
 
-  announce(news: News, subject = ''): Promise<void> {
+  #announce(news: News, subject = ''): Promise<void> {
     return this.#fleet.publish(Buffer.from(`${news}:${subject}`));
   }
 
@@ -111,8 +127,11 @@ export class Watch {
     if (this.#watchers.size === 0) return;
     const [, kind, subject] = /^(\w+)(?::(.*))?$/s.exec(message) ?? [];
     if (kind === 'pause') void this.#read(this.paused === undefined);
-    if (kind === 'slots') for (const watcher of this.#watchers) watcher.slotsFreed(subject);
-    if (kind === 'cancel' && subject) this.#applyCancel(subject);
+    if (kind === 'slots') for (const watcher of this.#watchers) watcher.slotsFreed();
+    if (kind === 'cancel') {
+      const [, time = '', id = ''] = /^(.*?):(.*)$/s.exec(subject ?? '') ?? [];
+      this.#applyCancel(id, time);
+    }
     if (kind === 'dropped' && subject) this.cancelled.delete(subject);
   }
 
@@ -124,7 +143,7 @@ export class Watch {
         everything && this.#usesMarks ? this.#fleet.marks() : undefined,
       ]);
       if (this.#watchers.size === 0) return;
-      for (const id of marks?.keys() ?? []) this.#applyCancel(id);
+      for (const [id, time] of marks ?? []) this.#applyCancel(id, time);
       if (version === this.#version) this.#applyPause(paused);
     } catch (error) {
       if (this.#watchers.size === 0) return;
@@ -139,8 +158,8 @@ export class Watch {
     for (const watcher of this.#watchers) watcher.pauseChanged();
   }
 
-  #applyCancel(id: string): void {
-    if (this.#usesMarks) this.cancelled.add(id);
+  #applyCancel(id: string, time: string): void {
+    if (this.#usesMarks) this.cancelled.set(id, time);
     for (const watcher of this.#watchers) watcher.cancelled(id);
   }
 }

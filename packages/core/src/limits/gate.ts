@@ -1,9 +1,10 @@
 import type { Clock } from '../clock.ts';
+import type { Fleet } from '../fleet/fleet.ts';
 import type { QueueRuntime } from '../runtime.ts';
 import { noop } from '../util/async.ts';
 import type { Limits } from './options.ts';
 import { RateGate } from './rate-gate.ts';
-import { evenSpacing, fixedWindows, usersLimiter, type RateSource } from './rate-sources.ts';
+import { evenSpacing, fixedWindows, usersLimiter } from './rate-sources.ts';
 import { SlotGate } from './slot-gate.ts';
 
 export interface GateHost {
@@ -20,6 +21,9 @@ export interface Demand {
   readonly soon: number;
 }
 
+/** Starts the signal that slots have come free. The key of the limit follows. */
+export const SLOTS_FREED = 'slots:';
+
 export const NO_DEMAND: Demand = { now: 0, soon: 0 };
 
 /** The limits of a queue or of one key. Tokens come first, so that no slot is held to wait for one. */
@@ -27,19 +31,30 @@ export class Gate {
   readonly #rate: RateGate | undefined;
   readonly #slots: SlotGate | undefined;
 
-  constructor(queue: QueueRuntime, key: string, limits: Limits, changed: () => void) {
-    const { clock, nextId } = queue.factory;
+  /** `key` names the limits in the fleet's scope. A limiter of the user's own needs no fleet. */
+  constructor(
+    queue: QueueRuntime,
+    fleet: Fleet | undefined,
+    key: string,
+    limits: Limits,
+    changed: () => void,
+  ) {
+    const { clock, caller, nextId } = queue.factory;
+    const { rate, limiter, concurrency } = limits;
     const host = { clock, changed, report: (error: Error) => queue.reporter.error(error) };
-    const source = rateSource(queue, key, limits);
-    this.#rate = source && new RateGate(source, host);
-    if (limits.concurrency === undefined) return;
-
-    const { fleet, watch } = queue.shared('a limit');
+    if (limiter) this.#rate = new RateGate(usersLimiter(limiter, caller), host);
+    if (!fleet) return;
+    if (rate)
+      this.#rate = new RateGate(
+        (rate.even ? evenSpacing : fixedWindows)(fleet, caller, key, rate),
+        host,
+      );
+    if (concurrency === undefined) return;
     this.#slots = new SlotGate(
       {
-        request: { key, holder: nextId(), limit: limits.concurrency, lease: queue.config.lease },
+        request: { key, holder: nextId(), limit: concurrency, lease: queue.config.lease },
         sync: (request) => fleet.syncSlots(request),
-        announce: () => void watch.announce('slots', key).catch(noop),
+        announce: () => void fleet.publish(Buffer.from(SLOTS_FREED + key)).catch(noop),
       },
       host,
     );
@@ -51,6 +66,11 @@ export class Gate {
 
   isOpen(now: number): boolean {
     return (this.#rate?.isOpen(now) ?? true) && (this.#slots?.isOpen(now) ?? true);
+  }
+
+  /** It is open, or only confirming a free slot that it holds. */
+  isPassable(now: number): boolean {
+    return (this.#rate?.isOpen(now) ?? true) && (this.#slots?.isHolding ?? true);
   }
 
   /** A limit has said no. Otherwise the gate is open, or only has to ask. */
@@ -85,17 +105,4 @@ export class Gate {
     this.#rate?.close();
     await this.#slots?.close();
   }
-}
-
-function rateSource(
-  queue: QueueRuntime,
-  key: string,
-  { rate, limiter }: Limits,
-): RateSource | undefined {
-  const { caller } = queue.factory;
-  if (limiter) return usersLimiter(limiter, caller);
-  return (
-    rate &&
-    (rate.even ? evenSpacing : fixedWindows)(queue.shared('a limit').fleet, caller, key, rate)
-  );
 }

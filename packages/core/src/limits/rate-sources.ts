@@ -42,6 +42,9 @@ export function evenSpacing(fleet: Fleet, caller: Caller, key: string, rate: Rat
   const { coordinator, scope } = fleet;
   const usualSlack = clamp(rate.per * 0.02, 8, SECOND);
   const interval = (rate.per + usualSlack) / rate.limit;
+  // Quick starts are booked ahead, to leave no gaps. Slow ones are not, so that the token of a queue
+  // and that of a task are good at the same time.
+  const lead = interval < HORIZON / 2 ? HORIZON / 2 : 4;
   let roundTrip = 0;
   return async (count) => {
     const askedAt = caller.clock.now();
@@ -60,7 +63,7 @@ export function evenSpacing(fleet: Fleet, caller: Caller, key: string, rate: Rat
       // The last quarter is for the way from here into the handler.
       until: askedAt + startIn + slack * 0.75,
       step: interval,
-      askAfter: granted < count ? nextFree - HORIZON / 2 : 0,
+      askAfter: nextFree - lead,
     };
   };
 }

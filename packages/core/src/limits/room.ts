@@ -5,11 +5,11 @@ import { Deque } from '../util/deque.ts';
 import type { Gate } from './gate.ts';
 import type { Limits } from './options.ts';
 
-const MOST_SEATS = 500;
+const SEATS = { fewest: 50, most: 500 };
 
 /**
- * Where the jobs of one key wait for its limit. While the limit says no, the room keeps about a
- * second of work. The rest goes back to the queue, each for the time at which its turn may come.
+ * Where the jobs of one key wait for its limit. While the limit says no, the room keeps a few
+ * jobs, or a second of work. The rest goes back to the queue, each for the time at which its turn may come.
  */
 export class Room {
   readonly waiting: Deque<Work> = new Deque();
@@ -44,7 +44,7 @@ export class Room {
   }
 
   seats(now: number): number {
-    return clamp(Math.ceil(SECOND / this.#interval(now)), 1, MOST_SEATS);
+    return clamp(Math.ceil(SECOND / this.#interval(now)), SEATS.fewest, SEATS.most);
   }
 
   /** The delay for the next job that is sent back. */
@@ -54,9 +54,10 @@ export class Room {
     const earliest = now + Math.max(SECOND / 2, this.gate.opensIn(now));
     const turn = Math.max(this.bookedUntil, earliest) + this.#interval(now) / 2;
     // The pace is a guess. The longer it has held, the further ahead it is trusted.
+    const furthest = this.#limits.rate ? 10 * MINUTE : MINUTE / 2;
     const trusted = Math.max(
       earliest - now,
-      clamp(3 * (now - this.#crowdedSince), 4 * SECOND, 10 * MINUTE),
+      clamp(3 * (now - this.#crowdedSince), 4 * SECOND, furthest),
     );
     if (turn > now + trusted) {
       this.bookedUntil = Math.max(this.bookedUntil, earliest);

@@ -1,11 +1,14 @@
 import type { Work } from '../consumer/job.ts';
 import { digest } from '../once/digest.ts';
 import type { QueueRuntime } from '../runtime.ts';
+import { noop } from '../util/async.ts';
 import { getOrCreate } from '../util/collections.ts';
-import { Gate, NO_DEMAND, type Demand } from './gate.ts';
+import { Gate, NO_DEMAND, SLOTS_FREED, type Demand } from './gate.ts';
 import type { Limits } from './options.ts';
 import { Room } from './room.ts';
 
+/** One scope for all queues, since a task's limit holds wherever the task is listed. */
+const SCOPE = 'task.limits';
 /** Jobs that may wait behind limits that have said no, in all rooms together. */
 const MOST_SEATED = 2000;
 /** Empty rooms that are kept for the sake of their bookings. */
@@ -20,12 +23,15 @@ export interface RoomsHost {
 export class Rooms {
   /** Jobs whose limit has not said no, as of the last `want`. */
   hopeful = 0;
+  /** Those of them whose limit has said yes. */
+  passed = 0;
   readonly #queue: QueueRuntime;
   readonly #host: RoomsHost;
   /** By the name of their limit at the coordinator. */
   readonly #active = new Map<string, Room>();
   readonly #remembered = new Map<string, Room>();
   readonly #maybeOpen = new Set<Room>();
+  #stopListening: (() => void) | undefined;
 
   constructor(queue: QueueRuntime, host: RoomsHost) {
     this.#queue = queue;
@@ -73,7 +79,7 @@ export class Rooms {
   want(demand: Demand, now: number): void {
     let { now: free, soon } = demand;
     let seated = 0;
-    this.hopeful = 0;
+    this.hopeful = this.passed = 0;
     for (const [name, room] of this.#active) {
       const { gate, waiting } = room;
       if (waiting.length === 0) {
@@ -91,13 +97,9 @@ export class Rooms {
         free -= share.now;
         soon -= share.soon;
         this.hopeful += waiting.length;
+        if (gate.isPassable(now)) this.passed += share.now;
       }
     }
-  }
-
-  slotsFreed(name: string | undefined): void {
-    const rooms = name === undefined ? this.#active.values() : [this.#active.get(name)];
-    for (const room of rooms) room?.gate.slotsFreed();
   }
 
   /** Takes out the hopeful jobs beyond `keep`. */
@@ -116,6 +118,7 @@ export class Rooms {
   }
 
   async close(): Promise<void> {
+    this.#stopListening?.();
     await Promise.all([...this.#active.values()].map(({ gate }) => gate.close()));
   }
 
@@ -123,7 +126,14 @@ export class Rooms {
     const known = this.#remembered.get(name);
     this.#remembered.delete(name);
     if (known) return known;
-    const gate = new Gate(this.#queue, name, limits, () => {
+    const fleet = this.#queue.factory.fleetFor(SCOPE, 'The "limit" of a task');
+    // What is missed here, the waiting rooms find by polling.
+    this.#stopListening ??= fleet.listen({
+      message: (text) =>
+        this.#active.get(text.toString().slice(SLOTS_FREED.length))?.gate.slotsFreed(),
+      resync: noop,
+    });
+    const gate = new Gate(this.#queue, fleet, name, limits, () => {
       this.#maybeOpen.add(room);
       this.#host.wake();
     });

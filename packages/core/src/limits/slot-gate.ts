@@ -31,6 +31,8 @@ export class SlotGate {
   #syncBy = Infinity;
   /** The last answer was no, and nothing has been freed since. */
   #refused = false;
+  /** Whether a job has started since the last answer. */
+  #used = false;
   #freedMeanwhile = false;
   #syncing: Promise<void> | undefined;
   #failures = 0;
@@ -47,8 +49,13 @@ export class SlotGate {
     return this.#running + this.#waiting + this.#held + this.#wanted === 0 && !this.#syncing;
   }
 
+  get isHolding(): boolean {
+    return this.#held > this.#running;
+  }
+
   get isBlocked(): boolean {
-    return this.#failures > 0 || (this.#wanted > this.#held && this.#running >= this.#allowed);
+    const refused = this.#wanted > this.#held && this.#running >= this.#allowed;
+    return refused || this.#failures > 0 || this.#running >= this.#source.request.limit;
   }
 
   isOpen(now: number): boolean {
@@ -62,6 +69,7 @@ export class SlotGate {
 
   enter(): void {
     this.#running++;
+    this.#used = true;
     this.#waiting = Math.max(0, this.#waiting - 1);
   }
 
@@ -86,7 +94,12 @@ export class SlotGate {
 
   #review(now: number): void {
     if (this.#syncing || this.#closed) return;
-    const wanted = Math.min(this.#running + this.#waiting, this.#source.request.limit);
+    const wanted = Math.max(
+      this.#running,
+      Math.min(this.#running + this.#waiting, this.#source.request.limit),
+    );
+    // A slot is kept for the next job only if there was a last one.
+    if (!this.#used && this.#waiting === 0) this.#usableUntil = 0;
     const usable = now < this.#usableUntil;
     const needsMore = wanted > this.#held && !this.#refused;
     const needsLess = !usable && (this.#running < this.#held || wanted < this.#wanted);
@@ -95,12 +108,11 @@ export class SlotGate {
       const busy = usable ? Math.max(this.#running, this.#allowed) : this.#running;
       this.#syncing = this.#sync(busy, Math.max(busy, wanted)).then(() => {
         this.#syncing = undefined;
-        this.#alarm.ringBy(
-          Math.min(this.#failures > 0 ? Infinity : this.#usableUntil, this.#syncBy),
-        );
+        if (this.#closed || this.#wanted === 0) this.#alarm.cancel();
+        else this.#alarm.ringBy(Math.min(this.#usableUntil || Infinity, this.#syncBy));
         this.#host.changed();
       });
-    } else {
+    } else if (this.#wanted > 0) {
       this.#alarm.ringBy(usable ? this.#usableUntil : this.#syncBy);
     }
   }
@@ -123,7 +135,7 @@ export class SlotGate {
       this.#noteAnswer(askedAt);
     } catch (error) {
       // It may have been applied, so it has to be taken back later.
-      this.#wanted = Math.max(this.#wanted, wanted);
+      this.#wanted = Math.max(this.#wanted, wanted, 1);
       this.#usableUntil = 0;
       this.#syncBy = clock.now() + retryPause(++this.#failures);
       if (!this.#closed) this.#host.report(toError(error));
@@ -134,7 +146,10 @@ export class SlotGate {
     const { lease } = this.#source.request;
     const inLine = this.#held < this.#wanted;
     this.#refused = inLine && !this.#freedMeanwhile;
-    this.#usableUntil = Math.min(this.#host.clock.now() + REUSE, askedAt + lease / 2);
+    this.#used = false;
+    // On a slow link it must last until another limit has been asked.
+    const now = this.#host.clock.now();
+    this.#usableUntil = Math.min(now + Math.max(REUSE, 4 * (now - askedAt)), askedAt + lease / 2);
     this.#syncBy =
       this.#wanted === 0 ? Infinity : askedAt + Math.min(lease / 4, inLine ? POLL : Infinity);
   }

@@ -49,6 +49,7 @@ export class Claims {
   async free({ id, meta }: Envelope): Promise<void> {
     await Promise.all([
       this.#fleet.record({ key: `once:${meta.once ?? ''}`, when: `${id}\n`, value: null }),
+      this.#fleet.record({ key: `holds:${id}`, value: null }),
       // It is kept a while, in case the delete fails or the service delivers the message twice.
       meta.debounce &&
         this.#fleet.record({
@@ -60,6 +61,12 @@ export class Claims {
     ]);
   }
 
+  /** Frees the key of a cancelled message now, although the message is dropped only on arrival. */
+  async cancelled(id: string): Promise<void> {
+    const key = await this.#fleet.record({ key: `holds:${id}` });
+    if (key) await this.#fleet.record({ key: key.toString(), when: `${id}\n`, value: null });
+  }
+
   async purged(): Promise<void> {
     await this.#fleet.record({ key: PURGES, value: Buffer.from(randomId()), ttl: Infinity });
   }
@@ -67,18 +74,17 @@ export class Claims {
   async #once({ id, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
     const key = `once:${claim.key}`;
     const own = { key, when: `${id}\n` };
+    // Two adds may share an id, and must not take each other's claim for their own.
+    const pending = `${id}\npending\n${this.#queue.factory.nextId()}`;
     let taken;
     let outcome;
     try {
-      taken = await this.#take(key, id, deadline).catch(notSent);
+      taken = await this.#take(key, pending, deadline).catch(notSent);
       if ('duplicateOf' in taken) return taken;
       outcome = await send();
     } catch (error) {
       // Awaited only briefly: if the coordinator is away, the pending claim runs out by itself.
-      const freeing = this.#fleet.record(
-        { ...own, when: `${id}\npending`, value: null },
-        this.#soon(),
-      );
+      const freeing = this.#fleet.record({ ...own, when: pending, value: null }, this.#soon());
       await (taken ? freeing : undefined)?.catch(noop);
       freeing.catch(noop);
       throw error;
@@ -86,20 +92,22 @@ export class Claims {
     const untilDone = claim.ttl === Infinity;
     const value = Buffer.from(`${id}\nstored${untilDone ? `\n${taken.purge}` : ''}`);
     const ttl = untilDone ? delay + LONGEST_HOLD : claim.ttl;
-    await this.#fleet
-      .record({ ...own, value, ttl }, Math.max(deadline, this.#soon()))
-      .catch((error: unknown) => this.#queue.reporter.error(toError(error)));
+    const by = Math.max(deadline, this.#soon());
+    await Promise.all([
+      this.#fleet.record({ ...own, value, ttl }, by),
+      untilDone && this.#fleet.record({ key: `holds:${id}`, value: Buffer.from(key), ttl }, by),
+    ]).catch((error: unknown) => this.#queue.reporter.error(toError(error)));
     return outcome;
   }
 
   /** Waits while another add of the key is pending, to learn whether that one gets stored. */
   async #take(
     key: string,
-    id: string,
+    pending: string,
     deadline: number,
   ): Promise<{ purge: string } | { duplicateOf: string }> {
     const { clock, caller } = this.#queue.factory;
-    const value = Buffer.from(`${id}\npending`);
+    const value = Buffer.from(pending);
     let when: string | null = null;
     for (let pause = 5; clock.now() < deadline;) {
       const records: (Buffer | undefined)[] = await Promise.all([
@@ -107,7 +115,7 @@ export class Claims {
         this.#fleet.record({ key: PURGES }, deadline),
       ]);
       const [before, purge = ''] = records.map((record) => record?.toString());
-      if (before === (when ?? undefined) || before === value.toString()) return { purge };
+      if (before === (when ?? undefined) || before === pending) return { purge };
 
       const lines: string[] = before?.split('\n') ?? [];
       const [holder = '', state, heldSince = purge] = lines;

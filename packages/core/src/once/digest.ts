@@ -11,7 +11,8 @@ export function digest(parts: readonly (string | number)[], packedArgs?: Buffer)
 /** The same value for args that differ only in the order of keys or members. */
 function canonical(value: unknown): unknown {
   if (Array.isArray(value)) return ['array', ...value.map(canonical)];
-  if (value instanceof Set) return ['set', ...inOrder([...value].map((member) => [member]))];
+  if (value instanceof Set)
+    return ['set', ...inOrder([...value].map((member: unknown) => [member]))];
   if (value instanceof Map) return ['map', ...inOrder([...(value as Map<unknown, unknown>)])];
   if (value instanceof Object && Object.getPrototypeOf(value) === Object.prototype) {
     return ['object', ...inOrder(Object.entries(value).filter(([, field]) => field !== undefined))];

@@ -37,7 +37,8 @@ export interface AddOptions {
    */
   id?: string;
   /**
-   * Past this time the message goes dead, whether it is waiting or running.
+   * Past this time the message goes dead, whether it is waiting or running. A batch that has
+   * started is not cut short.
    * @default none
    */
   deadline?: Date;

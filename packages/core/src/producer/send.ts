@@ -27,6 +27,8 @@ export function send(queue: QueueRuntime, draft: Draft, stored: StoredArgs): Pro
 
   if (keepResult) queue.shared('"keepResult"');
   const meta = metaFor(stored, settings, delay > 0 ? now + delay : undefined);
+  if (settings.id !== undefined && !settings.replyTo && !store.backend.byId)
+    meta.stamp = queue.watch?.stamp();
   const claim = once && claimFor(once, task, packed, now);
   if (!claim || store.backend.claims) {
     return store.add({ id, body: seal(meta), delay, runAt, claim, headroom }, deadline);

@@ -94,7 +94,7 @@ export class Ticker implements Schedule {
     }
   }
 
-  async #fire(tick: number): Promise<void> {
+  #fire(tick: number): Promise<unknown> {
     const { producer, factory, config } = this.#queue;
     const { info, next, overlap, settings } = this.#plan;
     // A process that stalled may come to a tick as late as the next one.
@@ -104,10 +104,10 @@ export class Ticker implements Schedule {
     const once = overlap ? { key: `${key}:${tick}`, for: ttl } : { key, until: 'done' as const };
     const add = (): Promise<unknown> =>
       producer.add(this.#task, unpackValue(this.#args), undefined, { ...settings, headers, once });
-    if (overlap) return void (await add());
+    if (overlap) return add();
 
     // The message's one claim is spent on the overlap, so the tick gets its own around it.
-    await this.#queue.shared('schedule').claims.add({
+    return this.#queue.shared('schedule').claims.add({
       id: factory.nextId(),
       claim: { key: digest(['tick', info.id, tick]), ttl, replace: false },
       delay: 0,

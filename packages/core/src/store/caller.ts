@@ -105,6 +105,11 @@ export class Caller {
     }
   }
 
+  /** Aborts when the factory closes. */
+  get closing(): AbortSignal {
+    return this.#closing.signal;
+  }
+
   /** Sleeps, but not past the factory's close. */
   pause(delay: number): Promise<void> {
     return sleep(this.clock, delay, this.#closing.signal);

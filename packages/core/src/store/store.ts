@@ -15,7 +15,7 @@ import type {
   Release,
   ReserveRequest,
 } from '../backend.ts';
-import { quote, TaskqError } from '../errors.ts';
+import { BackendError, quote, TaskqError } from '../errors.ts';
 import { clamp } from '../util/collections.ts';
 import { Batcher, type BatcherOptions } from './batcher.ts';
 import { CALL_TIMEOUT, type Caller } from './caller.ts';
@@ -160,11 +160,14 @@ export class Store {
     from: 'delayed' | 'dead',
     messages: readonly { id: string; body: Buffer }[],
   ): Promise<boolean[]> {
-    return this.#lookUp('move one', (byId, call) => byId.requeue(this.queue, from, messages, call));
+    return this.#change(true, (byId, call) => byId.requeue(this.queue, from, messages, call));
   }
 
   remove(from: 'live' | 'dead', ids: readonly string[]): Promise<(MessageState | undefined)[]> {
-    return this.#lookUp('remove one', (byId, call) => byId.remove(this.queue, from, ids, call));
+    const ifUnknown = from === 'dead' ? from : 'running';
+    return this.#change<MessageState | undefined>(ifUnknown, (byId, call) =>
+      byId.remove(this.queue, from, ids, call),
+    );
   }
 
   trimDead(retention: DeadLetterRetention): Promise<number> {
@@ -179,6 +182,20 @@ export class Store {
   async #lookUp<T>(purpose: string, work: (byId: ById, call: Call) => Promise<T>): Promise<T> {
     const byId = this.byId(purpose);
     return this.#caller.retrying((call) => work(byId, call));
+  }
+
+  /** A resent change finds nothing left to do if the first try worked, so then all count as `done`. */
+  #change<T>(done: T, work: (byId: ById, call: Call) => Promise<T[]>): Promise<T[]> {
+    let inDoubt = false;
+    return this.#lookUp('change one', async (byId, call) => {
+      try {
+        const results = await work(byId, call);
+        return inDoubt ? results.map(() => done) : results;
+      } catch (error) {
+        inDoubt ||= !(error instanceof BackendError && error.applied === 'no');
+        throw error;
+      }
+    });
   }
 
   /** A resend that meets its own first copy is not a duplicate. */

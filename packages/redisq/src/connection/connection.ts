@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { AdapterContext, Call } from '@taskq/core';
 import { messageOf, noop } from '@taskq/core/internal';
 import { Link } from './link.ts';
+import { Replicated } from './replicated.ts';
 import { isCluster, ONE_CONNECTION, type Client, type Server } from './server.ts';
 import { Subscriber } from './subscriber.ts';
 
@@ -29,6 +30,7 @@ export class Connection {
 
   readonly #db: number;
   readonly #link: Link;
+  readonly #replicated: Replicated | undefined;
   readonly #loaded = new Set<Script>();
 
   constructor(server: Server, { logger, prefix = 'taskq' }: AdapterContext) {
@@ -49,6 +51,7 @@ export class Connection {
         }, noop);
       },
     });
+    this.#replicated = server.replicas ? new Replicated(server, server.replicas) : undefined;
     this.subscriber = new Subscriber(label, () => this.#subscriberClient(server), logger);
   }
 
@@ -68,10 +71,22 @@ export class Connection {
 
   /** Strings in the reply come as Buffers. */
   run<T>(lua: Script, keys: readonly string[], args: readonly Argument[], call?: Call): Promise<T> {
-    return this.#link.send((client) => this.evaluate<T>(client, lua, keys, args), call);
+    return this.#link.send((client) => this.#evaluate<T>(client, lua, keys, args), call);
   }
 
-  evaluate<T>(
+  /** Like `run`, but it waits for the replicas that were asked for. */
+  runDurably<T>(
+    lua: Script,
+    keys: readonly string[],
+    args: readonly Argument[],
+    call: Call,
+  ): Promise<T> {
+    return (
+      this.#replicated?.run<T>(lua.source, keys, args, call) ?? this.run(lua, keys, args, call)
+    );
+  }
+
+  #evaluate<T>(
     client: Client,
     lua: Script,
     keys: readonly string[],
@@ -93,6 +108,7 @@ export class Connection {
   close(): void {
     this.subscriber.close();
     this.#link.close();
+    this.#replicated?.close();
   }
 
   /** A Cluster passes every published message to all its nodes, so any one will do. */

@@ -21,7 +21,7 @@ export function explain(label: string, error: unknown, sent: boolean): BackendEr
   if (error instanceof BackendError) return error;
   // ioredis attaches the command, whose arguments may be a password or a payload.
   const { code, lastNodeError } = error as { code?: unknown; lastNodeError?: unknown };
-  const message = messageOf(lastNodeError ?? error);
+  const message = messageOf(lastNodeError ?? error).replace(/, with args beginning with.*/s, '');
   const cause = Object.assign(new Error(message), typeof code === 'string' && { code });
 
   if (isReply(lastNodeError ?? error) || message.includes('Too many Cluster redirections')) {

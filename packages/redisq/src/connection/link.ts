@@ -29,6 +29,7 @@ export class Link {
   #connecting: Promise<Client> | undefined;
   #failure: { readonly error: BackendError; readonly at: number } | undefined;
   #watchdog: { cancel(): void } | undefined;
+  #traffic = { read: 0, unsent: 0 };
   #closed = false;
 
   constructor(options: LinkOptions) {
@@ -101,7 +102,7 @@ export class Link {
   #recover(client: Client, error: unknown): void {
     const demoted = isReply(error) && /\bREADONLY\b/.test((error as Error).message);
     if (isCluster(client)) {
-      const lostNode = !isReply(error) || (error as Error).message.includes('CLUSTERDOWN');
+      const lostNode = !isReply(error) || /CLUSTERDOWN|MOVED/.test((error as Error).message);
       if (lostNode && client === this.#client) client.refreshSlotsCache(noop);
     } else if (demoted) {
       // A new connection resolves the address again, or asks Sentinel.
@@ -138,10 +139,22 @@ export class Link {
     });
   }
 
+  /** A large batch on a slow link is no stall. A Cluster has many sockets, and is not given that. */
+  #isTransferring(): boolean {
+    const client = this.#client;
+    if (!client || !this.#ready || isCluster(client)) return false;
+    const before = this.#traffic;
+    const now = (this.#traffic = {
+      read: client.stream.bytesRead,
+      unsent: client.stream.writableLength,
+    });
+    return now.read > before.read || now.unsent < before.unsent;
+  }
+
   /** Counts ticks and not time, so that a blocked event loop is not taken for a dead server. */
   #tick(): void {
     const [oldest] = this.#pending;
-    for (const pending of this.#pending) pending.seconds++;
+    if (!this.#isTransferring()) for (const pending of this.#pending) pending.seconds++;
     if (oldest && oldest.seconds > STALL_SECONDS) {
       this.#drop(this.#client, new Error(`no answer came for ${STALL_SECONDS} s`));
     }

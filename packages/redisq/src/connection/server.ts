@@ -44,7 +44,8 @@ function oneCluster(redisOptions: RedisOptions | undefined): ClusterOptions {
   return {
     lazyConnect: true,
     clusterRetryStrategy: null,
-    enableOfflineQueue: false,
+    // A Cluster connects to each node on first use, and has to queue commands until then.
+    enableOfflineQueue: true,
     // A cluster with one shard down still serves the others.
     enableReadyCheck: false,
     enableAutoPipelining: false,
@@ -53,7 +54,6 @@ function oneCluster(redisOptions: RedisOptions | undefined): ClusterOptions {
     retryDelayOnClusterDown: 0,
     retryDelayOnTryAgain: 10,
     keyPrefix: '',
-    // A Cluster connects to each node on first use, and has to queue the command until then.
     redisOptions: { ...redisOptions, ...ONE_CONNECTION, enableOfflineQueue: true } as RedisOptions,
   };
 }
@@ -74,7 +74,11 @@ export function serverFrom(target: string | RedisClient, label: string): Server 
       create: () => client.duplicate([], oneCluster(redisOptions)),
     };
   }
-  return { ...describe(client.options), create: () => client.duplicate(ONE_CONNECTION) };
+  const sentinels = sentinelsInTurn(client.options);
+  return {
+    ...describe(client.options),
+    create: () => client.duplicate({ ...ONE_CONNECTION, ...sentinels() }),
+  };
 }
 
 export function isCluster(client: Client): client is Cluster {
@@ -83,9 +87,28 @@ export function isCluster(client: Client): client is Cluster {
 
 function fromUrl(url: string): Server {
   const { nodes, options, replicas } = parseRedisUrl(url);
+  const sentinels = sentinelsInTurn(options);
   const create = (): Client =>
-    nodes ? new Cluster(nodes, oneCluster(options)) : new Redis({ ...options, ...ONE_CONNECTION });
+    nodes
+      ? new Cluster(nodes, oneCluster(options))
+      : new Redis({ ...options, ...ONE_CONNECTION, ...sentinels() });
   return { ...describe(options), ...(nodes && { label: 'Redis Cluster' }), replicas, create };
+}
+
+/** A silent Sentinel must not hold up every connect, so each attempt starts with another one. */
+function sentinelsInTurn({
+  sentinels,
+  sentinelCommandTimeout = 1000,
+}: RedisOptions): () => RedisOptions {
+  let attempts = 0;
+  return () => {
+    if (!sentinels) return {};
+    const first = attempts++ % sentinels.length;
+    return {
+      sentinels: [...sentinels.slice(first), ...sentinels.slice(0, first)],
+      sentinelCommandTimeout,
+    };
+  };
 }
 
 function describe(options: RedisOptions): Omit<Server, 'create'> {

@@ -1,5 +1,5 @@
 import { script, type Script } from '../connection/connection.ts';
-import { CLOCK, ENQUEUE, FORGET, KEYS, REMOVE_LIVE } from './helpers.ts';
+import { CLOCK, ENQUEUE, FORGET, KEYS, NOTE_SIZE, REMOVE_LIVE } from './helpers.ts';
 
 /** What a message needs beyond its id and body. */
 export interface Extra {
@@ -24,6 +24,7 @@ export const ADD: Script = script(
   CLOCK,
   ENQUEUE,
   FORGET,
+  NOTE_SIZE,
   REMOVE_LIVE,
   `
 local ids = {}
@@ -32,7 +33,7 @@ local extras = ARGV[2] ~= '' and cjson.decode(ARGV[2])
 local stored = redis.call('HMGET', bodies, unpack(ids))
 local buried = redis.call('EXISTS', dead) == 1 and redis.call('ZMSCORE', dead, unpack(ids)) or {}
 
-local fields, fresh, scored, duplicates, seen, now = {}, {}, {}, {}, {}, nil
+local fields, fresh, scored, duplicates, seen, replaced, now = {}, {}, {}, {}, {}, {}, nil
 local function flush()
   if #fields > 0 then redis.call('HSET', bodies, unpack(fields)) end
   enqueue('RPUSH', fresh)
@@ -55,18 +56,20 @@ local function claim(id, extra)
   end
   if holder and redis.call('HEXISTS', held, holder) == 0 then
     if seen[holder] then flush() end
-    removeLive(holder)
+    replaced[holder] = removeLive(holder)
   end
 end
 
 for i, id in ipairs(ids) do
   local extra = extras and extras[i]
-  local first = (stored[i] or buried[i] or seen[id]) and id or extra and extra.claim and claim(id, extra)
+  local first = (stored[i] or buried[i] or seen[id]) and not replaced[id] and id
+    or extra and extra.claim and claim(id, extra)
   if first then
     duplicates[#duplicates + 1] = i
     duplicates[#duplicates + 1] = first
   else
-    seen[id] = true
+    seen[id], replaced[id] = true, nil
+    noteSize(ARGV[2 * i + 2])
     local size = #fields
     fields[size + 1], fields[size + 2] = id, ARGV[2 * i + 2]
     local time = extra and extra.at

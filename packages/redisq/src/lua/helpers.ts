@@ -60,19 +60,21 @@ local function promote(now)
   return tonumber(redis.call('ZRANGE', delayed, 0, 0, 'WITHSCORES')[2])
 end`;
 
+/** While the field `large` of `meta` is absent, a whole batch can be read without measuring it. */
+export const NOTE_SIZE = `
+local function noteSize(body)
+  if #body > 16384 then redis.call('HSET', meta, 'large', 1) end
+end`;
+
 /** Reads the bodies of the first ids, up to about 4 MB. A missing one is false. */
 export const READ_BODIES = `
 local function readBodies(hash, ids)
-  local found, count, bytes, step = {}, 0, 0, 4
+  local count, bytes = 0, 0
   while count < #ids and bytes < 4194304 do
-    for _, body in ipairs(redis.call('HMGET', hash, unpack(ids, count + 1, math.min(count + step, #ids)))) do
-      count = count + 1
-      found[count] = body
-      if body then bytes = bytes + #body end
-    end
-    step = math.max(1, math.min(step * 8, 256, math.floor((4194304 - bytes) * count / (bytes + 1))))
+    count = count + 1
+    bytes = bytes + redis.call('HSTRLEN', hash, ids[count])
   end
-  return found
+  return count == 0 and {} or redis.call('HMGET', hash, unpack(ids, 1, count))
 end`;
 
 /**

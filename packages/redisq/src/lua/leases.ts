@@ -63,15 +63,18 @@ export const RESERVE: Script = script(
   SKIP_GONE,
   `
 local now, max = clock(), tonumber(ARGV[3])
-local state = redis.call('HMGET', meta, 'earliest', 'cursor', 'gone')
+local state = redis.call('HMGET', meta, 'earliest', 'cursor', 'gone', 'large')
 local lapseAt = tonumber(state[1])
 if state[2] or (lapseAt and lapseAt <= now) then lapseAt = sweep(now, state[2]) end
 local changeAt = math.min(promote(now) or math.huge, lapseAt or math.huge)
 local quiet = changeAt == math.huge and -1 or math.max(0, math.ceil(changeAt - now))
 
 local ids = redis.call('LRANGE', ready, 0, max - 1)
-if #ids == 0 then return {quiet} end
-local found = readBodies(bodies, ids)
+if #ids == 0 then
+  if state[4] and redis.call('EXISTS', bodies) == 0 then redis.call('HDEL', meta, 'large') end
+  return {quiet}
+end
+local found = state[4] and readBodies(bodies, ids) or redis.call('HMGET', bodies, unpack(ids))
 if #ids == max or #found < #ids then quiet = 0 end
 for i = #ids, #found + 1, -1 do ids[i] = nil end
 redis.call('LTRIM', ready, #ids, -1)
@@ -82,7 +85,7 @@ local deadline = math.ceil(now + ARGV[4])
 local lease, fields = ARGV[2] .. deadline, {}
 for i, id in ipairs(ids) do fields[2 * i - 1], fields[2 * i] = id, lease end
 redis.call('HSET', held, unpack(fields))
-if not lapseAt or deadline < lapseAt then noteLease(deadline) end
+if not lapseAt or lapseAt <= now or deadline < lapseAt then noteLease(deadline) end
 if quiet < 0 or quiet > deadline - now then quiet = math.ceil(deadline - now) end
 local lapsed = redis.call('EXISTS', lapses) == 1 and redis.call('HMGET', lapses, unpack(ids))
 return {quiet, table.concat(ids, '\\n'), found, lapsed}`,

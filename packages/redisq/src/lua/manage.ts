@@ -1,5 +1,14 @@
 import { script, type Script } from '../connection/connection.ts';
-import { CLOCK, ENQUEUE, FORGET, KEYS, PROMOTE, READ_BODIES, REMOVE_LIVE } from './helpers.ts';
+import {
+  CLOCK,
+  ENQUEUE,
+  FORGET,
+  KEYS,
+  NOTE_SIZE,
+  PROMOTE,
+  READ_BODIES,
+  REMOVE_LIVE,
+} from './helpers.ts';
 
 /** Result: ready, delayed, running, dead */
 export const COUNTS: Script = script(
@@ -121,6 +130,7 @@ return {more and times[#found] .. ':' .. ids[#found], ids, found, times}`,
 export const REQUEUE: Script = script(
   KEYS,
   ENQUEUE,
+  NOTE_SIZE,
   `
 local from, ids, results = ARGV[2] == 'dead' and dead or delayed, {}, {}
 for i = 3, #ARGV, 2 do
@@ -129,6 +139,7 @@ for i = 3, #ARGV, 2 do
   if results[#results] == 1 then
     redis.call('HDEL', deadBodies, id)
     redis.call('HSET', bodies, id, ARGV[i + 1])
+    noteSize(ARGV[i + 1])
     ids[#ids + 1] = id
   end
 end

@@ -1,0 +1,76 @@
+import { afterEach, expect, it, vi } from 'vitest';
+import { Leases } from '../../packages/core/src/consumer/leases.ts';
+import { Revoker } from '../../packages/core/src/consumer/revoker.ts';
+import { Settler } from '../../packages/core/src/consumer/settler.ts';
+import { SlotGate } from '../../packages/core/src/limits/slot-gate.ts';
+import { Store } from '../../packages/core/src/store/store.ts';
+import { Model } from '../rig/model.ts';
+import { Random } from '../rig/random.ts';
+
+// MODEL_SEED repeats one run, and MODEL_RUNS asks for more of them.
+const first = Number(process.env.MODEL_SEED ?? 1);
+const runs = Number(process.env.MODEL_RUNS ?? (process.env.MODEL_SEED ? 1 : 2000));
+const { random: realRandom } = Math;
+
+afterEach(() => {
+  Math.random = realRandom;
+  vi.restoreAllMocks();
+});
+
+async function explore(from, count) {
+  for (let seed = from; seed < from + count; seed++) {
+    const random = new Random(seed);
+    // The core's jitter belongs to the run too.
+    Math.random = random.next;
+    await new Model(random).run().catch((error) => {
+      throw new Error(`MODEL_SEED=${seed}: ${error.message}`, { cause: error });
+    });
+  }
+}
+
+it(`${runs} random histories keep the promises and the limits`, { timeout: 600_000 }, () =>
+  explore(first, runs),
+);
+
+const { add } = Store.prototype;
+it.each([
+  [
+    'a write that fails is taken for done',
+    'was lost',
+    Store,
+    'add',
+    function (message, deadline) {
+      return add.call(this, message, deadline).catch(() => 'stored');
+    },
+  ],
+  [
+    'a delay is cut short',
+    'ran early',
+    Store,
+    'add',
+    function (message, deadline) {
+      return add.call(this, { ...message, delay: message.delay * 0.9 }, deadline);
+    },
+  ],
+  [
+    'a hand-back uses an attempt',
+    'lost an attempt',
+    Settler,
+    'handBack',
+    function (job) {
+      return this.retry(job, new Error('Stopped'), { delay: 0, countAttempt: true });
+    },
+  ],
+  [
+    'leases are not renewed',
+    'ran twice|died with attempts',
+    Leases,
+    'renew',
+    async () => undefined,
+  ],
+  ['slots are not waited for', 'limit was exceeded', SlotGate, 'isOpen', () => true],
+  ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancel', () => undefined],
+])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {
+  vi.spyOn(Part.prototype, method).mockImplementation(bug);
+  await expect(explore(1, 1000)).rejects.toThrow(new RegExp(`^MODEL_SEED=\\d+: .*(${symptom})`));
+});

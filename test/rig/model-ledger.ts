@@ -1,0 +1,158 @@
+import type { AddResult, Clock } from '@taskq/core';
+
+export const RETRY_LIMIT = 3;
+
+export interface Rules {
+  /** Whether calls fail and processes crash. Without that, the stronger promises hold. */
+  readonly faulty: boolean;
+  /** One consumer, on a backend that keeps the order. */
+  readonly ordered: boolean;
+  readonly workerLimit: number | undefined;
+  readonly keyLimit: number | undefined;
+  readonly rate: { limit: number; per: number; even: boolean } | undefined;
+}
+
+export interface Plan {
+  readonly delay: number;
+  readonly duration: number;
+  /** Runs fail up to this attempt. */
+  readonly failures: number;
+  readonly once: string | undefined;
+}
+
+interface Entry extends Plan {
+  readonly dueAt: number;
+  result?: AddResult;
+  cancelled?: boolean;
+  starts: number;
+  failed: number;
+  succeeded: number;
+}
+
+/** Watches the model's history from outside, and holds it to the promises and the limits. */
+export class Ledger {
+  paused = false;
+  readonly #rules: Rules;
+  readonly #clock: Clock;
+  readonly #entries: Entry[] = [];
+  readonly #running = new Set<{ n: number; isAborted: () => boolean }>();
+  readonly #starts: number[] = [];
+  readonly #broken: string[] = [];
+  #lastInOrder = -1;
+
+  constructor(rules: Rules, clock: Clock) {
+    this.#rules = rules;
+    this.#clock = clock;
+  }
+
+  plan(plan: Plan): number {
+    return (
+      this.#entries.push({
+        ...plan,
+        dueAt: this.#clock.now() + plan.delay,
+        starts: 0,
+        failed: 0,
+        succeeded: 0,
+      }) - 1
+    );
+  }
+
+  added(n: number, result: AddResult): void {
+    this.#entry(n).result = result;
+  }
+
+  cancelled(n: number): void {
+    this.#entry(n).cancelled = true;
+  }
+
+  accepted(): [n: number, id: string][] {
+    return this.#entries.flatMap(({ result }, n) =>
+      result && !result.duplicate ? [[n, result.id] as [number, string]] : [],
+    );
+  }
+
+  /** `end` says whether the run succeeds. */
+  start(n: number, attempt: number, isAborted: () => boolean): { plan: Plan; end(): boolean } {
+    const entry = this.#entry(n);
+    this.#checkStart(n, entry, attempt);
+    entry.starts++;
+    const run = { n, isAborted };
+    this.#running.add(run);
+    this.#starts.push(this.#clock.now());
+    this.#checkLimits(n);
+    return {
+      plan: entry,
+      end: () => {
+        this.#running.delete(run);
+        if (!isAborted()) entry[attempt > entry.failures ? 'succeeded' : 'failed']++;
+        return !isAborted() && attempt > entry.failures;
+      },
+    };
+  }
+
+  close(dead: number[]): void {
+    const { faulty } = this.#rules;
+    for (const [n] of this.accepted()) {
+      const { succeeded, cancelled, failed } = this.#entry(n);
+      this.#expect(succeeded > 0 || cancelled === true || dead.includes(n), `Job ${n} was lost`);
+      this.#expect(
+        faulty || !dead.includes(n) || failed === RETRY_LIMIT,
+        `Job ${n} died with attempts left`,
+      );
+    }
+    for (const key of faulty ? [] : ['a', 'b']) {
+      const results = this.#entries.flatMap(({ once, result }) =>
+        once === key && result ? [result] : [],
+      );
+      this.#expect(
+        new Set(results.map(({ id }) => id)).size <= 1,
+        `Key ${key} let two adds through`,
+      );
+    }
+    if (this.#broken.length > 0) throw new Error(this.#broken[0]);
+  }
+
+  #checkStart(n: number, entry: Entry, attempt: number): void {
+    const { faulty, ordered, keyLimit } = this.#rules;
+    this.#expect(this.#clock.now() >= entry.dueAt, `Job ${n} ran early`);
+    this.#expect(
+      attempt <= Math.min(entry.failed + 1, RETRY_LIMIT),
+      `Job ${n} lost an attempt without failing`,
+    );
+    this.#expect(!entry.result?.duplicate, `Job ${n} ran although it was a duplicate`);
+    if (faulty) return;
+    this.#expect(entry.succeeded === 0 && !this.#active().includes(n), `Job ${n} ran twice`);
+    this.#expect(!entry.cancelled, `Job ${n} started after its cancel`);
+    this.#expect(!this.paused, `Job ${n} started during a pause`);
+    if (!ordered || keyLimit || entry.delay > 0 || entry.starts > 0) return;
+    this.#expect(n > this.#lastInOrder, `Job ${n} started out of order`);
+    this.#lastInOrder = n;
+  }
+
+  #checkLimits(n: number): void {
+    const { workerLimit = Infinity, keyLimit = Infinity, rate, faulty } = this.#rules;
+    const active = this.#active();
+    // A slot that cannot be renewed runs out, so these two hold only while the coordinator answers.
+    this.#expect(faulty || active.length <= workerLimit, 'The worker limit was exceeded');
+    this.#expect(
+      faulty || active.filter((other) => other % 2 === n % 2).length <= keyLimit,
+      'A key limit was exceeded',
+    );
+    if (!rate) return;
+    const recent = this.#starts.filter((time) => time > this.#clock.now() - rate.per);
+    this.#expect(recent.length <= rate.limit * (rate.even ? 1 : 2), 'The rate limit was exceeded');
+  }
+
+  #active(): number[] {
+    return [...this.#running].filter(({ isAborted }) => !isAborted()).map(({ n }) => n);
+  }
+
+  #entry(n: number): Entry {
+    return this.#entries[n] as Entry;
+  }
+
+  /** A throw here would only fail the handler. */
+  #expect(holds: boolean, otherwise: string): void {
+    if (!holds) this.#broken.push(`${otherwise}, at ${this.#clock.now()} ms`);
+  }
+}

@@ -1,0 +1,198 @@
+import { defineTask, Factory, type Context, type Queue, type QueueOptions } from '@taskq/core';
+import { sleep } from '@taskq/core/internal';
+import { memoryBackend } from '@taskq/memqueue';
+import { Faults } from '../../packages/conformance/src/faults.ts';
+import { VirtualClock } from '../../packages/memqueue/src/testing/virtual-clock.ts';
+import { Ledger, RETRY_LIMIT, type Plan, type Rules } from './model-ledger.ts';
+import type { Random } from './random.ts';
+
+const LEASE = 4000;
+const LOSSY = [
+  'add',
+  'reserve',
+  'extend',
+  'release',
+  'delete',
+  'byId.bury',
+  'records.exchange',
+  'slots.sync',
+];
+const silent = { warn: () => undefined, error: () => undefined };
+
+interface Process {
+  readonly factory: Factory;
+  readonly queue: Queue;
+  readonly faults: Faults;
+  /** Aborts when the process crashes. */
+  readonly life: AbortController;
+}
+
+/** One random history of a small fleet on the virtual clock. It throws if a promise is broken. */
+export class Model {
+  readonly #random: Random;
+  readonly #clock = new VirtualClock(0);
+  readonly #backend: ReturnType<typeof memoryBackend>;
+  readonly #rules: Rules;
+  readonly #ledger: Ledger;
+  readonly #fleet: Process[];
+  /** An operator's, which meets no faults. */
+  readonly #control: Process;
+  readonly #pending: Promise<unknown>[] = [];
+
+  constructor(random: Random) {
+    const like = random.pick([undefined, 'sqs'] as const);
+    const consumers = random.between(1, 3);
+    this.#random = random;
+    this.#backend = memoryBackend({ like });
+    this.#rules = {
+      faulty: random.chance(0.6),
+      ordered: consumers === 1 && !like,
+      workerLimit: random.pick([undefined, 1, 3]),
+      keyLimit: random.pick([undefined, undefined, 1]),
+      rate: random.pick([undefined, { limit: 3, per: 2000, even: random.chance(0.5) }]),
+    };
+    this.#ledger = new Ledger(this.#rules, this.#clock);
+    this.#control = this.#boot(false);
+    this.#fleet = Array.from({ length: consumers }, () => this.#boot(true));
+  }
+
+  async run(): Promise<void> {
+    for (let steps = this.#random.between(5, 25); steps > 0; steps--) {
+      await this.#step();
+      await this.#clock.advance(this.#random.pick([0, 0, 10, 300, 2500]));
+    }
+    for (const { faults } of this.#fleet) faults.clear();
+    await this.#settle(Promise.all(this.#pending));
+    await this.#setPaused(false);
+    await Promise.all(this.#fleet.map(({ queue }) => queue.consumer.start()));
+    await this.#runDry();
+
+    const { items } = await this.#control.queue.dead.list();
+    this.#ledger.close(items.map(({ args }) => args as number));
+    await this.#settle(
+      Promise.all([this.#control, ...this.#fleet].map(({ factory }) => factory.close())),
+    );
+    await this.#clock.advance(0);
+    if (this.#clock.nextTimer < Infinity) throw new Error('A timer outlived the close');
+  }
+
+  #boot(autoStart: boolean): Process {
+    const { workerLimit, rate, keyLimit } = this.#rules;
+    const [faults, life] = [new Faults(), new AbortController()];
+    const task = defineTask<number>({
+      name: 'work',
+      retryLimit: RETRY_LIMIT,
+      minBackoff: 200,
+      limit: keyLimit ? { key: (n) => n % 2, concurrency: keyLimit } : undefined,
+      handler: (n, ctx) => this.#handle(n, ctx, life.signal),
+    });
+    const factory = new Factory({
+      backend: faults.wrap(this.#backend),
+      clock: this.#clock,
+      logger: silent,
+    });
+    const workers = this.#random.between(1, 4);
+    const options: Partial<QueueOptions> = {
+      workerLimit,
+      rateLimit: rate,
+      minWorkers: workers,
+      maxWorkers: workers,
+    };
+    const queue = factory.registerQueue({
+      name: 'main',
+      tasks: [task],
+      reservationTimeout: LEASE,
+      waitTimeout: '1h',
+      autoStart,
+      ...options,
+    });
+    return { factory, queue, faults, life };
+  }
+
+  async #handle(n: number, { attempt, signal }: Context, life: AbortSignal): Promise<void> {
+    const run = life.aborted
+      ? undefined
+      : this.#ledger.start(n, attempt, () => signal.aborted || life.aborted);
+    await sleep(this.#clock, run?.plan.duration ?? 0, signal);
+    if (life.aborted) return new Promise(() => undefined);
+    if (!run?.end()) throw new Error('Planned');
+  }
+
+  async #step(): Promise<void> {
+    const random = this.#random;
+    const index = random.between(0, this.#fleet.length - 1);
+    const { queue, faults, factory, life } = this.#fleet[index] as Process;
+    const steps = [
+      ...Array.from({ length: 5 }, () => () => this.#add(queue)),
+      () => this.#cancel(),
+      () => this.#setPaused(random.chance(0.5)),
+      () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
+      () => queue.consumer.start(),
+    ];
+    const mishaps = [
+      () => faults.plan(random.pick(LOSSY), 'drop reply', random.between(1, 3)),
+      () => faults.plan(random.pick([...LOSSY, '*']), 'refuse', random.between(1, 12)),
+      () => {
+        life.abort();
+        faults.clear();
+        faults.plan('*', 'hang');
+        this.#pending.push(
+          factory.stopConsumers({ timeout: 0 }).then(() => factory.close({ timeout: 0 })),
+        );
+        this.#fleet[index] = this.#boot(true);
+      },
+    ];
+    await random.pick<() => unknown>(this.#rules.faulty ? [...steps, ...mishaps] : steps)();
+  }
+
+  #add(queue: Queue): void {
+    const random = this.#random;
+    const plan: Plan = {
+      delay: random.pick([0, 0, 0, 1500]),
+      duration: random.pick([0, 20, 700, 1.5 * LEASE]),
+      failures: random.pick([0, 0, 0, 1, RETRY_LIMIT]),
+      once: random.pick([undefined, undefined, undefined, 'a', 'b']),
+    };
+    const n = this.#ledger.plan(plan);
+    const adding = queue.add('work', n, { delay: plan.delay, once: plan.once });
+    this.#pending.push(
+      adding.then(
+        (result) => this.#ledger.added(n, result),
+        () => undefined,
+      ),
+    );
+  }
+
+  async #cancel(): Promise<void> {
+    const accepted = this.#ledger.accepted();
+    if (accepted.length === 0) return;
+    const [n, id] = this.#random.pick(accepted);
+    if ((await this.#control.queue.cancel(id)) !== false) this.#ledger.cancelled(n);
+  }
+
+  async #setPaused(paused: boolean): Promise<void> {
+    this.#ledger.paused = false;
+    await (paused ? this.#control.queue.pause() : this.#control.queue.resume());
+    await this.#clock.advance(0);
+    this.#ledger.paused = paused;
+  }
+
+  async #settle(promise: Promise<unknown>): Promise<void> {
+    const state = { settled: false };
+    void promise.finally(() => (state.settled = true));
+    await this.#clock.advance(0);
+    for (let seconds = 0; !state.settled; seconds++) {
+      if (seconds > 60) throw new Error('An add, a stop or a close never settled');
+      await this.#clock.advance(1000);
+    }
+  }
+
+  async #runDry(): Promise<void> {
+    for (let waited = 0; waited < 3_600_000; waited += 5000) {
+      const { ready, delayed, running } = await this.#control.queue.counts();
+      if (!ready && !delayed && !running) return;
+      await this.#clock.advance(5000);
+    }
+    throw new Error('Messages are stranded in the queue');
+  }
+}
