@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 const untyped = ['**/*.test.ts', '**/*.{js,mjs}', '*.config.ts', 'scripts/*.ts'];
 
 export default defineConfig(
-  { ignores: ['**/dist', '.cache'] },
+  { ignores: ['**/dist', '**/.cache', '**/*.generated.ts'] },
   js.configs.recommended,
   ts.configs.strictTypeChecked,
   {

@@ -2,9 +2,11 @@ import type { Needs } from './contenders/contender.ts';
 import {
   callers,
   drain,
+  drainByTwo,
   idle,
   largePayload,
   latency,
+  requests,
   type Figures,
   type Subject,
 } from './workloads.ts';
@@ -25,7 +27,7 @@ const ALL = [...PEERS, 'bare list'];
 
 export const MEASURES: Record<string, Measure> = {
   drain: {
-    contenders: [...ALL, 'taskq, defaults'],
+    contenders: [...ALL, 'taskq, defaults', 'taskq, limits on'],
     jobs: 100_000,
     needs: { workers: 100 },
     run: drain,
@@ -98,6 +100,27 @@ export const MEASURES: Record<string, Measure> = {
         if (attempt === 1) throw new Error('The first run fails');
       }),
     show: { drained: 'Jobs that fail once, jobs/s' },
+  },
+  requests: {
+    contenders: PEERS,
+    jobs: 3000,
+    needs: { workers: 1, replies: true },
+    run: (subject) => requests(subject, 1),
+    show: { rate: 'Request round trips, one at a time, /s' },
+  },
+  'parallel-requests': {
+    contenders: PEERS,
+    jobs: 20_000,
+    needs: { workers: 100, replies: true },
+    run: (subject) => requests(subject, 100),
+    show: { rate: 'Request round trips, 100 at a time, /s' },
+  },
+  'two-processes': {
+    contenders: PEERS,
+    jobs: 60_000,
+    needs: { workers: 100 },
+    run: drainByTwo,
+    show: { drained: 'Drain by two worker processes, jobs/s' },
   },
   'idle-consumer': {
     contenders: PEERS,

@@ -1,3 +1,5 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import type { Contender, Payload, Work } from './contenders/contender.ts';
@@ -71,6 +73,35 @@ export async function drain(
   const drained = await perSecond(jobs, () => consumeAll(subject, handler));
   const both = 1 / (1 / added + 1 / drained);
   return { added, drained, both, bytes, cpu: (((await cpu()) - before) * 1e6) / jobs };
+}
+
+/** The processes are this one's own command line, in the role of a worker. */
+export async function drainByTwo({ queue, jobs }: Subject): Promise<Figures> {
+  if (process.send) {
+    let done = 0;
+    process.send(0);
+    await once(process, 'message');
+    setInterval(() => process.send?.(done), 5);
+    await queue.consume({ handler: () => undefined, onDone: () => done++ });
+    await once(process, 'disconnect');
+    process.exit();
+  }
+  await queue.addMany(payloads(jobs));
+  const workers = [0, 1].map(() => ({
+    done: 0,
+    child: fork(process.argv[1] ?? '', process.argv.slice(2)),
+  }));
+  await Promise.all(workers.map(({ child }) => once(child, 'message')));
+  const drainAll = (finish: (value?: unknown) => void): void => {
+    for (const worker of workers) {
+      worker.child.send('go');
+      worker.child.on('message', (done: number) => {
+        worker.done = done;
+        if (workers.reduce((sum, each) => sum + each.done, 0) >= jobs) finish();
+      });
+    }
+  };
+  return { drained: await perSecond(jobs, () => new Promise(drainAll)) };
 }
 
 /** Calls `act` once per job, from a number of callers that each wait for their call. */

@@ -1,8 +1,9 @@
 // Installs what the checkout needs. It runs before any dependency exists, so it is plain JavaScript.
-// With --redis it also makes sure of redis-server.
+// It also makes sure of the programs that are named as arguments: redis, chromium, promtool.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { browsers } from './browsers.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -31,32 +32,49 @@ function installDependencies() {
   }
 }
 
-const redisInstallers = [
-  { root: true, refresh: ['apt-get', 'update'], install: 'apt-get install -y redis-server' },
-  { root: true, install: 'dnf install -y redis' },
-  { root: true, install: 'apk add redis' },
-  { root: false, install: 'brew install redis' },
+const managers = [
+  {
+    name: 'apt-get',
+    root: true,
+    refresh: 'apt-get update',
+    install: 'apt-get install -y --no-install-recommends',
+  },
+  { name: 'dnf', root: true, install: 'dnf install -y' },
+  { name: 'apk', root: true, install: 'apk add' },
+  { name: 'brew', root: false, install: 'brew install' },
 ];
 
-function installRedis() {
-  if (works('redis-server', '--version')) return;
-  const installer = redisInstallers.find(({ install }) =>
-    works(install.split(' ')[0], '--version'),
-  );
-  if (!installer) fail('The tests need redis-server 6.2 or later on the PATH. Install Redis.');
+const programs = {
+  redis: { commands: ['redis-server'], packages: { 'apt-get': 'redis-server', other: 'redis' } },
+  chromium: { commands: browsers, packages: { other: 'chromium' } },
+  promtool: {
+    commands: ['promtool'],
+    packages: { dnf: 'golang-github-prometheus', other: 'prometheus' },
+  },
+};
 
-  const sudo = installer.root && process.getuid() !== 0;
+function installPrograms(names) {
+  const missing = () =>
+    names.filter((name) => !programs[name].commands.some((command) => works(command, '--version')));
+  if (missing().length === 0) return;
+  const manager = managers.find(({ name }) => works(name, '--version'));
+  if (!manager)
+    fail(`This needs ${missing().join(', ')} on the PATH. Install that, and try again.`);
+
+  const packages = missing().map(
+    (name) => programs[name].packages[manager.name] ?? programs[name].packages.other,
+  );
+  const install = `${manager.install} ${packages.join(' ')}`;
+  const sudo = manager.root && process.getuid() !== 0;
   if (!sudo || works('sudo', '-n', 'true')) {
-    const prefix = sudo ? ['sudo', '-n'] : [];
-    const env = { DEBIAN_FRONTEND: 'noninteractive' };
-    if (installer.refresh) run([...prefix, ...installer.refresh], env);
-    run([...prefix, ...installer.install.split(' ')], env);
+    for (const command of [manager.refresh, install].filter(Boolean)) {
+      run([...(sudo ? ['sudo', '-n'] : []), ...command.split(' ')], {
+        DEBIAN_FRONTEND: 'noninteractive',
+      });
+    }
   }
-  if (!works('redis-server', '--version')) {
-    fail(
-      `The tests need redis-server. Install it with: ${sudo ? 'sudo ' : ''}${installer.install}`,
-    );
-  }
+  if (missing().length > 0)
+    fail(`This needs ${missing().join(', ')}. Run: ${sudo ? 'sudo ' : ''}${install}`);
 }
 
 const [major, minor] = process.versions.node.split('.').map(Number);
@@ -64,4 +82,4 @@ if (major < 20 || (major === 20 && minor < 19)) {
   fail(`taskq needs Node 20.19 or later, and this is ${process.version}.`);
 }
 installDependencies();
-if (process.argv.includes('--redis')) installRedis();
+installPrograms(process.argv.slice(2));

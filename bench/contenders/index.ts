@@ -14,6 +14,10 @@ const peer =
 export const CONTENDERS: Record<string, Open> = {
   taskq: taskq(),
   'taskq, defaults': taskq({ queue: { minWorkers: undefined, maxWorkers: undefined } }),
+  'taskq, limits on': taskq({
+    queue: { workerLimit: 1000, rateLimit: { limit: 10_000_000, per: '1s' } },
+    add: ({ n }) => ({ once: { key: String(n), until: 'done' } }),
+  }),
   'taskq, memory': taskq({}, 'memory:'),
   BullMQ: peer('openBullmq'),
   'bee-queue': peer('openBee'),

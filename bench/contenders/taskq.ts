@@ -27,6 +27,7 @@ export async function openTaskq(
   return {
     add: (payload) => queue.add(job, payload, options),
     addMany: (payloads) => queue.addMany(job, payloads, variant.add ?? options),
+    request: (payload) => queue.request(job, payload),
     consume(given) {
       work = given;
       return queue.consumer.on('completed', given.onDone).start();

@@ -3,7 +3,9 @@ import { systemClock, type Clock } from './clock.ts';
 import type { Coordinator } from './coordinator.ts';
 import { defaultLogger, guarded, type Logger } from './logger.ts';
 import { checkOptions, hasMethods, integer, required } from './options/check.ts';
+import { durationFrom, type Duration } from './options/duration.ts';
 import { keyPrefix } from './options/names.ts';
+import { CALL_TIMEOUT } from './store/caller.ts';
 
 export interface FactoryOptions {
   /** As from `memoryBackend()` or `redisBackend(url)`. */
@@ -29,6 +31,11 @@ export interface FactoryOptions {
    */
   maxPendingBytes?: number;
   /**
+   * How long a call such as `counts` or `pause` keeps trying. Adds have the queue's `addTimeout`.
+   * @default '10s'
+   */
+  callTimeout?: Duration;
+  /**
    * The source of time, for tests.
    * @default the system's
    */
@@ -36,7 +43,7 @@ export interface FactoryOptions {
 }
 
 export type FactoryConfig = FactoryOptions &
-  Required<Pick<FactoryOptions, 'logger' | 'maxPendingBytes' | 'clock'>>;
+  Required<Pick<FactoryOptions, 'logger' | 'maxPendingBytes' | 'clock'>> & { callTimeout: number };
 
 const HINTS = {
   redis: 'Use "coordinator": redisCoordinator(url), or pass "redis" to openFactory.',
@@ -52,11 +59,13 @@ export function resolveFactoryOptions(options: FactoryOptions): FactoryConfig {
     prefix: keyPrefix,
     logger: hasMethods<Logger>('a logger with "warn" and "error"', 'warn', 'error'),
     maxPendingBytes: integer(1),
+    callTimeout: durationFrom(1),
     clock: hasMethods<Clock>('a clock with "now" and "setTimer"', 'now', 'setTimer'),
   };
   const given = checkOptions('Factory', options, checks, HINTS);
   return {
     clock: systemClock,
+    callTimeout: CALL_TIMEOUT,
     maxPendingBytes: 128 * 1024 * 1024,
     ...given,
     backend: required(given.backend, 'Factory', 'backend'),

@@ -48,12 +48,20 @@ export class FactoryRuntime {
   readonly #scopes = new Map<string, Fleet>();
   #inbox: Inbox | undefined;
 
-  constructor({ backend, coordinator, clock, logger, prefix, maxPendingBytes }: FactoryConfig) {
+  constructor({
+    backend,
+    coordinator,
+    clock,
+    logger,
+    prefix,
+    maxPendingBytes,
+    callTimeout,
+  }: FactoryConfig) {
     this.backend = backend.open({ clock, logger, prefix });
     this.coordinator = coordinator?.open({ clock, logger, prefix }) ?? this.backend.coordinator;
     this.clock = clock;
     this.logger = logger;
-    this.caller = new Caller(clock);
+    this.caller = new Caller(clock, callTimeout);
     this.backlog = new Backlog(maxPendingBytes);
     this.#prefix = prefix;
   }

@@ -61,6 +61,11 @@ export class Factory {
     return [...this.#queues];
   }
 
+  /** The consumer of each registered queue, and those from `createConsumer`. */
+  consumers(): Consumer[] {
+    return [...this.#runtime.consumers];
+  }
+
   /** One pool of workers for several registered queues. Each keeps its own limits and pause. */
   createConsumer(options: ConsumerOptions): Consumer {
     const factory = this.#runtime;

@@ -30,6 +30,8 @@ export interface Context {
   readonly signal: AbortSignal;
   readonly headers: Readonly<Record<string, string>>;
   readonly addedAt: Date;
+  /** Since when this run has been due: `addedAt`, or the end of its delay or backoff. */
+  readonly readyAt: Date;
   /** Shows a value in `queue.get(id)` while this run lasts. There is no need to await it. */
   readonly progress: (value: unknown) => Promise<void>;
   /** If this run succeeds, the message moves to that queue, with its id and fresh attempts. */

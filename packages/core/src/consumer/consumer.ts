@@ -53,6 +53,8 @@ export interface WorkerInfo extends Pick<
 
 /** Fetches messages and runs their handlers. */
 export interface Consumer {
+  /** The names of the queues that it serves. */
+  readonly queueNames: readonly string[];
   /** Resolves at once; the consumer keeps running until it is stopped. */
   start(options?: StartOptions): Promise<void>;
   /**

@@ -42,6 +42,11 @@ export class JobContext implements Context {
     return new Date(this.#job.envelope.addedAt);
   }
 
+  get readyAt(): Date {
+    const { meta, addedAt } = this.#job.envelope;
+    return new Date(meta.dueAt ?? addedAt);
+  }
+
   // Getters, so that a handler may take them out of the context.
 
   get progress(): (value: unknown) => Promise<void> {

@@ -24,6 +24,7 @@ export class Moves {
     const { store, factory } = this.#queue;
     const { delivery, envelope } = job;
     if (job.unwritable) return this.#persist(() => store.release(delivery, delay));
+    // Without a delay it stays unset, or a worker whose clock is behind would hold the message back.
     const dueAt = delay > 0 ? factory.clock.now() + delay : undefined;
     const crashes = job.crashes > 0 ? job.crashes : undefined;
     const body = changes && encodeEnvelope(amend(envelope, { dueAt, crashes, ...changes }));

@@ -25,6 +25,7 @@ import { Tally } from './tally.ts';
 /** A consumer's life: it opens a shift when there is a reason to work, and ends it when none is left. */
 export class PoolConsumer implements Consumer {
   readonly queues: readonly QueueRuntime[];
+  readonly queueNames: readonly string[];
   /** Also those that are stopping, and those of `processOne`. */
   readonly shifts: Set<Shift> = new Set();
   readonly #factory: FactoryRuntime;
@@ -44,6 +45,7 @@ export class PoolConsumer implements Consumer {
     sharing?: Sharing,
   ) {
     this.queues = queues;
+    this.queueNames = queues.map(({ config }) => config.name);
     this.#factory = factory;
     this.#bounds = bounds;
     this.#sharing = sharing;
@@ -175,7 +177,7 @@ export class PoolConsumer implements Consumer {
     if (!factory.coordinator) return undefined;
     const id = factory.nextId();
     const { minWorkers, maxWorkers } = this.#bounds;
-    const queues = this.queues.map(({ config }) => config.name);
+    const queues = [...this.queueNames];
     const fixed = { id, host: hostname(), pid: process.pid, queues, minWorkers, maxWorkers };
     const describe = (): Omit<WorkerInfo, 'lastSeen'> => {
       const { workers, inFlight, processed, paused } = this.stats();

@@ -9,7 +9,7 @@ import type {
 } from '../coordinator.ts';
 import { TaskqError } from '../errors.ts';
 import { Batcher } from '../store/batcher.ts';
-import { CALL_TIMEOUT, type Caller } from '../store/caller.ts';
+import type { Caller } from '../store/caller.ts';
 
 const LIMITS = { maxBatch: 500, maxBatchBytes: 4 * 1024 * 1024, maxCalls: 1 };
 
@@ -36,7 +36,7 @@ export class Fleet {
     this.scope = scope;
     this.#caller = caller;
     const { records, marks, signals, slots } = coordinator;
-    const common = { caller, limits: LIMITS, timeout: CALL_TIMEOUT, onRetry };
+    const common = { caller, limits: LIMITS, timeout: caller.timeout, onRetry };
     const forAll = (items: unknown[]) => (): undefined[] => items.map(() => undefined);
 
     this.#records = new Batcher<RecordChange, Buffer | undefined>({

@@ -39,11 +39,14 @@ export class LazySignal implements Call {
 /** Makes a factory's calls to its backend and coordinator, and sees that each one ends. */
 export class Caller {
   readonly clock: Clock;
+  /** For a call that someone waits for, retries included. */
+  readonly timeout: number;
   readonly #underWay = new Set<(reason: Error) => void>();
   readonly #closing = new LazySignal();
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, timeout: number) {
     this.clock = clock;
+    this.timeout = timeout;
   }
 
   get closed(): boolean {
@@ -92,7 +95,7 @@ export class Caller {
   }
 
   /** Tries until the call works, fails for good, or `timeout` ms have passed. */
-  async retrying<T>(work: (call: Call) => Promise<T>, timeout: number = CALL_TIMEOUT): Promise<T> {
+  async retrying<T>(work: (call: Call) => Promise<T>, timeout: number = this.timeout): Promise<T> {
     const deadline = this.clock.now() + timeout;
     for (let failures = 1; ; failures++) {
       try {

@@ -1,0 +1,154 @@
+import { readFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import {
+  AddError,
+  AddManyError,
+  openFactory,
+  type AddOptions,
+  type AddResult,
+  type Queue,
+} from '@taskq/connect';
+import { chunks, messageOf, printable } from '@taskq/core/internal';
+import type { Command } from 'commander';
+import { parseJson, readItems, type Item } from '../json-input.ts';
+import { withProgress } from '../output.ts';
+import { examples, UsageError, withSession, type Session } from '../session.ts';
+
+const STEP = 5000;
+
+interface Options extends Pick<AddOptions, 'id'> {
+  file?: string;
+  delay?: string;
+  once?: string;
+  create?: boolean;
+}
+
+export function addCommand(program: Command): void {
+  program
+    .command('add <queue> <task> [json]')
+    .description('add a message, or one for each value of a file')
+    .option('--file <path>', 'a JSON array or JSON Lines; - for standard input')
+    .option('--delay <duration>', 'such as 30s or 1h30m')
+    .option('--id <id>', 'the id of the message')
+    .option('--once <key>', 'drop it if that key was added in the last 24 hours')
+    .option('--create', 'create the queue even if its name looks like a typo')
+    .addHelpText(
+      'after',
+      examples(
+        `add emails welcome '{"userId": 7}' --delay 10m`,
+        'add emails welcome --file users.jsonl',
+      ),
+    )
+    .action(
+      async (
+        name: string,
+        task: string,
+        json: string | undefined,
+        options: Options,
+        command: Command,
+      ) => {
+        const { file, create, ...addOptions } = options;
+        if (file !== undefined && (json ?? options.id ?? options.once) !== undefined) {
+          throw new UsageError('--file goes with neither JSON args, --id nor --once');
+        }
+        await withSession(command, async (session) => {
+          const items = file === undefined ? undefined : await readInput(file);
+          const args = json === undefined ? undefined : readArgs(json);
+          const queue = await queueFor(session, name, create);
+          if (items) return addAll(session, queue, task, items, addOptions);
+          const result = await queue.add(task, args, addOptions);
+          session.print(
+            result,
+            `${result.duplicate ? 'A duplicate of' : 'Added'} ${printable(result.id)}`,
+          );
+        });
+      },
+    );
+}
+
+function readArgs(json: string): unknown {
+  try {
+    return parseJson(json);
+  } catch (error) {
+    throw new UsageError(`The args are not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+async function readInput(file: string): Promise<Item[]> {
+  try {
+    return readItems(await (file === '-' ? buffer(process.stdin) : readFile(file)));
+  } catch (error) {
+    throw new Error(
+      `Nothing was added from ${file === '-' ? 'standard input' : file}: ${messageOf(error)}`,
+      { cause: error },
+    );
+  }
+}
+
+/** A new name is fine, unless it is close to that of a queue which exists. */
+async function queueFor({ factory }: Session, name: string, create = false): Promise<Queue> {
+  await factory.inspect(name).catch((error: unknown) => {
+    if ((error as { code?: unknown }).code !== 'NOT_FOUND') throw error;
+    if (!create && messageOf(error).includes('Did you mean'))
+      throw new Error(`${messageOf(error)} If not, add --create`);
+  });
+  return factory.registerQueue({ name });
+}
+
+async function addAll(
+  session: Session,
+  queue: Queue,
+  task: string,
+  items: Item[],
+  options: AddOptions,
+): Promise<void> {
+  const progress = { verb: 'Checked', count: 0 };
+  const addSteps = async (target: Queue, afterStep?: () => Promise<void>): Promise<void> => {
+    for (const step of chunks(items, STEP)) {
+      await target
+        .addMany(
+          task,
+          step.map(({ value }) => value),
+          options,
+        )
+        .catch((error: unknown) => {
+          throw error instanceof AddManyError
+            ? failureIn(step, error.results, afterStep ? undefined : progress.count)
+            : error;
+        });
+      await afterStep?.();
+      progress.count += step.length;
+    }
+  };
+
+  await withProgress(
+    () => `${progress.verb} ${progress.count} of ${items.length}`,
+    async () => {
+      // First in memory, under the backend's limits, so that a bad item stops them all.
+      const [like] = /^(sqs|ironmq)/i.exec(session.options.url) ?? [];
+      const trial = await openFactory(like ? `memory:?like=${like.toLowerCase()}` : 'memory:');
+      const rehearsal = trial.registerQueue({ name: queue.name });
+      await addSteps(rehearsal, () => rehearsal.purge()).finally(() => trial.close());
+      Object.assign(progress, { verb: 'Added', count: 0 });
+      await addSteps(queue);
+    },
+  );
+  session.print({ added: items.length }, `Added ${items.length} messages`);
+}
+
+/** `addedBefore` is undefined in the rehearsal. */
+function failureIn(
+  step: Item[],
+  results: (AddResult | AddError)[],
+  addedBefore: number | undefined,
+): Error {
+  const index = results.findIndex((result) => result instanceof AddError);
+  const cause = results[index] as AddError;
+  const place = step[index]?.place ?? '';
+  if (addedBefore === undefined)
+    return new Error(`Nothing was added: ${place}: ${messageOf(cause.cause)}`);
+  const added = addedBefore + results.filter((result) => !(result instanceof AddError)).length;
+  return new Error(
+    `${added} messages were added, among them all before ${place}. Then: ${cause.message}`,
+  );
+}

@@ -1,0 +1,57 @@
+import { quote } from '@taskq/core/internal';
+import type { Command } from 'commander';
+import { confirm, examples, withQueue } from '../session.ts';
+
+export function changeCommands(program: Command): void {
+  program
+    .command('cancel <queue> <ids...>')
+    .description('drop messages, and abort those that are running')
+    .option('-y, --yes', 'do not ask')
+    .addHelpText('after', examples('cancel emails 4fK2pQx81Zb0 --yes'))
+    .action((name: string, ids: string[], _: unknown, command: Command) =>
+      withQueue(command, async (queue, session) => {
+        await confirm(session, `Cancel ${ids.length} messages of ${quote(name)}?`);
+        const found = await Promise.all(ids.map((id) => queue.cancel(id)));
+        const notFound = ids.filter((_id, index) => found[index] === false);
+        const count = ids.length - notFound.length;
+        const text = found.includes(null)
+          ? `Marked ${count} ids, which workers will drop`
+          : `Cancelled ${count} messages`;
+        session.print({ count, notFound }, text);
+        if (notFound.length > 0) throw new Error(`Not found: ${notFound.map(quote).join(', ')}`);
+      }),
+    );
+
+  for (const [action, description, done] of [
+    ['pause', 'start no more handlers, in the whole fleet', 'Paused'],
+    ['resume', 'end a pause', 'Resumed'],
+  ] as const) {
+    program
+      .command(`${action} <queue>`)
+      .description(description)
+      .addHelpText('after', examples(`${action} emails`))
+      .action((name: string, _: unknown, command: Command) =>
+        withQueue(command, async (queue, { print }) => {
+          await queue[action]();
+          print({ name, paused: action === 'pause' }, `${done} ${name}`);
+        }),
+      );
+  }
+
+  program
+    .command('purge <queue>')
+    .description('delete all messages but the dead letters')
+    .option('-y, --yes', 'do not ask')
+    .addHelpText('after', examples('purge emails --yes'))
+    .action((name: string, _: unknown, command: Command) =>
+      withQueue(command, async (queue, session) => {
+        const { ready, delayed, running } = await queue.counts();
+        await confirm(
+          session,
+          `Delete the ${(ready ?? 0) + (delayed ?? 0) + (running ?? 0)} messages of ${quote(name)}?`,
+        );
+        await queue.purge();
+        session.print({ name, purged: true }, `Purged ${name}`);
+      }),
+    );
+}

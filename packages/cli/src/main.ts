@@ -1,0 +1,65 @@
+#!/usr/bin/env node
+import { messageOf, printable } from '@taskq/core/internal';
+import { Command, CommanderError, Option } from 'commander';
+import { addCommand } from './commands/add.ts';
+import { changeCommands } from './commands/change.ts';
+import { dashboardCommand } from './commands/dashboard.ts';
+import { deadCommands } from './commands/dead.ts';
+import { lookCommands } from './commands/look.ts';
+import { workerCommand } from './commands/worker.ts';
+import { UsageError } from './session.ts';
+
+const program = new Command('taskq')
+  .description('See what a queue is doing, and fix it.')
+  .addOption(
+    new Option('--url <url>', 'the backend, such as redis://localhost:6379').env('TASKQ_URL'),
+  )
+  .addOption(
+    new Option('--redis <url>', 'the coordinator, for SQS and IronMQ').env('TASKQ_REDIS_URL'),
+  )
+  .addOption(
+    new Option('--prefix <prefix>', 'the prefix that the application uses').env('TASKQ_PREFIX'),
+  )
+  .option('--json', 'print JSON, for scripts')
+  .configureHelp({ showGlobalOptions: true })
+  .exitOverride()
+  .addHelpText(
+    'after',
+    `
+Examples:
+  export TASKQ_URL=redis://localhost:6379
+  taskq stats --watch
+  taskq dead list emails
+  taskq dead retry emails --all
+
+The exit code is 0 for success, 1 for a failure or something not found, and 2 for a wrong command line.`,
+  );
+
+for (const register of [
+  workerCommand,
+  lookCommands,
+  addCommand,
+  changeCommands,
+  deadCommands,
+  dashboardCommand,
+]) {
+  register(program);
+}
+
+// As when the output is piped into `head`.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? 0 : 1),
+);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    // A worker's module may have left connections open.
+    process.stderr.write(`taskq: ${printable(messageOf(error))}\n`, () =>
+      process.exit(error instanceof UsageError ? 2 : 1),
+    );
+  }
+}

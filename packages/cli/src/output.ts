@@ -1,0 +1,92 @@
+import { inspect } from 'node:util';
+import type { ListedMessage } from '@taskq/connect';
+import { printable } from '@taskq/core/internal';
+
+type Cell = string | number | null;
+
+const WIDEST_CELL = 60;
+
+/** Numbers go to the right. Nothing in a cell can steer the terminal. */
+export function table(head: string[], rows: Cell[][]): string {
+  const texts = [head, ...rows].map((row) =>
+    row.map((cell) =>
+      typeof cell === 'string' ? printable(cell) : (cell?.toLocaleString('en') ?? '-'),
+    ),
+  );
+  const columns = head.map((_, column) => ({
+    width: texts.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+    numeric: rows.every((row) => typeof row[column] !== 'string'),
+  }));
+  const line = (row: string[]): string =>
+    columns
+      .map(({ width, numeric }, i) => row[i]?.[numeric ? 'padStart' : 'padEnd'](width))
+      .join('  ')
+      .trimEnd();
+  return texts.map(line).join('\n');
+}
+
+export function messageTable(messages: readonly Omit<ListedMessage, 'state'>[]): string {
+  const cut = (text: string): string =>
+    text.length > WIDEST_CELL ? `${text.slice(0, WIDEST_CELL - 1)}…` : text;
+  const rows = messages.map(
+    ({ id, task, args, raw, attempts, failedAt, runAt, addedAt, error }) => [
+      id,
+      task,
+      cut(
+        inspect(raw?.toString('utf8', 0, WIDEST_CELL) ?? args, {
+          breakLength: Infinity,
+          compact: true,
+        }),
+      ),
+      attempts,
+      (failedAt ?? runAt ?? addedAt).toISOString(),
+      cut(error?.message ?? ''),
+    ],
+  );
+  return rows.length > 0
+    ? table(['ID', 'TASK', 'ARGS', 'ATTEMPTS', 'TIME', 'ERROR'], rows)
+    : 'No messages';
+}
+
+export function describe(value: unknown): string {
+  return inspect(value, { depth: 10 }).split('\n').map(printable).join('\n');
+}
+
+export function age(since: Date | null): string {
+  if (!since) return '-';
+  const seconds = Math.max(0, Math.round((Date.now() - since.getTime()) / 1000));
+  return seconds < 120
+    ? `${seconds}s`
+    : seconds < 7200
+      ? `${Math.round(seconds / 60)}m`
+      : `${Math.round(seconds / 3600)}h`;
+}
+
+/** One line. A BigInt becomes a string, a Map or a Set an array, and bytes base64. */
+export function toJson(data: unknown): string {
+  const text = JSON.stringify(data, function (this: Record<string, unknown>, key, value: unknown) {
+    const original = this[key];
+    if (ArrayBuffer.isView(original))
+      return Buffer.from(original.buffer, original.byteOffset, original.byteLength).toString(
+        'base64',
+      );
+    if (value instanceof Map || value instanceof Set) return [...value] as unknown[];
+    return typeof value === 'bigint' ? String(value) : value;
+  });
+  return printable(text);
+}
+
+/** Says on standard error how far the work is, once it has taken a second. */
+export async function withProgress<T>(status: () => string, work: () => Promise<T>): Promise<T> {
+  const erase = process.stderr.isTTY ? '\r\x1b[K' : '';
+  const timer = setInterval(
+    () => process.stderr.write(erase + status() + (erase ? '' : '\n')),
+    1000,
+  );
+  try {
+    return await work();
+  } finally {
+    clearInterval(timer);
+    process.stderr.write(erase);
+  }
+}

@@ -1,0 +1,55 @@
+import cluster, { type Worker } from 'node:cluster';
+import { once } from 'node:events';
+import type { PrometheusRegistry } from '@taskq/telemetry';
+import type { Running } from './probes.ts';
+
+const RESTART_PAUSE = 1000;
+
+/** Runs this command in several children. It rejects if one fails before it is ready. */
+export async function supervise(count: number, metrics: boolean): Promise<Running> {
+  const children = new Set<Worker>();
+  const ready = new Set<Worker>();
+  let state: 'starting' | 'running' | 'stopping' = 'starting';
+
+  const fork = (): Promise<boolean> =>
+    new Promise((resolve) => {
+      const child = cluster.fork();
+      children.add(child);
+      child.on('message', (message) => message === 'ready' && resolve(ready.add(child).size > 0));
+      child.on('exit', (code, signal) => {
+        children.delete(child);
+        ready.delete(child);
+        resolve(false);
+        if (state !== 'running') return;
+        console.error(
+          `Worker ${child.process.pid ?? ''} ended (${signal || code}), and is being replaced`,
+        );
+        setTimeout(() => state === 'running' && void fork(), RESTART_PAUSE);
+      });
+    });
+
+  const stop = async (): Promise<void> => {
+    state = 'stopping';
+    await Promise.all(
+      [...children].map((child) => child.process.kill('SIGTERM') && once(child, 'exit')),
+    );
+  };
+
+  // One first, so that a broken module says so once.
+  const started = (await fork()) && (await Promise.all(Array.from({ length: count - 1 }, fork)));
+  if (!started || ready.size < count) {
+    await stop();
+    throw new Error('A worker failed to start');
+  }
+  state = 'running';
+  return {
+    stop,
+    isHealthy: () => state === 'running' && ready.size > 0,
+    registry: metrics ? await aggregate() : undefined,
+  };
+}
+
+async function aggregate(): Promise<PrometheusRegistry> {
+  const registry = new (await import('prom-client')).AggregatorRegistry();
+  return { contentType: registry.contentType, metrics: () => registry.clusterMetrics() };
+}

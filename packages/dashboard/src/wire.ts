@@ -1,0 +1,68 @@
+// What the API sends and the page reads. Times are ms since the epoch, by the server's clock.
+
+export type State = 'ready' | 'delayed' | 'running' | 'dead';
+export type MessageAction = 'retry' | 'delete' | 'run' | 'cancel';
+export type Action = MessageAction | 'retry-all' | 'delete-all' | 'pause' | 'resume';
+
+export interface QueueSummary extends Record<State, number | null> {
+  name: string;
+  oldestReadyAt: number | null;
+  approximate: boolean;
+  paused: boolean;
+  /** Null without a coordinator. */
+  totals: { done: number; retried: number; failed: number } | null;
+}
+
+export interface Overview {
+  time: number;
+  readOnly: boolean;
+  queues: QueueSummary[];
+}
+
+/** All that users wrote is text by now, cut to a length that a page can show. */
+export interface Message {
+  id: string;
+  task: string;
+  args: string;
+  headers: string | undefined;
+  progress: string | undefined;
+  attempts: number;
+  addedAt: number;
+  runAt: number | undefined;
+  failedAt: number | undefined;
+  error: { name: string; message: string; stack?: string } | undefined;
+}
+
+export interface MessagePage {
+  items: Message[];
+  cursor: string | null;
+}
+
+export interface Worker {
+  id: string;
+  host: string;
+  pid: number;
+  queues: string[];
+  workers: number;
+  minWorkers: number;
+  maxWorkers: number;
+  inFlight: number;
+  processed: number;
+  paused: boolean;
+  lastSeen: string;
+}
+
+export interface Schedule {
+  queue: string;
+  id: string;
+  task: string;
+  cron?: string;
+  timezone?: string;
+  every?: number;
+  nextRunAt: string | null;
+}
+
+export interface Problem {
+  code: string;
+  message: string;
+}

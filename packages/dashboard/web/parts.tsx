@@ -1,0 +1,97 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
+import type { Polled } from './api.ts';
+
+export function Notice({
+  title,
+  children,
+}: {
+  title: string;
+  children?: ComponentChildren;
+}): VNode {
+  return (
+    <div class="notice" role="status">
+      <strong>{title}</strong>
+      <p>{children}</p>
+    </div>
+  );
+}
+
+export function Status({ paused }: { paused: boolean }): VNode {
+  return (
+    <span class={`badge ${paused ? 'delayed' : 'running'}`}>{paused ? 'Paused' : 'Active'}</span>
+  );
+}
+
+/** Shows what was loaded, or why there is nothing. */
+export function Loaded<T>(props: {
+  polled: Polled<T>;
+  children: (data: T) => ComponentChildren;
+}): VNode {
+  const { data, problem, refresh } = props.polled;
+  if (problem?.code === 'UNSUPPORTED')
+    return <Notice title="Not available on this backend">{problem.message}</Notice>;
+  return (
+    <>
+      {problem && (
+        <div class="problem" role="alert">
+          <span>
+            {problem.message}
+            {data && '. What you see may be out of date.'}
+          </span>
+          <button onClick={refresh}>Try again</button>
+        </div>
+      )}
+      {data ? props.children(data) : !problem && <Notice title="Loading…" />}
+    </>
+  );
+}
+
+export function Table({
+  columns,
+  children,
+}: {
+  columns: string[];
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <div class="card scroll" tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            {columns.map((name) => (
+              <th scope="col" class={name.startsWith('#') ? 'number' : ''}>
+                {name.replace('#', '')}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>{children}</tbody>
+      </table>
+    </div>
+  );
+}
+
+export function Confirm(props: {
+  question: string;
+  label: string;
+  onAnswer: (yes: boolean) => void;
+}): VNode {
+  const dialog = useRef<HTMLDialogElement>(null);
+  useEffect(() => dialog.current?.showModal(), []);
+  return (
+    <dialog
+      ref={dialog}
+      aria-label={props.question}
+      onClose={() => props.onAnswer(dialog.current?.returnValue === 'yes')}
+    >
+      <p>{props.question}</p>
+      <div class="actions">
+        <button onClick={() => dialog.current?.close()}>Go back</button>
+        <button class="danger" onClick={() => dialog.current?.close('yes')}>
+          {props.label}
+        </button>
+      </div>
+    </dialog>
+  );
+}

@@ -1,0 +1,86 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Action, Overview, QueueSummary, State } from '../src/wire.ts';
+import { act } from './api.ts';
+import { Charts } from './charts.tsx';
+import { count, span } from './format.ts';
+import { STATES } from './lists.tsx';
+import { LABELS, Messages } from './messages.tsx';
+import { Confirm, Status } from './parts.tsx';
+
+const ASKED_FIRST: Action[] = ['delete', 'cancel', 'delete-all', 'retry-all'];
+
+interface Props {
+  queue: QueueSummary;
+  state: State;
+  overview: Overview;
+  history: Overview[];
+  onChange: () => void;
+}
+
+export function Queue({ queue, state, overview, history, onChange }: Props): VNode {
+  const [question, setQuestion] = useState<Parameters<typeof Confirm>[0]>();
+  const [news, setNews] = useState('');
+
+  const perform = async (action: Action, ids?: string[]): Promise<void> => {
+    const label = LABELS[action];
+    const what = ids
+      ? `${ids.length} message${ids.length === 1 ? '' : 's'}`
+      : `${count(queue.dead)} dead letters`;
+    if (ASKED_FIRST.includes(action)) {
+      const yes = await new Promise<boolean>((onAnswer) =>
+        setQuestion({ question: `${label} ${what} of ${queue.name}?`, label, onAnswer }),
+      );
+      setQuestion(undefined);
+      if (!yes) return;
+    }
+    setNews(`${label}…`);
+    try {
+      const changed = await act(queue.name, action, ids);
+      setNews(['pause', 'resume'].includes(action) ? '' : `${label}: ${count(changed)} changed`);
+    } catch (error) {
+      setNews(`${label} failed. ${(error as Error).message}`);
+    }
+    onChange();
+  };
+
+  const toggle = queue.paused ? 'resume' : 'pause';
+  return (
+    <>
+      <div class="heading">
+        <h1>{queue.name}</h1>
+        <Status paused={queue.paused} />
+        {queue.oldestReadyAt !== null && (
+          <span class="muted">Oldest waiting {span(overview.time - queue.oldestReadyAt)}</span>
+        )}
+        {queue.approximate && <span class="muted">Counts may lag</span>}
+        <span class="news" role="status">
+          {news}
+        </span>
+        {!overview.readOnly && (
+          <button onClick={() => void perform(toggle)}>{LABELS[toggle]}</button>
+        )}
+      </div>
+      <Charts history={history} queue={queue.name} />
+      <nav class="states" aria-label="States">
+        {STATES.map((each) => (
+          <a
+            class="card"
+            href={`#/queues/${queue.name}/${each}`}
+            aria-current={each === state ? 'page' : undefined}
+          >
+            <span class="muted">{each}</span>
+            <strong class={each}>{count(queue[each])}</strong>
+          </a>
+        ))}
+      </nav>
+      <Messages
+        key={state}
+        queue={queue}
+        state={state}
+        perform={overview.readOnly ? undefined : perform}
+      />
+      {question && <Confirm {...question} />}
+    </>
+  );
+}

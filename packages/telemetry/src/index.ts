@@ -1,0 +1,6 @@
+export { openTelemetry } from './open-telemetry.ts';
+export {
+  prometheusMetrics,
+  type PrometheusOptions,
+  type PrometheusRegistry,
+} from './prometheus.ts';

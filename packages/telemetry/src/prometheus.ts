@@ -1,0 +1,106 @@
+import type { Consumer, Factory } from '@taskq/core';
+import { checkOptions, hasMethods, missingPackage } from '@taskq/core/internal';
+import type * as Prom from 'prom-client';
+import { registerGauges } from './gauges.ts';
+
+/** A `Registry` of prom-client. */
+export interface PrometheusRegistry {
+  readonly contentType: string;
+  metrics(): Promise<string>;
+}
+
+export interface PrometheusOptions {
+  /**
+   * Where the metrics go. Each factory needs its own.
+   * @default prom-client's global registry
+   */
+  registry?: PrometheusRegistry;
+}
+
+/** Task names come from messages, so only this many get a label of their own. */
+const MOST_TASKS = 100;
+const BUCKETS = [0.005, 0.025, 0.1, 0.5, 1, 5, 30, 120, 600, 3600];
+
+/** Registers the metrics of a factory's queues and consumers, and gives the registry. */
+export async function prometheusMetrics(
+  factory: Factory,
+  options?: PrometheusOptions,
+): Promise<PrometheusRegistry> {
+  const prom = await import('prom-client').catch((error: unknown) => {
+    throw missingPackage('prometheusMetrics', 'prom-client', error);
+  });
+  const { registry = prom.register } = checkOptions('prometheusMetrics', options, {
+    registry: hasMethods<Prom.Registry>('a Registry of prom-client', 'registerMetric'),
+  });
+  const registers = [registry];
+  const common = { registers, labelNames: ['queue', 'task'], buckets: BUCKETS };
+  const waits = new prom.Histogram({
+    ...common,
+    name: 'taskq_wait_seconds',
+    help: 'Time from being due to starting.',
+  });
+  const runs = new prom.Histogram({
+    ...common,
+    name: 'taskq_run_seconds',
+    help: 'Time in the handler.',
+  });
+  const counter = (name: string, help: string, ...labelNames: string[]): Prom.Counter =>
+    new prom.Counter({ name, help, labelNames, registers });
+  const outcomes = counter(
+    'taskq_outcomes_total',
+    'Outcomes confirmed in this process.',
+    'queue',
+    'task',
+    'outcome',
+  );
+  const pauses = counter(
+    'taskq_pauses_total',
+    'Times that a consumer of this process paused.',
+    'queue',
+    'reason',
+  );
+  const errors = counter(
+    'taskq_errors_total',
+    'Problems other than failed runs, such as outages.',
+    'consumer',
+  );
+
+  const tasks = new Set<string>();
+  const labelsOf = ({
+    queue,
+    task,
+  }: {
+    queue: string;
+    task: string;
+  }): { queue: string; task: string } => {
+    if (tasks.size < MOST_TASKS) tasks.add(task);
+    return { queue, task: tasks.has(task) ? task : 'other' };
+  };
+
+  // Queues may be registered later, so this is done again at a queue's first run, and at each scrape.
+  const followed = new WeakSet<Consumer>();
+  const followConsumers = (): void => {
+    for (const consumer of factory.consumers().filter((each) => !followed.has(each))) {
+      followed.add(consumer);
+      for (const outcome of ['completed', 'retried', 'failed'] as const) {
+        consumer.on(outcome, (event) => outcomes.inc({ ...labelsOf(event), outcome }));
+      }
+      consumer.on('paused', ({ queue, reason }) => pauses.inc({ queue, reason }));
+      consumer.on('error', () => errors.inc({ consumer: consumer.queueNames.join() }));
+    }
+  };
+  followConsumers();
+  registerGauges(prom, registry, factory, followConsumers);
+
+  const seenQueues = new Set<string>();
+  factory.use({
+    async handle(ctx, next) {
+      if (!seenQueues.has(ctx.queue)) followConsumers();
+      seenQueues.add(ctx.queue);
+      const labels = labelsOf(ctx);
+      waits.observe(labels, Math.max(0, Date.now() - ctx.readyAt.getTime()) / 1000);
+      await next().finally(runs.startTimer(labels));
+    },
+  });
+  return registry;
+}

@@ -1,0 +1,214 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { defineTask } from 'taskq';
+import { describe, expect, it } from 'vitest';
+import { readItems } from '../../packages/cli/src/json-input.ts';
+import { connect, range, startRedis } from '../rig/fixtures.ts';
+import { freePort } from '../rig/ports.ts';
+import { Program } from '../rig/program.ts';
+
+const start = (url, ...args) => new Program(['dist/cli.js', ...args], { env: { TASKQ_URL: url } });
+
+async function setUp() {
+  const redis = await startRedis();
+  const factory = await connect(redis.url);
+  const broken = defineTask({
+    name: 'broken',
+    retryLimit: 1,
+    handler: (text) => Promise.reject(new Error(text)),
+  });
+  const queue = factory.registerQueue({ name: 'emails', tasks: [broken] });
+  const run = async (line, input = '') => {
+    const cli = start(redis.url, ...line.split(' '));
+    cli.child.stdin.end(input);
+    return { code: await cli.exited, out: cli.stdout, err: cli.stderr, json: cli.events[0] };
+  };
+  return { url: redis.url, factory, queue, run };
+}
+
+it('adds, counts, lists, shows, cancels, pauses and purges', async () => {
+  const { run, queue } = await setUp();
+  const { id } = (await run('add emails welcome {"n":9007199254740993} --delay 1h --json')).json;
+  await run('add emails welcome');
+  expect((await queue.get(id)).args).toEqual({ n: 9007199254740993n });
+  expect((await run('list emails delayed')).out).toMatch(
+    new RegExp(`^ID +TASK.*\n${id} +welcome +{ n: 9007199254740993n }`),
+  );
+  expect((await run(`show emails ${id} --json`)).json).toMatchObject({
+    state: 'delayed',
+    args: { n: '9007199254740993' },
+  });
+  await run('pause emails');
+  expect((await run('stats')).out).toMatch(/^QUEUE +READY.*\nemails +1 +0 +1 +0 +\d+s +paused\n$/);
+  await run('resume emails');
+  expect(await run(`cancel emails ${id} missing --yes`)).toMatchObject({
+    code: 1,
+    out: 'Cancelled 1 messages\n',
+    err: 'taskq: Not found: "missing"\n',
+  });
+  expect(await run('purge emails')).toMatchObject({
+    code: 2,
+    err: expect.stringContaining('Add --yes'),
+  });
+  expect((await queue.counts()).ready).toBe(1);
+  await run('purge emails --yes');
+  expect((await run('stats emails --json')).json).toMatchObject([
+    { ready: 0, delayed: 0, paused: false },
+  ]);
+});
+
+it('manages dead letters, and lets no control character through', async () => {
+  const { run, queue } = await setUp();
+  const [{ id }] = await queue.addMany(
+    'broken',
+    range(4).map(() => '\x1b[2J\x9b\u202e\r'),
+  );
+  await queue.consumer.processAll();
+  for (const line of ['dead list emails', 'dead list emails --json', `show emails ${id}`]) {
+    const { out } = await run(line);
+    expect([out.includes(id), /[^\n\P{Cc}]|\u202e/u.test(out)]).toEqual([true, false]);
+  }
+  expect((await run(`dead retry emails ${id}`)).out).toBe('Retried 1 dead letters\n');
+  expect((await run('dead delete emails')).code).toBe(2);
+  expect((await run('dead delete emails --limit 1 --yes --json')).json.count).toBe(1);
+  expect((await run('dead retry emails --all --json')).json.count).toBe(2);
+});
+
+it('names the nearest queue, and creates none by looking', async () => {
+  const { run, queue, factory } = await setUp();
+  await queue.add('work');
+  for (const line of ['stats emals', 'pause emals', 'dead list emals', 'add emals work']) {
+    expect(await run(line)).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('Did you mean "emails"?'),
+    });
+  }
+  expect(await factory.listQueues()).toEqual(['emails']);
+  expect([(await run('list emails asleep')).code, (await run('--help')).code]).toEqual([2, 0]);
+});
+
+it('says in one line that the backend is unreachable', async () => {
+  const cli = start(`redis://:hunter2@127.0.0.1:${await freePort()}`, 'stats');
+  expect(await cli.exited).toBe(1);
+  expect(cli.stderr).toMatch(
+    /^taskq: Cannot reach Redis at 127\.0\.0\.1:\d+: connect ECONNREFUSED [\d.:]+\n$/,
+  );
+});
+
+it('watches, and serves the dashboard, until it is interrupted', async () => {
+  const { url } = await setUp();
+  const [watch, dashboard] = [
+    start(url, 'stats', '--watch', '--json'),
+    start(url, 'dashboard', '--port', '0', '--json'),
+  ];
+  await Promise.all([
+    watch.until((lines) => lines.length > 1),
+    dashboard.until((lines) => lines.length > 0),
+  ]);
+  expect((await fetch(dashboard.events[0].url)).status).toBe(200);
+  expect(await Promise.all([watch.kill('SIGINT'), dashboard.kill('SIGINT')])).toEqual([0, 0]);
+});
+
+describe('add --file', () => {
+  const lines = '{"a":"é"}\r\n\r\n[1]\r\n';
+  const utf16 = (text) => Buffer.from(text, 'utf16le');
+  it.each([
+    ['JSON Lines with a mark', Buffer.from(`\ufeff${lines}`)],
+    ['UTF-16', utf16(`\ufeff${lines}`)],
+    ['big-endian UTF-16', utf16(`\ufeff${lines}`).swap16()],
+    ['UTF-16 with no mark', utf16(lines)],
+    ['joined files', Buffer.from('\ufeff{"a":"é"}\r\ufeff[1]')],
+    ['an array', Buffer.from('\n[\n  {"a": "é"},\n  [1]\n]\n')],
+  ])('reads %s', (_, bytes) =>
+    expect(readItems(bytes).map(({ value }) => value)).toEqual([{ a: 'é' }, [1]]),
+  );
+
+  it.each([
+    ['1\n\n{"a":}\n', 'line 3'],
+    ['[\n1,\n2,\n]', 'line 4'],
+    ['1\n"caf\xe9"', 'line 2 is not UTF-8'],
+    ['1\n9007199254740993.0', 'line 2 is not valid: 9007199254740993.0 would be rounded'],
+  ])('names the bad line of %j', (text, message) =>
+    expect(() => readItems(Buffer.from(text, 'latin1'))).toThrow(message),
+  );
+
+  it('adds all from standard input, or nothing', async () => {
+    const { run, queue } = await setUp();
+    const good = range(6000).join('\n');
+    expect(await run('add emails work --file -', `${good}\n{"__proto__":1}`)).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('Nothing was added: line 6001'),
+    });
+    expect((await queue.counts()).ready).toBe(0);
+    expect((await run('add emails work --file -', good)).out).toBe('Added 6000 messages\n');
+    expect((await queue.counts()).ready).toBe(6000);
+  });
+});
+
+describe('worker', () => {
+  function workerModule(name, annotation = '') {
+    mkdirSync('test/.cache', { recursive: true });
+    const source = `import { defineTask, openFactory } from 'taskq';
+      const factory = await openFactory(process.env.TASKQ_URL);
+      const handler = (ms${annotation}) => new Promise((resolve) => setTimeout(resolve, ms, process.pid));
+      factory.registerQueue({ name: 'emails', tasks: [defineTask({ name: 'work', handler })] });
+      export default factory;`;
+    writeFileSync(`test/.cache/${name}`, source);
+    return `test/.cache/${name}`;
+  }
+  async function served(worker, path) {
+    await worker.until(() => worker.stderr.includes('Serving'));
+    return (await fetch(new URL(path, /Serving (\S+)/.exec(worker.stderr)[1]))).text();
+  }
+
+  it.each(['SIGTERM', 'SIGINT'])(
+    'runs a TypeScript module, and lets a handler finish on %s',
+    async (signal) => {
+      const { url, queue, run } = await setUp();
+      const worker = start(
+        '',
+        'worker',
+        workerModule('worker.ts', ': number'),
+        '--url',
+        url,
+        '--port',
+        '0',
+      );
+      expect(await served(worker, '/health')).toBe('ok\n');
+      expect((await run('workers')).out).toContain(String(worker.child.pid));
+      const { id } = await queue.add('work', 1000, { keepResult: true });
+      await expect.poll(async () => (await queue.counts()).running).toBe(1);
+      expect([await worker.kill(signal), await queue.result(id)]).toEqual([0, worker.child.pid]);
+    },
+  );
+
+  it('runs several processes, adds up their metrics, and replaces one that crashes', async () => {
+    const { url, queue, factory } = await setUp();
+    const worker = start(
+      url,
+      'worker',
+      workerModule('worker.mjs'),
+      '--processes',
+      '2',
+      '--port',
+      '0',
+      '--metrics',
+    );
+    const pids = async () => (await factory.listWorkers()).map(({ pid }) => pid);
+    expect(await served(worker, '/metrics')).toContain('taskq_workers{consumer="emails"} 2');
+    process.kill(await queue.request('work', 0), 'SIGKILL');
+    await expect.poll(pids, { timeout: 10_000 }).toHaveLength(3);
+    expect(await worker.kill('SIGTERM')).toBe(0);
+    expect(await pids()).toHaveLength(1);
+  });
+
+  it.each(['1', '2'])(
+    'fails clearly on a module with no factory, with %s processes',
+    async (count) => {
+      const worker = start('', 'worker', 'scripts/browsers.mjs', '--processes', count);
+      expect([await worker.exited, worker.stderr]).toEqual([
+        1,
+        expect.stringContaining('must be a factory'),
+      ]);
+    },
+  );
+});

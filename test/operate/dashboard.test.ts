@@ -1,0 +1,259 @@
+import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import express from 'express';
+import fastify from 'fastify';
+import { Hono } from 'hono';
+import { chromium } from 'playwright-core';
+import { defineTask } from 'taskq';
+import { createDashboard } from 'taskq/dashboard';
+import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { browsers } from '../../scripts/browsers.mjs';
+import { connect, range, startRedis } from '../rig/fixtures.ts';
+import { SqsEmulator } from '../rig/sqs-emulator.ts';
+
+const [executablePath] = browsers
+  .map((name) => spawnSync('which', [name], { encoding: 'utf8' }).stdout.trim())
+  .filter(Boolean);
+const browser = await chromium.launch({ executablePath });
+afterAll(() => browser.close());
+
+const MARKUP = '<img src=x onerror="document.title=1">';
+const broken = defineTask({
+  name: 'broken',
+  retryLimit: 1,
+  handler: (text) => Promise.reject(new Error(`No ${text}`)),
+});
+
+async function withDeadLetters(url, count) {
+  const factory = await connect(url, { callTimeout: '2s' });
+  const queue = factory.registerQueue({ name: 'emails', tasks: [broken] });
+  await queue.addMany(
+    broken,
+    range(count).map((n) => (n === 0 ? MARKUP : `job ${n}`)),
+  );
+  await queue.consumer.processAll();
+  return { factory, queue };
+}
+
+async function visit(url, options) {
+  const page = await browser.newPage(options);
+  const problems = [];
+  page.setDefaultTimeout(15_000);
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on(
+    'console',
+    (message) => message.text().includes('Content Security') && problems.push(message.text()),
+  );
+  page.on(
+    'request',
+    (request) => request.url().startsWith(new URL(url).origin) || problems.push(request.url()),
+  );
+  onTestFinished(() => page.close().then(() => expect(problems).toEqual([])));
+  await page.goto(url);
+  return Object.assign(page, {
+    see: (text) => page.getByText(text).first().waitFor(),
+    push: (name, within = page) =>
+      within.getByRole('button', { name, exact: true }).first().click(),
+  });
+}
+
+async function open(factory, hash = '', options = {}, pageOptions = {}) {
+  const server = await createDashboard(factory, options).listen({ port: 0 });
+  onTestFinished(() => server.close());
+  return visit(server.url + hash, pageOptions);
+}
+
+it('shows dead letters as text, pages through them, and retries and deletes them', async () => {
+  const { factory, queue } = await withDeadLetters((await startRedis()).url, 30);
+  const page = await open(factory);
+  await page.getByRole('link', { name: 'emails' }).click();
+  await page.getByRole('link', { name: 'dead 30' }).click();
+  await page.locator('summary').first().click();
+  await page
+    .locator('dd', { hasText: /at .*dashboard\.test/ })
+    .first()
+    .waitFor();
+  expect(await page.locator('dd').nth(1).textContent()).toContain(MARKUP);
+  expect([
+    await page.locator('img').count(),
+    await page.title(),
+    await page.locator('canvas').count(),
+  ]).toEqual([0, 'taskq', 3]);
+
+  await page.push('Retry');
+  await page.see('Retry: 1 changed');
+  await page.push('Next');
+  await page.see('4 of 29');
+  await page.getByLabel('Select this page').check();
+  await page.push('Delete selected');
+  await page.push('Delete', page.getByRole('dialog'));
+  await page.see('Delete: 4 changed');
+  await page.push('Previous');
+  await page.push('Retry all');
+  await page.push('Retry all', page.getByRole('dialog'));
+  await page.see('No dead messages');
+  expect(await queue.counts()).toMatchObject({ ready: 26, dead: 0 });
+});
+
+it('pauses, runs now and cancels by keyboard, at phone width in the dark', async () => {
+  const factory = await connect('memory:');
+  const queue = factory.registerQueue({ name: 'emails' });
+  await queue.addMany('work', ['x'.repeat(500), 2], { delay: '1h' });
+  const page = await open(
+    factory,
+    '#/queues/emails/delayed',
+    {},
+    { viewport: { width: 375, height: 700 }, colorScheme: 'dark' },
+  );
+  const tabTo = async (name) => {
+    await page.getByRole('button', { name, exact: true }).first().waitFor();
+    while ((await page.evaluate('document.activeElement.textContent')) !== name)
+      await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+  };
+  await page.see('2 of 2');
+  expect(
+    await page.evaluate(
+      '[document.documentElement.scrollWidth, getComputedStyle(document.body).backgroundColor]',
+    ),
+  ).toEqual([375, 'rgb(14, 17, 24)']);
+  await tabTo('Pause');
+  await page.see('Paused');
+  await tabTo('Run now');
+  await page.see('1 of 1');
+  await tabTo('Cancel');
+  await page.getByRole('dialog').waitFor();
+  await tabTo('Cancel');
+  await page.see('No delayed messages');
+  expect([await queue.isPaused(), await queue.counts()]).toMatchObject([
+    true,
+    { ready: 1, delayed: 0 },
+  ]);
+});
+
+it('shows progress, workers and schedules, and no buttons when read-only', async () => {
+  const factory = await connect('memory:');
+  const unknownTask = (_, ctx) =>
+    ctx.progress({ percent: 40 }).then(() => new Promise(() => undefined));
+  const queue = factory.registerQueue({
+    name: 'reports',
+    unknownTask,
+    maxWorkers: 9,
+    autoStart: true,
+  });
+  queue.schedule('nightly', null, { cron: '0 3 1 1 *' });
+  await queue.add('build');
+  const page = await open(factory, '#/queues/reports/running', { readOnly: true });
+  await page.see('{ percent: 40 }');
+  expect(await page.getByRole('button', { name: /Pause|Cancel/ }).count()).toBe(0);
+  await page.getByRole('link', { name: 'Workers' }).click();
+  await page.see('of 1–9');
+  await page.getByRole('link', { name: 'Schedules' }).click();
+  await page.see('0 3 1 1 *');
+});
+
+it('has an empty state, and says when the backend is away and back', async () => {
+  const redis = await startRedis();
+  const page = await open(await connect(redis.url, { callTimeout: 200 }));
+  await page.see('No queues yet');
+  await redis.kill();
+  await page.see('Cannot reach Redis');
+  await redis.boot();
+  await page.getByRole('alert').waitFor({ state: 'detached' });
+});
+
+it('reads only a page of 1,000,000 messages', async () => {
+  const redis = await startRedis();
+  const factory = await connect(redis.url);
+  await factory.registerQueue({ name: 'emails' }).add('work', 1, { id: 'a' });
+  const fill = `for i = 2, 1e6 do redis.call('RPUSH', KEYS[1], i) redis.call('HSET', KEYS[2], i, redis.call('HGET', KEYS[2], 'a')) end`;
+  await redis.call('EVAL', fill, 2, 'taskq:{emails}:ready', 'taskq:{emails}:bodies');
+  await redis.call('CONFIG', 'RESETSTAT');
+  await (await open(factory, '#/queues/emails')).see('25 of 1,000,000');
+  expect(Number(await redis.info('total_commands_processed'))).toBeLessThan(1000);
+});
+
+it('explains what SQS cannot show, and never receives from the live queue', async () => {
+  const sqs = await SqsEmulator.start();
+  onTestFinished(() => sqs.stop());
+  const { factory } = await withDeadLetters(sqs.url, 2);
+  sqs.requests.length = 0;
+  const page = await open(factory, '#/queues/emails');
+  await page.see('SQS cannot list');
+  await page.see('Needs Redis as the coordinator');
+  await page.getByRole('link', { name: 'dead 2' }).click();
+  await page.see('No job 1');
+  const received = sqs.requests
+    .filter(({ action }) => action === 'ReceiveMessage')
+    .map(({ QueueUrl }) => QueueUrl.split('/').at(-1));
+  expect(new Set(received)).toEqual(new Set(['emails-dead']));
+});
+
+describe('mounted under a path', () => {
+  const mounts = {
+    async Express(dashboard) {
+      const server = express()
+        .use(express.json())
+        .use('/admin/jobs', dashboard.handle)
+        .listen(0, '127.0.0.1');
+      await once(server, 'listening');
+      return server;
+    },
+    async Fastify(dashboard) {
+      const app = fastify().all('/admin/jobs*', (request, reply) =>
+        dashboard.handle(request.raw, reply.hijack().raw),
+      );
+      await app.listen({ port: 0, host: '127.0.0.1' });
+      return app.server;
+    },
+    async Hono(dashboard) {
+      const { serve } = await import('@hono/node-server');
+      const { fetch } = new Hono().mount('/admin/jobs', dashboard.fetch);
+      const server = serve({ fetch, port: 0, hostname: '127.0.0.1', overrideGlobalObjects: false });
+      await once(server, 'listening');
+      return server;
+    },
+  };
+  it.each(Object.keys(mounts))('of %s', async (name) => {
+    const { factory, queue } = await withDeadLetters('memory:', 1);
+    const server = await mounts[name](createDashboard(factory));
+    onTestFinished(() => server.close().closeAllConnections());
+    const page = await visit(`http://127.0.0.1:${server.address().port}/admin/jobs#/queues/emails`);
+    await page.push('Pause');
+    await expect.poll(() => queue.isPaused()).toBe(true);
+  });
+});
+
+describe('its guards', () => {
+  const own = { 'x-taskq': '1' };
+  const basic = (password) => ({ ...own, authorization: `Basic ${btoa(`any:${password}`)}` });
+  it.each([
+    [200, {}, own],
+    [403, {}, {}],
+    [403, {}, { ...own, origin: 'http://other.example' }],
+    [403, {}, { ...own, origin: 'http://localhost:1' }],
+    [403, {}, { ...own, 'sec-fetch-site': 'cross-site' }],
+    [403, {}, { ...own, host: 'other.example' }],
+    [200, { allowedHosts: ['jobs.example'] }, { ...own, host: 'jobs.example:443' }],
+    [403, { readOnly: true }, own],
+    [401, { password: 'a:b' }, own],
+    [401, { password: 'a:b' }, basic('a')],
+    [200, { password: 'a:b' }, basic('a:b')],
+  ])('answer %i to a write with %j and %j', async (status, options, headers) => {
+    const factory = await connect('memory:');
+    const queue = factory.registerQueue({ name: 'q' });
+    const request = new Request('http://localhost/taskq-api/act?queue=q&action=pause', {
+      method: 'POST',
+      headers,
+    });
+    const response = await createDashboard(factory, options).fetch(request);
+    expect([response.status, await queue.isPaused()]).toEqual([status, status === 200]);
+    expect(response.headers.get('content-security-policy')).toContain("default-src 'none'");
+  });
+
+  it('refuse an address that is not loopback without a password', async () => {
+    await expect(
+      createDashboard(await connect('memory:')).listen({ host: '0.0.0.0' }),
+    ).rejects.toThrow('only with a password');
+  });
+});
