@@ -1,4 +1,4 @@
-import { defineTask, openFactory, type AddOptions, type QueueOptions } from 'taskq';
+import { defineTask, openFactory, type AddOptions, type Queue, type QueueOptions } from 'taskq';
 import type { Contender, Needs, Payload, Work } from './contender.ts';
 
 const job = defineTask<Payload>({ name: 'job', minBackoff: 0 });
@@ -14,15 +14,21 @@ export async function openTaskq(
   { workers, delay }: Needs,
   variant: Variant = {},
 ): Promise<Contender> {
+  const open = async (): Promise<Queue> => {
+    const queue = (await openFactory(url, { logger })).registerQueue({
+      name: 'bench',
+      tasks: [job.withHandler((payload, ctx) => work.handler(payload, ctx.attempt))],
+      minWorkers: workers,
+      maxWorkers: workers,
+      ...variant.queue,
+    });
+    await queue.counts();
+    return queue;
+  };
   let work: Work;
-  const queue = (await openFactory(url, { logger })).registerQueue({
-    name: 'bench',
-    tasks: [job.withHandler((payload, ctx) => work.handler(payload, ctx.attempt))],
-    minWorkers: workers,
-    maxWorkers: workers,
-    ...variant.queue,
-  });
-  await queue.counts();
+  // On Redis the worker has connections of its own, as it would in another process.
+  const queue = await open();
+  const { consumer } = url === 'memory:' ? queue : await open();
   const options = delay ? { delay } : undefined;
   return {
     add: (payload) => queue.add(job, payload, options),
@@ -30,7 +36,7 @@ export async function openTaskq(
     request: (payload) => queue.request(job, payload),
     consume(given) {
       work = given;
-      return queue.consumer.on('completed', given.onDone).start();
+      return consumer.on('completed', given.onDone).start();
     },
   };
 }

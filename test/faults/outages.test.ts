@@ -102,7 +102,7 @@ describe.concurrent('outages', { timeout: 120_000 }, () => {
 
   // A script's first call on a connection carries its source, which is how the proxy knows it.
   it.for([
-    ['an add', 'local extras'],
+    ['an add', 'local anyDead'],
     ['a reserve', 'local function sweep'],
     ['a retry', 'local now, front'],
     ['a delete', 'local ids, _, lost'],

@@ -19,6 +19,8 @@ export interface AdapterContext {
 export interface Call {
   /** Aborts when the core has given up on the call. From then on, send nothing more for it. */
   readonly signal: AbortSignal;
+  /** The same as `signal.aborted`, without the cost of making the signal. */
+  readonly givenUp?: boolean;
 }
 
 export interface BackendLimits {

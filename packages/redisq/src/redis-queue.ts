@@ -1,5 +1,6 @@
 import type { Call, Delivery, LeaseOutcome } from '@taskq/core';
 import type { Argument, Connection, Script } from './connection/connection.ts';
+import { PLAIN_KEYS } from './lua/add.ts';
 import { QUEUE_KEYS } from './lua/helpers.ts';
 
 /** How often a queue in use is listed again, in case the list was wiped. */
@@ -15,6 +16,7 @@ export class RedisQueue {
   readonly connection: Connection;
   readonly stem: string;
   readonly keys: readonly string[];
+  readonly plainKeys: readonly string[];
   readonly channel: string;
   readonly #name: string;
   #listed = { generation: -1, at: 0 };
@@ -24,6 +26,7 @@ export class RedisQueue {
     this.#name = name;
     this.stem = connection.stem(name);
     this.keys = QUEUE_KEYS.map((key) => this.stem + key);
+    this.plainKeys = PLAIN_KEYS.map((key) => this.stem + key);
     this.channel = connection.channel(`${this.stem}wake`);
   }
 
@@ -39,9 +42,9 @@ export class RedisQueue {
     call?: Call,
   ): Promise<LeaseOutcome[]> {
     const tokens = deliveries.map(({ token }) => token).join(' ');
-    const ids = deliveries.map(({ id }) => id);
-    const outcomes = new Array<LeaseOutcome>(ids.length).fill('ok');
-    const lost = await this.run<number[]>(lua, [tokens, ...ids, ...further], call);
+    const ids = deliveries.map(({ id }) => id).join('\n');
+    const outcomes = new Array<LeaseOutcome>(deliveries.length).fill('ok');
+    const lost = await this.run<number[]>(lua, [tokens, ids, ...further], call);
     for (const position of lost) outcomes[position - 1] = 'lost';
     return outcomes;
   }

@@ -79,7 +79,7 @@ export class Reserver {
     this.#quiet = { until: this.#clock.now() + quiet, wakeups };
     if (!ids) return [];
 
-    if (call.signal.aborted) {
+    if (call.givenUp) {
       this.#unanswered.add(token);
       this.#undo().catch(noop);
       return [];

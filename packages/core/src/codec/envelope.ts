@@ -1,4 +1,5 @@
 import { undecodable } from './args.ts';
+import { readBare, writeBare } from './bare-envelope.ts';
 import { pack, unpackInPlace } from './msgpack.ts';
 import { toStorable } from './storable.ts';
 import { isStoredError, type StoredError } from './stored-error.ts';
@@ -97,7 +98,10 @@ const META_TESTS = Object.entries({
   raw: isFlag,
 } satisfies Record<keyof Meta, (value: unknown) => boolean>);
 
-export function encodeEnvelope({ id, task, args, addedAt, meta }: Envelope): Buffer {
+export function encodeEnvelope(envelope: Envelope): Buffer {
+  const { id, task, args, addedAt, meta } = envelope;
+  const bare = meta === NO_META && writeBare(envelope);
+  if (bare) return bare;
   const fields: unknown[] = [FORMAT_VERSION, id, task, args, addedAt];
   if (meta !== NO_META) {
     const present = Object.entries<unknown>(meta).filter(([, value]) => value !== undefined);
@@ -108,6 +112,8 @@ export function encodeEnvelope({ id, task, args, addedAt, meta }: Envelope): Buf
 
 /** Throws `UNDECODABLE` for anything that is not an envelope. */
 export function decodeEnvelope(body: Buffer): Envelope | NewerEnvelope {
+  const bare = readBare(body, NO_META);
+  if (bare) return bare;
   try {
     const fields = unpackInPlace(body);
     const [version, id, task, args, addedAt, meta] = (

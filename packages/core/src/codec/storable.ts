@@ -10,7 +10,32 @@ import { bytesOfView } from './tagged.ts';
  * What cannot arrive equal is refused, with its path from `root`.
  */
 export function toStorable(value: unknown, root: string): unknown {
-  return new Copier(root).copy(value);
+  return isPlain(value, PLAIN_DEPTH) ? value : new Copier(root).copy(value);
+}
+
+/** Few levels and short lists, so that this check stays quick whatever it is given. */
+const PLAIN_DEPTH = 3;
+const PLAIN_WIDTH = 100;
+
+/** Whether msgpackr stores the value as it is, like most args. That spares the copy. */
+function isPlain(value: unknown, depth: number): boolean {
+  if (typeof value === 'string') return value.isWellFormed();
+  if (typeof value === 'number') return !Object.is(value, -0);
+  if (typeof value !== 'object') return typeof value === 'boolean';
+  if (value === null) return true;
+  if (depth === 0) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === Array.prototype) {
+    const items = value as unknown[];
+    return items.length <= PLAIN_WIDTH && items.findIndex((item) => !isPlain(item, depth - 1)) < 0;
+  }
+  if (prototype !== Object.prototype) return false;
+  let width = 0;
+  for (const key in value) {
+    if (++width > PLAIN_WIDTH || key === '__proto__' || key === 'constructor' || !key.isWellFormed()) return false;
+    if (!isPlain((value as Record<string, unknown>)[key], depth - 1)) return false;
+  }
+  return Object.getOwnPropertySymbols(value).length === 0;
 }
 
 class Copier {

@@ -1,6 +1,7 @@
 import { Alarm, type Clock } from '../clock.ts';
 import type { TaskqError } from '../errors.ts';
 import { LazySignal } from '../store/caller.ts';
+import { isThenable } from '../util/async.ts';
 
 /** How long an aborted handler keeps its worker, before it is reported and left behind. */
 export const GRACE = 1000;
@@ -53,19 +54,17 @@ export class WorkerPool {
     return Math.max(0, this.size - this.#runs.size);
   }
 
+  /** A handler that returns no promise is over when this returns. */
   start(run: Run): void {
     this.#runs.add(run);
-    this.#alarm.ringBy(run.expiresAt);
-    const succeed = (result: unknown): void => {
-      if (!run.reason) run.succeeded(result);
-      this.#vacate(run, false);
-    };
-    const fail = (error: unknown): void => {
-      if (!run.reason) run.failed(error);
-      this.#vacate(run, false);
-    };
-    // Always through a promise, so that a chain of synchronous handlers does not grow the stack.
-    new Promise((resolve) => resolve(run.work())).then(succeed, fail);
+    let result: unknown;
+    try {
+      result = run.work();
+      if (isThenable(result)) return this.#follow(run, result);
+    } catch (error) {
+      return this.#fail(run, error);
+    }
+    this.#succeed(run, result);
   }
 
   interrupt(run: Run, reason: TaskqError): void {
@@ -87,6 +86,24 @@ export class WorkerPool {
   close(): void {
     this.#runs.clear();
     this.#alarm.cancel();
+  }
+
+  #follow(run: Run, result: PromiseLike<unknown>): void {
+    this.#alarm.ringBy(run.expiresAt);
+    Promise.resolve(result).then(
+      (value) => this.#succeed(run, value),
+      (error: unknown) => this.#fail(run, error),
+    );
+  }
+
+  #succeed(run: Run, result: unknown): void {
+    if (!run.reason) run.succeeded(result);
+    this.#vacate(run, false);
+  }
+
+  #fail(run: Run, error: unknown): void {
+    if (!run.reason) run.failed(error);
+    this.#vacate(run, false);
   }
 
   #expire(): void {

@@ -46,7 +46,7 @@ class HandlerRun extends TurnRun {
 
   succeeded(result: unknown): void {
     if (this.#stage !== 'handling') return;
-    void this.turn.around.settler.complete(this.job, result, this.observe('succeeded'));
+    this.turn.around.settler.completeSoon(this.job, result, this.observe('succeeded'));
   }
 
   failed(thrown: unknown): void {
@@ -105,6 +105,6 @@ class BatchRun extends TurnRun {
       else done.push(job);
     }
     const duration = this.observe(done.length > 0 ? 'succeeded' : result);
-    for (const job of done) void around.settler.complete(job, undefined, duration);
+    for (const job of done) around.settler.completeSoon(job, undefined, duration);
   }
 }

@@ -62,22 +62,31 @@ export class Settler {
   }
 
   complete(job: Job, result: unknown, duration: number): Promise<boolean> {
-    const { queue, events, tally } = this.#parts;
     return this.#settle(job, async () => {
       const outcome = await (job.forward
         ? this.#forward(job, job.forward)
         : this.#leave(job, { state: 'done', result }, () => this.#moves.delete(job)));
-      if (!this.#confirmed(job, outcome)) return false;
-      tally.processed++;
-      queue.totals?.count('done');
-      if (events.has('completed')) {
-        const { id, task } = job.envelope;
-        const [{ attempt }, { name }] = [job, queue.config];
-        const forwardedTo = job.forward?.target.config.name;
-        events.emit('completed', { id, task, queue: name, attempt, result, duration, forwardedTo });
-      }
-      return true;
+      return this.#completed(job, outcome, result, duration);
     });
+  }
+
+  /** `complete` for a caller that does not wait. A plain delete then needs no promise. */
+  completeSoon(job: Job, result: unknown, duration: number): void {
+    const { queue, leases, onSettled } = this.#parts;
+    if (job.settling || job.forward || job.progress || job.renewal || this.#moves.concernsFleet(job)) {
+      return void this.complete(job, result, duration);
+    }
+    job.settling = true;
+    void leases.end(job);
+    const resolve = (outcome: LeaseOutcome): void => {
+      this.#completed(job, outcome, result, duration);
+      onSettled(job, undefined);
+    };
+    const reject = (): void => {
+      job.settling = false;
+      void this.complete(job, result, duration);
+    };
+    queue.store.deleteInto({ resolve, reject }, job.delivery);
   }
 
   retry(job: Job, error: Error, { delay, countAttempt }: Retry): Promise<boolean> {
@@ -151,6 +160,19 @@ export class Settler {
       void leases.end(job);
       onSettled(job, failure);
     }
+  }
+
+  #completed(job: Job, outcome: Settled, result: unknown, duration: number): boolean {
+    const { queue, events, tally } = this.#parts;
+    if (!this.#confirmed(job, outcome)) return false;
+    tally.processed++;
+    queue.totals?.count('done');
+    if (events.has('completed')) {
+      const { id, task } = job.envelope;
+      const forwardedTo = job.forward?.target.config.name;
+      events.emit('completed', { id, task, queue: queue.config.name, attempt: job.attempt, result, duration, forwardedTo });
+    }
+    return true;
   }
 
   async #fail(job: Job, { error, ran, discard = false }: FinalFailure): Promise<boolean> {

@@ -55,6 +55,7 @@ export class Shift implements LaneHost {
   readonly #onStep: () => void;
   readonly #abandon = new AbortController();
   #stopping = false;
+  #dispatching = false;
   #closed: Promise<unknown> | undefined;
   #sliceStart: number | undefined;
   #sliceStarts = 0;
@@ -157,8 +158,12 @@ export class Shift implements LaneHost {
   }
 
   #dispatch(): void {
+    // A synchronous handler frees its worker from within the loop below.
+    if (this.#dispatching) return;
+    this.#dispatching = true;
     let now = this.clock.now();
     while (this.pool.free > 0 && this.#startNext(now)) now = this.clock.now();
+    this.#dispatching = false;
     const backlogged = this.pool.free === 0 && this.lanes.some((lane) => lane.hasBacklog(now));
     this.#scaler.noteLoad(backlogged, now);
   }

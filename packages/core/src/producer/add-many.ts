@@ -1,18 +1,17 @@
 import { isRetryable, TaskqError } from '../errors.ts';
 import { invalidOption, mustBe } from '../options/check.ts';
 import type { QueueRuntime } from '../runtime.ts';
+import { Pulse } from '../util/async.ts';
 import { afterTick } from '../util/ticks.ts';
 import { AddError, AddManyError } from './add-errors.ts';
-import { resolveAddOptions, type AddResult } from './add-options.ts';
+import { resolveAddOptions, type AddResult, type AddSettings } from './add-options.ts';
 
-type Outcome = AddResult | AddError;
-
-/** The most items, and the most bytes, to encode before giving the backend time to catch up. */
-const WINDOW = { items: 1000, bytes: 8 * 1024 * 1024 };
+/** The most bytes to encode before giving the backend time to catch up. */
+const STEP_BYTES = 8 * 1024 * 1024;
 
 /**
- * Adds a list of any length, a window at a time, so that memory stays bounded and each item has
- * the whole `addTimeout`. One window is encoded while the one before is on its way.
+ * Adds a list of any length, a batch at a time, so that memory stays bounded and each item has the
+ * whole `addTimeout`. One batch is encoded while those before it are on their way.
  */
 export async function addMany(
   queue: QueueRuntime,
@@ -21,59 +20,58 @@ export async function addMany(
   options: unknown,
 ): Promise<AddResult[]> {
   if (!Array.isArray(argsList)) throw mustBe('addMany: the list of args', 'an array', argsList);
-  const target = queue.producer.target(task);
-  const optionsFor = perItem(options);
-  const { backlog, backend, nextId } = queue.factory;
-  const windowItems = Math.min(WINDOW.items, backend.limits.maxBatch * backend.limits.maxCalls);
+  const { producer, config, factory } = queue;
+  const { name } = producer.target(task);
+  const settingsFor = perItem(options);
+  const { maxBatch, maxCalls } = factory.backend.limits;
   const items = Array.from<unknown>(argsList);
-  const refuse = (cause: unknown): AddError =>
-    new AddError({ queue: queue.config.name, task: target.name, id: nextId() }, cause);
-  const addOne = (args: unknown, index: number): Promise<Outcome> => {
+  const outcomes = new Array<AddResult | AddError>(items.length);
+  const refuse = (cause: unknown): AddError => new AddError({ queue: config.name, task: name, id: factory.nextId() }, cause);
+
+  const settled = new Pulse();
+  const state = { underWay: 0, failed: false, outage: false };
+  const addOne = (index: number): void => {
+    const finish = (outcome: AddResult | AddError): void => {
+      outcomes[index] = outcome;
+      state.underWay--;
+      state.failed ||= outcome instanceof AddError;
+      state.outage ||= outcome instanceof AddError && isRetryable(outcome.cause);
+      settled.fire();
+    };
+    state.underWay++;
     try {
-      const adding = queue.producer.add(task, args, optionsFor(args, index));
-      return adding.catch((error: unknown) => error as AddError);
+      producer.submit(task, items[index], undefined, settingsFor(items[index], index), finish, finish);
     } catch (error) {
-      return Promise.resolve(refuse(error));
+      finish(refuse(error));
     }
   };
 
-  const outcomes: Outcome[] = [];
-  let underWay: Promise<Outcome[]> = Promise.resolve([]);
-  let outage: AddError | undefined;
-  for (let next = 0; next < items.length && !outage;) {
-    const window: Promise<Outcome>[] = [];
-    const full = backlog.bytes + WINDOW.bytes;
-    while (next < items.length && window.length < windowItems && backlog.bytes < full) {
-      window.push(addOne(items[next], next++));
-    }
-    const earlier = await underWay;
-    underWay = Promise.all(window);
-    outcomes.push(...earlier);
-    outage = earlier.find(isOutage);
+  let next = 0;
+  const idle = factory.backlog.bytes;
+  const isCrowded = (): boolean =>
+    state.underWay > maxBatch * (maxCalls - 1) || (state.underWay > 0 && factory.backlog.bytes > idle + STEP_BYTES);
+  while (next < items.length && !state.outage) {
+    const [end, full] = [Math.min(items.length, next + maxBatch), factory.backlog.bytes + STEP_BYTES];
+    while (next < end && factory.backlog.bytes < full) addOne(next++);
     await new Promise<void>(afterTick);
+    while (isCrowded()) await settled.next();
   }
-  outcomes.push(...(await underWay));
+  while (state.underWay > 0) await settled.next();
 
-  if (outage) {
-    const cause = new TaskqError('BACKEND', 'It was not tried, after an earlier item timed out');
-    while (outcomes.length < items.length) outcomes.push(refuse(cause));
-  }
-  if (outcomes.some((outcome) => outcome instanceof AddError)) throw new AddManyError(outcomes);
+  const untried = new TaskqError('BACKEND', 'It was not tried, after an earlier item timed out');
+  while (next < items.length) outcomes[next++] = refuse(untried);
+  if (state.failed) throw new AddManyError(outcomes);
   return outcomes as AddResult[];
 }
 
-function isOutage(outcome: Outcome): outcome is AddError {
-  return outcome instanceof AddError && isRetryable(outcome.cause);
-}
-
-function perItem(options: unknown): (args: unknown, index: number) => unknown {
-  if (typeof options === 'function') return options as (args: unknown, index: number) => unknown;
-  const { id, once } = resolveAddOptions(options);
-  const fixed = (id && 'id') ?? (once?.key && 'once');
-  if (fixed) {
-    throw invalidOption(
-      `addMany: one "${fixed}" for all items would store only one. Pass a function: (args) => ({ ${fixed} })`,
-    );
+function perItem(options: unknown): (args: unknown, index: number) => AddSettings {
+  if (typeof options === 'function') {
+    return (args, index) => resolveAddOptions((options as (args: unknown, index: number) => unknown)(args, index));
   }
-  return () => options;
+  const settings = resolveAddOptions(options);
+  const fixed = (settings.id && 'id') ?? (settings.once?.key && 'once');
+  if (!fixed) return () => settings;
+  throw invalidOption(
+    `addMany: one "${fixed}" for all items would store only one. Pass a function: (args) => ({ ${fixed} })`,
+  );
 }

@@ -1,3 +1,4 @@
+import type { AddOutcome } from '../backend.ts';
 import { compressIfSmaller, packValue } from '../codec/args.ts';
 import { callbackFailed, TaskqError } from '../errors.ts';
 import { runLayers, type OutgoingMessage } from '../middleware.ts';
@@ -6,15 +7,51 @@ import type { QueueRuntime } from '../runtime.ts';
 import { applySchema } from '../schema.ts';
 import { closedError } from '../store/caller.ts';
 import { definitionOf, type TaskDefinition } from '../task.ts';
-import { Sequencer } from '../util/async.ts';
+import { Sequencer, type Sink } from '../util/async.ts';
 import { AddError } from './add-errors.ts';
 import { addChecks, resolveAddOptions, type AddResult, type AddSettings } from './add-options.ts';
-import { send } from './send.ts';
+import { send, type Draft } from './send.ts';
 
 /** A task to add: its name, and its definition where this process has one. */
 export interface Target {
   readonly name: string;
   readonly definition: TaskDefinition | undefined;
+}
+
+/** One add, from the caller's call until it has its answer. */
+class PendingAdd implements Sink<AddOutcome> {
+  id: string;
+  task = '';
+  /** What it counts for in the backlog, once it is in there. */
+  bytes: number | undefined = undefined;
+  readonly #queue: QueueRuntime;
+  readonly #resolve: (result: AddResult) => void;
+  readonly #reject: (error: AddError) => void;
+
+  constructor(queue: QueueRuntime, id: string, resolve: (result: AddResult) => void, reject: (error: AddError) => void) {
+    this.id = id;
+    this.#queue = queue;
+    this.#resolve = resolve;
+    this.#reject = reject;
+    queue.producer.pending++;
+  }
+
+  resolve(outcome: AddOutcome): void {
+    this.#leave();
+    this.#resolve(outcome === 'stored' ? { id: this.id, duplicate: false } : { id: outcome.duplicateOf, duplicate: true });
+  }
+
+  reject(error: unknown): void {
+    const { id, task } = this;
+    this.#leave();
+    const own = error instanceof AddError && error.id === id;
+    this.#reject(own ? error : new AddError({ queue: this.#queue.config.name, task, id }, error));
+  }
+
+  #leave(): void {
+    this.#queue.producer.pending--;
+    if (this.bytes !== undefined) this.#queue.factory.backlog.leave(this.bytes);
+  }
 }
 
 /** Takes an add from the caller's values to the backend: checks, middleware, encoding, storing. */
@@ -38,88 +75,83 @@ export class Producer {
   }
 
   /** Rejects with an `AddError`, whatever the cause. `checked` stands in for the options. */
-  async add(
+  add(task: unknown, args: unknown, options: unknown, checked?: AddSettings): Promise<AddResult> {
+    return new Promise((resolve, reject) => this.submit(task, args, options, checked, resolve, reject));
+  }
+
+  /** `add` without a promise, of which a long list would need one for each item. */
+  submit(
     task: unknown,
     args: unknown,
     options: unknown,
-    checked?: AddSettings,
-  ): Promise<AddResult> {
-    const { config, factory, middleware } = this.#queue;
-    let id = factory.nextId();
-    let target: Target | undefined;
-    this.pending++;
+    checked: AddSettings | undefined,
+    resolve: (result: AddResult) => void,
+    reject: (error: AddError) => void,
+  ): void {
+    const { factory, middleware } = this.#queue;
+    const add = new PendingAdd(this.#queue, factory.nextId(), resolve, reject);
     try {
-      target = this.target(task);
+      const target = this.target(task);
+      add.task = target.name;
       const settings = checked ?? resolveAddOptions(options);
-      id = settings.id ?? id;
+      add.id = settings.id ?? add.id;
       if (!factory.acceptsAdds) throw closedError();
-      return await (middleware.add.length === 0
-        ? this.#store(id, target, args, settings)
-        : this.#storeThroughMiddleware(id, target, args, settings));
+      if (middleware.add.length === 0) return this.#store(add, target, args, settings);
+
+      // Counted from here, so that a close waits for an add that is still in middleware.
+      factory.backlog.enter(0);
+      add.bytes = 0;
+      this.#storeThroughMiddleware(add.id, target, args, settings).then(
+        ({ id, duplicate }) => add.resolve(duplicate ? { duplicateOf: id } : 'stored'),
+        (error: unknown) => add.reject(error),
+      );
     } catch (error) {
-      if (error instanceof AddError && error.id === id) throw error;
-      throw new AddError({ queue: config.name, task: target?.name ?? '', id }, error);
-    } finally {
-      this.pending--;
+      add.reject(error);
     }
   }
 
-  async #storeThroughMiddleware(
-    id: string,
-    target: Target,
-    args: unknown,
-    settings: AddSettings,
-  ): Promise<AddResult> {
-    const { config, factory, middleware, reporter } = this.#queue;
-    const message: OutgoingMessage = {
-      id,
-      queue: config.name,
-      task: target.name,
-      args,
-      headers: { ...settings.headers },
+  async #storeThroughMiddleware(id: string, target: Target, args: unknown, settings: AddSettings): Promise<AddResult> {
+    const { config, middleware, reporter } = this.#queue;
+    const message: OutgoingMessage = { id, queue: config.name, task: target.name, args, headers: { ...settings.headers } };
+    const store = (resolve: (result: AddResult) => void, reject: (error: AddError) => void): void => {
+      const add = Object.assign(new PendingAdd(this.#queue, id, resolve, reject), { task: target.name });
+      try {
+        const headers = addChecks.headers(message.headers, 'The headers after middleware');
+        this.#store(add, target, message.args, { ...settings, headers });
+      } catch (error) {
+        add.reject(error);
+      }
     };
     let stored: Promise<AddResult> | undefined;
-    // Counted from here, so that a close waits for an add that is still in middleware.
-    factory.backlog.enter(0);
     try {
-      await runLayers(middleware.add, message, () => {
-        const headers = addChecks.headers(message.headers, 'The headers after middleware');
-        return (stored = this.#store(id, target, message.args, { ...settings, headers }));
-      });
+      await runLayers(middleware.add, message, () => (stored = new Promise(store)));
     } catch (error) {
       if (!stored) throw error;
       // The caller must hear what became of the message, whatever the middleware did afterwards.
       await stored;
       reporter.error(callbackFailed('Middleware for add', error));
-    } finally {
-      factory.backlog.leave(0);
     }
     if (stored) return stored;
     throw new TaskqError('CALLBACK_FAILED', 'Middleware for add neither called next() nor threw');
   }
 
-  async #store(
-    id: string,
-    target: Target,
-    args: unknown,
-    settings: AddSettings,
-  ): Promise<AddResult> {
-    const { factory } = this.#queue;
-    const now = factory.clock.now();
-    // Packed before the first await, so that the caller may go on to change the args.
+  /** Either throws, or sees to it that the add is settled. */
+  #store(add: PendingAdd, { name, definition }: Target, args: unknown, settings: AddSettings): void {
+    const { clock, backlog } = this.#queue.factory;
+    // Packed at once, so that the caller may go on to change the args.
     const packed = packValue(args, 'args');
-    factory.backlog.enter(packed.length);
-    try {
-      const checking = target.definition && applySchema(target.definition, args);
-      if (checking instanceof Promise) await checking;
-      const outcome = await this.#inOrder.run(compressIfSmaller(packed), (stored) =>
-        send(this.#queue, { id, task: target.name, packed, settings, now }, stored),
-      );
-      return outcome === 'stored'
-        ? { id, duplicate: false }
-        : { id: outcome.duplicateOf, duplicate: true };
-    } finally {
-      factory.backlog.leave(packed.length);
-    }
+    const draft = { id: add.id, task: name, packed, settings, now: clock.now() };
+    backlog.enter(packed.length);
+    add.bytes = packed.length;
+    const checking = definition?.schema && applySchema(definition, args);
+    const waiting = checking instanceof Promise ? checking.then(() => this.#send(draft, add)) : this.#send(draft, add);
+    waiting?.catch((error: unknown) => add.reject(error));
+  }
+
+  #send(draft: Draft, add: PendingAdd): Promise<undefined> | undefined {
+    return this.#inOrder.run(compressIfSmaller(draft.packed), (stored) => {
+      send(this.#queue, draft, stored, add);
+      return undefined;
+    });
   }
 }

@@ -1,6 +1,7 @@
 import type { Call, PerItem } from '../backend.ts';
 import { Alarm } from '../clock.ts';
 import { BackendError, isRetryable, toTaskqError, type TaskqError } from '../errors.ts';
+import type { Sink } from '../util/async.ts';
 import { Deque } from '../util/deque.ts';
 import { oncePerTick } from '../util/ticks.ts';
 import { retryPause, type Caller } from './caller.ts';
@@ -12,6 +13,8 @@ export interface BatcherOptions<Item, Result> {
   readonly timeout: number;
   /** How long an item may wait for its batch to fill. */
   readonly linger?: number;
+  /** So many items leave without waiting for their tick to end, if the server has nothing to do. */
+  readonly headStart?: number | undefined;
   readonly bytesOf?: (item: Item) => number;
   readonly send: (items: Item[], call: Call) => PerItem<Result>;
   /** Told of an item whose last try may have been applied, before it is sent again. */
@@ -25,8 +28,7 @@ export interface BatcherOptions<Item, Result> {
 interface Entry<Item, Result> {
   readonly item: Item;
   readonly deadline: number;
-  readonly resolve: (result: Result) => void;
-  readonly reject: (error: Error) => void;
+  readonly sink: Sink<Result>;
   lastError: TaskqError | undefined;
   mayBeApplied: boolean;
 }
@@ -51,18 +53,15 @@ export class Batcher<Item, Result> {
   }
 
   submit(item: Item, deadline?: number): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      deadline ??= this.#options.caller.clock.now() + this.#options.timeout;
-      this.#waiting.push({
-        item,
-        deadline,
-        resolve,
-        reject,
-        lastError: undefined,
-        mayBeApplied: false,
-      });
-      this.#flushSoon();
-    });
+    return new Promise((resolve, reject) => this.enqueue(item, { resolve, reject }, deadline));
+  }
+
+  enqueue(item: Item, sink: Sink<Result>, deadline?: number): void {
+    const { caller, timeout, headStart } = this.#options;
+    deadline ??= caller.clock.now() + timeout;
+    this.#waiting.push({ item, deadline, sink, lastError: undefined, mayBeApplied: false });
+    if (this.#waiting.length === headStart && this.#calls === 0) this.#flush();
+    else this.#flushSoon();
   }
 
   /** Ends the linger of what is waiting now. */
@@ -122,7 +121,7 @@ export class Batcher<Item, Result> {
           ? (results[index] as Result | Error)
           : new BackendError('The backend left an item unanswered');
       if (!(result instanceof Error)) {
-        return entry.resolve(interpret ? interpret(entry.item, result) : result);
+        return entry.sink.resolve(interpret ? interpret(entry.item, result) : result);
       }
       const error = (entry.lastError = toTaskqError(result));
       if (error instanceof BackendError && error.applied === 'unknown') {
@@ -157,7 +156,7 @@ export class Batcher<Item, Result> {
 /** The last try may have changed nothing where an earlier one did. */
 function fail<Item, Result>(entry: Entry<Item, Result>, error: TaskqError): void {
   const certain = !(error instanceof BackendError && error.applied === 'unknown');
-  entry.reject(
+  entry.sink.reject(
     entry.mayBeApplied && certain
       ? new BackendError(error.message, { cause: error, retryable: isRetryable(error) })
       : error,

@@ -26,6 +26,10 @@ export class LazySignal implements Call {
     return this.#controller.signal;
   }
 
+  get givenUp(): boolean {
+    return this.#reason !== undefined;
+  }
+
   get reason(): Error | undefined {
     return this.#reason;
   }

@@ -16,12 +16,15 @@ import type {
   ReserveRequest,
 } from '../backend.ts';
 import { BackendError, quote, TaskqError } from '../errors.ts';
+import type { Sink } from '../util/async.ts';
 import { clamp } from '../util/collections.ts';
 import { Batcher, type BatcherOptions } from './batcher.ts';
 import { CALL_TIMEOUT, type Caller } from './caller.ts';
 
 /** A purge takes as many steps as the queue is long. */
 const PURGE_TIMEOUT = 120_000;
+
+const HEAD_START = 50;
 
 /** On an approximate backend, only a poll that waits this long shows that the queue is empty. */
 export const SHORTEST_SURE_WAIT = 1000;
@@ -47,6 +50,7 @@ export class Store {
   readonly lease: number;
   /** When the last delayed message that went through here is due. */
   lastDueAt: number = -Infinity;
+  /** Kept only for an approximate backend. */
   lastAddedAt: number = -Infinity;
 
   readonly #caller: Caller;
@@ -70,6 +74,8 @@ export class Store {
       ...common,
       bytesOf,
       send: (messages, call) => backend.add(queue, messages, call),
+      // The server then works on the first part of a burst while the rest is being encoded.
+      headStart: backend.limits.maxCalls > 1 && backend.limits.linger === 0 ? HEAD_START : undefined,
       interpret: (message, outcome) => this.#added(message, outcome),
       onDoubt: (message) => this.#inDoubt.add(message),
     });
@@ -107,10 +113,14 @@ export class Store {
     );
   }
 
-  /** A delay beyond the backend's longest is cut; the envelope's `dueAt` covers the rest. */
   add(message: NewMessage, deadline?: number): Promise<AddOutcome> {
-    if (message.delay === 0) return this.#adds.submit(message, deadline);
-    return this.#adds.submit({ ...message, delay: this.#noteDelay(message.delay) }, deadline);
+    return new Promise((resolve, reject) => this.addInto({ resolve, reject }, message, deadline));
+  }
+
+  /** A delay beyond the backend's longest is cut; the envelope's `dueAt` covers the rest. */
+  addInto(sink: Sink<AddOutcome>, message: NewMessage, deadline?: number): void {
+    const delay = this.#noteDelay(message.delay);
+    this.#adds.enqueue(delay === message.delay ? message : { ...message, delay }, sink, deadline);
   }
 
   reserve(request: Omit<ReserveRequest, 'lease'>, abandon?: AbortSignal): Promise<Delivery[]> {
@@ -131,6 +141,10 @@ export class Store {
 
   delete(delivery: Delivery): Promise<LeaseOutcome> {
     return this.#deletes.submit(delivery);
+  }
+
+  deleteInto(sink: Sink<LeaseOutcome>, delivery: Delivery): void {
+    this.#deletes.enqueue(delivery, sink);
   }
 
   bury(delivery: Delivery, body: Buffer): Promise<LeaseOutcome> {
@@ -200,7 +214,7 @@ export class Store {
 
   /** A resend that meets its own first copy is not a duplicate. */
   #added(message: NewMessage, outcome: AddOutcome): AddOutcome {
-    this.lastAddedAt = this.#caller.clock.now();
+    if (this.backend.approximate) this.lastAddedAt = this.#caller.clock.now();
     if (outcome === 'stored') return outcome;
     return outcome.duplicateOf === message.id && this.#inDoubt.has(message) ? 'stored' : outcome;
   }

@@ -60,3 +60,9 @@ export class Sequencer {
     });
   }
 }
+
+/** Takes the answer in place of a promise, where there is one call for each message. */
+export interface Sink<T> {
+  resolve(value: T): void;
+  reject(error: Error): void;
+}

@@ -36,7 +36,7 @@ export class Replicated {
     let confirmed = firstCount;
     for (
       let waits = 1;
-      confirmed < this.#replicas && waits < WAIT.times && !call.signal.aborted;
+      confirmed < this.#replicas && waits < WAIT.times && !call.givenUp;
       waits++
     ) {
       [, confirmed] = await this.#link

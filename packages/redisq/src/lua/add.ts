@@ -6,17 +6,17 @@ export interface Extra {
   delay?: number | undefined;
   /** An absolute time, used instead of `delay`. */
   at?: number | undefined;
-  claim?: string;
+  claim?: string | undefined;
   /** The place in KEYS of the claim's expiring key. */
-  key?: number;
+  key?: number | undefined;
   /** Absent if the claim lasts as long as the message. */
   ttl?: number | undefined;
-  replace?: boolean;
+  replace?: boolean | undefined;
 }
 
 /**
  * KEYS:   the queue's, then the expiring key of each claim
- * ARGV:   channel, a JSON array with one `Extra` per message or '', then id, body, id, body…
+ * ARGV:   channel, [id, body, id, body…] as MessagePack, a JSON array with one `Extra` per message
  * Result: for each duplicate, its position from 1 and the id of the first message
  */
 export const ADD: Script = script(
@@ -27,9 +27,8 @@ export const ADD: Script = script(
   NOTE_SIZE,
   REMOVE_LIVE,
   `
-local ids = {}
-for i = 1, #ARGV / 2 - 1 do ids[i] = ARGV[2 * i + 1] end
-local extras = ARGV[2] ~= '' and cjson.decode(ARGV[2])
+local messages, extras, ids = cmsgpack.unpack(ARGV[2]), cjson.decode(ARGV[3]), {}
+for i = 1, #messages / 2 do ids[i] = messages[2 * i - 1] end
 local stored = redis.call('HMGET', bodies, unpack(ids))
 local buried = redis.call('EXISTS', dead) == 1 and redis.call('ZMSCORE', dead, unpack(ids)) or {}
 
@@ -61,19 +60,19 @@ local function claim(id, extra)
 end
 
 for i, id in ipairs(ids) do
-  local extra = extras and extras[i]
+  local extra = extras[i]
   local first = (stored[i] or buried[i] or seen[id]) and not replaced[id] and id
-    or extra and extra.claim and claim(id, extra)
+    or extra.claim and claim(id, extra)
   if first then
     duplicates[#duplicates + 1] = i
     duplicates[#duplicates + 1] = first
   else
     seen[id], replaced[id] = true, nil
-    noteSize(ARGV[2 * i + 2])
+    noteSize(messages[2 * i])
     local size = #fields
-    fields[size + 1], fields[size + 2] = id, ARGV[2 * i + 2]
-    local time = extra and extra.at
-    if extra and (time or extra.delay) then
+    fields[size + 1], fields[size + 2] = id, messages[2 * i]
+    local time = extra.at
+    if time or extra.delay then
       now = now or clock()
       time = time or now + extra.delay
     end
@@ -81,5 +80,34 @@ for i, id in ipairs(ids) do
   end
 end
 flush()
+return duplicates`,
+);
+
+export const PLAIN_KEYS = ['ready', 'dead', 'bodies', 'meta'] as const;
+
+/**
+ * ADD for messages with no `Extra`, which is most of them.
+ * KEYS:   PLAIN_KEYS
+ * ARGV:   channel, [id, body, id, body…] as MessagePack
+ * Result: as for ADD
+ */
+export const ADD_PLAIN: Script = script(
+  `local ${PLAIN_KEYS.join(', ')} = unpack(KEYS)`,
+  NOTE_SIZE,
+  `
+local messages, fresh, count, duplicates = cmsgpack.unpack(ARGV[2]), {}, 0, {}
+local anyDead = redis.call('EXISTS', dead) == 1
+for i = 1, #messages, 2 do
+  local id, body = messages[i], messages[i + 1]
+  if not (anyDead and redis.call('ZSCORE', dead, id)) and redis.call('HSETNX', bodies, id, body) == 1 then
+    noteSize(body)
+    count = count + 1
+    fresh[count] = id
+  else
+    duplicates[#duplicates + 1] = (i + 1) / 2
+    duplicates[#duplicates + 1] = id
+  end
+end
+if count > 0 and redis.call('RPUSH', ready, unpack(fresh)) == count then redis.pcall('PUBLISH', ARGV[1], '') end
 return duplicates`,
 );

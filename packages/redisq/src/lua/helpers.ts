@@ -78,18 +78,24 @@ local function readBodies(hash, ids)
 end`;
 
 /**
- * Checks deliveries against `held`. ARGV[2] has their tokens, and the ids start at ARGV[3].
+ * Checks deliveries against `held`. ARGV[2] has their tokens, joined by spaces, and ARGV[3] their
+ * ids, joined by newlines.
  * Returns the ids still held, the position of each, and the positions of the others.
  */
 export const FENCE = `
-local function fence(count)
-  local leases = redis.call('HMGET', held, unpack(ARGV, 3, 2 + count))
+local function fence()
+  local all, count = {}, 0
+  for id in string.gmatch(ARGV[3], '[^\\n]+') do
+    count = count + 1
+    all[count] = id
+  end
+  local leases = redis.call('HMGET', held, unpack(all))
   local ids, positions, lost, kept, i = {}, {}, {}, 0, 0
   for token in string.gmatch(ARGV[2], '[^ ]+') do
     i = i + 1
     if leases[i] and string.find(leases[i], token, 1, true) == 1 then
       kept = kept + 1
-      ids[kept], positions[kept] = ARGV[2 + i], i
+      ids[kept], positions[kept] = all[i], i
     else
       lost[#lost + 1] = i
     end

@@ -69,13 +69,15 @@ if state[2] or (lapseAt and lapseAt <= now) then lapseAt = sweep(now, state[2]) 
 local changeAt = math.min(promote(now) or math.huge, lapseAt or math.huge)
 local quiet = changeAt == math.huge and -1 or math.max(0, math.ceil(changeAt - now))
 
-local ids = redis.call('LRANGE', ready, 0, max - 1)
+-- One more than is taken shows whether the list will be empty.
+local ids = redis.call('LRANGE', ready, 0, max)
 if #ids == 0 then
   if state[4] and redis.call('EXISTS', bodies) == 0 then redis.call('HDEL', meta, 'large') end
   return {quiet}
 end
+if #ids > max then ids[#ids], quiet = nil, 0 end
 local found = state[4] and readBodies(bodies, ids) or redis.call('HMGET', bodies, unpack(ids))
-if #ids == max or #found < #ids then quiet = 0 end
+if #found < #ids then quiet = 0 end
 for i = #ids, #found + 1, -1 do ids[i] = nil end
 redis.call('LTRIM', ready, #ids, -1)
 if state[3] then ids, found = skipGone(ids, found) end
@@ -121,7 +123,7 @@ export const EXTEND: Script = script(
   NOTE_LEASE,
   EVEN_IF_FULL,
   `
-local ids, positions, lost = fence(#ARGV - 3)
+local ids, positions, lost = fence()
 if #ids == 0 then return lost end
 local deadline = math.ceil(clock() + ARGV[#ARGV])
 local tokens, fields = {}, {}
@@ -139,13 +141,13 @@ export const RELEASE: Script = script(
   ENQUEUE,
   FENCE,
   `
-local count = (#ARGV - 2) / 3
-local ids, positions, lost = fence(count)
+local count = (#ARGV - 3) / 2
+local ids, positions, lost = fence()
 if #ids == 0 then return lost end
 redis.call('HDEL', held, unpack(ids))
 local now, front, scored, changed, fields = clock(), {}, {}, {}, {}
 for i, id in ipairs(ids) do
-  local delay, body = tonumber(ARGV[2 + count + positions[i]]), ARGV[2 + 2 * count + positions[i]]
+  local delay, body = tonumber(ARGV[3 + positions[i]]), ARGV[3 + count + positions[i]]
   if delay > 0 then due(scored, now + delay, id) else front[#front + 1] = id end
   if body ~= '' then
     changed[#changed + 1] = id
@@ -166,7 +168,7 @@ export const DELETE: Script = script(
   FENCE,
   FORGET,
   `
-local ids, _, lost = fence(#ARGV - 2)
+local ids, _, lost = fence()
 if #ids == 0 then return lost end
 redis.call('HDEL', held, unpack(ids))
 forget(ids)
@@ -181,15 +183,14 @@ export const BURY: Script = script(
   FENCE,
   FORGET,
   `
-local count = (#ARGV - 2) / 2
-local ids, positions, lost = fence(count)
+local ids, positions, lost = fence()
 if #ids == 0 then return lost end
 redis.call('HDEL', held, unpack(ids))
 forget(ids)
 local now, scored, fields = clock(), {}, {}
 for i, id in ipairs(ids) do
   due(scored, now, id)
-  fields[2 * i - 1], fields[2 * i] = id, ARGV[2 + count + positions[i]]
+  fields[2 * i - 1], fields[2 * i] = id, ARGV[3 + positions[i]]
 end
 redis.call('HSET', deadBodies, unpack(fields))
 redis.call('ZADD', dead, unpack(scored))

@@ -1,0 +1,52 @@
+// Most envelopes have one shape: [1, id, task, args, addedAt], with short ASCII names and small args.
+// Writing and reading that directly takes a third of the time. The bytes are what msgpackr gives.
+import type { Envelope } from './envelope.ts';
+
+const FIVE_ITEMS = 0x95;
+const SHORT_STRING = 0xa0;
+const SHORT_BINARY = 0xc4;
+const FLOAT = 0xcb;
+
+/** Undefined if the envelope has another shape. */
+export function writeBare({ id, task, args, addedAt }: Envelope): Buffer | undefined {
+  if (id.length > 31 || task.length > 31 || args.length > 255 || addedAt < 2 ** 32) return undefined;
+  const body = Buffer.allocUnsafe(15 + id.length + task.length + args.length);
+  body[0] = FIVE_ITEMS;
+  body[1] = 1;
+  const argsAt = 4 + id.length + task.length;
+  if (!writeName(body, 2, id) || !writeName(body, 3 + id.length, task)) return undefined;
+  body[argsAt] = SHORT_BINARY;
+  body[argsAt + 1] = args.length;
+  body.set(args, argsAt + 2);
+  body[body.length - 9] = FLOAT;
+  body.writeDoubleBE(addedAt, body.length - 8);
+  return body;
+}
+
+/** Undefined if the body has another shape. */
+export function readBare(body: Buffer, meta: Envelope['meta']): Envelope | undefined {
+  if (body[0] !== FIVE_ITEMS || body[1] !== 1) return undefined;
+  const taskAt = endOfName(body, 2);
+  const argsAt = endOfName(body, taskAt);
+  const timeAt = argsAt + 2 + (body[argsAt + 1] ?? NaN);
+  if (body[argsAt] !== SHORT_BINARY || body[timeAt] !== FLOAT || timeAt + 9 !== body.length) return undefined;
+  const addedAt = body.readDoubleBE(timeAt + 1);
+  if (!(Math.abs(addedAt) <= 8.64e15)) return undefined;
+  const names = body.toString('latin1', 3, argsAt);
+  return { id: names.slice(0, taskAt - 3), task: names.slice(taskAt - 2), args: body.subarray(argsAt + 2, timeAt), addedAt, meta };
+}
+
+function writeName(body: Buffer, at: number, name: string): boolean {
+  body[at] = SHORT_STRING + name.length;
+  let all = 0;
+  for (let i = 0; i < name.length; i++) all |= body[at + 1 + i] = name.charCodeAt(i);
+  return all < 0x80;
+}
+
+/** NaN unless a short ASCII string starts there. */
+function endOfName(body: Buffer, at: number): number {
+  const length = (body[at] ?? NaN) - SHORT_STRING;
+  if (!(length >= 0 && length < 32)) return NaN;
+  for (let i = 1; i <= length; i++) if ((body[at + i] ?? 0x80) >= 0x80) return NaN;
+  return at + 1 + length;
+}
