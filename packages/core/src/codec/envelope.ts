@@ -76,7 +76,7 @@ const isTime = (value: unknown): value is number =>
   typeof value === 'number' && Math.abs(value) <= 8.64e15;
 const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 
-const META_TESTS = Object.entries({
+export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entries({
   zstd: isCount,
   headers: (value) => isObject(value) && Object.values(value).every((v) => typeof v === 'string'),
   dueAt: isTime,

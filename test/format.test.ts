@@ -1,0 +1,134 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { CreateQueueCommand, SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
+import { defineTask } from 'taskq';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { QUEUE_KEYS } from '../packages/redisq/src/lua/helpers.ts';
+import { connect, startRedis } from './rig/fixtures.ts';
+import { restoreSnapshot } from './rig/snapshot.ts';
+import { SqsEmulator } from './rig/sqs-emulator.ts';
+
+const fixture = (name) => JSON.parse(readFileSync(`test/fixtures/format-1/${name}.json`, 'utf8'));
+
+function register(factory) {
+  const ran = [];
+  const job = defineTask({
+    name: 'job',
+    handler: (args, { id, attempt, headers }) => void ran.push({ id, args, attempt, headers }),
+  });
+  const deadLetters = { maxAge: false };
+  return { ran, queue: factory.registerQueue({ name: 'main', tasks: [job], deadLetters }) };
+}
+
+const WAITING = [
+  { id: 'ready', args: new Map([['at', new Date(0)]]), attempt: 1, headers: { trace: 'abc' } },
+  { id: 'compressed', args: 'text '.repeat(1000) },
+  { id: 'for' },
+  { id: 'until', args: { b: 1, a: new Set([2n]) } },
+  { id: 'debounced' },
+];
+
+/** What both backends recorded alike. It ends with the queue resumed. */
+async function expectSharedState(queue) {
+  expect(await queue.totals()).toEqual({ done: 1, retried: 1, failed: 1 });
+  expect(await queue.result('done')).toEqual({ answer: 42n });
+  await expect(queue.result('dead')).rejects.toThrow('It failed for good');
+  expect((await queue.dead.list()).items).toMatchObject([
+    { id: 'dead', args: 'dead', attempts: 1, error: { name: 'PermanentError', code: 'PERMANENT' } },
+  ]);
+  expect(await queue.add('job', 0, { once: 'a key' })).toEqual({ id: 'for', duplicate: true });
+  expect(await addUntilAgain(queue)).toEqual({ id: 'until', duplicate: true });
+  expect(await queue.isPaused()).toBe(true);
+  await queue.resume();
+}
+
+const addUntilAgain = (queue) =>
+  queue.add('job', { a: new Set([2n]), b: 1 }, { once: { until: 'done' } });
+
+describe('what format 1 stored', () => {
+  it('opens whole on Redis', async () => {
+    const [redis, snapshot] = [await startRedis(), fixture('redis')];
+    expect(QUEUE_KEYS.filter((key) => !snapshot[`taskq:{main}:${key}`])).toEqual([]);
+    await restoreSnapshot(redis.url, snapshot);
+    const factory = await connect(redis.url);
+    const { queue, ran } = register(factory);
+
+    expect(await factory.listQueues()).toEqual(['main']);
+    expect(await queue.counts()).toMatchObject({ ready: 6, delayed: 2, running: 1, dead: 1 });
+    expect(await queue.get('retried')).toMatchObject({
+      state: 'delayed',
+      attempts: 1,
+      error: { message: 'It failed once' },
+    });
+    expect((await queue.get('delayed')).runAt).toEqual(new Date('2100-01-01T00:00:00Z'));
+    await expectSharedState(queue);
+
+    await queue.consumer.processAll();
+    expect(ran).toMatchObject([
+      { id: 'held', attempt: 1 },
+      { id: 'large', args: { length: 19_200 } },
+      ...WAITING,
+    ]);
+    await Promise.all([queue.runNow('retried'), queue.dead.retry('all')]);
+    await queue.consumer.processAll();
+    expect(
+      ran
+        .slice(7)
+        .map(({ id, attempt }) => `${id} ${attempt}`)
+        .sort(),
+    ).toEqual(['dead 1', 'retried 2']);
+    expect(await addUntilAgain(queue)).toMatchObject({ duplicate: false });
+
+    const ticks = factory.registerQueue({ name: 'ticks' });
+    ticks.schedule('job', 'tick', { every: '1m', catchUp: 'last' });
+    await expect.poll(async () => (await ticks.counts()).ready).toBeGreaterThan(0);
+  });
+
+  it('opens whole on SQS, with its coordinator', async () => {
+    const [redis, sqs, { queues, coordinator }] = [
+      await startRedis(),
+      await SqsEmulator.start(),
+      fixture('sqs'),
+    ];
+    const client = new SQSClient({ endpoint: sqs.endpoint, region: 'us-east-1' });
+    onTestFinished(() => sqs.stop());
+    await restoreSnapshot(redis.url, coordinator);
+    for (const [QueueName, bodies] of Object.entries(queues)) {
+      const { QueueUrl } = await client.send(new CreateQueueCommand({ QueueName }));
+      for (const MessageBody of bodies)
+        await client.send(new SendMessageCommand({ QueueUrl, MessageBody }));
+    }
+    client.destroy();
+    const { queue, ran } = register(await connect(sqs.url, { redis: redis.url }));
+    await expectSharedState(queue);
+
+    await queue.consumer.processAll();
+    const byId = (a, b) => a.id.localeCompare(b.id);
+    expect(ran.sort(byId)).toMatchObject(WAITING.toSorted(byId));
+    expect(await queue.counts()).toMatchObject({ ready: 0, delayed: 2, running: 0, dead: 1 });
+    expect(await addUntilAgain(queue)).toMatchObject({ duplicate: false });
+  });
+});
+
+it('a producer that follows docs/format.md wakes a worker, and its call-once key holds', async () => {
+  const redis = await startRedis();
+  const { queue, ran } = register(await connect(redis.url));
+  await queue.consumer.start();
+  await expect.poll(() => redis.info('pubsub_channels')).toBe('2');
+
+  // [1, "a", "job", bin({ "n": 7 }), 1000]
+  const envelope = Buffer.from('9501a161a36a6f62c40481a16e07cd03e8', 'hex');
+  await redis.call('HSET', 'taskq:{main}:bodies', 'a', envelope);
+  await redis.call('RPUSH', 'taskq:{main}:ready', 'a');
+  await redis.call('PUBLISH', 'taskq:{main}:wake@0', '');
+  await expect.poll(() => ran).toMatchObject([{ id: 'a', args: { n: 7 } }]);
+
+  // ["object", "n", 7]
+  const canonical = Buffer.from('93a66f626a656374a16e07', 'hex');
+  const digest = createHash('sha256')
+    .update('["job","once"]')
+    .update(canonical)
+    .digest('base64url');
+  await redis.call('SET', `taskq:{main}:once:${digest.slice(0, 22)}`, 'a');
+  expect(await queue.add('job', { n: 7 }, { once: {} })).toEqual({ id: 'a', duplicate: true });
+});
