@@ -1,0 +1,44 @@
+import { expect, it } from 'vitest';
+import { workbench } from '../../../../test/rig/parts.ts';
+import { Leases } from './leases.ts';
+
+async function setUp(count, backend) {
+  const bench = workbench({ reservationTimeout: '40s' }, backend);
+  const ended = [];
+  const leases = new Leases(bench.queue.store, bench.clock, (_, { code }) => ended.push(code));
+  const jobs = [];
+  while (jobs.length < count) jobs.push(await bench.hold());
+  for (const job of jobs) leases.keep(job);
+  return { ...bench, leases, jobs, ended };
+}
+
+it('renews all leases in one call each quarter of a lease, until they are ended', async () => {
+  const { clock, faults, leases, jobs } = await setUp(5);
+  await clock.advance(100_000);
+  expect([faults.calls('extend'), leases.isSafe(jobs[4], clock.now())]).toEqual([10, true]);
+  for (const job of jobs) leases.end(job);
+  await clock.advance(100_000);
+  expect(faults.calls('extend')).toBe(10);
+});
+
+it('says once that a message was taken away', async () => {
+  const { clock, queue, leases, jobs, ended } = await setUp(1);
+  await queue.store.purge();
+  await clock.advance(100_000);
+  expect([ended, await leases.confirm(jobs[0])]).toEqual([['LEASE_LOST'], false]);
+});
+
+it('bears an outage while the lease lasts, and no longer', async () => {
+  const { clock, faults, ended } = await setUp(1);
+  faults.plan('extend', 'refuse');
+  await clock.advance(39_000);
+  expect(ended).toEqual([]);
+  await clock.advance(21_000);
+  expect(ended).toEqual(['LEASE_LOST']);
+});
+
+it('gives a message up before the backend would', async () => {
+  const { clock, queue, leases, jobs, ended } = await setUp(1, { like: 'sqs' });
+  await clock.advance(queue.store.backend.limits.maxHold - 60_000);
+  expect([ended, leases.isSafe(jobs[0], clock.now())]).toEqual([['TIMEOUT'], true]);
+});
