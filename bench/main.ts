@@ -1,19 +1,23 @@
-// Usage: npm run bench -- [--rounds 5] [measure…]
+// Usage: npm run bench -- [--rounds 5] [--chart] [measure…]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { Program } from '../test/rig/program.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
+import { writeChart } from './chart.ts';
 import { MEASURES, type Measure } from './measures.ts';
 import { figure, median, spread, table } from './statistics.ts';
 import type { Figures } from './workloads.ts';
 
 const { values, positionals } = parseArgs({
-  options: { rounds: { type: 'string', default: '5' } },
+  options: { rounds: { type: 'string', default: '5' }, chart: { type: 'boolean' } },
   allowPositionals: true,
 });
 const unknown = positionals.find((name) => !(name in MEASURES));
 if (unknown)
   throw new Error(`No measure "${unknown}". There are: ${Object.keys(MEASURES).join(', ')}`);
+
+/** The medians of each figure that was shown, by contender. */
+const medians = new Map<string, Map<string, number>>();
 
 /** Each run has a Redis and a process of its own. */
 async function runOnce(measure: string, contender: string): Promise<Figures> {
@@ -47,6 +51,10 @@ async function compare(name: string, { contenders, once, show }: Measure): Promi
   for (const [key, title] of Object.entries(show)) {
     const samples = contenders.map((_, index) => runs.map((round) => round[index]?.[key] ?? NaN));
     const ours = median(samples[0] ?? []);
+    medians.set(
+      title,
+      new Map(samples.map((sample, index) => [contenders[index] ?? '', median(sample)])),
+    );
     const rows = samples.map((sample, index) => [
       contenders[index] ?? '',
       figure(median(sample)),
@@ -62,4 +70,22 @@ async function compare(name: string, { contenders, once, show }: Measure): Promi
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model ?? 'CPU'}`);
 for (const [name, measure] of Object.entries(MEASURES)) {
   if (positionals.length === 0 || positionals.includes(name)) await compare(name, measure);
+}
+
+if (values.chart) {
+  const rates = [...medians]
+    .filter(([title, by]) => title.endsWith('jobs/s') && by.has('BullMQ'))
+    .reverse();
+  writeChart('docs/images/performance.svg', 820, 90 + 62 * rates.length, {
+    legend: { top: 8 },
+    grid: { top: 40, left: 230, right: 64, bottom: 30 },
+    xAxis: { type: 'value' },
+    yAxis: { type: 'category', data: rates.map(([title]) => title) },
+    series: ['taskq', 'bee-queue', 'BullMQ'].map((name) => ({
+      name,
+      type: 'bar',
+      label: { show: true, position: 'right', formatter: ({ value }) => figure(Number(value)) },
+      data: rates.map(([, by]) => by.get(name) ?? 0),
+    })),
+  });
 }

@@ -61,7 +61,7 @@ export const MEASURES: Record<string, Measure> = {
   },
   latency: {
     contenders: PEERS,
-    jobs: 1500,
+    jobs: 2000,
     needs: { workers: 1 },
     run: latency,
     show: { p50: 'Add to start when idle, p50 in ms', p99: 'Add to start when idle, p99 in ms' },

@@ -128,9 +128,9 @@ export async function latency({ queue, jobs }: Subject): Promise<Figures> {
   let started: (time: number) => void;
   await queue.consume({ handler: () => started(performance.now()), onDone: () => undefined });
   const times: number[] = [];
-  // The first tenth warms up.
-  for (let n = -jobs / 10; n < jobs; n++) {
-    await sleep(2);
+  // The first half warms up, as in a worker that has been running for a while.
+  for (let n = -jobs; n < jobs; n++) {
+    await sleep(n < 0 ? 0 : 2);
     const starting = new Promise<number>((resolve) => (started = resolve));
     const start = performance.now();
     await queue.add(payload(n));

@@ -11,7 +11,7 @@ export interface Variant {
 
 export async function openTaskq(
   url: string,
-  { workers, delay }: Needs,
+  { workers, delay, retry }: Needs,
   variant: Variant = {},
 ): Promise<Contender> {
   const open = async (): Promise<Queue> => {
@@ -20,6 +20,8 @@ export async function openTaskq(
       tasks: [job.withHandler((payload, ctx) => work.handler(payload, ctx.attempt))],
       minWorkers: workers,
       maxWorkers: workers,
+      // All first runs fail in that measure, which would pause the consumer.
+      pauseErrorsThreshold: retry ? 0 : undefined,
       ...variant.queue,
     });
     await queue.counts();

@@ -32,24 +32,28 @@ it(`${runs} random histories keep the promises and the limits`, { timeout: 600_0
   explore(first, runs),
 );
 
-const { add } = Store.prototype;
+const { addInto } = Store.prototype;
 it.each([
   [
     'a write that fails is taken for done',
     'was lost',
     Store,
-    'add',
-    function (message, deadline) {
-      return add.call(this, message, deadline).catch(() => 'stored');
+    'addInto',
+    function (sink, message, deadline) {
+      const careless = {
+        resolve: (outcome) => sink.resolve(outcome),
+        reject: () => sink.resolve('stored'),
+      };
+      addInto.call(this, careless, message, deadline);
     },
   ],
   [
     'a delay is cut short',
     'ran early',
     Store,
-    'add',
-    function (message, deadline) {
-      return add.call(this, { ...message, delay: message.delay * 0.9 }, deadline);
+    'addInto',
+    function (sink, message, deadline) {
+      addInto.call(this, sink, { ...message, delay: message.delay * 0.9 }, deadline);
     },
   ],
   [

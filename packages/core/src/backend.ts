@@ -58,6 +58,8 @@ export interface NewMessage {
   readonly delay: number;
   /** Set when the caller named a time. A backend with its own clock prefers it to `delay`. */
   readonly runAt?: number | undefined;
+  /** The id was just generated and has not been sent before, so there is no copy to look for. */
+  readonly unique?: boolean | undefined;
   /** Bytes by which the body may yet grow. For a backend whose queues can have lower size limits. */
   readonly headroom?: number | undefined;
   /** Only a backend with `claims` is given one. If the key is taken, the message is a duplicate. */

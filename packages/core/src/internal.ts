@@ -32,3 +32,4 @@ export type { FactoryRuntime } from './factory-runtime.ts';
 export { printable } from './logger.ts';
 export { describeBody } from './message-info.ts';
 export { addChecks } from './producer/add-options.ts';
+export { Bag } from './util/bag.ts';

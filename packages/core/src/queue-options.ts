@@ -115,7 +115,7 @@ export interface QueueOptions extends PoolOptions {
   reservationSize?: number;
   /**
    * The most messages fetched ahead of a free worker.
-   * @default 2000
+   * @default what suits the backend; 2000 on Redis
    */
   bufferSize?: number;
   /**
@@ -249,7 +249,7 @@ export function resolveQueueOptions(
     pauseErrorsThreshold: given.pauseErrorsThreshold ?? 100,
     maxFetchers: given.maxFetchers ?? limits.maxCalls,
     reservationSize: Math.min(given.reservationSize ?? Infinity, limits.maxBatch),
-    bufferSize: given.bufferSize ?? 2000,
+    bufferSize: given.bufferSize ?? 2 * limits.maxBatch * limits.maxCalls,
     lease: clamp(
       given.reservationTimeout ?? 30 * SECOND,
       limits.minLease,

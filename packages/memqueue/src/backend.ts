@@ -27,7 +27,8 @@ export interface MemoryBackendOptions {
 
 const LIMITS: BackendLimits = {
   maxBytes: Infinity,
-  maxBatch: 1000,
+  // A call costs nothing, and what is held for less time is cheaper to collect.
+  maxBatch: 100,
   maxBatchBytes: Infinity,
   maxCalls: 1,
   maxDelay: Infinity,
@@ -150,7 +151,7 @@ function withoutLookUp(backend: Backend<MemoryDelivery>): Backend<MemoryDelivery
     add: (name, messages, call) =>
       backend.add(
         name,
-        messages.map(({ body, delay }) => ({ id: nextId(), body, delay })),
+        messages.map(({ body, delay }) => ({ id: nextId(), body, delay, unique: true })),
         call,
       ),
   };

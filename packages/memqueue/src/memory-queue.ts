@@ -1,5 +1,5 @@
 import type { AddOutcome, Delivery, MessageState, NewMessage } from '@taskq/core';
-import { Deque, Wakeups } from '@taskq/core/internal';
+import { Bag, Deque, Wakeups } from '@taskq/core/internal';
 import { ExpiringMap } from './expiring-map.ts';
 import { Heap } from './heap.ts';
 
@@ -12,6 +12,8 @@ export interface Entry {
   time: number;
   /** Breaks ties in `time`. */
   order: number;
+  /** Among the running ones. */
+  place: number;
   lapses: number;
   holder: MemoryDelivery | undefined;
   /** The call-once key that it holds until it leaves the queue. */
@@ -22,7 +24,10 @@ export interface MemoryDelivery extends Delivery {
   readonly entry: Entry;
 }
 
-export const byTime = (a: Entry, b: Entry): number => a.time - b.time || a.order - b.order;
+const byTime = (a: Entry, b: Entry): number => a.time - b.time || a.order - b.order;
+
+const LIVE = ['ready', 'delayed', 'running'] as const;
+const STATES = [...LIVE, 'dead'] as const;
 
 /** The messages of one queue. Time passes in it only through `catchUp`. */
 export class MemoryQueue {
@@ -35,10 +40,11 @@ export class MemoryQueue {
     removed: 0,
   };
 
-  readonly #entries = new Map<string, Entry>();
+  /** By id. It is the largest cost of a message, so it is made only once something looks for one. */
+  #index: Map<string, Entry> | undefined;
   readonly #ready = new Deque<Entry>();
   readonly #delayed = new Heap<Entry>(byTime);
-  readonly #running = new Set<Entry>();
+  readonly #running = new Bag<Entry>();
   readonly #dead = new Set<Entry>();
   readonly #timedClaims = new ExpiringMap<string>();
   readonly #heldClaims = new Map<string, Entry>();
@@ -47,11 +53,14 @@ export class MemoryQueue {
   #order = 0;
 
   find(id: string): Entry | undefined {
-    return this.#entries.get(id);
+    this.#index ??= new Map(
+      STATES.flatMap((state) => [...this.inState(state)]).map((entry) => [entry.id, entry]),
+    );
+    return this.#index.get(id);
   }
 
-  add({ id, body, delay, claim }: NewMessage, now: number): AddOutcome {
-    if (this.#entries.has(id)) return { duplicateOf: id };
+  add({ id, body, delay, claim, unique }: NewMessage, now: number): AddOutcome {
+    if (!unique && this.find(id)) return { duplicateOf: id };
     if (!claim) {
       this.#insert(id, body, delay, now);
       return 'stored';
@@ -76,7 +85,7 @@ export class MemoryQueue {
     }
     if (now < this.#earliestLapse) return;
     this.#earliestLapse = Infinity;
-    for (const entry of [...this.#running].reverse()) {
+    for (const entry of [...this.inState('running')].reverse()) {
       if (entry.time > now) {
         this.#earliestLapse = Math.min(this.#earliestLapse, entry.time);
       } else {
@@ -98,6 +107,7 @@ export class MemoryQueue {
       if (entry.state !== 'ready') continue;
       this.#move(entry, 'running');
       this.#running.add(entry);
+      entry.order = this.#order++;
       this.extend(entry, until);
       entry.holder = { id: entry.id, body: entry.body, lapses: entry.lapses, entry };
       deliveries.push(entry.holder);
@@ -135,7 +145,7 @@ export class MemoryQueue {
   remove(entry: Entry): void {
     const wasDelayed = entry.state === 'delayed';
     this.#move(entry, 'removed');
-    this.#entries.delete(entry.id);
+    this.#index?.delete(entry.id);
     this.#freeClaim(entry);
     // Removed entries that are due far ahead would otherwise pile up.
     if (wasDelayed && this.#delayed.size > 2 * this.counts.delayed + 100) {
@@ -146,15 +156,16 @@ export class MemoryQueue {
   }
 
   purge(): void {
+    const live = LIVE.flatMap((state) => [...this.inState(state)]);
     this.#ready.cut();
     this.#delayed.clear();
-    for (const entry of this.#entries.values()) if (entry.state !== 'dead') this.remove(entry);
+    for (const entry of live) this.remove(entry);
   }
 
   /** Ready and delayed entries come in the order that they will run, dead ones oldest first. */
   *inState(state: MessageState): Generator<Entry> {
     if (state === 'running' || state === 'dead') {
-      yield* state === 'dead' ? this.#dead : this.#running;
+      yield* state === 'dead' ? this.#dead : this.#running.all().sort((a, b) => a.order - b.order);
     } else if (state === 'delayed') {
       yield* this.#delayed.sorted().filter((entry) => entry.state === state);
     } else {
@@ -171,11 +182,12 @@ export class MemoryQueue {
       state: 'ready',
       time: now,
       order: 0,
+      place: -1,
       lapses: 0,
       holder: undefined,
       claim: undefined,
     };
-    this.#entries.set(id, entry);
+    this.#index?.set(id, entry);
     this.counts.ready++;
     if (delay > 0) {
       this.#schedule(entry, now + delay);

@@ -2,12 +2,23 @@ import type { AddOutcome, Call, NewMessage } from '@taskq/core';
 import { ADD, ADD_PLAIN, type Extra } from './lua/add.ts';
 import type { RedisQueue } from './redis-queue.ts';
 
-export async function add(queue: RedisQueue, messages: readonly NewMessage[], call: Call): Promise<AddOutcome[]> {
+export async function add(
+  queue: RedisQueue,
+  messages: readonly NewMessage[],
+  call: Call,
+): Promise<AddOutcome[]> {
   const { connection, channel } = queue;
-  const plain = messages.every(({ delay, runAt, claim }) => !delay && runAt === undefined && !claim);
+  const plain = messages.every(
+    ({ delay, runAt, claim }) => !delay && runAt === undefined && !claim,
+  );
   const enlisting = queue.enlist();
   const duplicates = await (plain
-    ? connection.runDurably<Duplicates>(ADD_PLAIN, queue.plainKeys, [channel, joined(messages)], call)
+    ? connection.runDurably<Duplicates>(
+        ADD_PLAIN,
+        queue.plainKeys,
+        [channel, joined(messages)],
+        call,
+      )
     : addWithExtras(queue, messages, call));
   if (enlisting) await enlisting;
 
@@ -20,7 +31,11 @@ export async function add(queue: RedisQueue, messages: readonly NewMessage[], ca
 
 type Duplicates = (number | Buffer)[];
 
-function addWithExtras(queue: RedisQueue, messages: readonly NewMessage[], call: Call): Promise<Duplicates> {
+function addWithExtras(
+  queue: RedisQueue,
+  messages: readonly NewMessage[],
+  call: Call,
+): Promise<Duplicates> {
   const keys = [...queue.keys];
   const extraFor = ({ delay, runAt, claim }: NewMessage): Extra => ({
     delay: delay > 0 ? delay : undefined,

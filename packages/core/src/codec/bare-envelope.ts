@@ -9,7 +9,8 @@ const FLOAT = 0xcb;
 
 /** Undefined if the envelope has another shape. */
 export function writeBare({ id, task, args, addedAt }: Envelope): Buffer | undefined {
-  if (id.length > 31 || task.length > 31 || args.length > 255 || addedAt < 2 ** 32) return undefined;
+  if (id.length > 31 || task.length > 31 || args.length > 255 || addedAt < 2 ** 32)
+    return undefined;
   const body = Buffer.allocUnsafe(15 + id.length + task.length + args.length);
   body[0] = FIVE_ITEMS;
   body[1] = 1;
@@ -29,11 +30,18 @@ export function readBare(body: Buffer, meta: Envelope['meta']): Envelope | undef
   const taskAt = endOfName(body, 2);
   const argsAt = endOfName(body, taskAt);
   const timeAt = argsAt + 2 + (body[argsAt + 1] ?? NaN);
-  if (body[argsAt] !== SHORT_BINARY || body[timeAt] !== FLOAT || timeAt + 9 !== body.length) return undefined;
+  if (body[argsAt] !== SHORT_BINARY || body[timeAt] !== FLOAT || timeAt + 9 !== body.length)
+    return undefined;
   const addedAt = body.readDoubleBE(timeAt + 1);
   if (!(Math.abs(addedAt) <= 8.64e15)) return undefined;
   const names = body.toString('latin1', 3, argsAt);
-  return { id: names.slice(0, taskAt - 3), task: names.slice(taskAt - 2), args: body.subarray(argsAt + 2, timeAt), addedAt, meta };
+  return {
+    id: names.slice(0, taskAt - 3),
+    task: names.slice(taskAt - 2),
+    args: body.subarray(argsAt + 2, timeAt),
+    addedAt,
+    meta,
+  };
 }
 
 function writeName(body: Buffer, at: number, name: string): boolean {

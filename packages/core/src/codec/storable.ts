@@ -32,7 +32,13 @@ function isPlain(value: unknown, depth: number): boolean {
   if (prototype !== Object.prototype) return false;
   let width = 0;
   for (const key in value) {
-    if (++width > PLAIN_WIDTH || key === '__proto__' || key === 'constructor' || !key.isWellFormed()) return false;
+    if (
+      ++width > PLAIN_WIDTH ||
+      key === '__proto__' ||
+      key === 'constructor' ||
+      !key.isWellFormed()
+    )
+      return false;
     if (!isPlain((value as Record<string, unknown>)[key], depth - 1)) return false;
   }
   return Object.getOwnPropertySymbols(value).length === 0;

@@ -175,7 +175,7 @@ export class Lane {
   /** Lets go of all that is left. The promise is for the last words to the coordinator. */
   close(): Promise<unknown> {
     this.buffer.clear();
-    for (const job of [...this.#leases.all]) this.#around.settler.abandon(job);
+    for (const job of this.#leases.all()) this.#around.settler.abandon(job);
     this.#detach();
     this.#leases.endAll();
     this.#trimmer.stop();
@@ -305,7 +305,8 @@ export class Lane {
     const now = clock.now();
     const surplus = this.#isOpen ? this.buffer.trim(this.#target(now), now) : this.buffer.clear();
     // A renewal under way would hold its job's hand-back up, and so change the order.
-    for (let renewing; (renewing = surplus.find(({ renewal }) => renewal));) await renewing.renewal;
+    const isRenewing = ({ renewal }: Job): boolean => renewal !== undefined;
+    while (surplus.some(isRenewing)) await surplus.find(isRenewing)?.renewal;
     const handBacks: Promise<unknown>[] = [];
     for (const job of surplus.reverse()) {
       if (job === isolation.suspect && this.#isWilling && !evenSuspect) this.buffer.add(job);

@@ -2,6 +2,7 @@ import type { Delivery } from '../backend.ts';
 import { Alarm, type Clock } from '../clock.ts';
 import { messageOf, TaskqError, toError } from '../errors.ts';
 import type { Store } from '../store/store.ts';
+import { Bag } from '../util/bag.ts';
 
 /** A message that this process holds a lease on. */
 export class Held {
@@ -13,6 +14,7 @@ export class Held {
   /** Why the last renewal got no answer. */
   renewalError: Error | undefined = undefined;
   lost = false;
+  place = -1;
 
   constructor(delivery: Delivery, now: number) {
     this.delivery = delivery;
@@ -29,7 +31,7 @@ export class Leases<H extends Held = Held> {
   readonly #store: Store;
   readonly #clock: Clock;
   readonly #onEnd: (held: H, reason: TaskqError) => void;
-  readonly #kept = new Set<H>();
+  readonly #kept = new Bag<H>();
   readonly #alarm: Alarm;
 
   constructor(store: Store, clock: Clock, onEnd: (held: H, reason: TaskqError) => void) {
@@ -39,8 +41,8 @@ export class Leases<H extends Held = Held> {
     this.#alarm = new Alarm(clock, () => this.#renewDue());
   }
 
-  get all(): Iterable<H> {
-    return this.#kept;
+  all(): H[] {
+    return this.#kept.all();
   }
 
   keep(held: H): void {
@@ -80,7 +82,8 @@ export class Leases<H extends Held = Held> {
     const { lease, backend } = this.#store;
     const interval = lease / 4;
     const longest = backend.limits.maxHold - lease - Math.min(lease, 60_000);
-    for (const held of this.#kept) {
+    for (const held of this.#kept.all()) {
+      if (!this.#kept.has(held)) continue;
       if (now - held.receivedAt >= longest) {
         this.#kept.delete(held);
         const message = `${backend.name} lets a message be held for only ${backend.limits.maxHold} ms`;

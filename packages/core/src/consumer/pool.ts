@@ -2,6 +2,7 @@ import { Alarm, type Clock } from '../clock.ts';
 import type { TaskqError } from '../errors.ts';
 import { LazySignal } from '../store/caller.ts';
 import { isThenable } from '../util/async.ts';
+import { Bag } from '../util/bag.ts';
 
 /** How long an aborted handler keeps its worker, before it is reported and left behind. */
 export const GRACE = 1000;
@@ -10,6 +11,7 @@ export const GRACE = 1000;
 export abstract class Run extends LazySignal {
   readonly startedAt: number;
   expiresAt: number;
+  place = -1;
 
   constructor(startedAt: number, expiresAt: number) {
     super();
@@ -36,7 +38,7 @@ export class WorkerPool {
   size: number;
   readonly #clock: Clock;
   readonly #onVacancy: () => void;
-  readonly #runs = new Set<Run>();
+  readonly #runs = new Bag<Run>();
   readonly #alarm: Alarm;
 
   constructor(size: number, clock: Clock, onVacancy: () => void) {
@@ -51,7 +53,7 @@ export class WorkerPool {
   }
 
   get free(): number {
-    return Math.max(0, this.size - this.#runs.size);
+    return Math.max(0, this.size - this.busy);
   }
 
   /** A handler that returns no promise is over when this returns. */
@@ -76,7 +78,7 @@ export class WorkerPool {
   }
 
   interruptAll(reason: TaskqError): void {
-    for (const run of [...this.#runs]) {
+    for (const run of this.#runs.all()) {
       this.interrupt(run, reason);
       run.dropFollowUps();
     }
@@ -108,7 +110,7 @@ export class WorkerPool {
 
   #expire(): void {
     const now = this.#clock.now();
-    for (const run of [...this.#runs]) {
+    for (const run of this.#runs.all()) {
       if (run.expiresAt > now) this.#alarm.ringBy(run.expiresAt);
       else if (run.reason) this.#vacate(run, true);
       else this.interrupt(run, run.expired());

@@ -14,6 +14,10 @@ export function withArgs<T>(
 ): Awaitable<T> {
   if (job.args) return next(job.args.value);
   const { envelope, task } = job;
+  if (inOrder.isIdle && !task.schema && envelope.meta.zstd === undefined) {
+    job.args = { value: unpackValue(envelope.args) };
+    return next(job.args.value);
+  }
   const keep = (value: unknown): Awaitable<T> => {
     job.args = { value };
     return next(value);

@@ -35,7 +35,7 @@ export class Revoker {
 
   cancel(id: string, fetching: boolean): void {
     if (fetching && this.#around.queue.store.backend.byId) this.#recent.add(id);
-    for (const job of this.#leases.all) if (job.envelope.id === id) this.#revoke(job);
+    for (const job of this.#leases.all()) if (job.envelope.id === id) this.#revoke(job);
   }
 
   /** Call it for every fetch that returns, with its jobs. */

@@ -73,7 +73,13 @@ export class Settler {
   /** `complete` for a caller that does not wait. A plain delete then needs no promise. */
   completeSoon(job: Job, result: unknown, duration: number): void {
     const { queue, leases, onSettled } = this.#parts;
-    if (job.settling || job.forward || job.progress || job.renewal || this.#moves.concernsFleet(job)) {
+    if (
+      job.settling ||
+      job.forward ||
+      job.progress ||
+      job.renewal ||
+      this.#moves.concernsFleet(job)
+    ) {
       return void this.complete(job, result, duration);
     }
     job.settling = true;
@@ -170,7 +176,15 @@ export class Settler {
     if (events.has('completed')) {
       const { id, task } = job.envelope;
       const forwardedTo = job.forward?.target.config.name;
-      events.emit('completed', { id, task, queue: queue.config.name, attempt: job.attempt, result, duration, forwardedTo });
+      events.emit('completed', {
+        id,
+        task,
+        queue: queue.config.name,
+        attempt: job.attempt,
+        result,
+        duration,
+        forwardedTo,
+      });
     }
     return true;
   }

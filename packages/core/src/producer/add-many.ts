@@ -26,7 +26,8 @@ export async function addMany(
   const { maxBatch, maxCalls } = factory.backend.limits;
   const items = Array.from<unknown>(argsList);
   const outcomes = new Array<AddResult | AddError>(items.length);
-  const refuse = (cause: unknown): AddError => new AddError({ queue: config.name, task: name, id: factory.nextId() }, cause);
+  const refuse = (cause: unknown): AddError =>
+    new AddError({ queue: config.name, task: name, id: factory.nextId() }, cause);
 
   const settled = new Pulse();
   const state = { underWay: 0, failed: false, outage: false };
@@ -40,7 +41,14 @@ export async function addMany(
     };
     state.underWay++;
     try {
-      producer.submit(task, items[index], undefined, settingsFor(items[index], index), finish, finish);
+      producer.submit(
+        task,
+        items[index],
+        undefined,
+        settingsFor(items[index], index),
+        finish,
+        finish,
+      );
     } catch (error) {
       finish(refuse(error));
     }
@@ -49,9 +57,13 @@ export async function addMany(
   let next = 0;
   const idle = factory.backlog.bytes;
   const isCrowded = (): boolean =>
-    state.underWay > maxBatch * (maxCalls - 1) || (state.underWay > 0 && factory.backlog.bytes > idle + STEP_BYTES);
+    state.underWay > maxBatch * (maxCalls - 1) ||
+    (state.underWay > 0 && factory.backlog.bytes > idle + STEP_BYTES);
   while (next < items.length && !state.outage) {
-    const [end, full] = [Math.min(items.length, next + maxBatch), factory.backlog.bytes + STEP_BYTES];
+    const [end, full] = [
+      Math.min(items.length, next + maxBatch),
+      factory.backlog.bytes + STEP_BYTES,
+    ];
     while (next < end && factory.backlog.bytes < full) addOne(next++);
     await new Promise<void>(afterTick);
     while (isCrowded()) await settled.next();
@@ -66,7 +78,8 @@ export async function addMany(
 
 function perItem(options: unknown): (args: unknown, index: number) => AddSettings {
   if (typeof options === 'function') {
-    return (args, index) => resolveAddOptions((options as (args: unknown, index: number) => unknown)(args, index));
+    return (args, index) =>
+      resolveAddOptions((options as (args: unknown, index: number) => unknown)(args, index));
   }
   const settings = resolveAddOptions(options);
   const fixed = (settings.id && 'id') ?? (settings.once?.key && 'once');

@@ -28,7 +28,12 @@ class PendingAdd implements Sink<AddOutcome> {
   readonly #resolve: (result: AddResult) => void;
   readonly #reject: (error: AddError) => void;
 
-  constructor(queue: QueueRuntime, id: string, resolve: (result: AddResult) => void, reject: (error: AddError) => void) {
+  constructor(
+    queue: QueueRuntime,
+    id: string,
+    resolve: (result: AddResult) => void,
+    reject: (error: AddError) => void,
+  ) {
     this.id = id;
     this.#queue = queue;
     this.#resolve = resolve;
@@ -38,7 +43,11 @@ class PendingAdd implements Sink<AddOutcome> {
 
   resolve(outcome: AddOutcome): void {
     this.#leave();
-    this.#resolve(outcome === 'stored' ? { id: this.id, duplicate: false } : { id: outcome.duplicateOf, duplicate: true });
+    this.#resolve(
+      outcome === 'stored'
+        ? { id: this.id, duplicate: false }
+        : { id: outcome.duplicateOf, duplicate: true },
+    );
   }
 
   reject(error: unknown): void {
@@ -76,7 +85,9 @@ export class Producer {
 
   /** Rejects with an `AddError`, whatever the cause. `checked` stands in for the options. */
   add(task: unknown, args: unknown, options: unknown, checked?: AddSettings): Promise<AddResult> {
-    return new Promise((resolve, reject) => this.submit(task, args, options, checked, resolve, reject));
+    return new Promise((resolve, reject) =>
+      this.submit(task, args, options, checked, resolve, reject),
+    );
   }
 
   /** `add` without a promise, of which a long list would need one for each item. */
@@ -110,11 +121,27 @@ export class Producer {
     }
   }
 
-  async #storeThroughMiddleware(id: string, target: Target, args: unknown, settings: AddSettings): Promise<AddResult> {
+  async #storeThroughMiddleware(
+    id: string,
+    target: Target,
+    args: unknown,
+    settings: AddSettings,
+  ): Promise<AddResult> {
     const { config, middleware, reporter } = this.#queue;
-    const message: OutgoingMessage = { id, queue: config.name, task: target.name, args, headers: { ...settings.headers } };
-    const store = (resolve: (result: AddResult) => void, reject: (error: AddError) => void): void => {
-      const add = Object.assign(new PendingAdd(this.#queue, id, resolve, reject), { task: target.name });
+    const message: OutgoingMessage = {
+      id,
+      queue: config.name,
+      task: target.name,
+      args,
+      headers: { ...settings.headers },
+    };
+    const store = (
+      resolve: (result: AddResult) => void,
+      reject: (error: AddError) => void,
+    ): void => {
+      const add = Object.assign(new PendingAdd(this.#queue, id, resolve, reject), {
+        task: target.name,
+      });
       try {
         const headers = addChecks.headers(message.headers, 'The headers after middleware');
         this.#store(add, target, message.args, { ...settings, headers });
@@ -136,15 +163,26 @@ export class Producer {
   }
 
   /** Either throws, or sees to it that the add is settled. */
-  #store(add: PendingAdd, { name, definition }: Target, args: unknown, settings: AddSettings): void {
-    const { clock, backlog } = this.#queue.factory;
+  #store(
+    add: PendingAdd,
+    { name, definition }: Target,
+    args: unknown,
+    settings: AddSettings,
+  ): void {
+    const { factory, middleware } = this.#queue;
+    const { clock, backlog } = factory;
     // Packed at once, so that the caller may go on to change the args.
     const packed = packValue(args, 'args');
-    const draft = { id: add.id, task: name, packed, settings, now: clock.now() };
+    // Middleware may store a message twice.
+    const unique = settings.id === undefined && middleware.add.length === 0;
+    const draft = { id: add.id, task: name, packed, settings, now: clock.now(), unique };
     backlog.enter(packed.length);
     add.bytes = packed.length;
     const checking = definition?.schema && applySchema(definition, args);
-    const waiting = checking instanceof Promise ? checking.then(() => this.#send(draft, add)) : this.#send(draft, add);
+    const waiting =
+      checking instanceof Promise
+        ? checking.then(() => this.#send(draft, add))
+        : this.#send(draft, add);
     waiting?.catch((error: unknown) => add.reject(error));
   }
 

@@ -15,26 +15,38 @@ export interface Draft {
   readonly packed: Buffer;
   readonly settings: AddSettings;
   readonly now: number;
+  /** See `NewMessage`. */
+  readonly unique: boolean;
 }
 
 /** Puts a message in its envelope and stores it, under its call-once claim if it has one. */
-export function send(queue: QueueRuntime, draft: Draft, stored: StoredArgs, sink: Sink<AddOutcome>): void {
+export function send(
+  queue: QueueRuntime,
+  draft: Draft,
+  stored: StoredArgs,
+  sink: Sink<AddOutcome>,
+): void {
   const { store, config } = queue;
-  const { id, task, packed, settings, now } = draft;
+  const { id, task, packed, settings, now, unique } = draft;
   const { runAt, once, keepResult } = settings;
   const delay = delayOf(settings, now);
   const deadline = now + config.addTimeout;
   if (keepResult) queue.shared('"keepResult"');
 
   const meta = metaFor(stored, settings, delay > 0 ? now + delay : undefined);
-  if (settings.id !== undefined && !settings.replyTo && !store.backend.byId) meta.stamp = queue.watch?.stamp();
+  if (settings.id !== undefined && !settings.replyTo && !store.backend.byId)
+    meta.stamp = queue.watch?.stamp();
   const claim = once && claimFor(once, task, packed, now);
   const claims = claim && !store.backend.claims ? queue.shared('"once"').claims : undefined;
   // The worker frees a claim of the coordinator's that lasts as long as its message.
-  if (claims && claim?.ttl === Infinity) Object.assign(meta, { once: claim.key, debounce: claim.replace || undefined });
+  if (claims && claim?.ttl === Infinity)
+    Object.assign(meta, { once: claim.key, debounce: claim.replace || undefined });
 
-  const body = checkSize(encodeEnvelope({ id, task, args: stored.args, addedAt: now, meta }), store.backend);
-  const message = { id, body, delay, runAt, claim: claims ? undefined : claim, headroom };
+  const body = checkSize(
+    encodeEnvelope({ id, task, args: stored.args, addedAt: now, meta }),
+    store.backend,
+  );
+  const message = { id, body, delay, runAt, claim: claims ? undefined : claim, headroom, unique };
   if (!claims || !claim) return store.addInto(sink, message, deadline);
   claims.add({ id, claim, delay, deadline, send: () => store.add(message, deadline) }).then(
     (outcome) => sink.resolve(outcome),

@@ -75,9 +75,10 @@ export class Store {
       bytesOf,
       send: (messages, call) => backend.add(queue, messages, call),
       // The server then works on the first part of a burst while the rest is being encoded.
-      headStart: backend.limits.maxCalls > 1 && backend.limits.linger === 0 ? HEAD_START : undefined,
+      headStart:
+        backend.limits.maxCalls > 1 && backend.limits.linger === 0 ? HEAD_START : undefined,
       interpret: (message, outcome) => this.#added(message, outcome),
-      onDoubt: (message) => this.#inDoubt.add(message),
+      onDoubt: (message) => this.#inDoubt.add(Object.assign(message, { unique: false })),
     });
     this.#extensions = new Batcher({
       ...common,

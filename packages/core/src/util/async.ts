@@ -46,6 +46,10 @@ export class Pulse {
 export class Sequencer {
   #tail: Promise<unknown> | undefined;
 
+  get isIdle(): boolean {
+    return !this.#tail;
+  }
+
   /** Calls `step` with the value, after the steps of all earlier calls have been called. */
   run<T, U>(value: Awaitable<T>, step: (value: T) => Awaitable<U>): Awaitable<U> {
     if (!this.#tail && !(value instanceof Promise)) return step(value);
