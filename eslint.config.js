@@ -4,6 +4,54 @@ import ts from 'typescript-eslint';
 
 const untyped = ['**/*.test.ts', '**/*.{js,mjs}', '*.config.ts', 'scripts/*.ts'];
 
+/** What each package may import of the others. `docs/architecture.md` has the same table. */
+const MAY_IMPORT = {
+  core: [],
+  memqueue: ['core'],
+  redisq: ['core'],
+  sqs: ['core'],
+  ironmq: ['core'],
+  connect: ['core'],
+  conformance: ['core'],
+  telemetry: ['core'],
+  dashboard: ['core'],
+  cli: ['core', 'connect', 'telemetry', 'dashboard'],
+};
+const BACKENDS = ['memqueue', 'redisq', 'sqs', 'ironmq'];
+const CLIENTS = {
+  redisq: ['ioredis', 'rate-limiter-flexible'],
+  sqs: ['@aws-sdk'],
+  ironmq: ['iron_mq'],
+};
+
+function boundariesOf(name) {
+  const message = `That import runs against the architecture of @taskq/${name}.`;
+  const packages = Object.keys(MAY_IMPORT);
+  // The front door loads a backend only once a URL asks for it.
+  const lazy = name === 'connect' ? BACKENDS : [];
+  const others = packages.filter((other) => ![...MAY_IMPORT[name], ...lazy].includes(other));
+  const clients = Object.entries(CLIENTS).flatMap(([owner, list]) => (owner === name ? [] : list));
+  const forbidden = ['taskq', ...others.map((other) => `@taskq/${other}`), ...clients];
+  const regex = `^(${forbidden.join('|')})(/|$)|/(${packages.join('|')})/src/`;
+  const paths = lazy.map((backend) => ({
+    name: `@taskq/${backend}`,
+    allowTypeImports: true,
+    message,
+  }));
+  const selector = `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002F')}/]`;
+  return {
+    files: [`packages/${name}/**`],
+    ignores: ['**/*.test.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { paths, patterns: [{ regex, message }] },
+      ],
+      'no-restricted-syntax': ['error', { selector, message }],
+    },
+  };
+}
+
 export default defineConfig(
   { ignores: ['**/dist', '**/.cache', '**/*.generated.ts'] },
   js.configs.recommended,
@@ -28,6 +76,7 @@ export default defineConfig(
       '@typescript-eslint/require-await': 'off',
     },
   },
+  Object.keys(MAY_IMPORT).map(boundariesOf),
   {
     files: untyped,
     extends: [ts.configs.disableTypeChecked],

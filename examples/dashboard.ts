@@ -24,9 +24,9 @@ const buildReport = defineTask({
   },
 });
 
-const deliverWebhook = defineTask({
+const deliverWebhook = defineTask<{ order: number }>({
   name: 'deliver-webhook',
-  handler: (_: { order: number }) => sleep(30),
+  handler: () => sleep(30),
 });
 
 const factory = await openFactory('memory:', {

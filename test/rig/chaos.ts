@@ -161,9 +161,11 @@ export async function chaos({ backend, jobs, seconds, seed }: ChaosPlan): Promis
 
 async function deadOnceEmpty(queue: Queue): Promise<Set<unknown>> {
   // Past this, what is still in the queue counts as lost.
-  for (const deadline = Date.now() + 180_000; Date.now() < deadline; await sleep(250)) {
+  const deadline = Date.now() + 180_000;
+  while (Date.now() < deadline) {
     const { ready, delayed, running } = await queue.counts();
     if (!ready && !delayed && !running) break;
+    await sleep(250);
   }
   const dead = new Set<unknown>();
   let cursor: string | null = null;

@@ -6,12 +6,10 @@ const REPLICATION = ['repl-diskless-sync-delay 0'];
 
 /** Waits for a state of Redis that announces no change. */
 export async function until(what: string, condition: () => Promise<unknown>): Promise<void> {
-  for (
-    const deadline = Date.now() + 40_000;
-    !(await condition().catch(() => false));
-    await sleep(50)
-  ) {
+  const deadline = Date.now() + 40_000;
+  while (!(await condition().catch(() => false))) {
     if (Date.now() > deadline) throw new Error(`Waited in vain for ${what}`);
+    await sleep(50);
   }
 }
 

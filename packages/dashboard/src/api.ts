@@ -61,7 +61,8 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
     return { time: Date.now(), readOnly, queues };
   };
 
-  return new Hono()
+  const api = new Hono();
+  api
     .get('/overview', async (c) => {
       if (!shared || shared.until < Date.now()) {
         const fresh = (shared = { overview: readOverview(), until: Infinity });
@@ -87,6 +88,7 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
         error instanceof TaskqError ? error.code : String((error as { code?: unknown }).code);
       return c.json({ code, message: messageOf(error) } satisfies Problem, STATUS[code] ?? 502);
     });
+  return api;
 }
 
 async function summarise(queue: QueueInspector): Promise<QueueSummary> {

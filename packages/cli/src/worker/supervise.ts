@@ -30,9 +30,8 @@ export async function supervise(count: number, metrics: boolean): Promise<Runnin
 
   const stop = async (): Promise<void> => {
     state = 'stopping';
-    await Promise.all(
-      [...children].map((child) => child.process.kill('SIGTERM') && once(child, 'exit')),
-    );
+    const alive = [...children].filter((child) => child.process.kill('SIGTERM'));
+    await Promise.all(alive.map((child) => once(child, 'exit')));
   };
 
   // One first, so that a broken module says so once.
