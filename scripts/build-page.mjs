@@ -7,6 +7,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const { outputFiles } = buildSync({
   entryPoints: ['packages/dashboard/web/main.tsx'],
+  absWorkingDir: process.cwd(),
   outdir: 'page',
   write: false,
   bundle: true,

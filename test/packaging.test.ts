@@ -7,10 +7,11 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { publint } from 'publint';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -68,6 +69,14 @@ const TYPED = `
   // @ts-expect-error: the wrong args
   void queue.add(greet, { who: 1 });`;
 
+const TELEMETRY = ['prom-client', '@opentelemetry/api'];
+const USE_TELEMETRY = `
+  import { openFactory } from 'taskq';
+  import { openTelemetry, prometheusMetrics } from 'taskq/telemetry';
+  const factory = await openFactory('memory:');
+  for (const use of [prometheusMetrics, openTelemetry])
+    console.log(await use(factory).then(() => 'ok', (error) => 'refused: ' + error.message));`;
+
 async function expectJobToRun(dir, name) {
   writeFileSync(join(dir, 'job.mjs'), `import { defineTask, openFactory } from '${name}';${JOB}`);
   writeFileSync(
@@ -111,7 +120,9 @@ beforeAll(async () => {
   await run(checkout, 'git', ...identity, 'commit', '--message', 'test', '--no-gpg-sign');
 
   mkdirSync(tarballs);
-  await run(root, 'npm', 'pack', '--pack-destination', tarballs);
+  // In the copy, since packing builds anew, and other tests are using this checkout's build.
+  symlinkSync(join(root, 'node_modules'), join(checkout, 'node_modules'));
+  await run(checkout, 'npm', 'pack', '--pack-destination', tarballs);
   const pack = ['--filter', './packages/*', 'pack', '--pack-destination', tarballs];
   env.PATH += `:${root}/node_modules/.bin`;
   await Promise.all([run(root, 'pnpm', ...pack), install('node24', 'node@24')]);
@@ -132,6 +143,26 @@ describe.each([
 
   it('runs a job through import and require, on Node 20 and 24', () =>
     expectJobToRun(dir, 'taskq'));
+
+  it('has the command, and names what to install for a backend whose client is missing', async () => {
+    const taskq = (url) => run(dir, 'node_modules/.bin/taskq', 'stats', '--json', '--url', url);
+    expect(await taskq('memory:')).toBe('[]');
+    await expect(taskq('sqs://us-east-1?endpoint=http://127.0.0.1:1')).rejects.toThrow(
+      'npm install @aws-sdk/client-sqs',
+    );
+    await expect(taskq('ironmq://token@127.0.0.1:1/project')).rejects.toThrow(
+      'npm install iron_mq',
+    );
+  });
+
+  it('needs only one of the two telemetry clients', async () => {
+    const [present, missing] = source === 'a git URL' ? TELEMETRY : TELEMETRY.toReversed();
+    mkdirSync(dirname(join(dir, 'node_modules', present)), { recursive: true });
+    symlinkSync(join(root, 'node_modules', present), join(dir, 'node_modules', present));
+    writeFileSync(join(dir, 'telemetry.mjs'), USE_TELEMETRY);
+    const lines = (await run(dir, process.execPath, 'telemetry.mjs')).split('\n').sort();
+    expect(lines).toEqual(['ok', expect.stringContaining(`npm install ${missing}`)]);
+  });
 
   it.each([
     ['nodenext', 'nodenext', ['typed.mts', 'typed.cts']],

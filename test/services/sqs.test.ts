@@ -132,7 +132,7 @@ describe('queues', () => {
 describe('size', () => {
   it('is refused alike by SQS and by memory like SQS', async () => {
     const messages = [];
-    for (const url of [sqs.url, 'memory:?like=sqs']) {
+    for (const url of [sqs.url, 'memory:?like=sqs&coordinator=none']) {
       const { queue } = await setUp({}, url);
       await queue.addMany(
         'work',
@@ -292,7 +292,7 @@ it.each([1_048_576, 262_144])(
     const decode = (bytes) => ({ task: 'work', args: JSON.parse(bytes).text });
     const { queue, seen } = await setUp({ decode, handler: (text) => text.length < 9 || fail() });
     await queue.consumer.processAll();
-    expect(seen.map((text) => text.length).sort()).toEqual([
+    expect(seen.map((text) => text.length).sort((a, b) => a - b)).toEqual([
       4,
       large.length - 11,
       large.length - 11,
