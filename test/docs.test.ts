@@ -70,3 +70,11 @@ it.each(pages)('the links of $path lead somewhere', ({ path, text }) => {
   );
   expect(broken.map(([link]) => link)).toEqual([]);
 });
+
+it('each test that the guarantees name exists', () => {
+  const text = readFileSync('docs/guarantees.md', 'utf8');
+  const named = [...text.matchAll(/\[([^\]]+)\]\(\.\.\/([^)]+\.ts)\)/g)];
+  expect(named.length).toBeGreaterThan(20);
+  const missing = named.filter(([, title, file]) => !readFileSync(file, 'utf8').includes(title));
+  expect(missing.map(([link]) => link)).toEqual([]);
+});
