@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [--rounds 5] [--chart] [measure…]
+// Usage: npm run bench -- [--rounds 5] [--cold] [--chart] [measure…]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { Program } from '../test/rig/program.ts';
@@ -9,7 +9,11 @@ import { figure, median, spread, table } from './statistics.ts';
 import type { Figures } from './workloads.ts';
 
 const { values, positionals } = parseArgs({
-  options: { rounds: { type: 'string', default: '5' }, chart: { type: 'boolean' } },
+  options: {
+    rounds: { type: 'string', default: '5' },
+    cold: { type: 'boolean' },
+    chart: { type: 'boolean' },
+  },
   allowPositionals: true,
 });
 const unknown = positionals.find((name) => !(name in MEASURES));
@@ -30,6 +34,7 @@ async function runOnce(measure: string, contender: string): Promise<Figures> {
       measure,
       contender,
       redis.url,
+      values.cold ? 'cold' : 'warm',
     ]);
     await run.until((events) => events.length > 0);
     await run.exited;

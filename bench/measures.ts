@@ -17,6 +17,8 @@ export interface Measure {
   readonly needs: Needs;
   /** For a measure that counts, and does not vary. */
   readonly once?: boolean;
+  /** Leaves out the common warm-up, whose idle queues or single process do not suit the measure. */
+  readonly cold?: boolean;
   readonly run: (subject: Subject) => Promise<Figures>;
   /** The title of each figure to show. One that ends in "/s" is better when higher. */
   readonly show: Record<string, string>;
@@ -47,7 +49,7 @@ export const MEASURES: Record<string, Measure> = {
   },
   callers: {
     contenders: ALL,
-    jobs: 50_000,
+    jobs: 100_000,
     needs: {},
     run: ({ queue, jobs }) => callers(100, jobs, (payload) => queue.add(payload)),
     show: { rate: '100 concurrent add callers, jobs/s' },
@@ -61,8 +63,9 @@ export const MEASURES: Record<string, Measure> = {
   },
   latency: {
     contenders: PEERS,
-    jobs: 2000,
+    jobs: 3000,
     needs: { workers: 1 },
+    cold: true,
     run: latency,
     show: { p50: 'Add to start when idle, p50 in ms', p99: 'Add to start when idle, p99 in ms' },
   },
@@ -119,6 +122,7 @@ export const MEASURES: Record<string, Measure> = {
     contenders: PEERS,
     jobs: 60_000,
     needs: { workers: 100 },
+    cold: true,
     run: drainByTwo,
     show: { drained: 'Drain by two worker processes, jobs/s' },
   },
@@ -127,6 +131,7 @@ export const MEASURES: Record<string, Measure> = {
     jobs: 1,
     needs: { workers: 1 },
     once: true,
+    cold: true,
     run: (subject) => idle(subject, 'consumer'),
     show: { commands: 'Commands per idle minute, consumer' },
   },
@@ -135,6 +140,7 @@ export const MEASURES: Record<string, Measure> = {
     jobs: 1,
     needs: {},
     once: true,
+    cold: true,
     run: (subject) => idle(subject, 'producer'),
     show: { commands: 'Commands per idle minute, producer' },
   },

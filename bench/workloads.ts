@@ -128,8 +128,8 @@ export async function latency({ queue, jobs }: Subject): Promise<Figures> {
   let started: (time: number) => void;
   await queue.consume({ handler: () => started(performance.now()), onDone: () => undefined });
   const times: number[] = [];
-  // The first half warms up, as in a worker that has been running for a while.
-  for (let n = -jobs; n < jobs; n++) {
+  // Until V8 has compiled the path, its compiles are the whole tail. That takes this many jobs.
+  for (let n = -8000; n < jobs; n++) {
     await sleep(n < 0 ? 0 : 2);
     const starting = new Promise<number>((resolve) => (started = resolve));
     const start = performance.now();

@@ -28,4 +28,10 @@ export interface Needs {
   readonly replies?: boolean;
 }
 
-export type Open = (url: string, needs: Needs) => Promise<Contender>;
+/** Where a queue is. */
+export interface Place {
+  readonly url: string;
+  readonly name: string;
+}
+
+export type Open = (place: Place, needs: Needs) => Promise<Contender>;

@@ -4,12 +4,12 @@ import type { Variant } from './taskq.ts';
 // Loaded on demand, so that a process holds only the library that it measures.
 const taskq =
   (variant?: Variant, url?: string): Open =>
-  async (given, needs) =>
-    (await import('./taskq.ts')).openTaskq(url ?? given, needs, variant);
+  async (place, needs) =>
+    (await import('./taskq.ts')).openTaskq({ ...place, url: url ?? place.url }, needs, variant);
 const peer =
   (name: keyof typeof import('./peers.ts')): Open =>
-  async (url, needs) =>
-    (await import('./peers.ts'))[name](url, needs);
+  async (place, needs) =>
+    (await import('./peers.ts'))[name](place, needs);
 
 export const CONTENDERS: Record<string, Open> = {
   taskq: taskq(),

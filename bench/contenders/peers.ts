@@ -3,7 +3,7 @@ import { Queue, QueueEvents, Worker } from 'bullmq';
 import fastq from 'fastq';
 import { Redis } from 'ioredis';
 import { pack, unpack } from 'msgpackr';
-import type { Contender, Needs, Payload, Work } from './contender.ts';
+import type { Contender, Needs, Payload, Place, Work } from './contender.ts';
 
 /** The size of the peers' bulk calls. Larger ones were no faster. */
 const BULK = 1000;
@@ -12,12 +12,12 @@ async function inBulks<T>(items: T[], add: (bulk: T[]) => Promise<unknown>): Pro
   for (let i = 0; i < items.length; i += BULK) await add(items.slice(i, i + BULK));
 }
 
-export async function openBullmq(url: string, needs: Needs): Promise<Contender> {
+export async function openBullmq({ url, name }: Place, needs: Needs): Promise<Contender> {
   const connect = (): Redis => new Redis(url, { maxRetriesPerRequest: null });
   // Its event stream cannot be turned off, only kept empty.
   const streams = needs.replies ? undefined : { events: { maxLen: 0 } };
-  const queue = new Queue('bench', { connection: connect(), streams });
-  const events = needs.replies ? new QueueEvents('bench', { connection: connect() }) : undefined;
+  const queue = new Queue(name, { connection: connect(), streams });
+  const events = needs.replies ? new QueueEvents(name, { connection: connect() }) : undefined;
   await Promise.all([queue.waitUntilReady(), events?.waitUntilReady()]);
   const opts = {
     removeOnComplete: !needs.replies,
@@ -29,7 +29,7 @@ export async function openBullmq(url: string, needs: Needs): Promise<Contender> 
     addMany: (payloads) =>
       inBulks(payloads, (bulk) => queue.addBulk(bulk.map((data) => ({ name: 'job', data, opts })))),
     consume: ({ handler, onDone }) =>
-      new Worker<Payload>('bench', async (job) => handler(job.data, job.attemptsMade + 1), {
+      new Worker<Payload>(name, async (job) => handler(job.data, job.attemptsMade + 1), {
         connection: connect(),
         concurrency: needs.workers ?? 1,
       })
@@ -41,7 +41,7 @@ export async function openBullmq(url: string, needs: Needs): Promise<Contender> 
   };
 }
 
-export async function openBee(url: string, needs: Needs): Promise<Contender> {
+export async function openBee({ url, name }: Place, needs: Needs): Promise<Contender> {
   const replies = needs.replies ?? false;
   const settings = {
     redis: { url },
@@ -50,7 +50,7 @@ export async function openBee(url: string, needs: Needs): Promise<Contender> {
     sendEvents: replies,
     storeJobs: replies,
   };
-  const queue = new BeeQueue<Payload>('bench', { ...settings, isWorker: false });
+  const queue = new BeeQueue<Payload>(name, { ...settings, isWorker: false });
   await queue.ready();
   const create = (payload: Payload): BeeQueue.Job<Payload> => {
     const job = queue.createJob(payload);
@@ -61,7 +61,7 @@ export async function openBee(url: string, needs: Needs): Promise<Contender> {
     add: (payload) => create(payload).save(),
     addMany: (payloads) => inBulks(payloads, (bulk) => queue.saveAll(bulk.map(create))),
     consume({ handler, onDone }) {
-      const worker = new BeeQueue<Payload>('bench', {
+      const worker = new BeeQueue<Payload>(name, {
         ...settings,
         getEvents: false,
         activateDelayedJobs: Boolean(needs.delay),
@@ -79,11 +79,11 @@ export async function openBee(url: string, needs: Needs): Promise<Contender> {
 }
 
 /** RPUSH and LPOP with no guarantees: what no reliable queue on this client can beat. */
-export async function openBare(url: string): Promise<Contender> {
+export async function openBare({ url, name }: Place): Promise<Contender> {
   const redis = new Redis(url);
   await redis.ping();
   const drain = async ({ handler, onDone }: Work): Promise<void> => {
-    for (let batch; (batch = await redis.lpopBuffer('bench', 500));) {
+    for (let batch; (batch = await redis.lpopBuffer(name, 500));) {
       for (const body of batch) {
         await handler(unpack(body) as Payload, 1);
         onDone();
@@ -91,15 +91,15 @@ export async function openBare(url: string): Promise<Contender> {
     }
   };
   return {
-    add: (payload) => redis.rpush('bench', pack(payload)),
+    add: (payload) => redis.rpush(name, pack(payload)),
     addMany: (payloads) =>
-      inBulks(payloads, (bulk) => redis.rpush('bench', ...bulk.map((p) => pack(p)))),
+      inBulks(payloads, (bulk) => redis.rpush(name, ...bulk.map((p) => pack(p)))),
     consume: async (work) => void Promise.all([drain(work), drain(work)]),
   };
 }
 
 /** An in-process queue that serialises on both ends, as the memory backend does. */
-export async function openFastq(_url: string, needs: Needs): Promise<Contender> {
+export async function openFastq(_place: Place, needs: Needs): Promise<Contender> {
   let work: Work;
   const queue = fastq.promise(async (body: Buffer) => {
     await work.handler(unpack(body) as Payload, 1);

@@ -1,5 +1,5 @@
 import { defineTask, openFactory, type AddOptions, type Queue, type QueueOptions } from 'taskq';
-import type { Contender, Needs, Payload, Work } from './contender.ts';
+import type { Contender, Needs, Payload, Place, Work } from './contender.ts';
 
 const job = defineTask<Payload>({ name: 'job', minBackoff: 0 });
 const logger = { warn: () => undefined, error: console.error };
@@ -10,13 +10,13 @@ export interface Variant {
 }
 
 export async function openTaskq(
-  url: string,
+  { url, name }: Place,
   { workers, delay, retry }: Needs,
   variant: Variant = {},
 ): Promise<Contender> {
   const open = async (): Promise<Queue> => {
     const queue = (await openFactory(url, { logger })).registerQueue({
-      name: 'bench',
+      name,
       tasks: [job.withHandler((payload, ctx) => work.handler(payload, ctx.attempt))],
       minWorkers: workers,
       maxWorkers: workers,
