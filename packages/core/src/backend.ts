@@ -183,7 +183,7 @@ export interface ById<D extends Delivery = Delivery> {
 
 /**
  * Moves opaque messages, and knows nothing of tasks, retries or limits. The core batches, bounds
- * and retries every call. See `docs/backends.md`.
+ * and retries every call. See `docs/adapters.md`.
  */
 export interface Backend<D extends Delivery = Delivery> {
   /** For error messages. */

@@ -120,7 +120,7 @@ export interface Counters {
 
 /**
  * Holds what a fleet shares, and knows nothing of what it means. A scope is a queue's name, or
- * another word of letters, digits and `_ - .`. See `docs/backends.md`.
+ * another word of letters, digits and `_ - .`. See `docs/adapters.md`.
  */
 export interface Coordinator {
   /** For error messages. */
