@@ -8,8 +8,8 @@ function seeded(seed) {
 }
 
 /**
- * Simulates a pool in steps of a millisecond. `load.time(now)` is how long a job takes once it is
- * served, `load.servers` how many are served at once, and `load.backlog(now)` whether any wait.
+ * Simulates a pool in steps of a millisecond. `load.time(now, running)` is how long a job takes once
+ * it is served, `load.servers` how many are served at once, and `load.backlog(now)` whether any wait.
  */
 function simulate(load, seconds, bounds = { minWorkers: 1, maxWorkers: 500 }) {
   const { time, servers = Infinity, cpu = false, backlog = () => true, fails = false } = load;
@@ -29,7 +29,7 @@ function simulate(load, seconds, bounds = { minWorkers: 1, maxWorkers: 500 }) {
     };
     for (let now = tick * TICK; now < (tick + 1) * TICK; now++) {
       while (backlog(now) && runs.length < state.workers)
-        runs.push({ start: now, left: time(now) });
+        runs.push({ start: now, left: time(now, runs.length) });
       seen.backlogged += Number(backlog(now)) / TICK;
       seen.peakBusy = Math.max(seen.peakBusy, runs.length);
       for (const run of runs.slice(0, cpu ? 1 : servers)) run.left--;
@@ -77,8 +77,19 @@ describe.each([1, 2, 3, 4, 5])('workers, seed %i', (seed) => {
   });
 
   it('recover when a fast handler slows down for its own reasons', () => {
-    const { perSecond } = simulate({ time: (now) => about(now < 500 ? 5 : 200) }, 15);
-    expect(perSecond(10)).toBeGreaterThan(0.85 * 2500);
+    for (const moment of [400, 450, 500]) {
+      const { perSecond } = simulate({ time: (now) => about(now < moment ? 5 : 200) }, 8);
+      expect(perSecond(4)).toBeGreaterThan(0.9 * 2500);
+    }
+  });
+
+  it('stay near a downstream that does less in all when it is given more than 20', () => {
+    const time = (_, running) => about(50 * Math.max(1, running / 20) ** 3);
+    const { workers, perSecond } = simulate({ time }, 60);
+    // A trial may overshoot for a moment, so this counts the time spent far above 20.
+    const tooMany = workers(5).filter((size) => size > 32);
+    expect(tooMany.length).toBeLessThan(0.05 * workers(5).length);
+    expect(perSecond(5)).toBeGreaterThan(0.8 * 400);
   });
 
   it('are not starved by a mix of quick and slow tasks', () => {

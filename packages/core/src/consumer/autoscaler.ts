@@ -55,6 +55,8 @@ const LOOP_SATURATED = 0.9;
 const MOSTLY_FAILING = 0.5;
 /** Added workers are kept unless more than this share of them only made the others slower. */
 const WASTE_ALLOWED = 0.75;
+/** Waiting in line explains a waste of 1 at most. Well past that, the handler itself may have changed. */
+const WASTE_SUSPECT = 1.5;
 const GENTLE_STEP = 1.25;
 const REST = 1000;
 const SHRINK_AFTER = 1000;
@@ -166,7 +168,11 @@ function judgeTrial(
 
   // When the runs vary too much to tell, too many workers do less harm than too few.
   const largerPaysOff = waste < WASTE_ALLOWED || (undecided && doubt > 1);
-  if (largerPaysOff !== grew) return settleAt(baseline.workers, state);
+  if (largerPaysOff !== grew) {
+    const back = settleAt(baseline.workers, state);
+    const tryAgain = waste > WASTE_SUSPECT && state.step > GENTLE_STEP;
+    return tryAgain ? { ...back, step: GENTLE_STEP, rest: 0 } : back;
+  }
   // A clear result earns a bold next step.
   const bold = grew ? waste < WASTE_ALLOWED / 2 : !undecided;
   const stride = bold ? Math.min(2, Math.max(state.step, 1 / state.step) ** 2) : GENTLE_STEP;
