@@ -5,10 +5,15 @@ import type { Figures } from './workloads.ts';
 
 /** A fast run ends before V8 has compiled it, so every contender first works for this many ms. */
 const WARM_UP = 1500;
+const LONGEST_RUN = 120_000;
 
 const [measureName = '', contenderName = '', url = '', start] = process.argv.slice(2);
 const [measure, open] = [MEASURES[measureName], CONTENDERS[contenderName]];
 if (!measure || !open) throw new Error('Usage: run.ts <measure> <contender> <url> [cold]');
+
+setTimeout(() => {
+  throw new Error(`${contenderName} has not finished "${measureName}" after ${LONGEST_RUN} ms`);
+}, LONGEST_RUN);
 
 // Workers never stop, so each pass with workers needs a queue of its own.
 const shared = measure.needs.workers

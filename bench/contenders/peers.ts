@@ -19,6 +19,9 @@ export async function openBullmq({ url, name }: Place, needs: Needs): Promise<Co
   const queue = new Queue(name, { connection: connect(), streams });
   const events = needs.replies ? new QueueEvents(name, { connection: connect() }) : undefined;
   await Promise.all([queue.waitUntilReady(), events?.waitUntilReady()]);
+  // Each waiting request listens on both.
+  queue.setMaxListeners(0);
+  events?.setMaxListeners(0);
   const opts = {
     removeOnComplete: !needs.replies,
     delay: needs.delay,
@@ -48,10 +51,13 @@ export async function openBee({ url, name }: Place, needs: Needs): Promise<Conte
     removeOnSuccess: true,
     getEvents: replies,
     sendEvents: replies,
-    storeJobs: replies,
+    storeJobs: false,
   };
   const queue = new BeeQueue<Payload>(name, { ...settings, isWorker: false });
   await queue.ready();
+  // A job's own events are lost when they overtake the reply to its save, so go by the queue's.
+  const waiting = new Map<unknown, (result: unknown) => void>();
+  queue.on('job succeeded', (_id, result: unknown) => waiting.get(result)?.(result));
   const create = (payload: Payload): BeeQueue.Job<Payload> => {
     const job = queue.createJob(payload);
     if (needs.delay) job.delayUntil(Date.now() + needs.delay);
@@ -74,7 +80,10 @@ export async function openBee({ url, name }: Place, needs: Needs): Promise<Conte
       return worker.ready();
     },
     request: (payload) =>
-      new Promise((resolve) => void create(payload).on('succeeded', resolve).save()),
+      new Promise((resolve) => {
+        waiting.set(payload.n, resolve);
+        void create(payload).save();
+      }),
   };
 }
 
