@@ -73,6 +73,8 @@ export class Settler {
   /** `complete` for a caller that does not wait. A plain delete then needs no promise. */
   completeSoon(job: Job, result: unknown, duration: number): void {
     const { queue, leases, onSettled } = this.#parts;
+    // Large args cost the garbage collector dearly if they live as long as their job.
+    job.args = undefined;
     if (
       job.settling ||
       job.forward ||
