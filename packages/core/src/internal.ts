@@ -1,5 +1,5 @@
 // Shared with the other @taskq packages, which are released together. Not a public API.
-export { Alarm, sleep, systemClock } from './clock.ts';
+export { sleep, systemClock } from './clock.ts';
 export { packValue } from './codec/args.ts';
 export { encodeEnvelope, NO_META, tryDecodeEnvelope } from './codec/envelope.ts';
 export {

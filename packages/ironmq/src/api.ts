@@ -5,7 +5,7 @@ import type { Request, Transport } from './transport.ts';
 /** What a refusal means, where that matters. */
 export type Refusal = 'no queue' | 'no message' | 'not reserved' | 'other';
 
-export class IronmqError extends BackendError {
+class IronmqError extends BackendError {
   readonly refusal: Refusal;
 
   constructor(message: string, refusal: Refusal, options: BackendErrorOptions) {

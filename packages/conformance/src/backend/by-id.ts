@@ -5,12 +5,12 @@ import { CALL, type Case, type Trial } from '../trial.ts';
 
 const text = (body: string): Buffer => Buffer.from(body);
 
-export function byIdOf(t: Trial): ById {
+function byIdOf(t: Trial): ById {
   assert.ok(t.backend.byId);
   return t.backend.byId;
 }
 
-export async function buryNext(t: Trial, count: number): Promise<void> {
+async function buryNext(t: Trial, count: number): Promise<void> {
   const burials = (await t.reserve(count)).map((delivery) => ({ delivery, body: text('buried') }));
   await byIdOf(t).bury(t.name, burials, CALL);
 }

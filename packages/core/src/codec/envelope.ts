@@ -4,7 +4,7 @@ import { pack, unpackInPlace } from './msgpack.ts';
 import { toStorable } from './storable.ts';
 import { isStoredError, type StoredError } from './stored-error.ts';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 /** The fields that most messages lack, and that cost nothing then. See `docs/format.md`. */
 export interface Meta {

@@ -21,7 +21,7 @@ export interface Watcher {
 }
 
 /** The time of each cancel, by id. */
-export class Cancellations extends Map<string, string> {
+class Cancellations extends Map<string, string> {
   /** An id of the user's may have been added again since, and then the message has a later stamp. */
   covers({ id, meta }: Envelope): boolean {
     return this.size > 0 && Number(this.get(id)) >= (meta.stamp ?? 0);
