@@ -117,6 +117,8 @@ describe('queues', () => {
       stored: 'no',
       message: expect.stringContaining('queue "main" does not exist'),
     });
+    await expect(queue.counts()).rejects.toThrow('queue "main" does not exist');
+    await expect(queue.purge()).rejects.toThrow('queue "main" does not exist');
     await create('main');
     sqs.failNext('SendMessageBatch', { status: 403, code: 'AccessDenied' });
     await expect(queue.add('work')).rejects.toThrow(/on queue "main".*must allow sqs:SendMessage$/);

@@ -45,23 +45,20 @@ export class SqsQueues {
 
   /** Works on a queue, which is created if it is missing and that is allowed. */
   async use<T>(name: string, call: Call, work: (queue: SqsQueue) => Promise<T>): Promise<T> {
-    const mayCreate = this.#options.create !== false && this.#givenUrl(name) === undefined;
-    const result = await this.#known.on(name, mayCreate, call, work);
-    if (result !== undefined) return result;
-    // A queue that has just been created takes a second to be usable.
-    const advice = mayCreate
-      ? 'yet'
-      : `and taskq may not create it. Create it${name.endsWith(DEAD_SUFFIX) ? ' for the dead letters' : ''}`;
-    const queue = this.#givenUrl(name) ?? this.#known.stem + name;
-    throw new BackendError(`The SQS queue ${quote(queue)} does not exist ${advice}`, {
-      retryable: mayCreate,
-      applied: 'no',
-    });
+    const result = await this.#known.on(name, this.#mayCreate(name), call, work);
+    if (result === undefined) throw this.#missing(name);
+    return result;
   }
 
-  /** Works on a queue if it exists. */
-  look<T>(name: string, call: Call, work: (queue: SqsQueue) => Promise<T>): Promise<T | undefined> {
-    return this.#known.on(name, false, call, work);
+  /** Works on a queue if it exists. One that should have been set up must not pass for empty. */
+  async look<T>(
+    name: string,
+    call: Call,
+    work: (queue: SqsQueue) => Promise<T>,
+  ): Promise<T | undefined> {
+    const result = await this.#known.on(name, false, call, work);
+    if (result !== undefined || this.#mayCreate(name) || name.endsWith(DEAD_SUFFIX)) return result;
+    throw this.#missing(name);
   }
 
   async list(call: Call): Promise<string[]> {
@@ -76,6 +73,23 @@ export class SqsQueues {
       NextToken = page.NextToken;
     } while (NextToken);
     return this.#known.own(urls.map((url) => url.slice(url.lastIndexOf('/') + 1)));
+  }
+
+  #mayCreate(name: string): boolean {
+    return this.#options.create !== false && this.#givenUrl(name) === undefined;
+  }
+
+  #missing(name: string): BackendError {
+    const mayCreate = this.#mayCreate(name);
+    // A queue that has just been created takes a second to be usable.
+    const advice = mayCreate
+      ? 'yet'
+      : `and taskq may not create it. Create it${name.endsWith(DEAD_SUFFIX) ? ' for the dead letters' : ''}`;
+    const queue = this.#givenUrl(name) ?? this.#known.stem + name;
+    return new BackendError(`The SQS queue ${quote(queue)} does not exist ${advice}`, {
+      retryable: mayCreate,
+      applied: 'no',
+    });
   }
 
   #givenUrl(name: string): string | undefined {
