@@ -42,7 +42,7 @@ it('adds, counts, lists, shows, cancels, pauses and purges', async () => {
   await run('resume emails');
   expect(await run(`cancel emails ${id} missing --yes`)).toMatchObject({
     code: 1,
-    out: 'Cancelled 1 messages\n',
+    out: 'Cancelled 1 message\n',
     err: 'taskq: Not found: "missing"\n',
   });
   expect(await run('purge emails')).toMatchObject({
@@ -67,7 +67,7 @@ it('manages dead letters, and lets no control character through', async () => {
     const { out } = await run(line);
     expect([out.includes(id), /[^\n\P{Cc}]|\u202e/u.test(out)]).toEqual([true, false]);
   }
-  expect((await run(`dead retry emails ${id}`)).out).toBe('Retried 1 dead letters\n');
+  expect((await run(`dead retry emails ${id}`)).out).toBe('Retried 1 dead letter\n');
   expect((await run('dead delete emails')).code).toBe(2);
   expect((await run('dead delete emails --limit 1 --yes --json')).json.count).toBe(1);
   expect((await run('dead retry emails --all --json')).json.count).toBe(2);
@@ -92,6 +92,13 @@ it('says in one line that the backend is unreachable', async () => {
   expect(cli.stderr).toMatch(
     /^taskq: Cannot reach Redis at 127\.0\.0\.1:\d+: connect ECONNREFUSED [\d.:]+\n$/,
   );
+});
+
+it('refuses a delay with no unit, and warns that memory keeps nothing', async () => {
+  const bare = start('memory:', 'add', 'emails', 'work', '--delay', '10');
+  const kept = start('memory:', 'add', 'emails', 'work');
+  expect([await bare.exited, bare.stderr]).toEqual([2, expect.stringContaining('with a unit')]);
+  expect([await kept.exited, kept.stderr]).toEqual([0, expect.stringContaining('keeps nothing')]);
 });
 
 it('watches, and serves the dashboard, until it is interrupted', async () => {
@@ -149,7 +156,7 @@ describe('worker', () => {
     mkdirSync('test/.cache', { recursive: true });
     const source = `import { defineTask, openFactory } from 'taskq';
       const factory = await openFactory(process.env.TASKQ_URL);
-      const handler = (ms${annotation}) => new Promise((resolve) => setTimeout(resolve, ms, process.pid));
+      const handler = (ms${annotation}) => ms < 0 ? process.exit(3) : new Promise((resolve) => setTimeout(resolve, ms, process.pid));
       factory.registerQueue({ name: 'emails', tasks: [defineTask({ name: 'work', handler })] });
       export default factory;`;
     writeFileSync(`test/.cache/${name}`, source);
@@ -199,6 +206,32 @@ describe('worker', () => {
     await expect.poll(pids, { timeout: 10_000 }).toHaveLength(3);
     expect(await worker.kill('SIGTERM')).toBe(0);
     expect(await pids()).toHaveLength(1);
+  });
+
+  it('replaces a process that a waiting message crashes while the others still start', async () => {
+    const { url, queue } = await setUp();
+    await queue.add('work', -1);
+    const worker = start(url, 'worker', workerModule('crashing.mjs'), '--processes', '2');
+    await worker.until(() => worker.stderr.includes('ended (3), and is being replaced'));
+    expect(await queue.request('work', 0)).toBeTypeOf('number');
+    expect(await worker.kill('SIGTERM')).toBe(0);
+  });
+
+  it.each([
+    ['--prefix', 'app'],
+    ['--redis', 'redis://127.0.0.1:1'],
+  ])('refuses to start if the module ignores %s', async (flag, value) => {
+    const worker = start(
+      'memory:?coordinator=none',
+      'worker',
+      workerModule('deaf.mjs'),
+      flag,
+      value,
+    );
+    expect([await worker.exited, worker.stderr]).toEqual([
+      1,
+      expect.stringContaining(`ignores ${flag}`),
+    ]);
   });
 
   it.each(['1', '2'])(

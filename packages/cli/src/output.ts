@@ -62,6 +62,10 @@ export function age(since: Date | null): string {
       : `${Math.round(seconds / 3600)}h`;
 }
 
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 /** One line. A BigInt becomes a string, a Map or a Set an array, and bytes base64. */
 export function toJson(data: unknown): string {
   const text = JSON.stringify(data, function (this: Record<string, unknown>, key, value: unknown) {

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import { openFactory, type Factory, type QueueInspector } from '@taskq/connect';
-import { noop, printable } from '@taskq/core/internal';
+import { duration, noop, printable } from '@taskq/core/internal';
 import { InvalidArgumentError, type Command } from 'commander';
 import { toJson } from './output.ts';
 
@@ -79,6 +79,15 @@ export function wholeNumber(
       `It must be a whole number from ${min}${max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : ''}.`,
     );
   };
+}
+
+export function durationText(text: string): string {
+  try {
+    duration(text, '');
+    return text;
+  } catch {
+    throw new InvalidArgumentError('It must be a duration with a unit, such as 30s or 1h30m.');
+  }
 }
 
 export function examples(...lines: string[]): string {

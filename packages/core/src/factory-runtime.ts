@@ -27,6 +27,7 @@ const MOST_SCOPES = 1000;
 export class FactoryRuntime {
   readonly backend: Backend;
   readonly coordinator: Coordinator | undefined;
+  readonly prefix: string | undefined;
   readonly clock: Clock;
   readonly logger: Logger;
   readonly caller: Caller;
@@ -43,7 +44,6 @@ export class FactoryRuntime {
   /** True until the consumers have stopped in a close, since their last handlers may still add. */
   acceptsAdds = true;
 
-  readonly #prefix: string | undefined;
   readonly #unregistered = new Map<string, QueueRuntime>();
   readonly #scopes = new Map<string, Fleet>();
   #inbox: Inbox | undefined;
@@ -63,7 +63,7 @@ export class FactoryRuntime {
     this.logger = logger;
     this.caller = new Caller(clock, callTimeout);
     this.backlog = new Backlog(maxPendingBytes);
-    this.#prefix = prefix;
+    this.prefix = prefix;
   }
 
   get inbox(): Inbox {
@@ -74,7 +74,7 @@ export class FactoryRuntime {
   }
 
   createQueue(options: QueueOptions): QueueRuntime {
-    return new QueueRuntime(this, resolveQueueOptions(options, this.backend.limits, this.#prefix));
+    return new QueueRuntime(this, resolveQueueOptions(options, this.backend.limits, this.prefix));
   }
 
   /** The registered queue, or else one with the default options. */

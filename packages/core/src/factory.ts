@@ -19,6 +19,16 @@ import { resolveStopOptions, withShutdown, type StopOptions } from './shutdown.t
 import { closedError } from './store/caller.ts';
 import { nearest } from './util/nearest.ts';
 
+/** Where a factory keeps its queues. */
+export interface FactoryInfo {
+  /** The backend's name, such as `Redis`. */
+  readonly backend: string;
+  /** The `prefix` option, if one was given. */
+  readonly prefix: string | undefined;
+  /** Whether it has a coordinator, which fleet-wide features need. */
+  readonly coordinated: boolean;
+}
+
 /** Owns the connection to one backend, and the queues on it. */
 export class Factory {
   readonly #runtime: FactoryRuntime;
@@ -30,6 +40,11 @@ export class Factory {
   constructor(options: FactoryOptions) {
     this.#runtime = new FactoryRuntime(resolveFactoryOptions(options));
     Object.defineProperty(this, RUNTIME, { value: this.#runtime });
+  }
+
+  get info(): FactoryInfo {
+    const { backend, prefix, coordinator } = this.#runtime;
+    return { backend: backend.name, prefix, coordinated: coordinator !== undefined };
   }
 
   registerQueue(options: QueueOptions): Queue {

@@ -1,6 +1,6 @@
 export { defineBatchTask } from './batch-task.ts';
 export { BackendError, TaskqError } from './errors.ts';
-export { Factory } from './factory.ts';
+export { Factory, type FactoryInfo } from './factory.ts';
 export { PermanentError, RetryAfterError } from './handler-errors.ts';
 export { AddError, AddManyError } from './producer/add-errors.ts';
 export { RemoteError } from './replies/outcome.ts';

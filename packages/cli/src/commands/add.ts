@@ -11,8 +11,8 @@ import {
 import { chunks, messageOf, printable } from '@taskq/core/internal';
 import type { Command } from 'commander';
 import { parseJson, readItems, type Item } from '../json-input.ts';
-import { withProgress } from '../output.ts';
-import { examples, UsageError, withSession, type Session } from '../session.ts';
+import { counted, withProgress } from '../output.ts';
+import { durationText, examples, UsageError, withSession, type Session } from '../session.ts';
 
 const STEP = 5000;
 
@@ -28,7 +28,7 @@ export function addCommand(program: Command): void {
     .command('add <queue> <task> [json]')
     .description('add a message, or one for each value of a file')
     .option('--file <path>', 'a JSON array or JSON Lines; - for standard input')
-    .option('--delay <duration>', 'such as 30s or 1h30m')
+    .option('--delay <duration>', 'such as 30s or 1h30m', durationText)
     .option('--id <id>', 'the id of the message')
     .option('--once <key>', 'drop it if that key was added in the last 24 hours')
     .option('--create', 'create the queue even if its name looks like a typo')
@@ -55,6 +55,8 @@ export function addCommand(program: Command): void {
           const items = file === undefined ? undefined : await readInput(file);
           const args = json === undefined ? undefined : readArgs(json);
           const queue = await queueFor(session, name, create);
+          if (session.factory.info.backend.startsWith('memory'))
+            console.error('taskq: The memory backend keeps nothing once this command ends');
           if (items) return addAll(session, queue, task, items, addOptions);
           const result = await queue.add(task, args, addOptions);
           session.print(
@@ -133,7 +135,7 @@ async function addAll(
       await addSteps(queue);
     },
   );
-  session.print({ added: items.length }, `Added ${items.length} messages`);
+  session.print({ added: items.length }, `Added ${counted(items.length, 'message')}`);
 }
 
 /** `addedBefore` is undefined in the rehearsal. */

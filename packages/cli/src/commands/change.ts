@@ -1,5 +1,6 @@
 import { quote } from '@taskq/core/internal';
 import type { Command } from 'commander';
+import { counted } from '../output.ts';
 import { confirm, examples, withQueue } from '../session.ts';
 
 export function changeCommands(program: Command): void {
@@ -10,13 +11,13 @@ export function changeCommands(program: Command): void {
     .addHelpText('after', examples('cancel emails 4fK2pQx81Zb0 --yes'))
     .action((name: string, ids: string[], _: unknown, command: Command) =>
       withQueue(command, async (queue, session) => {
-        await confirm(session, `Cancel ${ids.length} messages of ${quote(name)}?`);
+        await confirm(session, `Cancel ${counted(ids.length, 'message')} of ${quote(name)}?`);
         const found = await Promise.all(ids.map((id) => queue.cancel(id)));
         const notFound = ids.filter((_id, index) => found[index] === false);
         const count = ids.length - notFound.length;
         const text = found.includes(null)
           ? `Marked ${count} ids, which workers will drop`
-          : `Cancelled ${count} messages`;
+          : `Cancelled ${counted(count, 'message')}`;
         session.print({ count, notFound }, text);
         if (notFound.length > 0) throw new Error(`Not found: ${notFound.map(quote).join(', ')}`);
       }),

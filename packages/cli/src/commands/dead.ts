@@ -1,6 +1,6 @@
 import { noop, quote } from '@taskq/core/internal';
 import type { Command } from 'commander';
-import { withProgress } from '../output.ts';
+import { counted, withProgress } from '../output.ts';
 import { confirm, examples, UsageError, wholeNumber, withQueue } from '../session.ts';
 import { printList } from './look.ts';
 
@@ -44,7 +44,7 @@ export function deadCommands(program: Command): void {
             if (action === 'delete') {
               await confirm(
                 session,
-                `Delete ${all ? `all ${left ?? ''}` : (limit ?? ids.length)} dead letters of ${quote(name)}?`,
+                `Delete ${all ? `all ${left ?? ''} dead letters` : counted(limit ?? ids.length, 'dead letter')} of ${quote(name)}?`,
               );
             }
             const status = (): string => {
@@ -54,7 +54,7 @@ export function deadCommands(program: Command): void {
             const change = await withProgress(status, () =>
               queue.dead[action](all ? 'all' : limit ? { limit } : ids),
             );
-            session.print(change, `${done} ${change.count} dead letters`);
+            session.print(change, `${done} ${counted(change.count, 'dead letter')}`);
             if (change.notFound.length > 0)
               throw new Error(`Not found: ${change.notFound.map(quote).join(', ')}`);
           });

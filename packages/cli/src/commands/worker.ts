@@ -1,7 +1,7 @@
 import cluster from 'node:cluster';
 import { duration } from '@taskq/core/internal';
 import type { Command } from 'commander';
-import { examples, stopSignal, UsageError, wholeNumber } from '../session.ts';
+import { durationText, examples, stopSignal, UsageError, wholeNumber } from '../session.ts';
 import { serveProbes } from '../worker/probes.ts';
 import { runWorker } from '../worker/run.ts';
 import { supervise } from '../worker/supervise.ts';
@@ -20,11 +20,16 @@ export function workerCommand(program: Command): void {
     .description('run the factory that a JavaScript or TypeScript module exports by default')
     .option(
       '--processes <count>',
-      'run this many, and replace one that crashes',
+      'run this many; with 2 or more, one that crashes is replaced',
       wholeNumber(1, 1024),
       1,
     )
-    .option('--timeout <duration>', 'how long a stop waits for running handlers', '30s')
+    .option(
+      '--timeout <duration>',
+      'how long a stop waits for running handlers',
+      durationText,
+      '30s',
+    )
     .option('--port <port>', 'serve /health on this port', wholeNumber(0, 65_535))
     .option('--host <address>', 'the address for --port', '127.0.0.1')
     .option('--metrics', 'also serve /metrics; needs prom-client')

@@ -16,15 +16,16 @@ export async function supervise(count: number, metrics: boolean): Promise<Runnin
       const child = cluster.fork();
       children.add(child);
       child.on('message', (message) => message === 'ready' && resolve(ready.add(child).size > 0));
-      child.on('exit', (code, signal) => {
+      // Unlike 'exit', this comes after the child's last message.
+      child.process.on('close', (code, signal) => {
         children.delete(child);
-        ready.delete(child);
+        const wasReady = ready.delete(child);
         resolve(false);
-        if (state !== 'running') return;
+        if (state === 'stopping' || (state === 'starting' && !wasReady)) return;
         console.error(
-          `Worker ${child.process.pid ?? ''} ended (${signal || code}), and is being replaced`,
+          `Worker ${child.process.pid ?? ''} ended (${String(signal ?? code)}), and is being replaced`,
         );
-        setTimeout(() => state === 'running' && void fork(), RESTART_PAUSE);
+        setTimeout(() => state !== 'stopping' && void fork(), RESTART_PAUSE);
       });
     });
 
@@ -35,8 +36,8 @@ export async function supervise(count: number, metrics: boolean): Promise<Runnin
   };
 
   // One first, so that a broken module says so once.
-  const started = (await fork()) && (await Promise.all(Array.from({ length: count - 1 }, fork)));
-  if (!started || ready.size < count) {
+  const others = (await fork()) && (await Promise.all(Array.from({ length: count - 1 }, fork)));
+  if (!others || others.includes(false)) {
     await stop();
     throw new Error('A worker failed to start');
   }
