@@ -80,6 +80,7 @@ it.each([
   ['postgres://localhost', 'must start with memory:'],
   ['memory:?like=kafka', 'must be "sqs" or "ironmq"'],
   [undefined, 'must be a string such as'],
+  ['127.0.0.1:6379', 'must start with a scheme'],
 ])('refuses the URL %s', async (url, message) => {
   await expect(openFactory(url)).rejects.toThrow(message);
 });

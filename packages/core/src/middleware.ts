@@ -1,4 +1,4 @@
-import { callback, checkOptions } from './options/check.ts';
+import { callback, checkOptions, mustBe } from './options/check.ts';
 import type { AddResult } from './producer/add-options.ts';
 import type { Context } from './task.ts';
 
@@ -19,7 +19,7 @@ export interface Middleware {
    */
   add?: (message: OutgoingMessage, next: () => Promise<AddResult>) => unknown;
   /**
-   * Call `next` to run the handler. A throw fails the run.
+   * Call `next` to run the handler. A throw fails the run. With neither, the message counts as done.
    * @default none
    */
   handle?: (ctx: Context, next: () => Promise<unknown>) => unknown;
@@ -41,6 +41,8 @@ export class MiddlewareStack {
 }
 
 export function checkMiddleware(middleware: Middleware): Middleware {
+  if (typeof middleware === 'function')
+    throw mustBe('use: the middleware', 'an object with "add" or "handle"', middleware);
   const spec = { add: callback(), handle: callback() };
   // An instance of a class may keep state in its own fields; a literal has no such excuse.
   const isInstance = middleware instanceof Object && middleware.constructor !== Object;

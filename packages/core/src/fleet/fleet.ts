@@ -90,6 +90,6 @@ export class Fleet {
 export function noCoordinator(what: string, backend: string): TaskqError {
   return new TaskqError(
     'UNSUPPORTED',
-    `${what} needs a coordinator, and ${backend} has none. Pass "redis" to openFactory, or "coordinator" to new Factory`,
+    `${what} needs a coordinator, and ${backend} has none. Pass "redis" to openFactory, "coordinator" to new Factory, or --redis to the command`,
   );
 }

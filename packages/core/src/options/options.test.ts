@@ -65,6 +65,7 @@ describe('options', () => {
     [() => new RetryAfterError(-1), 'RetryAfterError: the delay must be a duration'],
     [() => factory({ prefix: '{x}' }), 'option "prefix" must be'],
     [() => factory({ backend: 'redis://:hunter2@h' }), /must be a backend.*, not a string$/],
+    [() => factory().use(async (_, next) => next()), 'an object with "add" or "handle"'],
     [() => factory().use({ hadnle() {} }), 'Did you mean "handle"?'],
   ])('are refused when given (%#)', (act, message) => {
     expect(act).toThrow(message);

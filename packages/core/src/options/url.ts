@@ -23,7 +23,8 @@ export function parseUrl(url: unknown, label: string): UrlParts {
   const source = typeof url === 'string' && url.length <= LONGEST ? url.trim() : '';
   const [, scheme, rest = ''] = /^([a-z][a-z\d+]*):(?:\/\/)?(.*)$/is.exec(source) ?? [];
   if (!scheme) {
-    throw invalidOption(`${label} must be a string such as 'redis://localhost:6379' or 'memory:'`);
+    const expected = source ? 'start with a scheme, as in' : 'be a string such as';
+    throw invalidOption(`${label} must ${expected} 'redis://localhost:6379' or 'memory:'`);
   }
   const decode = (part: string): string => {
     try {

@@ -32,13 +32,14 @@ export interface AddOptions {
    */
   once?: string | OnceOptions;
   /**
-   * The message's id for life. Memory and Redis store no second copy of an id that they hold.
+   * The message's id for life. Memory and Redis store no second copy of an id that they hold,
+   * even as a dead letter.
    * @default a generated one
    */
   id?: string;
   /**
-   * Past this time the message goes dead, whether it is waiting or running. A batch that has
-   * started is not cut short.
+   * Past this time a run is aborted, and none starts: the message goes dead when its turn comes.
+   * A batch that has started is not cut short.
    * @default none
    */
   deadline?: Date;

@@ -26,7 +26,7 @@ export function explain(label: string, error: unknown, sent: boolean): BackendEr
 
   if (isReply(lastNodeError ?? error) || message.includes('Too many Cluster redirections')) {
     const advice = ADVICE.find(([pattern]) => pattern.test(message))?.[1];
-    const refusal = message.replace(/\.? script: \w+, on @user_script.*/s, '');
+    const refusal = message.replace(/\.? script: \w+, on @user_script.*|\.$/s, '');
     return new BackendError(`${label} refused: ${refusal}${advice ? `. ${advice}` : ''}`, {
       cause,
       retryable: PASSING.test(message),
