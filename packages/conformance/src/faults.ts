@@ -8,12 +8,12 @@ type Method = (...args: unknown[]) => Promise<unknown>;
 
 /** Makes an adapter fail on command. Methods are named as in `add`, `byId.bury` or `slots.sync`. */
 export class Faults {
-  readonly #planned = new Map<string, { fault: Fault; times: number }>();
+  readonly #planned = new Map<string, { fault: Fault; times: number; queue: string | undefined }>();
   readonly #calls = new Map<string, number>();
 
-  /** With `'*'`, all methods fail. */
-  plan(method: string, fault: Fault, times: number = Infinity): void {
-    this.#planned.set(method, { fault, times });
+  /** With `'*'`, all methods fail. With a queue, only the calls about it do. */
+  plan(method: string, fault: Fault, times: number = Infinity, queue?: string): void {
+    this.#planned.set(method, { fault, times, queue });
   }
 
   clear(): void {
@@ -38,7 +38,7 @@ export class Faults {
         }
         if (typeof value === 'function') {
           return (...args: unknown[]) =>
-            this.#call(path + key, () => (value as Method).apply(target, args));
+            this.#call(path + key, args[0], () => (value as Method).apply(target, args));
         }
         if (!(value instanceof Object)) return value;
         const inner = key === 'coordinator' ? '' : `${path}${key}.`;
@@ -47,10 +47,11 @@ export class Faults {
     });
   }
 
-  async #call(method: string, real: () => Promise<unknown>): Promise<unknown> {
+  async #call(method: string, queue: unknown, real: () => Promise<unknown>): Promise<unknown> {
     this.#calls.set(method, this.calls(method) + 1);
     const plan = this.#planned.get(method) ?? this.#planned.get('*');
-    if (!plan || plan.times-- <= 0) return real();
+    if (!plan || (plan.queue !== undefined && plan.queue !== queue) || plan.times-- <= 0)
+      return real();
     if (plan.fault === 'hang') return new Promise(() => undefined);
     if (plan.fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
     await real();

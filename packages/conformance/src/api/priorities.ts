@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Consumer, ConsumerOptions, Queue, QueueOptions } from '@taskq/core';
+import { Faults } from '../faults.ts';
 import { range } from '../record.ts';
 import { spy, type Spy } from '../tasks.ts';
 import type { Case, Trial } from '../trial.ts';
@@ -17,11 +18,15 @@ interface Setup extends Spy<unknown> {
 async function setUp(
   t: Trial,
   backlogs: number[],
-  options: Partial<ConsumerOptions> & { ms?: number; critical?: Partial<QueueOptions> } = {},
+  options: Partial<ConsumerOptions> & {
+    ms?: number;
+    critical?: Partial<QueueOptions>;
+    faults?: Faults;
+  } = {},
 ): Promise<Setup> {
-  const { ms, critical, ...pool } = options;
+  const { ms, critical, faults, ...pool } = options;
   const work = spy({ handler: () => ms && delay(ms) });
-  const factory = t.factory();
+  const factory = t.factory(faults);
   const queues = Object.keys(WEIGHTS).map((name) =>
     t.queue({ name, tasks: [work.task], ...(name === 'critical' && critical) }, factory),
   );
@@ -67,6 +72,29 @@ export const priorityCases: Case[] = [
         order(),
         Object.keys(WEIGHTS).flatMap((name) => range(40).map(() => name)),
       );
+    },
+  },
+  {
+    name: 'keeps the order when the first queue is slow to learn that it is not paused',
+    when: ({ coordinator }) => coordinator,
+    async run(t) {
+      const faults = new Faults();
+      const { consumer, order } = await setUp(t, [1, 1, 1], { strict: true, faults });
+      faults.plan('records.exchange', 'refuse', 2, 'critical');
+      await consumer.processAll();
+      assert.deepEqual(order(), Object.keys(WEIGHTS));
+    },
+  },
+  {
+    name: 'goes on with the other queues when the first gets no answer about its pause',
+    when: ({ coordinator }) => coordinator,
+    async run(t) {
+      const faults = new Faults();
+      const { consumer, runs, order } = await setUp(t, [1, 1, 1], { strict: true, faults });
+      faults.plan('records.exchange', 'hang', Infinity, 'critical');
+      await consumer.start();
+      await runs.reach(2);
+      assert.deepEqual(order(), ['normal', 'low']);
     },
   },
   {

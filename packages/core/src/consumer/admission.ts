@@ -40,10 +40,15 @@ export class Admission {
     return this.#breaker.tripped ? 'errors' : undefined;
   }
 
-  /** How many handlers may start, limits aside. None, until it is known whether the queue is paused. */
-  get allowance(): number {
+  /** It is not known yet whether the queue is paused. */
+  get isUndecided(): boolean {
     const { watch } = this.#queue;
-    return watch && watch.paused !== false ? 0 : this.#breaker.allowance;
+    return watch !== undefined && watch.paused === undefined;
+  }
+
+  /** How many handlers may start, limits aside. */
+  get allowance(): number {
+    return this.isUndecided || this.#queue.watch?.paused ? 0 : this.#breaker.allowance;
   }
 
   isOpen(now: number): boolean {

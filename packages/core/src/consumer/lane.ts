@@ -1,5 +1,5 @@
 import type { Delivery } from '../backend.ts';
-import { Alarm } from '../clock.ts';
+import { Alarm, type Timer } from '../clock.ts';
 import { Trimmer } from '../dead/trimmer.ts';
 import { NO_DEMAND } from '../limits/gate.ts';
 import type { QueueRuntime } from '../runtime.ts';
@@ -24,6 +24,8 @@ import type { RunObserver, RunResult, Surroundings } from './turn.ts';
 const HOARDING = 1000;
 /** Outcomes that the backend has yet to confirm. Beyond this many, fetching waits. */
 const MOST_UNSETTLED = 10_000;
+/** How long a new lane keeps its turn while it finds out whether its queue is paused. */
+const HEAD_START = 1000;
 
 export interface LaneHost extends RunObserver {
   readonly pool: WorkerPool;
@@ -66,6 +68,7 @@ export class Lane {
   /** Rings when a rate limit is close enough to opening for a fetch to be worthwhile. */
   readonly #reopening: Alarm;
   readonly #detach: () => void;
+  #headStart: Timer | undefined;
   #stopping = false;
   #returning = 0;
   #receivedAt = 0;
@@ -98,6 +101,12 @@ export class Lane {
     this.admission = new Admission(queue, host, () => this.opennessChanged());
     this.#hoardCheck = new Alarm(clock, () => this.#returnSurplus());
     this.#reopening = new Alarm(clock, wake);
+    if (host.shared) {
+      this.#headStart = clock.setTimer(HEAD_START, () => {
+        this.#headStart = undefined;
+        wake();
+      });
+    }
     this.#detach = this.#attach();
     void trimmer.trim();
   }
@@ -123,6 +132,7 @@ export class Lane {
 
   /** Whether work is a round trip away, so that a lane of lower rank should not take the worker. */
   isExpecting(now: number): boolean {
+    if (this.admission.isUndecided) return this.#headStart !== undefined;
     if (!this.#isOpen || this.admission.isBlocked(now)) return false;
     return this.buffer.length > 0 || (this.#fruitful && this.fetcher.isExpecting);
   }
@@ -181,6 +191,7 @@ export class Lane {
     this.#trimmer.stop();
     this.#hoardCheck.cancel();
     this.#reopening.cancel();
+    this.#headStart?.cancel();
     this.fetcher.close();
     return Promise.all([
       this.admission.close(),
