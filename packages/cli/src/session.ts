@@ -81,10 +81,9 @@ export function wholeNumber(
   };
 }
 
-export function durationText(text: string): string {
+export function milliseconds(text: string): number {
   try {
-    duration(text, '');
-    return text;
+    return duration(text, '');
   } catch {
     throw new InvalidArgumentError('It must be a duration with a unit, such as 30s or 1h30m.');
   }

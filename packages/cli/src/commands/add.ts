@@ -12,13 +12,13 @@ import { chunks, messageOf, printable } from '@taskq/core/internal';
 import type { Command } from 'commander';
 import { parseJson, readItems, type Item } from '../json-input.ts';
 import { counted, withProgress } from '../output.ts';
-import { durationText, examples, UsageError, withSession, type Session } from '../session.ts';
+import { examples, milliseconds, UsageError, withSession, type Session } from '../session.ts';
 
 const STEP = 5000;
 
 interface Options extends Pick<AddOptions, 'id'> {
   file?: string;
-  delay?: string;
+  delay?: number;
   once?: string;
   create?: boolean;
 }
@@ -28,7 +28,7 @@ export function addCommand(program: Command): void {
     .command('add <queue> <task> [json]')
     .description('add a message, or one for each value of a file')
     .option('--file <path>', 'a JSON array or JSON Lines; - for standard input')
-    .option('--delay <duration>', 'such as 30s or 1h30m', durationText)
+    .option('--delay <duration>', 'such as 30s or 1h30m', milliseconds)
     .option('--id <id>', 'the id of the message')
     .option('--once <key>', 'drop it if that key was added in the last 24 hours')
     .option('--create', 'create the queue even if its name looks like a typo')

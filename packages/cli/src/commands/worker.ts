@@ -1,14 +1,13 @@
 import cluster from 'node:cluster';
-import { duration } from '@taskq/core/internal';
-import type { Command } from 'commander';
-import { durationText, examples, stopSignal, UsageError, wholeNumber } from '../session.ts';
+import { Option, type Command } from 'commander';
+import { examples, milliseconds, stopSignal, UsageError, wholeNumber } from '../session.ts';
 import { serveProbes } from '../worker/probes.ts';
 import { runWorker } from '../worker/run.ts';
 import { supervise } from '../worker/supervise.ts';
 
 interface Options {
   processes: number;
-  timeout: string;
+  timeout: number;
   port?: number;
   host: string;
   metrics?: boolean;
@@ -24,11 +23,10 @@ export function workerCommand(program: Command): void {
       wholeNumber(1, 1024),
       1,
     )
-    .option(
-      '--timeout <duration>',
-      'how long a stop waits for running handlers',
-      durationText,
-      '30s',
+    .addOption(
+      new Option('--timeout <duration>', 'how long a stop waits for running handlers')
+        .argParser(milliseconds)
+        .default(30_000, '"30s"'),
     )
     .option('--port <port>', 'serve /health on this port', wholeNumber(0, 65_535))
     .option('--host <address>', 'the address for --port', '127.0.0.1')
@@ -38,8 +36,7 @@ export function workerCommand(program: Command): void {
       examples('worker src/jobs.ts', 'worker dist/jobs.js --processes 4 --port 9090 --metrics'),
     )
     .action(async (module: string, options: Options, command: Command) => {
-      const { processes, port, host, metrics = false } = options;
-      const timeout = duration(options.timeout, '--timeout');
+      const { processes, timeout, port, host, metrics = false } = options;
       if (metrics && port === undefined) throw new UsageError('--metrics needs --port');
       // The module opens the factory, and finds these where it would without the flags.
       const { url, redis, prefix } = command.optsWithGlobals<Record<string, string | undefined>>();
