@@ -6,14 +6,15 @@ import { Program } from './rig/program.ts';
 // Each fleet-wide claim, across real processes.
 
 async function worker({ openFactory, defineTask, data, emit, sleep }) {
-  const { url, options, limit, ms = 0 } = data;
+  const { url, options, limit, ms = 0, epoch } = data;
+  const now = () => epoch + Number(process.hrtime.bigint()) / 1e6;
   const task = defineTask({
     name: 'work',
     limit: limit && { ...limit, key: (args) => args },
     handler: async (key) => {
-      const start = performance.timeOrigin + performance.now();
+      const start = now();
       if (ms) await sleep(ms);
-      ended.push({ key, start, end: performance.timeOrigin + performance.now(), pid: process.pid });
+      ended.push({ key, start, end: now(), pid: process.pid });
     },
   });
   const ended = [];
@@ -27,7 +28,9 @@ async function worker({ openFactory, defineTask, data, emit, sleep }) {
 
 async function startFleet(data, url) {
   url ??= (await startRedis()).url;
-  const programs = range(3).map(() => Program.run(worker, { url, ...data }));
+  // One clock for all. Each process's `timeOrigin` can be off by more than a slot's handover takes.
+  const epoch = Date.now() - Number(process.hrtime.bigint()) / 1e6;
+  const programs = range(3).map(() => Program.run(worker, { url, epoch, ...data }));
   await Promise.all(programs.map((program) => program.until((events) => events.length > 0)));
   const runs = () =>
     programs.flatMap(({ events }) => events.flat()).sort((a, b) => a.start - b.start);
