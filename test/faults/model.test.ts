@@ -1,9 +1,9 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { Leases } from '../../packages/core/src/consumer/leases.ts';
-import { Revoker } from '../../packages/core/src/consumer/revoker.ts';
-import { Settler } from '../../packages/core/src/consumer/settler.ts';
-import { SlotGate } from '../../packages/core/src/limits/slot-gate.ts';
-import { Store } from '../../packages/core/src/store/store.ts';
+import { LeaseKeeper } from '../../packages/core/src/store/leases.ts';
+import { Revoker } from '../../packages/core/src/consumer/run/revoker.ts';
+import { Settler } from '../../packages/core/src/consumer/settle/settler.ts';
+import { SlotCondition } from '../../packages/core/src/limits/slots.ts';
+import { QueueClient } from '../../packages/core/src/store/queue-client.ts';
 import { Model } from '../rig/model.ts';
 import { Random } from '../rig/random.ts';
 
@@ -32,12 +32,12 @@ it(`${runs} random histories keep the promises and the limits`, { timeout: 600_0
   explore(first, runs),
 );
 
-const { addInto } = Store.prototype;
+const { addInto } = QueueClient.prototype;
 it.each([
   [
     'a write that fails is taken for done',
     'was lost',
-    Store,
+    QueueClient,
     'addInto',
     function (sink, message, deadline) {
       const careless = {
@@ -50,7 +50,7 @@ it.each([
   [
     'a delay is cut short',
     'ran early',
-    Store,
+    QueueClient,
     'addInto',
     function (sink, message, deadline) {
       addInto.call(this, sink, { ...message, delay: message.delay * 0.9 }, deadline);
@@ -68,11 +68,11 @@ it.each([
   [
     'leases are not renewed',
     'ran twice|died with attempts',
-    Leases,
+    LeaseKeeper,
     'renew',
     async () => undefined,
   ],
-  ['slots are not waited for', 'limit was exceeded', SlotGate, 'isOpen', () => true],
+  ['slots are not waited for', 'limit was exceeded', SlotCondition, 'available', () => Infinity],
   ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancel', () => undefined],
 ])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {
   vi.spyOn(Part.prototype, method).mockImplementation(bug);

@@ -1,8 +1,10 @@
 import { addingCases } from './api/adding.ts';
 import { batchCases } from './api/batches.ts';
+import { breakerCases } from './api/breaker.ts';
 import { consumerCases } from './api/consumer.ts';
 import { deadLetterCases } from './api/dead-letters.ts';
 import { forwardCases, reserveCases } from './api/forwarding.ts';
+import { stoppingCases } from './api/stopping.ts';
 import { hookCases } from './api/hooks.ts';
 import { inspectionCases } from './api/inspection.ts';
 import { priorityCases } from './api/priorities.ts';
@@ -14,7 +16,8 @@ import { backendCases } from './backend/required.ts';
 import { coordinatorCases } from './coordinator/parts.ts';
 import { limitCases } from './fleet/limits.ts';
 import { onceCases } from './fleet/once.ts';
-import { breakerCases, pauseCases } from './fleet/pausing.ts';
+import { mixCases } from './fleet/mixes.ts';
+import { pauseCases } from './fleet/pausing.ts';
 import { cancelCases, replyCases } from './fleet/replies.ts';
 import { scheduleCases } from './fleet/schedules.ts';
 import { uncoordinatedCases } from './fleet/uncoordinated.ts';
@@ -34,6 +37,7 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   retries: retryCases,
   'dead letters': deadLetterCases,
   consumer: consumerCases,
+  stopping: stoppingCases,
   recovery: recoveryCases,
   hooks: hookCases,
   'auto-pause': breakerCases,
@@ -48,6 +52,7 @@ const WITH_COORDINATOR: Record<string, readonly Case[]> = {
   coordinator: coordinatorCases,
   'call once': onceCases,
   limits: limitCases,
+  'limits in a mix': mixCases,
   pause: pauseCases,
   replies: replyCases,
   cancel: cancelCases,

@@ -39,6 +39,8 @@ export interface Abilities {
   readonly approximate: boolean;
   readonly sizeLimit: boolean;
   readonly coordinator: boolean;
+  readonly returnsTokens: boolean;
+  readonly returnsBookings: boolean;
 }
 
 export interface Case {
@@ -61,12 +63,17 @@ function contextFor(prefix: string): AdapterContext {
 
 export function abilitiesOf(target: ConformanceTarget): Abilities {
   const backend = target.backend.open(contextFor('conformance'));
+  const given = target.coordinator?.open(contextFor('conformance'));
+  const coordinator = given ?? backend.coordinator;
   void backend.close();
+  void given?.close();
   return {
     byId: backend.byId !== undefined,
     claims: backend.claims === true,
     approximate: backend.approximate,
-    coordinator: (target.coordinator ?? backend.coordinator) !== undefined,
+    coordinator: coordinator !== undefined,
+    returnsTokens: coordinator?.rates.returnTokens !== undefined,
+    returnsBookings: coordinator?.rates.returnBookings !== undefined,
     sizeLimit: backend.limits.maxBytes < 8 * 1024 * 1024,
   };
 }

@@ -1,10 +1,10 @@
-export { defineBatchTask } from './batch-task.ts';
-export { BackendError, TaskqError } from './errors.ts';
-export { Factory, type FactoryInfo } from './factory.ts';
-export { PermanentError, RetryAfterError } from './handler-errors.ts';
-export { AddError, AddManyError } from './producer/add-errors.ts';
-export { RemoteError } from './replies/outcome.ts';
-export { defineTask } from './task.ts';
+export { Factory, type FactoryInfo } from './api/factory.ts';
+export { AddError, AddManyError } from './model/add-errors.ts';
+export { defineBatchTask } from './model/batch-task.ts';
+export { BackendError, TaskqError } from './model/errors.ts';
+export { PermanentError, RetryAfterError } from './model/handler-errors.ts';
+export { defineTask } from './model/task.ts';
+export { RemoteError } from './results/outcome.ts';
 
 export type {
   BatchContext,
@@ -12,45 +12,57 @@ export type {
   BatchItem,
   BatchTask,
   BatchTaskOptions,
-} from './batch-task.ts';
-export type { Clock, Timer } from './clock.ts';
-export type { StoredError } from './codec/stored-error.ts';
+} from './model/batch-task.ts';
 export type {
   Consumer,
   ConsumerStats,
   ProcessAllOptions,
   StartOptions,
+  StopOptions,
   WorkerInfo,
-} from './consumer/consumer.ts';
-export type { ConsumerEvents } from './consumer/events.ts';
-export type { ConsumerOptions } from './consumer/shared-options.ts';
+} from './model/consumer.ts';
+export type { BackendErrorOptions, ErrorCode } from './model/errors.ts';
+export type { ConsumerEvents } from './model/events.ts';
+export type { RetryAfterOptions } from './model/handler-errors.ts';
 export type {
+  Counts,
   DeadLetter,
   DeadLetterChange,
   DeadLetterChoice,
   DeadLetters,
-} from './dead/dead-letters.ts';
-export type { BackendErrorOptions, ErrorCode } from './errors.ts';
-export type { FactoryOptions } from './factory-options.ts';
-export type { Totals } from './fleet/totals.ts';
-export type { RetryAfterOptions } from './handler-errors.ts';
-export type { Counts, QueueInspector } from './inspector.ts';
-export type { RateGrant, RateLimit, RateLimiter, TaskLimit } from './limits/options.ts';
-export type { Logger } from './logger.ts';
-export type { ListedMessage, MessageInfo, MessageStatus, PageOptions } from './message-info.ts';
-export type { Middleware, OutgoingMessage } from './middleware.ts';
-export type { OnceOptions } from './once/options.ts';
-export type { Duration } from './options/duration.ts';
-export type { AddOptions, AddResult } from './producer/add-options.ts';
-export type { ForwardOptions } from './producer/forward.ts';
-export type { QueueOptions } from './queue-options.ts';
-export type { Queue } from './queue.ts';
-export type { RequestOptions } from './replies/request.ts';
-export type { ReservedMessage, ReserveOptions } from './reserve.ts';
-export type { Schedule, ScheduleInfo, ScheduleOptions } from './schedule/options.ts';
-export type { StopOptions } from './shutdown.ts';
-export type { AnyTask, Context, FallbackContext, Handler, Task, TaskOptions } from './task.ts';
+  QueueInspector,
+  Totals,
+} from './model/inspector.ts';
+export type {
+  AnyTask,
+  Context,
+  Handler,
+  Middleware,
+  OutgoingMessage,
+  Queue,
+  Task,
+} from './model/interfaces.ts';
+export type {
+  ListedMessage,
+  MessageInfo,
+  MessageStatus,
+  PageOptions,
+} from './model/message-info.ts';
+export type { AddOptions, AddResult, ForwardOptions, RequestOptions } from './model/options/add.ts';
+export type { ConsumerOptions } from './model/options/consumer.ts';
+export type { Duration } from './model/options/duration.ts';
+export type { FactoryOptions } from './model/options/factory.ts';
+export type { RateGrant, RateLimit, RateLimiter, TaskLimit } from './model/options/limits.ts';
+export type { OnceOptions } from './model/options/once.ts';
+export type { QueueOptions } from './model/options/queue.ts';
+export type { ReservedMessage, ReserveOptions } from './model/reserved-message.ts';
+export type { Schedule, ScheduleInfo, ScheduleOptions } from './model/schedule.ts';
+export type { StoredError } from './model/stored-error.ts';
+export type { FallbackContext, TaskOptions } from './model/task.ts';
+export type { Clock, Timer } from './ports/clock.ts';
+export type { Logger } from './ports/logger.ts';
 
 // For adapters.
-export type * from './backend.ts';
-export type * from './coordinator.ts';
+export type * from './ports/adapter.ts';
+export type * from './ports/backend.ts';
+export type * from './ports/coordinator.ts';

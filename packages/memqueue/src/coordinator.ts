@@ -123,15 +123,19 @@ function signals(scopeOf: ScopeOf): Signals {
 /** rate-limiter-flexible's in-memory limiter reads the system's time, and this needs the clock's. */
 function rates(scopeOf: ScopeOf, clock: Clock): Rates {
   return {
-    async take(scope, { key, count, limit, per }) {
+    async take(scope, { key, count, limit, per, returnable }) {
       const { windows } = scopeOf(scope);
       const now = clock.now();
       const { taken, endsAt } = windows.get(key, now) ?? { taken: 0, endsAt: now + per };
       const granted = Math.max(0, Math.min(count, limit - taken));
       windows.set(key, { taken: taken + granted, endsAt }, endsAt - now, now);
-      return { granted, resetIn: endsAt - now };
+      return { granted, resetIn: endsAt - now, ...(returnable && { receipt: String(endsAt) }) };
     },
-    async book(scope, { key, count, interval, horizon, gap }) {
+    async returnTokens(scope, { key, count }, receipt) {
+      const window = scopeOf(scope).windows.get(key, clock.now());
+      if (window?.endsAt === Number(receipt)) window.taken = Math.max(0, window.taken - count);
+    },
+    async book(scope, { key, count, interval, horizon, gap, returnable }) {
       const { bookings } = scopeOf(scope);
       const now = clock.now();
       const startIn = (bookings.get(key, now) ?? now) - now;
@@ -139,7 +143,14 @@ function rates(scopeOf: ScopeOf, clock: Clock): Rates {
       const granted = Math.min(count, Math.floor((horizon - startIn) / interval) + 1);
       const freeIn = startIn + granted * interval + gap;
       bookings.set(key, now + freeIn, freeIn, now);
-      return { granted, startIn };
+      return { granted, startIn, ...(returnable && { receipt: String(now + freeIn) }) };
+    },
+    async returnBookings(scope, { key, count, interval }, receipt) {
+      const { bookings } = scopeOf(scope);
+      const now = clock.now();
+      if (bookings.get(key, now) !== Number(receipt)) return;
+      const freeAt = Number(receipt) - count * interval;
+      bookings.set(key, freeAt, freeAt - now, now);
     },
   };
 }

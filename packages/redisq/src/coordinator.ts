@@ -1,14 +1,16 @@
 import type { Adapter, Call, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
 import { chunks, clamp } from '@taskq/core/internal';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
-import { Connection, type Argument, type Script } from './connection/connection.ts';
-import { serverFrom, type RedisClient } from './connection/server.ts';
+import { Connection, type Script } from './connection/connection.ts';
+import { type Argument, serverFrom, type RedisClient } from './connection/server.ts';
 import {
   ADD_COUNTERS,
   BOOK,
   EXCHANGE,
   LIST_MARKS,
   PUBLISH,
+  RETURN_BOOKINGS,
+  RETURN_POINTS,
   SET_MARKS,
   SYNC_SLOTS,
   TAKE_POINTS,
@@ -138,10 +140,15 @@ function marks(run: Run): Marks {
 
 function rates(run: Run): Rates {
   return {
-    async take(scope, { key, count, limit, per }, call) {
+    async take(scope, { key, count, limit, per, returnable }, call) {
+      let endsAt = 0;
       // The library runs its script through this method, and so over taskq's connection.
       const storeClient = {
-        rlflxIncr: ([name = '', ...args]: string[]) => run(TAKE_POINTS, scope, [name], args, call),
+        async rlflxIncr([name = '', ...args]: string[]): Promise<number[]> {
+          const reply = await run<[number, number, number]>(TAKE_POINTS, scope, [name], args, call);
+          endsAt = reply[2];
+          return reply.slice(0, 2);
+        },
       };
       const limiter = new RateLimiterRedis({
         storeClient,
@@ -156,19 +163,24 @@ function rates(run: Run): Rates {
           if (refusal instanceof Error) throw refusal;
           return refusal as { consumedPoints: number; msBeforeNext: number };
         });
-      return { granted: clamp(limit - (consumedPoints - count), 0, count), resetIn: msBeforeNext };
+      const granted = clamp(limit - (consumedPoints - count), 0, count);
+      return { granted, resetIn: msBeforeNext, ...(returnable && { receipt: String(endsAt) }) };
     },
-    async book(scope, { key, count, interval, horizon, gap }, call) {
+    returnTokens: (scope, { key, count, limit, per }, receipt, call) =>
+      run(RETURN_POINTS, scope, [`rate:${key}`], [count, limit, per, receipt], call),
+    async book(scope, { key, count, interval, horizon, gap, returnable }, call) {
       const args = [count, interval, horizon, gap];
-      const [granted, startIn] = await run<[number, number]>(
+      const [granted, startIn, freeAt] = await run<[number, number, Buffer | null]>(
         BOOK,
         scope,
         [`even:${key}`],
         args,
         call,
       );
-      return { granted, startIn: startIn / 1000 };
+      return { granted, startIn: startIn / 1000, ...(returnable && { receipt: String(freeAt) }) };
     },
+    returnBookings: (scope, { key, count, interval }, receipt, call) =>
+      run(RETURN_BOOKINGS, scope, [`even:${key}`], [count * interval, receipt], call),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Call, Delivery, LeaseOutcome } from '@taskq/core';
-import type { Argument, Connection, Script } from './connection/connection.ts';
+import type { Connection, Script } from './connection/connection.ts';
+import type { Argument } from './connection/server.ts';
 import { PLAIN_KEYS } from './lua/add.ts';
 import { QUEUE_KEYS } from './lua/helpers.ts';
 

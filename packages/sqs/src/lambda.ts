@@ -1,12 +1,5 @@
 import type { Queue } from '@taskq/core';
-import {
-  invalidOption,
-  MINUTE,
-  mustBe,
-  processDelivered,
-  quote,
-  runtimeOf,
-} from '@taskq/core/internal';
+import { deliveredProcessor, invalidOption, MINUTE, mustBe, quote } from '@taskq/core/internal';
 import { toDelivery } from './delivery.ts';
 import { refuseFifo } from './options.ts';
 
@@ -41,10 +34,10 @@ const LONGEST_INVOCATION = 15 * MINUTE;
 export function createLambdaHandler(
   queue: Queue,
 ): (event: SqsEvent, context?: LambdaContext) => Promise<LambdaResponse> {
-  const { store, factory } = runtimeOf(queue, 'createLambdaHandler: the argument');
-  if (store.backend.byId) {
+  const processor = deliveredProcessor(queue, 'createLambdaHandler: the argument');
+  if (!processor.isSupported) {
     throw invalidOption(
-      `createLambdaHandler: queue ${quote(queue.name)} is on ${store.backend.name}. Use SQS, or 'memory:?like=sqs' in tests`,
+      `createLambdaHandler: queue ${quote(queue.name)} is on ${processor.backendName}. Use SQS, or 'memory:?like=sqs' in tests`,
     );
   }
   return async (event, context) => {
@@ -59,11 +52,11 @@ export function createLambdaHandler(
           Body: body,
           Attributes: attributes,
         };
-        return toDelivery(message, factory.clock.now());
+        return toDelivery(message, processor.clock.now());
       },
     );
     const timeLeft = (context?.getRemainingTimeInMillis() ?? LONGEST_INVOCATION) - MARGIN;
-    const settled = timeLeft > 0 ? await processDelivered(queue, deliveries, timeLeft) : new Set();
+    const settled = timeLeft > 0 ? await processor.process(deliveries, timeLeft) : new Set();
     const failures = deliveries.filter((delivery) => !settled.has(delivery));
     return { batchItemFailures: failures.map(({ id }) => ({ itemIdentifier: id })) };
   };

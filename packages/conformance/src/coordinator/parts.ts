@@ -136,6 +136,46 @@ export const coordinatorCases: Case[] = [
     },
   },
   {
+    name: 'takes unused tokens back into their own window only',
+    when: ({ returnsTokens }) => returnsTokens,
+    async run(t) {
+      const { rates } = t.coordinator();
+      const request = { key: 'k', count: 5, limit: 5, per: 1500, returnable: true };
+      const take = async (): Promise<number> => (await rates.take('a', request, CALL)).granted;
+      const { receipt = '' } = await rates.take('a', request, CALL);
+      await rates.returnTokens?.('a', { ...request, count: 3 }, receipt, CALL);
+      assert.deepEqual([await take(), await take()], [3, 0]);
+
+      await eventually(async () => assert.equal(await take(), 5));
+      await rates.returnTokens?.('a', { ...request, count: 2 }, receipt, CALL);
+      assert.equal(await take(), 0);
+    },
+  },
+  {
+    name: 'takes unused bookings back, unless a later one follows them',
+    when: ({ returnsBookings }) => returnsBookings,
+    async run(t) {
+      const { rates } = t.coordinator();
+      const request = {
+        key: 'k',
+        count: 3,
+        interval: 10_000,
+        horizon: 90_000,
+        gap: 0,
+        returnable: true,
+      };
+      const book = (count: number): ReturnType<typeof rates.book> =>
+        rates.book('a', { ...request, count }, CALL);
+      const turnOf = ({ startIn }: { startIn: number }): number => Math.round(startIn / 10_000);
+      const first = await book(3);
+      await rates.returnBookings?.('a', { ...request, count: 2 }, first.receipt ?? '', CALL);
+      const second = await book(2);
+      const third = await book(1);
+      await rates.returnBookings?.('a', { ...request, count: 2 }, second.receipt ?? '', CALL);
+      assert.deepEqual([first, second, third, await book(1)].map(turnOf), [0, 1, 3, 4]);
+    },
+  },
+  {
     name: 'splits slots evenly, and never beyond the limit',
     async run(t) {
       const sync = slotsOf(t.coordinator(), 10);

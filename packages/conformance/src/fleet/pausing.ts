@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { only, range } from '../record.ts';
-import { fail, spy } from '../tasks.ts';
+import { range } from '../record.ts';
+import { spy } from '../tasks.ts';
 import type { Case } from '../trial.ts';
 
 export const pauseCases: Case[] = [
@@ -63,66 +63,6 @@ export const pauseCases: Case[] = [
       assert.equal(runs.items.length, 0);
       faults.clear();
       await runs.first();
-    },
-  },
-];
-
-export const breakerCases: Case[] = [
-  {
-    name: 'pauses after failures in a row, probes after a growing wait, and resumes on success',
-    async run(t) {
-      const { task, runs } = spy({
-        handler: (): boolean => runs.items.length > 4 || fail(),
-        minBackoff: '1h',
-      });
-      const queue = t.queue({ tasks: [task], maxWorkers: 1, pauseErrorsThreshold: 3 });
-      const [paused, resumed] = [t.events(queue, 'paused'), t.events(queue, 'resumed')];
-      await queue.addMany(task, range(10));
-      await queue.consumer.start();
-      assert.deepEqual(await paused.first(), { queue: t.name, reason: 'errors' });
-      assert.deepEqual([runs.items.length, queue.consumer.stats().paused], [3, true]);
-
-      await runs.reach(10);
-      t.assertAfter(runs.times[2], runs.times[3], 999);
-      t.assertAfter(runs.times[3], runs.times[4], 1999);
-      assert.equal(only(resumed.items).reason, 'errors');
-      assert.deepEqual([paused.items.length, queue.consumer.stats().paused], [1, false]);
-    },
-  },
-  {
-    name: 'stops at once while it is paused',
-    async run(t) {
-      const { task } = spy({ handler: fail, minBackoff: '10m' });
-      const queue = t.queue({
-        tasks: [task],
-        maxWorkers: 1,
-        pauseErrorsThreshold: 1,
-        autoStart: true,
-      });
-      const paused = t.events(queue, 'paused');
-      await queue.addMany(task, range(3));
-      await paused.first();
-      const start = Date.now();
-      await queue.consumer.stop();
-      t.assertAfter(start, Date.now(), 0, t.backend.approximate ? 1000 : 0);
-      await t.assertCounts(queue, { ready: 2, delayed: 1 });
-    },
-  },
-  {
-    name: 'does not pause with a threshold of 0, or when a success comes between',
-    async run(t) {
-      for (const pauseErrorsThreshold of [0, 2]) {
-        const { task, runs } = spy({
-          handler: (): boolean => runs.items.length % 2 === 0 || fail(),
-          minBackoff: '1h',
-        });
-        const options = { name: `q${pauseErrorsThreshold}`, maxWorkers: 1, autoStart: true };
-        const queue = t.queue({ ...options, tasks: [task], pauseErrorsThreshold });
-        const paused = t.events(queue, 'paused');
-        await queue.addMany(task, range(8));
-        await runs.reach(8);
-        assert.deepEqual(paused.items, []);
-      }
     },
   },
 ];

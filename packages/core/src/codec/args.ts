@@ -1,4 +1,4 @@
-import { messageOf, TaskqError } from '../errors.ts';
+import { messageOf, TaskqError } from '../model/errors.ts';
 import type { Awaitable } from '../util/async.ts';
 import { MAX_ARGS_BYTES, MAX_OBJECTS } from './limits.ts';
 import { pack, unpack } from './msgpack.ts';

@@ -1,6 +1,13 @@
 // Most envelopes have one shape: [1, id, task, args, addedAt], with short ASCII names and small args.
 // Writing and reading that directly takes a third of the time. The bytes are what msgpackr gives.
-import type { Envelope } from './envelope.ts';
+
+/** An envelope without its `meta`. */
+interface Bare {
+  readonly id: string;
+  readonly task: string;
+  readonly args: Buffer;
+  readonly addedAt: number;
+}
 
 const FIVE_ITEMS = 0x95;
 const SHORT_STRING = 0xa0;
@@ -8,7 +15,7 @@ const SHORT_BINARY = 0xc4;
 const FLOAT = 0xcb;
 
 /** Undefined if the envelope has another shape. */
-export function writeBare({ id, task, args, addedAt }: Envelope): Buffer | undefined {
+export function writeBare({ id, task, args, addedAt }: Bare): Buffer | undefined {
   if (id.length > 31 || task.length > 31 || args.length > 255 || addedAt < 2 ** 32)
     return undefined;
   const body = Buffer.allocUnsafe(15 + id.length + task.length + args.length);
@@ -25,7 +32,7 @@ export function writeBare({ id, task, args, addedAt }: Envelope): Buffer | undef
 }
 
 /** Undefined if the body has another shape. */
-export function readBare(body: Buffer, meta: Envelope['meta']): Envelope | undefined {
+export function readBare<M>(body: Buffer, meta: M): (Bare & { meta: M }) | undefined {
   if (body[0] !== FIVE_ITEMS || body[1] !== 1) return undefined;
   const taskAt = endOfName(body, 2);
   const argsAt = endOfName(body, taskAt);

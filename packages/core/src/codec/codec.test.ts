@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { toStoredError } from '../model/stored-error.ts';
 import { compressIfSmaller, expandArgs, packValue, unpackValue } from './args.ts';
 import { amend, decodeEnvelope, encodeEnvelope, NO_META } from './envelope.ts';
 import { ERROR_ROOM, MAX_ARGS_BYTES } from './limits.ts';
-import { toStoredError } from './stored-error.ts';
 import { compress } from './zstd.ts';
 
 const SEEDED = { seed: 20_26, numRuns: 1000 };

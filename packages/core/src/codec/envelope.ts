@@ -1,8 +1,8 @@
+import { isStoredError, type StoredError } from '../model/stored-error.ts';
 import { undecodable } from './args.ts';
 import { readBare, writeBare } from './bare-envelope.ts';
 import { pack, unpackInPlace } from './msgpack.ts';
 import { toStorable } from './storable.ts';
-import { isStoredError, type StoredError } from './stored-error.ts';
 
 const FORMAT_VERSION = 1;
 
@@ -19,6 +19,8 @@ export interface Meta {
   attempts?: number | undefined;
   crashes?: number | undefined;
   unknownSince?: number | undefined;
+  /** It has had its free run as a probe of an open breaker. */
+  probed?: boolean | undefined;
   error?: StoredError | undefined;
   /** Set once the message has failed for good. */
   failedAt?: number | undefined;
@@ -65,6 +67,7 @@ export const FRESH_START: Readonly<Meta> = {
   error: undefined,
   failedAt: undefined,
   unknownSince: undefined,
+  probed: undefined,
   once: undefined,
   debounce: undefined,
 };
@@ -86,6 +89,7 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
   attempts: isCount,
   crashes: isCount,
   unknownSince: isTime,
+  probed: isFlag,
   error: isStoredError,
   failedAt: isTime,
   once: (value) => typeof value === 'string',

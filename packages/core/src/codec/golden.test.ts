@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { claimFor } from '../once/options.ts';
+import { claimFor } from '../once/claim-for.ts';
 import { compressIfSmaller, expandArgs, packValue, unpackValue } from './args.ts';
 import { decodeEnvelope, encodeEnvelope, META_TESTS, NO_META } from './envelope.ts';
 import { pack } from './msgpack.ts';
 
-const golden = JSON.parse(readFileSync('test/fixtures/format-1/envelopes.json', 'utf8'));
+const read = (folder) => JSON.parse(readFileSync(`test/fixtures/${folder}/envelopes.json`, 'utf8'));
+const golden = { ...read('format-1'), ...read('format-2') };
 
 const T = 1_800_000_000_000;
 const error = { name: 'Error', message: 'It failed', code: 'E_FAIL', stack: 'Error: It failed' };
@@ -62,6 +63,7 @@ const STATES = {
     NO_META,
   ],
   undecodable: [Buffer.from('plain text'), { raw: true, attempts: 0, failedAt: T, error }],
+  probed: [1, { dueAt: T + 500, probed: true, error }],
 };
 
 it.each(Object.entries(STATES))(

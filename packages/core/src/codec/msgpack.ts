@@ -40,9 +40,19 @@ export function tagged(tag: string, value: unknown): object {
   return new Tagged(pack([tag, value]));
 }
 
+/**
+ * msgpackr makes a view for each buffer that it reads, which takes longer than reading small args.
+ * So those are read from this one, unless the result would point into it.
+ */
+const scratch = Buffer.alloc(512);
+
 /** For users' values. Binaries are copies, so that a handler cannot change the stored body. */
 export function unpack(bytes: Buffer): unknown {
   const { hasBinary, hasTagged } = checkShape(bytes);
+  if (!hasBinary && !hasTagged && bytes.length <= scratch.length) {
+    scratch.set(bytes);
+    return unpackr.unpack(scratch, bytes.length);
+  }
   const value: unknown = unpackr.unpack(hasBinary ? Buffer.from(bytes) : bytes);
   return hasTagged ? openTagged(value) : value;
 }

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { quote, TaskqError } from '../errors.ts';
+import { quote, TaskqError } from '../model/errors.ts';
 import { MAX_DEPTH, MAX_VALUES } from './limits.ts';
 import { tagged } from './msgpack.ts';
 import { bytesOfView } from './tagged.ts';

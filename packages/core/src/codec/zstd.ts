@@ -1,4 +1,4 @@
-import { TaskqError } from '../errors.ts';
+import { TaskqError } from '../model/errors.ts';
 import { MAX_ARGS_BYTES } from './limits.ts';
 
 type Zstd = typeof import('@mongodb-js/zstd');

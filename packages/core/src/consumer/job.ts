@@ -1,37 +1,49 @@
-import type { Delivery } from '../backend.ts';
 import type { Envelope } from '../codec/envelope.ts';
-import type { Forward } from '../producer/forward.ts';
-import type { Progress } from '../replies/progress.ts';
-import { withDefaults, type TaskDefinition } from '../task.ts';
-import { Held } from './leases.ts';
-import type { Run } from './pool.ts';
-
-/** A message lost in this many crashes may be their cause, so it runs alone from then on. */
-export const CRASHES_BEFORE_ISOLATION = 2;
+import type { Suspicion } from '../model/crashes.ts';
+import type { TaskqError } from '../model/errors.ts';
+import { withDefaults, type TaskDefinition } from '../model/task.ts';
+import type { Delivery } from '../ports/backend.ts';
+import type { ProgressWriter } from '../results/progress.ts';
+import { Held } from '../store/leases.ts';
+import type { MessageStore } from '../store/message-store.ts';
+import { sum } from '../util/collections.ts';
 
 const UNKNOWN_TASK = withDefaults('', {});
+
+/** Where `ctx.forward` sends a message. */
+export interface Forward {
+  readonly store: MessageStore;
+  /** The envelope that arrives, and its delay. */
+  apply(envelope: Envelope): [Envelope, number];
+  /** Resolves once the target has the message. */
+  send(envelope: Envelope): Promise<void>;
+}
 
 /** A received message, from its delivery until it is settled. */
 export class Job extends Held {
   readonly envelope: Envelope;
   task: TaskDefinition = UNKNOWN_TASK;
+  /** Its number in the order of receiving, which is its age. 0 if it was turned away on arrival. */
+  sequence = 0;
+  suspicion: Suspicion = 'none';
+  /** How many of its crashes can have been its own doing, as its start mark shows. */
+  mostCrashes: number = Infinity;
   /** The args as the handler gets them, once they have been read. */
   args: { readonly value: unknown } | undefined = undefined;
-  /** The handler or fallback that is running for it. */
-  run: Run | undefined = undefined;
-  /** The jobs that share that run. */
-  batch: readonly Job[] | undefined = undefined;
-  /** Why it has no place in the buffer. Its run fails with this. */
+  /** Why its key or its group could not be read. Its run fails with this. */
   problem: Error | undefined = undefined;
-  progress: Progress | undefined = undefined;
+  progress: ProgressWriter | undefined = undefined;
   forward: Forward | undefined = undefined;
+  /** The handler or fallback that is running for it, and the jobs that share that run. */
+  run: Interruptible | undefined = undefined;
+  batch: readonly Job[] | undefined = undefined;
   /** Another system's body that is too large to store again in an envelope. */
   unwritable = false;
   /** Set by the first outcome. Any later one is ignored. */
   settling = false;
 
-  constructor(delivery: Delivery, envelope: Envelope, now: number) {
-    super(delivery, now);
+  constructor(delivery: Delivery, envelope: Envelope, now: number, lease: number) {
+    super(delivery, now, lease);
     this.envelope = envelope;
   }
 
@@ -41,11 +53,17 @@ export class Job extends Held {
   }
 
   get crashes(): number {
-    return this.unwritable ? 0 : (this.envelope.meta.crashes ?? 0) + this.delivery.lapses;
+    if (this.unwritable) return 0;
+    return Math.min((this.envelope.meta.crashes ?? 0) + this.delivery.lapses, this.mostCrashes);
   }
 
   get deadline(): number {
     return this.envelope.meta.deadline ?? Infinity;
+  }
+
+  /** From when it must not start: its deadline, or the end of its requester's wait. */
+  get expiresAt(): number {
+    return Math.min(this.deadline, this.envelope.meta.replyBy ?? Infinity);
   }
 
   get timeout(): number {
@@ -56,17 +74,55 @@ export class Job extends Held {
   get retryLimit(): number {
     return this.envelope.meta.retryLimit ?? this.task.retryLimit;
   }
+
+  // These it shares with a batch.
+
+  get taskName(): string {
+    // The same text either way, but the definition's string is found in a map without comparing it.
+    return this.task.isCatchAll ? this.envelope.task : this.task.name;
+  }
+
+  get size(): number {
+    return 1;
+  }
+
+  get bytes(): number {
+    return this.delivery.body.length;
+  }
+
+  /** Whether it has had its free probe. One that cannot be rewritten could not record that. */
+  get probed(): boolean {
+    return this.unwritable || this.envelope.meta.probed === true;
+  }
+}
+
+export interface Interruptible {
+  interrupt(reason: TaskqError): void;
 }
 
 /** Jobs of one batch task and group, for one call of its handler. */
 export class Batch {
-  jobs: Job[] = [];
-  readonly task: TaskDefinition;
+  readonly jobs: readonly Job[];
   readonly group: string | undefined;
+  readonly task: TaskDefinition;
+  readonly taskName: string;
+  readonly sequence: number;
+  readonly size: number;
+  readonly bytes: number;
+  readonly probed: boolean;
+  readonly suspicion: Suspicion;
 
-  constructor(task: TaskDefinition, group: string | undefined) {
-    this.task = task;
+  constructor(jobs: readonly Job[], group: string | undefined) {
+    const first = jobs[0] as Job;
+    this.jobs = jobs;
     this.group = group;
+    this.task = first.task;
+    this.taskName = first.taskName;
+    this.sequence = first.sequence;
+    this.size = jobs.length;
+    this.bytes = sum(jobs.map((job) => job.bytes));
+    this.probed = first.probed;
+    this.suspicion = jobs.find((job) => job.suspicion !== 'none')?.suspicion ?? 'none';
   }
 }
 
@@ -76,3 +132,29 @@ export type Work = Job | Batch;
 export function jobsOf(work: Work): readonly Job[] {
   return work instanceof Batch ? work.jobs : [work];
 }
+
+/**
+ * How a run ended. `'failedFirst'` is a failure that may point to an outage: that of a message's
+ * first run, and no `PermanentError`. With `'waited'`, the handler asked to run again later.
+ */
+export type RunResult = 'succeeded' | 'failedFirst' | 'failed' | 'waited';
+
+/** Work that the scheduler has given a worker, with the way to tell it what became of that. */
+export interface Assignment {
+  readonly work: Work;
+  /** It holds no permit, since its handler will not run. It needs the worker for its fallback. */
+  readonly exempt: boolean;
+  /** The handler has ended, or was cut off by its timeout. */
+  ran(duration: number, result: RunResult, now: number): void;
+  /** The worker is free again. */
+  ended(now: number): void;
+}
+
+/** What a job's args say about where it waits. */
+export interface JobKeys {
+  /** Empty for a task without `limit.key`. */
+  readonly limitKey: string;
+  readonly group: string | undefined;
+}
+
+export const NO_KEYS: JobKeys = { limitKey: '', group: undefined };

@@ -1,9 +1,9 @@
-import type { AddOutcome, Claim } from '../backend.ts';
 import type { Envelope } from '../codec/envelope.ts';
-import { BackendError, notSent, toError } from '../errors.ts';
-import type { Fleet } from '../fleet/fleet.ts';
-import { DAY, SECOND } from '../options/duration.ts';
-import type { QueueRuntime } from '../runtime.ts';
+import { BackendError, notSent, toError } from '../model/errors.ts';
+import { DAY, SECOND } from '../model/options/duration.ts';
+import type { AddOutcome, Claim } from '../ports/backend.ts';
+import type { Caller } from '../store/caller.ts';
+import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { noop } from '../util/async.ts';
 import { randomId } from '../util/ids.ts';
 
@@ -21,19 +21,30 @@ export interface ClaimedAdd {
   readonly send: () => Promise<AddOutcome>;
 }
 
+export interface ClaimsParts {
+  readonly scope: CoordinatorScope;
+  readonly caller: Caller;
+  readonly nextId: () => string;
+  readonly report: (error: Error) => void;
+}
+
 /**
  * Call once for a backend that cannot claim and add in one step. A claim is a record of three lines:
  * the message's id, `pending` or `stored`, and for one that a purge ends, the last purge before it.
  */
 export class Claims {
-  readonly #queue: QueueRuntime;
-  readonly #fleet: Fleet;
+  readonly #scope: CoordinatorScope;
+  readonly #caller: Caller;
+  readonly #nextId: () => string;
+  readonly #report: (error: Error) => void;
   /** The last debounced add of each key, since they must take the key in the order of adding. */
   readonly #debouncing = new Map<string, Promise<unknown>>();
 
-  constructor(queue: QueueRuntime, fleet: Fleet) {
-    this.#queue = queue;
-    this.#fleet = fleet;
+  constructor({ scope, caller, nextId, report }: ClaimsParts) {
+    this.#scope = scope;
+    this.#caller = caller;
+    this.#nextId = nextId;
+    this.#report = report;
   }
 
   add(add: ClaimedAdd): Promise<AddOutcome> {
@@ -42,17 +53,17 @@ export class Claims {
 
   /** Whether a later add has taken the place of this debounced message. */
   async isReplaced(id: string): Promise<boolean> {
-    return (await this.#fleet.record({ key: `replaced:${id}` })) !== undefined;
+    return (await this.#scope.record({ key: `replaced:${id}` })) !== undefined;
   }
 
   /** The message is leaving the queue. A newer message's claim on its key stands. */
   async free({ id, meta }: Envelope): Promise<void> {
     await Promise.all([
-      this.#fleet.record({ key: `once:${meta.once ?? ''}`, when: `${id}\n`, value: null }),
-      this.#fleet.record({ key: `holds:${id}`, value: null }),
+      this.#scope.record({ key: `once:${meta.once ?? ''}`, when: `${id}\n`, value: null }),
+      this.#scope.record({ key: `holds:${id}`, value: null }),
       // It is kept a while, in case the delete fails or the service delivers the message twice.
       meta.debounce &&
-        this.#fleet.record({
+        this.#scope.record({
           key: `replaced:${id}`,
           when: '',
           value: Buffer.from('1'),
@@ -63,19 +74,19 @@ export class Claims {
 
   /** Frees the key of a cancelled message now, although the message is dropped only on arrival. */
   async cancelled(id: string): Promise<void> {
-    const key = await this.#fleet.record({ key: `holds:${id}` });
-    if (key) await this.#fleet.record({ key: key.toString(), when: `${id}\n`, value: null });
+    const key = await this.#scope.record({ key: `holds:${id}` });
+    if (key) await this.#scope.record({ key: key.toString(), when: `${id}\n`, value: null });
   }
 
   async purged(): Promise<void> {
-    await this.#fleet.record({ key: PURGES, value: Buffer.from(randomId()), ttl: Infinity });
+    await this.#scope.record({ key: PURGES, value: Buffer.from(randomId()), ttl: Infinity });
   }
 
   async #once({ id, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
     const key = `once:${claim.key}`;
     const own = { key, when: `${id}\n` };
     // Two adds may share an id, and must not take each other's claim for their own.
-    const pending = `${id}\npending\n${this.#queue.factory.nextId()}`;
+    const pending = `${id}\npending\n${this.#nextId()}`;
     let taken;
     let outcome;
     try {
@@ -84,7 +95,7 @@ export class Claims {
       outcome = await send();
     } catch (error) {
       // Awaited only briefly: if the coordinator is away, the pending claim runs out by itself.
-      const freeing = this.#fleet.record({ ...own, when: pending, value: null }, this.#soon());
+      const freeing = this.#scope.record({ ...own, when: pending, value: null }, this.#soon());
       await (taken ? freeing : undefined)?.catch(noop);
       freeing.catch(noop);
       throw error;
@@ -94,9 +105,9 @@ export class Claims {
     const ttl = untilDone ? delay + LONGEST_HOLD : claim.ttl;
     const by = Math.max(deadline, this.#soon());
     await Promise.all([
-      this.#fleet.record({ ...own, value, ttl }, by),
-      untilDone && this.#fleet.record({ key: `holds:${id}`, value: Buffer.from(key), ttl }, by),
-    ]).catch((error: unknown) => this.#queue.reporter.error(toError(error)));
+      this.#scope.record({ ...own, value, ttl }, by),
+      untilDone && this.#scope.record({ key: `holds:${id}`, value: Buffer.from(key), ttl }, by),
+    ]).catch((error: unknown) => this.#report(toError(error)));
     return outcome;
   }
 
@@ -106,13 +117,13 @@ export class Claims {
     pending: string,
     deadline: number,
   ): Promise<{ purge: string } | { duplicateOf: string }> {
-    const { clock, caller } = this.#queue.factory;
+    const { clock } = this.#caller;
     const value = Buffer.from(pending);
     let when: string | null = null;
     for (let pause = 5; clock.now() < deadline;) {
       const records: (Buffer | undefined)[] = await Promise.all([
-        this.#fleet.record({ key, when, value, ttl: deadline - clock.now() + MARGIN }, deadline),
-        this.#fleet.record({ key: PURGES }, deadline),
+        this.#scope.record({ key, when, value, ttl: deadline - clock.now() + MARGIN }, deadline),
+        this.#scope.record({ key: PURGES }, deadline),
       ]);
       const [before, purge = ''] = records.map((record) => record?.toString());
       if (before === (when ?? undefined) || before === pending) return { purge };
@@ -122,7 +133,7 @@ export class Claims {
       if (state === 'stored' && heldSince === purge) return { duplicateOf: holder };
       when = state === 'stored' ? (before ?? null) : null;
       if (state === 'pending')
-        await caller.pause(Math.min((pause *= 2), 200, deadline - clock.now()));
+        await this.#caller.pause(Math.min((pause *= 2), 200, deadline - clock.now()));
     }
     throw new BackendError('Another add with the same "once" key did not finish in time');
   }
@@ -137,19 +148,19 @@ export class Claims {
     this.#debouncing.set(key, turn);
     try {
       // With the coordinator away, fail before anything is stored.
-      await this.#fleet.record({ key }, deadline).catch(notSent);
+      await this.#scope.record({ key }, deadline).catch(notSent);
       const outcome = await send();
       await earlier;
       const by = Math.max(deadline, this.#soon());
-      const swapping = this.#fleet.record({ key, value: Buffer.from(`${id}\nstored`), ttl }, by);
+      const swapping = this.#scope.record({ key, value: Buffer.from(`${id}\nstored`), ttl }, by);
       passOn();
       await swapping
         .then((before) => {
           const [replaced = id] = before?.toString().split('\n') ?? [];
           const mark = { key: `replaced:${replaced}`, value: Buffer.from('1'), ttl };
-          return replaced === id ? undefined : this.#fleet.record(mark, by);
+          return replaced === id ? undefined : this.#scope.record(mark, by);
         })
-        .catch((error: unknown) => this.#queue.reporter.error(toError(error)));
+        .catch((error: unknown) => this.#report(toError(error)));
       return outcome;
     } finally {
       void Promise.resolve(earlier).then(passOn);
@@ -158,6 +169,6 @@ export class Claims {
   }
 
   #soon(): number {
-    return this.#queue.factory.clock.now() + SECOND / 2;
+    return this.#caller.clock.now() + SECOND / 2;
   }
 }

@@ -1,33 +1,38 @@
-import { isRetryable, TaskqError } from '../errors.ts';
-import { invalidOption, mustBe } from '../options/check.ts';
-import type { QueueRuntime } from '../runtime.ts';
+import { AddError, AddManyError } from '../model/add-errors.ts';
+import { isRetryable, TaskqError } from '../model/errors.ts';
+import { resolveAddOptions, type AddResult, type AddSettings } from '../model/options/add.ts';
+import { invalidOption, mustBe } from '../model/options/check.ts';
+import type { BackendLimits } from '../ports/backend.ts';
 import { Pulse } from '../util/async.ts';
 import { afterTick } from '../util/ticks.ts';
-import { AddError, AddManyError } from './add-errors.ts';
-import { resolveAddOptions, type AddResult, type AddSettings } from './add-options.ts';
+import type { PendingAdds } from './pending-adds.ts';
+import type { Producer } from './producer.ts';
 
 /** The most bytes to encode before giving the backend time to catch up. */
 const STEP_BYTES = 8 * 1024 * 1024;
+
+export interface AddManyParts {
+  readonly producer: Producer;
+  readonly pendingAdds: PendingAdds;
+  readonly limits: BackendLimits;
+}
 
 /**
  * Adds a list of any length, a batch at a time, so that memory stays bounded and each item has the
  * whole `addTimeout`. One batch is encoded while those before it are on their way.
  */
 export async function addMany(
-  queue: QueueRuntime,
+  { producer, pendingAdds, limits }: AddManyParts,
   task: unknown,
   argsList: readonly unknown[],
   options: unknown,
 ): Promise<AddResult[]> {
   if (!Array.isArray(argsList)) throw mustBe('addMany: the list of args', 'an array', argsList);
-  const { producer, config, factory } = queue;
   const { name } = producer.target(task);
   const settingsFor = perItem(options);
-  const { maxBatch, maxCalls } = factory.backend.limits;
+  const { maxBatch, maxCalls } = limits;
   const items = Array.from<unknown>(argsList);
   const outcomes = new Array<AddResult | AddError>(items.length);
-  const refuse = (cause: unknown): AddError =>
-    new AddError({ queue: config.name, task: name, id: factory.nextId() }, cause);
 
   const settled = new Pulse();
   const state = { underWay: 0, failed: false, outage: false };
@@ -50,28 +55,25 @@ export async function addMany(
         finish,
       );
     } catch (error) {
-      finish(refuse(error));
+      finish(producer.refusal(name, error));
     }
   };
 
   let next = 0;
-  const idle = factory.backlog.bytes;
+  const idle = pendingAdds.bytes;
   const isCrowded = (): boolean =>
     state.underWay > maxBatch * (maxCalls - 1) ||
-    (state.underWay > 0 && factory.backlog.bytes > idle + STEP_BYTES);
+    (state.underWay > 0 && pendingAdds.bytes > idle + STEP_BYTES);
   while (next < items.length && !state.outage) {
-    const [end, full] = [
-      Math.min(items.length, next + maxBatch),
-      factory.backlog.bytes + STEP_BYTES,
-    ];
-    while (next < end && factory.backlog.bytes < full) addOne(next++);
+    const [end, full] = [Math.min(items.length, next + maxBatch), pendingAdds.bytes + STEP_BYTES];
+    while (next < end && pendingAdds.bytes < full) addOne(next++);
     await new Promise<void>(afterTick);
     while (isCrowded()) await settled.next();
   }
   while (state.underWay > 0) await settled.next();
 
   const untried = new TaskqError('BACKEND', 'It was not tried, after an earlier item timed out');
-  while (next < items.length) outcomes[next++] = refuse(untried);
+  while (next < items.length) outcomes[next++] = producer.refusal(name, untried);
   if (state.failed) throw new AddManyError(outcomes);
   return outcomes as AddResult[];
 }

@@ -1,16 +1,23 @@
-import type { AddOutcome } from '../backend.ts';
 import { compressIfSmaller, packValue } from '../codec/args.ts';
-import { callbackFailed, TaskqError } from '../errors.ts';
-import { runLayers, type OutgoingMessage } from '../middleware.ts';
-import { identifier } from '../options/names.ts';
-import type { QueueRuntime } from '../runtime.ts';
-import { applySchema } from '../schema.ts';
-import { closedError } from '../store/caller.ts';
-import { definitionOf, type TaskDefinition } from '../task.ts';
+import { AddError } from '../model/add-errors.ts';
+import { callbackFailed, closedError, TaskqError } from '../model/errors.ts';
+import type { OutgoingMessage } from '../model/interfaces.ts';
+import type { Lifecycle } from '../model/lifecycle.ts';
+import { runLayers, type MiddlewareStack } from '../model/middleware.ts';
+import {
+  addChecks,
+  resolveAddOptions,
+  type AddResult,
+  type AddSettings,
+} from '../model/options/add.ts';
+import { identifier } from '../model/options/names.ts';
+import { applySchema } from '../model/schema.ts';
+import { definitionOf, type TaskDefinition } from '../model/task.ts';
+import type { AddOutcome } from '../ports/backend.ts';
+import type { Clock } from '../ports/clock.ts';
 import { Sequencer, type Sink } from '../util/async.ts';
-import { AddError } from './add-errors.ts';
-import { addChecks, resolveAddOptions, type AddResult, type AddSettings } from './add-options.ts';
-import { send, type Draft } from './send.ts';
+import type { PendingAdds } from './pending-adds.ts';
+import type { Draft, Sender } from './sender.ts';
 
 /** A task to add: its name, and its definition where this process has one. */
 export interface Target {
@@ -18,27 +25,47 @@ export interface Target {
   readonly definition: TaskDefinition | undefined;
 }
 
+export interface ProducerParts {
+  readonly queue: string;
+  readonly tasks: ReadonlyMap<string, TaskDefinition>;
+  readonly middleware: MiddlewareStack;
+  readonly sender: Sender;
+  /** Those of the whole factory. */
+  readonly pendingAdds: PendingAdds;
+  readonly lifecycle: Readonly<Lifecycle>;
+  readonly clock: Clock;
+  readonly nextId: () => string;
+  readonly report: (error: Error) => void;
+}
+
+/** Counts the adds of one queue that have not settled. */
+interface AddCount {
+  readonly queue: string;
+  readonly ofFactory: PendingAdds;
+  pending: number;
+}
+
 /** One add, from the caller's call until it has its answer. */
 class PendingAdd implements Sink<AddOutcome> {
   id: string;
   task = '';
-  /** What it counts for in the backlog, once it is in there. */
+  /** What it counts for among the factory's pending adds, once it is one of them. */
   bytes: number | undefined = undefined;
-  readonly #queue: QueueRuntime;
+  readonly #count: AddCount;
   readonly #resolve: (result: AddResult) => void;
   readonly #reject: (error: AddError) => void;
 
   constructor(
-    queue: QueueRuntime,
+    count: AddCount,
     id: string,
     resolve: (result: AddResult) => void,
     reject: (error: AddError) => void,
   ) {
     this.id = id;
-    this.#queue = queue;
+    this.#count = count;
     this.#resolve = resolve;
     this.#reject = reject;
-    queue.producer.pending++;
+    count.pending++;
   }
 
   resolve(outcome: AddOutcome): void {
@@ -54,30 +81,41 @@ class PendingAdd implements Sink<AddOutcome> {
     const { id, task } = this;
     this.#leave();
     const own = error instanceof AddError && error.id === id;
-    this.#reject(own ? error : new AddError({ queue: this.#queue.config.name, task, id }, error));
+    this.#reject(own ? error : new AddError({ queue: this.#count.queue, task, id }, error));
   }
 
   #leave(): void {
-    this.#queue.producer.pending--;
-    if (this.bytes !== undefined) this.#queue.factory.backlog.leave(this.bytes);
+    this.#count.pending--;
+    if (this.bytes !== undefined) this.#count.ofFactory.leave(this.bytes);
   }
 }
 
 /** Takes an add from the caller's values to the backend: checks, middleware, encoding, storing. */
 export class Producer {
-  /** Adds that have not settled. */
-  pending = 0;
-  readonly #queue: QueueRuntime;
+  readonly #parts: ProducerParts;
+  readonly #count: AddCount;
   readonly #inOrder = new Sequencer();
 
-  constructor(queue: QueueRuntime) {
-    this.#queue = queue;
+  constructor(parts: ProducerParts) {
+    this.#parts = parts;
+    this.#count = { queue: parts.queue, ofFactory: parts.pendingAdds, pending: 0 };
+  }
+
+  /** Adds that have not settled. */
+  get pending(): number {
+    return this.#count.pending;
+  }
+
+  /** The error for an add that was refused before it was submitted. */
+  refusal(task: string, cause: unknown): AddError {
+    const { queue, nextId } = this.#parts;
+    return new AddError({ queue, task, id: nextId() }, cause);
   }
 
   target(task: unknown): Target {
     if (typeof task === 'string') {
       const name = identifier(task, 'The name of a task');
-      return { name, definition: this.#queue.config.tasks.get(name) };
+      return { name, definition: this.#parts.tasks.get(name) };
     }
     const definition = definitionOf(task, 'The task to add');
     return { name: definition.name, definition };
@@ -99,18 +137,18 @@ export class Producer {
     resolve: (result: AddResult) => void,
     reject: (error: AddError) => void,
   ): void {
-    const { factory, middleware } = this.#queue;
-    const add = new PendingAdd(this.#queue, factory.nextId(), resolve, reject);
+    const { nextId, lifecycle, middleware, pendingAdds } = this.#parts;
+    const add = new PendingAdd(this.#count, nextId(), resolve, reject);
     try {
       const target = this.target(task);
       add.task = target.name;
       const settings = checked ?? resolveAddOptions(options);
       add.id = settings.id ?? add.id;
-      if (!factory.acceptsAdds) throw closedError();
+      if (!lifecycle.acceptsAdds) throw closedError();
       if (middleware.add.length === 0) return this.#store(add, target, args, settings);
 
       // Counted from here, so that a close waits for an add that is still in middleware.
-      factory.backlog.enter(0);
+      pendingAdds.enter(0);
       add.bytes = 0;
       this.#storeThroughMiddleware(add.id, target, args, settings).then(
         ({ id, duplicate }) => add.resolve(duplicate ? { duplicateOf: id } : 'stored'),
@@ -127,10 +165,10 @@ export class Producer {
     args: unknown,
     settings: AddSettings,
   ): Promise<AddResult> {
-    const { config, middleware, reporter } = this.#queue;
+    const { queue, middleware, report } = this.#parts;
     const message: OutgoingMessage = {
       id,
-      queue: config.name,
+      queue,
       task: target.name,
       args,
       headers: { ...settings.headers },
@@ -139,7 +177,7 @@ export class Producer {
       resolve: (result: AddResult) => void,
       reject: (error: AddError) => void,
     ): void => {
-      const add = Object.assign(new PendingAdd(this.#queue, id, resolve, reject), {
+      const add = Object.assign(new PendingAdd(this.#count, id, resolve, reject), {
         task: target.name,
       });
       try {
@@ -156,7 +194,7 @@ export class Producer {
       if (!stored) throw error;
       // The caller must hear what became of the message, whatever the middleware did afterwards.
       await stored;
-      reporter.error(callbackFailed('Middleware for add', error));
+      report(callbackFailed('Middleware for add', error));
     }
     if (stored) return stored;
     throw new TaskqError('CALLBACK_FAILED', 'Middleware for add neither called next() nor threw');
@@ -169,14 +207,13 @@ export class Producer {
     args: unknown,
     settings: AddSettings,
   ): void {
-    const { factory, middleware } = this.#queue;
-    const { clock, backlog } = factory;
+    const { clock, middleware, pendingAdds } = this.#parts;
     // Packed at once, so that the caller may go on to change the args.
     const packed = packValue(args, 'args');
     // Middleware may store a message twice.
     const unique = settings.id === undefined && middleware.add.length === 0;
     const draft = { id: add.id, task: name, packed, settings, now: clock.now(), unique };
-    backlog.enter(packed.length);
+    pendingAdds.enter(packed.length);
     add.bytes = packed.length;
     const checking = definition?.schema && applySchema(definition, args);
     const waiting =
@@ -188,7 +225,7 @@ export class Producer {
 
   #send(draft: Draft, add: PendingAdd): Promise<undefined> | undefined {
     return this.#inOrder.run(compressIfSmaller(draft.packed), (stored) => {
-      send(this.#queue, draft, stored, add);
+      this.#parts.sender.send(draft, stored, add);
       return undefined;
     });
   }

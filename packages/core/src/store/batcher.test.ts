@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { VirtualClock } from '../../../../test/rig/parts.ts';
-import { BackendError } from '../errors.ts';
+import { BackendError } from '../model/errors.ts';
 import { Batcher } from './batcher.ts';
 import { Caller } from './caller.ts';
 

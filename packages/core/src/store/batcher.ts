@@ -1,6 +1,7 @@
-import type { Call, PerItem } from '../backend.ts';
-import { Alarm } from '../clock.ts';
-import { BackendError, isRetryable, toTaskqError, type TaskqError } from '../errors.ts';
+import { BackendError, isRetryable, toTaskqError, type TaskqError } from '../model/errors.ts';
+import type { Call } from '../ports/adapter.ts';
+import type { PerItem } from '../ports/backend.ts';
+import { Alarm } from '../util/alarm.ts';
 import type { Sink } from '../util/async.ts';
 import { Deque } from '../util/deque.ts';
 import { oncePerTick } from '../util/ticks.ts';
@@ -70,9 +71,15 @@ export class Batcher<Item, Result> {
     this.#flushSoon();
   }
 
-  #flush(): void {
+  /** Sends all that is waiting, without waiting for the answers to earlier calls. */
+  sendAll(): void {
+    this.#hurried = true;
+    this.#flush(Infinity);
+  }
+
+  #flush(maxCalls: number = this.#options.limits.maxCalls): void {
     const { limits, linger = 0 } = this.#options;
-    while (this.#waiting.length > 0 && this.#calls < limits.maxCalls && !this.#pausing) {
+    while (this.#waiting.length > 0 && this.#calls < maxCalls && !this.#pausing) {
       if (linger > 0 && !this.#hurried && this.#waiting.length < limits.maxBatch) {
         this.#lingering.ringWithin(linger);
         return;

@@ -1,43 +1,16 @@
-import { setMaxListeners } from 'node:events';
-import type { Call } from '../backend.ts';
-import { sleep, type Clock } from '../clock.ts';
-import { BackendError, isRetryable, TaskqError, toTaskqError } from '../errors.ts';
+import { BackendError, closedError, isRetryable, toTaskqError } from '../model/errors.ts';
+import type { Call } from '../ports/adapter.ts';
+import type { Clock } from '../ports/clock.ts';
+import { sleep } from '../util/alarm.ts';
+import { LazySignal } from '../util/lazy-signal.ts';
 import { afterIo, afterTick } from '../util/ticks.ts';
 
-/** How long a call may take, retries included, unless an option says otherwise. */
+/** How long a call that nobody waits for may take, retries included. */
 export const CALL_TIMEOUT = 10_000;
 
 /** The pause after a number of failures in a row: 50 ms, doubling up to a second. */
 export function retryPause(failures: number): number {
   return Math.min(1000, 25 * 2 ** failures) * (0.75 + Math.random() / 4);
-}
-
-/** An AbortSignal costs microseconds, so it is made only for whoever asks. */
-export class LazySignal implements Call {
-  #controller: AbortController | undefined;
-  #reason: Error | undefined;
-
-  get signal(): AbortSignal {
-    if (!this.#controller) {
-      this.#controller = new AbortController();
-      setMaxListeners(0, this.#controller.signal);
-      if (this.#reason) this.#controller.abort(this.#reason);
-    }
-    return this.#controller.signal;
-  }
-
-  get givenUp(): boolean {
-    return this.#reason !== undefined;
-  }
-
-  get reason(): Error | undefined {
-    return this.#reason;
-  }
-
-  abort(reason: Error): void {
-    this.#reason ??= reason;
-    this.#controller?.abort(reason);
-  }
 }
 
 /** Makes a factory's calls to its backend and coordinator, and sees that each one ends. */
@@ -130,8 +103,4 @@ export class Caller {
 
 function unanswered(when: string): BackendError {
   return new BackendError(`No answer came from the server ${when}`);
-}
-
-export function closedError(): TaskqError {
-  return new TaskqError('CLOSED', 'The factory is closed. Open a new one');
 }

@@ -33,6 +33,10 @@ export class Deque<T> {
     return item;
   }
 
+  toArray(): T[] {
+    return Array.from({ length: this.#length }, (_, index) => this.at(index) as T);
+  }
+
   /** Removes everything from `index` on, and returns it in order. */
   cut(index = 0): T[] {
     const removed: T[] = [];

@@ -1,4 +1,4 @@
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../ports/clock.ts';
 
 /** Lets reserve calls sleep until something may have changed. */
 export class Wakeups {

@@ -4,9 +4,9 @@ import {
   checkOptions,
   encodeEnvelope,
   integer,
+  internalsOf,
   noop,
   packValue,
-  runtimeOf,
 } from '@taskq/core/internal';
 import { memoryBackend } from '../backend.ts';
 
@@ -52,7 +52,7 @@ export async function runTask<Input, Result>(
       addedAt: Date.now(),
       meta,
     };
-    await runtimeOf(queue, 'queue').store.add({
+    await internalsOf(queue, 'queue').parts.store.add({
       id: envelope.id,
       body: encodeEnvelope(envelope),
       delay: 0,

@@ -1,4 +1,5 @@
-import { realTimer, sum, type FactoryRuntime, type Shift } from '@taskq/core/internal';
+import type { Factory } from '@taskq/core';
+import { activityOf, pendingAddsOf, realTimer, sum } from '@taskq/core/internal';
 import { nextTurn } from './virtual-clock.ts';
 
 const POLL = 2;
@@ -7,12 +8,12 @@ const POLL = 2;
 export class Stillness {
   /** Handlers that are known to be waiting for the clock. */
   sleepers = 0;
-  readonly #factory: FactoryRuntime;
+  readonly #factory: Factory;
   readonly #patience: number;
   /** Handlers that outlasted the patience, and are taken to be waiting for the clock too. */
   #givenUp = 0;
 
-  constructor(factory: FactoryRuntime, patience: number) {
+  constructor(factory: Factory, patience: number) {
     this.#factory = factory;
     this.#patience = patience;
   }
@@ -21,7 +22,7 @@ export class Stillness {
     for (let waited = 0, before = ''; ;) {
       await nextTurn();
       const busy = this.#busy();
-      const state = `${busy} ${sum(this.#shifts().map(({ received }) => received))}`;
+      const state = `${busy} ${this.#total('received')}`;
       this.#givenUp = Math.min(this.#givenUp, busy);
       if (state !== before) {
         [before, waited] = [state, 0];
@@ -35,16 +36,13 @@ export class Stillness {
     }
   };
 
-  #shifts(): Shift[] {
-    return this.#factory.consumers.flatMap(({ shifts }) => [...shifts]);
+  /** What may be waiting for real I/O. */
+  #busy(): number {
+    const adds = sum(this.#factory.queues().map(pendingAddsOf));
+    return Math.max(0, adds + this.#total('busy') - this.sleepers);
   }
 
-  /** What may be waiting for real I/O: handlers, adds, and args that are being decompressed. */
-  #busy(): number {
-    const adds = sum([...this.#factory.queues.values()].map(({ producer }) => producer.pending));
-    const runs = this.#shifts().map(
-      ({ pool, lanes }) => pool.busy + sum(lanes.map(({ buffer }) => buffer.sorting)),
-    );
-    return Math.max(0, adds + sum(runs) - this.sleepers);
+  #total(field: 'busy' | 'received'): number {
+    return sum(this.#factory.consumers().map((consumer) => activityOf(consumer)[field]));
   }
 }

@@ -11,19 +11,18 @@ import {
   type StopOptions,
 } from '@taskq/core';
 import {
+  activityOf,
   anything,
   boolean,
   checkOptions,
   DAY,
   duration,
-  factoryRuntimeOf,
+  hasMessages,
   instant,
   noop,
   printable,
   record,
   sleep,
-  type FactoryRuntime,
-  type PoolConsumer,
 } from '@taskq/core/internal';
 import { MemoryStore, type MemoryBackendOptions } from '../backend.ts';
 import { Journal, type AddedMessage } from './journal.ts';
@@ -83,7 +82,6 @@ export function createTestFactory(options?: TestFactoryOptions): TestFactory {
 
 class VirtualFactory extends Factory implements TestFactory {
   readonly runTask = runTask;
-  readonly #runtime: FactoryRuntime = factoryRuntimeOf(this);
   readonly #clock: VirtualClock;
   readonly #store: MemoryStore;
   readonly #journal: Journal;
@@ -91,7 +89,7 @@ class VirtualFactory extends Factory implements TestFactory {
   readonly #observe: (consumer: Consumer) => Consumer;
   readonly #failures: Error[] = [];
   /** The consumers that were started for an advance, and not by the test. */
-  readonly #borrowed = new Set<PoolConsumer>();
+  readonly #borrowed = new Set<Consumer>();
 
   constructor(options: TestFactoryOptions | undefined) {
     const checks = {
@@ -119,7 +117,7 @@ class VirtualFactory extends Factory implements TestFactory {
     this.#clock = clock;
     this.#store = store;
     this.#journal = journal;
-    this.#stillness = new Stillness(this.#runtime, patience);
+    this.#stillness = new Stillness(this, patience);
     this.#observe = (consumer) =>
       consumer
         .on(
@@ -187,8 +185,8 @@ class VirtualFactory extends Factory implements TestFactory {
   }
 
   async reset(): Promise<void> {
-    const started = this.#runtime.consumers.filter(
-      (each) => each.working && !this.#borrowed.has(each),
+    const started = this.consumers().filter(
+      (each) => activityOf(each).isWorking && !this.#borrowed.has(each),
     );
     await this.stopConsumers(QUICKLY);
     this.#borrowed.clear();
@@ -199,15 +197,16 @@ class VirtualFactory extends Factory implements TestFactory {
   }
 
   async #working(work: () => Promise<void>): Promise<void> {
-    const stopped = this.#runtime.consumers.filter(({ working }) => !working);
+    const stopped = this.consumers().filter((each) => !activityOf(each).isWorking);
     await this.startConsumers();
-    for (const consumer of stopped) if (consumer.working) this.#borrowed.add(consumer);
+    for (const consumer of stopped)
+      if (activityOf(consumer).isWorking) this.#borrowed.add(consumer);
     try {
       await work();
     } finally {
       // One that holds messages goes on, since a stop would start their runs and batches over.
       const idle = [...this.#borrowed].filter(
-        (each) => !each.working?.held && !each.stats().paused,
+        (each) => activityOf(each).held === 0 && !each.stats().paused,
       );
       for (const consumer of idle) this.#borrowed.delete(consumer);
       await Promise.all(idle.map((consumer) => consumer.stop(QUICKLY)));
@@ -216,12 +215,7 @@ class VirtualFactory extends Factory implements TestFactory {
   }
 
   async #hasWork(): Promise<boolean> {
-    for (const { queue } of this.#runtime.consumers.flatMap(
-      ({ working }) => working?.lanes ?? [],
-    )) {
-      const { ready, delayed, running } = await queue.store.counts();
-      if (!queue.watch?.paused && (ready ?? 0) + (delayed ?? 0) + (running ?? 0) > 0) return true;
-    }
+    for (const consumer of this.consumers()) if (await hasMessages(consumer)) return true;
     return false;
   }
 

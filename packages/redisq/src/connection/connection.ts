@@ -3,10 +3,8 @@ import type { AdapterContext, Call } from '@taskq/core';
 import { messageOf, noop } from '@taskq/core/internal';
 import { Link } from './link.ts';
 import { Replicated } from './replicated.ts';
-import { isCluster, ONE_CONNECTION, type Client, type Server } from './server.ts';
+import { isCluster, ONE_CONNECTION, type Argument, type Client, type Server } from './server.ts';
 import { Subscriber } from './subscriber.ts';
-
-export type Argument = string | number | Buffer;
 
 export interface Script {
   readonly source: string;

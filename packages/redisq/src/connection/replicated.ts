@@ -1,8 +1,7 @@
 import { BackendError, type Call } from '@taskq/core';
 import type { ChainableCommander } from 'ioredis';
-import type { Argument } from './connection.ts';
 import { Link } from './link.ts';
-import type { Client, Server } from './server.ts';
+import type { Argument, Client, Server } from './server.ts';
 
 const WAIT = { ms: 1000, times: 3 };
 

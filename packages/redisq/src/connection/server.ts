@@ -8,6 +8,8 @@ export interface RedisClient {
   readonly options: object;
 }
 
+export type Argument = string | number | Buffer;
+
 export type Client = Redis | Cluster;
 
 /** How to reach a Redis. */

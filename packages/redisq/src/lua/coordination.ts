@@ -83,19 +83,38 @@ export const LIST_MARKS: Script = script(
  * In place of rate-limiter-flexible's script, whose windows are whole seconds.
  * KEYS:   the window
  * ARGV:   points, its length in whole seconds, the limit, its exact length in seconds
- * Result: the points taken in this window, and the ms until it ends
+ * Result: the points taken in this window, the ms until it ends, and when that is
  */
 export const TAKE_POINTS: Script = script(
+  CLOCK,
   EVEN_IF_FULL,
   `
 redis.call('SET', KEYS[1], 0, 'PX', string.format('%.0f', ARGV[4] * 1000), 'NX')
-return {redis.call('INCRBY', KEYS[1], ARGV[1]), redis.call('PTTL', KEYS[1])}`,
+local taken, left = redis.call('INCRBY', KEYS[1], ARGV[1]), redis.call('PTTL', KEYS[1])
+return {taken, left, math.floor(clock() + left)}`,
+);
+
+/**
+ * KEYS: the window
+ * ARGV: points, the limit, the length of a window, when the one ends that the points came from
+ */
+export const RETURN_POINTS: Script = script(
+  CLOCK,
+  EVEN_IF_FULL,
+  `
+-- The end is known only to a millisecond or so, and the next window ends a whole length later.
+local left = redis.call('PTTL', KEYS[1])
+if left <= 0 or math.abs(clock() + left - ARGV[4]) >= ARGV[3] / 2 then return end
+-- The count includes points that were asked for beyond the limit, and refused.
+local taken = tonumber(redis.call('GET', KEYS[1]))
+local kept = math.max(0, math.min(taken, tonumber(ARGV[2])) - ARGV[1])
+redis.call('DECRBY', KEYS[1], string.format('%.0f', taken - kept))`,
 );
 
 /**
  * KEYS:   the time at which the next start is free
  * ARGV:   count, interval, horizon, gap
- * Result: how many were booked, and the µs until the first
+ * Result: how many were booked, the µs until the first, and the key's new value
  */
 export const BOOK: Script = script(
   CLOCK,
@@ -108,7 +127,19 @@ if startIn <= horizon then
   local freeIn = startIn + granted * interval + ARGV[4]
   redis.call('SET', KEYS[1], now + freeIn, 'PX', math.ceil(freeIn) + 1)
 end
-return {granted, math.ceil(startIn * 1000)}`,
+return {granted, math.ceil(startIn * 1000), redis.call('GET', KEYS[1])}`,
+);
+
+/**
+ * KEYS: the time at which the next start is free
+ * ARGV: the ms to take off it, and the value that it must still have
+ */
+export const RETURN_BOOKINGS: Script = script(
+  EVEN_IF_FULL,
+  `
+if redis.call('GET', KEYS[1]) == ARGV[2] then
+  redis.call('SET', KEYS[1], ARGV[2] - ARGV[1], 'KEEPTTL')
+end`,
 );
 
 /**

@@ -1,0 +1,61 @@
+import assert from 'node:assert/strict';
+import { aborted, Latch, range } from '../record.ts';
+import { spy } from '../tasks.ts';
+import type { Case } from '../trial.ts';
+
+export const stoppingCases: Case[] = [
+  {
+    name: 'keeps to `maxWorkers` when it is started during a stop',
+    async run(t) {
+      const latch = new Latch();
+      const { task, runs } = spy({ handler: () => latch.opened });
+      const queue = t.queue({ tasks: [task], maxWorkers: 1, autoStart: true });
+      await queue.add(task);
+      await runs.first();
+      const stopped = queue.consumer.stop();
+      await queue.consumer.start();
+      await queue.addMany(task, range(2));
+      // A whole job elsewhere gives a second handler the time to start, if it were going to.
+      const other = spy();
+      await t.queue({ name: 'other', tasks: [other.task], autoStart: true }).add(other.task);
+      await other.runs.first();
+      assert.equal(runs.items.length, 1);
+
+      latch.open();
+      await stopped;
+      await runs.reach(3);
+    },
+  },
+  {
+    name: 'lets a second close shorten the timeout of the first',
+    async run(t) {
+      const { task, runs } = spy({
+        handler: (_, { signal }) => aborted(signal).then(() => signal.throwIfAborted()),
+      });
+      const factory = t.factory();
+      const queue = t.queue({ tasks: [task], autoStart: true }, factory);
+      await queue.add(task);
+      await runs.first();
+      const start = Date.now();
+      await Promise.all([factory.close({ timeout: '30s' }), factory.close({ timeout: 0 })]);
+      t.assertAfter(start, Date.now(), 0, t.backend.approximate ? 1000 : 0);
+    },
+  },
+  {
+    name: 'ends `processAll` as soon with a message of an unknown task as without',
+    async run(t) {
+      const { task } = spy();
+      const timeOf = async (name: string, unknown: number): Promise<number> => {
+        const queue = t.queue({ name, tasks: [task] });
+        await queue.add(task);
+        await queue.addMany('unknown', range(unknown));
+        const start = Date.now();
+        await queue.consumer.processAll();
+        assert.equal(queue.consumer.stats().processed, 1);
+        return Date.now() - start;
+      };
+      const [without, withOne] = await Promise.all([timeOf('plain', 0), timeOf('mixed', 1)]);
+      assert.ok(withOne <= without + t.tolerance, `${withOne} ms against ${without} ms`);
+    },
+  },
+];

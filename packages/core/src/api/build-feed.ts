@@ -1,0 +1,273 @@
+import type { ConsumerLoop } from '../consumer/consumer-loop.ts';
+import { Fetcher } from '../consumer/fetch/fetcher.ts';
+import { Intake, type IntakeParts } from '../consumer/fetch/intake.ts';
+import { JobSorter } from '../consumer/fetch/sorter.ts';
+import type { Job, JobKeys } from '../consumer/job.ts';
+import { ManualConsumer } from '../consumer/manual-consumer.ts';
+import { QueueFeed } from '../consumer/queue-feed.ts';
+import { RemainingWork } from '../consumer/remaining-work.ts';
+import type { ContextParts } from '../consumer/run/context.ts';
+import type { RunParts } from '../consumer/run/job-run.ts';
+import { Revoker } from '../consumer/run/revoker.ts';
+import { Announcer } from '../consumer/settle/announcer.ts';
+import { DeadLetterTrimmer } from '../consumer/settle/dead-letter-trimmer.ts';
+import { Events } from '../consumer/settle/events.ts';
+import { RunStats } from '../consumer/settle/run-stats.ts';
+import { Settler, type SettlerParts } from '../consumer/settle/settler.ts';
+import type { Switch } from '../limits/condition.ts';
+import { LimitScope, TASK_LIMITS } from '../limits/limit-scope.ts';
+import { QueueConditions } from '../limits/queue-conditions.ts';
+import { quote } from '../model/errors.ts';
+import type { Logger } from '../ports/logger.ts';
+import { Forwarding } from '../producer/forward.ts';
+import type { CoordinatorScope } from '../store/coordinator-scope.ts';
+import { LeaseKeeper } from '../store/leases.ts';
+import { noop, Sequencer } from '../util/async.ts';
+import type { FactoryParts } from './factory-parts.ts';
+import { internalsOf } from './internals.ts';
+import type { QueueDirectory, QueueParts } from './queue-parts.ts';
+
+/** What the feeds of one consumer share, beyond their loop. */
+export interface ConsumerParts {
+  readonly factory: FactoryParts;
+  readonly queues: QueueDirectory;
+  readonly events: Events;
+  readonly stats: RunStats;
+}
+
+/** Builds the way of one queue's messages through a running consumer: fetch, schedule, run, settle. */
+export function buildFeed(
+  consumer: ConsumerParts,
+  queue: QueueParts,
+  loop: ConsumerLoop,
+): QueueFeed {
+  return new QueueFeed(loop, (feed) => {
+    const { factory, events, stats } = consumer;
+    const { config, store, reporter, report, claims, startMarks, cancellations, clock } = queue;
+    const { abandoned, wake, pool } = loop;
+    const argsOrder = new Sequencer();
+
+    const leases = new LeaseKeeper<Job>(store, clock, (job, reason) =>
+      revoker.leaseEnded(job, reason),
+    );
+    const trimmer = new DeadLetterTrimmer({
+      dead: store.dead,
+      retention: config.deadLetters,
+      reporter,
+      clock,
+    });
+    const onSettled = (job: Job): void => feed.settled(job);
+    const settler = buildSettler(queue, consumer, { leases, trimmer, abandoned, onSettled });
+    const runs: RunParts = {
+      pool,
+      settler,
+      middleware: queue.middleware,
+      context: contextPartsOf(queue, consumer.queues),
+      argsOrder,
+      startMarks,
+      clock,
+      report,
+      onRan(work, duration, result) {
+        feed.ran(work, result);
+        stats.noteRun(duration);
+        loop.scaler.noteRun(duration, result !== 'succeeded');
+      },
+    };
+
+    const conditions = buildConditions(factory, queue, events);
+    const schedule = loop.scheduler.addQueue({
+      commands: feed,
+      supply: feed,
+      conditions,
+      taskCount: config.catchAll ? Infinity : config.tasks.size,
+      bufferSize: config.bufferSize,
+    });
+    const onWithdrawn = (): void => schedule.withdrawn();
+    const revoker = new Revoker({ leases, settler, cancellations, report, onWithdrawn });
+
+    const backlog = store.watchBacklog();
+    const fetcher = new Fetcher({
+      store,
+      bounds: config,
+      clock,
+      abandoned,
+      report,
+      onFetched: (deliveries) => feed.receive(deliveries),
+      onEmptyPoll: (startedAt) => backlog.noteEmptyPoll(startedAt),
+    });
+    const intake = buildIntake(queue, settler, {
+      anyTask: false,
+      isDraining: () => loop.draining,
+      defer: (job, delay, changes) => feed.defer(job, delay, changes),
+    });
+    const onSorted = (job: Job, keys: JobKeys, now: number): void => schedule.add(job, keys, now);
+    const pendingAdds = (): number => queue.producer.pending;
+
+    return {
+      store,
+      waitTimeout: config.waitTimeout,
+      fetcher,
+      intake,
+      sorter: new JobSorter({
+        intake,
+        settler,
+        claims,
+        startMarks,
+        argsOrder,
+        clock,
+        onSorted,
+        wake,
+      }),
+      schedule,
+      conditions,
+      runs,
+      revoker,
+      leases,
+      settler,
+      remaining: new RemainingWork({ backlog, pause: queue.pause, fetcher, pendingAdds, clock }),
+      isolation: factory.isolation,
+      warn: (message) => reporter.warn(message),
+      attach() {
+        const unfollow = followFleet(queue, events, {
+          unpaused: conditions.unpaused,
+          onDecided: () => feed.decided(),
+          onCancel: (id) => revoker.cancel(id, feed.isFetching),
+        });
+        void trimmer.trim();
+        return () => {
+          unfollow();
+          trimmer.stop();
+          return queue.totals.flush();
+        };
+      },
+    };
+  });
+}
+
+export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualConsumer {
+  const { store, config, caller, pause, cancellations, claims, clock } = queue;
+  const leases = new LeaseKeeper<Job>(store, clock, noop);
+  const settleErrors = new WeakMap<Job, Error>();
+  const settler = buildSettler(
+    queue,
+    { events: new Events(logger), stats: new RunStats() },
+    {
+      leases,
+      trimmer: undefined,
+      // The caller waits for each outcome, so none is tried beyond its timeout.
+      abandoned: AbortSignal.abort(),
+      onSettled: (job, error) => error && settleErrors.set(job, error),
+    },
+  );
+  const intake = buildIntake(queue, settler, {
+    anyTask: true,
+    isDraining: () => false,
+    defer: (job, delay, changes) => void settler.postpone(job, delay, changes),
+  });
+  return new ManualConsumer({
+    store,
+    config,
+    caller,
+    pause,
+    cancellations,
+    claims,
+    leases,
+    intake,
+    settler,
+    settleErrors,
+  });
+}
+
+function buildSettler(
+  { store, claims, results, cancellations, totals, reporter, report, clock }: QueueParts,
+  { events, stats }: Pick<ConsumerParts, 'events' | 'stats'>,
+  own: Pick<SettlerParts, 'leases' | 'trimmer' | 'abandoned' | 'onSettled'>,
+): Settler {
+  const announcer = new Announcer({ queue: store.queue, events, stats, totals, reporter });
+  return new Settler({ ...own, store, claims, results, cancellations, announcer, report, clock });
+}
+
+function buildIntake(
+  { config, store, reporter, cancellations, coordinator }: QueueParts,
+  settler: Settler,
+  own: Pick<IntakeParts, 'anyTask' | 'isDraining' | 'defer'>,
+): Intake {
+  const hasCoordinator = coordinator.scope !== undefined;
+  return new Intake({ ...own, config, store, settler, reporter, cancellations, hasCoordinator });
+}
+
+function buildConditions(
+  { scopes, nextId }: FactoryParts,
+  queue: QueueParts,
+  events: Events,
+): QueueConditions {
+  const { config, coordinator, caller, reporter, report } = queue;
+  const { name, limits, lease, pauseErrorsThreshold } = config;
+  const limitsIn = (scope: CoordinatorScope): LimitScope =>
+    new LimitScope({ scope, caller, lease, nextId, report });
+  return new QueueConditions({
+    limits,
+    pauseErrorsThreshold,
+    caller,
+    report,
+    openQueueLimits: () => limitsIn(coordinator.require('A limit')),
+    openTaskLimits: () => limitsIn(scopes.named(TASK_LIMITS, 'The "limit" of a task')),
+    onBreakerToggle(task, isOpen) {
+      if (isOpen) {
+        const message = `paused task ${quote(task)} after ${pauseErrorsThreshold} failures in a row. It tries single messages until one succeeds`;
+        reporter.log('warn', message, { task });
+      }
+      events.emit(isOpen ? 'paused' : 'resumed', { queue: name, reason: 'errors', task });
+    },
+  });
+}
+
+function contextPartsOf({ config, results }: QueueParts, queues: QueueDirectory): ContextParts {
+  return {
+    queue: config.name,
+    progressWriter: (id) => results.progressWriter(id),
+    resolveForward(target, options) {
+      const { store, caller } =
+        typeof target === 'string'
+          ? queues.named(target)
+          : internalsOf(target, 'forward: the queue').parts;
+      return new Forwarding({ store, caller }, options);
+    },
+  };
+}
+
+interface FleetFollower {
+  readonly unpaused: Switch;
+  readonly onDecided: () => void;
+  readonly onCancel: (id: string) => void;
+}
+
+/** Passes the queue's pause, cancels and errors on to a consumer. Returns the function that ends it. */
+function followFleet(
+  { config, pause, cancellations, reporter }: QueueParts,
+  events: Events,
+  { unpaused, onDecided, onCancel }: FleetFollower,
+): () => void {
+  let wasPaused = false;
+  const update = (): void => {
+    const { paused } = pause;
+    // Nothing may start before the cancelled ids are known, either.
+    if (paused === undefined || (!paused && !cancellations.isCurrent())) return;
+    unpaused.set(paused ? 0 : Infinity);
+    onDecided();
+    if (paused === wasPaused) return;
+    wasPaused = paused;
+    events.emit(paused ? 'paused' : 'resumed', { queue: config.name, reason: 'manual' });
+  };
+  const emitError = (error: Error): void => events.emit('error', error);
+  reporter.listeners.add(emitError);
+  const unfollow = [
+    pause.follow(update),
+    cancellations.follow({ loaded: update, cancelled: onCancel }),
+  ];
+  update();
+  return () => {
+    reporter.listeners.delete(emitError);
+    for (const end of unfollow) end();
+  };
+}

@@ -1,0 +1,60 @@
+import { EventLoopGuard } from '../consumer/run/event-loop-guard.ts';
+import { CrashIsolation } from '../consumer/schedule/crash-isolation.ts';
+import type { Lifecycle } from '../model/lifecycle.ts';
+import type { FactoryConfig } from '../model/options/factory.ts';
+import type { Backend } from '../ports/backend.ts';
+import type { Clock } from '../ports/clock.ts';
+import type { Coordinator } from '../ports/coordinator.ts';
+import type { Logger } from '../ports/logger.ts';
+import { WorkerRegistry } from '../presence/worker-registry.ts';
+import { PendingAdds } from '../producer/pending-adds.ts';
+import { LazyInbox } from '../results/inbox.ts';
+import { ScheduleRegistry } from '../schedules/schedule-registry.ts';
+import { Caller } from '../store/caller.ts';
+import { CoordinatorScopes } from '../store/coordinator-scope.ts';
+import { idSequence } from '../util/ids.ts';
+
+/** What all queues of one factory share. */
+export interface FactoryParts {
+  readonly backend: Backend;
+  readonly coordinator: Coordinator | undefined;
+  readonly prefix: string | undefined;
+  readonly clock: Clock;
+  readonly logger: Logger;
+  readonly caller: Caller;
+  readonly scopes: CoordinatorScopes;
+  readonly nextId: () => string;
+  readonly lifecycle: Lifecycle;
+  readonly pendingAdds: PendingAdds;
+  readonly inbox: LazyInbox;
+  readonly workers: WorkerRegistry;
+  readonly schedules: ScheduleRegistry;
+  readonly isolation: CrashIsolation;
+  readonly eventLoop: EventLoopGuard;
+}
+
+export function buildFactoryParts(config: FactoryConfig): FactoryParts {
+  const { clock, logger, prefix } = config;
+  const backend = config.backend.open({ clock, logger, prefix });
+  const coordinator = config.coordinator?.open({ clock, logger, prefix }) ?? backend.coordinator;
+  const caller = new Caller(clock, config.callTimeout);
+  const scopes = new CoordinatorScopes(coordinator, caller, backend.name);
+  const nextId = idSequence();
+  return {
+    backend,
+    coordinator,
+    prefix,
+    clock,
+    logger,
+    caller,
+    scopes,
+    nextId,
+    lifecycle: { closing: false, acceptsAdds: true },
+    pendingAdds: new PendingAdds(config.maxPendingBytes),
+    inbox: new LazyInbox(scopes),
+    workers: new WorkerRegistry(scopes, clock, nextId),
+    schedules: new ScheduleRegistry(scopes, clock, nextId),
+    isolation: new CrashIsolation(),
+    eventLoop: new EventLoopGuard(clock),
+  };
+}

@@ -1,0 +1,191 @@
+import { Shutdown } from '../consumer/shutdown.ts';
+import { Inspector } from '../inspector/inspector.ts';
+import type { Consumer, StopOptions, WorkerInfo } from '../model/consumer.ts';
+import { closedError, quote, TaskqError } from '../model/errors.ts';
+import type { QueueInspector } from '../model/inspector.ts';
+import type { Middleware, Queue } from '../model/interfaces.ts';
+import { checkMiddleware } from '../model/middleware.ts';
+import { invalidOption, text } from '../model/options/check.ts';
+import {
+  resolveConsumerOptions,
+  resolveStopOptions,
+  type ConsumerOptions,
+} from '../model/options/consumer.ts';
+import { resolveFactoryOptions, type FactoryOptions } from '../model/options/factory.ts';
+import { DEAD_SUFFIX } from '../model/options/names.ts';
+import type { QueueOptions } from '../model/options/queue.ts';
+import type { ScheduleInfo } from '../model/schedule.ts';
+import { nearest } from '../util/nearest.ts';
+import { closeFactory, stopConsumers } from './close.ts';
+import { LocalConsumer } from './consumer.ts';
+import { buildFactoryParts, type FactoryParts } from './factory-parts.ts';
+import { QueueDirectory } from './queue-parts.ts';
+import { inspectorPartsOf, RegisteredQueue } from './queue.ts';
+
+/** Where a factory keeps its queues. */
+export interface FactoryInfo {
+  /** The backend's name, such as `Redis`. */
+  readonly backend: string;
+  /** The `prefix` option, if one was given. */
+  readonly prefix: string | undefined;
+  /** Whether it has a coordinator, which fleet-wide features need. */
+  readonly coordinated: boolean;
+}
+
+/** Owns the connection to one backend, and the queues on it. */
+export class Factory {
+  readonly #parts: FactoryParts;
+  readonly #directory: QueueDirectory;
+  readonly #queues: Queue[] = [];
+  /** Those of the queues, and those from `createConsumer`. */
+  readonly #consumers: LocalConsumer[] = [];
+  readonly #sharedConsumers: LocalConsumer[] = [];
+  readonly #middleware: Middleware[] = [];
+  #closing: { readonly shutdown: Shutdown; readonly done: Promise<void> } | undefined;
+
+  constructor(options: FactoryOptions) {
+    this.#parts = buildFactoryParts(resolveFactoryOptions(options));
+    this.#directory = new QueueDirectory(this.#parts);
+  }
+
+  get info(): FactoryInfo {
+    const { backend, prefix, coordinator } = this.#parts;
+    return { backend: backend.name, prefix, coordinated: coordinator !== undefined };
+  }
+
+  registerQueue(options: QueueOptions): Queue {
+    if (this.#parts.lifecycle.closing) throw closedError();
+    const { registered } = this.#directory;
+    const parts = this.#directory.build(options);
+    const { config } = parts;
+    if (registered.has(config.name)) {
+      throw new TaskqError(
+        'INVALID_STATE',
+        `Queue ${quote(config.name)} is already registered. Keep the queue that registerQueue returned`,
+      );
+    }
+    for (const middleware of this.#middleware) parts.middleware.use(middleware, true);
+    const consumer = new LocalConsumer(this.#parts, this.#directory, {
+      queues: [parts],
+      bounds: config,
+    });
+    if (config.autoStart) {
+      consumer.checkStartable();
+      void consumer.start();
+    }
+    const queue = new RegisteredQueue(this.#parts, parts, consumer);
+    registered.set(config.name, parts);
+    this.#consumers.push(consumer);
+    this.#queues.push(queue);
+    return queue;
+  }
+
+  /** The queues registered in this factory. */
+  queues(): Queue[] {
+    return [...this.#queues];
+  }
+
+  /** The consumer of each registered queue, and those from `createConsumer`. */
+  consumers(): Consumer[] {
+    return [...this.#consumers];
+  }
+
+  /** One pool of workers for several registered queues. Each keeps its own limits and pause. */
+  createConsumer(options: ConsumerOptions): Consumer {
+    const { registered } = this.#directory;
+    const { names, bounds, sharing } = resolveConsumerOptions(options);
+    const queues = names.map((name) => {
+      const queue = registered.get(name);
+      if (queue) return queue;
+      throw invalidOption(
+        `createConsumer: queue ${quote(name)} is not registered${hint(name, registered.keys())}`,
+      );
+    });
+    const consumer = new LocalConsumer(this.#parts, this.#directory, { queues, bounds, sharing });
+    this.#consumers.push(consumer);
+    this.#sharedConsumers.push(consumer);
+    return consumer;
+  }
+
+  /** Applies to all queues, also to those registered later. */
+  use(middleware: Middleware): this {
+    const checked = checkMiddleware(middleware);
+    this.#middleware.push(checked);
+    for (const queue of this.#directory.registered.values()) queue.middleware.use(checked, true);
+    return this;
+  }
+
+  /** Starts those from `createConsumer`, and that of every other queue that has tasks to handle. */
+  async startConsumers(): Promise<void> {
+    const served = new Set(this.#sharedConsumers.flatMap(({ queues }) => queues));
+    const own = this.#consumers.filter(({ queues }) =>
+      queues.some(
+        (queue) => !served.has(queue) && (queue.config.tasks.size > 0 || queue.config.catchAll),
+      ),
+    );
+    const consumers = [...this.#sharedConsumers, ...own];
+    for (const consumer of consumers) consumer.checkStartable();
+    await Promise.all(consumers.map((consumer) => consumer.start()));
+  }
+
+  async stopConsumers(options?: StopOptions): Promise<void> {
+    const timeout = resolveStopOptions('stopConsumers', options);
+    await new Shutdown(this.#parts.clock, timeout).run((shutdown) =>
+      stopConsumers(this.#consumers, shutdown),
+    );
+  }
+
+  /** The names of the queues on the backend, whichever process made them. */
+  async listQueues(): Promise<string[]> {
+    const { backend, caller } = this.#parts;
+    const names = await caller.retrying((call) => backend.listQueues(call));
+    return names.filter((name) => /^[\w-]+$/.test(name) && !name.endsWith(DEAD_SUFFIX)).sort();
+  }
+
+  /** The started consumers of the fleet. */
+  async listWorkers(): Promise<WorkerInfo[]> {
+    return this.#parts.workers.list();
+  }
+
+  /** The schedules that some process of the fleet runs. */
+  listSchedules(): Promise<ScheduleInfo[]> {
+    return this.#parts.schedules.list();
+  }
+
+  /** Looks at a queue that exists or is registered here. It never creates one. */
+  async inspect(name: string): Promise<QueueInspector> {
+    const directory = this.#directory;
+    const names = directory.registered.has(text(name, 'inspect: the name'))
+      ? [name]
+      : await this.listQueues();
+    if (names.includes(name)) return new Inspector(inspectorPartsOf(directory.named(name)));
+    throw new TaskqError('NOT_FOUND', `There is no queue ${quote(name)}${hint(name, names)}`);
+  }
+
+  /**
+   * Stops the schedules and consumers, waits for the adds under way, and closes the connections that
+   * the factory opened. On memory, running consumers first work off what is due within the timeout.
+   * A second call waits for the first, and shortens its timeout if it has a shorter one.
+   */
+  async close(options?: StopOptions): Promise<void> {
+    const timeout = resolveStopOptions('close', options);
+    if (this.#closing) {
+      this.#closing.shutdown.limit(timeout);
+    } else {
+      const shutdown = new Shutdown(this.#parts.clock, timeout);
+      const queues = [...this.#directory.registered.values()];
+      const done = shutdown.run(() => closeFactory(this.#parts, queues, this.#consumers, shutdown));
+      this.#closing = { shutdown, done };
+    }
+    await this.#closing.done;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+function hint(name: string, names: Iterable<string>): string {
+  const meant = nearest(name, names);
+  return meant ? `. Did you mean ${quote(meant)}?` : '';
+}

@@ -1,0 +1,30 @@
+import { createHash } from 'node:crypto';
+import { packValue, unpackValue } from './args.ts';
+
+/** A short, safe name for users' text or args. `docs/format.md` specifies it. */
+export function digest(parts: readonly (string | number)[], packedArgs?: Buffer): string {
+  const hash = createHash('sha256').update(JSON.stringify(parts));
+  if (packedArgs) hash.update(packValue(canonical(unpackValue(packedArgs)), 'args'));
+  return hash.digest('base64url').slice(0, 22);
+}
+
+/** The same value for args that differ only in the order of keys or members. */
+function canonical(value: unknown): unknown {
+  if (Array.isArray(value)) return ['array', ...value.map(canonical)];
+  if (value instanceof Set)
+    return ['set', ...inOrder([...value].map((member: unknown) => [member]))];
+  if (value instanceof Map) return ['map', ...inOrder([...(value as Map<unknown, unknown>)])];
+  if (value instanceof Object && Object.getPrototypeOf(value) === Object.prototype) {
+    return ['object', ...inOrder(Object.entries(value).filter(([, field]) => field !== undefined))];
+  }
+  return value;
+}
+
+/** Sorts entries by the packed bytes of their first item, and flattens them. */
+function inOrder(entries: unknown[][]): unknown[] {
+  return entries
+    .map((entry) => entry.map(canonical))
+    .map((entry) => ({ entry, bytes: packValue(entry[0], 'args') }))
+    .sort((a, b) => a.bytes.compare(b.bytes))
+    .flatMap(({ entry }) => entry);
+}

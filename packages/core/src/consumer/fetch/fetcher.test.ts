@@ -1,0 +1,63 @@
+import { expect, it } from 'vitest';
+import { workbench } from '../../../../../test/rig/parts.ts';
+import { decideFetchers, Fetcher } from './fetcher.ts';
+
+async function setUp(messages) {
+  const bench = workbench();
+  await Promise.all(Array.from({ length: messages }, () => bench.add()));
+  const [sizes, emptyPolls] = [[], []];
+  const fetcher = new Fetcher({
+    ...bench,
+    bounds: { reservationSize: 10, maxFetchers: 3 },
+    abandoned: new AbortController().signal,
+    onFetched: ({ length }) => sizes.push(length),
+    onEmptyPoll: (startedAt) => emptyPolls.push(startedAt),
+  });
+  return { ...bench, sizes, emptyPolls, fetcher };
+}
+
+it('adds a fetch while they come back full, and falls back to one', async () => {
+  const { clock, fetcher } = await setUp(60);
+  const underWay = [];
+  for (let round = 0; round < 5; round++) {
+    fetcher.fill(100, 0, 0);
+    underWay.push(fetcher.active);
+    await clock.advance(0);
+  }
+  expect(underWay).toEqual([1, 2, 3, 3, 1]);
+});
+
+it('waits until a fetch is worthwhile, and asks for no more than is missing', async () => {
+  const { clock, fetcher, sizes } = await setUp(60);
+  fetcher.fill(8, 5, 0);
+  expect(fetcher.active).toBe(0);
+  fetcher.fill(8, 4, 0);
+  await clock.advance(0);
+  expect(sizes).toEqual([4]);
+});
+
+it('reports a failure, and pauses before the next fetch', async () => {
+  const { clock, faults, errors, fetcher, sizes } = await setUp(1);
+  faults.plan('reserve', 'refuse', 1);
+  for (const wait of [0, 50, 0]) {
+    fetcher.fill(1, 0, 0);
+    await clock.advance(wait);
+  }
+  expect([errors.length, faults.calls('reserve'), sizes.at(-1)]).toEqual([1, 2, 1]);
+  expect(fetcher.trouble).toBeUndefined();
+});
+
+it('ends a long poll when it is interrupted, which does not show the queue to be empty', async () => {
+  const { fetcher, emptyPolls } = await setUp(0);
+  fetcher.fill(1, 0, 10_000);
+  fetcher.interrupt();
+  await fetcher.idle();
+  expect([fetcher.active, emptyPolls]).toEqual([0, []]);
+});
+
+it('fetchers grow while fetches come back full, and fall back to one', () => {
+  const bounds = { maxFetchers: 3, reservationSize: 10 };
+  let fetchers = 1;
+  const after = (received) => (fetchers = decideFetchers(fetchers, received, bounds));
+  expect([10, 10, 10, 4, 10, 0].map(after)).toEqual([2, 3, 3, 2, 3, 1]);
+});

@@ -1,0 +1,138 @@
+import { toError } from '../../model/errors.ts';
+import type { Delivery } from '../../ports/backend.ts';
+import type { Clock } from '../../ports/clock.ts';
+import { retryPause } from '../../store/caller.ts';
+import type { MessageStore } from '../../store/message-store.ts';
+import { Alarm } from '../../util/alarm.ts';
+import { Pulse } from '../../util/async.ts';
+import { LazySignal } from '../../util/lazy-signal.ts';
+
+export interface FetcherParts {
+  readonly store: Pick<MessageStore, 'reserve'>;
+  readonly bounds: { readonly maxFetchers: number; readonly reservationSize: number };
+  readonly clock: Clock;
+  /** Aborts the fetches that are under way, whatever that may cost. */
+  readonly abandoned: AbortSignal;
+  readonly report: (error: Error) => void;
+  /** Called after every fetch, also an empty or a failed one, and when a pause is over. */
+  readonly onFetched: (deliveries: Delivery[]) => void;
+  /** A poll that began at this time waited to its end, and found nothing. */
+  readonly onEmptyPoll: (startedAt: number) => void;
+}
+
+/** Keeps as many reserve calls under way as the demand justifies, and backs off after a failure. */
+export class Fetcher {
+  /** Messages asked for by the fetches under way. */
+  requested = 0;
+  /** How many fetches may be under way at once. */
+  limit = 1;
+  /** The time in ms that a fetch takes when messages are ready, smoothed. */
+  latency = 0;
+  /** The last fetch came back full. Until the first, that is assumed. */
+  backlogged = true;
+  /** Set while fetches fail. */
+  trouble: { readonly since: number; error: Error; failures: number } | undefined;
+
+  readonly #parts: FetcherParts;
+  readonly #pause: Alarm;
+  readonly #idle = new Pulse();
+  #interrupt: LazySignal | undefined;
+  #active = 0;
+  #pausing = false;
+  /** Fetches under way that do not wait. */
+  #probing = 0;
+
+  constructor(parts: FetcherParts) {
+    this.#parts = parts;
+    this.#pause = new Alarm(parts.clock, () => {
+      this.#pausing = false;
+      parts.onFetched([]);
+    });
+  }
+
+  get active(): number {
+    return this.#active;
+  }
+
+  /** Whether messages are likely within a round trip. */
+  get isExpecting(): boolean {
+    return !this.trouble && (this.#probing > 0 || (this.backlogged && this.#active === 0));
+  }
+
+  /** Fetches toward holding `target` messages, of which `have` are here already. */
+  fill(target: number, have: number, wait: number): void {
+    const { reservationSize } = this.#parts.bounds;
+    // Many small fetches cost more than waiting until half of the target is missing.
+    const worthwhile = Math.min(reservationSize, Math.ceil(target / 2));
+    while (this.#active < this.limit && !this.#pausing) {
+      const missing = target - have - this.requested;
+      if (missing <= 0 || missing < worthwhile) return;
+      void this.#fetch(Math.min(missing, reservationSize), wait);
+    }
+  }
+
+  /** Asks the fetches under way to stop waiting. */
+  interrupt(): void {
+    if (this.#active === 0) return;
+    this.#interrupt?.abort(new Error('The wait was interrupted'));
+    this.#interrupt = undefined;
+  }
+
+  /** Resolves when no fetch is under way. */
+  async idle(): Promise<void> {
+    if (this.#active > 0) await this.#idle.next();
+  }
+
+  close(): void {
+    this.#pause.cancel();
+  }
+
+  async #fetch(max: number, wait: number): Promise<void> {
+    const { store, bounds, clock, abandoned, onFetched, onEmptyPoll } = this.#parts;
+    const startedAt = clock.now();
+    const expectingMore = this.backlogged;
+    const interrupt = (this.#interrupt ??= new LazySignal()).signal;
+    let deliveries: Delivery[] = [];
+    this.#active++;
+    this.#probing += Number(wait === 0);
+    this.requested += max;
+    try {
+      deliveries = await store.reserve({ max, wait, interrupt }, abandoned);
+      this.trouble = undefined;
+      if (deliveries.length === 0 && wait > 0 && !interrupt.aborted) onEmptyPoll(startedAt);
+    } catch (error) {
+      this.#failed(toError(error));
+    }
+    this.#active--;
+    this.#probing -= Number(wait === 0);
+    this.requested -= max;
+
+    this.backlogged = deliveries.length >= max;
+    if (expectingMore && this.backlogged) {
+      this.latency += (Math.min(clock.now() - startedAt, 500) - this.latency) / 4;
+    }
+    this.limit = decideFetchers(this.limit, deliveries.length, bounds);
+    onFetched(deliveries);
+    if (this.#active === 0) this.#idle.fire();
+  }
+
+  #failed(error: Error): void {
+    if (this.#parts.abandoned.aborted) return;
+    this.trouble ??= { since: this.#parts.clock.now(), error, failures: 0 };
+    this.trouble.error = error;
+    this.#pausing = true;
+    this.#pause.ringWithin(retryPause(++this.trouble.failures));
+    this.#parts.report(error);
+  }
+}
+
+/** More fetches while they come back full, fewer when they do not. */
+export function decideFetchers(
+  fetchers: number,
+  received: number,
+  bounds: { readonly maxFetchers: number; readonly reservationSize: number },
+): number {
+  if (received === 0) return 1;
+  if (received >= bounds.reservationSize) return Math.min(fetchers + 1, bounds.maxFetchers);
+  return Math.max(1, fetchers - 1);
+}

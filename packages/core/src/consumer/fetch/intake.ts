@@ -1,0 +1,166 @@
+import type { Cancellations } from '../../cancellation/cancellations.ts';
+import { packValue } from '../../codec/args.ts';
+import {
+  decodeEnvelope,
+  isNewer,
+  NO_META,
+  wrapRaw,
+  type Envelope,
+  type Meta,
+} from '../../codec/envelope.ts';
+import { ERROR_ROOM } from '../../codec/limits.ts';
+import { judgeCrashes } from '../../model/crashes.ts';
+import { messageOf, noCoordinator, quote, TaskqError, toError } from '../../model/errors.ts';
+import { MINUTE, SECOND } from '../../model/options/duration.ts';
+import { identifier } from '../../model/options/names.ts';
+import type { QueueConfig } from '../../model/options/queue.ts';
+import type { Reporter } from '../../model/reporter.ts';
+import type { Delivery } from '../../ports/backend.ts';
+import { wantsOutcome } from '../../results/outcome.ts';
+import type { MessageStore } from '../../store/message-store.ts';
+import { clamp } from '../../util/collections.ts';
+import { Job } from '../job.ts';
+import type { Settler } from '../settle/settler.ts';
+
+/** How long to leave a message for a worker that is newer, or has a coordinator. */
+const OTHER_WORKER_DELAY = 10 * SECOND;
+
+export interface IntakeParts {
+  readonly config: Pick<
+    QueueConfig,
+    'tasks' | 'catchAll' | 'decode' | 'unknownTaskWait' | 'crashLimit'
+  >;
+  readonly store: MessageStore;
+  readonly settler: Settler;
+  readonly reporter: Reporter;
+  readonly cancellations: Pick<Cancellations, 'covers'>;
+  readonly hasCoordinator: boolean;
+  /** Whether a task that the queue does not list is let through. */
+  readonly anyTask: boolean;
+  /** Whether someone is waiting for the queue to be empty. */
+  readonly isDraining: () => boolean;
+  /** Puts a message back that counts as ready meanwhile. */
+  readonly defer: (job: Job, delay: number, changes: Meta) => void;
+}
+
+/** Reads each delivery, and settles on the spot those that are not to be run here and now. */
+export class Intake {
+  readonly #parts: IntakeParts;
+
+  constructor(parts: IntakeParts) {
+    this.#parts = parts;
+  }
+
+  /** Returns the job if it is to be run. */
+  admit(delivery: Delivery, now: number): Job | undefined {
+    const job = this.#read(delivery, now);
+    return !job || this.#turnAway(job, now) ? undefined : job;
+  }
+
+  /** Sets the job's suspicion. If it has used up its crashes, this settles it and returns false. */
+  judgeCrashes(job: Job): boolean {
+    const { config, settler } = this.#parts;
+    const verdict = judgeCrashes(job.crashes, job.task.batch?.size ?? 1, config.crashLimit);
+    if (verdict !== 'culprit') {
+      job.suspicion = verdict;
+      return true;
+    }
+    const message = `The process died or stalled ${config.crashLimit} times while running this message alone`;
+    void settler.fail(job, { error: new TaskqError('CRASHED', message), ran: false });
+    return false;
+  }
+
+  #read(delivery: Delivery, now: number): Job | undefined {
+    const { store, settler, reporter } = this.#parts;
+    let problem: Error | undefined;
+    try {
+      const envelope = decodeEnvelope(delivery.body);
+      if (!isNewer(envelope)) return new Job(delivery, envelope, now, store.lease);
+      reporter.warn(
+        `messages in format version ${envelope.version} are left for a newer worker. Upgrade taskq`,
+      );
+    } catch (error) {
+      const foreign = this.#readForeign(delivery, now) ?? toError(error);
+      if (foreign instanceof Job) return foreign;
+      problem = foreign;
+    }
+    const opaque = new Job(delivery, wrapRaw(delivery.id, delivery.body, now), now, store.lease);
+    if (problem) void settler.fail(opaque, { error: problem, ran: false });
+    else void settler.postpone(opaque, OTHER_WORKER_DELAY);
+    return undefined;
+  }
+
+  #readForeign(delivery: Delivery, now: number): Job | Error | undefined {
+    const { config, store } = this.#parts;
+    try {
+      const decoded = config.decode?.(Buffer.from(delivery.body));
+      if (!decoded) return undefined;
+      const { task } = decoded;
+      const name = identifier(typeof task === 'object' ? task.name : task, 'its "task"');
+      const args = packValue(decoded.args, 'args');
+      const job = new Job(
+        delivery,
+        { id: delivery.id, task: name, args, addedAt: now, meta: NO_META },
+        now,
+        store.lease,
+      );
+      job.unwritable = args.length + 2 * ERROR_ROOM > (delivery.maxBytes ?? store.limits.maxBytes);
+      return job;
+    } catch (cause) {
+      return new TaskqError('UNDECODABLE', `The queue's "decode" failed: ${messageOf(cause)}`, {
+        cause,
+      });
+    }
+  }
+
+  #turnAway(job: Job, now: number): Promise<unknown> | undefined {
+    const { config, store, settler, reporter, cancellations, hasCoordinator } = this.#parts;
+    const { task, meta } = job.envelope;
+
+    if (!hasCoordinator && (meta.debounce ?? meta.once ?? wantsOutcome(job.envelope))) {
+      const what = `A message of task ${quote(task)} waits for another worker: it`;
+      reporter.error(noCoordinator(what, store.backendName));
+      return settler.postpone(job, Math.max(OTHER_WORKER_DELAY, (meta.dueAt ?? 0) - now));
+    }
+    if (cancellations.covers(job.envelope) === true) return settler.drop(job);
+    if (meta.failedAt !== undefined) {
+      return settler.fail(job, { error: recordedError(job.envelope), ran: false });
+    }
+    const waitLeft =
+      meta.dueAt !== undefined && store.isEarly(meta.dueAt, now) ? meta.dueAt - now : 0;
+    if (store.hasUnrecordedCrash(job.delivery) && !job.unwritable) {
+      // The copy waits until this one is deleted, or a further crash would leave both.
+      const changes = { crashes: (meta.crashes ?? 0) + 1 };
+      if (waitLeft > SECOND) return settler.postpone(job, waitLeft, changes);
+      this.#parts.defer(job, SECOND, changes);
+      return Promise.resolve();
+    }
+    if (waitLeft > 0) return settler.postpone(job, waitLeft);
+    const definition = config.tasks.get(task) ?? config.catchAll;
+    if (definition) job.task = definition;
+    return definition || this.#parts.anyTask ? undefined : this.#awaitNewerWorker(job, now);
+  }
+
+  #awaitNewerWorker(job: Job, now: number): Promise<unknown> {
+    const { config, settler, reporter, isDraining } = this.#parts;
+    const { task, meta } = job.envelope;
+    if (now >= (meta.replyBy ?? Infinity)) return settler.drop(job);
+    const unknownSince = meta.unknownSince ?? now;
+    const timeLeft = Math.min(unknownSince + config.unknownTaskWait, job.deadline) - now;
+    if (timeLeft <= 0) {
+      const message = `No worker knew task ${quote(task)} in time. List it in the queue's "tasks"`;
+      return settler.fail(job, { error: new TaskqError('UNKNOWN_TASK', message), ran: false });
+    }
+    reporter.warn(`task ${quote(task)} is not in "tasks", so its messages wait for a newer worker`);
+    // A drain ends only once the queue has been seen empty, so they must all stay away that long.
+    const age = now - unknownSince;
+    const delay = isDraining()
+      ? clamp(2 * age, 3 * SECOND, MINUTE)
+      : clamp(age / 4, SECOND, MINUTE);
+    return settler.postpone(job, Math.min(delay, timeLeft), { unknownSince });
+  }
+}
+
+function recordedError({ meta }: Envelope): Error {
+  return Object.assign(new Error(), meta.error);
+}

@@ -1,0 +1,141 @@
+import { CRASHES_BEFORE_SUSPICION } from '../../model/crashes.ts';
+import { callbackFailed, quote, TaskqError, toError } from '../../model/errors.ts';
+import { checkThat } from '../../model/options/check.ts';
+import { SECOND } from '../../model/options/duration.ts';
+import type { TaskDefinition } from '../../model/task.ts';
+import type { Claims } from '../../once/claims.ts';
+import type { Clock, Timer } from '../../ports/clock.ts';
+import type { StartMarks } from '../../presence/start-marks.ts';
+import type { Sequencer } from '../../util/async.ts';
+import { NO_KEYS, type Job, type JobKeys } from '../job.ts';
+import { withArgs } from '../run/read-args.ts';
+import type { Settler } from '../settle/settler.ts';
+import type { Intake } from './intake.ts';
+
+/** How long to leave a message about which the coordinator gave no answer. */
+const NO_ANSWER_DELAY = SECOND;
+
+const keyValue = checkThat<string | number | bigint>('a string or a number', (value) =>
+  ['string', 'number', 'bigint'].includes(typeof value),
+);
+
+export interface SorterParts {
+  readonly intake: Pick<Intake, 'judgeCrashes'>;
+  readonly settler: Settler;
+  /** These two are undefined without a coordinator. */
+  readonly claims: Pick<Claims, 'isReplaced'> | undefined;
+  readonly startMarks: StartMarks | undefined;
+  readonly argsOrder: Sequencer;
+  readonly clock: Clock;
+  readonly onSorted: (job: Job, keys: JobKeys, now: number) => void;
+  /** Called when a job that had to wait has been sorted or settled. */
+  readonly wake: () => void;
+}
+
+/**
+ * Finds out what the scheduler must know of a job: its limit's key, its batch's group, and how far it
+ * is a crash suspect. For most jobs there is nothing to find, and they pass at once.
+ */
+export class JobSorter {
+  readonly #parts: SorterParts;
+  /** The jobs that are being sorted, each with the timeout of its schema if it has one. */
+  readonly #pending = new Map<Job, Timer | undefined>();
+
+  constructor(parts: SorterParts) {
+    this.#parts = parts;
+  }
+
+  get size(): number {
+    return this.#pending.size;
+  }
+
+  sort(job: Job, now: number): void {
+    const { task, envelope } = job;
+    const needsCheck = job.crashes >= CRASHES_BEFORE_SUSPICION || envelope.meta.debounce;
+    const needsKeys = task.limit?.key !== undefined || task.batch !== undefined;
+    if (now >= job.expiresAt || !(needsCheck || needsKeys)) this.#parts.onSorted(job, NO_KEYS, now);
+    else void this.#sort(job, needsKeys);
+  }
+
+  /** Gives up on the jobs that are being sorted, and returns them. */
+  clear(): Job[] {
+    const jobs = [...this.#pending.keys()];
+    for (const timer of this.#pending.values()) timer?.cancel();
+    this.#pending.clear();
+    return jobs;
+  }
+
+  /** It waits only where it has to, so that jobs with nothing to wait for keep their order. */
+  async #sort(job: Job, needsKeys: boolean): Promise<void> {
+    const { intake, argsOrder, wake } = this.#parts;
+    this.#pending.set(job, undefined);
+    try {
+      const asking = this.#askCoordinator(job);
+      if ((asking && !(await asking)) || !intake.judgeCrashes(job)) return;
+      if (!needsKeys) {
+        this.#pass(job, NO_KEYS);
+        return;
+      }
+      const reading = withArgs(job, argsOrder, (args) => this.#pass(job, keysOf(job.task, args)));
+      if (reading instanceof Promise) await this.#withinTimeout(job, reading);
+    } catch (error) {
+      // It fails on a worker, which its fallback may need.
+      job.problem = toError(error);
+      this.#pass(job, NO_KEYS);
+    } finally {
+      this.#forget(job);
+      wake();
+    }
+  }
+
+  /** Resolves to whether the job is still to be run. Undefined if there is nothing to ask. */
+  #askCoordinator(job: Job): Promise<boolean> | undefined {
+    const { claims, startMarks, settler } = this.#parts;
+    const { id, meta } = job.envelope;
+    const replaced = meta.debounce ? claims?.isReplaced(id) : undefined;
+    const mostCrashes = job.crashes > CRASHES_BEFORE_SUSPICION ? startMarks?.read(id) : undefined;
+    if (!replaced && !mostCrashes) return undefined;
+    return Promise.all([replaced, mostCrashes]).then(
+      ([isReplaced, most = Infinity]) => {
+        job.mostCrashes = most;
+        if (isReplaced) void settler.drop(job);
+        return !job.settling && this.#pending.has(job);
+      },
+      () => {
+        void settler.postpone(job, NO_ANSWER_DELAY);
+        return false;
+      },
+    );
+  }
+
+  #withinTimeout(job: Job, reading: Promise<void>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const late = (): void =>
+        reject(new TaskqError('TIMEOUT', "The schema took longer than the task's timeout"));
+      if (this.#pending.has(job))
+        this.#pending.set(job, this.#parts.clock.setTimer(job.timeout, late));
+      reading.then(resolve, reject);
+    });
+  }
+
+  #pass(job: Job, keys: JobKeys): void {
+    if (this.#forget(job) && !job.settling)
+      this.#parts.onSorted(job, keys, this.#parts.clock.now());
+  }
+
+  #forget(job: Job): boolean {
+    this.#pending.get(job)?.cancel();
+    return this.#pending.delete(job);
+  }
+}
+
+function keysOf({ name, limit, batch }: TaskDefinition, args: unknown): JobKeys {
+  const read = (option: string, pick?: (args: unknown) => unknown): string | undefined => {
+    try {
+      return pick && String(keyValue(pick(args), 'its result'));
+    } catch (error) {
+      throw callbackFailed(`The "${option}" of task ${quote(name)}`, error);
+    }
+  };
+  return { limitKey: read('limit.key', limit?.key) ?? '', group: read('groupBy', batch?.groupBy) };
+}

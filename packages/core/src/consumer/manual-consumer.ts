@@ -1,0 +1,138 @@
+import type { Cancellations } from '../cancellation/cancellations.ts';
+import type { Pause } from '../limits/pause.ts';
+import { closedError, quote, TaskqError, toError } from '../model/errors.ts';
+import { checkOptions, integer } from '../model/options/check.ts';
+import { duration, SECOND } from '../model/options/duration.ts';
+import type { QueueConfig } from '../model/options/queue.ts';
+import type { ReservedMessage, ReserveOptions } from '../model/reserved-message.ts';
+import type { Claims } from '../once/claims.ts';
+import type { Caller } from '../store/caller.ts';
+import type { LeaseKeeper } from '../store/leases.ts';
+import type { MessageStore } from '../store/message-store.ts';
+import { Sequencer } from '../util/async.ts';
+import type { Intake } from './fetch/intake.ts';
+import type { Job } from './job.ts';
+import { pastDeadline } from './run/failure.ts';
+import { withArgs } from './run/read-args.ts';
+import type { Settler } from './settle/settler.ts';
+
+export interface ManualConsumerParts {
+  readonly store: MessageStore;
+  readonly config: Pick<QueueConfig, 'reservationSize' | 'waitTimeout'>;
+  readonly caller: Caller;
+  readonly pause: Pick<Pause, 'read'>;
+  readonly cancellations: Pick<Cancellations, 'snapshot'>;
+  readonly claims: Pick<Claims, 'isReplaced'> | undefined;
+  readonly leases: LeaseKeeper<Job>;
+  readonly intake: Intake;
+  readonly settler: Settler;
+  /** Where the settler notes why a job's outcome was not recorded. */
+  readonly settleErrors: WeakMap<Job, Error>;
+}
+
+/** `queue.reserve`: the consumer's intake and settling, with the caller in place of the pool. */
+export class ManualConsumer {
+  readonly #parts: ManualConsumerParts;
+
+  constructor(parts: ManualConsumerParts) {
+    this.#parts = parts;
+  }
+
+  async reserve(count: number, options: ReserveOptions | undefined): Promise<ReservedMessage[]> {
+    const { store, config, caller, pause, cancellations, intake } = this.#parts;
+    const { clock } = caller;
+    integer(1)(count, 'reserve: the count');
+    const { wait = 0 } = checkOptions('reserve', options, { wait: duration });
+    const deadline = clock.now() + wait;
+    const messages: ReservedMessage[] = [];
+
+    for (
+      let full = true;
+      messages.length < count && (full || (messages.length === 0 && clock.now() < deadline));
+    ) {
+      const left = messages.length > 0 ? 0 : Math.max(0, deadline - clock.now());
+      const max = Math.min(count - messages.length, config.reservationSize);
+      try {
+        if (await pause.read()) {
+          await caller.pause(Math.min(left, SECOND));
+          full = false;
+          continue;
+        }
+        const shortest = messages.length === 0 ? store.shortestPoll : 0;
+        const poll = Math.max(shortest, Math.min(left, config.waitTimeout));
+        const deliveries = await store.reserve({
+          max,
+          wait: poll,
+          interrupt: caller.closing,
+        });
+        const jobs = deliveries
+          .flatMap((delivery) => intake.admit(delivery, clock.now()) ?? [])
+          .filter((job) => intake.judgeCrashes(job));
+        const isCancelled = jobs.length > 0 ? await cancellations.snapshot() : undefined;
+        const opened = jobs.map((job) => this.#open(job, isCancelled?.(job.envelope) ?? false));
+        messages.push(...(await Promise.all(opened)).flat());
+        full = deliveries.length === max;
+      } catch (error) {
+        // What has been received must reach the caller.
+        if (messages.length === 0) throw caller.closed ? closedError() : error;
+        break;
+      }
+    }
+    return messages;
+  }
+
+  async #open(job: Job, cancelled: boolean): Promise<ReservedMessage[]> {
+    const { claims, caller, settler } = this.#parts;
+    const { id, meta } = job.envelope;
+    const now = caller.clock.now();
+    const replaced = meta.debounce && (await claims?.isReplaced(id));
+    try {
+      if (cancelled || replaced === true || now >= (meta.replyBy ?? Infinity)) {
+        await settler.drop(job);
+        return [];
+      }
+      if (now >= job.deadline) throw pastDeadline(job);
+      return [await withArgs(job, new Sequencer(), (args) => this.#present(job, args))];
+    } catch (error) {
+      await settler.fail(job, { error: toError(error), ran: false });
+      return [];
+    }
+  }
+
+  async #extend(job: Job): Promise<boolean> {
+    await this.#parts.leases.renew(job);
+    if (job.renewalError) throw job.renewalError;
+    return !job.lost;
+  }
+
+  #present(job: Job, args: unknown): ReservedMessage {
+    const { id, task, addedAt, meta } = job.envelope;
+    const { settler, store, settleErrors } = this.#parts;
+    const act = async (action: () => Promise<boolean>): Promise<void> => {
+      if (job.settling)
+        throw new TaskqError('INVALID_STATE', `Message ${quote(id)} is already settled`);
+      const acting = action();
+      store.hurry();
+      if (await acting) return;
+      throw (
+        settleErrors.get(job) ??
+        new TaskqError('LEASE_LOST', `Message ${quote(id)} was taken over or removed`)
+      );
+    };
+    return {
+      id,
+      task,
+      args,
+      attempt: job.attempt,
+      headers: meta.headers ?? {},
+      addedAt: new Date(addedAt),
+      delete: (result) => act(() => settler.complete(job, result, 0)),
+      release: (options) =>
+        act(() =>
+          settler.postpone(job, checkOptions('release', options, { delay: duration }).delay ?? 0),
+        ),
+      reject: (error) => act(() => settler.fail(job, { error: toError(error), ran: true })),
+      extend: () => act(() => this.#extend(job)),
+    };
+  }
+}

@@ -1,0 +1,56 @@
+import type { Pause } from '../limits/pause.ts';
+import type { Clock } from '../ports/clock.ts';
+import type { BacklogWatch } from '../store/backlog-watch.ts';
+import { CALL_TIMEOUT } from '../store/caller.ts';
+import type { Fetcher } from './fetch/fetcher.ts';
+
+export interface RemainingWorkParts {
+  readonly backlog: BacklogWatch;
+  readonly pause: Pick<Pause, 'paused' | 'read'>;
+  readonly fetcher: Pick<Fetcher, 'trouble'>;
+  /** This process's adds to the queue that have not settled. */
+  readonly pendingAdds: () => number;
+  readonly clock: Clock;
+}
+
+/** Says whether a queue has work left that a drain should wait for. A paused queue has none. */
+export class RemainingWork {
+  readonly #parts: RemainingWorkParts;
+  /** When the last message that this consumer deferred is due. To a caller, it is still ready. */
+  #deferredUntil = 0;
+
+  constructor(parts: RemainingWorkParts) {
+    this.#parts = parts;
+  }
+
+  get isKnownPaused(): boolean {
+    return this.#parts.pause.paused === true;
+  }
+
+  noteActivity(now: number): void {
+    this.#parts.backlog.noteActivity(now);
+  }
+
+  noteDeferred(dueAt: number): void {
+    this.#deferredUntil = Math.max(this.#deferredUntil, dueAt);
+  }
+
+  /** It rejects if the backend stays unreachable. */
+  async hasReady(): Promise<boolean> {
+    return (await this.#isRunnable()) && this.#parts.backlog.hasReady();
+  }
+
+  /** Whether anything is being added, ready, running, or due by `horizon`. It rejects likewise. */
+  async hasAny(horizon: number): Promise<boolean> {
+    const { backlog, pendingAdds } = this.#parts;
+    if (pendingAdds() > 0) return true;
+    return (await this.#isRunnable()) && backlog.hasWork(horizon, this.#deferredUntil);
+  }
+
+  async #isRunnable(): Promise<boolean> {
+    const { pause, fetcher, clock } = this.#parts;
+    const { trouble } = fetcher;
+    if (trouble && clock.now() - trouble.since >= CALL_TIMEOUT) throw trouble.error;
+    return !(pause.paused ?? (await pause.read()));
+  }
+}

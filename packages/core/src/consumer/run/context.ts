@@ -1,0 +1,77 @@
+import type { Context, Queue } from '../../model/interfaces.ts';
+import type { ForwardOptions } from '../../model/options/add.ts';
+import type { ProgressWriter } from '../../results/progress.ts';
+import type { Forward, Job } from '../job.ts';
+import type { Run } from './pool.ts';
+
+const NO_HEADERS = Object.freeze({});
+
+/** What the contexts of one queue can do. */
+export interface ContextParts {
+  readonly queue: string;
+  readonly progressWriter: (id: string) => ProgressWriter;
+  /** Checks what was given to `ctx.forward`. */
+  readonly resolveForward: (queue: unknown, options: unknown) => Forward;
+}
+
+/** All but the plain fields is made on first use, since most handlers use none of it. */
+export class JobContext implements Context {
+  readonly id: string;
+  readonly task: string;
+  readonly queue: string;
+  readonly attempt: number;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly #parts: ContextParts;
+  readonly #job: Job;
+  readonly #run: Run;
+  readonly #batch: readonly Job[] | undefined;
+
+  /** In a batch, `job` is the first, and `progress` and `forward` apply to all. */
+  constructor(parts: ContextParts, job: Job, run: Run, batch?: readonly Job[]) {
+    const { id, task, meta } = job.envelope;
+    this.id = id;
+    this.task = task;
+    this.queue = parts.queue;
+    this.attempt = job.attempt;
+    this.headers = meta.headers ? Object.freeze(meta.headers) : NO_HEADERS;
+    this.#parts = parts;
+    this.#job = job;
+    this.#run = run;
+    this.#batch = batch;
+  }
+
+  get signal(): AbortSignal {
+    return this.#run.signal;
+  }
+
+  get addedAt(): Date {
+    return new Date(this.#job.envelope.addedAt);
+  }
+
+  get readyAt(): Date {
+    const { meta, addedAt } = this.#job.envelope;
+    return new Date(meta.dueAt ?? addedAt);
+  }
+
+  // Getters, so that a handler may take them out of the context.
+
+  get progress(): (value: unknown) => Promise<void> {
+    return (value) => {
+      const writes = this.#unsettled().map((job) =>
+        (job.progress ??= this.#parts.progressWriter(job.envelope.id)).report(value),
+      );
+      return Promise.all(writes).then(() => undefined);
+    };
+  }
+
+  get forward(): (queue: Queue | string, options?: ForwardOptions) => void {
+    return (queue, options) => {
+      const forward = this.#parts.resolveForward(queue, options);
+      for (const job of this.#unsettled()) job.forward = forward;
+    };
+  }
+
+  #unsettled(): Job[] {
+    return this.#run.reason ? [] : (this.#batch ?? [this.#job]).filter((job) => !job.settling);
+  }
+}

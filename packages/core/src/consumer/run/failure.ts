@@ -1,0 +1,89 @@
+import { callbackFailed, quote, TaskqError } from '../../model/errors.ts';
+import { verdictOf } from '../../model/handler-errors.ts';
+import type { Job, RunResult } from '../job.ts';
+import type { FinalFailure } from '../settle/settler.ts';
+import { JobRun, type Execution } from './job-run.ts';
+import { planRetry } from './retry-policy.ts';
+
+/** How long to leave a message that this process lacks the means to run. */
+const UNABLE_DELAY = 30_000;
+
+/** Decides what a failure leads to: a retry, the fallback, or a dead letter. */
+export function handleFailure(execution: Execution, job: Job, error: Error): RunResult {
+  const { parts, isFreeProbe } = execution;
+  const { settler, clock, report } = parts;
+  const code = !job.args && error instanceof TaskqError ? error.code : undefined;
+  if (code === 'MISSING_DEPENDENCY') {
+    report(error);
+    void settler.postpone(job, UNABLE_DELAY);
+    return 'waited';
+  }
+  if (code === 'UNDECODABLE') {
+    void settler.fail(job, { error, ran: false });
+    return 'failed';
+  }
+  const { task, attempt, retryLimit } = job;
+  const timeLeft = job.deadline - clock.now();
+  const verdict = verdictOf(error);
+  const failure = { task, error, verdict, attempt, retryLimit, timeLeft, isFreeProbe };
+  const retry = planRetry(failure, report);
+  if (retry) void settler.retry(job, error, retry);
+  else failForGood(execution, job, { error, ran: true });
+
+  if (verdict === 'permanent') return 'failed';
+  if (verdict?.countAttempt === false) return 'waited';
+  return attempt === 1 && !job.envelope.meta.probed ? 'failedFirst' : 'failed';
+}
+
+/** Settles a job whose time has passed, and says whether it was one. */
+export function settleIfTooLate(execution: Execution, job: Job, now: number): boolean {
+  if (now >= (job.envelope.meta.replyBy ?? Infinity)) {
+    void execution.parts.settler.drop(job);
+    return true;
+  }
+  if (now < job.deadline) return false;
+  failForGood(execution, job, { error: pastDeadline(job), ran: false });
+  return true;
+}
+
+export function pastDeadline(job: Job): TaskqError {
+  const deadline = new Date(job.deadline).toISOString();
+  return new TaskqError('DEADLINE', `The message's deadline, ${deadline}, has passed`);
+}
+
+function failForGood(execution: Execution, job: Job, last: FinalFailure): void {
+  if (!job.task.fallback || !job.args) return void execution.parts.settler.fail(job, last);
+  (execution.followUps ??= []).push({
+    job,
+    create: (now) => new FallbackRun(execution, job, now, last),
+  });
+}
+
+/** Takes over the worker of the run that failed last, with a fresh signal and timeout. */
+class FallbackRun extends JobRun {
+  readonly #last: FinalFailure;
+  #discard = false;
+
+  constructor(execution: Execution, job: Job, now: number, last: FinalFailure) {
+    super(execution, job, now, now + job.timeout);
+    this.#last = last;
+    job.forward = undefined;
+  }
+
+  work(): unknown {
+    const ctx = Object.assign(this.context(), { discard: () => void (this.#discard = true) });
+    return this.job.task.fallback?.(this.job.args?.value, ctx, this.#last.error);
+  }
+
+  succeeded(): void {
+    const { settler } = this.execution.parts;
+    if (this.job.forward) void settler.complete(this.job, undefined, 0);
+    else void settler.fail(this.job, { ...this.#last, discard: this.#discard });
+  }
+
+  failed(thrown: unknown): void {
+    const { report, settler } = this.execution.parts;
+    report(callbackFailed(`The fallback of task ${quote(this.job.envelope.task)}`, thrown));
+    void settler.fail(this.job, this.#last);
+  }
+}

@@ -1,0 +1,111 @@
+import { quote, TaskqError } from '../../model/errors.ts';
+import type { MiddlewareStack } from '../../model/middleware.ts';
+import type { Clock } from '../../ports/clock.ts';
+import type { StartMarks } from '../../presence/start-marks.ts';
+import type { Sequencer } from '../../util/async.ts';
+import type { Assignment, Interruptible, Job, RunResult, Work } from '../job.ts';
+import type { Settler } from '../settle/settler.ts';
+import { JobContext, type ContextParts } from './context.ts';
+import { GRACE, Run, type WorkerPool } from './pool.ts';
+
+/** What the runs of one queue work with. */
+export interface RunParts {
+  readonly pool: WorkerPool;
+  readonly settler: Settler;
+  readonly middleware: MiddlewareStack;
+  readonly context: ContextParts;
+  /** Keeps a job whose args are decompressed from being overtaken. */
+  readonly argsOrder: Sequencer;
+  /** Undefined without a coordinator. */
+  readonly startMarks: StartMarks | undefined;
+  readonly clock: Clock;
+  readonly report: (error: Error) => void;
+  /** A handler has ended, or was cut off by its timeout. */
+  readonly onRan: (work: Work, duration: number, result: RunResult) => void;
+}
+
+/** One use of a worker: a handler, and then the fallbacks that it has made necessary. */
+export interface Execution {
+  readonly parts: RunParts;
+  readonly assignment: Assignment;
+  /** It tests an open breaker, and a failure uses no attempt. */
+  readonly isFreeProbe: boolean;
+  followUps: { readonly job: Job; readonly create: (now: number) => Run }[] | undefined;
+}
+
+/** What a handler, a batch and a fallback have in common. */
+export abstract class JobRun extends Run implements Interruptible {
+  protected readonly execution: Execution;
+  protected readonly job: Job;
+  protected readonly batch: readonly Job[] | undefined;
+
+  constructor(
+    execution: Execution,
+    job: Job,
+    now: number,
+    expiresAt: number,
+    batch?: readonly Job[],
+  ) {
+    super(now, expiresAt);
+    this.execution = execution;
+    this.job = job;
+    this.batch = batch;
+    job.run = this;
+    job.batch = batch;
+    if (batch) for (const member of batch) Object.assign(member, { run: this, batch });
+  }
+
+  interrupt(reason: TaskqError): void {
+    this.execution.parts.pool.interrupt(this, reason);
+  }
+
+  /** A job whose lease was lost, or that was cancelled, is settled before its run is interrupted. */
+  interrupted(reason: TaskqError): void {
+    if (reason.code === 'TIMEOUT' || reason.code === 'DEADLINE') return this.failed(reason);
+    for (const job of this.batch ?? [this.job]) void this.execution.parts.settler.handBack(job);
+  }
+
+  dropFollowUps(): void {
+    for (const { job } of this.execution.followUps?.splice(0) ?? [])
+      void this.execution.parts.settler.handBack(job);
+  }
+
+  expired(): TaskqError {
+    const timeout = this.expiresAt - this.startedAt;
+    return new TaskqError('TIMEOUT', `The run took longer than its ${timeout} ms timeout`);
+  }
+
+  vacated(stuck: boolean, now: number): void {
+    const { parts, followUps, assignment } = this.execution;
+    if (stuck) this.#reportStuck();
+    for (let next; (next = followUps?.shift());) {
+      if (!next.job.settling) return parts.pool.start(next.create(now));
+    }
+    assignment.ended(now);
+  }
+
+  protected context(): JobContext {
+    return new JobContext(this.execution.parts.context, this.job, this, this.batch);
+  }
+
+  /** Says how the run ended, and returns its duration. */
+  protected observe(result: RunResult): number {
+    const { parts, assignment } = this.execution;
+    const now = (this.endedAt = parts.clock.now());
+    const duration = Math.max(0, now - this.startedAt);
+    assignment.ran(duration, result, now);
+    parts.onRan(assignment.work, duration, result);
+    return duration;
+  }
+
+  #reportStuck(): void {
+    const { id, task } = this.job.envelope;
+    this.execution.parts.report(
+      new TaskqError(
+        'HANDLER_STUCK',
+        `The handler of task ${quote(task)} for message ${quote(id)} is still running ${GRACE} ms after its signal was aborted. It no longer counts against any limit. Pass ctx.signal to what it awaits`,
+        { cause: this.reason },
+      ),
+    );
+  }
+}

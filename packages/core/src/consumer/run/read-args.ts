@@ -1,0 +1,28 @@
+import { expandArgs, unpackValue } from '../../codec/args.ts';
+import { applySchema } from '../../model/schema.ts';
+import { andThen, type Awaitable, type Sequencer } from '../../util/async.ts';
+import type { Job } from '../job.ts';
+
+/**
+ * Decodes and checks a job's args, and calls `next` with them. Decompression is asynchronous, so
+ * `order` keeps a later job from overtaking.
+ */
+export function withArgs<T>(
+  job: Job,
+  order: Sequencer,
+  next: (args: unknown) => Awaitable<T>,
+): Awaitable<T> {
+  if (job.args) return next(job.args.value);
+  const { envelope, task } = job;
+  if (order.isIdle && !task.schema && envelope.meta.zstd === undefined) {
+    job.args = { value: unpackValue(envelope.args) };
+    return next(job.args.value);
+  }
+  const keep = (value: unknown): Awaitable<T> => {
+    job.args = { value };
+    return next(value);
+  };
+  return order.run(expandArgs({ args: envelope.args, zstd: envelope.meta.zstd }), (bytes) =>
+    andThen(applySchema(task, unpackValue(bytes)), keep),
+  );
+}

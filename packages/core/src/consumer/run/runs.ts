@@ -1,0 +1,149 @@
+import type { BatchItem } from '../../model/batch-task.ts';
+import { toError, type TaskqError } from '../../model/errors.ts';
+import type { Context } from '../../model/interfaces.ts';
+import { runLayers } from '../../model/middleware.ts';
+import { Batch, jobsOf, type Assignment, type Job, type RunResult } from '../job.ts';
+import { handleFailure, pastDeadline, settleIfTooLate } from './failure.ts';
+import { JobRun, type Execution, type RunParts } from './job-run.ts';
+import { withArgs } from './read-args.ts';
+
+/** Starts the handler for a job or a batch in the pool. */
+export function startRun(
+  parts: RunParts,
+  assignment: Assignment,
+  isFreeProbe: boolean,
+  now: number,
+): void {
+  const execution: Execution = { parts, assignment, isFreeProbe, followUps: undefined };
+  const { work } = assignment;
+  parts.pool.start(
+    work instanceof Batch
+      ? new BatchRun(execution, work, now)
+      : new HandlerRun(execution, work, now),
+  );
+}
+
+function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context): unknown {
+  const { handle } = parts.middleware;
+  if (handle.length === 0) return job.task.handler?.(args, ctx);
+  return runLayers(handle, ctx, () => job.task.handler?.(args, ctx));
+}
+
+/** Undefined unless there are crash suspects to mark. It never rejects. */
+function markStart({ parts, assignment }: Execution): Promise<unknown> | undefined {
+  const { startMarks, report } = parts;
+  if (!startMarks || assignment.work.suspicion === 'none') return undefined;
+  const suspects = jobsOf(assignment.work).filter(({ suspicion }) => suspicion !== 'none');
+  const writes = suspects.map((job) => startMarks.write(job.envelope.id, job.crashes + 1));
+  return Promise.all(writes).catch((error: unknown) => report(toError(error)));
+}
+
+class HandlerRun extends JobRun {
+  #stage: 'reading' | 'skipped' | 'handling' = 'reading';
+
+  constructor(execution: Execution, job: Job, now: number) {
+    // One that is past its deadline already is not started, and so has nothing to interrupt.
+    super(
+      execution,
+      job,
+      now,
+      Math.min(now + job.timeout, job.deadline > now ? job.deadline : Infinity),
+    );
+  }
+
+  work(): unknown {
+    if (this.job.problem) throw this.job.problem;
+    return markStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
+  }
+
+  #handle(): unknown {
+    const { execution, job } = this;
+    return withArgs(job, execution.parts.argsOrder, (args) => {
+      this.#stage = 'skipped';
+      if (this.reason || settleIfTooLate(execution, job, this.startedAt)) return undefined;
+      // The clock has been set back since it expired, and it has no permits.
+      if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
+      this.#stage = 'handling';
+      return callHandler(execution, job, args, this.context());
+    });
+  }
+
+  succeeded(result: unknown): void {
+    if (this.#stage !== 'handling') return;
+    const duration = this.observe('succeeded');
+    this.execution.parts.settler.completeSoon(
+      this.job,
+      result,
+      duration,
+      this.startedAt + duration,
+    );
+  }
+
+  failed(thrown: unknown): void {
+    const result = handleFailure(this.execution, this.job, toError(thrown));
+    if (this.#stage === 'handling') this.observe(result);
+  }
+
+  override expired(): TaskqError {
+    return this.expiresAt >= this.job.deadline ? pastDeadline(this.job) : super.expired();
+  }
+}
+
+/** A batch counts as one run, with the first of these results that any of its items had. */
+const TELLING_FIRST = ['succeeded', 'failedFirst', 'failed'] as const;
+
+/** Its jobs come with their args read. It has the shortest timeout among them. */
+class BatchRun extends JobRun {
+  readonly #group: string | undefined;
+  readonly #errors = new Map<Job, Error>();
+  readonly #jobs: Job[];
+
+  constructor(execution: Execution, { jobs: all, group }: Batch, now: number) {
+    const jobs = all.filter((job) => !job.settling && !settleIfTooLate(execution, job, now));
+    const timeout = jobs.reduce((shortest, job) => Math.min(shortest, job.timeout), Infinity);
+    super(execution, (jobs[0] ?? all[0]) as Job, now, now + timeout, jobs);
+    this.#jobs = jobs;
+    this.#group = group;
+  }
+
+  work(): unknown {
+    return markStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
+  }
+
+  #handle(): unknown {
+    if (this.#jobs.length === 0 || this.reason) return undefined;
+    const items = this.#jobs.map((job): BatchItem => ({
+      id: job.envelope.id,
+      args: job.args?.value,
+      attempt: job.attempt,
+      headers: job.envelope.meta.headers ?? {},
+      fail: (error) => void this.#errors.set(job, toError(error)),
+    }));
+    const ctx = Object.assign(this.context(), { group: this.#group });
+    return callHandler(this.execution, this.job, items, ctx);
+  }
+
+  succeeded(): void {
+    this.#settle(undefined);
+  }
+
+  failed(thrown: unknown): void {
+    this.#settle(toError(thrown));
+  }
+
+  #settle(errorOfAll: Error | undefined): void {
+    if (this.#jobs.length === 0) return;
+    const { settler } = this.execution.parts;
+    const done: Job[] = [];
+    const results = new Set<RunResult>();
+    for (const job of this.#jobs) {
+      const error = this.#errors.get(job) ?? errorOfAll;
+      if (error) results.add(handleFailure(this.execution, job, error));
+      else done.push(job);
+    }
+    if (done.length > 0) results.add('succeeded');
+    const duration = this.observe(TELLING_FIRST.find((result) => results.has(result)) ?? 'waited');
+    for (const job of done)
+      settler.completeSoon(job, undefined, duration, this.startedAt + duration);
+  }
+}

@@ -1,0 +1,95 @@
+import { MINUTE, SECOND } from '../../model/options/duration.ts';
+import type { Limits } from '../../model/options/limits.ts';
+import { clamp } from '../../util/collections.ts';
+
+/** How many messages a blocked line keeps: a second of its work, within these bounds. */
+const CAPACITY = { fewest: 50, most: 500 };
+/** Batches may come to this many messages. */
+const MOST_IN_BATCHES = 5000;
+
+const SHORTEST_DELAY = 250;
+/** How far ahead a pace is trusted that is only a guess, and one that a rate limit dictates. */
+const TRUSTED = { least: 2 * SECOND, guessed: MINUTE, dictated: 10 * MINUTE };
+/** After so many runs at one pace, it is expected to last as long again. */
+const STEADY_RUNS = 30;
+
+/**
+ * Decides how much of a blocked key's work is kept at hand, and when the rest should return.
+ *
+ * A message that returns too early costs a round through the backend. One that returns too late
+ * leaves the limit unused. So the delay follows the key's pace, as far as there is reason to trust it.
+ */
+export class Overflow {
+  /** When the last message that was deferred returns. */
+  lastDueAt = 0;
+
+  readonly #limits: Limits;
+  /** How long a run takes. It falls at once and rises slowly, since too early is the lesser harm. */
+  #runTime = 0;
+  /** Runs that have succeeded at that pace, since the key began to overflow. */
+  #runs = 0;
+  #movedAt: number;
+  #overflowingSince = 0;
+  /** The time for which the last message was deferred by the pace. */
+  #bookedUntil = 0;
+
+  constructor(limits: Limits | undefined, now: number) {
+    this.#limits = limits ?? { concurrency: 1 };
+    this.#movedAt = now;
+  }
+
+  noteStart(now: number): void {
+    this.#movedAt = now;
+  }
+
+  noteSuccess(duration: number, now: number): void {
+    const sample = Math.max(1, duration);
+    const smoothed = this.#runTime > 0 ? this.#runTime + (sample - this.#runTime) / 4 : sample;
+    this.#runTime = Math.min(sample, smoothed);
+    this.#runs++;
+    this.#movedAt = now;
+  }
+
+  /** In pieces of work that have `size` messages each. */
+  capacity(size: number): number {
+    const perSecond = this.#runTime > 0 ? SECOND / this.#interval(this.#runTime) : 0;
+    const most = clamp(MOST_IN_BATCHES / size, 1, CAPACITY.most);
+    return Math.ceil(clamp(perSecond, CAPACITY.fewest / size, most));
+  }
+
+  /** The delay for the next piece of work that is deferred. Nothing can start before `opensAt`. */
+  nextDelay(opensAt: number, now: number): number {
+    if (now > this.lastDueAt + SECOND) [this.#overflowingSince, this.#runs] = [now, 0];
+    const stalledFor = now - this.#movedAt;
+    if (stalledFor > 4 * this.#runTime) this.#runs = 0;
+
+    const interval = this.#interval(Math.max(this.#runTime, stalledFor, 1));
+    const earliest = Math.max(now + SHORTEST_DELAY, opensAt);
+    const latest = Math.max(earliest, now + this.#trustedFor(interval, now));
+    // They return at twice the pace that they are served, so that the limit is never left unused.
+    const turn = Math.max(this.#bookedUntil, earliest) + interval / 2;
+    // All starts of a fixed window may come at its beginning.
+    const { rate } = this.#limits;
+    const dueAt = clamp(turn - (rate && !rate.even ? rate.per : 0), earliest, latest);
+    if (dueAt < latest) this.#bookedUntil = turn;
+    this.lastDueAt = Math.max(this.lastDueAt, dueAt);
+    return dueAt - now;
+  }
+
+  /** The likely ms between two starts. */
+  #interval(runTime: number): number {
+    return Math.max(this.#rateInterval, runTime / (this.#limits.concurrency ?? Infinity));
+  }
+
+  get #rateInterval(): number {
+    const { rate } = this.#limits;
+    return rate ? rate.per / rate.limit : 0;
+  }
+
+  #trustedFor(interval: number, now: number): number {
+    if (interval === this.#rateInterval) return TRUSTED.dictated;
+    // With a tenth, the limit is used to 90% even if the runs suddenly take no time.
+    const share = clamp(this.#runs / STEADY_RUNS, 0.1, 1);
+    return clamp(share * (now - this.#overflowingSince), TRUSTED.least, TRUSTED.guessed);
+  }
+}

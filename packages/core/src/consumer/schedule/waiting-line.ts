@@ -1,0 +1,94 @@
+import type { Condition } from '../../limits/condition.ts';
+import type { TaskDefinition } from '../../model/task.ts';
+import { sum } from '../../util/collections.ts';
+import { Deque } from '../../util/deque.ts';
+import type { Ranked } from '../../util/ranked-heap.ts';
+import type { Work } from '../job.ts';
+import type { Overflow } from './overflow.ts';
+
+/** A condition, with what the scheduler has promised under it. */
+export class TrackedCondition {
+  readonly condition: Condition;
+  /** The lines that have it as their own. A condition of the whole queue lists none. */
+  readonly lines: Set<WaitingLine> = new Set();
+  /** Starts under it that have a reserved worker. */
+  reserved = 0;
+  /** Those of them that may ask it for a permit. */
+  ready = 0;
+
+  constructor(condition: Condition) {
+    this.condition = condition;
+  }
+}
+
+/** What the lines of one task share. */
+export interface TaskState {
+  readonly name: string;
+  readonly definition: TaskDefinition;
+  readonly keys: Map<string, KeyState>;
+  /** How long a run takes in ms, smoothed. */
+  runTime: number;
+  /** Lines that are blocked in a way that would block any new message of the task. */
+  blockingLines: number;
+}
+
+/** What the lines of one key share. A task without `limit.key` has one key. */
+export interface KeyState {
+  readonly task: TaskState;
+  readonly key: string;
+  readonly conditions: readonly TrackedCondition[];
+  /** One for messages that have not had their free probe, and one for those that have. */
+  readonly lines: (WaitingLine | undefined)[];
+  readonly overflow: Overflow;
+  running: number;
+}
+
+/** Work that waits under the same conditions, oldest first. */
+export class WaitingLine implements Ranked {
+  readonly key: KeyState;
+  /** Those of its task and its key. The queue's apply as well. */
+  readonly conditions: readonly TrackedCondition[];
+  readonly probed: boolean;
+  readonly work: Deque<Work> = new Deque();
+
+  /** The condition that says no. An empty line has none. */
+  blocker: TrackedCondition | undefined = undefined;
+  /** How many at its front have a reserved worker. */
+  reserved = 0;
+  /** It has changed since the last plan. */
+  dirty = false;
+  rank = 0;
+  position = -1;
+
+  constructor(key: KeyState, ofTask: readonly TrackedCondition[], probed: boolean) {
+    this.key = key;
+    this.conditions = [...ofTask, ...key.conditions];
+    this.probed = probed;
+  }
+
+  /** The oldest work that has no worker. */
+  get next(): Work | undefined {
+    return this.work.at(this.reserved);
+  }
+
+  /** Whether a new message of its task would be blocked as it is, whatever the message's key. */
+  get blocksTask(): boolean {
+    if (!this.blocker || this.probed) return false;
+    return !this.key.task.definition.limit?.key || !this.key.conditions.includes(this.blocker);
+  }
+
+  findBlocker(now: number): TrackedCondition | undefined {
+    if (this.work.length === 0) return undefined;
+    for (const tracked of this.conditions) {
+      if (tracked.condition.capacity(now) === 0) return tracked;
+    }
+    return undefined;
+  }
+
+  /** Tells the conditions of its key what they are needed for. */
+  askForPermits(now: number): void {
+    if (this.key.conditions.length === 0) return;
+    const waiting = sum(this.key.lines.map((line) => line?.work.length ?? 0));
+    for (const { condition, ready } of this.key.conditions) condition.want({ ready, waiting }, now);
+  }
+}

@@ -1,0 +1,120 @@
+import { amend, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
+import { isRetryable, toError } from '../../model/errors.ts';
+import type { Claims } from '../../once/claims.ts';
+import type { LeaseOutcome } from '../../ports/backend.ts';
+import type { Clock } from '../../ports/clock.ts';
+import { wantsOutcome, type Ending } from '../../results/outcome.ts';
+import type { Results } from '../../results/results.ts';
+import type { LeaseKeeper } from '../../store/leases.ts';
+import type { Holder, MessageStore } from '../../store/message-store.ts';
+import type { Forward, Job } from '../job.ts';
+
+export interface MovesParts {
+  readonly store: MessageStore;
+  readonly leases: LeaseKeeper<Job>;
+  /** Undefined without a coordinator. */
+  readonly claims: Pick<Claims, 'free'> | undefined;
+  readonly results: Pick<Results, 'record' | 'areKept'>;
+  readonly clock: Clock;
+  readonly report: (error: Error) => void;
+  /** Aborts when the consumer has given up. What is unsettled then returns after its lease. */
+  readonly abandoned: AbortSignal;
+}
+
+/** The ways in which a held message moves. One that moves is always written before it is deleted. */
+export class Moves implements Holder {
+  readonly #parts: MovesParts;
+
+  constructor(parts: MovesParts) {
+    this.#parts = parts;
+  }
+
+  /** An outcome outlasts an outage: the lease may well still be this process's afterwards. */
+  async persist<T>(call: () => Promise<T>): Promise<T> {
+    for (;;) {
+      try {
+        return await call();
+      } catch (error) {
+        if (!isRetryable(error) || this.#parts.abandoned.aborted) throw error;
+      }
+    }
+  }
+
+  confirm(job: Job): Promise<boolean> {
+    return this.#parts.leases.confirm(job);
+  }
+
+  delete(job: Job): Promise<LeaseOutcome> {
+    return this.#last(job, () => this.persist(() => this.#parts.store.delete(job.delivery)));
+  }
+
+  requeue(job: Job, delay: number, changes?: Meta): Promise<LeaseOutcome> {
+    const { store, clock } = this.#parts;
+    const { delivery, envelope } = job;
+    return this.#last(job, () => {
+      if (job.unwritable) return this.persist(() => store.release(delivery, delay));
+      // Without a delay it stays unset, or a worker whose clock is behind would hold the message back.
+      const dueAt = delay > 0 ? clock.now() + delay : undefined;
+      const crashes = job.crashes > 0 ? job.crashes : undefined;
+      const body = changes && encodeEnvelope(amend(envelope, { dueAt, crashes, ...changes }));
+      return store.requeue(job, { id: envelope.id, body, delay }, this);
+    });
+  }
+
+  releaseLapsed(job: Job): Promise<LeaseOutcome> {
+    return this.#last(job, () => this.#parts.store.releaseLapsed(job.delivery));
+  }
+
+  bury(job: Job, changes: Meta): Promise<LeaseOutcome> {
+    const { store } = this.#parts;
+    const { delivery, envelope } = job;
+    const annotated = encodeEnvelope(amend(envelope, { ...changes, dueAt: undefined }));
+    // A body from another producer may have left no room for the error.
+    if (annotated.length > (delivery.maxBytes ?? store.limits.maxBytes)) job.unwritable = true;
+    const body = job.unwritable ? delivery.body : annotated;
+    return this.#last(job, () => store.bury(job, { id: envelope.id, body }, this));
+  }
+
+  /** Puts the message at the back of its own queue, as a forward to that queue asks. */
+  restart(job: Job, forward: Forward): Promise<LeaseOutcome> {
+    const [{ meta }, delay] = forward.apply(job.envelope);
+    const { once, debounce } = job.envelope.meta;
+    return this.requeue(job, Math.max(1, delay), { ...meta, once, debounce });
+  }
+
+  /** Whether `leave` has more to do than the move. */
+  concernsFleet({ envelope }: Job): boolean {
+    return (
+      (envelope.meta.once !== undefined || wantsOutcome(envelope)) && this.#parts.results.areKept
+    );
+  }
+
+  /**
+   * The message leaves the queue for good. Its outcome is recorded and its call-once key freed
+   * first, so that a crash in between repeats the run, and strands neither a requester nor the key.
+   */
+  async leave<T>(
+    job: Job,
+    ending: Ending | undefined,
+    move: () => Promise<T>,
+  ): Promise<T | 'lost'> {
+    if (!this.concernsFleet(job)) return move();
+    const { claims, results, abandoned, report } = this.#parts;
+    const { envelope } = job;
+    if (!(await this.confirm(job))) return 'lost';
+    await Promise.all([
+      claims && envelope.meta.once !== undefined && this.persist(() => claims.free(envelope)),
+      ending && this.persist(() => results.record(envelope, ending)),
+    ]).catch((error: unknown) => {
+      if (abandoned.aborted) throw error;
+      report(toError(error));
+    });
+    return move();
+  }
+
+  /** The last call for a delivery must not meet a renewal. */
+  #last<T>(job: Job, move: () => Promise<T>): Promise<T> {
+    const renewal = this.#parts.leases.end(job);
+    return renewal ? renewal.then(move) : move();
+  }
+}

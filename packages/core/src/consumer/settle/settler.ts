@@ -1,0 +1,229 @@
+import type { Cancellations } from '../../cancellation/cancellations.ts';
+import type { Meta } from '../../codec/envelope.ts';
+import { TaskqError, toError } from '../../model/errors.ts';
+import { toStoredError } from '../../model/stored-error.ts';
+import type { LeaseOutcome } from '../../ports/backend.ts';
+import type { Ending } from '../../results/outcome.ts';
+import { noop, Pulse } from '../../util/async.ts';
+import type { Forward, Job } from '../job.ts';
+import type { Announcer } from './announcer.ts';
+import type { DeadLetterTrimmer } from './dead-letter-trimmer.ts';
+import { Moves, type MovesParts } from './moves.ts';
+
+/** How long a failed message waits in its queue when the dead letters cannot be written. */
+const REBURIAL_DELAY = 30_000;
+
+/** `'diverted'`: the message had to go another way, which has been reported. */
+type Settled = LeaseOutcome | 'diverted';
+
+export interface SettlerParts extends MovesParts {
+  readonly announcer: Announcer;
+  readonly cancellations: Pick<Cancellations, 'dropped'>;
+  readonly trimmer: Pick<DeadLetterTrimmer, 'trim'> | undefined;
+  /** Called once for every job, however it ends, with the error if a call failed. */
+  readonly onSettled: (job: Job, error: Error | undefined) => void;
+}
+
+export interface Retry {
+  readonly delay: number;
+  readonly countAttempt: boolean;
+  /** The run was the message's free probe. */
+  readonly probed?: boolean;
+}
+
+export interface FinalFailure {
+  readonly error: Error;
+  /** Whether the failure used an attempt. */
+  readonly ran: boolean;
+  readonly discard?: boolean;
+}
+
+/**
+ * Carries a job's first outcome out, and announces it once the backend has confirmed it. Each method
+ * resolves to whether that happened, and none rejects.
+ */
+export class Settler {
+  /** Outcomes that the backend has yet to confirm. */
+  pending = 0;
+  readonly #parts: SettlerParts;
+  readonly #moves: Moves;
+  readonly #idle = new Pulse();
+
+  constructor(parts: SettlerParts) {
+    this.#parts = parts;
+    this.#moves = new Moves(parts);
+  }
+
+  /** Resolves when no outcome is pending. */
+  async idle(): Promise<void> {
+    if (this.pending > 0) await this.#idle.next();
+  }
+
+  complete(job: Job, result: unknown, duration: number): Promise<boolean> {
+    return this.#settle(job, async () => {
+      const outcome = await (job.forward
+        ? this.#forward(job, job.forward)
+        : this.#delete(job, { state: 'done', result }));
+      if (!this.#confirmed(job, outcome)) return false;
+      this.#parts.announcer.completed(job, result, duration);
+      return true;
+    });
+  }
+
+  /** `complete` for a caller that does not wait. A plain delete then needs no promise. */
+  completeSoon(job: Job, result: unknown, duration: number, now: number): void {
+    const { store, leases, announcer } = this.#parts;
+    // Large args cost the garbage collector dearly if they live as long as their job.
+    job.args = undefined;
+    if (
+      job.settling ||
+      job.forward ||
+      job.progress ||
+      job.renewal ||
+      this.#moves.concernsFleet(job)
+    ) {
+      return void this.complete(job, result, duration);
+    }
+    job.settling = true;
+    this.pending++;
+    void leases.end(job);
+    const resolve = (outcome: LeaseOutcome): void => {
+      if (this.#confirmed(job, outcome)) announcer.completed(job, result, duration);
+      this.#settled(job, undefined);
+    };
+    const reject = (): void => {
+      job.settling = false;
+      this.pending--;
+      void this.complete(job, result, duration);
+    };
+    store.deleteInto({ resolve, reject }, job.delivery, now);
+  }
+
+  retry(job: Job, error: Error, { delay, countAttempt, probed }: Retry): Promise<boolean> {
+    // A run that ended without a crash clears the message of suspicion.
+    const changes: Meta = { crashes: undefined, unknownSince: undefined };
+    if (countAttempt) changes.attempts = job.attempt;
+    if (probed) changes.probed = true;
+    if (countAttempt || probed) changes.error = toStoredError(error);
+    return this.#settle(job, async () => {
+      if (!this.#confirmed(job, await this.#moves.requeue(job, delay, changes))) return false;
+      this.#parts.announcer.retried(job, error, delay, countAttempt);
+      return true;
+    });
+  }
+
+  fail(job: Job, failure: FinalFailure): Promise<boolean> {
+    return this.#settle(job, () => this.#fail(job, failure));
+  }
+
+  /** Deletes a message that was cancelled or replaced, or that nobody waits for any more. */
+  drop(job: Job): Promise<boolean> {
+    return this.#settle(job, async () => {
+      const outcome = await this.#delete(job, { state: 'cancelled' });
+      if (outcome === 'ok') await this.#parts.cancellations.dropped(job.envelope.id);
+      return outcome === 'ok';
+    });
+  }
+
+  /** Puts the message back for later, without using an attempt. */
+  postpone(job: Job, delay: number, changes?: Meta): Promise<boolean> {
+    return this.#settle(
+      job,
+      async () => (await this.#moves.requeue(job, Math.ceil(delay), changes)) === 'ok',
+    );
+  }
+
+  handBack(job: Job): Promise<boolean> {
+    return this.postpone(job, 0);
+  }
+
+  /** For a job that waited while the process stalled past its lease. */
+  releaseLapsed(job: Job): Promise<boolean> {
+    return this.#settle(job, async () => (await this.#moves.releaseLapsed(job)) === 'ok');
+  }
+
+  /** Lets go of a message that may be someone else's by now. */
+  abandon(job: Job): void {
+    job.progress = undefined;
+    void this.#settle(job, async () => false);
+  }
+
+  async #settle(job: Job, work: () => Promise<boolean>): Promise<boolean> {
+    if (job.settling) return false;
+    job.settling = true;
+    this.pending++;
+    const { leases, abandoned, report } = this.#parts;
+    let failure: Error | undefined;
+    try {
+      void job.progress?.clear();
+      return await work();
+    } catch (error) {
+      failure = toError(error);
+      if (!abandoned.aborted) report(failure);
+      // It can never be sent again, so it would come back and fail here for ever.
+      if (failure instanceof TaskqError && failure.code === 'TOO_LARGE') {
+        await this.#fail(job, { error: failure, ran: false }).catch(noop);
+      }
+      return false;
+    } finally {
+      void leases.end(job);
+      this.#settled(job, failure);
+    }
+  }
+
+  #settled(job: Job, error: Error | undefined): void {
+    if (--this.pending === 0) this.#idle.fire();
+    this.#parts.onSettled(job, error);
+  }
+
+  #delete(job: Job, ending: Ending | undefined): Promise<LeaseOutcome> {
+    return this.#moves.leave(job, ending, () => this.#moves.delete(job));
+  }
+
+  async #fail(job: Job, { error, ran, discard = false }: FinalFailure): Promise<boolean> {
+    const { clock, announcer } = this.#parts;
+    const attempts = ran ? job.attempt : job.attempt - 1;
+    const failedAt = job.envelope.meta.failedAt ?? clock.now();
+    const outcome = await this.#moves.leave(job, { state: 'dead', error }, () =>
+      discard
+        ? this.#moves.delete(job)
+        : this.#bury(job, { attempts, failedAt, error: toStoredError(error) }),
+    );
+    if (!this.#confirmed(job, outcome)) return false;
+    announcer.failed(job, error, attempts, discard);
+    return true;
+  }
+
+  async #forward(job: Job, forward: Forward): Promise<Settled> {
+    const moves = this.#moves;
+    if (forward.store === this.#parts.store) return moves.restart(job, forward);
+    if (!(await moves.confirm(job))) return 'lost';
+    try {
+      await moves.persist(() => forward.send(job.envelope));
+    } catch (error) {
+      // Another run would only repeat the handler's work, to the same end.
+      if (this.#parts.abandoned.aborted) throw error;
+      await this.#fail(job, { error: toError(error), ran: true });
+      return 'diverted';
+    }
+    return this.#delete(job, undefined);
+  }
+
+  async #bury(job: Job, changes: Meta): Promise<Settled> {
+    try {
+      const outcome = await this.#moves.bury(job, changes);
+      await this.#parts.trimmer?.trim();
+      return outcome;
+    } catch (error) {
+      // It stays in its queue, marked as failed, so that only the burial is tried again.
+      this.#parts.report(toError(error));
+      await this.#moves.requeue(job, REBURIAL_DELAY, changes);
+      return 'diverted';
+    }
+  }
+
+  #confirmed(job: Job, outcome: Settled): boolean {
+    if (outcome === 'lost') this.#parts.announcer.lost(job);
+    return outcome === 'ok';
+  }
+}

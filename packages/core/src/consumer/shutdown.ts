@@ -1,0 +1,53 @@
+import { setMaxListeners } from 'node:events';
+import { SECOND } from '../model/options/duration.ts';
+import type { Clock, Timer } from '../ports/clock.ts';
+import { realTimer } from '../util/ticks.ts';
+
+/** Handing back takes a round trip, which even a timeout of 0 must allow. */
+const SHORTEST_HAND_BACK = 250;
+
+/** The two moments of a stop or a close. */
+export class Shutdown {
+  /** Time to abort the handlers. */
+  readonly patienceOver: AbortSignal;
+  patienceEndsAt: number = Infinity;
+  /** Time to return, whatever is left. */
+  readonly over: AbortSignal;
+
+  readonly #clock: Clock;
+  readonly #patience = new AbortController();
+  readonly #end = new AbortController();
+  /** Undefined once the work is done. */
+  #timers: Timer[] | undefined = [];
+
+  constructor(clock: Clock, timeout: number, patience?: number) {
+    this.#clock = clock;
+    this.patienceOver = this.#patience.signal;
+    this.over = this.#end.signal;
+    setMaxListeners(0, this.patienceOver, this.over);
+    this.limit(timeout, patience);
+  }
+
+  /** It ends `timeout` ms from now, unless it was to end sooner. */
+  limit(timeout: number, patience: number = timeout - Math.min(timeout / 10, SECOND)): void {
+    this.patienceEndsAt = Math.min(this.patienceEndsAt, this.#clock.now() + patience);
+    this.#abortAfter(patience, this.#patience);
+    this.#abortAfter(Math.max(timeout, patience + SHORTEST_HAND_BACK), this.#end);
+  }
+
+  /** Call it once. */
+  async run(work: (shutdown: Shutdown) => Promise<unknown>): Promise<void> {
+    try {
+      await work(this);
+    } finally {
+      for (const timer of this.#timers ?? []) timer.cancel();
+      this.#timers = undefined;
+    }
+  }
+
+  #abortAfter(delay: number, controller: AbortController): void {
+    const abort = (): void => controller.abort();
+    // In real time too, so that a test's frozen clock cannot hang its teardown.
+    this.#timers?.push(this.#clock.setTimer(delay, abort), realTimer(delay, abort));
+  }
+}

@@ -1,0 +1,39 @@
+import { expandArgs, unpackValue } from '../codec/args.ts';
+import { tryDecodeEnvelope, wrapRaw } from '../codec/envelope.ts';
+import type { ListedMessage, MessageInfo } from '../model/message-info.ts';
+import type { StoredMessage } from '../ports/backend.ts';
+
+/** Never rejects: what cannot be decoded is shown as bytes. */
+export async function describeBody(id: string, body: Buffer): Promise<MessageInfo> {
+  const { task, args, addedAt, meta } = tryDecodeEnvelope(body) ?? wrapRaw(id, body, 0);
+  const info: MessageInfo = {
+    id,
+    task,
+    args: undefined,
+    headers: { ...meta.headers },
+    attempts: meta.attempts ?? 0,
+    addedAt: new Date(addedAt),
+  };
+  if (meta.error) info.error = meta.error;
+  if (meta.failedAt !== undefined) info.failedAt = new Date(meta.failedAt);
+  try {
+    const bytes = await expandArgs({ args, zstd: meta.zstd });
+    if (meta.raw) info.raw = Buffer.from(bytes);
+    else info.args = unpackValue(bytes);
+  } catch {
+    info.raw = Buffer.from(body);
+  }
+  return info;
+}
+
+export async function describeStored(
+  { id, body, state, time }: StoredMessage,
+  progress: { value: unknown } | undefined,
+): Promise<ListedMessage> {
+  return {
+    ...(await describeBody(id, body)),
+    state,
+    ...(state === 'delayed' && time !== undefined && { runAt: new Date(time) }),
+    ...(progress && { progress: progress.value }),
+  };
+}

@@ -1,0 +1,117 @@
+import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
+import type { Pause } from '../limits/pause.ts';
+import { quote, TaskqError } from '../model/errors.ts';
+import type { Counts, DeadLetters, QueueInspector, Totals } from '../model/inspector.ts';
+import {
+  resolvePage,
+  type ListedMessage,
+  type MessageStatus,
+  type PageOptions,
+} from '../model/message-info.ts';
+import { oneOf } from '../model/options/check.ts';
+import { identifier } from '../model/options/names.ts';
+import type { MessageState, Page } from '../ports/backend.ts';
+import type { Clock } from '../ports/clock.ts';
+import type { FleetTotals } from '../presence/totals.ts';
+import { resultOf } from '../results/outcome.ts';
+import { cancel, type CancelParts } from './cancel.ts';
+import { deadLettersOf } from './dead-letters.ts';
+import { describeStored } from './describe.ts';
+
+export interface InspectorParts extends CancelParts {
+  readonly pause: Pause;
+  readonly totals: FleetTotals;
+  readonly clock: Clock;
+}
+
+const listedState = oneOf<MessageState>('ready', 'delayed', 'running', 'dead');
+
+export class Inspector implements QueueInspector {
+  readonly name: string;
+  readonly dead: DeadLetters;
+  readonly #parts: InspectorParts;
+
+  constructor(parts: InspectorParts) {
+    this.name = parts.store.queue;
+    this.dead = deadLettersOf(parts.store.dead, parts.results);
+    this.#parts = parts;
+  }
+
+  async counts(): Promise<Counts> {
+    const { next, approximate, ...counts } = await this.#parts.store.counts();
+    const envelope = next && tryDecodeEnvelope(next);
+    const oldestReadyAt = envelope ? new Date(envelope.meta.dueAt ?? envelope.addedAt) : null;
+    return { ...counts, oldestReadyAt, approximate };
+  }
+
+  totals(): Promise<Totals> {
+    return this.#parts.totals.read();
+  }
+
+  async list(state: MessageState, options?: PageOptions): Promise<Page<ListedMessage>> {
+    const { store, results } = this.#parts;
+    const page = resolvePage('list', options);
+    listedState(state, 'list: the state');
+    const { items, cursor } = await (state === 'dead'
+      ? store.dead.list(page)
+      : store.list(state, page));
+    const progress =
+      state === 'running' ? await Promise.all(items.map(({ id }) => results.readProgress(id))) : [];
+    const messages: ListedMessage[] = [];
+    for (const [index, item] of items.entries()) {
+      messages.push(await describeStored({ ...item, state }, progress[index]));
+    }
+    return { items: messages, cursor };
+  }
+
+  async get(id: string): Promise<MessageStatus | undefined> {
+    const { store, results } = this.#parts;
+    const stored = await store.find(identifier(id, 'get: the id'));
+    const mayRun = stored === 'unknown' || stored?.state === 'running';
+    const progress = mayRun ? await results.readProgress(id) : undefined;
+    if (typeof stored === 'object') return describeStored(stored, progress);
+    if (progress) return { id, state: 'running', progress: progress.value };
+
+    const outcome = results.areKept ? await results.read(id) : undefined;
+    if (outcome !== undefined || stored !== 'unknown') return outcome;
+    throw new TaskqError(
+      'UNSUPPORTED',
+      `Queue ${quote(this.name)}: ${store.backendName} cannot look up messages, so get knows only those with progress or a kept result, and ${quote(id)} has neither`,
+    );
+  }
+
+  async result(id: string): Promise<unknown> {
+    const outcome = await this.#parts.results.read(identifier(id, 'result: the id'));
+    return outcome && resultOf(outcome);
+  }
+
+  async cancel(id: string): Promise<boolean | null> {
+    return cancel(this.#parts, identifier(id, 'cancel: the id'));
+  }
+
+  async runNow(id: string): Promise<boolean> {
+    const { store, clock } = this.#parts;
+    return store.runNow(identifier(id, 'runNow: the id'), (body) => {
+      const envelope = tryDecodeEnvelope(body);
+      return envelope ? encodeEnvelope(amend(envelope, { dueAt: clock.now() })) : body;
+    });
+  }
+
+  pause(): Promise<void> {
+    return this.#parts.pause.set(true);
+  }
+
+  resume(): Promise<void> {
+    return this.#parts.pause.set(false);
+  }
+
+  isPaused(): Promise<boolean> {
+    return this.#parts.pause.read();
+  }
+
+  async purge(): Promise<void> {
+    const { store, claims } = this.#parts;
+    await store.purge();
+    if (!store.takesClaims) await claims?.purged();
+  }
+}

@@ -1,0 +1,87 @@
+import type { Clock } from '../ports/clock.ts';
+import { noop } from '../util/async.ts';
+
+/** What the scheduler has use for, under one condition. */
+export interface Demand {
+  /** Starts that have a worker, and should get their permits now. */
+  readonly ready: number;
+  /** Those, and all others that wait here for this condition. */
+  readonly waiting: number;
+}
+
+/**
+ * Something that must hold for a handler to start. The scheduler knows limits by this shape alone.
+ * No method waits: `want` sends for permits, and `onChange` says that an answer has come.
+ */
+export interface Condition {
+  /**
+   * A `switch` needs no permit. A permit of `slots` is held during a run. One of `tokens` is used up
+   * by a start, and so is asked for only once the slots are at hand.
+   */
+  readonly kind: 'switch' | 'slots' | 'tokens';
+  /** Nothing is held, asked for or still to be given back. */
+  readonly isIdle: boolean;
+  /** Set by the scheduler. Called when any answer below may have changed, other than by its calls. */
+  onChange: () => void;
+
+  /** How many handlers may start now. */
+  available(now: number): number;
+  /** How many may start now or after a round trip. With 0, the condition blocks its messages. */
+  capacity(now: number): number;
+  /** If it blocks: the time until which it is sure to, or 0 if that is not known. */
+  opensAt(now: number): number;
+
+  /** Asks for the permits that are missing, and gives back those that are not needed. */
+  want(demand: Demand, now: number): void;
+  /** A handler starts. Returns the function to call when its worker is free again, if there is one. */
+  take(now: number): (() => void) | undefined;
+  /** Gives everything back. It never rejects. */
+  close(): Promise<void>;
+}
+
+/** An answer that takes longer than this is more than a round trip away, so no worker waits for it. */
+export const LONGEST_ROUND_TRIP = 250;
+
+/** What the limits of one scope share. */
+export interface PermitContext {
+  readonly clock: Clock;
+  /** Whether the last call of any of them failed. The next would too, so no worker waits for it. */
+  failing: boolean;
+  report(error: Error): void;
+}
+
+/** A condition that this process decides by itself. Until it is set, it blocks. */
+export class Switch implements Condition {
+  readonly kind = 'switch';
+  readonly isIdle = true;
+  readonly want: () => void = noop;
+  onChange: () => void = noop;
+  #allowed = 0;
+
+  /** `allowed` is how many handlers may start. */
+  set(allowed: number): void {
+    if (allowed === this.#allowed) return;
+    this.#allowed = allowed;
+    this.onChange();
+  }
+
+  available(): number {
+    return this.#allowed;
+  }
+
+  capacity(): number {
+    return this.#allowed;
+  }
+
+  opensAt(): number {
+    return 0;
+  }
+
+  take(_now: number): (() => void) | undefined {
+    return undefined;
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+}

@@ -1,0 +1,96 @@
+import type { Limits, Rate } from '../model/options/limits.ts';
+import type { Caller } from '../store/caller.ts';
+import type { CoordinatorScope } from '../store/coordinator-scope.ts';
+import { splitSignal } from '../store/subscription.ts';
+import { noop } from '../util/async.ts';
+import type { Condition, PermitContext } from './condition.ts';
+import { SlotCondition, type SlotSource } from './slots.ts';
+import { evenSpacing, fixedWindows } from './token-sources.ts';
+import { TokenCondition } from './tokens.ts';
+
+/** The scope of all tasks' limits, since such a limit holds wherever its task is listed. */
+export const TASK_LIMITS = 'task.limits';
+
+export interface LimitScopeParts {
+  readonly scope: CoordinatorScope;
+  readonly caller: Caller;
+  /** How long in ms a slot lasts without being renewed. */
+  readonly lease: number;
+  readonly nextId: () => string;
+  readonly report: (error: Error) => void;
+}
+
+/** One consumer's conditions for the limits of a scope. It passes the other holders' signals on. */
+export class LimitScope {
+  readonly #parts: LimitScopeParts;
+  readonly #context: PermitContext;
+  readonly #byKey = new Map<string, (SlotCondition | TokenCondition)[]>();
+  readonly #stopListening: () => void;
+
+  constructor(parts: LimitScopeParts) {
+    this.#parts = parts;
+    this.#context = { clock: parts.caller.clock, failing: false, report: parts.report };
+    this.#stopListening = parts.scope.listen({
+      message: (signal) => this.#freed(...splitSignal(signal)),
+      resync: () => {
+        for (const key of this.#byKey.keys()) this.#freed('slots', key);
+      },
+    });
+  }
+
+  /** The slots come before the tokens. */
+  open(key: string, { concurrency, rate }: Limits): Condition[] {
+    const conditions = [
+      ...(concurrency ? [this.#slots(key, concurrency)] : []),
+      ...(rate ? [this.#tokens(key, rate)] : []),
+    ];
+    this.#byKey.set(key, conditions);
+    return conditions;
+  }
+
+  /** For a key whose conditions are idle. */
+  forget(key: string): void {
+    for (const condition of this.#byKey.get(key) ?? []) void condition.close();
+    this.#byKey.delete(key);
+  }
+
+  /** Gives all permits back. It never rejects. */
+  async close(): Promise<void> {
+    this.#stopListening();
+    await Promise.all([...this.#byKey.values()].flat().map((condition) => condition.close()));
+  }
+
+  #slots(key: string, limit: number): SlotCondition {
+    const { scope, nextId, lease } = this.#parts;
+    const source: SlotSource = {
+      request: { key, holder: nextId(), limit, lease },
+      sync: (request) => scope.syncSlots(request),
+      announce: () => this.#announce('slots', key),
+    };
+    return new SlotCondition(source, this.#context);
+  }
+
+  #tokens(key: string, rate: Rate): TokenCondition {
+    const { scope, caller } = this.#parts;
+    const source = (rate.even ? evenSpacing : fixedWindows)({
+      rates: scope.coordinator.rates,
+      scope: scope.name,
+      key,
+      rate,
+      caller,
+      announce: () => this.#announce('tokens', key),
+    });
+    return new TokenCondition(source, this.#context);
+  }
+
+  /** Tells the other holders that the limit has more to give. */
+  #announce(kind: Condition['kind'], key: string): void {
+    this.#parts.scope.publish(Buffer.from(`${kind}:${key}`)).catch(noop);
+  }
+
+  #freed(kind: string, key: string): void {
+    for (const condition of this.#byKey.get(key) ?? []) {
+      if (condition.kind === kind) condition.freed();
+    }
+  }
+}

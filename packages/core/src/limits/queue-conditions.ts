@@ -1,0 +1,100 @@
+import { digest } from '../codec/digest.ts';
+import type { Limits } from '../model/options/limits.ts';
+import type { TaskDefinition } from '../model/task.ts';
+import type { Caller } from '../store/caller.ts';
+import { getOrCreate } from '../util/collections.ts';
+import { Breaker } from './breaker.ts';
+import { Switch, type Condition } from './condition.ts';
+import type { LimitScope } from './limit-scope.ts';
+import { usersLimiter } from './token-sources.ts';
+import { TokenCondition } from './tokens.ts';
+
+/** The key of a queue's own limits, in the queue's scope. */
+const QUEUE_KEY = 'queue';
+/** A catch-all handler may meet any number of names. Beyond this many, they share a breaker. */
+const MOST_BREAKERS = 1000;
+
+export interface QueueConditionsParts {
+  readonly limits: Limits | undefined;
+  readonly pauseErrorsThreshold: number;
+  readonly caller: Caller;
+  /** These are called only if there is such a limit. */
+  readonly openQueueLimits: () => LimitScope;
+  readonly openTaskLimits: () => LimitScope;
+  readonly report: (error: Error) => void;
+  readonly onBreakerToggle: (task: string, isOpen: boolean) => void;
+}
+
+/** All that one consumer must heed in one queue. A new kind of limit is added here. */
+export class QueueConditions {
+  /** On while the queue is known not to be paused. */
+  readonly unpaused: Switch = new Switch();
+  /** For every message of the queue. */
+  readonly forQueue: readonly Condition[];
+
+  readonly #parts: QueueConditionsParts;
+  readonly #breakers = new Map<string, Breaker>();
+  readonly #queueLimits: LimitScope | undefined;
+  readonly #usersLimiter: TokenCondition | undefined;
+  #taskLimits: LimitScope | undefined;
+
+  constructor(parts: QueueConditionsParts) {
+    const { limits = {}, caller, report } = parts;
+    this.#parts = parts;
+    this.#queueLimits = (limits.concurrency ?? limits.rate) ? parts.openQueueLimits() : undefined;
+    this.#usersLimiter =
+      limits.limiter &&
+      new TokenCondition(usersLimiter(limits.limiter, caller), {
+        clock: caller.clock,
+        failing: false,
+        report,
+      });
+    this.forQueue = [
+      this.unpaused,
+      ...(this.#queueLimits?.open(QUEUE_KEY, limits) ?? []),
+      ...(this.#usersLimiter ? [this.#usersLimiter] : []),
+    ];
+  }
+
+  get hasOpenBreaker(): boolean {
+    return [...this.#breakers.values()].some(({ isOpen }) => isOpen);
+  }
+
+  forTask(task: string, probed: boolean): Condition[] {
+    const breaker = this.breakerOf(task);
+    return [probed ? breaker.forProbed : breaker.forUnprobed];
+  }
+
+  forKey(task: TaskDefinition, key: string): Condition[] {
+    if (!task.limit) return [];
+    this.#taskLimits ??= this.#parts.openTaskLimits();
+    return this.#taskLimits.open(digest([task.name, key]), task.limit);
+  }
+
+  forgetKey(task: TaskDefinition, key: string): void {
+    if (task.limit) this.#taskLimits?.forget(digest([task.name, key]));
+  }
+
+  breakerOf(task: string): Breaker {
+    const known = this.#breakers.get(task);
+    if (known) return known;
+    const { pauseErrorsThreshold, caller, onBreakerToggle } = this.#parts;
+    return getOrCreate(this.#breakers, this.#breakers.size < MOST_BREAKERS ? task : '*', (name) => {
+      const breaker: Breaker = new Breaker(pauseErrorsThreshold, caller.clock, () =>
+        onBreakerToggle(name, breaker.isOpen),
+      );
+      return breaker;
+    });
+  }
+
+  resetBreakers(): void {
+    for (const breaker of this.#breakers.values()) breaker.reset();
+  }
+
+  /** Gives all permits back. It never rejects. */
+  async close(): Promise<void> {
+    for (const breaker of this.#breakers.values()) breaker.stop();
+    const parts = [this.#queueLimits, this.#taskLimits, this.#usersLimiter];
+    await Promise.all(parts.flatMap((part) => part?.close() ?? []));
+  }
+}

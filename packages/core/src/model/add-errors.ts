@@ -1,0 +1,40 @@
+import { BackendError, messageOf, quote, TaskqError } from './errors.ts';
+import type { AddResult } from './options/add.ts';
+
+/** Why an `add` was rejected. To try again without risking a second copy, pass this `id`. */
+export class AddError extends TaskqError {
+  override readonly name: string = 'AddError';
+  readonly id: string;
+  /** `'unknown'` if the message was sent and no answer came. */
+  readonly stored: 'no' | 'unknown';
+
+  constructor(message: { queue: string; task: string; id: string }, cause: unknown) {
+    const stored = cause instanceof BackendError ? cause.applied : 'no';
+    const verdict = stored === 'no' ? 'was not added' : 'may or may not have been added';
+    super(
+      cause instanceof TaskqError ? cause.code : 'CALLBACK_FAILED',
+      `Task ${quote(message.task)} ${verdict} to queue ${quote(message.queue)}: ${messageOf(cause)}`,
+      { cause },
+    );
+    this.id = message.id;
+    this.stored = stored;
+  }
+}
+
+/** Some items of an `addMany` failed. */
+export class AddManyError extends TaskqError {
+  override readonly name: string = 'AddManyError';
+  /** One per item, in order: its result if it was stored, or else its error. */
+  readonly results: (AddResult | AddError)[];
+
+  constructor(results: (AddResult | AddError)[]) {
+    const failed = results.filter((result) => result instanceof AddError);
+    const [first] = failed;
+    super(
+      'ADD_MANY_FAILED',
+      `${failed.length} of ${results.length} items failed; "results" says which. The first is item ${results.findIndex((result) => result === first)}: ${messageOf(first)}`,
+      { cause: first },
+    );
+    this.results = results;
+  }
+}

@@ -1,0 +1,94 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { quote } from './errors.ts';
+import type { Context, Handler, Task } from './interfaces.ts';
+import { callback, checkOptions, integer, required } from './options/check.ts';
+import { duration, type Duration } from './options/duration.ts';
+import {
+  commonTaskChecks,
+  taskFrom,
+  taskNameIn,
+  withDefaults,
+  type Batching,
+  type TaskOptions,
+} from './task.ts';
+
+export interface BatchItem<Args = unknown> {
+  readonly id: string;
+  readonly args: Args;
+  /** Counts from 1. */
+  readonly attempt: number;
+  readonly headers: Readonly<Record<string, string>>;
+  /** Fails this item alone, as a throw fails a single task. */
+  fail(error: unknown): void;
+}
+
+/** The fields about one message are those of the first item. `progress` and `forward` reach all. */
+export interface BatchContext extends Context {
+  /** What `groupBy` gave, as a string. */
+  readonly group: string | undefined;
+}
+
+export type BatchHandler<Args = unknown> = (items: BatchItem<Args>[], ctx: BatchContext) => unknown;
+
+export interface BatchTaskOptions<Args = unknown> extends Omit<TaskOptions<Args>, 'handler'> {
+  /** The most items in one batch, up to 10,000. */
+  size: number;
+  /** How long the first item waits for its batch to fill. */
+  wait: Duration;
+  /**
+   * A batch also runs once no item has joined it for this long.
+   * @default none
+   */
+  grace?: Duration;
+  /**
+   * Only items with the same result share a batch.
+   * @default one group
+   */
+  groupBy?: (args: Args) => string | number | bigint;
+  /**
+   * A throw fails all items. Leave it out of a producer, and supply it with `withHandler`.
+   * @default none
+   */
+  handler?: BatchHandler<Args>;
+}
+
+/** Its messages are added one by one, like those of any task. */
+export interface BatchTask<Args = unknown, Input = Args> extends Omit<
+  Task<Args, undefined, Input>,
+  'withHandler'
+> {
+  /** The same task with a handler. This one stays as it is. */
+  withHandler(handler: BatchHandler<Args>): BatchTask<Args, Input>;
+}
+
+/** Defines a batch task whose types come from a Standard Schema, which describes one item. */
+export function defineBatchTask<Schema extends StandardSchemaV1>(
+  options: BatchTaskOptions<StandardSchemaV1.InferOutput<Schema>> & { schema: Schema },
+): BatchTask<StandardSchemaV1.InferOutput<Schema>, StandardSchemaV1.InferInput<Schema>>;
+/** Defines a task whose handler gets many messages at once. */
+export function defineBatchTask<Args = unknown>(options: BatchTaskOptions<Args>): BatchTask<Args>;
+export function defineBatchTask(options: unknown): unknown {
+  const name = taskNameIn('defineBatchTask', options);
+  const where = `Task ${quote(name)}`;
+  const {
+    size,
+    wait,
+    grace = Infinity,
+    groupBy,
+    ...rest
+  } = checkOptions(where, options, {
+    ...commonTaskChecks,
+    handler: callback<Handler>(),
+    size: integer(1, 10_000),
+    wait: duration,
+    grace: duration,
+    groupBy: callback<Batching['groupBy']>(),
+  });
+  const batch = {
+    size: required(size, where, 'size'),
+    wait: required(wait, where, 'wait'),
+    grace,
+    groupBy,
+  };
+  return taskFrom(withDefaults(name, { ...rest, batch }));
+}

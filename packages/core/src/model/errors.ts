@@ -1,0 +1,150 @@
+/** What went wrong, for programs. A code never changes its meaning; `docs/errors.md` lists them. */
+export type ErrorCode =
+  | 'INVALID_OPTION'
+  | 'INVALID_ARGS'
+  | 'INVALID_STATE'
+  | 'TOO_LARGE'
+  | 'UNSUPPORTED'
+  | 'MISSING_DEPENDENCY'
+  | 'BACKEND'
+  | 'OVERLOADED'
+  | 'ADD_MANY_FAILED'
+  | 'NOT_FOUND'
+  | 'CLOSED'
+  | 'CANCELLED'
+  | 'STOPPED'
+  | 'TIMEOUT'
+  | 'DEADLINE'
+  | 'LEASE_LOST'
+  | 'CRASHED'
+  | 'UNKNOWN_TASK'
+  | 'UNDECODABLE'
+  | 'HANDLER_STUCK'
+  | 'CALLBACK_FAILED'
+  | 'RETRY_AFTER'
+  | 'PERMANENT';
+
+/** The base of every error that taskq throws or reports. */
+export class TaskqError extends Error {
+  override readonly name: string = 'TaskqError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export interface BackendErrorOptions extends ErrorOptions {
+  /**
+   * Whether the same call may succeed shortly.
+   * @default true
+   */
+  retryable?: boolean;
+  /**
+   * `'no'` if the call certainly changed nothing.
+   * @default 'unknown'
+   */
+  applied?: 'no' | 'unknown';
+}
+
+/** A failed call to a backend or coordinator. Adapters throw it to tell the core what to do next. */
+export class BackendError extends TaskqError {
+  override readonly name: string = 'BackendError';
+  readonly retryable: boolean;
+  readonly applied: 'no' | 'unknown';
+
+  constructor(message: string, options: BackendErrorOptions = {}) {
+    super('BACKEND', message, options);
+    this.retryable = options.retryable ?? true;
+    this.applied = options.applied ?? 'unknown';
+  }
+}
+
+/** Quotes users' or stored text for a message, with control characters escaped. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text).replace(
+    /[\u007f-\u009f]/g,
+    (char) => `\\u00${char.charCodeAt(0).toString(16)}`,
+  );
+}
+
+/** The message of anything that can be thrown. It never throws itself. */
+export function messageOf(thrown: unknown): string {
+  try {
+    if (typeof thrown !== 'object' || thrown === null) return String(thrown);
+    const { message, code } = thrown as { message?: unknown; code?: unknown };
+    if (typeof message !== 'string') return JSON.stringify(thrown);
+    // Node's error for a refused connection to several addresses has only a code.
+    return message === '' && typeof code === 'string' ? code : message;
+  } catch {
+    return 'a value that cannot be shown';
+  }
+}
+
+export function toError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(messageOf(thrown), { cause: thrown });
+}
+
+/** An error that an adapter did not classify counts as transient, with an unknown effect. */
+export function toTaskqError(thrown: unknown): TaskqError {
+  return thrown instanceof TaskqError
+    ? thrown
+    : new BackendError(messageOf(thrown), { cause: thrown });
+}
+
+export function isRetryable(error: unknown): boolean {
+  return error instanceof BackendError && error.retryable;
+}
+
+/** Wraps what a function of the user's threw, saying which function it was. */
+export function callbackFailed(what: string, thrown: unknown): TaskqError {
+  return new TaskqError('CALLBACK_FAILED', `${what} threw: ${messageOf(thrown)}`, {
+    cause: thrown,
+  });
+}
+
+/** Rethrows the failure of a step that comes before the real call, which was therefore not made. */
+export function notSent(error: unknown): never {
+  if (!(error instanceof BackendError)) throw error;
+  throw new BackendError(error.message, {
+    cause: error.cause,
+    retryable: error.retryable,
+    applied: 'no',
+  });
+}
+
+/** Whether a network error means that no connection was made. */
+export function neverConnected(error: unknown): boolean {
+  const { code } = error as { code?: unknown };
+  return /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH)$/.test(String(code));
+}
+
+/** The error for an optional package that could not be loaded. */
+export function missingPackage(feature: string, install: string, cause: unknown): TaskqError {
+  const reason = messageOf(cause).split('\n')[0] ?? '';
+  return new TaskqError(
+    'MISSING_DEPENDENCY',
+    `${feature} needs a package that cannot be loaded (${reason}). Run: npm install ${install}`,
+    { cause },
+  );
+}
+
+export function tooLarge(size: number, limit: number, where: string): TaskqError {
+  return new TaskqError(
+    'TOO_LARGE',
+    `The message is ${size} bytes, and the limit on ${where} is ${Math.max(0, limit)}. Store the data elsewhere and pass a reference`,
+  );
+}
+
+export function closedError(): TaskqError {
+  return new TaskqError('CLOSED', 'The factory is closed. Open a new one');
+}
+
+/** `what` is the feature that was asked for, with its queue. */
+export function noCoordinator(what: string, backend: string): TaskqError {
+  return new TaskqError(
+    'UNSUPPORTED',
+    `${what} needs a coordinator, and ${backend} has none. Pass "redis" to openFactory, "coordinator" to new Factory, or --redis to the command`,
+  );
+}

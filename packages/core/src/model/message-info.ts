@@ -1,0 +1,58 @@
+import type { MessageState, PageRequest } from '../ports/backend.ts';
+import { checkOptions, integer, text } from './options/check.ts';
+import type { StoredError } from './stored-error.ts';
+
+/** A stored message, as listings show it. */
+export interface MessageInfo {
+  id: string;
+  /** Empty if the body could not be decoded. */
+  task: string;
+  /** As they were added, before any schema. Undefined if they could not be decoded. */
+  args: unknown;
+  /** The stored bytes, only if they could not be decoded. */
+  raw?: Buffer;
+  headers: Record<string, string>;
+  /** Runs that failed. */
+  attempts: number;
+  addedAt: Date;
+  /** The last failure. */
+  error?: StoredError;
+  failedAt?: Date;
+}
+
+/** A message that is in the queue, or among its dead letters. */
+export interface ListedMessage extends MessageInfo {
+  state: MessageState;
+  /** When a delayed message is due. */
+  runAt?: Date;
+  /** What a running handler last passed to `ctx.progress`. */
+  progress?: unknown;
+}
+
+/** What is known of a message. Once it has left the backend, that is only its task and outcome. */
+export interface MessageStatus extends Partial<Omit<ListedMessage, 'state'>> {
+  id: string;
+  state: MessageState | 'done' | 'cancelled';
+  result?: unknown;
+}
+
+export interface PageOptions {
+  /**
+   * The most items to return, up to 1000.
+   * @default 100
+   */
+  limit?: number;
+  /**
+   * The `cursor` of the page before.
+   * @default the first page
+   */
+  cursor?: string | null;
+}
+
+export function resolvePage(where: string, options: PageOptions | undefined): PageRequest {
+  const { limit = 100, cursor } = checkOptions(where, options, {
+    limit: integer(1, 1000),
+    cursor: (value, label) => (value === null ? undefined : text(value, label)),
+  });
+  return { limit, cursor };
+}

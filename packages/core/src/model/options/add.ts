@@ -1,0 +1,134 @@
+import { quote } from '../errors.ts';
+import { checkOptions, instant, integer, mustBe, record, type Check } from './check.ts';
+import { DAY, duration, durationFrom, durationOrNone, type Duration } from './duration.ts';
+import { identifier } from './names.ts';
+import { once, type Once, type OnceOptions } from './once.ts';
+
+export interface AddOptions {
+  /**
+   * The message does not run before this much time has passed.
+   * @default 0
+   */
+  delay?: Duration;
+  /**
+   * The message does not run before this time. Use it or `delay`, not both.
+   * @default now
+   */
+  runAt?: Date;
+  /**
+   * Makes a second add a duplicate. A string is a key that holds for 24 hours.
+   * @default none
+   */
+  once?: string | OnceOptions;
+  /**
+   * The message's id for life. Memory and Redis store no second copy of an id that they hold,
+   * even as a dead letter.
+   * @default a generated one
+   */
+  id?: string;
+  /**
+   * Past this time a run is aborted, and none starts: the message goes dead when its turn comes.
+   * A batch that has started is not cut short.
+   * @default none
+   */
+  deadline?: Date;
+  /**
+   * Overrides the task's `timeout` for this message.
+   * @default the worker's definition of the task
+   */
+  timeout?: Duration | false;
+  /**
+   * Overrides the task's `retryLimit` for this message.
+   * @default the worker's definition of the task
+   */
+  retryLimit?: number;
+  /**
+   * Travels with the message, as `ctx.headers`.
+   * @default {}
+   */
+  headers?: Record<string, string>;
+  /**
+   * How long `result` and `get` know the outcome after the message has ended. `true` is 24 hours.
+   * @default false
+   */
+  keepResult?: Duration | boolean;
+}
+
+export interface RequestOptions extends Omit<AddOptions, 'once' | 'retryLimit'> {
+  /**
+   * How long to wait for the reply. A request that has not started by then never does.
+   * @default '30s'
+   */
+  wait?: Duration;
+  /**
+   * Ends the wait with the signal's reason, and cancels the message.
+   * @default none
+   */
+  signal?: AbortSignal;
+  /**
+   * Total runs, the first included.
+   * @default 1
+   */
+  retryLimit?: number;
+}
+
+/** What is not given stays as the message has it. */
+export type ForwardOptions = Pick<
+  AddOptions,
+  'delay' | 'runAt' | 'deadline' | 'timeout' | 'retryLimit' | 'headers'
+>;
+
+export interface AddResult {
+  /** For a duplicate, the id of the first message. */
+  id: string;
+  duplicate: boolean;
+}
+
+interface Checked {
+  delay: number;
+  runAt: number;
+  once: Once;
+  id: string;
+  deadline: number;
+  timeout: number;
+  retryLimit: number;
+  headers: Record<string, string>;
+  keepResult: number | undefined;
+}
+
+/** Checked `AddOptions`, with durations and times in ms, and what a request adds to them. */
+export type AddSettings = Readonly<Partial<Checked & { replyTo: string; replyBy: number }>>;
+
+export const addChecks: { [Name in keyof Checked]: Check<Checked[Name]> } = {
+  delay: duration,
+  runAt: instant,
+  once,
+  id: identifier,
+  deadline: instant,
+  timeout: durationOrNone,
+  retryLimit: integer(1),
+  headers(value, label) {
+    const entries = Object.entries(record(value, label));
+    for (const [name, item] of entries) {
+      if (typeof item !== 'string') throw mustBe(`${label}: ${quote(name)}`, 'a string', item);
+    }
+    return Object.fromEntries(entries) as Record<string, string>;
+  },
+  keepResult(value, label) {
+    if (typeof value === 'boolean') return value ? DAY : undefined;
+    return durationFrom(1)(value, label);
+  },
+};
+
+const HINTS = {
+  name: 'To run a job only once per name, use "once". For a label, use "headers".',
+  jobId: 'Use "id", or "once" to drop duplicates.',
+  attempts: 'Use "retryLimit".',
+  priority: 'Use one queue per priority, and factory.createConsumer({ queues }).',
+};
+
+export const NO_SETTINGS: AddSettings = Object.freeze({});
+
+export function resolveAddOptions(options: unknown): AddSettings {
+  return options === undefined ? NO_SETTINGS : checkOptions('add', options, addChecks, HINTS);
+}

@@ -1,0 +1,170 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { quote } from './errors.ts';
+import type { Context, Handler, Task } from './interfaces.ts';
+import {
+  callback,
+  checkOptions,
+  checkThat,
+  integer,
+  invalidOption,
+  mustBe,
+  record,
+  required,
+  type Check,
+} from './options/check.ts';
+import { duration, durationOrNone, MINUTE, SECOND, type Duration } from './options/duration.ts';
+import { taskLimit, type Limits, type TaskLimit } from './options/limits.ts';
+import { identifier } from './options/names.ts';
+
+export interface FallbackContext extends Context {
+  /** Deletes the message instead of making it a dead letter, provided the fallback succeeds. */
+  readonly discard: () => void;
+}
+
+export interface RetryOptions {
+  /**
+   * Total runs, the first included.
+   * @default 64
+   */
+  retryLimit?: number;
+  /**
+   * The wait after the first run. It doubles with each run, plus up to 10% jitter.
+   * @default '30s'
+   */
+  minBackoff?: Duration;
+  /**
+   * Where the doubling ends.
+   * @default '30m', or `minBackoff` if that is longer
+   */
+  maxBackoff?: Duration;
+  /**
+   * Picks the wait after a failed run, with no jitter.
+   * @default exponential backoff
+   */
+  backoff?: (attempt: number, error: Error) => Duration;
+  /**
+   * Aborts `ctx.signal` and fails the run. `false` for no limit.
+   * @default '30m'
+   */
+  timeout?: Duration | false;
+}
+
+export interface TaskOptions<Args = unknown, Result = unknown> extends RetryOptions {
+  /** Stored with every message, so keep it stable. */
+  name: string;
+  /**
+   * Leave it out so that a producer imports no worker code, and supply it with `withHandler`.
+   * @default none
+   */
+  handler?: Handler<Args, Result>;
+  /**
+   * Runs after the last failure. The message then goes dead, unless it calls `ctx.discard()`.
+   * @default none
+   */
+  fallback?: (args: Args, ctx: FallbackContext, error: Error) => unknown;
+  /**
+   * Fleet-wide limits for this task, or for each key of it.
+   * @default none
+   */
+  limit?: TaskLimit<Args>;
+}
+
+/** The checked rules of a batch task, in ms. */
+export interface Batching {
+  readonly size: number;
+  readonly wait: number;
+  readonly grace: number;
+  readonly groupBy: ((args: unknown) => string | number | bigint) | undefined;
+}
+
+/** A task's checked options, with the defaults filled in. */
+export interface TaskDefinition {
+  readonly name: string;
+  readonly handler?: Handler;
+  readonly schema?: StandardSchemaV1;
+  readonly fallback?: TaskOptions['fallback'];
+  readonly retryLimit: number;
+  readonly minBackoff: number;
+  readonly maxBackoff: number;
+  readonly backoff?: RetryOptions['backoff'];
+  readonly timeout: number;
+  readonly limit?: Limits;
+  readonly batch?: Batching;
+  /** It handles the tasks that a queue does not list. */
+  readonly isCatchAll?: boolean;
+}
+
+// A registered symbol, so that a task defined with another loaded copy of the package works too.
+const DEFINITION = Symbol.for('taskq.task');
+
+/** Defines a task whose types come from a Standard Schema (zod, valibot, arktype). */
+export function defineTask<Schema extends StandardSchemaV1, Result = unknown>(
+  options: TaskOptions<StandardSchemaV1.InferOutput<Schema>, Result> & {
+    /** Its input is checked at `add` and stored. The handler gets its output. */
+    schema: Schema;
+  },
+): Task<StandardSchemaV1.InferOutput<Schema>, Result, StandardSchemaV1.InferInput<Schema>>;
+/** Defines a task whose types come from its handler, or from `defineTask<Args, Result>`. */
+export function defineTask<Args = unknown, Result = unknown>(
+  options: TaskOptions<Args, Result>,
+): Task<Args, Result>;
+export function defineTask(options: unknown): Task {
+  const name = taskNameIn('defineTask', options);
+  const checked = checkOptions(`Task ${quote(name)}`, options, {
+    ...commonTaskChecks,
+    handler: callback<Handler>(),
+  });
+  return taskFrom(withDefaults(name, checked));
+}
+
+export function taskNameIn(where: string, options: unknown): string {
+  const { name } = record(options, `${where}: the options`);
+  return identifier(required(name, where, 'name'), `${where}: option "name"`);
+}
+
+export const commonTaskChecks: {
+  [Name in Exclude<keyof TaskDefinition, 'handler' | 'batch' | 'isCatchAll'>]-?: Check<
+    NonNullable<TaskDefinition[Name]>
+  >;
+} = {
+  name: identifier,
+  schema: checkThat(
+    'a Standard Schema, as from zod, valibot or arktype',
+    (value) =>
+      typeof (value as Partial<StandardSchemaV1> | null)?.['~standard']?.validate === 'function',
+  ),
+  fallback: callback(),
+  retryLimit: integer(1),
+  minBackoff: duration,
+  maxBackoff: duration,
+  backoff: callback(),
+  timeout: durationOrNone,
+  limit: taskLimit,
+};
+
+export function withDefaults(name: string, given: Partial<TaskDefinition>): TaskDefinition {
+  const minBackoff = given.minBackoff ?? Math.min(30 * SECOND, given.maxBackoff ?? Infinity);
+  const maxBackoff = given.maxBackoff ?? Math.max(30 * MINUTE, minBackoff);
+  if (minBackoff > maxBackoff) {
+    throw invalidOption(`Task ${quote(name)}: "minBackoff" must not be above "maxBackoff"`);
+  }
+  return { retryLimit: 64, timeout: 30 * MINUTE, ...given, name, minBackoff, maxBackoff };
+}
+
+export function taskFrom(definition: TaskDefinition): Task {
+  return Object.freeze({
+    name: definition.name,
+    withHandler: (handler: unknown) =>
+      taskFrom({
+        ...definition,
+        handler: callback<Handler>()(handler, `Task ${quote(definition.name)}: the handler`),
+      }),
+    [DEFINITION]: definition,
+  }) as Task;
+}
+
+export const definitionOf: Check<TaskDefinition> = (task, label) => {
+  const definition = (task as { [DEFINITION]?: TaskDefinition } | null | undefined)?.[DEFINITION];
+  if (!definition) throw mustBe(label, 'a task from defineTask', task);
+  return definition;
+};

@@ -1,0 +1,28 @@
+import type { Meta } from '../codec/envelope.ts';
+import { ERROR_ROOM } from '../codec/limits.ts';
+import { tooLarge } from '../model/errors.ts';
+import type { AddSettings } from '../model/options/add.ts';
+import { invalidOption } from '../model/options/check.ts';
+import type { MessageStore } from '../store/message-store.ts';
+
+export function delayOf({ delay, runAt, once: given }: AddSettings, now: number): number {
+  if (given?.debounce && (delay ?? runAt) !== undefined) {
+    throw invalidOption('"debounce" sets the delay itself, so give neither "delay" nor "runAt"');
+  }
+  if (runAt === undefined) return delay ?? given?.debounce ?? given?.per ?? 0;
+  if (delay !== undefined) throw invalidOption('Give "delay" or "runAt", not both');
+  return Math.max(0, runAt - now);
+}
+
+/** What a message says in place of its task's definition. */
+export function overridesOf({ deadline, timeout, retryLimit }: AddSettings): Meta {
+  return { deadline, timeout: timeout === Infinity ? 0 : timeout, retryLimit };
+}
+
+export function checkSize(
+  body: Buffer,
+  { backendName, limits }: Pick<MessageStore, 'backendName' | 'limits'>,
+): Buffer {
+  if (body.length + ERROR_ROOM <= limits.maxBytes) return body;
+  throw tooLarge(body.length, limits.maxBytes - ERROR_ROOM, backendName);
+}

@@ -1,0 +1,80 @@
+import { closedError, quote, TaskqError } from '../model/errors.ts';
+import { addChecks } from '../model/options/add.ts';
+import { abortSignal, checkOptions } from '../model/options/check.ts';
+import { durationFrom, SECOND } from '../model/options/duration.ts';
+import type { Clock } from '../ports/clock.ts';
+import type { Inbox } from '../results/inbox.ts';
+import { resultOf } from '../results/outcome.ts';
+import { noop } from '../util/async.ts';
+import type { Producer } from './producer.ts';
+
+/** How long the last look for a reply may add to the wait. */
+const LAST_LOOK = 250;
+
+const { once, ...messageChecks } = addChecks;
+const CHECKS = { ...messageChecks, wait: durationFrom(1), signal: abortSignal };
+const HINTS = { once: 'A duplicate would get no reply. Use add with "once" and "keepResult".' };
+
+export interface RequestParts {
+  readonly queue: string;
+  readonly producer: Producer;
+  /** Throws if there is no coordinator, or the factory is closed. */
+  readonly openInbox: () => Inbox;
+  readonly cancel: (id: string) => Promise<unknown>;
+  readonly clock: Clock;
+  readonly nextId: () => string;
+}
+
+/** Adds a message, and waits for its reply. */
+export async function request(
+  { queue, producer, openInbox, cancel, clock, nextId }: RequestParts,
+  task: unknown,
+  args: unknown,
+  options: unknown,
+): Promise<unknown> {
+  const {
+    wait = 30 * SECOND,
+    signal,
+    id = nextId(),
+    ...given
+  } = checkOptions('request', options, CHECKS, HINTS);
+  const what = `The request ${quote(id)} of task ${quote(producer.target(task).name)} on queue ${quote(queue)}`;
+  const inbox = openInbox();
+  signal?.throwIfAborted();
+  const taken = (): TaskqError =>
+    new TaskqError('INVALID_STATE', `${what} has an id that is in use`);
+  if (inbox.isExpecting(id)) throw taken();
+
+  const reply = inbox.expect(id);
+  const settings = {
+    retryLimit: 1,
+    ...given,
+    id,
+    replyTo: inbox.address,
+    replyBy: clock.now() + wait,
+  };
+  const adding = producer.add(task, args, undefined, settings);
+  let fail: (error: unknown) => void = noop;
+  const failure = new Promise<never>((_, reject) => (fail = reject));
+  const abort = (): void => {
+    fail(signal?.reason);
+    adding.then(() => cancel(id)).catch(noop);
+  };
+  const timeOut = (): void =>
+    fail(new TaskqError('TIMEOUT', `${what} got no reply within ${wait} ms`));
+  const timer = clock.setTimer(
+    wait,
+    () => void inbox.look(id, clock.now() + LAST_LOOK).then(timeOut),
+  );
+  signal?.addEventListener('abort', abort);
+  adding.then(({ duplicate }) => duplicate && fail(taken()), fail);
+  try {
+    const outcome = await Promise.race([reply, failure]);
+    if (!outcome) throw closedError();
+    return resultOf(outcome);
+  } finally {
+    timer.cancel();
+    signal?.removeEventListener('abort', abort);
+    inbox.forget(id);
+  }
+}

@@ -1,0 +1,82 @@
+import type { CoordinatorScope, CoordinatorScopes } from '../store/coordinator-scope.ts';
+import { noop } from '../util/async.ts';
+import { randomId } from '../util/ids.ts';
+import { decodeOutcome, type Outcome } from './outcome.ts';
+
+export function replyScope(address: string): string {
+  return `reply.${address}`;
+}
+
+/** Receives the replies to one factory's requests. Each is pushed, and also kept in case it is missed. */
+export class Inbox {
+  /** What a request names as `replyTo`. */
+  readonly address: string;
+  readonly #scope: CoordinatorScope;
+  readonly #expected = new Map<string, (outcome: Outcome | undefined) => void>();
+  readonly #stopListening: () => void;
+
+  constructor(address: string, scope: CoordinatorScope) {
+    this.address = address;
+    this.#scope = scope;
+    this.#stopListening = scope.listen({
+      message: (bytes) => this.#deliver(bytes),
+      resync: () => {
+        for (const id of this.#expected.keys()) void this.look(id);
+      },
+    });
+  }
+
+  isExpecting(id: string): boolean {
+    return this.#expected.has(id);
+  }
+
+  /** Resolves with the reply, or with nothing if the factory closes. */
+  expect(id: string): Promise<Outcome | undefined> {
+    return new Promise((resolve) => this.#expected.set(id, resolve));
+  }
+
+  forget(id: string): void {
+    this.#expected.delete(id);
+  }
+
+  /** Fetches a reply whose push was missed. It never rejects. */
+  async look(id: string, deadline?: number): Promise<void> {
+    const bytes = await this.#scope.record({ key: id }, deadline).catch(noop);
+    if (bytes) this.#deliver(bytes);
+  }
+
+  close(): void {
+    this.#stopListening();
+    for (const resolve of this.#expected.values()) resolve(undefined);
+  }
+
+  #deliver(bytes: Buffer): void {
+    try {
+      const outcome = decodeOutcome(bytes);
+      this.#expected.get(outcome.id)?.(outcome);
+      this.#scope.record({ key: outcome.id, value: null }).catch(noop);
+    } catch {
+      // Not a reply. The request that it was meant for, if any, times out.
+    }
+  }
+}
+
+/** Opens the inbox on the first request, since it takes a subscription. */
+export class LazyInbox {
+  readonly #scopes: CoordinatorScopes;
+  #inbox: Inbox | undefined;
+
+  constructor(scopes: CoordinatorScopes) {
+    this.#scopes = scopes;
+  }
+
+  open(): Inbox {
+    if (this.#inbox) return this.#inbox;
+    const address = randomId();
+    return (this.#inbox = new Inbox(address, this.#scopes.named(replyScope(address), 'request')));
+  }
+
+  close(): void {
+    this.#inbox?.close();
+  }
+}

@@ -1,0 +1,101 @@
+import type { BackendCounts } from '../ports/backend.ts';
+import type { Clock } from '../ports/clock.ts';
+import { noop } from '../util/async.ts';
+
+/** A backend that counts seconds rounds a delay up by this much at most. */
+const DELAY_ROUNDING = 1000;
+/** For the clocks of the backend and of this process to differ on when a delay is over. */
+const CLOCK_MARGIN = 100;
+
+/** Tells a consumer whether its queue has work left. */
+export interface BacklogWatch {
+  /** A poll that began at this time waited, and found nothing. */
+  noteEmptyPoll(startedAt: number): void;
+  /** The consumer has worked on a message, which may have made others ready. */
+  noteActivity(now: number): void;
+  hasReady(): Promise<boolean>;
+  /**
+   * Whether a message is ready, running, or due by `horizon`. Those that the consumer itself has
+   * deferred, of which the last is due at `deferredUntil`, count as ready.
+   */
+  hasWork(horizon: number, deferredUntil: number): Promise<boolean>;
+}
+
+/** What this process has lately written to a queue. */
+export interface RecentWrites {
+  /** When it last added a message without a delay. */
+  lastAddedAt: number;
+  /** When the last of its delayed messages is due. */
+  lastDueAt: number;
+}
+
+/** For a backend whose counts are exact. */
+export class CountedBacklog implements BacklogWatch {
+  readonly noteEmptyPoll: () => void = noop;
+  readonly noteActivity: () => void = noop;
+  readonly #counts: () => Promise<BackendCounts>;
+  readonly #nextDueAt: () => Promise<number>;
+  readonly #clock: Clock;
+
+  constructor(
+    counts: () => Promise<BackendCounts>,
+    nextDueAt: () => Promise<number>,
+    clock: Clock,
+  ) {
+    this.#counts = counts;
+    this.#nextDueAt = nextDueAt;
+    this.#clock = clock;
+  }
+
+  async hasReady(): Promise<boolean> {
+    return (await this.#counts()).ready !== 0;
+  }
+
+  async hasWork(horizon: number, deferredUntil: number): Promise<boolean> {
+    const now = this.#clock.now();
+    const { ready, running, delayed } = await this.#counts();
+    if (ready !== 0 || running) return true;
+    if (!delayed) return false;
+    if (deferredUntil + CLOCK_MARGIN > now || horizon === Infinity) return true;
+    return horizon > now && (await this.#nextDueAt()) <= horizon;
+  }
+}
+
+/** For a backend whose counts may lag. They prove nothing, and only an empty poll does. */
+export class PolledBacklog implements BacklogWatch {
+  readonly #counts: () => Promise<BackendCounts>;
+  readonly #writes: Readonly<RecentWrites>;
+  readonly #clock: Clock;
+  #emptyAsOf = -Infinity;
+  #activeAt: number;
+
+  constructor(counts: () => Promise<BackendCounts>, writes: Readonly<RecentWrites>, clock: Clock) {
+    this.#counts = counts;
+    this.#writes = writes;
+    this.#clock = clock;
+    this.#activeAt = clock.now();
+  }
+
+  noteEmptyPoll(startedAt: number): void {
+    this.#emptyAsOf = startedAt;
+  }
+
+  noteActivity(now: number): void {
+    this.#activeAt = now;
+  }
+
+  async hasReady(): Promise<boolean> {
+    return this.#emptyAsOf < this.#activeAt;
+  }
+
+  async hasWork(horizon: number, deferredUntil: number): Promise<boolean> {
+    const { lastAddedAt, lastDueAt } = this.#writes;
+    const waitsForDelays = horizon > this.#clock.now();
+    const dueAt = (waitsForDelays ? lastDueAt : deferredUntil) + DELAY_ROUNDING;
+    if (this.#emptyAsOf < Math.max(this.#activeAt, lastAddedAt, dueAt)) return true;
+    if (!waitsForDelays) return false;
+    // Counts can only prolong the wait, never end it.
+    const { ready, delayed } = await this.#counts();
+    return (ready ?? 0) + (delayed ?? 0) > 0;
+  }
+}

@@ -1,0 +1,153 @@
+import { tryDecodeEnvelope } from '../codec/envelope.ts';
+import { quote, TaskqError } from '../model/errors.ts';
+import { DEAD_SUFFIX } from '../model/options/names.ts';
+import type { Page, PageRequest } from '../ports/backend.ts';
+import { noop } from '../util/async.ts';
+import type { Choice, DeadBody, DeadLetterStore } from './dead-letter-store.ts';
+import { Held, LeaseKeeper } from './leases.ts';
+import { QueueClient, type QueueClientOptions } from './queue-client.ts';
+
+const LEASE = 60_000;
+/** A search holds all that it has passed over, and SQS allows about 120,000 held messages. */
+const MOST_PASSED_OVER = 50_000;
+
+interface Received extends DeadBody {
+  readonly held: Held;
+}
+
+/**
+ * Dead letters in a queue of their own, for a backend that cannot look messages up. The only way to
+ * read them is to receive them, so every operation receives, acts, and releases the rest.
+ */
+export class DeadLetterQueue implements DeadLetterStore {
+  readonly #live: QueueClient;
+  readonly #dead: QueueClient;
+  readonly #options: QueueClientOptions;
+  /** One operation hides letters from another, so they run one after the other. */
+  #lastOperation: Promise<unknown> = Promise.resolve();
+
+  constructor(live: QueueClient, options: QueueClientOptions) {
+    this.#live = live;
+    this.#options = options;
+    this.#dead = new QueueClient({ ...options, queue: options.queue + DEAD_SUFFIX, lease: LEASE });
+  }
+
+  async add(letter: DeadBody): Promise<void> {
+    await this.#dead.add({ ...letter, delay: 0 });
+  }
+
+  async list({ limit, cursor }: PageRequest): Promise<Page<DeadBody>> {
+    if (cursor !== undefined) {
+      throw new TaskqError(
+        'UNSUPPORTED',
+        `Queue ${quote(this.#live.queue)}: dead letters on ${this.#live.backendName} have no cursor. Raise "limit" instead`,
+      );
+    }
+    const items = new Map<string, DeadBody>();
+    await this.#browse(
+      () => limit - items.size,
+      ({ id, body }) => void items.set(id, { id, body }),
+    );
+    return { items: [...items.values()], cursor: null };
+  }
+
+  retry(choice: Choice, revived: (body: Buffer) => Promise<Buffer>): Promise<string[]> {
+    return this.#take(choice, async ({ id, body }) => {
+      await this.#live.add({ id, body: await revived(body), delay: 0 });
+    });
+  }
+
+  delete(choice: Choice): Promise<string[]> {
+    return this.#take(choice, () => Promise.resolve());
+  }
+
+  /** The service's own retention bounds this queue. */
+  async trim(): Promise<number> {
+    return 0;
+  }
+
+  async count(): Promise<number | null> {
+    const { ready, running } = await this.#dead.backendCounts();
+    return ready === null ? null : ready + (running ?? 0);
+  }
+
+  /** Deletes the chosen letters, each after `first` has succeeded for it. */
+  async #take(choice: Choice, first: (letter: DeadBody) => Promise<void>): Promise<string[]> {
+    const wanted = 'ids' in choice ? new Set(choice.ids) : undefined;
+    const limit = 'ids' in choice ? choice.ids.length : choice.limit;
+    const taken = new Set<string>();
+    await this.#browse(
+      () => (wanted && taken.size < limit ? Infinity : limit - taken.size),
+      (letter) => {
+        // An id seen before is a letter that was retried and has died again.
+        if (taken.has(letter.id) || (wanted && !wanted.has(letter.id))) return undefined;
+        taken.add(letter.id);
+        return first(letter);
+      },
+    );
+    return [...taken];
+  }
+
+  /** Receives while `missing` is positive. A letter is deleted if `visit` returns a promise. */
+  #browse(
+    missing: () => number,
+    visit: (letter: DeadBody) => Promise<void> | undefined,
+  ): Promise<void> {
+    const browse = async (): Promise<void> => {
+      const leases = new LeaseKeeper(this.#dead, this.#options.caller.clock, noop);
+      const passedOver = new Set<Held>();
+      const visitOne = async ({ held, ...letter }: Received): Promise<void> => {
+        passedOver.add(held);
+        const taking = visit(letter);
+        if (!taking) return;
+        await taking;
+        passedOver.delete(held);
+        await leases.end(held);
+        const deleting = this.#dead.delete(held.delivery);
+        this.#dead.hurry();
+        await deleting;
+      };
+      try {
+        while (missing() > 0 && passedOver.size < MOST_PASSED_OVER) {
+          const letters = await this.#receive(missing(), leases);
+          if (letters.length === 0) return;
+          const results = await Promise.allSettled(letters.map(visitOne));
+          for (const result of results) if (result.status === 'rejected') throw result.reason;
+        }
+      } finally {
+        // A letter whose release fails comes back when its lease ends.
+        await Promise.allSettled(
+          [...passedOver].reverse().map(async (held) => {
+            await leases.end(held);
+            await this.#dead.release(held.delivery, 0);
+          }),
+        );
+        leases.endAll();
+      }
+    };
+    const result = this.#lastOperation.then(browse);
+    this.#lastOperation = result.catch(noop);
+    return result;
+  }
+
+  async #receive(max: number, leases: LeaseKeeper): Promise<Received[]> {
+    const { backend, caller } = this.#options;
+    const deliveries = await caller.retrying((call) =>
+      backend.reserve(
+        this.#dead.queue,
+        {
+          max: Math.min(max, backend.limits.maxBatch),
+          lease: LEASE,
+          wait: this.#dead.shortestPoll,
+          interrupt: call.signal,
+        },
+        call,
+      ),
+    );
+    return deliveries.map((delivery) => {
+      const held = new Held(delivery, caller.clock.now(), LEASE);
+      leases.keep(held);
+      return { held, id: tryDecodeEnvelope(delivery.body)?.id ?? delivery.id, body: delivery.body };
+    });
+  }
+}

@@ -1,0 +1,40 @@
+import type { Backend, Delivery, LeaseOutcome } from '../ports/backend.ts';
+import type { Clock } from '../ports/clock.ts';
+import { sleep } from '../util/alarm.ts';
+
+/** Whether something else may receive and delete a backend's messages on behalf of a consumer. */
+export function acceptsDeliveries(backend: Backend): boolean {
+  return !backend.byId;
+}
+
+/**
+ * A view of a backend that holds just these deliveries. Their receiver keeps their leases and deletes
+ * them, so a delete only reports to `onDelete`. Copies go to the real backend.
+ */
+export function deliveredBackend(
+  backend: Backend,
+  deliveries: readonly Delivery[],
+  clock: Clock,
+  onDelete: (delivery: Delivery) => void,
+): Backend {
+  const waiting = [...deliveries];
+  const ok = (): LeaseOutcome => 'ok';
+  return {
+    ...backend,
+    approximate: false,
+    limits: { ...backend.limits, linger: 0 },
+    async reserve(_queue, { wait, interrupt }) {
+      if (waiting.length === 0) await sleep(clock, wait, interrupt);
+      // All at once, since only what has been received can be handed back.
+      return waiting.splice(0);
+    },
+    extend: async (_queue, held) => held.map(ok),
+    async delete(_queue, held) {
+      for (const delivery of held) onDelete(delivery);
+      return held.map(ok);
+    },
+    counts: async () => ({ ready: waiting.length, delayed: 0, running: 0, dead: 0 }),
+    add: (...args) => backend.add(...args),
+    release: (...args) => backend.release(...args),
+  };
+}

@@ -1,0 +1,153 @@
+import { messageOf, TaskqError, toError } from '../model/errors.ts';
+import { HOUR, MINUTE } from '../model/options/duration.ts';
+import type { Delivery } from '../ports/backend.ts';
+import type { Clock } from '../ports/clock.ts';
+import { Alarm } from '../util/alarm.ts';
+import { Bag } from '../util/bag.ts';
+import type { QueueClient } from './queue-client.ts';
+
+/** No lease is stretched beyond this for a blocked event loop, since a crash would delay it as long. */
+const LONGEST_STRETCH = HOUR;
+
+/** A message that this process holds a lease on. */
+export class Held {
+  readonly delivery: Delivery;
+  readonly receivedAt: number;
+  /** When the lease was last known to start anew, and when it then ends. */
+  renewedAt: number;
+  leaseEndsAt: number;
+  renewal: Promise<void> | undefined = undefined;
+  /** Why the last renewal got no answer. */
+  renewalError: Error | undefined = undefined;
+  lost = false;
+  place = -1;
+
+  constructor(delivery: Delivery, now: number, lease: number) {
+    this.delivery = delivery;
+    this.receivedAt = this.renewedAt = now;
+    this.leaseEndsAt = now + lease;
+  }
+
+  /** False once the lease is lost, or has run out for all that this process knows. */
+  isLeased(now: number): boolean {
+    return now < this.leaseEndsAt && !this.lost;
+  }
+}
+
+type LeaseCalls = Pick<QueueClient, 'lease' | 'limits' | 'backendName' | 'extend' | 'sendAll'>;
+
+/**
+ * Renews all leases of a queue from one timer. A lease is renewed once a quarter of it has passed,
+ * so at least half is left for retries. `onEnd` hears of one that is lost (`LEASE_LOST`), and of one
+ * that the backend will not renew any further (`TIMEOUT`), while there is still time to settle it.
+ */
+export class LeaseKeeper<H extends Held = Held> {
+  /** The length of a lease, in ms. */
+  readonly lease: number;
+  readonly #store: LeaseCalls;
+  readonly #clock: Clock;
+  readonly #onEnd: (held: H, reason: TaskqError) => void;
+  readonly #kept = new Bag<H>();
+  readonly #alarm: Alarm;
+
+  constructor(store: LeaseCalls, clock: Clock, onEnd: (held: H, reason: TaskqError) => void) {
+    this.lease = store.lease;
+    this.#store = store;
+    this.#clock = clock;
+    this.#onEnd = onEnd;
+    this.#alarm = new Alarm(clock, () => this.#renewDue());
+  }
+
+  all(): H[] {
+    return this.#kept.all();
+  }
+
+  keep(held: H): void {
+    this.#kept.add(held);
+    this.#alarm.ringBy(held.renewedAt + this.lease / 4);
+  }
+
+  /** Whether the message is still held. It asks the backend only if the lease may have run out. */
+  async confirm(held: H): Promise<boolean> {
+    if (!held.lost && !held.isLeased(this.#clock.now())) await this.renew(held);
+    return !held.lost;
+  }
+
+  /** Never rejects. */
+  renew(held: H, lease: number = this.lease): Promise<void> {
+    return (held.renewal ??= this.#renew(held, lease));
+  }
+
+  async renewAll(): Promise<void> {
+    await Promise.all(this.all().map((held) => this.renew(held)));
+  }
+
+  /**
+   * If the timer is overdue, handlers are blocking the event loop one after the other. No answer can
+   * be read until they are through, so this one renewal has to last for all that are still running.
+   */
+  renewIfOverdue(now: number, runningHandlers: number): void {
+    if (now < this.#alarm.ringsAt + this.lease / 16) return;
+    const stretched = Math.min(this.lease * (1 + runningHandlers / 2), LONGEST_STRETCH);
+    for (const held of this.all()) void this.renew(held, Math.max(this.lease, stretched));
+    this.#store.sendAll();
+  }
+
+  /** Stops renewing. Await the result before any other call for the delivery. */
+  end(held: H): Promise<void> | undefined {
+    this.#kept.delete(held);
+    return held.renewal;
+  }
+
+  endAll(): void {
+    this.#kept.clear();
+    this.#alarm.cancel();
+  }
+
+  #renewDue(): void {
+    const now = this.#clock.now();
+    const { lease, limits, backendName } = this.#store;
+    const interval = lease / 4;
+    const longest = limits.maxHold - lease - Math.min(lease, MINUTE);
+    let oldest = now;
+    for (const held of this.all()) {
+      if (!this.#kept.has(held)) continue;
+      if (now - held.receivedAt >= longest) {
+        this.#kept.delete(held);
+        const message = `${backendName} lets a message be held for only ${limits.maxHold} ms`;
+        this.#onEnd(held, new TaskqError('TIMEOUT', message));
+      } else if (now - held.renewedAt >= interval / 2) {
+        // Those that are nearly due go along, so that the calls stay few.
+        void this.renew(held);
+      } else {
+        oldest = Math.min(oldest, held.renewedAt);
+      }
+    }
+    if (this.#kept.size > 0) this.#alarm.ringBy(oldest + interval);
+  }
+
+  async #renew(held: H, lease: number): Promise<void> {
+    const askedAt = this.#clock.now();
+    let problem: string | undefined;
+    held.renewalError = undefined;
+    try {
+      if ((await this.#store.extend(held.delivery, lease)) === 'ok') {
+        held.renewedAt = askedAt;
+        held.leaseEndsAt = askedAt + lease;
+      } else {
+        problem = 'the message was taken over or removed';
+      }
+    } catch (error) {
+      held.renewalError = toError(error);
+      if (!held.isLeased(this.#clock.now())) {
+        problem = `it could not be renewed in time (${messageOf(error)})`;
+      }
+    }
+    held.renewal = undefined;
+    if (!problem) return;
+    held.lost = true;
+    if (this.#kept.delete(held)) {
+      this.#onEnd(held, new TaskqError('LEASE_LOST', `The lease was lost: ${problem}`));
+    }
+  }
+}

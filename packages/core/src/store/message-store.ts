@@ -1,0 +1,102 @@
+import type {
+  AddOutcome,
+  BackendCounts,
+  BackendLimits,
+  Delivery,
+  LeaseOutcome,
+  MessageState,
+  NewMessage,
+  Page,
+  PageRequest,
+  ReserveRequest,
+  StoredMessage,
+} from '../ports/backend.ts';
+import type { Sink } from '../util/async.ts';
+import type { BacklogWatch } from './backlog-watch.ts';
+import type { DeadBody, DeadLetterStore } from './dead-letter-store.ts';
+import type { Held } from './leases.ts';
+
+/** What a store needs of whoever holds a message, in order to move it. */
+export interface Holder {
+  /** Makes a call again and again, until it works or cannot work. */
+  persist<T>(call: () => Promise<T>): Promise<T>;
+  /** Whether the message is still held. */
+  confirm(held: Held): Promise<boolean>;
+}
+
+/** How a held message goes back into its queue. */
+export interface Requeue {
+  readonly id: string;
+  /** Undefined to keep the body that it has. */
+  readonly body: Buffer | undefined;
+  readonly delay: number;
+}
+
+export interface StoreCounts extends BackendCounts {
+  /** The body of the next message to run, where the store can look at it. */
+  readonly next: Buffer | undefined;
+  readonly approximate: boolean;
+}
+
+/**
+ * The messages of one queue. `ByIdStore` changes them in place, and `CopyingStore` serves backends
+ * that can only add, receive and delete. The code above does not know which of them it has.
+ */
+export interface MessageStore {
+  readonly queue: string;
+  /** The length of a lease, in ms. */
+  readonly lease: number;
+  /** For error messages. */
+  readonly backendName: string;
+  readonly limits: BackendLimits;
+  /** Whether the messages outlast the process. */
+  readonly durable: boolean;
+  /** Whether `add` takes a call-once claim, in the same atomic step. */
+  readonly takesClaims: boolean;
+  /** Whether messages come in their order, so that a consumer must take care not to change it. */
+  readonly keepsOrder: boolean;
+  /** How long in ms a poll must wait to be sure to find a message that is ready. */
+  readonly shortestPoll: number;
+  readonly dead: DeadLetterStore;
+
+  /** A delay beyond the backend's longest is cut; the envelope's `dueAt` covers the rest. */
+  add(message: NewMessage, deadline?: number): Promise<AddOutcome>;
+  /** `add` without a promise. */
+  addInto(sink: Sink<AddOutcome>, message: NewMessage, deadline?: number): void;
+
+  reserve(request: Omit<ReserveRequest, 'lease'>, abandon?: AbortSignal): Promise<Delivery[]>;
+  /** Whether a message has come before its time, because its delay was cut. */
+  isEarly(dueAt: number, now: number): boolean;
+  /** Whether a delivery shows a crash that is forgotten unless it is written into the body. */
+  hasUnrecordedCrash(delivery: Delivery): boolean;
+  extend(delivery: Delivery, lease: number): Promise<LeaseOutcome>;
+
+  delete(delivery: Delivery): Promise<LeaseOutcome>;
+  /** `delete` without a promise. */
+  deleteInto(sink: Sink<LeaseOutcome>, delivery: Delivery, now: number): void;
+  /** Puts a message back, for a retry or for later. That is never taken for a crash. */
+  requeue(held: Held, next: Requeue, holder: Holder): Promise<LeaseOutcome>;
+  /** Ends the lease and writes nothing, for a body that cannot be stored again. */
+  release(delivery: Delivery, delay: number): Promise<LeaseOutcome>;
+  /** Ends a lease that may have run out, if that cannot disturb whoever holds the message now. */
+  releaseLapsed(delivery: Delivery): Promise<LeaseOutcome>;
+  bury(held: Held, letter: DeadBody, holder: Holder): Promise<LeaseOutcome>;
+  /** Sends the deletes that are waiting for their batch to fill. */
+  hurry(): void;
+  /** Sends all renewals and outcomes at once, for a process that cannot read answers just now. */
+  sendAll(): void;
+
+  /** Deletes a live message, and gives it as it was. Missing where only a receiver can delete. */
+  readonly remove?: (id: string) => Promise<StoredMessage | undefined>;
+  /** Makes a delayed message ready with a new body. Says whether it was delayed. */
+  runNow(id: string, rewrite: (body: Buffer) => Buffer): Promise<boolean>;
+  purge(): Promise<void>;
+
+  /** `'unknown'` if the store cannot look a message up. */
+  find(id: string): Promise<StoredMessage | undefined | 'unknown'>;
+  list(state: Exclude<MessageState, 'dead'>, page: PageRequest): Promise<Page<StoredMessage>>;
+  counts(): Promise<StoreCounts>;
+  /** In one call, and so perhaps without the dead letters. */
+  backendCounts(): Promise<BackendCounts>;
+  watchBacklog(): BacklogWatch;
+}

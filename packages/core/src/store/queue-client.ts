@@ -1,0 +1,221 @@
+import type { TaskqError } from '../model/errors.ts';
+import type {
+  AddOutcome,
+  Backend,
+  BackendCounts,
+  BackendLimits,
+  Delivery,
+  LeaseOutcome,
+  NewMessage,
+  Release,
+  ReserveRequest,
+} from '../ports/backend.ts';
+import type { Sink } from '../util/async.ts';
+import { clamp } from '../util/collections.ts';
+import {
+  CountedBacklog,
+  PolledBacklog,
+  type BacklogWatch,
+  type RecentWrites,
+} from './backlog-watch.ts';
+import { Batcher, type BatcherOptions } from './batcher.ts';
+import { CALL_TIMEOUT, type Caller } from './caller.ts';
+
+/** A purge takes as many steps as the queue is long. */
+const PURGE_TIMEOUT = 120_000;
+
+const HEAD_START = 50;
+
+/** On an approximate backend, only a poll that waits this long shows that the queue is empty. */
+const SHORTEST_SURE_POLL = 1000;
+
+export interface QueueClientOptions {
+  readonly backend: Backend;
+  readonly caller: Caller;
+  readonly queue: string;
+  readonly lease: number;
+  /** Told of failures that are retried, which nobody else gets to see. */
+  readonly onRetry: (error: TaskqError) => void;
+}
+
+interface Extension {
+  readonly delivery: Delivery;
+  readonly lease: number;
+}
+
+export function bytesOfBody({ body }: { body?: Buffer | undefined }): number {
+  return body?.length ?? 0;
+}
+
+/**
+ * The calls that every backend has, for one queue: single operations that are batched, bounded and
+ * retried. Both kinds of `MessageStore` are built on it.
+ */
+export class QueueClient {
+  readonly queue: string;
+  readonly lease: number;
+  readonly backendName: string;
+  readonly limits: BackendLimits;
+  readonly durable: boolean;
+  readonly takesClaims: boolean;
+  readonly keepsOrder: boolean;
+  readonly shortestPoll: number;
+
+  protected readonly backend: Backend;
+  protected readonly caller: Caller;
+  readonly #onRetry: QueueClientOptions['onRetry'];
+  readonly #writes: RecentWrites = { lastAddedAt: -Infinity, lastDueAt: -Infinity };
+  /** Messages and deliveries whose earlier call may have been applied. */
+  readonly #inDoubt = new WeakSet<NewMessage | Delivery>();
+  readonly #adds: Batcher<NewMessage, AddOutcome>;
+  readonly #extensions: Batcher<Extension, LeaseOutcome>;
+  readonly #releases: Batcher<Release, LeaseOutcome>;
+  readonly #deletes: Batcher<Delivery, LeaseOutcome>;
+
+  constructor({ backend, caller, queue, lease, onRetry }: QueueClientOptions) {
+    const { limits } = backend;
+    this.queue = queue;
+    this.lease = lease;
+    this.backendName = backend.name;
+    this.limits = limits;
+    this.durable = !backend.volatile;
+    this.takesClaims = backend.claims ?? false;
+    this.keepsOrder = !backend.approximate;
+    this.shortestPoll = backend.approximate ? SHORTEST_SURE_POLL : 0;
+    this.backend = backend;
+    this.caller = caller;
+    this.#onRetry = onRetry;
+
+    this.#adds = new Batcher<NewMessage, AddOutcome>({
+      caller,
+      limits,
+      onRetry,
+      timeout: CALL_TIMEOUT,
+      bytesOf: bytesOfBody,
+      send: (messages, call) => backend.add(queue, messages, call),
+      // The server then works on the first part of a burst while the rest is being encoded.
+      headStart: limits.maxCalls > 1 && limits.linger === 0 ? HEAD_START : undefined,
+      interpret: (message, outcome) => this.#added(message, outcome),
+      onDoubt: (message) => this.#inDoubt.add(Object.assign(message, { unique: false })),
+    });
+    this.#extensions = new Batcher<Extension, LeaseOutcome>({
+      caller,
+      limits,
+      onRetry,
+      timeout: clamp(lease / 2, 1000, CALL_TIMEOUT),
+      send: (items, call) => {
+        const deliveries = items.map((item) => item.delivery);
+        const longest = items.reduce((most, item) => Math.max(most, item.lease), 0);
+        return backend.extend(queue, deliveries, longest, call);
+      },
+    });
+    this.#releases = this.outcomeBatcher<Release>(({ delivery }) => delivery, {
+      bytesOf: bytesOfBody,
+      send: (releases, call) => backend.release(queue, releases, call),
+    });
+    this.#deletes = this.outcomeBatcher<Delivery>((delivery) => delivery, {
+      linger: Math.min(limits.linger, lease / 4),
+      send: (deliveries, call) => backend.delete(queue, deliveries, call),
+    });
+  }
+
+  add(message: NewMessage, deadline?: number): Promise<AddOutcome> {
+    return new Promise((resolve, reject) => this.addInto({ resolve, reject }, message, deadline));
+  }
+
+  addInto(sink: Sink<AddOutcome>, message: NewMessage, deadline?: number): void {
+    const delay = this.#noteDelay(message.delay);
+    this.#adds.enqueue(delay === message.delay ? message : { ...message, delay }, sink, deadline);
+  }
+
+  reserve(request: Omit<ReserveRequest, 'lease'>, abandon?: AbortSignal): Promise<Delivery[]> {
+    return this.caller.once(
+      request.wait + CALL_TIMEOUT,
+      (call) => this.backend.reserve(this.queue, { ...request, lease: this.lease }, call),
+      abandon,
+    );
+  }
+
+  isEarly(dueAt: number, now: number): boolean {
+    // A backend that takes any delay keeps time itself, and its clock may differ from this one.
+    return dueAt > now && this.limits.maxDelay < Infinity;
+  }
+
+  extend(delivery: Delivery, lease: number): Promise<LeaseOutcome> {
+    return this.#extensions.submit({ delivery, lease });
+  }
+
+  release(delivery: Delivery, delay: number, body?: Buffer): Promise<LeaseOutcome> {
+    return this.#releases.submit({ delivery, delay: this.#noteDelay(delay), body });
+  }
+
+  delete(delivery: Delivery): Promise<LeaseOutcome> {
+    return this.#deletes.submit(delivery);
+  }
+
+  deleteInto(sink: Sink<LeaseOutcome>, delivery: Delivery, now: number): void {
+    this.#deletes.enqueue(delivery, sink, now + CALL_TIMEOUT);
+  }
+
+  hurry(): void {
+    this.#deletes.hurry();
+  }
+
+  sendAll(): void {
+    for (const batcher of [this.#extensions, this.#releases, this.#deletes]) batcher.sendAll();
+  }
+
+  backendCounts(): Promise<BackendCounts> {
+    return this.caller.retrying((call) => this.backend.counts(this.queue, call));
+  }
+
+  /** Not retried: a second purge could take messages that were added after the first. */
+  purge(): Promise<void> {
+    return this.caller.once(PURGE_TIMEOUT, (call) => this.backend.purge(this.queue, call));
+  }
+
+  watchBacklog(): BacklogWatch {
+    const { clock } = this.caller;
+    const counts = (): Promise<BackendCounts> => this.backendCounts();
+    return this.backend.approximate
+      ? new PolledBacklog(counts, this.#writes, clock)
+      : new CountedBacklog(counts, () => this.nextDueAt(), clock);
+  }
+
+  /** When the first delayed message is due. A store that cannot tell takes it to be due now. */
+  protected async nextDueAt(): Promise<number> {
+    return 0;
+  }
+
+  /** For a call that ends a lease. Sent again, it finds the lease gone if the first try worked. */
+  protected outcomeBatcher<Item>(
+    deliveryOf: (item: Item) => Delivery,
+    options: Pick<BatcherOptions<Item, LeaseOutcome>, 'send' | 'bytesOf' | 'linger'>,
+  ): Batcher<Item, LeaseOutcome> {
+    return new Batcher({
+      ...options,
+      caller: this.caller,
+      limits: this.limits,
+      onRetry: this.#onRetry,
+      timeout: CALL_TIMEOUT,
+      onDoubt: (item) => this.#inDoubt.add(deliveryOf(item)),
+      interpret: (item, outcome) =>
+        outcome === 'lost' && this.#inDoubt.has(deliveryOf(item)) ? 'ok' : outcome,
+    });
+  }
+
+  /** A resend that meets its own first copy is not a duplicate. */
+  #added(message: NewMessage, outcome: AddOutcome): AddOutcome {
+    if (this.backend.approximate && message.delay === 0) {
+      this.#writes.lastAddedAt = this.caller.clock.now();
+    }
+    if (outcome === 'stored') return outcome;
+    return outcome.duplicateOf === message.id && this.#inDoubt.has(message) ? 'stored' : outcome;
+  }
+
+  #noteDelay(delay: number): number {
+    if (delay === 0) return 0;
+    this.#writes.lastDueAt = Math.max(this.#writes.lastDueAt, this.caller.clock.now() + delay);
+    return Math.min(delay, this.limits.maxDelay);
+  }
+}

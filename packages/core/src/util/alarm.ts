@@ -1,0 +1,52 @@
+import type { Clock, Timer } from '../ports/clock.ts';
+
+/** One timer that serves many deadlines: it rings at the earliest time that it was asked for. */
+export class Alarm {
+  readonly #clock: Clock;
+  readonly #ring: () => void;
+  #timer: Timer | undefined;
+  #at = Infinity;
+
+  constructor(clock: Clock, ring: () => void) {
+    this.#clock = clock;
+    this.#ring = ring;
+  }
+
+  /** Infinity if it is not set. */
+  get ringsAt(): number {
+    return this.#at;
+  }
+
+  ringBy(time: number): void {
+    if (time >= this.#at) return;
+    this.#timer?.cancel();
+    this.#at = time;
+    this.#timer = this.#clock.setTimer(time - this.#clock.now(), () => {
+      this.#at = Infinity;
+      this.#ring();
+    });
+  }
+
+  ringWithin(delay: number): void {
+    this.ringBy(this.#clock.now() + delay);
+  }
+
+  cancel(): void {
+    this.#timer?.cancel();
+    this.#at = Infinity;
+  }
+}
+
+/** Resolves after the delay, or as soon as the signal aborts. */
+export function sleep(clock: Clock, delay: number, signal?: AbortSignal): Promise<void> {
+  if (signal?.aborted) return Promise.resolve();
+  return new Promise((resolve) => {
+    const wake = (): void => {
+      timer.cancel();
+      signal?.removeEventListener('abort', wake);
+      resolve();
+    };
+    const timer = clock.setTimer(delay, wake);
+    signal?.addEventListener('abort', wake);
+  });
+}
