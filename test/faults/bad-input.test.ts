@@ -9,7 +9,7 @@ import {
   isNewer,
 } from '../../packages/core/src/codec/envelope.ts';
 import { compress } from '../../packages/core/src/codec/zstd.ts';
-import { duration } from '../../packages/core/src/options/duration.ts';
+import { duration } from '../../packages/core/src/model/options/duration.ts';
 import { connect, startRedis } from '../rig/fixtures.ts';
 import { Program } from '../rig/program.ts';
 

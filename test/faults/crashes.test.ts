@@ -67,6 +67,36 @@ it('a handler that kills its process goes dead alone, among 100 healthy messages
   await expect.poll(() => done().size).toBe(100);
 });
 
+it('an item that kills its process is found by splitting its batch, and goes dead alone', async () => {
+  const { url, queue, emptied } = await setUp();
+  const batcher = async ({ openFactory, defineBatchTask, data, emit }) => {
+    const handler = (items) => {
+      const numbers = items.map(({ args }) => args);
+      if (numbers.includes(37)) process.kill(process.pid, 'SIGKILL');
+      emit(numbers);
+    };
+    const tasks = [defineBatchTask({ name: 'work', size: 64, wait: 200, handler })];
+    const options = { name: 'main', tasks, reservationTimeout: '1s', autoStart: true };
+    (await openFactory(data)).registerQueue(options).consumer.on('failed', () => emit('failed'));
+  };
+  await queue.addMany('work', range(64));
+  const workers = [];
+  for (let found = false; !found && workers.length < 12;) {
+    const next = workers[workers.push(Program.run(batcher, url)) - 1];
+    found = await next
+      .until((events) => events.includes('failed'))
+      .then(
+        () => true,
+        () => false,
+      );
+  }
+  await emptied(1);
+  expect((await queue.dead.list()).items).toMatchObject([{ args: 37, error: { code: 'CRASHED' } }]);
+  const batches = () => workers.flatMap(({ events }) => events).filter(Array.isArray);
+  await expect.poll(() => new Set(batches().flat()).size).toBe(63);
+  expect(batches().length).toBeLessThan(20);
+});
+
 it('a kill during the promotion of 100,000 messages due at one instant loses none', async () => {
   const { url, queue, start, done, emptied } = await setUp();
   await queue.addMany('work', range(100_000), { runAt: new Date(Date.now() + 5000) });

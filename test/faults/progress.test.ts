@@ -1,0 +1,15 @@
+import { it } from 'vitest';
+import { compareCosts } from '../rig/progress/cost.ts';
+import { History } from '../rig/progress/history.ts';
+import { explore, seeds } from '../rig/progress/seeds.ts';
+
+const histories = seeds(80);
+const mixes = seeds(10);
+
+it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
+  explore(histories, (random) => new History(random).run()),
+);
+
+it(`${mixes.length} random mixes have a cost that is linear`, { timeout: 3_600_000 }, () =>
+  explore(mixes, compareCosts),
+);

@@ -1,0 +1,124 @@
+import type { Random } from '../random.ts';
+import { Fleet } from './fleet.ts';
+import { randomMix, throughput, type Mix, type TaskMix } from './mix.ts';
+import type { Plan } from './records.ts';
+
+/** One random history of a random mix of features. It throws if a rule is broken. */
+export class History {
+  readonly #random: Random;
+  readonly #mix: Mix;
+  readonly #fleet: Fleet;
+  /** The most messages in one burst. A few histories are large, to pass the bounds of buffers. */
+  readonly #most: number;
+
+  constructor(random: Random) {
+    this.#random = random;
+    this.#mix = randomMix(random);
+    this.#fleet = new Fleet(this.#mix);
+    this.#most = random.chance(0.04) ? 15_000 : 200;
+  }
+
+  async run(): Promise<void> {
+    const [random, fleet] = [this.#random, this.#fleet];
+    await fleet.start();
+    await this.#add();
+    for (let steps = random.between(4, 12); steps > 0; steps--) {
+      await fleet.wait(random.pick([0, 0, 300, 1500, 6000]));
+      await this.#step();
+    }
+    await this.#thinOutBrokenTasks();
+    await fleet.finish();
+  }
+
+  #step(): Promise<void> {
+    const random = this.#random;
+    const index = random.between(0, this.#mix.pools.length - 1);
+    const steps = [
+      ...Array.from({ length: 5 }, () => () => this.#add()),
+      () => this.#cancel(),
+      () => this.#pause(),
+      () => this.#fleet.restart(index, random.pick([1000, 30_000])),
+    ];
+    if (this.#mix.crashes) steps.push(...Array.from({ length: 2 }, () => () => this.#crash(index)));
+    return random.pick(steps)();
+  }
+
+  /** Adds a burst of one task, or one of two tasks in a random order. */
+  #add(): Promise<void> {
+    const random = this.#random;
+    const plans = this.#burst(random.pick(this.#mix.tasks));
+    if (random.chance(0.3)) {
+      for (const plan of this.#burst(random.pick(this.#mix.tasks)))
+        plans.splice(random.between(0, plans.length), 0, plan);
+    }
+    return this.#fleet.add(plans);
+  }
+
+  #burst(task: TaskMix): Plan[] {
+    const random = this.#random;
+    const kind = random.chance(0.65)
+      ? 'plain'
+      : random.pick(['delay', 'deadline', 'request', 'debounce'] as const);
+    const time = random.pick([500, 2000, 8000]);
+    const hotKey = random.chance(0.5) ? random.between(0, task.keys - 1) : undefined;
+    // Sized by the time that it takes to work off, so that slow limits do not make a history long.
+    const keys = hotKey === undefined && task.queue.rate === undefined ? task.keys : 1;
+    const perSecond = Math.min(
+      throughput(this.#mix, task) * keys,
+      throughput(this.#mix, { ...task, concurrency: undefined, rate: undefined }),
+    );
+    const isLarge = kind === 'plain' && task.health === 'healthy';
+    const most = isLarge ? Math.min(this.#most, task.batch ? Infinity : 3200) : 80;
+    const wanted = kind === 'debounce' ? 3 : perSecond * random.pick([0, 3, 20, 40, 90]);
+    const count = Math.min(most, Math.ceil(wanted) + random.between(1, 4));
+    const isByKey = random.chance(0.5);
+    const hasSlowStart = random.chance(0.15);
+    const isFlaky = task.health === 'flaky';
+    return Array.from({ length: count }, (_, index) => ({
+      task,
+      kind,
+      time,
+      key: hotKey ?? (isByKey ? Math.floor((index * task.keys) / count) : index % task.keys),
+      duration:
+        hasSlowStart && index === 0 ? 20_000 : Math.ceil(task.duration * (0.5 + random.next())),
+      failures: isFlaky ? random.pick([0, 0, 0, 0, 0, 0, 0, 1, Infinity]) : 0,
+      permanent: task.health !== 'healthy' && random.chance(0.1),
+    }));
+  }
+
+  #cancel(): Promise<void> {
+    const { messages } = this.#fleet.ledger;
+    const from = this.#random.between(0, messages.length - 1);
+    return this.#fleet.cancel(messages.slice(from, from + this.#random.pick([1, 5, 60])));
+  }
+
+  async #pause(): Promise<void> {
+    const queue = this.#random.pick(this.#mix.queues);
+    await this.#fleet.pause(queue);
+    if (this.#random.chance(0.5)) await this.#add();
+    await this.#fleet.wait(this.#random.pick([100, 5000, 10_000]));
+    await this.#fleet.resume(queue);
+  }
+
+  /** A further crash comes once the lease has ended, so that it can meet the same messages. */
+  async #crash(index: number): Promise<void> {
+    await this.#fleet.crash(index);
+    for (let more = this.#random.pick([0, 1, 1, 1, 2, 5]); more > 0; more--) {
+      await this.#fleet.wait(this.#mix.lease + this.#random.pick([100, 1500]));
+      await this.#fleet.crash(index);
+    }
+  }
+
+  /** Behind an open breaker each attempt takes up to a minute, so only a few are seen to their end. */
+  async #thinOutBrokenTasks(): Promise<void> {
+    const { ledger } = this.#fleet;
+    const broken = this.#mix.tasks.filter(({ health }) => health === 'broken');
+    if (broken.length > 0) await this.#fleet.wait(45_000);
+    for (const task of broken) {
+      const left = ledger.messages.filter(
+        (message) => message.task === task && message.line.messages.has(message),
+      );
+      await this.#fleet.cancel(left.slice(2));
+    }
+  }
+}

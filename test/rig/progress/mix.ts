@@ -1,0 +1,135 @@
+import type { Random } from '../random.ts';
+
+export interface Rate {
+  readonly limit: number;
+  readonly per: number;
+  readonly even: boolean;
+}
+
+export interface Limits {
+  readonly concurrency: number | undefined;
+  readonly rate: Rate | undefined;
+}
+
+export interface QueueMix extends Limits {
+  readonly name: string;
+  readonly weight: number;
+  /** The rate comes from a `rateLimiter`, and not from `rateLimit`. */
+  readonly ownLimiter: boolean;
+}
+
+export interface TaskMix extends Limits {
+  readonly name: string;
+  readonly queue: QueueMix;
+  /** With 1, the limit has no `key`. */
+  readonly keys: number;
+  readonly batch: { readonly size: number; readonly wait: number } | undefined;
+  /** A `flaky` task has some bad messages. An `outage` fails every run until `outageEnd`. */
+  readonly health: 'healthy' | 'flaky' | 'broken' | 'outage';
+  readonly outageEnd: number;
+  readonly retryLimit: number;
+  /** The usual length of a run, in ms. */
+  readonly duration: number;
+}
+
+export interface Pool {
+  readonly minWorkers: number;
+  readonly maxWorkers: number;
+}
+
+/** The features that one history switches on. */
+export interface Mix {
+  readonly like: 'sqs' | 'ironmq' | undefined;
+  readonly lease: number;
+  /** Two queues share one consumer in each process. */
+  readonly queues: readonly QueueMix[];
+  readonly strict: boolean;
+  readonly tasks: readonly TaskMix[];
+  /** One for each process. */
+  readonly pools: readonly Pool[];
+  readonly pauseErrorsThreshold: number;
+  readonly crashes: boolean;
+}
+
+export function randomMix(random: Random): Mix {
+  const like = random.pick([undefined, undefined, 'sqs', 'ironmq'] as const);
+  const names = random.chance(0.3) ? ['high', 'low'] : ['main'];
+  const queues = names.map((name) => randomQueue(random, name));
+  const failing = random.chance(0.4);
+  const tasks = queues.flatMap((queue) =>
+    Array.from({ length: random.between(2, 3) }, (_, index) =>
+      randomTask(random, `${queue.name}-${index}`, queue, failing),
+    ),
+  );
+  return {
+    like,
+    lease: like === 'ironmq' ? 30_000 : 4000,
+    queues,
+    strict: random.chance(0.5),
+    tasks,
+    pools: Array.from({ length: random.pick([1, 1, 1, 2, 3]) }, () => randomPool(random)),
+    pauseErrorsThreshold: random.pick([3, 5, 10]),
+    crashes: random.chance(0.35),
+  };
+}
+
+export function isLimited({ concurrency, rate }: Limits): boolean {
+  return concurrency !== undefined || rate !== undefined;
+}
+
+/** About how many messages of one key the fleet gets through in a second, with nothing else to do. */
+export function throughput(mix: Mix, task: TaskMix): number {
+  const { queue, duration, batch } = task;
+  const workers = mix.pools.reduce((total, { minWorkers }) => total + minWorkers, 0);
+  const slots = Math.min(workers, task.concurrency ?? Infinity, queue.concurrency ?? Infinity);
+  const rates = [task.rate, queue.rate].map((rate) => (rate ? rate.limit / rate.per : Infinity));
+  return 1000 * Math.min(slots / duration, ...rates) * (batch?.size ?? 1);
+}
+
+function randomQueue(random: Random, name: string): QueueMix {
+  const ownLimiter = random.chance(0.25);
+  const even = !ownLimiter && random.chance(0.5);
+  const rate = random.chance(0.3) ? { limit: random.pick([5, 20]), per: 1000, even } : undefined;
+  return {
+    name,
+    weight: name === 'high' ? random.pick([2, 5]) : 1,
+    concurrency: random.pick([undefined, undefined, undefined, 2, 5]),
+    rate,
+    ownLimiter: ownLimiter && rate !== undefined,
+  };
+}
+
+function randomTask(random: Random, name: string, queue: QueueMix, failing: boolean): TaskMix {
+  const limited = random.chance(0.55);
+  const rate = limited && random.chance(0.6) ? randomRate(random) : undefined;
+  const concurrency = limited && (!rate || random.chance(0.4)) ? random.pick([1, 1, 5]) : undefined;
+  return {
+    name,
+    queue,
+    concurrency,
+    rate,
+    keys: limited ? random.pick([1, 1, 3, 3, 80]) : 1,
+    batch: random.chance(0.2)
+      ? { size: random.pick([5, 20, 500]), wait: random.pick([200, 3000, 10_000]) }
+      : undefined,
+    health: failing ? random.pick(['healthy', 'flaky', 'flaky', 'broken', 'outage']) : 'healthy',
+    outageEnd: random.between(5000, 40_000),
+    retryLimit: random.between(2, 3),
+    duration: random.pick([10, 10, 100, 700, 3000]),
+  };
+}
+
+function randomRate(random: Random): Rate {
+  return random.pick([
+    { limit: 2, per: 1000, even: true },
+    { limit: 10, per: 1000, even: true },
+    { limit: 5, per: 1000, even: false },
+    { limit: 20, per: 60_000, even: false },
+    { limit: 1, per: 30_000, even: false },
+  ]);
+}
+
+function randomPool(random: Random): Pool {
+  const minWorkers = random.pick([1, 2, 4, 8, 16]);
+  return { minWorkers, maxWorkers: random.chance(0.3) ? minWorkers + 8 : minWorkers };
+}

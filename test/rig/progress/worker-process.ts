@@ -1,0 +1,139 @@
+import {
+  defineBatchTask,
+  defineTask,
+  Factory,
+  PermanentError,
+  type Adapter,
+  type AnyTask,
+  type Backend,
+  type Clock,
+  type Consumer,
+  type Queue,
+  type RateLimiter,
+} from '@taskq/core';
+import { noop, sleep } from '@taskq/core/internal';
+import { Faults } from '../../../packages/conformance/src/faults.ts';
+import type { Ledger } from './ledger.ts';
+import { isLimited, type QueueMix, type TaskMix } from './mix.ts';
+import { numberIn, type ProcessRecord } from './records.ts';
+
+export interface ProcessParts {
+  readonly ledger: Ledger;
+  readonly record: ProcessRecord;
+  readonly clock: Clock;
+  readonly backend: Adapter<Backend>;
+  readonly limiters: ReadonlyMap<QueueMix, RateLimiter>;
+}
+
+/** A factory with the mix's queues and tasks, whose handlers tell the ledger what they do. */
+export class WorkerProcess {
+  readonly record: ProcessRecord;
+  readonly #parts: ProcessParts;
+  readonly #faults = new Faults();
+  readonly #factory: Factory;
+  readonly #consumer: Consumer;
+
+  constructor(parts: ProcessParts) {
+    const { ledger, record, clock, backend } = parts;
+    const { queues, strict } = ledger.mix;
+    this.record = record;
+    this.#parts = parts;
+    this.#factory = new Factory({
+      backend: this.#faults.wrap(backend),
+      clock,
+      logger: { warn: noop, error: noop },
+    });
+    const [first, second] = queues.map((queue) => this.#register(queue));
+    const weights = Object.fromEntries(queues.map(({ name, weight }) => [name, weight]));
+    this.#consumer = second
+      ? this.#factory.createConsumer({ queues: weights, strict, ...record.pool })
+      : (first as Queue).consumer;
+    for (const name of ['paused', 'resumed'] as const) {
+      this.#consumer.on(name, ({ reason, task }: { reason: string; task?: string | undefined }) => {
+        if (reason === 'errors') ledger.breakerChanged(record, task, name === 'paused');
+      });
+    }
+  }
+
+  start(): Promise<void> {
+    return this.#consumer.start();
+  }
+
+  async stop(timeout: number): Promise<void> {
+    this.record.state = 'stopping';
+    await this.#consumer.stop({ timeout });
+    await this.#factory.close({ timeout: 1000 });
+    this.record.state = 'gone';
+  }
+
+  /** From now on no call of it reaches the backend, and no handler of it ends. */
+  async crash(): Promise<void> {
+    this.#parts.ledger.crash(this.record);
+    this.#faults.plan('*', 'hang');
+    await this.#factory.stopConsumers({ timeout: 0 });
+    await this.#factory.close({ timeout: 0 });
+  }
+
+  #register(queue: QueueMix): Queue {
+    const { ledger, record, limiters } = this.#parts;
+    const { tasks, lease, pauseErrorsThreshold } = ledger.mix;
+    return this.#factory.registerQueue({
+      name: queue.name,
+      tasks: tasks.filter((task) => task.queue === queue).map((task) => this.#define(task)),
+      workerLimit: queue.concurrency,
+      ...(queue.ownLimiter ? { rateLimiter: limiters.get(queue) } : { rateLimit: queue.rate }),
+      reservationTimeout: lease,
+      pauseErrorsThreshold,
+      ...record.pool,
+    });
+  }
+
+  #define(task: TaskMix): AnyTask {
+    const { name, retryLimit, concurrency, rate, batch } = task;
+    const keyOf = (args: string): number => this.#parts.ledger.message(numberIn(args)).key;
+    const key = task.keys > 1 ? keyOf : undefined;
+    const limit = isLimited(task) ? { key, concurrency, rate } : undefined;
+    const common = { name, retryLimit, minBackoff: 100, limit };
+    if (!batch) {
+      return defineTask<string>({
+        ...common,
+        handler: async (args, { attempt, signal }) => {
+          const [error] = await this.#run([{ args, attempt }], signal);
+          if (error) throw error;
+        },
+      });
+    }
+    return defineBatchTask<string>({
+      ...common,
+      ...batch,
+      groupBy: key,
+      handler: async (items, { signal }) => {
+        const errors = await this.#run(items, signal);
+        for (const [index, error] of errors.entries()) if (error) items[index]?.fail(error);
+      },
+    });
+  }
+
+  /** Gives each item's error, if it has one. */
+  async #run(
+    given: readonly { args: string; attempt: number }[],
+    signal: AbortSignal,
+  ): Promise<(Error | undefined)[]> {
+    const { ledger, record, clock } = this.#parts;
+    const isGone = (): boolean => record.state === 'gone';
+    if (isGone()) return new Promise(noop);
+    const items = given.map(({ args, attempt }) => {
+      const message = ledger.message(numberIn(args));
+      return { message, attempt, isFirst: message.starts === 0 };
+    });
+    const run = ledger.start(record, items, signal);
+    await sleep(clock, items[0]?.message.duration ?? 0, signal);
+    ledger.end(run);
+    if (isGone()) return new Promise(noop);
+    signal.throwIfAborted();
+    return run.items.map(({ outcome }) => {
+      if (outcome === 'succeeded') return undefined;
+      return outcome === 'permanent' ? new PermanentError('Planned') : new Error('Planned');
+    });
+  }
+}
