@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-const untyped = ['**/*.test.ts', '**/*.{js,mjs}', '*.config.ts', 'scripts/*.ts'];
+const untyped = ['test/released/*', '**/*.test.ts', '**/*.{js,mjs}', '*.config.ts', 'scripts/*.ts'];
 
 /** What each package may import of the others. `docs/architecture.md` has the same table. */
 const MAY_IMPORT = {
@@ -23,6 +23,57 @@ const CLIENTS = {
   sqs: ['@aws-sdk'],
   ironmq: ['iron_mq'],
 };
+
+/** The folders of the core, from the top down. Imports go down, or stay in their folder. */
+const LAYERS = [
+  ['api'],
+  ['producer', 'consumer', 'inspector', 'schedules'],
+  ['once', 'limits', 'results', 'cancellation', 'presence'],
+  ['store'],
+  ['codec'],
+  ['model'],
+  ['util'],
+  ['ports'],
+];
+/** What each step of the consumer may import of the others. */
+const STEPS = {
+  fetch: ['run', 'settle'],
+  schedule: [],
+  run: ['settle'],
+  settle: [],
+  autoscale: ['run'],
+};
+
+function layerRules() {
+  const folders = LAYERS.flat();
+  const above = (folder) => {
+    const level = LAYERS.findIndex((layer) => layer.includes(folder));
+    return LAYERS.slice(0, level + 1)
+      .flat()
+      .filter((other) => other !== folder);
+  };
+  const forbid = (names, message) => ({ regex: `^(\\.\\./)+(${names.join('|')})(/|$)`, message });
+  const upward = (folder) =>
+    forbid(
+      [...above(folder), 'index.ts', 'internal.ts'],
+      `${folder}/ may import lower layers only.`,
+    );
+  const rule = (path, ...patterns) => ({
+    files: [`packages/core/src/${path}/**`],
+    ignores: ['**/*.test.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  });
+  const steps = Object.entries(STEPS).map(([step, allowed]) => {
+    const others = Object.keys(STEPS).filter((other) => ![step, ...allowed].includes(other));
+    const patterns = [upward('consumer'), forbid(others, `${step}/ may not import that step.`)];
+    if (step === 'schedule') {
+      const message = 'The scheduler does no I/O and reads no clock.';
+      patterns.push(forbid(['store', 'ports/clock.ts'], message), { regex: '^node:', message });
+    }
+    return rule(`consumer/${step}`, ...patterns);
+  });
+  return [...folders.map((folder) => rule(folder, upward(folder))), ...steps];
+}
 
 function boundariesOf(name) {
   const message = `That import runs against the architecture of @taskq/${name}.`;
@@ -70,13 +121,17 @@ export default defineConfig(
         'error',
         { allowConstantLoopConditions: true },
       ],
-      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { ignoreRestSiblings: true, argsIgnorePattern: '^_' },
+      ],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       // `async` without `await` is how a synchronous backend turns a throw into a rejection.
       '@typescript-eslint/require-await': 'off',
     },
   },
   Object.keys(MAY_IMPORT).map(boundariesOf),
+  layerRules(),
   {
     files: untyped,
     extends: [ts.configs.disableTypeChecked],
