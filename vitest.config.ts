@@ -3,49 +3,56 @@ import { defineConfig } from 'vitest/config';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 
-/** These mind no busy CPU, so they run two at a time. All others watch real time, and run alone. */
-const PATIENT = [
+// Patient tests mind no busy CPU, so they run two at a time. Timed ones watch real time, and run
+// alone. The long ones are for `npm run test:long`, and the quick ones for `npm test`.
+const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
-  'test/{api,docs,packaging}.test.ts',
-  'test/faults/{bad-input,model,outages}.test.ts',
+  'test/{api,docs,imports,released,scheduling}.test.ts',
+  'test/faults/{bad-input,model,progress,sameness}.test.ts',
+];
+const LONG_PATIENT = ['test/packaging.test.ts', 'test/faults/outages.test.ts'];
+const LONG_TIMED = [
+  'test/{examples,fleet}.test.ts',
+  'test/faults/{blocking,chaos,crashes,redis-limits,topologies}.test.ts',
+  'test/operate/*.test.ts',
+  'test/services/sqs.test.ts',
 ];
 
-const common = {
-  resolve: {
-    alias: [
-      { find: /^taskq$/, replacement: `${packages}/connect/src/index.ts` },
-      { find: 'taskq/testing', replacement: `${packages}/memqueue/src/testing.ts` },
-      { find: /^taskq\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
-    ],
-  },
-};
-const limits = { maxConcurrency: 16, testTimeout: 60_000, hookTimeout: 60_000 };
+const alias = [
+  { find: /^taskq$/, replacement: `${packages}/connect/src/index.ts` },
+  { find: 'taskq/testing', replacement: `${packages}/memqueue/src/testing.ts` },
+  { find: /^taskq\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
+];
+
+function project(name, include, exclude = []) {
+  const isPatient = name.endsWith('patient');
+  return {
+    resolve: { alias },
+    test: {
+      name,
+      include,
+      exclude: [...exclude, '**/node_modules'],
+      maxWorkers: isPatient ? 2 : 1,
+      sequence: { groupOrder: isPatient ? 1 : 2 },
+      maxConcurrency: 16,
+      testTimeout: 60_000,
+      hookTimeout: 60_000,
+    },
+  };
+}
 
 export default defineConfig({
   test: {
     globalSetup: 'test/rig/build.ts',
     projects: [
-      {
-        ...common,
-        test: {
-          ...limits,
-          name: 'patient',
-          include: PATIENT,
-          maxWorkers: 2,
-          sequence: { groupOrder: 1 },
-        },
-      },
-      {
-        ...common,
-        test: {
-          ...limits,
-          name: 'timed',
-          include: ['test/**/*.test.ts'],
-          exclude: [...PATIENT, '**/node_modules'],
-          maxWorkers: 1,
-          sequence: { groupOrder: 2 },
-        },
-      },
+      project('quick-patient', QUICK_PATIENT),
+      project(
+        'quick-timed',
+        ['test/**/*.test.ts'],
+        [...QUICK_PATIENT, ...LONG_PATIENT, ...LONG_TIMED],
+      ),
+      project('long-patient', LONG_PATIENT),
+      project('long-timed', LONG_TIMED),
     ],
   },
 });
