@@ -1,5 +1,8 @@
-// Usage: npm run bench -- [--rounds 5] [--cold] [--chart] [measure…]
+// Usage: npm run bench -- [--rounds 5] [--cold] [--chart] [--against folder] [measure…]
+// With --against, the only peer is the taskq that is built in that folder, such as an earlier release.
 import { cpus } from 'node:os';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { Program } from '../test/rig/program.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
@@ -13,6 +16,7 @@ const { values, positionals } = parseArgs({
     rounds: { type: 'string', default: '5' },
     cold: { type: 'boolean' },
     chart: { type: 'boolean' },
+    against: { type: 'string' },
   },
   allowPositionals: true,
 });
@@ -23,19 +27,26 @@ if (unknown)
 /** The medians of each figure that was shown, by contender. */
 const medians = new Map<string, Map<string, number>>();
 
+const OTHER_BUILD = ' (other build)';
+
 /** Each run has a Redis and a process of its own. */
-async function runOnce(measure: string, contender: string): Promise<Figures> {
+async function runOnce(measure: string, label: string): Promise<Figures> {
+  const contender = label.replace(OTHER_BUILD, '');
+  const otherBuild = pathToFileURL(resolve(values.against ?? '', 'dist/connect.js')).href;
   const redis = await RedisServer.start();
   try {
-    const run = new Program<Figures>([
-      '--import',
-      'tsx',
-      'bench/run.ts',
-      measure,
-      contender,
-      redis.url,
-      values.cold ? 'cold' : 'warm',
-    ]);
+    const run = new Program<Figures>(
+      [
+        '--import',
+        'tsx',
+        'bench/run.ts',
+        measure,
+        contender,
+        redis.url,
+        values.cold ? 'cold' : 'warm',
+      ],
+      { env: label === contender ? {} : { TASKQ_BUILD: otherBuild } },
+    );
     await run.until((events) => events.length > 0);
     await run.exited;
     return run.events[0] ?? {};
@@ -74,7 +85,12 @@ async function compare(name: string, { contenders, once, show }: Measure): Promi
 
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model ?? 'CPU'}`);
 for (const [name, measure] of Object.entries(MEASURES)) {
-  if (positionals.length === 0 || positionals.includes(name)) await compare(name, measure);
+  if (positionals.length > 0 && !positionals.includes(name)) continue;
+  const ours = measure.contenders.filter((contender) => contender.startsWith('taskq'));
+  const groups = values.against
+    ? ours.map((each) => [each, each + OTHER_BUILD])
+    : [measure.contenders];
+  for (const contenders of groups) await compare(name, { ...measure, contenders });
 }
 
 if (values.chart) {

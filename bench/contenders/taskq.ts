@@ -1,5 +1,11 @@
-import { defineTask, openFactory, type AddOptions, type Queue, type QueueOptions } from 'taskq';
+import type * as Taskq from 'taskq';
+import type { AddOptions, Queue, QueueOptions } from 'taskq';
 import type { Contender, Needs, Payload, Place, Work } from './contender.ts';
+
+// The variable names the entry file of another build, for a comparison with that.
+const { defineTask, openFactory } = (await import(
+  process.env.TASKQ_BUILD ?? 'taskq'
+)) as typeof Taskq;
 
 const job = defineTask<Payload>({ name: 'job', minBackoff: 0 });
 const logger = { warn: () => undefined, error: console.error };
