@@ -27,7 +27,7 @@ export class Job extends Held {
   sequence = 0;
   suspicion: Suspicion = 'none';
   /** How many of its crashes can have been its own doing, as its start mark shows. */
-  mostCrashes: number = Infinity;
+  mostCrashes: number | undefined = undefined;
   /** The args as the handler gets them, once they have been read. */
   args: { readonly value: unknown } | undefined = undefined;
   /** Why its key or its group could not be read. Its run fails with this. */
@@ -54,7 +54,8 @@ export class Job extends Held {
 
   get crashes(): number {
     if (this.unwritable) return 0;
-    return Math.min((this.envelope.meta.crashes ?? 0) + this.delivery.lapses, this.mostCrashes);
+    const crashes = (this.envelope.meta.crashes ?? 0) + this.delivery.lapses;
+    return Math.min(crashes, this.mostCrashes ?? crashes);
   }
 
   get deadline(): number {

@@ -96,7 +96,7 @@ export class JobSorter {
     const mostCrashes = job.crashes > CRASHES_BEFORE_SUSPICION ? startMarks?.read(id) : undefined;
     if (!replaced && !mostCrashes) return undefined;
     return Promise.all([replaced, mostCrashes]).then(
-      ([isReplaced, most = Infinity]) => {
+      ([isReplaced, most]) => {
         job.mostCrashes = most;
         if (isReplaced) void settler.drop(job);
         return !job.settling && this.#pending.has(job);

@@ -7,6 +7,7 @@ import type { Ending } from '../../results/outcome.ts';
 import { noop, Pulse } from '../../util/async.ts';
 import type { Forward, Job } from '../job.ts';
 import type { Announcer } from './announcer.ts';
+import { Completion, type CompletionListener } from './completion.ts';
 import type { DeadLetterTrimmer } from './dead-letter-trimmer.ts';
 import { Moves, type MovesParts } from './moves.ts';
 
@@ -48,6 +49,17 @@ export class Settler {
   readonly #parts: SettlerParts;
   readonly #moves: Moves;
   readonly #idle = new Pulse();
+  readonly #completions: CompletionListener = {
+    answered: ({ job, result, duration }, outcome) => {
+      if (this.#confirmed(job, outcome)) this.#parts.announcer.completed(job, result, duration);
+      this.#settled(job, undefined);
+    },
+    failed: ({ job, result, duration }) => {
+      job.settling = false;
+      this.pending--;
+      void this.complete(job, result, duration);
+    },
+  };
 
   constructor(parts: SettlerParts) {
     this.#parts = parts;
@@ -72,9 +84,9 @@ export class Settler {
 
   /** `complete` for a caller that does not wait. A plain delete then needs no promise. */
   completeSoon(job: Job, result: unknown, duration: number, now: number): void {
-    const { store, leases, announcer } = this.#parts;
-    // Large args cost the garbage collector dearly if they live as long as their job.
-    job.args = undefined;
+    const { store, leases } = this.#parts;
+    // What lives as long as the job, until its delete is confirmed, costs the garbage collector dearly.
+    job.args = job.run = undefined;
     if (
       job.settling ||
       job.forward ||
@@ -87,16 +99,7 @@ export class Settler {
     job.settling = true;
     this.pending++;
     void leases.end(job);
-    const resolve = (outcome: LeaseOutcome): void => {
-      if (this.#confirmed(job, outcome)) announcer.completed(job, result, duration);
-      this.#settled(job, undefined);
-    };
-    const reject = (): void => {
-      job.settling = false;
-      this.pending--;
-      void this.complete(job, result, duration);
-    };
-    store.deleteInto({ resolve, reject }, job.delivery, now);
+    store.deleteInto(new Completion(this.#completions, job, result, duration), job.delivery, now);
   }
 
   retry(job: Job, error: Error, { delay, countAttempt, probed }: Retry): Promise<boolean> {
