@@ -167,6 +167,47 @@ describe.each([undefined, 'sqs', 'ironmq'])('on memory, like %s', (like) => {
     expect(sizes).toEqual(Array(16).fill(2000));
   });
 
+  it.each([
+    ['the rate of the queue', {}, { rateLimit: { limit: 1, per: '5s' } }],
+    ['the rate of the task', { limit: { rate: { limit: 1, per: '5s' } } }, { minWorkers: 4 }],
+    ['the concurrency of the task', { limit: { concurrency: 1 } }, { minWorkers: 4 }],
+  ])('batches stay full while they wait for %s', async (_, ofTask, ofQueue) => {
+    const { factory, queueOf } = setUp();
+    const sizes = [];
+    const handler = (items) => (sizes.push(items.length), factory.sleep('3s'));
+    const task = defineBatchTask({ name: 'work', size: 100, wait: '1s', handler, ...ofTask });
+    await queueOf([task], ofQueue).addMany(task, range(850));
+    await factory.drain();
+    expect(sizes).toEqual([...Array(8).fill(100), 50]);
+  });
+
+  it('a short batch is not starved by plain jobs that use up the rate of the queue', async () => {
+    const { factory, now, queueOf, timed } = setUp();
+    const starts = [];
+    const task = defineBatchTask({
+      name: 'work',
+      size: 100,
+      wait: '1s',
+      handler: () => void starts.push(now()),
+    });
+    const [plain] = timed('plain');
+    const queue = queueOf([task, plain], { rateLimit: { limit: 1, per: '2s' } });
+    await queue.add(task, 0);
+    await queue.addMany(plain, range(100));
+    await factory.advance('10s');
+    expect(starts).toHaveLength(1);
+  });
+
+  it('batches that have sat out their wait do not wait again for want of a worker', async () => {
+    const { factory, queueOf } = setUp();
+    const groups = [];
+    const handler = (_, { group }) => (groups.push(group), factory.sleep('3s'));
+    const task = defineBatchTask({ name: 'work', size: 100, wait: '1m', groupBy: String, handler });
+    await queueOf([task], { maxWorkers: 1 }).addMany(task, range(10));
+    await factory.advance('90s');
+    expect(groups).toEqual(range(10).map(String));
+  });
+
   it('100 keys of 40 jobs each keep their order', async () => {
     const { factory, queueOf, timed } = setUp();
     const keyOf = (n) => Math.floor(n / 40);

@@ -112,11 +112,14 @@ export class Batch {
   readonly bytes: number;
   readonly probed: boolean;
   readonly suspicion: Suspicion;
+  /** Until then it is no surplus, since its items would have to sit out their wait again elsewhere. */
+  readonly keepUntil: number;
 
-  constructor(jobs: readonly Job[], group: string | undefined) {
+  constructor(jobs: readonly Job[], group: string | undefined, keepUntil = 0) {
     const first = jobs[0] as Job;
     this.jobs = jobs;
     this.group = group;
+    this.keepUntil = keepUntil;
     this.task = first.task;
     this.taskName = first.taskName;
     this.sequence = first.sequence;

@@ -1,7 +1,8 @@
+import { LONGEST_ROUND_TRIP } from '../../limits/condition.ts';
 import { batchSizeAfter } from '../../model/crashes.ts';
 import type { Batching } from '../../model/task.ts';
 import { getOrCreate } from '../../util/collections.ts';
-import { Batch, type Job, type JobKeys } from '../job.ts';
+import { Batch, type Job, type JobKeys, type Work } from '../job.ts';
 
 /** Beyond this many gathering jobs, or bytes of them, the oldest batch runs early. */
 const MOST = { jobs: 20_000, bytes: 128 * 1024 * 1024 };
@@ -21,14 +22,19 @@ interface OpenBatch {
 export class BatchCollector {
   /** Jobs that are gathering. */
   count = 0;
-  /** No batch has waited long enough before this time. */
-  nextDueAt: number = Infinity;
   readonly #onBatch: (batch: Batch, limitKey: string, now: number) => void;
   readonly #open = new Map<string, OpenBatch>();
   #bytes = 0;
+  /** No batch has waited long enough before this time. */
+  #earliestDue = Infinity;
+  #heldUntil = 0;
 
   constructor(onBatch: (batch: Batch, limitKey: string, now: number) => void) {
     this.#onBatch = onBatch;
+  }
+
+  get nextDueAt(): number {
+    return Math.max(this.#earliestDue, this.#heldUntil);
   }
 
   /** How many more jobs would fill the oldest batch. */
@@ -55,20 +61,38 @@ export class BatchCollector {
     this.count++;
     this.#bytes += job.bytes;
     if (open.jobs.push(job) >= open.size) this.#close(name, open, now);
-    else this.nextDueAt = Math.min(this.nextDueAt, open.dueAt);
+    else this.#earliestDue = Math.min(this.#earliestDue, open.dueAt);
 
     if (this.count <= MOST.jobs && this.#bytes <= MOST.bytes) return;
     const [oldest] = this.#open;
     if (oldest) this.#close(...oldest, now);
   }
 
+  /**
+   * While a limit stops the fetching, a short batch could neither fill nor start, and would later use
+   * up a whole permit. So it stays open until fetching has gone on for a round trip.
+   */
+  noteFetching(isStoppedByLimit: boolean, now: number): void {
+    if (isStoppedByLimit && this.count > 0) this.#heldUntil = Infinity;
+    else this.#heldUntil = Math.min(this.#heldUntil, now + LONGEST_ROUND_TRIP);
+  }
+
+  /** A batch that is due stays open no longer once younger work starts, or it could starve. */
+  noteStart({ sequence }: Work, now: number): void {
+    if (now < this.#earliestDue) return;
+    for (const [name, open] of this.#open) {
+      if ((open.jobs[0]?.sequence ?? 0) > sequence) return;
+      if (open.dueAt <= now) this.#close(name, open, now);
+    }
+  }
+
   /** Lets the batches run that are due by `dueBy`. */
   closeDue(dueBy: number, now: number): void {
     if (dueBy < this.nextDueAt) return;
-    this.nextDueAt = Infinity;
+    this.#earliestDue = Infinity;
     for (const [name, open] of this.#open) {
       if (open.dueAt <= dueBy) this.#close(name, open, now);
-      else this.nextDueAt = Math.min(this.nextDueAt, open.dueAt);
+      else this.#earliestDue = Math.min(this.#earliestDue, open.dueAt);
     }
   }
 
@@ -83,15 +107,17 @@ export class BatchCollector {
     return removed;
   }
 
-  #close(name: string, { jobs, group, limitKey }: OpenBatch, now: number): void {
+  #close(name: string, open: OpenBatch, now: number): void {
+    const { jobs, group, limitKey, startedAt, dueAt } = open;
+    const waited = dueAt <= now && jobs.length < open.size ? dueAt - startedAt : 0;
     this.#open.delete(name);
     this.#uncount(jobs);
-    this.#onBatch(new Batch(jobs, group), limitKey, now);
+    this.#onBatch(new Batch(jobs, group, now + waited), limitKey, now);
   }
 
   #uncount(jobs: readonly Job[]): void {
     this.count -= jobs.length;
     for (const job of jobs) this.#bytes -= job.bytes;
-    if (this.count === 0) this.nextDueAt = Infinity;
+    if (this.count === 0) this.#earliestDue = Infinity;
   }
 }

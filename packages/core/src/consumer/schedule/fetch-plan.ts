@@ -42,12 +42,17 @@ export class FetchPlan {
 
   noteFetch(count: number, now: number): void {
     if (count > 0) this.#receivedAt = now;
-    else this.#waitsForTurn = true;
+    this.#waitsForTurn = true;
   }
 
   noteStart(now: number): void {
     this.#startedAt = now;
     this.#waitsForTurn = true;
+  }
+
+  /** What is left after a hand-back gets a full wait before the next. */
+  noteHandBack(): void {
+    this.#surplusSince = undefined;
   }
 
   /** How many pieces of work to hold. */

@@ -148,7 +148,8 @@ export class QueueLines {
       .flatMap((line) => line.work.toArray().map(({ sequence }) => sequence))
       .sort((a, b) => a - b);
     const from = ages[keep] ?? Infinity;
-    return this.remove('eligible', ({ sequence }) => sequence >= from, now);
+    const isKept = (work: Work): boolean => work instanceof Batch && now < work.keepUntil;
+    return this.remove('eligible', (work) => work.sequence >= from && !isKept(work), now);
   }
 
   #lines(among: 'all' | 'eligible'): WaitingLine[] {

@@ -103,6 +103,7 @@ export class QueueSchedule {
     if (this.isOpen(now)) {
       const keep = this.#fetchPlan.target(this.#stock(now), now);
       const surplus = this.#lines.removeYoungest(Math.max(0, keep - this.#exempt.length), now);
+      this.#fetchPlan.noteHandBack();
       return byAge(surplus.flatMap(jobsOf));
     }
     const suspect = this.#suspectToKeep(now);
@@ -181,7 +182,7 @@ export class QueueSchedule {
       return Infinity;
     }
     const overdueAt = this.reservedWorkers > 0 ? now + LONGEST_ROUND_TRIP : Infinity;
-    return Math.min(overdueAt, this.#collector.nextDueAt, this.#planFetch(now));
+    return Math.min(overdueAt, this.#planFetch(now), this.#collector.nextDueAt);
   }
 
   #isWilling(now: number): boolean {
@@ -228,6 +229,7 @@ export class QueueSchedule {
   #assign(assignment: Assignment, now: number): 'started' {
     this.#context.startsLeft--;
     this.#fetchPlan.noteStart(now);
+    if (!assignment.exempt) this.#collector.noteStart(assignment.work, now);
     this.#setup.commands.start(assignment, now);
     return 'started';
   }
@@ -276,6 +278,8 @@ export class QueueSchedule {
         commands.handBack();
       next = Math.min(next, now + SURPLUS_WAIT / 2);
     }
+    const isLimited = this.#allTasksBlocked || !this.#lines.reservations.queueHasRoom(now);
+    this.#collector.noteFetching(isLimited && wanted <= stock.have, now);
     const toFillBatch = wanted > stock.have ? Math.max(0, this.#collector.missing - 1) : 0;
     commands.fetch(Math.min(wanted + toFillBatch, this.#context.startsLeft), stock.have);
     return next;
