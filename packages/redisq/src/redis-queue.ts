@@ -42,10 +42,9 @@ export class RedisQueue {
     further: readonly Argument[],
     call?: Call,
   ): Promise<LeaseOutcome[]> {
-    const tokens = deliveries.map(({ token }) => token).join(' ');
     const ids = deliveries.map(({ id }) => id).join('\n');
     const outcomes = new Array<LeaseOutcome>(deliveries.length).fill('ok');
-    const lost = await this.run<number[]>(lua, [tokens, ids, ...further], call);
+    const lost = await this.run<number[]>(lua, [tokensOf(deliveries), ids, ...further], call);
     for (const position of lost) outcomes[position - 1] = 'lost';
     return outcomes;
   }
@@ -60,4 +59,17 @@ export class RedisQueue {
       .send((client) => client.sadd(`${prefix}queues`, this.#name))
       .catch(() => (this.#listed.generation = -1));
   }
+}
+
+/** In the form that the scripts' `fence` reads. */
+function tokensOf(deliveries: readonly RedisDelivery[]): string {
+  let text = '';
+  let inRow = 0;
+  deliveries.forEach(({ token }, index) => {
+    inRow++;
+    if (token === deliveries[index + 1]?.token) return;
+    text += `${token}${inRow} `;
+    inRow = 0;
+  });
+  return text;
 }

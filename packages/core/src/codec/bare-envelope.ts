@@ -31,8 +31,15 @@ export function writeBare({ id, task, args, addedAt }: Bare): Buffer | undefined
   return body;
 }
 
+/** The names that an envelope is expected to have. Comparing them is cheaper than decoding them. */
+export type LikelyNames = Pick<Bare, 'id' | 'task'>;
+
 /** Undefined if the body has another shape. */
-export function readBare<M>(body: Buffer, meta: M): (Bare & { meta: M }) | undefined {
+export function readBare<M>(
+  body: Buffer,
+  meta: M,
+  likely?: LikelyNames,
+): (Bare & { meta: M }) | undefined {
   if (body[0] !== FIVE_ITEMS || body[1] !== 1) return undefined;
   const taskAt = endOfName(body, 2);
   const argsAt = endOfName(body, taskAt);
@@ -41,14 +48,20 @@ export function readBare<M>(body: Buffer, meta: M): (Bare & { meta: M }) | undef
     return undefined;
   const addedAt = body.readDoubleBE(timeAt + 1);
   if (!(Math.abs(addedAt) <= 8.64e15)) return undefined;
-  const names = body.toString('latin1', 3, argsAt);
   return {
-    id: names.slice(0, taskAt - 3),
-    task: names.slice(taskAt - 2),
+    id: readName(body, 3, taskAt, likely?.id),
+    task: readName(body, taskAt + 1, argsAt, likely?.task),
     args: body.subarray(argsAt + 2, timeAt),
     addedAt,
     meta,
   };
+}
+
+function readName(body: Buffer, start: number, end: number, likely = ''): string {
+  let isLikely = likely.length === end - start;
+  for (let i = 0; isLikely && i < likely.length; i++)
+    isLikely = body[start + i] === likely.charCodeAt(i);
+  return isLikely ? likely : body.toString('latin1', start, end);
 }
 
 function writeName(body: Buffer, at: number, name: string): boolean {

@@ -1,6 +1,6 @@
 import { isStoredError, type StoredError } from '../model/stored-error.ts';
 import { undecodable } from './args.ts';
-import { readBare, writeBare } from './bare-envelope.ts';
+import { readBare, writeBare, type LikelyNames } from './bare-envelope.ts';
 import { pack, unpackInPlace } from './msgpack.ts';
 import { toStorable } from './storable.ts';
 
@@ -115,8 +115,8 @@ export function encodeEnvelope(envelope: Envelope): Buffer {
 }
 
 /** Throws `UNDECODABLE` for anything that is not an envelope. */
-export function decodeEnvelope(body: Buffer): Envelope | NewerEnvelope {
-  const bare = readBare(body, NO_META);
+export function decodeEnvelope(body: Buffer, likely?: LikelyNames): Envelope | NewerEnvelope {
+  const bare = readBare(body, NO_META, likely);
   if (bare) return bare;
   try {
     const fields = unpackInPlace(body);

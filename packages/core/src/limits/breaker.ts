@@ -5,21 +5,6 @@ import { Switch } from './condition.ts';
 
 const FREE_PROBE_INTERVAL = SECOND / 2;
 
-/** A breaker as the scheduler sees it, for one kind of message. */
-class BreakerSwitch extends Switch {
-  readonly #onStart: (now: number) => (() => void) | undefined;
-
-  constructor(onStart: (now: number) => (() => void) | undefined) {
-    super();
-    this.#onStart = onStart;
-    this.set(Infinity);
-  }
-
-  override take(now: number): (() => void) | undefined {
-    return this.#onStart(now);
-  }
-}
-
 /**
  * Holds one task back while it fails for a reason outside its messages, such as an outage downstream.
  *
@@ -30,8 +15,8 @@ class BreakerSwitch extends Switch {
  */
 export class Breaker {
   /** For messages that have not had their free probe, and for those that have. */
-  readonly forUnprobed: Switch = new BreakerSwitch((now) => this.#started(now, false));
-  readonly forProbed: Switch = new BreakerSwitch((now) => this.#started(now, true));
+  readonly forUnprobed: Switch = new Switch(Infinity, (now) => this.#started(now, false));
+  readonly forProbed: Switch = new Switch(Infinity, (now) => this.#started(now, true));
   isOpen = false;
 
   readonly #threshold: number;

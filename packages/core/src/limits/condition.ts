@@ -50,13 +50,19 @@ export interface PermitContext {
   report(error: Error): void;
 }
 
-/** A condition that this process decides by itself. Until it is set, it blocks. */
+/** A condition that this process decides by itself. */
 export class Switch implements Condition {
   readonly kind = 'switch';
   readonly isIdle = true;
   readonly want: () => void = noop;
+  readonly take: Condition['take'];
   onChange: () => void = noop;
-  #allowed = 0;
+  #allowed: number;
+
+  constructor(allowed: number, take: Condition['take'] = () => undefined) {
+    this.#allowed = allowed;
+    this.take = take;
+  }
 
   /** `allowed` is how many handlers may start. */
   set(allowed: number): void {
@@ -75,10 +81,6 @@ export class Switch implements Condition {
 
   opensAt(): number {
     return 0;
-  }
-
-  take(_now: number): (() => void) | undefined {
-    return undefined;
   }
 
   close(): Promise<void> {

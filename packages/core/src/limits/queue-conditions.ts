@@ -28,7 +28,7 @@ export interface QueueConditionsParts {
 /** All that one consumer must heed in one queue. A new kind of limit is added here. */
 export class QueueConditions {
   /** On while the queue is known not to be paused. */
-  readonly unpaused: Switch = new Switch();
+  readonly unpaused: Switch = new Switch(0);
   /** For every message of the queue. */
   readonly forQueue: readonly Condition[];
 
@@ -37,6 +37,7 @@ export class QueueConditions {
   readonly #queueLimits: LimitScope | undefined;
   readonly #usersLimiter: TokenCondition | undefined;
   #taskLimits: LimitScope | undefined;
+  #last: { readonly task: string; readonly breaker: Breaker } | undefined;
 
   constructor(parts: QueueConditionsParts) {
     const { limits = {}, caller, report } = parts;
@@ -76,6 +77,12 @@ export class QueueConditions {
   }
 
   breakerOf(task: string): Breaker {
+    // It is asked for twice per run, and mostly for the same task as before.
+    if (this.#last?.task !== task) this.#last = { task, breaker: this.#findBreaker(task) };
+    return this.#last.breaker;
+  }
+
+  #findBreaker(task: string): Breaker {
     const known = this.#breakers.get(task);
     if (known) return known;
     const { pauseErrorsThreshold, caller, onBreakerToggle } = this.#parts;

@@ -78,9 +78,9 @@ local function readBodies(hash, ids)
 end`;
 
 /**
- * Checks deliveries against `held`. ARGV[2] has their tokens, joined by spaces, and ARGV[3] their
- * ids, joined by newlines.
- * Returns the ids still held, the position of each, and the positions of the others.
+ * Checks deliveries against `held`. ARGV[3] has their ids, joined by newlines. ARGV[2] has their
+ * tokens, each followed by the number of deliveries in a row that have it, and a space.
+ * Returns the ids still held, the position of each, the positions of the others, and all leases.
  */
 export const FENCE = `
 local function fence()
@@ -90,17 +90,21 @@ local function fence()
     all[count] = id
   end
   local leases = redis.call('HMGET', held, unpack(all))
-  local ids, positions, lost, kept, i = {}, {}, {}, 0, 0
-  for token in string.gmatch(ARGV[2], '[^ ]+') do
-    i = i + 1
-    if leases[i] and string.find(leases[i], token, 1, true) == 1 then
-      kept = kept + 1
-      ids[kept], positions[kept] = all[i], i
-    else
-      lost[#lost + 1] = i
+  local ids, positions, lost, kept, from, matched = {}, {}, {}, 0, 1, nil
+  for token, times in string.gmatch(ARGV[2], '([^ ]*:)(%d+)') do
+    for i = from, from + times - 1 do
+      local lease = leases[i]
+      -- The messages of one reserve have equal leases, so most need no search.
+      if lease and (lease == matched or string.find(lease, token, 1, true) == 1) then
+        kept, matched = kept + 1, lease
+        ids[kept], positions[kept] = all[i], i
+      else
+        lost[#lost + 1] = i
+      end
     end
+    from, matched = from + times, nil
   end
-  return ids, positions, lost
+  return ids, positions, lost, leases
 end`;
 
 /** The field `earliest` of `meta` is a time before which no lease ends. */

@@ -123,12 +123,13 @@ export const EXTEND: Script = script(
   NOTE_LEASE,
   EVEN_IF_FULL,
   `
-local ids, positions, lost = fence()
+local ids, positions, lost, leases = fence()
 if #ids == 0 then return lost end
 local deadline = math.ceil(clock() + ARGV[#ARGV])
-local tokens, fields = {}, {}
-for token in string.gmatch(ARGV[2], '[^ ]+') do tokens[#tokens + 1] = token end
-for i, id in ipairs(ids) do fields[2 * i - 1], fields[2 * i] = id, tokens[positions[i]] .. deadline end
+local fields = {}
+for i, id in ipairs(ids) do
+  fields[2 * i - 1], fields[2 * i] = id, string.match(leases[positions[i]], '^.*:') .. deadline
+end
 redis.call('HSET', held, unpack(fields))
 noteLease(deadline)
 return lost`,

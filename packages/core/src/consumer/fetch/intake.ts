@@ -46,6 +46,7 @@ export interface IntakeParts {
 /** Reads each delivery, and settles on the spot those that are not to be run here and now. */
 export class Intake {
   readonly #parts: IntakeParts;
+  #lastTask = '';
 
   constructor(parts: IntakeParts) {
     this.#parts = parts;
@@ -74,7 +75,8 @@ export class Intake {
     const { store, settler, reporter } = this.#parts;
     let problem: Error | undefined;
     try {
-      const envelope = decodeEnvelope(delivery.body);
+      const envelope = decodeEnvelope(delivery.body, { id: delivery.id, task: this.#lastTask });
+      this.#lastTask = envelope.task;
       if (!isNewer(envelope)) return new Job(delivery, envelope, now, store.lease);
       reporter.warn(
         `messages in format version ${envelope.version} are left for a newer worker. Upgrade taskq`,

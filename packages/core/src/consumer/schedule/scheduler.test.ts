@@ -38,7 +38,7 @@ function setUp(free, { ofKey = [], ofQueue = [], taskCount = 9 } = {}) {
   const [workers, isolation, unpaused] = [
     { free, canGrow: false },
     new CrashIsolation(),
-    new Switch(),
+    new Switch(0),
   ];
   const out = { started: [], assignments: [], deferred: [], dropped: [], handBacks: 0, missing: 0 };
   const scheduler = new Scheduler(workers, isolation, undefined);
@@ -60,7 +60,7 @@ function setUp(free, { ofKey = [], ofQueue = [], taskCount = 9 } = {}) {
       drop: (job) => out.dropped.push(job.sequence),
       wake: noop,
     },
-    supply: { unsorted: 0, isExpected: () => false },
+    supply: { unsorted: 0, imminent: 0, isExpected: () => false },
     conditions: {
       forQueue: [unpaused, ...ofQueue],
       forTask: () => [],
