@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
-import { defineBatchTask } from '@taskq/core';
+import { defineBatchTask, defineTask } from '@taskq/core';
 import { eventually, Latch, range, Recorder } from '../record.ts';
 import { spy } from '../tasks.ts';
 import type { Case, Trial } from '../trial.ts';
@@ -139,4 +139,33 @@ export const mixCases: Case[] = [
       assert.equal(await sizes.first(), 8);
     },
   },
+  ...(['its own', 'another'] as const).map((where): Case => ({
+    name: `a slow schema holds up no other message, in ${where} queue`,
+    async run(t) {
+      const latch = new Latch();
+      const validate = (value: unknown): Promise<{ value: unknown }> =>
+        latch.opened.then(() => ({ value }));
+      const slowRuns = new Recorder<unknown>();
+      const slow = defineTask({
+        name: 'slow',
+        handler: slowRuns.push,
+        schema: { '~standard': { version: 1, vendor: 'test', validate } },
+        limit: { key: String, concurrency: 1 },
+      });
+      const plain = spy();
+      const factory = t.factory();
+      const first = t.queue({ tasks: [slow, plain.task] }, factory);
+      const second = t.queue({ name: 'second', tasks: [plain.task] }, factory);
+      // A producer that does not know the task does not run its schema.
+      await t.queue().addMany('slow', range(where === 'another' ? 120 : 20));
+      await (where === 'another' ? second : first).add(plain.task);
+      await factory
+        .createConsumer({ queues: [t.name, 'second'], strict: true, maxWorkers: 1 })
+        .start();
+      await plain.runs.first();
+      assert.equal(slowRuns.items.length, 0);
+      latch.open();
+      await slowRuns.reach(20);
+    },
+  })),
 ];

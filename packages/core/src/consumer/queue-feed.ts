@@ -86,6 +86,10 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     return this.#parts.sorter.size;
   }
 
+  get imminent(): number {
+    return this.#parts.sorter.imminent;
+  }
+
   get gathering(): number {
     return this.#parts.schedule.gathering;
   }
@@ -158,9 +162,9 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   // The scheduler's commands.
 
   isExpected(now: number): boolean {
-    const { schedule, fetcher } = this.#parts;
+    const { schedule, fetcher, sorter } = this.#parts;
     if (this.#headStart) return true;
-    return schedule.isOpen(now) && this.#lastFetchHadWork && fetcher.isExpecting;
+    return schedule.isOpen(now) && this.#lastFetchHadWork && fetcher.isExpecting && !sorter.isFull;
   }
 
   start(assignment: Assignment, now: number): void {
@@ -171,9 +175,9 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   fetch(target: number, have: number): void {
-    const { fetcher, settler, store, waitTimeout } = this.#parts;
+    const { fetcher, sorter, settler, store, waitTimeout } = this.#parts;
     const { draining, shared } = this.#host;
-    if (this.#handingBack || settler.pending > MOST_UNSETTLED) return;
+    if (this.#handingBack || sorter.isFull || settler.pending > MOST_UNSETTLED) return;
     const wait = draining && store.shortestPoll > 0 ? store.shortestPoll : waitTimeout;
     // Other queues wait for this one while it has a backlog, so it must learn at once when that ends.
     fetcher.fill(target, have, shared && fetcher.backlogged ? 0 : wait);

@@ -1,3 +1,4 @@
+import { LONGEST_ROUND_TRIP } from '../../limits/condition.ts';
 import { CRASHES_BEFORE_SUSPICION } from '../../model/crashes.ts';
 import { callbackFailed, quote, TaskqError, toError } from '../../model/errors.ts';
 import { checkThat } from '../../model/options/check.ts';
@@ -6,6 +7,7 @@ import type { TaskDefinition } from '../../model/task.ts';
 import type { Claims } from '../../once/claims.ts';
 import type { Clock, Timer } from '../../ports/clock.ts';
 import type { StartMarks } from '../../presence/start-marks.ts';
+import { Alarm } from '../../util/alarm.ts';
 import type { Sequencer } from '../../util/async.ts';
 import { NO_KEYS, type Job, type JobKeys } from '../job.ts';
 import { withArgs } from '../run/read-args.ts';
@@ -14,6 +16,9 @@ import type { Intake } from './intake.ts';
 
 /** How long to leave a message about which the coordinator gave no answer. */
 const NO_ANSWER_DELAY = SECOND;
+
+/** While so many jobs are slow to sort, no more are fetched. */
+const MOST_SLOW = 100;
 
 const keyValue = checkThat<string | number | bigint>('a string or a number', (value) =>
   ['string', 'number', 'bigint'].includes(typeof value),
@@ -35,26 +40,47 @@ export interface SorterParts {
 /**
  * Finds out what the scheduler must know of a job: its limit's key, its batch's group, and how far it
  * is a crash suspect. For most jobs there is nothing to find, and they pass at once.
+ *
+ * A job that has to wait, as for its schema, keeps its queue's turn for one round trip. After that it
+ * counts as slow and holds up nothing, and so do the next jobs of its task, until one is quick again.
  */
 export class JobSorter {
   readonly #parts: SorterParts;
   /** The jobs that are being sorted, each with the timeout of its schema if it has one. */
   readonly #pending = new Map<Job, Timer | undefined>();
+  /** Those of them that are not slow, each with the time from which it is. */
+  readonly #imminent = new Map<Job, number>();
+  readonly #slowTasks = new Set<TaskDefinition>();
+  readonly #alarm: Alarm;
 
   constructor(parts: SorterParts) {
     this.#parts = parts;
+    this.#alarm = new Alarm(parts.clock, () => this.#findSlow());
   }
 
   get size(): number {
     return this.#pending.size;
   }
 
+  /** How many are likely to be sorted within a round trip. */
+  get imminent(): number {
+    return this.#imminent.size;
+  }
+
+  get isFull(): boolean {
+    return this.size - this.imminent >= MOST_SLOW;
+  }
+
   sort(job: Job, now: number): void {
     const { task, envelope } = job;
     const needsCheck = job.crashes >= CRASHES_BEFORE_SUSPICION || envelope.meta.debounce;
     const needsKeys = task.limit?.key !== undefined || task.batch !== undefined;
-    if (now >= job.expiresAt || !(needsCheck || needsKeys)) this.#parts.onSorted(job, NO_KEYS, now);
-    else void this.#sort(job, needsKeys);
+    if (now >= job.expiresAt || !(needsCheck || needsKeys)) {
+      return this.#parts.onSorted(job, NO_KEYS, now);
+    }
+    const slowAt = now + LONGEST_ROUND_TRIP;
+    void this.#sort(job, needsKeys, slowAt);
+    if (this.#imminent.has(job)) this.#alarm.ringBy(slowAt);
   }
 
   /** Gives up on the jobs that are being sorted, and returns them. */
@@ -62,13 +88,16 @@ export class JobSorter {
     const jobs = [...this.#pending.keys()];
     for (const timer of this.#pending.values()) timer?.cancel();
     this.#pending.clear();
+    this.#imminent.clear();
+    this.#alarm.cancel();
     return jobs;
   }
 
   /** It waits only where it has to, so that jobs with nothing to wait for keep their order. */
-  async #sort(job: Job, needsKeys: boolean): Promise<void> {
-    const { intake, argsOrder, wake } = this.#parts;
+  async #sort(job: Job, needsKeys: boolean, slowAt: number): Promise<void> {
+    const { intake, argsOrder, clock, wake } = this.#parts;
     this.#pending.set(job, undefined);
+    if (!this.#slowTasks.has(job.task)) this.#imminent.set(job, slowAt);
     try {
       const asking = this.#askCoordinator(job);
       if ((asking && !(await asking)) || !intake.judgeCrashes(job)) return;
@@ -84,8 +113,22 @@ export class JobSorter {
       this.#pass(job, NO_KEYS);
     } finally {
       this.#forget(job);
+      if (this.#slowTasks.has(job.task) && clock.now() < slowAt) this.#slowTasks.delete(job.task);
       wake();
     }
+  }
+
+  #findSlow(): void {
+    const now = this.#parts.clock.now();
+    for (const [job, slowAt] of this.#imminent) {
+      if (slowAt > now) {
+        this.#alarm.ringBy(slowAt);
+        break;
+      }
+      this.#imminent.delete(job);
+      this.#slowTasks.add(job.task);
+    }
+    this.#parts.wake();
   }
 
   /** Resolves to whether the job is still to be run. Undefined if there is nothing to ask. */
@@ -125,6 +168,7 @@ export class JobSorter {
 
   #forget(job: Job): boolean {
     this.#pending.get(job)?.cancel();
+    this.#imminent.delete(job);
     return this.#pending.delete(job);
   }
 }

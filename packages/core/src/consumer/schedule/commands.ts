@@ -31,6 +31,8 @@ export interface QueueCommands {
 export interface Supply {
   /** Those that have been received, and whose line is not known yet. */
   readonly unsorted: number;
+  /** Those of them whose line is likely to be known within a round trip. */
+  readonly imminent: number;
   /** Whether a fetch is likely to bring work within a round trip. */
   isExpected(now: number): boolean;
 }

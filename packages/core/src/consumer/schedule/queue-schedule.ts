@@ -56,7 +56,7 @@ export class QueueSchedule {
 
   /** Pieces of work that could start soon, given a worker. */
   get eligible(): number {
-    return this.#lines.totals.eligibleWork + this.#exempt.length + this.#setup.supply.unsorted;
+    return this.#lines.totals.eligibleWork + this.#exempt.length + this.#setup.supply.imminent;
   }
 
   get reservedWorkers(): number {
@@ -140,7 +140,7 @@ export class QueueSchedule {
     const hasLine = lines.first(now) !== undefined;
     if (this.#exempt.length > 0) return true;
     if (!lines.reservations.queueHasRoom(now)) return false;
-    if (hasLine || supply.unsorted > 0) return true;
+    if (hasLine || supply.imminent > 0) return true;
     return this.isOpen(now) && !this.#allTasksBlocked && supply.isExpected(now);
   }
 
