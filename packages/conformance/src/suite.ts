@@ -1,6 +1,7 @@
 import { addingCases } from './api/adding.ts';
 import { batchCases } from './api/batches.ts';
 import { breakerCases } from './api/breaker.ts';
+import { clockCases } from './api/clocks.ts';
 import { consumerCases } from './api/consumer.ts';
 import { deadLetterCases } from './api/dead-letters.ts';
 import { forwardCases, reserveCases } from './api/forwarding.ts';
@@ -39,6 +40,7 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   consumer: consumerCases,
   stopping: stoppingCases,
   recovery: recoveryCases,
+  clocks: clockCases,
   hooks: hookCases,
   'auto-pause': breakerCases,
   priorities: priorityCases,

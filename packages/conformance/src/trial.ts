@@ -5,8 +5,9 @@ import {
   type AdapterContext,
   type Backend,
   type Call,
-  type ConsumerEvents,
+  type Clock,
   type Consumer,
+  type ConsumerEvents,
   type Coordinator,
   type Delivery,
   type NewMessage,
@@ -115,13 +116,14 @@ export class Trial {
   }
 
   /** Each factory stands for one process. */
-  factory(faults?: Faults): Factory {
+  factory(faults?: Faults, clock?: Clock): Factory {
     const log = (_fields: object, message: string): void => void this.logs.push(message);
     const { backend, coordinator } = this.#target;
     const factory = new Factory({
       backend: faults?.wrap(backend) ?? backend,
       coordinator: coordinator && (faults?.wrap(coordinator) ?? coordinator),
       prefix: this.prefix,
+      clock,
       logger: { warn: log, error: log },
     });
     this.#factories.push(factory);

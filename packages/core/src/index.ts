@@ -59,7 +59,7 @@ export type { ReservedMessage, ReserveOptions } from './model/reserved-message.t
 export type { Schedule, ScheduleInfo, ScheduleOptions } from './model/schedule.ts';
 export type { StoredError } from './model/stored-error.ts';
 export type { FallbackContext, TaskOptions } from './model/task.ts';
-export type { Clock, Timer } from './ports/clock.ts';
+export type { Clock, MonotonicClock, Timer } from './ports/clock.ts';
 export type { Logger } from './ports/logger.ts';
 
 // For adapters.

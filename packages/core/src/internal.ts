@@ -21,7 +21,7 @@ export * from './model/options/duration.ts';
 export { DEAD_SUFFIX } from './model/options/names.ts';
 export { parseUrl, type UrlParts } from './model/options/url.ts';
 export * from './model/service-limits.ts';
-export { systemClock } from './ports/clock.ts';
+export { monotonicOf, systemClock } from './ports/clock.ts';
 export { printable } from './ports/logger.ts';
 export { ServiceQueues } from './store/service-queues.ts';
 export { sleep } from './util/alarm.ts';

@@ -64,9 +64,9 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
   const api = new Hono();
   api
     .get('/overview', async (c) => {
-      if (!shared || shared.until < Date.now()) {
+      if (!shared || shared.until < performance.now()) {
         const fresh = (shared = { overview: readOverview(), until: Infinity });
-        fresh.overview = fresh.overview.finally(() => (fresh.until = Date.now() + FRESH));
+        fresh.overview = fresh.overview.finally(() => (fresh.until = performance.now() + FRESH));
       }
       return c.json(await shared.overview);
     })

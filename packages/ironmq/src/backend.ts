@@ -12,6 +12,7 @@ import {
   clamp,
   DEAD_SUFFIX,
   fromText,
+  IRONMQ_LIMITS,
   ironmqLimits,
   isRetryable,
   SECOND,
@@ -160,7 +161,9 @@ async function reserve(
 ): Promise<IronDelivery[]> {
   const body = { n: max, timeout: timeoutOf(lease), wait: Math.min(seconds(wait), LONGEST_WAIT) };
   const read = ({ messages }: Record<string, unknown>): IronDelivery[] | undefined => {
-    const deliveries = Array.isArray(messages) ? messages.map(toDelivery) : undefined;
+    const deliveries = Array.isArray(messages)
+      ? messages.map((message) => toDelivery(message, queue))
+      : undefined;
     return deliveries?.every((delivery) => delivery !== undefined) ? deliveries : undefined;
   };
   try {
@@ -174,7 +177,7 @@ async function reserve(
   }
 }
 
-function toDelivery(message: unknown): IronDelivery | undefined {
+function toDelivery(message: unknown, { expiry }: IronQueue): IronDelivery | undefined {
   const {
     id,
     body,
@@ -188,6 +191,7 @@ function toDelivery(message: unknown): IronDelivery | undefined {
     id,
     body: fromText(body),
     reservation,
+    fullDelay: Math.min(IRONMQ_LIMITS.maxDelay, Math.floor(expiry / 2) * SECOND),
     lapses: typeof count === 'number' ? Math.max(0, count - 1) : 0,
   };
 }

@@ -65,7 +65,7 @@ export class MemoryStore implements Adapter<Backend> {
   open(context: AdapterContext): Backend {
     const store = getOrCreate(this.#stores, context.prefix, () => new Map<string, MemoryQueue>());
     const backend = {
-      ...open(new Queues(store, context), context),
+      ...open(new Queues(store, context.clock), context),
       coordinator: this.#coordinator?.open(context),
     };
     return this.#like ? withoutLookUp({ ...backend, ...LIKE[this.#like] }) : backend;
@@ -89,15 +89,15 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
 
     async add(name, messages) {
       const queue = queues.use(name);
-      const now = clock.now();
-      return messages.map((message) => queue.add(message, now));
+      const moment = queues.moment();
+      return messages.map((message) => queue.add(message, moment));
     },
 
     async reserve(name, { max, lease, wait, interrupt }) {
       const queue = queues.use(name);
-      const deadline = clock.now() + wait;
+      const deadline = queues.now() + wait;
       for (;;) {
-        const now = clock.now();
+        const now = queues.now();
         queue.catchUp(now);
         const deliveries = queue.take(max, now + lease);
         if (deliveries.length > 0 || now >= deadline) return deliveries;
@@ -108,15 +108,16 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
 
     async extend(name, deliveries, lease) {
       return deliveries.map((delivery) =>
-        queues.ifHeld(name, delivery, (queue, entry) => queue.extend(entry, clock.now() + lease)),
+        queues.ifHeld(name, delivery, (queue, entry) => queue.extend(entry, queues.now() + lease)),
       );
     },
 
     async release(name, releases) {
+      const moment = queues.moment();
       return releases.map(({ delivery, delay, body }) =>
         queues.ifHeld(name, delivery, (queue, entry) => {
           if (body) Object.assign(entry, { body, lapses: 0 });
-          queue.release(entry, delay, clock.now());
+          queue.release(entry, delay, moment);
         }),
       );
     },
@@ -148,6 +149,10 @@ function withoutLookUp(backend: Backend<MemoryDelivery>): Backend<MemoryDelivery
     ...backend,
     byId: undefined,
     claims: false,
+    async reserve(name, request, call) {
+      const deliveries = await backend.reserve(name, request, call);
+      return deliveries.map((each) => Object.assign(each, { fullDelay: backend.limits.maxDelay }));
+    },
     add: (name, messages, call) =>
       backend.add(
         name,

@@ -6,7 +6,7 @@ export function memoryById(queues: Queues, maxBatch: number): ById<MemoryDeliver
   return {
     async bury(name, burials) {
       return burials.map(({ delivery, body }) =>
-        queues.ifHeld(name, delivery, (queue, entry) => queue.bury(entry, body, queues.now())),
+        queues.ifHeld(name, delivery, (queue, entry) => queue.bury(entry, body, queues.moment())),
       );
     },
 
@@ -24,7 +24,7 @@ export function memoryById(queues: Queues, maxBatch: number): ById<MemoryDeliver
       return messages.map(({ id, body }) => {
         const entry = queue.find(id);
         if (entry?.state !== from) return false;
-        queue.requeue(entry, body, queues.now());
+        queue.requeue(entry, body, queues.moment());
         return true;
       });
     },
@@ -55,9 +55,9 @@ export function memoryById(queues: Queues, maxBatch: number): ById<MemoryDeliver
   };
 }
 
-function describe({ id, body, state, time }: Entry): StoredMessage {
+function describe({ id, body, state, date }: Entry): StoredMessage {
   const timed = state === 'delayed' || state === 'dead';
-  return { id, body, state: state as MessageState, time: timed ? time : undefined };
+  return { id, body, state: state as MessageState, time: timed ? date : undefined };
 }
 
 /** A cursor is the last entry's place in time where there is one, and otherwise an offset. */

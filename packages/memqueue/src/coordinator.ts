@@ -1,7 +1,6 @@
 import type {
   Adapter,
   AdapterContext,
-  Clock,
   Coordinator,
   Marks,
   Rates,
@@ -9,7 +8,7 @@ import type {
   SignalListener,
   Signals,
 } from '@taskq/core';
-import { getOrCreate } from '@taskq/core/internal';
+import { getOrCreate, monotonicOf } from '@taskq/core/internal';
 import { ExpiringMap } from './expiring-map.ts';
 import { SlotTable } from './slots.ts';
 
@@ -44,21 +43,22 @@ export class MemoryScopes implements Adapter<Coordinator> {
   }
 
   open({ clock, prefix = '' }: AdapterContext): Coordinator {
+    const monotonic = monotonicOf(clock);
     const scopeOf: ScopeOf = (name) =>
       getOrCreate(this.#scopes, `${prefix} ${name}`, () => new Scope(new Set()));
     return {
       name: 'memory',
       volatile: true,
-      records: records(scopeOf, clock),
-      marks: marks(scopeOf, clock),
+      records: records(scopeOf, monotonic),
+      marks: marks(scopeOf, monotonic),
       signals: signals(scopeOf),
-      rates: rates(scopeOf, clock),
+      rates: rates(scopeOf, monotonic),
       slots: {
         async sync(scope, requests) {
           const { slots } = scopeOf(scope);
           return requests.map((request) => {
             const table = getOrCreate(slots, request.key, () => new SlotTable());
-            const grant = table.sync(request, clock.now());
+            const grant = table.sync(request, monotonic());
             if (table.isEmpty) slots.delete(request.key);
             return grant;
           });
@@ -78,11 +78,11 @@ export class MemoryScopes implements Adapter<Coordinator> {
   }
 }
 
-function records(scopeOf: ScopeOf, clock: Clock): Records {
+function records(scopeOf: ScopeOf, monotonic: () => number): Records {
   return {
     async exchange(scope, changes) {
       const all = scopeOf(scope).records;
-      const now = clock.now();
+      const now = monotonic();
       return changes.map(({ key, when, value, ttl = Infinity }) => {
         const before = all.get(key, now);
         const matches = when === null ? !before : when === undefined || before?.indexOf(when) === 0;
@@ -94,13 +94,13 @@ function records(scopeOf: ScopeOf, clock: Clock): Records {
   };
 }
 
-function marks(scopeOf: ScopeOf, clock: Clock): Marks {
+function marks(scopeOf: ScopeOf, monotonic: () => number): Marks {
   return {
     async set(scope, items) {
       for (const { name, value, ttl } of items)
-        scopeOf(scope).marks.set(name, value, ttl, clock.now());
+        scopeOf(scope).marks.set(name, value, ttl, monotonic());
     },
-    list: async (scope) => new Map(scopeOf(scope).marks.entries(clock.now())),
+    list: async (scope) => new Map(scopeOf(scope).marks.entries(monotonic())),
   };
 }
 
@@ -121,23 +121,23 @@ function signals(scopeOf: ScopeOf): Signals {
 }
 
 /** rate-limiter-flexible's in-memory limiter reads the system's time, and this needs the clock's. */
-function rates(scopeOf: ScopeOf, clock: Clock): Rates {
+function rates(scopeOf: ScopeOf, monotonic: () => number): Rates {
   return {
     async take(scope, { key, count, limit, per, returnable }) {
       const { windows } = scopeOf(scope);
-      const now = clock.now();
+      const now = monotonic();
       const { taken, endsAt } = windows.get(key, now) ?? { taken: 0, endsAt: now + per };
       const granted = Math.max(0, Math.min(count, limit - taken));
       windows.set(key, { taken: taken + granted, endsAt }, endsAt - now, now);
       return { granted, resetIn: endsAt - now, ...(returnable && { receipt: String(endsAt) }) };
     },
     async returnTokens(scope, { key, count }, receipt) {
-      const window = scopeOf(scope).windows.get(key, clock.now());
+      const window = scopeOf(scope).windows.get(key, monotonic());
       if (window?.endsAt === Number(receipt)) window.taken = Math.max(0, window.taken - count);
     },
     async book(scope, { key, count, interval, horizon, gap, returnable }) {
       const { bookings } = scopeOf(scope);
-      const now = clock.now();
+      const now = monotonic();
       const startIn = (bookings.get(key, now) ?? now) - now;
       if (startIn > horizon) return { granted: 0, startIn };
       const granted = Math.min(count, Math.floor((horizon - startIn) / interval) + 1);
@@ -147,7 +147,7 @@ function rates(scopeOf: ScopeOf, clock: Clock): Rates {
     },
     async returnBookings(scope, { key, count, interval }, receipt) {
       const { bookings } = scopeOf(scope);
-      const now = clock.now();
+      const now = monotonic();
       if (bookings.get(key, now) !== Number(receipt)) return;
       const freeAt = Number(receipt) - count * interval;
       bookings.set(key, freeAt, freeAt - now, now);

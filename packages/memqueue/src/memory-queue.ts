@@ -10,6 +10,8 @@ export interface Entry {
   state: MessageState | 'removed';
   /** When it is due, when its lease ends, or when it died. */
   time: number;
+  /** `time` as a date, for a delayed or dead one. */
+  date: number;
   /** Breaks ties in `time`. */
   order: number;
   /** Among the running ones. */
@@ -22,6 +24,12 @@ export interface Entry {
 
 export interface MemoryDelivery extends Delivery {
   readonly entry: Entry;
+}
+
+/** The monotonic time and the date, read together. */
+export interface Moment {
+  readonly now: number;
+  readonly date: number;
 }
 
 const byTime = (a: Entry, b: Entry): number => a.time - b.time || a.order - b.order;
@@ -59,10 +67,11 @@ export class MemoryQueue {
     return this.#index.get(id);
   }
 
-  add({ id, body, delay, claim, unique }: NewMessage, now: number): AddOutcome {
+  add({ id, body, delay, claim, unique }: NewMessage, moment: Moment): AddOutcome {
+    const { now } = moment;
     if (!unique && this.find(id)) return { duplicateOf: id };
     if (!claim) {
-      this.#insert(id, body, delay, now);
+      this.#insert(id, body, delay, moment);
       return 'stored';
     }
 
@@ -71,7 +80,7 @@ export class MemoryQueue {
     if (duplicateOf !== undefined && !claim.replace) return { duplicateOf };
     if (holder && holder.state !== 'running') this.remove(holder);
 
-    const entry = this.#insert(id, body, delay, now);
+    const entry = this.#insert(id, body, delay, moment);
     if (claim.ttl < Infinity) this.#timedClaims.set(claim.key, id, claim.ttl, now);
     else this.#heldClaims.set((entry.claim = claim.key), entry);
     return 'stored';
@@ -90,7 +99,7 @@ export class MemoryQueue {
         this.#earliestLapse = Math.min(this.#earliestLapse, entry.time);
       } else {
         entry.lapses++;
-        this.release(entry, 0, now);
+        this.#putInFront(entry);
       }
     }
   }
@@ -120,25 +129,23 @@ export class MemoryQueue {
     this.#earliestLapse = Math.min(this.#earliestLapse, until);
   }
 
-  release(entry: Entry, delay: number, now: number): void {
-    if (delay > 0) return this.#schedule(entry, now + delay);
-    this.#move(entry, 'ready');
-    this.#ready.unshift(entry);
-    this.wakeups.wakeAll();
+  release(entry: Entry, delay: number, moment: Moment): void {
+    if (delay > 0) this.#schedule(entry, delay, moment);
+    else this.#putInFront(entry);
   }
 
-  bury(entry: Entry, body: Buffer, now: number): void {
+  bury(entry: Entry, body: Buffer, { now, date }: Moment): void {
     this.#move(entry, 'dead');
-    this.#dead.add(Object.assign(entry, { body, time: now, order: this.#order++ }));
+    this.#dead.add(Object.assign(entry, { body, time: now, date, order: this.#order++ }));
     this.#freeClaim(entry);
   }
 
   /** Makes a delayed or dead message ready. */
-  requeue(entry: Entry, body: Buffer, now: number): void {
+  requeue(entry: Entry, body: Buffer, moment: Moment): void {
     const { id, claim } = entry;
     const holdsClaim = claim !== undefined && this.#heldClaims.get(claim) === entry;
     this.remove(entry);
-    const fresh = this.#insert(id, body, 0, now);
+    const fresh = this.#insert(id, body, 0, moment);
     if (holdsClaim) this.#heldClaims.set((fresh.claim = claim), fresh);
   }
 
@@ -175,12 +182,13 @@ export class MemoryQueue {
     }
   }
 
-  #insert(id: string, body: Buffer, delay: number, now: number): Entry {
+  #insert(id: string, body: Buffer, delay: number, moment: Moment): Entry {
     const entry: Entry = {
       id,
       body,
       state: 'ready',
-      time: now,
+      time: moment.now,
+      date: 0,
       order: 0,
       place: -1,
       lapses: 0,
@@ -190,19 +198,27 @@ export class MemoryQueue {
     this.#index?.set(id, entry);
     this.counts.ready++;
     if (delay > 0) {
-      this.#schedule(entry, now + delay);
+      this.#schedule(entry, delay, moment);
     } else {
       // What fell due earlier goes first.
-      if (this.counts.delayed > 0) this.catchUp(now);
+      if (this.counts.delayed > 0) this.catchUp(moment.now);
       this.#ready.push(entry);
       this.wakeups.wakeAll();
     }
     return entry;
   }
 
-  #schedule(entry: Entry, time: number): void {
+  #putInFront(entry: Entry): void {
+    this.#move(entry, 'ready');
+    this.#ready.unshift(entry);
+    this.wakeups.wakeAll();
+  }
+
+  #schedule(entry: Entry, delay: number, { now, date }: Moment): void {
     this.#move(entry, 'delayed');
-    this.#delayed.push(Object.assign(entry, { time, order: this.#order++ }));
+    this.#delayed.push(
+      Object.assign(entry, { time: now + delay, date: date + delay, order: this.#order++ }),
+    );
     if (this.#nextDelayed() === entry) this.wakeups.wakeAll();
   }
 

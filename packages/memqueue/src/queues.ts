@@ -1,19 +1,22 @@
-import type { AdapterContext, LeaseOutcome } from '@taskq/core';
-import { getOrCreate } from '@taskq/core/internal';
-import { MemoryQueue, type Entry, type MemoryDelivery } from './memory-queue.ts';
+import type { Clock, LeaseOutcome } from '@taskq/core';
+import { getOrCreate, monotonicOf } from '@taskq/core/internal';
+import { MemoryQueue, type Entry, type MemoryDelivery, type Moment } from './memory-queue.ts';
 
 /** One factory's view of a store of queues. */
 export class Queues {
   readonly #store: Map<string, MemoryQueue>;
-  readonly #context: AdapterContext;
+  readonly #clock: Clock;
+  /** Leases and delays go by this time, as on a server whose clock nobody sets. */
+  readonly now: () => number;
 
-  constructor(store: Map<string, MemoryQueue>, context: AdapterContext) {
+  constructor(store: Map<string, MemoryQueue>, clock: Clock) {
     this.#store = store;
-    this.#context = context;
+    this.#clock = clock;
+    this.now = monotonicOf(clock);
   }
 
-  now(): number {
-    return this.#context.clock.now();
+  moment(): Moment {
+    return { now: this.now(), date: this.#clock.now() };
   }
 
   names(): string[] {

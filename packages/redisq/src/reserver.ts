@@ -1,5 +1,5 @@
 import { BackendError, type Call, type Clock, type ReserveRequest } from '@taskq/core';
-import { idSequence, noop, Wakeups } from '@taskq/core/internal';
+import { idSequence, monotonicOf, noop, Wakeups } from '@taskq/core/internal';
 import { RESERVE, UNDO_RESERVE } from './lua/leases.ts';
 import type { RedisDelivery, RedisQueue } from './redis-queue.ts';
 
@@ -21,26 +21,28 @@ type Reply = [
 export class Reserver {
   readonly #queue: RedisQueue;
   readonly #clock: Clock;
+  readonly #monotonic: () => number;
   readonly #wakeups = new Wakeups();
   readonly #nextToken = idSequence();
   /** The tokens of calls that may have taken messages that nobody got. */
   readonly #unanswered = new Set<string>();
   /** The queue is known to be empty until this time, unless there are more wake-ups. */
-  #quiet = { until: 0, wakeups: 0 };
+  #quiet = { until: -Infinity, wakeups: 0 };
   #listening = false;
 
   constructor(queue: RedisQueue, clock: Clock) {
     this.#queue = queue;
     this.#clock = clock;
+    this.#monotonic = monotonicOf(clock);
   }
 
   async reserve(request: ReserveRequest, call: Call): Promise<RedisDelivery[]> {
     const { wait, interrupt } = request;
     if (wait === 0) return this.#take(request, call);
     this.#listen();
-    const deadline = this.#clock.now() + wait;
+    const deadline = this.#monotonic() + wait;
     do {
-      const now = this.#clock.now();
+      const now = this.#monotonic();
       if (now < this.#quiet.until && this.#quiet.wakeups === this.#wakeups.count) {
         const delay = Math.min(deadline, this.#quiet.until) - now;
         await this.#wakeups.wait(this.#clock, delay, interrupt);
@@ -48,7 +50,7 @@ export class Reserver {
         const deliveries = await this.#take(request, call);
         if (deliveries.length > 0) return deliveries;
       }
-    } while (!interrupt.aborted && this.#clock.now() < deadline);
+    } while (!interrupt.aborted && this.#monotonic() < deadline);
     return [];
   }
 
@@ -76,7 +78,7 @@ export class Reserver {
     }
     const [quietFor, ids, bodies, lapses] = reply;
     const quiet = Math.min(quietFor < 0 ? Infinity : quietFor, subscribed ? LONGEST_QUIET : POLL);
-    this.#quiet = { until: this.#clock.now() + quiet, wakeups };
+    this.#quiet = { until: this.#monotonic() + quiet, wakeups };
     if (!ids) return [];
 
     if (call.givenUp) {

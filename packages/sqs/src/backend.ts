@@ -14,6 +14,7 @@ import {
   bytesInText,
   clamp,
   DEAD_SUFFIX,
+  monotonicOf,
   SECOND,
   SQS_LIMITS,
   tooLarge,
@@ -38,7 +39,8 @@ export function sqsBackend(options?: SqsBackendOptions | string): Adapter<Backen
 }
 
 function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsDelivery> {
-  const { clock, logger } = context;
+  const { logger } = context;
+  const monotonic = monotonicOf(context.clock);
   const api = new SqsApi(options);
   const queues = new SqsQueues(api, options, context);
   let polls = 0;
@@ -76,7 +78,7 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
   }
 
   async function receive(
-    { url, maxSize }: SqsQueue,
+    { url, maxSize, fullDelay }: SqsQueue,
     { max, lease, wait }: ReserveRequest,
     call: Call,
   ): Promise<SqsDelivery[]> {
@@ -87,7 +89,8 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
         `Over ${MANY_POLLS} long polls share your SQSClient. Raise its maxSockets above the default of 50, or sends will wait`,
       );
     }
-    const askedAt = clock.now();
+    // SQS counts from the request, and not from its answer.
+    const holdEndsAt = monotonic() + SQS_LIMITS.maxHold;
     try {
       // The interrupt is ignored: SQS goes on with a poll that is aborted, and hides what it finds.
       const { Messages = [] } = await api.call(
@@ -102,8 +105,10 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
         call,
       );
       return Messages.map((message) => ({
-        ...toDelivery(message, askedAt),
+        ...toDelivery(message),
+        holdEndsAt,
         maxBytes: bytesInText(maxSize),
+        fullDelay,
       }));
     } finally {
       polls--;
@@ -119,9 +124,7 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
       Id: String(index),
       ReceiptHandle: delivery.receipt,
       // Asking for more than is left of the 12 hours is an error.
-      VisibilityTimeout: seconds(
-        clamp(delivery.askedAt + SQS_LIMITS.maxHold - clock.now(), 0, delay),
-      ),
+      VisibilityTimeout: seconds(clamp((delivery.holdEndsAt ?? Infinity) - monotonic(), 0, delay)),
     }));
     return queues.use(name, call, async ({ url }) =>
       leaseOutcomes(

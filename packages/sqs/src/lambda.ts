@@ -52,7 +52,7 @@ export function createLambdaHandler(
           Body: body,
           Attributes: attributes,
         };
-        return toDelivery(message, processor.clock.now());
+        return toDelivery(message);
       },
     );
     const timeLeft = (context?.getRemainingTimeInMillis() ?? LONGEST_INVOCATION) - MARGIN;

@@ -7,6 +7,7 @@ import {
   quote,
   SECOND,
   ServiceQueues,
+  SQS_LIMITS,
 } from '@taskq/core/internal';
 import type { SqsApi } from './api.ts';
 import { SqsError } from './errors.ts';
@@ -21,6 +22,8 @@ export interface SqsQueue {
   readonly maxSize: number;
   /** In seconds. */
   readonly retention: number;
+  /** See `Delivery`. Unknown if the retention is. */
+  readonly fullDelay: number | undefined;
 }
 
 const isMissing = (error: unknown): boolean =>
@@ -112,7 +115,12 @@ export class SqsQueues {
     if (!create) return undefined;
     const Attributes = { MessageRetentionPeriod: String(LONGEST_RETENTION) };
     const { QueueUrl = '' } = await this.#api.call('CreateQueue', { QueueName, Attributes }, call);
-    return { url: QueueUrl, maxSize: LARGEST_MESSAGE, retention: LONGEST_RETENTION };
+    return {
+      url: QueueUrl,
+      maxSize: LARGEST_MESSAGE,
+      retention: LONGEST_RETENTION,
+      fullDelay: SQS_LIMITS.maxDelay,
+    };
   }
 
   async #describe(name: string, url: string, call: Call): Promise<SqsQueue> {
@@ -137,6 +145,14 @@ export class SqsQueues {
         'has a redrive policy, which moves messages whatever their retryLimit. taskq keeps its own dead letters',
       );
     }
-    return { url, retention, maxSize: Number(Attributes.MaximumMessageSize ?? LARGEST_MESSAGE) };
+    const fullDelay = Attributes.MessageRetentionPeriod
+      ? Math.min(SQS_LIMITS.maxDelay, Math.floor(retention / 2) * SECOND)
+      : undefined;
+    return {
+      url,
+      retention,
+      fullDelay,
+      maxSize: Number(Attributes.MaximumMessageSize ?? LARGEST_MESSAGE),
+    };
   }
 }

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { defineBatchTask, defineTask } from '@taskq/core';
+import { HOUR } from '@taskq/core/internal';
 import { eventually, Latch, range, Recorder } from '../record.ts';
+import { SettableClock } from '../settable-clock.ts';
 import { spy } from '../tasks.ts';
 import type { Case, Trial } from '../trial.ts';
 
@@ -168,4 +170,23 @@ export const mixCases: Case[] = [
       await slowRuns.reach(20);
     },
   })),
+
+  {
+    name: 'keeps to a rate when the date is set back, and then ahead',
+    async run(t) {
+      const clock = new SettableClock();
+      const { task, runs } = spy();
+      const rateLimit = { limit: 2, per: 500 };
+      const queue = t.queue({ tasks: [task], rateLimit }, t.factory(undefined, clock));
+      await queue.addMany(task, range(8));
+      const startedAt = Date.now();
+      queue.consumer.start();
+      await runs.reach(2);
+      clock.offset = -HOUR;
+      await runs.reach(4);
+      clock.offset = HOUR;
+      await runs.reach(8);
+      assert.ok((runs.times[7] ?? 0) - startedAt >= 1490);
+    },
+  },
 ];

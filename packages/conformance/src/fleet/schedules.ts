@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { DAY, HOUR } from '@taskq/core/internal';
 import { eventually, Latch, only, range, sorted } from '../record.ts';
+import { SettableClock } from '../settable-clock.ts';
 import { fail, spy, type Started } from '../tasks.ts';
 import type { Case } from '../trial.ts';
 
@@ -60,6 +62,80 @@ export const scheduleCases: Case[] = [
         await schedule.stop();
       }
       assert.deepEqual(await observer.listSchedules(), []);
+    },
+  },
+
+  {
+    name: 'goes on after a date that was ahead is corrected, also in a new process',
+    async run(t) {
+      const clock = new SettableClock();
+      const { task, runs } = spy();
+      const options = { every: 300, catchUp: 'last' } as const;
+      const soon = Date.now() + HOUR / 2;
+      const ticksBetween = (from: number, to: number): number =>
+        runs.items.filter((run) => tickOf(run) > from && tickOf(run) < to).length;
+      t.queue({ tasks: [task], autoStart: true });
+
+      for (const restarts of [false, true]) {
+        clock.offset = restarts ? 2 * HOUR : HOUR;
+        const aheadFrom = clock.now();
+        const schedule = t.queue({}, t.factory(undefined, clock)).schedule(task, 1, options);
+        await eventually(() => assert.ok(ticksBetween(aheadFrom, Infinity) > 1));
+        if (restarts) await schedule.stop();
+        clock.offset = 0;
+        if (restarts) t.queue().schedule(task, 1, options);
+        const correctedAt = Date.now();
+        await eventually(() => assert.ok(ticksBetween(correctedAt, soon) > 0));
+        await schedule.stop();
+      }
+    },
+  },
+  {
+    name: "adds late the ticks that the backend refused, with `catchUp: 'all'`",
+    async run(t) {
+      const { task, runs } = spy();
+      t.queue({ tasks: [task], autoStart: true });
+      const { queue, faults } = t.faultyQueue({ addTimeout: 200 });
+      queue.schedule(task, 1, { every: 300, catchUp: 'all' });
+      await runs.reach(1);
+      faults.plan('add', 'refuse');
+      const refusedAt = Date.now();
+      await eventually(() => assert.ok(t.logs.length > 0 && Date.now() > refusedAt + 1000));
+      faults.clear();
+      const repairedAt = Date.now();
+      await eventually(() => {
+        const ticks = sorted(runs.items.map(tickOf));
+        assert.ok((ticks.at(-1) ?? 0) > repairedAt);
+        assert.deepEqual(
+          ticks,
+          ticks.map((_, n) => (ticks[0] ?? 0) + n * 300),
+        );
+      });
+    },
+  },
+  {
+    name: 'catches up on nothing when a deploy makes the schedule more frequent',
+    async run(t) {
+      const clock = new SettableClock();
+      const { task, runs } = spy();
+      const queue = t.queue({ tasks: [task], autoStart: true });
+      const week = 7 * DAY;
+      const weeklyTick = Math.floor(Date.now() / week) * week;
+      clock.offset = weeklyTick - 1500 - Date.now();
+      const weekly = t.queue({}, t.factory(undefined, clock));
+      const old = weekly.schedule(task, 'old', { every: week, catchUp: 'all' });
+      await runs.reach(1);
+      await old.stop();
+
+      clock.offset += 3 * DAY;
+      const deployedAt = clock.now();
+      t.queue({}, t.factory(undefined, clock)).schedule(task, 'new', {
+        every: 300,
+        catchUp: 'all',
+      });
+      await runs.reach(3);
+      await queue.consumer.stop();
+      assert.ok(runs.items.slice(1).every((run) => tickOf(run) >= deployedAt));
     },
   },
 ];

@@ -2,7 +2,6 @@ import { drain } from '../consumer/drain.ts';
 import { Shutdown } from '../consumer/shutdown.ts';
 import type { Queue } from '../model/interfaces.ts';
 import type { Delivery } from '../ports/backend.ts';
-import type { Clock } from '../ports/clock.ts';
 import { acceptsDeliveries, deliveredBackend } from '../store/delivered-backend.ts';
 import { openStore } from '../store/open-store.ts';
 import { finishesBefore } from '../util/async.ts';
@@ -17,7 +16,6 @@ export interface DeliveredProcessor {
   readonly backendName: string;
   /** Whether the queue's backend allows it. */
   readonly isSupported: boolean;
-  readonly clock: Clock;
   /** Ends within `timeout` ms, and gives those that may be deleted: done, dead, or sent again. */
   process(deliveries: readonly Delivery[], timeout: number): Promise<Set<Delivery>>;
 }
@@ -30,7 +28,6 @@ export function deliveredProcessor(queue: Queue, label: string): DeliveredProces
   return {
     backendName: backend.name,
     isSupported: acceptsDeliveries(backend),
-    clock,
     async process(deliveries, timeout) {
       const deletable = new Set<Delivery>();
       const store = openStore({

@@ -3,7 +3,6 @@ import { CrashIsolation } from '../consumer/schedule/crash-isolation.ts';
 import type { Lifecycle } from '../model/lifecycle.ts';
 import type { FactoryConfig } from '../model/options/factory.ts';
 import type { Backend } from '../ports/backend.ts';
-import type { Clock } from '../ports/clock.ts';
 import type { Coordinator } from '../ports/coordinator.ts';
 import type { Logger } from '../ports/logger.ts';
 import { WorkerRegistry } from '../presence/worker-registry.ts';
@@ -12,6 +11,7 @@ import { LazyInbox } from '../results/inbox.ts';
 import { ScheduleRegistry } from '../schedules/schedule-registry.ts';
 import { Caller } from '../store/caller.ts';
 import { CoordinatorScopes } from '../store/coordinator-scope.ts';
+import { FactoryClock } from '../util/factory-clock.ts';
 import { idSequence } from '../util/ids.ts';
 
 /** What all queues of one factory share. */
@@ -19,7 +19,7 @@ export interface FactoryParts {
   readonly backend: Backend;
   readonly coordinator: Coordinator | undefined;
   readonly prefix: string | undefined;
-  readonly clock: Clock;
+  readonly clock: FactoryClock;
   readonly logger: Logger;
   readonly caller: Caller;
   readonly scopes: CoordinatorScopes;
@@ -34,9 +34,11 @@ export interface FactoryParts {
 }
 
 export function buildFactoryParts(config: FactoryConfig): FactoryParts {
-  const { clock, logger, prefix } = config;
-  const backend = config.backend.open({ clock, logger, prefix });
-  const coordinator = config.coordinator?.open({ clock, logger, prefix }) ?? backend.coordinator;
+  const { logger, prefix } = config;
+  const context = { clock: config.clock, logger, prefix };
+  const backend = config.backend.open(context);
+  const coordinator = config.coordinator?.open(context) ?? backend.coordinator;
+  const clock = new FactoryClock(config.clock);
   const caller = new Caller(clock, config.callTimeout);
   const scopes = new CoordinatorScopes(coordinator, caller, backend.name);
   const nextId = idSequence();

@@ -10,7 +10,7 @@ import {
 } from '../model/options/queue.ts';
 import { Reporter } from '../model/reporter.ts';
 import { Claims } from '../once/claims.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { StartMarks } from '../presence/start-marks.ts';
 import { FleetTotals } from '../presence/totals.ts';
 import { Producer } from '../producer/producer.ts';
@@ -41,7 +41,7 @@ export interface QueueParts {
   readonly totals: FleetTotals;
   readonly producer: Producer;
   readonly caller: Caller;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
 }
 
 function buildQueueParts(factory: FactoryParts, config: QueueConfig): QueueParts {
@@ -63,7 +63,7 @@ function buildQueueParts(factory: FactoryParts, config: QueueConfig): QueueParts
   );
   const scopeOfRequester = (address: string): CoordinatorScope =>
     scopes.named(replyScope(address), 'A reply');
-  const sender = new Sender({ store, addTimeout, coordinator, claims, cancellations });
+  const sender = new Sender({ store, addTimeout, coordinator, claims, cancellations, clock });
   return {
     config,
     middleware,

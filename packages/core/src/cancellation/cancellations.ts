@@ -1,5 +1,5 @@
 import type { Envelope } from '../codec/envelope.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import { splitSignal, Subscription, type Followed } from '../store/subscription.ts';
 import { noop } from '../util/async.ts';
@@ -16,10 +16,10 @@ export interface CancelListener {
  */
 export class Cancellations {
   protected readonly coordinator: OptionalScope;
-  protected readonly clock: Clock;
+  protected readonly clock: MonotonicClock;
   protected readonly subscription: Subscription<CancelListener> | undefined;
 
-  constructor(coordinator: OptionalScope, clock: Clock, report: (error: Error) => void) {
+  constructor(coordinator: OptionalScope, clock: MonotonicClock, report: (error: Error) => void) {
     const state: Followed = {
       read: () => this.load(),
       hear: (kind, subject) => this.hear(kind, subject),

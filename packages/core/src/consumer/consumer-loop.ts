@@ -2,10 +2,10 @@ import { setMaxListeners } from 'node:events';
 import { TaskqError } from '../model/errors.ts';
 import type { Sharing } from '../model/options/consumer.ts';
 import type { PoolBounds } from '../model/options/queue.ts';
-import type { Clock } from '../ports/clock.ts';
 import { Alarm } from '../util/alarm.ts';
 import { finishesBefore, Pulse } from '../util/async.ts';
 import { sum } from '../util/collections.ts';
+import type { FactoryClock } from '../util/factory-clock.ts';
 import { oncePerTick } from '../util/ticks.ts';
 import { PoolScaler } from './autoscale/pool-scaler.ts';
 import type { FeedHost, QueueFeed } from './queue-feed.ts';
@@ -17,7 +17,7 @@ import { Scheduler } from './schedule/scheduler.ts';
 import type { Shutdown } from './shutdown.ts';
 
 export interface LoopParts {
-  readonly clock: Clock;
+  readonly clock: FactoryClock;
   readonly bounds: PoolBounds;
   /** Only for a consumer of several queues. */
   readonly sharing: Sharing | undefined;
@@ -39,7 +39,7 @@ export interface LoopParts {
  * The last step comes as soon as nothing is held, and at the latest when the shutdown is over.
  */
 export class ConsumerLoop implements FeedHost {
-  readonly clock: Clock;
+  readonly clock: FactoryClock;
   readonly shared: boolean;
   readonly pool: WorkerPool;
   readonly scaler: PoolScaler;
@@ -156,7 +156,7 @@ export class ConsumerLoop implements FeedHost {
   readonly #cycle = (): void => {
     if (this.abandoned.aborted) return;
     const { eventLoop, onCycle } = this.#parts;
-    let now = this.clock.now();
+    let now = this.clock.monotonic();
     this.scheduler.reconsider(now);
     now = this.#dispatch(now);
     // More starts follow within this turn of the event loop, and one plan after them is enough.
@@ -184,7 +184,7 @@ export class ConsumerLoop implements FeedHost {
       this.scheduler.startNext(now)
     ) {
       // A handler that has returned a promise is not followed at once, whatever the time.
-      if (!eventLoop.isBrieflyClosed) now = this.#lastEndedAt ?? this.clock.now();
+      if (!eventLoop.isBrieflyClosed) now = this.#lastEndedAt ?? this.clock.monotonic();
       this.#lastEndedAt = undefined;
     }
     this.#dispatching = false;

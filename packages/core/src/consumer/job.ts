@@ -23,6 +23,8 @@ export interface Forward {
 export class Job extends Held {
   readonly envelope: Envelope;
   task: TaskDefinition = UNKNOWN_TASK;
+  /** The monotonic time from which it must not start, if it has a `lastStartDate`. */
+  expiresAt: number = Infinity;
   /** Its number in the order of receiving, which is its age. 0 if it was turned away on arrival. */
   sequence = 0;
   suspicion: Suspicion = 'none';
@@ -62,8 +64,8 @@ export class Job extends Held {
     return this.envelope.meta.deadline ?? Infinity;
   }
 
-  /** From when it must not start: its deadline, or the end of its requester's wait. */
-  get expiresAt(): number {
+  /** Its deadline, or the end of its requester's wait. */
+  get lastStartDate(): number {
     return Math.min(this.deadline, this.envelope.meta.replyBy ?? Infinity);
   }
 

@@ -43,14 +43,14 @@ export class ManualConsumer {
     const { clock } = caller;
     integer(1)(count, 'reserve: the count');
     const { wait = 0 } = checkOptions('reserve', options, { wait: duration });
-    const deadline = clock.now() + wait;
+    const deadline = clock.monotonic() + wait;
     const messages: ReservedMessage[] = [];
 
     for (
       let full = true;
-      messages.length < count && (full || (messages.length === 0 && clock.now() < deadline));
+      messages.length < count && (full || (messages.length === 0 && clock.monotonic() < deadline));
     ) {
-      const left = messages.length > 0 ? 0 : Math.max(0, deadline - clock.now());
+      const left = messages.length > 0 ? 0 : Math.max(0, deadline - clock.monotonic());
       const max = Math.min(count - messages.length, config.reservationSize);
       try {
         if (await pause.read()) {
@@ -66,7 +66,7 @@ export class ManualConsumer {
           interrupt: caller.closing,
         });
         const jobs = deliveries
-          .flatMap((delivery) => intake.admit(delivery, clock.now()) ?? [])
+          .flatMap((delivery) => intake.admit(delivery, clock.monotonic(), clock.now()) ?? [])
           .filter((job) => intake.judgeCrashes(job));
         const isCancelled = jobs.length > 0 ? await cancellations.snapshot() : undefined;
         const opened = jobs.map((job) => this.#open(job, isCancelled?.(job.envelope) ?? false));
@@ -84,14 +84,14 @@ export class ManualConsumer {
   async #open(job: Job, cancelled: boolean): Promise<ReservedMessage[]> {
     const { claims, caller, settler } = this.#parts;
     const { id, meta } = job.envelope;
-    const now = caller.clock.now();
+    const date = caller.clock.now();
     const replaced = meta.debounce && (await claims?.isReplaced(id));
     try {
-      if (cancelled || replaced === true || now >= (meta.replyBy ?? Infinity)) {
+      if (cancelled || replaced === true || date >= (meta.replyBy ?? Infinity)) {
         await settler.drop(job);
         return [];
       }
-      if (now >= job.deadline) throw pastDeadline(job);
+      if (date >= job.deadline) throw pastDeadline(job);
       return [await withArgs(job, new Sequencer(), (args) => this.#present(job, args))];
     } catch (error) {
       await settler.fail(job, { error: toError(error), ran: false });

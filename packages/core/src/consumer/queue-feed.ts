@@ -2,7 +2,7 @@ import type { Meta } from '../codec/envelope.ts';
 import type { QueueConditions } from '../limits/queue-conditions.ts';
 import { SECOND } from '../model/options/duration.ts';
 import type { Delivery } from '../ports/backend.ts';
-import type { Clock, Timer } from '../ports/clock.ts';
+import type { MonotonicClock, Timer } from '../ports/clock.ts';
 import type { LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { Fetcher } from './fetch/fetcher.ts';
@@ -46,7 +46,7 @@ export interface FeedParts {
 
 /** What a feed needs of its consumer's loop. */
 export interface FeedHost {
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   /** Whether other queues compete for the pool. */
   readonly shared: boolean;
   /** Whether someone is waiting to learn that the queues are empty. */
@@ -124,14 +124,15 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     const { intake, leases, sorter, schedule, fetcher, revoker, isolation, remaining } =
       this.#parts;
     if (this.#host.abandoned.aborted) return;
-    const now = this.#host.clock.now();
+    const now = this.#host.clock.monotonic();
+    const date = this.#host.clock.now();
     const eligibleBefore = schedule.eligible;
     const jobs: Job[] = [];
     this.held += deliveries.length;
     isolation.noteReceived(deliveries.length);
     for (const delivery of deliveries) {
       this.received++;
-      const job = intake.admit(delivery, now);
+      const job = intake.admit(delivery, now, date);
       if (!job) continue;
       job.sequence = this.received;
       jobs.push(job);
@@ -155,7 +156,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   settled(job: Job): void {
     const { isolation, remaining } = this.#parts;
     isolation.noteSettled(job);
-    if (--this.held === 0 && job.sequence > 0) remaining.noteActivity(this.#host.clock.now());
+    if (--this.held === 0 && job.sequence > 0) remaining.noteActivity(this.#host.clock.monotonic());
     this.wake();
   }
 
@@ -195,7 +196,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     const { settler, remaining } = this.#parts;
     void settler
       .postpone(job, delay, changes)
-      .then(() => remaining.noteDeferred(this.#host.clock.now() + delay));
+      .then(() => remaining.noteDeferred(this.#host.clock.monotonic() + delay));
   }
 
   drop(job: Job): void {
@@ -212,7 +213,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   /** Lets every batch run as it is. */
   closeBatches(): void {
     if (this.gathering === 0) return;
-    this.#parts.schedule.closeBatches(this.#host.clock.now());
+    this.#parts.schedule.closeBatches(this.#host.clock.monotonic());
     this.wake();
   }
 
@@ -239,7 +240,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     if (this.held > 0)
       warn(`${this.held} messages could not be settled, and return when their leases end`);
     sorter.clear();
-    schedule.clear(this.#host.clock.now());
+    schedule.clear(this.#host.clock.monotonic());
     for (const job of leases.all()) settler.abandon(job);
     leases.endAll();
     fetcher.close();
@@ -255,7 +256,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     fetcher.interrupt();
     if (store.keepsOrder) await fetcher.idle();
 
-    const now = this.#host.clock.now();
+    const now = this.#host.clock.monotonic();
     const jobs = [...schedule.takeSurplus(now), ...(schedule.isOpen(now) ? [] : sorter.clear())];
     // A renewal under way would hold its job's hand-back up, and so change the order.
     const isRenewing = ({ renewal }: Job): boolean => renewal !== undefined;

@@ -1,5 +1,5 @@
 import type { Pause } from '../limits/pause.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { BacklogWatch } from '../store/backlog-watch.ts';
 import { CALL_TIMEOUT } from '../store/caller.ts';
 import type { Fetcher } from './fetch/fetcher.ts';
@@ -10,7 +10,7 @@ export interface RemainingWorkParts {
   readonly fetcher: Pick<Fetcher, 'trouble'>;
   /** This process's adds to the queue that have not settled. */
   readonly pendingAdds: () => number;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
 }
 
 /** Says whether a queue has work left that a drain should wait for. A paused queue has none. */
@@ -50,7 +50,7 @@ export class RemainingWork {
   async #isRunnable(): Promise<boolean> {
     const { pause, fetcher, clock } = this.#parts;
     const { trouble } = fetcher;
-    if (trouble && clock.now() - trouble.since >= CALL_TIMEOUT) throw trouble.error;
+    if (trouble && clock.monotonic() - trouble.since >= CALL_TIMEOUT) throw trouble.error;
     return !(pause.paused ?? (await pause.read()));
   }
 }

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { SECOND } from '../model/options/duration.ts';
-import type { Clock, Timer } from '../ports/clock.ts';
+import type { MonotonicClock, Timer } from '../ports/clock.ts';
 import { realTimer } from '../util/ticks.ts';
 
 /** Handing back takes a round trip, which even a timeout of 0 must allow. */
@@ -14,13 +14,13 @@ export class Shutdown {
   /** Time to return, whatever is left. */
   readonly over: AbortSignal;
 
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #patience = new AbortController();
   readonly #end = new AbortController();
   /** Undefined once the work is done. */
   #timers: Timer[] | undefined = [];
 
-  constructor(clock: Clock, timeout: number, patience?: number) {
+  constructor(clock: MonotonicClock, timeout: number, patience?: number) {
     this.#clock = clock;
     this.patienceOver = this.#patience.signal;
     this.over = this.#end.signal;
@@ -30,7 +30,7 @@ export class Shutdown {
 
   /** It ends `timeout` ms from now, unless it was to end sooner. */
   limit(timeout: number, patience: number = timeout - Math.min(timeout / 10, SECOND)): void {
-    this.patienceEndsAt = Math.min(this.patienceEndsAt, this.#clock.now() + patience);
+    this.patienceEndsAt = Math.min(this.patienceEndsAt, this.#clock.monotonic() + patience);
     this.#abortAfter(patience, this.#patience);
     this.#abortAfter(Math.max(timeout, patience + SHORTEST_HAND_BACK), this.#end);
   }

@@ -11,7 +11,7 @@ import {
 import { oneOf } from '../model/options/check.ts';
 import { identifier } from '../model/options/names.ts';
 import type { MessageState, Page } from '../ports/backend.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { FleetTotals } from '../presence/totals.ts';
 import { resultOf } from '../results/outcome.ts';
 import { cancel, type CancelParts } from './cancel.ts';
@@ -21,7 +21,7 @@ import { describeStored } from './describe.ts';
 export interface InspectorParts extends CancelParts {
   readonly pause: Pause;
   readonly totals: FleetTotals;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
 }
 
 const listedState = oneOf<MessageState>('ready', 'delayed', 'running', 'dead');

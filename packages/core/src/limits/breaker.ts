@@ -1,5 +1,5 @@
 import { MINUTE, SECOND } from '../model/options/duration.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { Alarm } from '../util/alarm.ts';
 import { Switch } from './condition.ts';
 
@@ -20,7 +20,7 @@ export class Breaker {
   isOpen = false;
 
   readonly #threshold: number;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #onToggle: () => void;
   readonly #freeProbeDue: Alarm;
   readonly #countedProbeDue: Alarm;
@@ -30,7 +30,7 @@ export class Breaker {
   #closings = 0;
 
   /** `onToggle` is called when it has opened or closed. */
-  constructor(threshold: number, clock: Clock, onToggle: () => void) {
+  constructor(threshold: number, clock: MonotonicClock, onToggle: () => void) {
     this.#threshold = threshold === 0 ? Infinity : threshold;
     this.#clock = clock;
     this.#onToggle = onToggle;
@@ -44,7 +44,7 @@ export class Breaker {
     this.isOpen = true;
     this.#backoff = SECOND;
     this.#allow(0);
-    this.#awaitProbe(this.#clock.now());
+    this.#awaitProbe(this.#clock.monotonic());
     this.#onToggle();
   }
 

@@ -1,4 +1,4 @@
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { noop } from '../util/async.ts';
 
 /** What the scheduler has use for, under one condition. */
@@ -44,7 +44,7 @@ export const LONGEST_ROUND_TRIP = 250;
 
 /** What the limits of one scope share. */
 export interface PermitContext {
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   /** Whether the last call of any of them failed. The next would too, so no worker waits for it. */
   failing: boolean;
   report(error: Error): void;

@@ -1,4 +1,4 @@
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import { Subscription, type Followed } from '../store/subscription.ts';
 import { noop } from '../util/async.ts';
@@ -16,7 +16,7 @@ export class Pause {
   /** Goes up with each change, so that an older read does not undo a newer one. */
   #version = 0;
 
-  constructor(coordinator: OptionalScope, clock: Clock, report: (error: Error) => void) {
+  constructor(coordinator: OptionalScope, clock: MonotonicClock, report: (error: Error) => void) {
     const { scope } = coordinator;
     const state: Followed = {
       read: () => this.#refresh(),

@@ -5,6 +5,7 @@ import { SlotTable } from '../../../memqueue/src/slots.ts';
 import { sleep } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 import { LimitScope } from './limit-scope.ts';
+import { FactoryClock } from '../util/factory-clock.ts';
 import { SlotCondition } from './slots.ts';
 
 function holders(count, limit) {
@@ -65,7 +66,10 @@ async function mostAtOnce(random, timeOf) {
   const seen = { running: 0, most: 0, starts: 0 };
   const travel = () => sleep(clock, random.pick([0, 1, 5, 40]));
   const all = ['a', 'b', 'c'].map((holder) => {
-    const own = { now: () => timeOf(clock.now()), setTimer: (...args) => clock.setTimer(...args) };
+    const own = new FactoryClock({
+      now: () => timeOf(clock.now()),
+      setTimer: (...args) => clock.setTimer(...args),
+    });
     const sync = async (request) => {
       await travel();
       const grant = table.sync(request, clock.now());
@@ -77,13 +81,13 @@ async function mostAtOnce(random, timeOf) {
     const slots = new SlotCondition(source, { clock: own, failing: false, report: noop });
     const cycle = (slots.onChange = () => {
       const ready = random.between(0, 2);
-      for (let left = ready; left > 0 && slots.available(own.now()) > 0; left--) {
+      for (let left = ready; left > 0 && slots.available(own.monotonic()) > 0; left--) {
         const release = slots.take();
         seen.starts++;
         seen.most = Math.max(seen.most, ++seen.running);
         clock.setTimer(random.pick([1, 30, 120]), () => (seen.running--, release(), cycle()));
       }
-      slots.want({ ready, waiting: 9 }, own.now());
+      slots.want({ ready, waiting: 9 }, own.monotonic());
     });
     const keepTrying = () => (cycle(), clock.setTimer(random.between(5, 60), keepTrying));
     keepTrying();

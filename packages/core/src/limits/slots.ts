@@ -58,7 +58,7 @@ export class SlotCondition implements Condition {
   constructor(source: SlotSource, context: PermitContext) {
     this.#source = source;
     this.#context = context;
-    this.#alarm = new Alarm(context.clock, () => this.#review(context.clock.now()));
+    this.#alarm = new Alarm(context.clock, () => this.#review(context.clock.monotonic()));
   }
 
   get isIdle(): boolean {
@@ -96,7 +96,7 @@ export class SlotCondition implements Condition {
   freed(): void {
     this.#refused = false;
     this.#freedMeanwhile = true;
-    this.#review(this.#context.clock.now());
+    this.#review(this.#context.clock.monotonic());
   }
 
   async close(): Promise<void> {
@@ -156,7 +156,7 @@ export class SlotCondition implements Condition {
 
   async #sync(busy: number, wanted: number): Promise<void> {
     const context = this.#context;
-    const askedAt = (this.#askedAt = context.clock.now());
+    const askedAt = (this.#askedAt = context.clock.monotonic());
     this.#freedMeanwhile = false;
     try {
       const request = { ...this.#source.request, busy, wanted, patience: 6 * POLL };
@@ -169,7 +169,7 @@ export class SlotCondition implements Condition {
       // It may have been applied, so it has to be taken back later.
       this.#wanted = Math.max(this.#wanted, wanted, 1);
       this.#usableUntil = 0;
-      this.#syncBy = context.clock.now() + retryPause(++this.#failures);
+      this.#syncBy = context.clock.monotonic() + retryPause(++this.#failures);
       if (!this.#closed) context.report(toError(error));
     }
     context.failing = this.#failures > 0;
@@ -178,7 +178,7 @@ export class SlotCondition implements Condition {
 
   #noteAnswer(askedAt: number): void {
     const { lease } = this.#source.request;
-    const now = this.#context.clock.now();
+    const now = this.#context.clock.monotonic();
     this.#refused = this.#isInLine && !this.#freedMeanwhile;
     this.#used = false;
     // On a slow link it must last until another limit has been asked.

@@ -65,12 +65,12 @@ export function fixedWindows(shared: SharedRate): TokenSource {
     imminent: 0,
     takesBack: returnTokens !== undefined,
     async take(count) {
-      const askedAt = caller.clock.now();
+      const askedAt = caller.clock.monotonic();
       const { granted, resetIn, receipt } = await caller.once(LIMIT_TIMEOUT, (call) =>
         rates.take(scope, requestFor(count), call),
       );
       const until = askedAt + resetIn;
-      const askAfter = granted < count ? caller.clock.now() + Math.max(1, resetIn) : 0;
+      const askAfter = granted < count ? caller.clock.monotonic() + Math.max(1, resetIn) : 0;
       const grant = { count: granted, from: 0, until, step: 0, askAfter };
       if (!returnTokens || receipt === undefined) return grant;
       const giveBack = (unused: number, now: number): Promise<void> | undefined =>
@@ -103,7 +103,7 @@ export function evenSpacing(shared: SharedRate): TokenSource {
     imminent: isQuick ? 0 : lead + 1,
     takesBack: returnBookings !== undefined,
     async take(count) {
-      const askedAt = caller.clock.now();
+      const askedAt = caller.clock.monotonic();
       // A slow link needs more slack, and pays for it with a gap after its bookings.
       const slack = Math.max(usualSlack, 2 * roundTrip + 6);
       const gap = slack - usualSlack;
@@ -111,7 +111,7 @@ export function evenSpacing(shared: SharedRate): TokenSource {
       const { granted, startIn, receipt } = await caller.once(LIMIT_TIMEOUT, (call) =>
         rates.book(scope, request, call),
       );
-      const now = caller.clock.now();
+      const now = caller.clock.monotonic();
       roundTrip += (now - askedAt - roundTrip) / 4;
       const grant = {
         count: granted,
@@ -136,7 +136,7 @@ export function usersLimiter(limiter: RateLimiter, caller: Caller): TokenSource 
     try {
       const { granted, retryAfter = 100 } = await limiter.take(count);
       integer(0, count)(granted, '"granted"');
-      const now = caller.clock.now();
+      const now = caller.clock.monotonic();
       const askAfter =
         granted < count ? now + Math.max(1, duration(retryAfter, '"retryAfter"')) : 0;
       return { count: granted, from: 0, until: now + SECOND, step: 0, askAfter };

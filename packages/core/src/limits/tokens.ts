@@ -105,7 +105,7 @@ export class TokenCondition implements Condition {
     this.#closed = true;
     this.#alarm.cancel();
     if (this.#source.takesBack) await this.#asking;
-    await this.#giveBackAll(this.#context.clock.now());
+    await this.#giveBackAll(this.#context.clock.monotonic());
   }
 
   get #isFailing(): boolean {
@@ -161,16 +161,16 @@ export class TokenCondition implements Condition {
 
   async #ask(count: number): Promise<void> {
     const context = this.#context;
-    this.#askedAt = context.clock.now();
+    this.#askedAt = context.clock.monotonic();
     try {
       const grant = await this.#source.take(count);
       if (grant.count > 0) this.#grants.push(grant);
       this.#inHand += grant.count;
       this.#askAfter = grant.askAfter;
-      this.#neededAt = context.clock.now();
+      this.#neededAt = context.clock.monotonic();
       this.#failures = 0;
     } catch (error) {
-      this.#askAfter = context.clock.now() + retryPause(++this.#failures);
+      this.#askAfter = context.clock.monotonic() + retryPause(++this.#failures);
       if (!this.#closed) context.report(toError(error));
     }
     context.failing = this.#failures > 0;

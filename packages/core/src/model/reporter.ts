@@ -1,4 +1,4 @@
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { Logger } from '../ports/logger.ts';
 import { quote } from './errors.ts';
 
@@ -11,10 +11,10 @@ export class Reporter {
   readonly listeners: Set<(error: Error) => void> = new Set();
   readonly #queue: string;
   readonly #logger: Logger;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #loggedAt = new Map<string, number>();
 
-  constructor(queue: string, logger: Logger, clock: Clock) {
+  constructor(queue: string, logger: Logger, clock: MonotonicClock) {
     this.#queue = queue;
     this.#logger = logger;
     this.#clock = clock;
@@ -37,7 +37,7 @@ export class Reporter {
   }
 
   #isNews(message: string): boolean {
-    const now = this.#clock.now();
+    const now = this.#clock.monotonic();
     if (now - (this.#loggedAt.get(message) ?? -Infinity) < QUIET_FOR) return false;
     if (this.#loggedAt.size >= REMEMBERED) this.#loggedAt.clear();
     this.#loggedAt.set(message, now);

@@ -120,9 +120,12 @@ export class Claims {
     const { clock } = this.#caller;
     const value = Buffer.from(pending);
     let when: string | null = null;
-    for (let pause = 5; clock.now() < deadline;) {
+    for (let pause = 5; clock.monotonic() < deadline;) {
       const records: (Buffer | undefined)[] = await Promise.all([
-        this.#scope.record({ key, when, value, ttl: deadline - clock.now() + MARGIN }, deadline),
+        this.#scope.record(
+          { key, when, value, ttl: deadline - clock.monotonic() + MARGIN },
+          deadline,
+        ),
         this.#scope.record({ key: PURGES }, deadline),
       ]);
       const [before, purge = ''] = records.map((record) => record?.toString());
@@ -133,7 +136,7 @@ export class Claims {
       if (state === 'stored' && heldSince === purge) return { duplicateOf: holder };
       when = state === 'stored' ? (before ?? null) : null;
       if (state === 'pending')
-        await this.#caller.pause(Math.min((pause *= 2), 200, deadline - clock.now()));
+        await this.#caller.pause(Math.min((pause *= 2), 200, deadline - clock.monotonic()));
     }
     throw new BackendError('Another add with the same "once" key did not finish in time');
   }
@@ -169,6 +172,6 @@ export class Claims {
   }
 
   #soon(): number {
-    return this.#caller.clock.now() + SECOND / 2;
+    return this.#caller.clock.monotonic() + SECOND / 2;
   }
 }

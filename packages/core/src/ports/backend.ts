@@ -60,6 +60,11 @@ export interface Delivery {
   readonly lapses: number;
   /** The size limit of its queue, if that may be below `limits.maxBytes`. */
   readonly maxBytes?: number | undefined;
+  /**
+   * The longest delay in ms that its queue is sure to serve in full. With it, a worker whose date is
+   * behind does not hold such a message back. It matters only with a finite `maxDelay`.
+   */
+  readonly fullDelay?: number | undefined;
 }
 
 export interface ReserveRequest {

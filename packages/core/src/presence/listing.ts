@@ -1,5 +1,5 @@
 import { SECOND } from '../model/options/duration.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
@@ -11,7 +11,7 @@ const TTL = 75 * SECOND;
 /** Keeps one entry in a fleet-wide list until this process removes it or dies. */
 export class ListEntry {
   readonly #scope: CoordinatorScope;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #name: string;
   readonly #describe: () => object;
   readonly #alarm: Alarm;
@@ -19,7 +19,12 @@ export class ListEntry {
   #noticed = false;
   #removed = false;
 
-  constructor(scope: CoordinatorScope, clock: Clock, name: string, describe: () => object) {
+  constructor(
+    scope: CoordinatorScope,
+    clock: MonotonicClock,
+    name: string,
+    describe: () => object,
+  ) {
     this.#scope = scope;
     this.#clock = clock;
     this.#name = name;
@@ -38,7 +43,7 @@ export class ListEntry {
   /** Never rejects: a list is for looking at, and other calls report an outage. */
   async refresh(): Promise<void> {
     const ttl = this.#scope.lifetime(TTL);
-    const now = this.#clock.now();
+    const now = this.#clock.monotonic();
     const description = this.#describe();
     const text = JSON.stringify(description);
     // Timers may fire a millisecond early.
@@ -47,7 +52,7 @@ export class ListEntry {
     if (due) this.#written = { text, at: now };
     if (ttl < Infinity) this.#alarm.ringBy(this.#written.at + REFRESH.always);
     if (!due) return;
-    const value = JSON.stringify({ ...description, lastSeen: now });
+    const value = JSON.stringify({ ...description, lastSeen: this.#clock.now() });
     await this.#scope.mark({ name: this.#name, value, ttl }).catch(noop);
   }
 

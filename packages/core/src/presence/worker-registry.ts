@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import type { WorkerInfo } from '../model/consumer.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScopes } from '../store/coordinator-scope.ts';
 import { ListEntry, readList } from './listing.ts';
 
@@ -12,10 +12,10 @@ export type WorkerState = Omit<WorkerInfo, 'id' | 'host' | 'pid' | 'lastSeen'>;
 /** The list of the fleet's started consumers. */
 export class WorkerRegistry {
   readonly #scopes: CoordinatorScopes;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #nextId: () => string;
 
-  constructor(scopes: CoordinatorScopes, clock: Clock, nextId: () => string) {
+  constructor(scopes: CoordinatorScopes, clock: MonotonicClock, nextId: () => string) {
     this.#scopes = scopes;
     this.#clock = clock;
     this.#nextId = nextId;

@@ -38,8 +38,8 @@ export class Forwarding {
   /** The envelope that arrives, and its delay. */
   apply(envelope: Envelope): [Envelope, number] {
     const settings = this.#settings;
-    const now = this.#caller.clock.now();
-    const delay = delayOf(settings, now);
+    const date = this.#caller.clock.now();
+    const delay = delayOf(settings, date);
     const given = Object.entries<unknown>({ ...overridesOf(settings) }).filter(
       ([, value]) => value !== undefined,
     );
@@ -49,7 +49,7 @@ export class Forwarding {
       headers: settings.headers
         ? { ...envelope.meta.headers, ...settings.headers }
         : envelope.meta.headers,
-      dueAt: now + delay,
+      dueAt: date + delay,
       hops: (envelope.meta.hops ?? 0) + 1,
     });
     return [moved, delay];

@@ -14,7 +14,7 @@ import { identifier } from '../model/options/names.ts';
 import { applySchema } from '../model/schema.ts';
 import { definitionOf, type TaskDefinition } from '../model/task.ts';
 import type { AddOutcome } from '../ports/backend.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { Sequencer, type Sink } from '../util/async.ts';
 import type { PendingAdds } from './pending-adds.ts';
 import type { Draft, Sender } from './sender.ts';
@@ -33,7 +33,7 @@ export interface ProducerParts {
   /** Those of the whole factory. */
   readonly pendingAdds: PendingAdds;
   readonly lifecycle: Readonly<Lifecycle>;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
 }
@@ -212,7 +212,7 @@ export class Producer {
     const packed = packValue(args, 'args');
     // Middleware may store a message twice.
     const unique = settings.id === undefined && middleware.add.length === 0;
-    const draft = { id: add.id, task: name, packed, settings, now: clock.now(), unique };
+    const draft = { id: add.id, task: name, packed, settings, date: clock.now(), unique };
     pendingAdds.enter(packed.length);
     add.bytes = packed.length;
     const checking = definition?.schema && applySchema(definition, args);

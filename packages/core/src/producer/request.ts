@@ -2,7 +2,7 @@ import { closedError, quote, TaskqError } from '../model/errors.ts';
 import { addChecks } from '../model/options/add.ts';
 import { abortSignal, checkOptions } from '../model/options/check.ts';
 import { durationFrom, SECOND } from '../model/options/duration.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { Inbox } from '../results/inbox.ts';
 import { resultOf } from '../results/outcome.ts';
 import { noop } from '../util/async.ts';
@@ -21,7 +21,7 @@ export interface RequestParts {
   /** Throws if there is no coordinator, or the factory is closed. */
   readonly openInbox: () => Inbox;
   readonly cancel: (id: string) => Promise<unknown>;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly nextId: () => string;
 }
 
@@ -64,7 +64,7 @@ export async function request(
     fail(new TaskqError('TIMEOUT', `${what} got no reply within ${wait} ms`));
   const timer = clock.setTimer(
     wait,
-    () => void inbox.look(id, clock.now() + LAST_LOOK).then(timeOut),
+    () => void inbox.look(id, clock.monotonic() + LAST_LOOK).then(timeOut),
   );
   signal?.addEventListener('abort', abort);
   adding.then(({ duplicate }) => duplicate && fail(taken()), fail);

@@ -7,6 +7,7 @@ import { NO_SETTINGS, type AddSettings } from '../model/options/add.ts';
 import { claimFor } from '../once/claim-for.ts';
 import type { Claims } from '../once/claims.ts';
 import type { AddOutcome } from '../ports/backend.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { Sink } from '../util/async.ts';
@@ -18,7 +19,7 @@ export interface Draft {
   /** The args before compression. */
   readonly packed: Buffer;
   readonly settings: AddSettings;
-  readonly now: number;
+  readonly date: number;
   /** See `NewMessage`. */
   readonly unique: boolean;
 }
@@ -30,6 +31,7 @@ export interface SenderParts {
   /** Undefined without a coordinator. */
   readonly claims: Claims | undefined;
   readonly cancellations: Pick<Cancellations, 'stamp'>;
+  readonly clock: MonotonicClock;
 }
 
 /** Puts a message in its envelope and stores it, under its call-once claim if it has one. */
@@ -41,16 +43,16 @@ export class Sender {
   }
 
   send(draft: Draft, stored: StoredArgs, sink: Sink<AddOutcome>): void {
-    const { store, addTimeout, coordinator, cancellations } = this.#parts;
-    const { id, task, packed, settings, now, unique } = draft;
+    const { store, addTimeout, coordinator, cancellations, clock } = this.#parts;
+    const { id, task, packed, settings, date, unique } = draft;
     const { runAt, once, keepResult } = settings;
-    const delay = delayOf(settings, now);
-    const deadline = now + addTimeout;
+    const delay = delayOf(settings, date);
+    const deadline = clock.monotonic() + addTimeout;
     if (keepResult) coordinator.require('"keepResult"');
 
-    const meta = metaFor(stored, settings, delay > 0 ? now + delay : undefined);
+    const meta = metaFor(stored, settings, delay > 0 ? date + delay : undefined);
     if (settings.id !== undefined && !settings.replyTo) meta.stamp = cancellations.stamp();
-    const claim = once && claimFor(once, task, packed, now);
+    const claim = once && claimFor(once, task, packed, date);
     const claims = claim && this.#claimsAtCoordinator();
     // The worker frees a claim of the coordinator's that lasts as long as its message.
     if (claims && claim.ttl === Infinity) {
@@ -58,7 +60,7 @@ export class Sender {
     }
 
     const body = checkSize(
-      encodeEnvelope({ id, task, args: stored.args, addedAt: now, meta }),
+      encodeEnvelope({ id, task, args: stored.args, addedAt: date, meta }),
       store,
     );
     const message = {

@@ -1,7 +1,7 @@
 import { unpackValue } from '../codec/args.ts';
 import type { Envelope } from '../codec/envelope.ts';
 import { MINUTE } from '../model/options/duration.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScope, OptionalScope } from '../store/coordinator-scope.ts';
 import {
   decodeOutcome,
@@ -16,7 +16,7 @@ export interface ResultsParts {
   readonly coordinator: OptionalScope;
   /** Opens the scope in which a requester waits for its replies. */
   readonly scopeOfRequester: (address: string) => CoordinatorScope;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
 }
 

@@ -1,6 +1,6 @@
 import { quote, TaskqError } from '../model/errors.ts';
 import type { Schedule, ScheduleInfo } from '../model/schedule.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { ListEntry, readList } from '../presence/listing.ts';
 import type { CoordinatorScopes } from '../store/coordinator-scope.ts';
 import { ticksOf, type SchedulePlan } from './plan.ts';
@@ -11,11 +11,11 @@ const SCOPE = 'list.schedules';
 /** The schedules that this factory runs, and the list of those that the fleet runs. */
 export class ScheduleRegistry {
   readonly #scopes: CoordinatorScopes;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #nextId: () => string;
   readonly #running = new Map<string, Schedule>();
 
-  constructor(scopes: CoordinatorScopes, clock: Clock, nextId: () => string) {
+  constructor(scopes: CoordinatorScopes, clock: MonotonicClock, nextId: () => string) {
     this.#scopes = scopes;
     this.#clock = clock;
     this.#nextId = nextId;

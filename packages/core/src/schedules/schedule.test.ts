@@ -2,6 +2,7 @@ import { defineTask, Factory } from 'taskq';
 import { memoryBackend } from 'taskq/memqueue';
 import { describe, expect, it } from 'vitest';
 import { VirtualClock } from '../../../memqueue/src/testing/virtual-clock.ts';
+import { Random } from '../../../../test/rig/random.ts';
 import { cronTicks } from './ticks.ts';
 
 function ticks(cron, timezone, from, count) {
@@ -48,6 +49,101 @@ describe('cron across daylight-saving changes', () => {
           expect(next(time)).toBe(tick);
         }
       }
+    }
+  });
+
+  const MINUTE = 60_000;
+
+  /** A field of a cron expression, and the values that it stands for. */
+  function randomField(random, min, max, highest = max) {
+    const parts = Array.from({ length: random.between(1, 3) }, () => {
+      const from = random.between(min, highest);
+      const [to, step] = [
+        random.between(from, highest),
+        random.between(1, Math.min(max - min, 20)),
+      ];
+      return random.pick([
+        [`${from}`, from, from, 1],
+        [`${from}-${to}`, from, to, 1],
+        [`${from}-${to}/${step}`, from, to, step],
+        [`*/${step}`, min, max, step],
+      ]);
+    });
+    const has = (n) =>
+      parts.some(([, from, to, step]) => n >= from && n <= to && !((n - from) % step));
+    return { text: parts.map(([text]) => text).join(), has };
+  }
+
+  /** The time on the wall for each minute of three days around a change, both as UTC times. */
+  function minutesAround(timeZone, day) {
+    const format = new Intl.DateTimeFormat('sv', {
+      timeZone,
+      dateStyle: 'short',
+      timeStyle: 'short',
+    });
+    return Array.from({ length: 3 * 24 * 60 }, (_, n) => {
+      const time = Date.parse(`${day}T00:00Z`) + (n - 24 * 60) * MINUTE;
+      return { time, wall: Date.parse(`${format.format(time)}Z`) };
+    });
+  }
+
+  /** The rules of docs/schedules.md, minute by minute. */
+  function walk(minutes, matches, keepsPace) {
+    const [due, seen] = [new Set(), new Set()];
+    for (const [n, { time, wall }] of minutes.entries()) {
+      if (matches(wall) && (keepsPace || !seen.has(wall))) due.add(time);
+      seen.add(wall);
+      const firstSkipped = (minutes[n - 1]?.wall ?? wall) + MINUTE;
+      for (let skipped = firstSkipped; skipped < wall && !keepsPace; skipped += MINUTE) {
+        if (matches(skipped)) due.add(time + skipped - firstSkipped);
+      }
+    }
+    return [...due].sort((a, b) => a - b);
+  }
+
+  it.each([
+    ['Europe/Berlin', '2026-03-29'],
+    ['Europe/Berlin', '2026-10-25'],
+    ['America/New_York', '2026-03-08'],
+    ['America/New_York', '2026-11-01'],
+    // These change at midnight, by half an hour, at a quarter to the hour, and by two hours.
+    ['America/Santiago', '2026-04-05'],
+    ['America/Santiago', '2026-09-06'],
+    ['Australia/Lord_Howe', '2026-04-04'],
+    ['Australia/Lord_Howe', '2026-10-03'],
+    ['Pacific/Chatham', '2026-04-04'],
+    ['Pacific/Chatham', '2026-09-26'],
+    ['Antarctica/Troll', '2026-03-29'],
+    ['Antarctica/Troll', '2026-10-25'],
+  ])('agrees with a walk over the minutes, for random expressions in %s on %s', (zone, day) => {
+    const minutes = minutesAround(zone, day);
+    expect(new Set(minutes.map(({ time, wall }) => wall - time)).size).toBe(2);
+    const [start, end] = [minutes[20 * 60].time, minutes[52 * 60].time];
+    const random = new Random(start / MINUTE);
+    const any = { text: '*', has: () => true };
+    for (let round = 0; round < Number(process.env.TASKQ_CRON_ROUNDS ?? 15); round++) {
+      const minute = randomField(random, 0, 59);
+      const hour = random.chance(0.2) ? any : randomField(random, 0, 23, random.pick([4, 23]));
+      const weekday = random.chance(0.7) ? any : randomField(random, 0, 6);
+      const cron = `${minute.text} ${hour.text} * * ${weekday.text}`;
+      const matches = (wall) => {
+        const date = new Date(wall);
+        return (
+          minute.has(date.getUTCMinutes()) &&
+          hour.has(date.getUTCHours()) &&
+          weekday.has(date.getUTCDay())
+        );
+      };
+      const keepsPace = Array.from({ length: 24 }, (_, n) => n).every(hour.has);
+      const expected = walk(minutes, matches, keepsPace).filter(
+        (time) => time > start && time <= end,
+      );
+
+      const next = cronTicks(cron, zone, 'schedule', start);
+      const got = [];
+      for (let time = next(start); time <= end; time = next(time)) got.push(time);
+      const shown = (times) => times.map((time) => new Date(time).toISOString());
+      expect(shown(got), cron).toEqual(shown(expected));
     }
   });
 });

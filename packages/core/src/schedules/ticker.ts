@@ -1,14 +1,15 @@
 import { unpackValue } from '../codec/args.ts';
 import { digest } from '../codec/digest.ts';
-import { isRetryable, toError } from '../model/errors.ts';
+import { TaskqError, toError, type ErrorCode } from '../model/errors.ts';
 import type { Lifecycle } from '../model/lifecycle.ts';
 import type { AddSettings } from '../model/options/add.ts';
 import { DAY, MINUTE, SECOND } from '../model/options/duration.ts';
 import type { Claims } from '../once/claims.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { sleep } from '../util/alarm.ts';
 import type { SchedulePlan } from './plan.ts';
+import { TickRecord, type LastTick } from './tick-record.ts';
 import { latestTick } from './ticks.ts';
 
 /** A timer does not notice a clock that is set, or a machine that slept. */
@@ -16,13 +17,16 @@ const LONGEST_SLEEP = 10 * MINUTE;
 /** How far the clocks of a fleet may differ. */
 const SKEW = 10 * MINUTE;
 
+/** A tick that fails with one of these is added later. Any other failure would only repeat. */
+const PASSING: readonly ErrorCode[] = ['BACKEND', 'OVERLOADED'];
+
 export interface TickerParts {
   readonly scope: CoordinatorScope;
   readonly claims: Claims;
   readonly add: (args: unknown, settings: AddSettings) => Promise<unknown>;
   readonly addTimeout: number;
   readonly lifecycle: Readonly<Lifecycle>;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
 }
@@ -33,14 +37,22 @@ export class Ticker {
   readonly #plan: SchedulePlan;
   /** Packed, so that each tick gets its own copy. */
   readonly #args: Buffer;
+  readonly #record: TickRecord;
   readonly #stopped = new AbortController();
   readonly #running: Promise<void>;
+  /** The date of this process's start. Both dates move back when the clock is set back past them. */
+  #startedAt: number;
+  /** The date up to which the ticks are dealt with. Unknown until it is read, with `catchUp`. */
+  #doneUntil: number | undefined;
 
   constructor(parts: TickerParts, plan: SchedulePlan, packedArgs: Buffer) {
     this.#parts = parts;
     this.#plan = plan;
     this.#args = packedArgs;
-    this.#running = this.#run(parts.clock.now());
+    this.#record = new TickRecord(parts.scope, plan.info.id);
+    this.#startedAt = parts.clock.now();
+    this.#doneUntil = plan.catchUp === 'none' ? this.#startedAt : undefined;
+    this.#running = this.#run();
   }
 
   stop(): Promise<void> {
@@ -48,34 +60,67 @@ export class Ticker {
     return this.#running;
   }
 
-  async #run(startedAt: number): Promise<void> {
+  async #run(): Promise<void> {
     const { clock, report, lifecycle } = this.#parts;
-    const { next, catchUp } = this.#plan;
     const { signal } = this.#stopped;
-    let done = catchUp === 'none' ? startedAt : -Infinity;
     while (!signal.aborted) {
-      const now = clock.now();
-      let tick = done > -Infinity ? next(done) : now;
-      if (tick > now) {
-        await sleep(clock, Math.min(tick - now, LONGEST_SLEEP), signal);
-        continue;
-      }
+      const stepBegan = clock.monotonic();
       try {
-        if (catchUp !== 'none') done = Math.max(done, await this.#lastTick(startedAt));
-        if ((tick = next(done)) > now) continue;
-        if (catchUp !== 'all') tick = latestTick(next, done, now);
-        await this.#fire(tick);
-        if (catchUp !== 'none') await this.#noteTick(tick);
-        done = tick;
+        await this.#step();
       } catch (error) {
         if (lifecycle.closing) return;
         report(toError(error));
-        // An outage is tried again. Any other failure costs this tick, and the ticks go on.
-        if (isRetryable(error) || isRetryable(toError(error).cause))
-          await sleep(clock, SECOND, signal);
-        else done = tick;
+        await sleep(clock, SECOND, signal);
       }
+      // Otherwise it would be silent until a clock that was ahead has been caught up with. The claims
+      // keep a tick that was added early from being added again.
+      const date = clock.now();
+      const dateBeforeStep = date - (clock.monotonic() - stepBegan);
+      if (this.#startedAt > date) this.#startedAt = dateBeforeStep;
+      if ((this.#doneUntil ?? 0) > date) this.#doneUntil = dateBeforeStep;
     }
+  }
+
+  /** Adds one tick, or sleeps toward the next. */
+  async #step(): Promise<void> {
+    const { clock, report, lifecycle } = this.#parts;
+    const { next, catchUp } = this.#plan;
+    const wait = next((this.#doneUntil ??= await this.#join())) - clock.now();
+    if (wait > 0) return sleep(clock, Math.min(wait, LONGEST_SLEEP), this.#stopped.signal);
+
+    if (catchUp !== 'none') {
+      this.#doneUntil = Math.max(this.#doneUntil, this.#coveredBy(await this.#record.read()) ?? 0);
+    }
+    const date = clock.now();
+    if (next(this.#doneUntil) > date) return;
+    const tick =
+      catchUp === 'all' ? next(this.#doneUntil) : latestTick(next, this.#doneUntil, date);
+    try {
+      await this.#fire(tick);
+    } catch (error) {
+      if (lifecycle.closing || (error instanceof TaskqError && PASSING.includes(error.code)))
+        throw error;
+      report(toError(error));
+    }
+    this.#doneUntil = tick;
+    // Without `catchUp` the record is only kept current, for a deploy that switches it on again.
+    const when = catchUp === 'none' ? 'if there is one' : 'always';
+    await this.#record.write({ date: tick, nextDue: next(tick) }, when);
+  }
+
+  /** Gives the date to go on from, and records it with this process's pattern. */
+  async #join(): Promise<number> {
+    const last = await this.#record.read();
+    const date = this.#coveredBy(last) ?? this.#startedAt;
+    const nextDue = this.#plan.next(date);
+    if (nextDue !== last?.nextDue) await this.#record.write({ date, nextDue }, 'always');
+    return date;
+  }
+
+  /** The date up to which the fleet has missed nothing. A tick in the future tells nothing. */
+  #coveredBy(last: LastTick | undefined): number | undefined {
+    if (!last || last.date > this.#parts.clock.now()) return undefined;
+    return Math.max(last.date, Math.min(last.nextDue - 1, this.#startedAt));
   }
 
   #fire(tick: number): Promise<unknown> {
@@ -95,22 +140,8 @@ export class Ticker {
       id: nextId(),
       claim: { key: digest(['tick', info.id, tick]), ttl, replace: false },
       delay: 0,
-      deadline: clock.now() + addTimeout,
+      deadline: clock.monotonic() + addTimeout,
       send: () => add().then(() => 'stored'),
     });
-  }
-
-  /** The last tick that any process has added. The first start of all counts as one. */
-  async #lastTick(startedAt: number): Promise<number> {
-    return Number((await this.#noteTick(startedAt, null))?.toString() ?? startedAt);
-  }
-
-  #noteTick(tick: number, when?: null): Promise<Buffer | undefined> {
-    const record = {
-      key: `schedule:${this.#plan.info.id}`,
-      value: Buffer.from(String(tick)),
-      ttl: 400 * DAY,
-    };
-    return this.#parts.scope.record({ ...record, when });
   }
 }

@@ -1,7 +1,10 @@
-import { Cron } from 'croner';
+import { Cron, CronPattern } from 'croner';
 import { messageOf, quote } from '../model/errors.ts';
 import { invalidOption } from '../model/options/check.ts';
-import { HOUR, MINUTE, SECOND } from '../model/options/duration.ts';
+import { DAY, HOUR, MINUTE, SECOND } from '../model/options/duration.ts';
+
+/** No zone moves its clocks by more for daylight saving. */
+const LARGEST_CHANGE = 3 * HOUR;
 
 /** The first tick after a time, or Infinity if there is none. */
 export type NextTick = (after: number) => number;
@@ -27,7 +30,7 @@ export function cronTicks(
   try {
     // croner would take a date for an expression.
     if (expression.includes(':')) throw new Error('it must have five or six fields');
-    const next = inZone(new Cron(expression, { utcOffset: 0 }), offsetAt);
+    const next = inZone(expression, offsetAt);
     if (next(now) === Infinity) throw new Error('it never comes due');
     return next;
   } catch (error) {
@@ -49,31 +52,46 @@ export function latestTick(next: NextTick, after: number, now: number): number {
 /**
  * croner matches the times on the wall, and this places them as cron daemons do. When the clocks
  * change, a job for every hour keeps its pace. Any other runs once: at the first of two equal
- * times, and for a time that is skipped, an hour later.
+ * times, and for a time that is skipped, as if the clocks had not changed yet.
  */
-function inZone(cron: Cron, offsetAt: (time: number) => number): NextTick {
-  const nextWall = (wall: number): number => cron.nextRun(new Date(wall))?.getTime() ?? Infinity;
-  const isHourly = (wall: number): boolean =>
-    [wall - HOUR, wall + HOUR].every((time) => nextWall(time - SECOND) === time);
+function inZone(expression: string, offsetAt: (time: number) => number): NextTick {
+  const cron = new Cron(expression, { utcOffset: 0 });
+  const keepsPace = new CronPattern(expression).hour.every(Boolean);
+  const nextWith = (offset: number, after: number): number =>
+    (cron.nextRun(new Date(after + offset))?.getTime() ?? Infinity) - offset;
+
+  /** Exact for a tick within a day. A later one may be off by a change of the clocks before it. */
+  const estimate = (after: number): number => {
+    const [from, to] = [after - LARGEST_CHANGE, after + DAY + LARGEST_CHANGE];
+    const [before, later] = [offsetAt(from), offsetAt(to)];
+    if (before === later) return nextWith(before, after);
+
+    const change = firstSecond(from, to, (time) => offsetAt(time) !== before);
+    const skipped = keepsPace ? 0 : Math.max(0, later - before);
+    const repeated = keepsPace ? 0 : Math.max(0, before - later);
+    const early = nextWith(before, after);
+    const late = nextWith(later, Math.max(after, change + repeated - SECOND));
+    return early < change + skipped ? Math.min(early, late) : late;
+  };
 
   return (after) => {
-    // Two offsets only near a change of the clocks.
-    const offsets = new Set([after - 3 * HOUR, after + 3 * HOUR].map(offsetAt));
-    let best = Infinity;
-    for (const offset of offsets) {
-      for (let wall = nextWall(after + offset); wall < Infinity; wall = nextWall(wall)) {
-        const [early = 0, late = 0] = [wall - 27 * HOUR, wall + 27 * HOUR].map(
-          (near) => wall - offsetAt(near),
-        );
-        const real = [...new Set([early, late])].filter((time) => time + offsetAt(time) === wall);
-        const times = isHourly(wall) ? real : [real[0] ?? early];
-        const time = Math.min(...times.filter((candidate) => candidate > after));
-        best = Math.min(best, time);
-        if (time < Infinity || wall - offset > best) break;
-      }
+    for (;;) {
+      const tick = estimate(after);
+      if (tick <= after + DAY || tick === Infinity) return tick;
+      after = Math.max(after + DAY, tick - DAY / 2);
     }
-    return best;
   };
+}
+
+/** The first whole second in (from, to] of those that pass the test, which `to` does. */
+function firstSecond(from: number, to: number, test: (time: number) => boolean): number {
+  let [low, high] = [Math.floor(from / SECOND), Math.ceil(to / SECOND)];
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2);
+    if (test(middle * SECOND)) high = middle;
+    else low = middle;
+  }
+  return high * SECOND;
 }
 
 /** By how many ms the zone's clocks are ahead of UTC. */

@@ -1,5 +1,5 @@
 import type { BackendCounts } from '../ports/backend.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { noop } from '../util/async.ts';
 
 /** A backend that counts seconds rounds a delay up by this much at most. */
@@ -34,16 +34,16 @@ export class CountedBacklog implements BacklogWatch {
   readonly noteEmptyPoll: () => void = noop;
   readonly noteActivity: () => void = noop;
   readonly #counts: () => Promise<BackendCounts>;
-  readonly #nextDueAt: () => Promise<number>;
-  readonly #clock: Clock;
+  readonly #nextDueDate: () => Promise<number>;
+  readonly #clock: MonotonicClock;
 
   constructor(
     counts: () => Promise<BackendCounts>,
-    nextDueAt: () => Promise<number>,
-    clock: Clock,
+    nextDueDate: () => Promise<number>,
+    clock: MonotonicClock,
   ) {
     this.#counts = counts;
-    this.#nextDueAt = nextDueAt;
+    this.#nextDueDate = nextDueDate;
     this.#clock = clock;
   }
 
@@ -52,12 +52,12 @@ export class CountedBacklog implements BacklogWatch {
   }
 
   async hasWork(horizon: number, deferredUntil: number): Promise<boolean> {
-    const now = this.#clock.now();
+    const now = this.#clock.monotonic();
     const { ready, running, delayed } = await this.#counts();
     if (ready !== 0 || running) return true;
     if (!delayed) return false;
     if (deferredUntil + CLOCK_MARGIN > now || horizon === Infinity) return true;
-    return horizon > now && (await this.#nextDueAt()) <= horizon;
+    return horizon > now && (await this.#nextDueDate()) - this.#clock.now() <= horizon - now;
   }
 }
 
@@ -65,15 +65,19 @@ export class CountedBacklog implements BacklogWatch {
 export class PolledBacklog implements BacklogWatch {
   readonly #counts: () => Promise<BackendCounts>;
   readonly #writes: Readonly<RecentWrites>;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   #emptyAsOf = -Infinity;
   #activeAt: number;
 
-  constructor(counts: () => Promise<BackendCounts>, writes: Readonly<RecentWrites>, clock: Clock) {
+  constructor(
+    counts: () => Promise<BackendCounts>,
+    writes: Readonly<RecentWrites>,
+    clock: MonotonicClock,
+  ) {
     this.#counts = counts;
     this.#writes = writes;
     this.#clock = clock;
-    this.#activeAt = clock.now();
+    this.#activeAt = clock.monotonic();
   }
 
   noteEmptyPoll(startedAt: number): void {
@@ -90,7 +94,7 @@ export class PolledBacklog implements BacklogWatch {
 
   async hasWork(horizon: number, deferredUntil: number): Promise<boolean> {
     const { lastAddedAt, lastDueAt } = this.#writes;
-    const waitsForDelays = horizon > this.#clock.now();
+    const waitsForDelays = horizon > this.#clock.monotonic();
     const dueAt = (waitsForDelays ? lastDueAt : deferredUntil) + DELAY_ROUNDING;
     if (this.#emptyAsOf < Math.max(this.#activeAt, lastAddedAt, dueAt)) return true;
     if (!waitsForDelays) return false;

@@ -59,7 +59,7 @@ export class Batcher<Item, Result> {
 
   enqueue(item: Item, sink: Sink<Result>, deadline?: number): void {
     const { caller, timeout, headStart } = this.#options;
-    deadline ??= caller.clock.now() + timeout;
+    deadline ??= caller.clock.monotonic() + timeout;
     this.#waiting.push({ item, deadline, sink, lastError: undefined, mayBeApplied: false });
     if (this.#waiting.length === headStart && this.#calls === 0) this.#flush();
     else this.#flushSoon();
@@ -93,7 +93,7 @@ export class Batcher<Item, Result> {
 
   #takeBatch(): Entry<Item, Result>[] {
     const { limits, bytesOf, caller } = this.#options;
-    const now = caller.clock.now();
+    const now = caller.clock.monotonic();
     const batch: Entry<Item, Result>[] = [];
     let bytes = 0;
     for (let next; batch.length < limits.maxBatch && (next = this.#waiting.at(0));) {
@@ -117,7 +117,7 @@ export class Batcher<Item, Result> {
 
     this.#calls++;
     const results = await caller
-      .once(deadline - caller.clock.now(), (call) => send(items, call))
+      .once(deadline - caller.clock.monotonic(), (call) => send(items, call))
       .catch((error: unknown) => items.map(() => error as Error));
     this.#calls--;
 
@@ -155,7 +155,7 @@ export class Batcher<Item, Result> {
     for (const entry of inOrder.reverse()) this.#waiting.unshift(entry);
     if (this.#pausing) return;
     this.#pausing = true;
-    await caller.pause(Math.min(retryPause(++this.#failures), deadline - caller.clock.now()));
+    await caller.pause(Math.min(retryPause(++this.#failures), deadline - caller.clock.monotonic()));
     this.#pausing = false;
   }
 }

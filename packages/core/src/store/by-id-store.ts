@@ -87,7 +87,7 @@ export class ByIdStore extends QueueClient implements MessageStore {
     return { ...counts, next: items[0]?.body, approximate: this.backend.approximate };
   }
 
-  protected override async nextDueAt(): Promise<number> {
+  protected override async nextDueDate(): Promise<number> {
     return (await this.list('delayed', { limit: 1 })).items[0]?.time ?? 0;
   }
 }

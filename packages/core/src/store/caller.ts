@@ -1,6 +1,6 @@
 import { BackendError, closedError, isRetryable, toTaskqError } from '../model/errors.ts';
 import type { Call } from '../ports/adapter.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { sleep } from '../util/alarm.ts';
 import { LazySignal } from '../util/lazy-signal.ts';
 import { afterIo, afterTick } from '../util/ticks.ts';
@@ -15,13 +15,13 @@ export function retryPause(failures: number): number {
 
 /** Makes a factory's calls to its backend and coordinator, and sees that each one ends. */
 export class Caller {
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   /** For a call that someone waits for, retries included. */
   readonly timeout: number;
   readonly #underWay = new Set<(reason: Error) => void>();
   readonly #closing = new LazySignal();
 
-  constructor(clock: Clock, timeout: number) {
+  constructor(clock: MonotonicClock, timeout: number) {
     this.clock = clock;
     this.timeout = timeout;
   }
@@ -73,13 +73,13 @@ export class Caller {
 
   /** Tries until the call works, fails for good, or `timeout` ms have passed. */
   async retrying<T>(work: (call: Call) => Promise<T>, timeout: number = this.timeout): Promise<T> {
-    const deadline = this.clock.now() + timeout;
+    const deadline = this.clock.monotonic() + timeout;
     for (let failures = 1; ; failures++) {
       try {
-        return await this.once(deadline - this.clock.now(), work);
+        return await this.once(deadline - this.clock.monotonic(), work);
       } catch (error) {
         const pause = retryPause(failures);
-        if (!isRetryable(error) || this.clock.now() + pause >= deadline) throw error;
+        if (!isRetryable(error) || this.clock.monotonic() + pause >= deadline) throw error;
         await this.pause(pause);
       }
     }

@@ -145,7 +145,7 @@ export class DeadLetterQueue implements DeadLetterStore {
       ),
     );
     return deliveries.map((delivery) => {
-      const held = new Held(delivery, caller.clock.now(), LEASE);
+      const held = new Held(delivery, caller.clock.monotonic(), LEASE);
       leases.keep(held);
       return { held, id: tryDecodeEnvelope(delivery.body)?.id ?? delivery.id, body: delivery.body };
     });

@@ -1,5 +1,5 @@
 import type { Backend, Delivery, LeaseOutcome } from '../ports/backend.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { sleep } from '../util/alarm.ts';
 
 /** Whether something else may receive and delete a backend's messages on behalf of a consumer. */
@@ -14,7 +14,7 @@ export function acceptsDeliveries(backend: Backend): boolean {
 export function deliveredBackend(
   backend: Backend,
   deliveries: readonly Delivery[],
-  clock: Clock,
+  clock: MonotonicClock,
   onDelete: (delivery: Delivery) => void,
 ): Backend {
   const waiting = [...deliveries];

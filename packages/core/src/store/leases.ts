@@ -1,7 +1,7 @@
 import { messageOf, TaskqError, toError } from '../model/errors.ts';
 import { HOUR, MINUTE } from '../model/options/duration.ts';
 import type { Delivery } from '../ports/backend.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { Alarm } from '../util/alarm.ts';
 import { Bag } from '../util/bag.ts';
 import type { QueueClient } from './queue-client.ts';
@@ -45,12 +45,16 @@ export class LeaseKeeper<H extends Held = Held> {
   /** The length of a lease, in ms. */
   readonly lease: number;
   readonly #store: LeaseCalls;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #onEnd: (held: H, reason: TaskqError) => void;
   readonly #kept = new Bag<H>();
   readonly #alarm: Alarm;
 
-  constructor(store: LeaseCalls, clock: Clock, onEnd: (held: H, reason: TaskqError) => void) {
+  constructor(
+    store: LeaseCalls,
+    clock: MonotonicClock,
+    onEnd: (held: H, reason: TaskqError) => void,
+  ) {
     this.lease = store.lease;
     this.#store = store;
     this.#clock = clock;
@@ -69,7 +73,7 @@ export class LeaseKeeper<H extends Held = Held> {
 
   /** Whether the message is still held. It asks the backend only if the lease may have run out. */
   async confirm(held: H): Promise<boolean> {
-    if (!held.lost && !held.isLeased(this.#clock.now())) await this.renew(held);
+    if (!held.lost && !held.isLeased(this.#clock.monotonic())) await this.renew(held);
     return !held.lost;
   }
 
@@ -105,7 +109,7 @@ export class LeaseKeeper<H extends Held = Held> {
   }
 
   #renewDue(): void {
-    const now = this.#clock.now();
+    const now = this.#clock.monotonic();
     const { lease, limits, backendName } = this.#store;
     const interval = lease / 4;
     const longest = limits.maxHold - lease - Math.min(lease, MINUTE);
@@ -127,7 +131,7 @@ export class LeaseKeeper<H extends Held = Held> {
   }
 
   async #renew(held: H, lease: number): Promise<void> {
-    const askedAt = this.#clock.now();
+    const askedAt = this.#clock.monotonic();
     let problem: string | undefined;
     held.renewalError = undefined;
     try {
@@ -139,7 +143,7 @@ export class LeaseKeeper<H extends Held = Held> {
       }
     } catch (error) {
       held.renewalError = toError(error);
-      if (!held.isLeased(this.#clock.now())) {
+      if (!held.isLeased(this.#clock.monotonic())) {
         problem = `it could not be renewed in time (${messageOf(error)})`;
       }
     }

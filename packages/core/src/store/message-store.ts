@@ -1,3 +1,4 @@
+import type { Envelope } from '../codec/envelope.ts';
 import type {
   AddOutcome,
   BackendCounts,
@@ -65,8 +66,8 @@ export interface MessageStore {
   addInto(sink: Sink<AddOutcome>, message: NewMessage, deadline?: number): void;
 
   reserve(request: Omit<ReserveRequest, 'lease'>, abandon?: AbortSignal): Promise<Delivery[]>;
-  /** Whether a message has come before its time, because its delay was cut. */
-  isEarly(dueAt: number, now: number): boolean;
+  /** Above 0 if a message has come before its time, because its delay was cut. */
+  delayLeft(delivery: Delivery, envelope: Envelope, date: number): number;
   /** Whether a delivery shows a crash that is forgotten unless it is written into the body. */
   hasUnrecordedCrash(delivery: Delivery): boolean;
   extend(delivery: Delivery, lease: number): Promise<LeaseOutcome>;

@@ -1,3 +1,4 @@
+import type { Envelope } from '../codec/envelope.ts';
 import type { TaskqError } from '../model/errors.ts';
 import type {
   AddOutcome,
@@ -136,9 +137,10 @@ export class QueueClient {
     );
   }
 
-  isEarly(dueAt: number, now: number): boolean {
-    // A backend that takes any delay keeps time itself, and its clock may differ from this one.
-    return dueAt > now && this.limits.maxDelay < Infinity;
+  delayLeft({ fullDelay = 0 }: Delivery, { addedAt, meta }: Envelope, date: number): number {
+    // The date here may be wrong, so it decides only where the backend may have cut the delay.
+    if (meta.dueAt === undefined || this.limits.maxDelay === Infinity) return 0;
+    return meta.dueAt - addedAt <= fullDelay && fullDelay > 0 ? 0 : Math.max(0, meta.dueAt - date);
   }
 
   extend(delivery: Delivery, lease: number): Promise<LeaseOutcome> {
@@ -179,11 +181,11 @@ export class QueueClient {
     const counts = (): Promise<BackendCounts> => this.backendCounts();
     return this.backend.approximate
       ? new PolledBacklog(counts, this.#writes, clock)
-      : new CountedBacklog(counts, () => this.nextDueAt(), clock);
+      : new CountedBacklog(counts, () => this.nextDueDate(), clock);
   }
 
-  /** When the first delayed message is due. A store that cannot tell takes it to be due now. */
-  protected async nextDueAt(): Promise<number> {
+  /** The date of the first delayed message. A store that cannot tell takes it to be due now. */
+  protected async nextDueDate(): Promise<number> {
     return 0;
   }
 
@@ -207,7 +209,7 @@ export class QueueClient {
   /** A resend that meets its own first copy is not a duplicate. */
   #added(message: NewMessage, outcome: AddOutcome): AddOutcome {
     if (this.backend.approximate && message.delay === 0) {
-      this.#writes.lastAddedAt = this.caller.clock.now();
+      this.#writes.lastAddedAt = this.caller.clock.monotonic();
     }
     if (outcome === 'stored') return outcome;
     return outcome.duplicateOf === message.id && this.#inDoubt.has(message) ? 'stored' : outcome;
@@ -215,7 +217,10 @@ export class QueueClient {
 
   #noteDelay(delay: number): number {
     if (delay === 0) return 0;
-    this.#writes.lastDueAt = Math.max(this.#writes.lastDueAt, this.caller.clock.now() + delay);
+    this.#writes.lastDueAt = Math.max(
+      this.#writes.lastDueAt,
+      this.caller.clock.monotonic() + delay,
+    );
     return Math.min(delay, this.limits.maxDelay);
   }
 }

@@ -1,6 +1,6 @@
 import { toError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
-import type { Clock } from '../ports/clock.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import { Alarm } from '../util/alarm.ts';
 import type { CoordinatorScope } from './coordinator-scope.ts';
 
@@ -26,7 +26,7 @@ export class Subscription<Listener> {
   constructor(
     scope: CoordinatorScope,
     state: Followed,
-    clock: Clock,
+    clock: MonotonicClock,
     report: (error: Error) => void,
   ) {
     this.#scope = scope;

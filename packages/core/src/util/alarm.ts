@@ -1,13 +1,13 @@
-import type { Clock, Timer } from '../ports/clock.ts';
+import type { Clock, MonotonicClock, Timer } from '../ports/clock.ts';
 
-/** One timer that serves many deadlines: it rings at the earliest time that it was asked for. */
+/** One timer that serves many deadlines: it rings at the earliest monotonic time that it was asked for. */
 export class Alarm {
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #ring: () => void;
   #timer: Timer | undefined;
   #at = Infinity;
 
-  constructor(clock: Clock, ring: () => void) {
+  constructor(clock: MonotonicClock, ring: () => void) {
     this.#clock = clock;
     this.#ring = ring;
   }
@@ -21,14 +21,14 @@ export class Alarm {
     if (time >= this.#at) return;
     this.#timer?.cancel();
     this.#at = time;
-    this.#timer = this.#clock.setTimer(time - this.#clock.now(), () => {
+    this.#timer = this.#clock.setTimer(time - this.#clock.monotonic(), () => {
       this.#at = Infinity;
       this.#ring();
     });
   }
 
   ringWithin(delay: number): void {
-    this.ringBy(this.#clock.now() + delay);
+    this.ringBy(this.#clock.monotonic() + delay);
   }
 
   cancel(): void {

@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '@taskq/core';
+import type { MonotonicClock, Timer } from '@taskq/core';
 import { afterIo } from '@taskq/core/internal';
 import { Heap } from '../heap.ts';
 
@@ -9,7 +9,7 @@ interface Entry {
 }
 
 /** A clock that moves only when it is told to. */
-export class VirtualClock implements Clock {
+export class VirtualClock implements MonotonicClock {
   readonly #timers = new Heap<Entry>((a, b) => a.at - b.at || a.order - b.order);
   #now: number;
   #order = 0;
@@ -19,6 +19,10 @@ export class VirtualClock implements Clock {
   }
 
   now(): number {
+    return this.#now;
+  }
+
+  monotonic(): number {
     return this.#now;
   }
 

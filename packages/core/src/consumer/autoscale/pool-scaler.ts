@@ -1,7 +1,7 @@
 import { performance, type EventLoopUtilization } from 'node:perf_hooks';
 import type { PoolBounds } from '../../model/options/queue.ts';
-import { systemClock, type Clock } from '../../ports/clock.ts';
 import { Alarm } from '../../util/alarm.ts';
+import type { FactoryClock } from '../../util/factory-clock.ts';
 import { decideWorkers, initialState, type ScalerState } from './autoscaler.ts';
 
 const TICK = 100;
@@ -17,7 +17,7 @@ export class PoolScaler {
   enabled: boolean;
   readonly #pool: Resizable;
   readonly #bounds: PoolBounds;
-  readonly #clock: Clock;
+  readonly #clock: FactoryClock;
   readonly #onResize: () => void;
   readonly #alarm: Alarm;
   #state: ScalerState;
@@ -25,7 +25,7 @@ export class PoolScaler {
   #counts = noCounts();
   #backloggedSince: number | undefined;
 
-  constructor(pool: Resizable, bounds: PoolBounds, clock: Clock, onResize: () => void) {
+  constructor(pool: Resizable, bounds: PoolBounds, clock: FactoryClock, onResize: () => void) {
     this.#pool = pool;
     this.#bounds = bounds;
     this.#clock = clock;
@@ -72,7 +72,7 @@ export class PoolScaler {
 
   #decide(): void {
     if (!this.#tick) return;
-    const now = this.#clock.now();
+    const now = this.#clock.monotonic();
     const backlogged = this.#backloggedSince !== undefined;
     this.noteLoad(backlogged, now);
 
@@ -80,7 +80,7 @@ export class PoolScaler {
     const elapsed = Math.max(1, now - this.#tick.startedAt);
     // The real event loop says nothing about a tick of virtual time.
     const loop = performance.eventLoopUtilization(this.#tick.loop);
-    const loopLoad = this.#clock === systemClock ? Math.min(1, loop.active / elapsed) : 0;
+    const loopLoad = this.#clock.isSystem ? Math.min(1, loop.active / elapsed) : 0;
     const seen = { ...counts, elapsed, loopLoad, backlogged: backloggedTime / elapsed };
     this.#state = decideWorkers(this.#state, seen, this.#bounds);
     this.#pool.size = this.#state.workers;

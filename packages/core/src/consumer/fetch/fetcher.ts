@@ -1,6 +1,6 @@
 import { toError } from '../../model/errors.ts';
 import type { Delivery } from '../../ports/backend.ts';
-import type { Clock } from '../../ports/clock.ts';
+import type { MonotonicClock } from '../../ports/clock.ts';
 import { retryPause } from '../../store/caller.ts';
 import type { MessageStore } from '../../store/message-store.ts';
 import { Alarm } from '../../util/alarm.ts';
@@ -10,7 +10,7 @@ import { LazySignal } from '../../util/lazy-signal.ts';
 export interface FetcherParts {
   readonly store: Pick<MessageStore, 'reserve'>;
   readonly bounds: { readonly maxFetchers: number; readonly reservationSize: number };
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   /** Aborts the fetches that are under way, whatever that may cost. */
   readonly abandoned: AbortSignal;
   readonly report: (error: Error) => void;
@@ -89,7 +89,7 @@ export class Fetcher {
 
   async #fetch(max: number, wait: number): Promise<void> {
     const { store, bounds, clock, abandoned, onFetched, onEmptyPoll } = this.#parts;
-    const startedAt = clock.now();
+    const startedAt = clock.monotonic();
     const expectingMore = this.backlogged;
     const interrupt = (this.#interrupt ??= new LazySignal()).signal;
     let deliveries: Delivery[] = [];
@@ -109,7 +109,7 @@ export class Fetcher {
 
     this.backlogged = deliveries.length >= max;
     if (expectingMore && this.backlogged) {
-      this.latency += (Math.min(clock.now() - startedAt, 500) - this.latency) / 4;
+      this.latency += (Math.min(clock.monotonic() - startedAt, 500) - this.latency) / 4;
     }
     this.limit = decideFetchers(this.limit, deliveries.length, bounds);
     onFetched(deliveries);
@@ -118,7 +118,7 @@ export class Fetcher {
 
   #failed(error: Error): void {
     if (this.#parts.abandoned.aborted) return;
-    this.trouble ??= { since: this.#parts.clock.now(), error, failures: 0 };
+    this.trouble ??= { since: this.#parts.clock.monotonic(), error, failures: 0 };
     this.trouble.error = error;
     this.#pausing = true;
     this.#pause.ringWithin(retryPause(++this.trouble.failures));

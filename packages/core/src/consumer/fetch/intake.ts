@@ -53,9 +53,11 @@ export class Intake {
   }
 
   /** Returns the job if it is to be run. */
-  admit(delivery: Delivery, now: number): Job | undefined {
-    const job = this.#read(delivery, now);
-    return !job || this.#turnAway(job, now) ? undefined : job;
+  admit(delivery: Delivery, now: number, date: number): Job | undefined {
+    const job = this.#read(delivery, now, date);
+    if (!job || this.#turnAway(job, date)) return undefined;
+    if (job.envelope.meta !== NO_META) job.expiresAt = now + (job.lastStartDate - date);
+    return job;
   }
 
   /** Sets the job's suspicion. If it has used up its crashes, this settles it and returns false. */
@@ -71,7 +73,7 @@ export class Intake {
     return false;
   }
 
-  #read(delivery: Delivery, now: number): Job | undefined {
+  #read(delivery: Delivery, now: number, date: number): Job | undefined {
     const { store, settler, reporter } = this.#parts;
     let problem: Error | undefined;
     try {
@@ -82,17 +84,17 @@ export class Intake {
         `messages in format version ${envelope.version} are left for a newer worker. Upgrade taskq`,
       );
     } catch (error) {
-      const foreign = this.#readForeign(delivery, now) ?? toError(error);
+      const foreign = this.#readForeign(delivery, now, date) ?? toError(error);
       if (foreign instanceof Job) return foreign;
       problem = foreign;
     }
-    const opaque = new Job(delivery, wrapRaw(delivery.id, delivery.body, now), now, store.lease);
+    const opaque = new Job(delivery, wrapRaw(delivery.id, delivery.body, date), now, store.lease);
     if (problem) void settler.fail(opaque, { error: problem, ran: false });
     else void settler.postpone(opaque, OTHER_WORKER_DELAY);
     return undefined;
   }
 
-  #readForeign(delivery: Delivery, now: number): Job | Error | undefined {
+  #readForeign(delivery: Delivery, now: number, date: number): Job | Error | undefined {
     const { config, store } = this.#parts;
     try {
       const decoded = config.decode?.(Buffer.from(delivery.body));
@@ -102,7 +104,7 @@ export class Intake {
       const args = packValue(decoded.args, 'args');
       const job = new Job(
         delivery,
-        { id: delivery.id, task: name, args, addedAt: now, meta: NO_META },
+        { id: delivery.id, task: name, args, addedAt: date, meta: NO_META },
         now,
         store.lease,
       );
@@ -115,21 +117,20 @@ export class Intake {
     }
   }
 
-  #turnAway(job: Job, now: number): Promise<unknown> | undefined {
+  #turnAway(job: Job, date: number): Promise<unknown> | undefined {
     const { config, store, settler, reporter, cancellations, hasCoordinator } = this.#parts;
     const { task, meta } = job.envelope;
 
     if (!hasCoordinator && (meta.debounce ?? meta.once ?? wantsOutcome(job.envelope))) {
       const what = `A message of task ${quote(task)} waits for another worker: it`;
       reporter.error(noCoordinator(what, store.backendName));
-      return settler.postpone(job, Math.max(OTHER_WORKER_DELAY, (meta.dueAt ?? 0) - now));
+      return settler.postpone(job, Math.max(OTHER_WORKER_DELAY, (meta.dueAt ?? 0) - date));
     }
     if (cancellations.covers(job.envelope) === true) return settler.drop(job);
     if (meta.failedAt !== undefined) {
       return settler.fail(job, { error: recordedError(job.envelope), ran: false });
     }
-    const waitLeft =
-      meta.dueAt !== undefined && store.isEarly(meta.dueAt, now) ? meta.dueAt - now : 0;
+    const waitLeft = store.delayLeft(job.delivery, job.envelope, date);
     if (store.hasUnrecordedCrash(job.delivery) && !job.unwritable) {
       // The copy waits until this one is deleted, or a further crash would leave both.
       const changes = { crashes: (meta.crashes ?? 0) + 1 };
@@ -140,22 +141,22 @@ export class Intake {
     if (waitLeft > 0) return settler.postpone(job, waitLeft);
     const definition = config.tasks.get(task) ?? config.catchAll;
     if (definition) job.task = definition;
-    return definition || this.#parts.anyTask ? undefined : this.#awaitNewerWorker(job, now);
+    return definition || this.#parts.anyTask ? undefined : this.#awaitNewerWorker(job, date);
   }
 
-  #awaitNewerWorker(job: Job, now: number): Promise<unknown> {
+  #awaitNewerWorker(job: Job, date: number): Promise<unknown> {
     const { config, settler, reporter, isDraining } = this.#parts;
     const { task, meta } = job.envelope;
-    if (now >= (meta.replyBy ?? Infinity)) return settler.drop(job);
-    const unknownSince = meta.unknownSince ?? now;
-    const timeLeft = Math.min(unknownSince + config.unknownTaskWait, job.deadline) - now;
+    if (date >= (meta.replyBy ?? Infinity)) return settler.drop(job);
+    const unknownSince = meta.unknownSince ?? date;
+    const timeLeft = Math.min(unknownSince + config.unknownTaskWait, job.deadline) - date;
     if (timeLeft <= 0) {
       const message = `No worker knew task ${quote(task)} in time. List it in the queue's "tasks"`;
       return settler.fail(job, { error: new TaskqError('UNKNOWN_TASK', message), ran: false });
     }
     reporter.warn(`task ${quote(task)} is not in "tasks", so its messages wait for a newer worker`);
     // A drain ends only once the queue has been seen empty, so they must all stay away that long.
-    const age = now - unknownSince;
+    const age = date - unknownSince;
     const delay = isDraining()
       ? clamp(2 * age, 3 * SECOND, MINUTE)
       : clamp(age / 4, SECOND, MINUTE);

@@ -5,7 +5,7 @@ import { checkThat } from '../../model/options/check.ts';
 import { SECOND } from '../../model/options/duration.ts';
 import type { TaskDefinition } from '../../model/task.ts';
 import type { Claims } from '../../once/claims.ts';
-import type { Clock, Timer } from '../../ports/clock.ts';
+import type { MonotonicClock, Timer } from '../../ports/clock.ts';
 import type { StartMarks } from '../../presence/start-marks.ts';
 import { Alarm } from '../../util/alarm.ts';
 import type { Sequencer } from '../../util/async.ts';
@@ -31,7 +31,7 @@ export interface SorterParts {
   readonly claims: Pick<Claims, 'isReplaced'> | undefined;
   readonly startMarks: StartMarks | undefined;
   readonly argsOrder: Sequencer;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly onSorted: (job: Job, keys: JobKeys, now: number) => void;
   /** Called when a job that had to wait has been sorted or settled. */
   readonly wake: () => void;
@@ -113,13 +113,14 @@ export class JobSorter {
       this.#pass(job, NO_KEYS);
     } finally {
       this.#forget(job);
-      if (this.#slowTasks.has(job.task) && clock.now() < slowAt) this.#slowTasks.delete(job.task);
+      if (this.#slowTasks.has(job.task) && clock.monotonic() < slowAt)
+        this.#slowTasks.delete(job.task);
       wake();
     }
   }
 
   #findSlow(): void {
-    const now = this.#parts.clock.now();
+    const now = this.#parts.clock.monotonic();
     for (const [job, slowAt] of this.#imminent) {
       if (slowAt > now) {
         this.#alarm.ringBy(slowAt);
@@ -163,7 +164,7 @@ export class JobSorter {
 
   #pass(job: Job, keys: JobKeys): void {
     if (this.#forget(job) && !job.settling)
-      this.#parts.onSorted(job, keys, this.#parts.clock.now());
+      this.#parts.onSorted(job, keys, this.#parts.clock.monotonic());
   }
 
   #forget(job: Job): boolean {

@@ -22,7 +22,7 @@ it('admits no start until the promises of the last one have run, or it has ended
 
 it('gives the slices of time to its consumers in turn', async () => {
   let now = 0;
-  const [guard, order] = [new EventLoopGuard({ now: () => now }), []];
+  const [guard, order] = [new EventLoopGuard({ monotonic: () => now }), []];
   const consumer = (name) => {
     const work = () => {
       while (order.length < 6 && guard.admits(now, work)) {

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { SECOND } from '../../model/options/duration.ts';
-import type { Clock } from '../../ports/clock.ts';
+import type { MonotonicClock } from '../../ports/clock.ts';
 import { afterIo, afterTick, realTimer } from '../../util/ticks.ts';
 
 /** How long handlers may follow one another before timers and I/O get a turn. A test's clock stands. */
@@ -32,7 +32,7 @@ export interface Leaseholder {
  */
 export class EventLoopGuard {
   readonly leaseholders: Set<Leaseholder> = new Set();
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   /** The consumers that were refused a start. The one that has waited longest comes first. */
   readonly #waiting = new Set<() => void>();
   #slice: { readonly at: number; readonly realTime: number; starts: number } | undefined;
@@ -43,7 +43,7 @@ export class EventLoopGuard {
   #running = 0;
   #checkedAt = 0;
 
-  constructor(clock: Clock) {
+  constructor(clock: MonotonicClock) {
     this.#clock = clock;
   }
 
@@ -104,7 +104,7 @@ export class EventLoopGuard {
     const { at = 0, realTime = 0 } = this.#slice ?? {};
     this.#slice = undefined;
     // By both clocks, since a test's clock may jump, or stand while the machine is busy.
-    const blockedFor = Math.min(this.#clock.now() - at, performance.now() - realTime);
+    const blockedFor = Math.min(this.#clock.monotonic() - at, performance.now() - realTime);
     const atRisk = [...this.leaseholders].filter(
       ({ lease }) => blockedFor > Math.max(lease / 16, 2 * SLICE.ms),
     );
@@ -125,7 +125,7 @@ export class EventLoopGuard {
   /** One that is refused again goes to the back, so that no consumer takes every slice. */
   #resume(): void {
     for (const retry of [...this.#waiting]) {
-      if (!this.#isOpen(this.#clock.now())) return;
+      if (!this.#isOpen(this.#clock.monotonic())) return;
       this.#waiting.delete(retry);
       retry();
     }

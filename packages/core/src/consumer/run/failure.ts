@@ -9,7 +9,12 @@ import { planRetry } from './retry-policy.ts';
 const UNABLE_DELAY = 30_000;
 
 /** Decides what a failure leads to: a retry, the fallback, or a dead letter. */
-export function handleFailure(execution: Execution, job: Job, error: Error): RunResult {
+export function handleFailure(
+  execution: Execution,
+  job: Job,
+  error: Error,
+  isOutOfTime = false,
+): RunResult {
   const { parts, isFreeProbe } = execution;
   const { settler, clock, report } = parts;
   const code = !job.args && error instanceof TaskqError ? error.code : undefined;
@@ -23,7 +28,7 @@ export function handleFailure(execution: Execution, job: Job, error: Error): Run
     return 'failed';
   }
   const { task, attempt, retryLimit } = job;
-  const timeLeft = job.deadline - clock.now();
+  const timeLeft = isOutOfTime ? 0 : job.deadline - clock.now();
   const verdict = verdictOf(error);
   const failure = { task, error, verdict, attempt, retryLimit, timeLeft, isFreeProbe };
   const retry = planRetry(failure, report);
@@ -36,12 +41,14 @@ export function handleFailure(execution: Execution, job: Job, error: Error): Run
 }
 
 /** Settles a job whose time has passed, and says whether it was one. */
-export function settleIfTooLate(execution: Execution, job: Job, now: number): boolean {
-  if (now >= (job.envelope.meta.replyBy ?? Infinity)) {
+export function settleIfTooLate(execution: Execution, job: Job): boolean {
+  if (job.expiresAt === Infinity) return false;
+  const date = execution.parts.clock.now();
+  if (date >= (job.envelope.meta.replyBy ?? Infinity)) {
     void execution.parts.settler.drop(job);
     return true;
   }
-  if (now < job.deadline) return false;
+  if (date < job.deadline) return false;
   failForGood(execution, job, { error: pastDeadline(job), ran: false });
   return true;
 }

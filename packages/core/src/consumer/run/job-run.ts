@@ -1,6 +1,6 @@
 import { quote, TaskqError } from '../../model/errors.ts';
 import type { MiddlewareStack } from '../../model/middleware.ts';
-import type { Clock } from '../../ports/clock.ts';
+import type { MonotonicClock } from '../../ports/clock.ts';
 import type { StartMarks } from '../../presence/start-marks.ts';
 import type { Sequencer } from '../../util/async.ts';
 import type { Assignment, Interruptible, Job, RunResult, Work } from '../job.ts';
@@ -18,7 +18,7 @@ export interface RunParts {
   readonly argsOrder: Sequencer;
   /** Undefined without a coordinator. */
   readonly startMarks: StartMarks | undefined;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
   /** A handler has ended, or was cut off by its timeout. */
   readonly onRan: (work: Work, duration: number, result: RunResult) => void;
@@ -91,7 +91,7 @@ export abstract class JobRun extends Run implements Interruptible {
   /** Says how the run ended, and returns its duration. */
   protected observe(result: RunResult): number {
     const { parts, assignment } = this.execution;
-    const now = (this.endedAt = parts.clock.now());
+    const now = (this.endedAt = parts.clock.monotonic());
     const duration = Math.max(0, now - this.startedAt);
     assignment.ran(duration, result, now);
     parts.onRan(assignment.work, duration, result);

@@ -1,5 +1,5 @@
 import type { TaskqError } from '../../model/errors.ts';
-import type { Clock } from '../../ports/clock.ts';
+import type { MonotonicClock } from '../../ports/clock.ts';
 import { Alarm } from '../../util/alarm.ts';
 import { isThenable } from '../../util/async.ts';
 import { Bag } from '../../util/bag.ts';
@@ -56,7 +56,7 @@ export interface PoolParts {
   readonly size: number;
   readonly budget: WorkerBudget;
   readonly eventLoop: Pick<EventLoopGuard, 'runStarted' | 'runAwaits' | 'runEnded'>;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly onVacancy: (now: number) => void;
 }
 
@@ -64,7 +64,7 @@ export interface PoolParts {
 export class WorkerPool {
   /** The number of workers. Lowering it interrupts nothing. */
   size: number;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   readonly #budget: WorkerBudget;
   readonly #eventLoop: PoolParts['eventLoop'];
   readonly #onVacancy: PoolParts['onVacancy'];
@@ -105,7 +105,7 @@ export class WorkerPool {
 
   interrupt(run: Run, reason: TaskqError): void {
     if (run.reason || !this.#runs.has(run)) return;
-    run.expiresAt = this.#clock.now() + GRACE;
+    run.expiresAt = this.#clock.monotonic() + GRACE;
     this.#alarm.ringBy(run.expiresAt);
     run.abort(reason);
     run.interrupted(reason);
@@ -122,7 +122,7 @@ export class WorkerPool {
   close(): void {
     const runs = this.#runs.all();
     this.#runs.clear();
-    for (const run of runs) this.#eventLoop.runEnded(run, this.#clock.now());
+    for (const run of runs) this.#eventLoop.runEnded(run, this.#clock.monotonic());
     this.#budget.release(runs.length);
     this.#alarm.cancel();
   }
@@ -147,7 +147,7 @@ export class WorkerPool {
   }
 
   #expire(): void {
-    const now = this.#clock.now();
+    const now = this.#clock.monotonic();
     for (const run of this.#runs.all()) {
       if (run.expiresAt > now) this.#alarm.ringBy(run.expiresAt);
       else if (run.reason) this.#vacate(run, true);
@@ -157,7 +157,7 @@ export class WorkerPool {
 
   #vacate(run: Run, stuck: boolean): void {
     if (!this.#runs.delete(run)) return;
-    const now = (run.reason ? undefined : run.endedAt) ?? this.#clock.now();
+    const now = (run.reason ? undefined : run.endedAt) ?? this.#clock.monotonic();
     this.#budget.release(1);
     this.#eventLoop.runEnded(run, now);
     run.vacated(stuck, now);

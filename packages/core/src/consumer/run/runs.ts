@@ -40,15 +40,16 @@ function markStart({ parts, assignment }: Execution): Promise<unknown> | undefin
 
 class HandlerRun extends JobRun {
   #stage: 'reading' | 'skipped' | 'handling' = 'reading';
+  /** Whether its deadline comes before its timeout. */
+  readonly #endsAtDeadline: boolean;
 
   constructor(execution: Execution, job: Job, now: number) {
+    const timeLeft =
+      job.deadline < Infinity ? job.deadline - execution.parts.clock.now() : Infinity;
     // One that is past its deadline already is not started, and so has nothing to interrupt.
-    super(
-      execution,
-      job,
-      now,
-      Math.min(now + job.timeout, job.deadline > now ? job.deadline : Infinity),
-    );
+    const endsAtDeadline = timeLeft > 0 && timeLeft < Infinity && timeLeft <= job.timeout;
+    super(execution, job, now, now + (endsAtDeadline ? timeLeft : job.timeout));
+    this.#endsAtDeadline = endsAtDeadline;
   }
 
   work(): unknown {
@@ -60,8 +61,8 @@ class HandlerRun extends JobRun {
     const { execution, job } = this;
     return withArgs(job, execution.parts.argsOrder, (args) => {
       this.#stage = 'skipped';
-      if (this.reason || settleIfTooLate(execution, job, this.startedAt)) return undefined;
-      // The clock has been set back since it expired, and it has no permits.
+      if (this.reason || settleIfTooLate(execution, job)) return undefined;
+      // The date has been set back since it expired, and it has no permits.
       if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
       this.#stage = 'handling';
       return callHandler(execution, job, args, this.context());
@@ -80,12 +81,13 @@ class HandlerRun extends JobRun {
   }
 
   failed(thrown: unknown): void {
-    const result = handleFailure(this.execution, this.job, toError(thrown));
+    const isOutOfTime = this.reason !== undefined && this.#endsAtDeadline;
+    const result = handleFailure(this.execution, this.job, toError(thrown), isOutOfTime);
     if (this.#stage === 'handling') this.observe(result);
   }
 
   override expired(): TaskqError {
-    return this.expiresAt >= this.job.deadline ? pastDeadline(this.job) : super.expired();
+    return this.#endsAtDeadline ? pastDeadline(this.job) : super.expired();
   }
 }
 
@@ -99,7 +101,7 @@ class BatchRun extends JobRun {
   readonly #jobs: Job[];
 
   constructor(execution: Execution, { jobs: all, group }: Batch, now: number) {
-    const jobs = all.filter((job) => !job.settling && !settleIfTooLate(execution, job, now));
+    const jobs = all.filter((job) => !job.settling && !settleIfTooLate(execution, job));
     const timeout = jobs.reduce((shortest, job) => Math.min(shortest, job.timeout), Infinity);
     super(execution, (jobs[0] ?? all[0]) as Job, now, now + timeout, jobs);
     this.#jobs = jobs;

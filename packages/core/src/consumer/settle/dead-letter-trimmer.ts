@@ -2,7 +2,7 @@ import { toError } from '../../model/errors.ts';
 import { HOUR, SECOND } from '../../model/options/duration.ts';
 import type { Reporter } from '../../model/reporter.ts';
 import type { DeadLetterRetention } from '../../ports/backend.ts';
-import type { Clock } from '../../ports/clock.ts';
+import type { MonotonicClock } from '../../ports/clock.ts';
 import type { DeadLetterStore } from '../../store/dead-letter-store.ts';
 import { Alarm } from '../../util/alarm.ts';
 import { clamp } from '../../util/collections.ts';
@@ -11,7 +11,7 @@ export interface TrimmerParts {
   readonly dead: Pick<DeadLetterStore, 'trim'>;
   readonly retention: DeadLetterRetention;
   readonly reporter: Reporter;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
 }
 
 /**

@@ -2,7 +2,7 @@ import { amend, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
 import { isRetryable, toError } from '../../model/errors.ts';
 import type { Claims } from '../../once/claims.ts';
 import type { LeaseOutcome } from '../../ports/backend.ts';
-import type { Clock } from '../../ports/clock.ts';
+import type { MonotonicClock } from '../../ports/clock.ts';
 import { wantsOutcome, type Ending } from '../../results/outcome.ts';
 import type { Results } from '../../results/results.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
@@ -15,7 +15,7 @@ export interface MovesParts {
   /** Undefined without a coordinator. */
   readonly claims: Pick<Claims, 'free'> | undefined;
   readonly results: Pick<Results, 'record' | 'areKept'>;
-  readonly clock: Clock;
+  readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
   /** Aborts when the consumer has given up. What is unsettled then returns after its lease. */
   readonly abandoned: AbortSignal;

@@ -1,6 +1,6 @@
 import type { Adapter } from '../../ports/adapter.ts';
 import type { Backend } from '../../ports/backend.ts';
-import { systemClock, type Clock } from '../../ports/clock.ts';
+import { systemClock, type Clock, type MonotonicClock } from '../../ports/clock.ts';
 import type { Coordinator } from '../../ports/coordinator.ts';
 import { defaultLogger, guarded, type Logger } from '../../ports/logger.ts';
 import { checkOptions, hasMethods, integer, required } from './check.ts';
@@ -36,10 +36,10 @@ export interface FactoryOptions {
    */
   callTimeout?: Duration;
   /**
-   * The source of time, for tests.
+   * The source of time, for tests. With `monotonic`, a change of its date changes no duration.
    * @default the system's
    */
-  clock?: Clock;
+  clock?: Clock | MonotonicClock;
 }
 
 export type FactoryConfig = FactoryOptions &
