@@ -1,9 +1,11 @@
 import { addingCases } from './api/adding.ts';
+import { asyncContextCases } from './api/async-context.ts';
 import { batchCases } from './api/batches.ts';
 import { breakerCases } from './api/breaker.ts';
 import { clockCases } from './api/clocks.ts';
 import { consumerCases } from './api/consumer.ts';
 import { deadLetterCases } from './api/dead-letters.ts';
+import { errorCases } from './api/errors.ts';
 import { forwardCases, reserveCases } from './api/forwarding.ts';
 import { stoppingCases } from './api/stopping.ts';
 import { hookCases } from './api/hooks.ts';
@@ -42,6 +44,8 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   recovery: recoveryCases,
   clocks: clockCases,
   hooks: hookCases,
+  'async context': asyncContextCases,
+  errors: errorCases,
   'auto-pause': breakerCases,
   priorities: priorityCases,
   batches: batchCases,

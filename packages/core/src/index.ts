@@ -4,7 +4,7 @@ export { defineBatchTask } from './model/batch-task.ts';
 export { BackendError, TaskqError } from './model/errors.ts';
 export { PermanentError, RetryAfterError } from './model/handler-errors.ts';
 export { defineTask } from './model/task.ts';
-export { RemoteError } from './results/outcome.ts';
+export { RemoteError } from './model/remote-error.ts';
 
 export type {
   BatchContext,

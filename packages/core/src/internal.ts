@@ -22,7 +22,7 @@ export { DEAD_SUFFIX } from './model/options/names.ts';
 export { parseUrl, type UrlParts } from './model/options/url.ts';
 export * from './model/service-limits.ts';
 export { monotonicOf, systemClock } from './ports/clock.ts';
-export { printable } from './ports/logger.ts';
+export { printable } from './util/text.ts';
 export { ServiceQueues } from './store/service-queues.ts';
 export { sleep } from './util/alarm.ts';
 export { noop } from './util/async.ts';

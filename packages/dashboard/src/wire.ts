@@ -30,7 +30,15 @@ export interface Message {
   addedAt: number;
   runAt: number | undefined;
   failedAt: number | undefined;
-  error: { name: string; message: string; stack?: string } | undefined;
+  error: MessageError | undefined;
+}
+
+export interface MessageError {
+  name: string;
+  message: string;
+  stack?: string;
+  cause?: MessageError;
+  errors?: readonly MessageError[];
 }
 
 export interface MessagePage {

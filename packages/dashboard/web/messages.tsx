@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type {
   Action,
   Message,
+  MessageError,
   MessageAction,
   MessagePage,
   QueueSummary,
@@ -145,6 +146,7 @@ function Details({ message }: { message: Message }): VNode {
     'Failed runs': String(attempts),
     Error: error && `${error.name}: ${error.message}`,
     Stack: error?.stack,
+    Causes: (error && causesOf(error).join('\n')) || undefined,
   };
   return (
     <>
@@ -170,4 +172,12 @@ function Details({ message }: { message: Message }): VNode {
       </dl>
     </>
   );
+}
+
+/** A line for each error that is nested in this one, indented by its depth. */
+function causesOf({ cause, errors = [] }: MessageError): string[] {
+  return [...errors, ...(cause ? [cause] : [])].flatMap((inner) => [
+    `${inner.name}: ${inner.message}`,
+    ...causesOf(inner).map((line) => `  ${line}`),
+  ]);
 }

@@ -58,4 +58,30 @@ export const stoppingCases: Case[] = [
       assert.ok(withOne <= without + t.tolerance, `${withOne} ms against ${without} ms`);
     },
   },
+
+  {
+    name: 'lets a handler register a queue and add to it during a close',
+    async run(t) {
+      const [factory, closing] = [t.factory(), new Latch()];
+      const late = spy({ name: 'late' });
+      const { task, runs } = spy({
+        async handler() {
+          await closing.opened;
+          await factory
+            .registerQueue({ name: 'late', tasks: [late.task], autoStart: true })
+            .add(late.task, 1);
+        },
+      });
+      const queue = t.queue({ tasks: [task], autoStart: true }, factory);
+      const completed = t.events(queue, 'completed');
+      await queue.add(task);
+      await runs.reach(1);
+      const closed = factory.close();
+      closing.open();
+      await closed;
+      assert.deepEqual([completed.items.length, late.seen()], [1, []]);
+      assert.throws(() => factory.registerQueue({ name: 'later' }), { code: 'CLOSED' });
+      await t.assertCounts(t.queue({ name: 'late' }), { ready: 1 });
+    },
+  },
 ];

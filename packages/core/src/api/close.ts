@@ -17,12 +17,13 @@ export async function stopConsumers(
 
 export async function closeFactory(
   factory: FactoryParts,
-  queues: readonly QueueParts[],
+  registered: ReadonlyMap<string, QueueParts>,
   consumers: readonly LocalConsumer[],
   shutdown: Shutdown,
 ): Promise<void> {
   const { backend, lifecycle, pendingAdds, schedules, logger } = factory;
   lifecycle.closing = true;
+  const registeredBefore = registered.size;
   const schedulesStopped = schedules.stopAll();
   // What a store keeps only in this process must run now, since nobody else will ever run it.
   const lastConsumers = consumers.filter(
@@ -34,10 +35,16 @@ export async function closeFactory(
 
   lifecycle.acceptsAdds = false;
   await finishesBefore(pendingAdds.emptied(), shutdown.over);
+  const queues = [...registered.values()];
+  // Queues that a last handler has registered got no consumer.
+  const lastQueues = new Set([
+    ...lastConsumers.flatMap((consumer) => consumer.queues),
+    ...queues.slice(registeredBefore).filter(({ store }) => !store.durable),
+  ]);
   const lastCalls = [
     schedulesStopped,
     ...queues.map(({ totals }) => totals.flush()),
-    ...[...new Set(lastConsumers.flatMap((consumer) => consumer.queues))].map(reportDropped),
+    ...[...lastQueues].map(reportDropped),
   ];
   await finishesBefore(Promise.allSettled(lastCalls), shutdown.over);
 

@@ -1,4 +1,4 @@
-import { ConsumerLoop } from '../consumer/consumer-loop.ts';
+import { ConsumerLoop, type LoopParts } from '../consumer/consumer-loop.ts';
 import { drain, runOne } from '../consumer/drain.ts';
 import { WorkerBudget } from '../consumer/run/pool.ts';
 import { Events } from '../consumer/settle/events.ts';
@@ -20,6 +20,7 @@ import type { ListEntry } from '../presence/listing.ts';
 import type { WorkerState } from '../presence/worker-registry.ts';
 import { finishesBefore, noop } from '../util/async.ts';
 import { sum } from '../util/collections.ts';
+import { inEmptyContext } from '../util/empty-context.ts';
 import { buildFeed, type ConsumerParts } from './build-feed.ts';
 import type { FactoryParts } from './factory-parts.ts';
 import type { QueueDirectory, QueueParts } from './queue-parts.ts';
@@ -79,7 +80,9 @@ export class LocalConsumer implements Consumer {
     if (signal?.aborted) return;
     this.#main ??= this.open(this.#bounds);
     this.#started = true;
-    this.#listing ??= this.#parts.factory.workers.register(() => this.#describe());
+    this.#listing ??= inEmptyContext(() =>
+      this.#parts.factory.workers.register(() => this.#describe()),
+    );
     if (signal) {
       const stop = (): void => void this.stop();
       this.#forgetSignal();
@@ -167,7 +170,7 @@ export class LocalConsumer implements Consumer {
   open(bounds: PoolBounds, queues: readonly QueueParts[] = this.queues): ConsumerLoop {
     this.checkStartable();
     const { clock, eventLoop, isolation } = this.#parts.factory;
-    const opened = new ConsumerLoop({
+    const parts: LoopParts = {
       clock,
       bounds,
       sharing: this.#sharing,
@@ -176,7 +179,8 @@ export class LocalConsumer implements Consumer {
       isolation,
       openFeeds: (loop) => queues.map((queue) => buildFeed(this.#parts, queue, loop)),
       onCycle: () => this.#listing?.touch(),
-    });
+    };
+    const opened = inEmptyContext(() => new ConsumerLoop(parts));
     this.loops.add(opened);
     return opened;
   }

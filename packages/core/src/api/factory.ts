@@ -54,7 +54,9 @@ export class Factory {
   }
 
   registerQueue(options: QueueOptions): Queue {
-    if (this.#parts.lifecycle.closing) throw closedError();
+    const { acceptsAdds, closing } = this.#parts.lifecycle;
+    // A handler that is still running during a close may need a queue to add to.
+    if (!acceptsAdds) throw closedError();
     const { registered } = this.#directory;
     const parts = this.#directory.build(options);
     const { config } = parts;
@@ -69,7 +71,7 @@ export class Factory {
       queues: [parts],
       bounds: config,
     });
-    if (config.autoStart) {
+    if (config.autoStart && !closing) {
       consumer.checkStartable();
       void consumer.start();
     }
@@ -173,7 +175,7 @@ export class Factory {
       this.#closing.shutdown.limit(timeout);
     } else {
       const shutdown = new Shutdown(this.#parts.clock, timeout);
-      const queues = [...this.#directory.registered.values()];
+      const queues = this.#directory.registered;
       const done = shutdown.run(() => closeFactory(this.#parts, queues, this.#consumers, shutdown));
       this.#closing = { shutdown, done };
     }

@@ -143,8 +143,22 @@ describe('envelope', () => {
   it('has room for any error', () => {
     const long = fc.string({ unit: 'binary', minLength: 1 }).map((text) => text.repeat(3000));
     fc.assert(
-      fc.property(long, (text) => {
-        const error = toStoredError({ name: text, message: text, code: text, stack: text });
+      fc.property(long, fc.nat(15), fc.nat(15), (text, causes, members) => {
+        const one = (cause, errors) => ({
+          name: text,
+          message: text,
+          code: text,
+          stack: text,
+          cause,
+          errors,
+        });
+        const chain = (length) => (length > 0 ? one(chain(length - 1)) : undefined);
+        const error = toStoredError(
+          one(
+            chain(causes),
+            Array.from({ length: members }, () => one()),
+          ),
+        );
         const time = 8.64e15;
         const changes = {
           attempts: time,

@@ -5,6 +5,7 @@ import type { PoolBounds } from '../model/options/queue.ts';
 import { Alarm } from '../util/alarm.ts';
 import { finishesBefore, Pulse } from '../util/async.ts';
 import { sum } from '../util/collections.ts';
+import { inEmptyContext } from '../util/empty-context.ts';
 import type { FactoryClock } from '../util/factory-clock.ts';
 import { oncePerTick } from '../util/ticks.ts';
 import { PoolScaler } from './autoscale/pool-scaler.ts';
@@ -153,7 +154,10 @@ export class ConsumerLoop implements FeedHost {
     return Promise.all(this.feeds.map((feed) => feed.close()));
   }
 
-  readonly #cycle = (): void => {
+  /** Whoever woke the loop, its fetches and timers must not carry that caller's context. */
+  readonly #cycle = (): void => inEmptyContext(() => this.#runCycle());
+
+  #runCycle(): void {
     if (this.abandoned.aborted) return;
     const { eventLoop, onCycle } = this.#parts;
     let now = this.clock.monotonic();
@@ -169,7 +173,7 @@ export class ConsumerLoop implements FeedHost {
     }
     onCycle();
     this.changed.fire();
-  };
+  }
 
   /** Starts what can start, and returns the time after that. */
   #dispatch(startedAt: number): number {

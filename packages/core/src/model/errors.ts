@@ -69,16 +69,21 @@ export function quote(text: string): string {
   );
 }
 
+const UNSHOWABLE = 'a value that cannot be shown';
+
 /** The message of anything that can be thrown. It never throws itself. */
 export function messageOf(thrown: unknown): string {
   try {
     if (typeof thrown !== 'object' || thrown === null) return String(thrown);
     const { message, code } = thrown as { message?: unknown; code?: unknown };
-    if (typeof message !== 'string') return JSON.stringify(thrown);
+    if (typeof message !== 'string') {
+      // It gives undefined for an object whose `toJSON` does.
+      return (JSON.stringify(thrown) as string | undefined) ?? UNSHOWABLE;
+    }
     // Node's error for a refused connection to several addresses has only a code.
     return message === '' && typeof code === 'string' ? code : message;
   } catch {
-    return 'a value that cannot be shown';
+    return UNSHOWABLE;
   }
 }
 

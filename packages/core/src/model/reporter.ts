@@ -1,5 +1,6 @@
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { Logger } from '../ports/logger.ts';
+import { cutToBytes } from '../util/text.ts';
 import { quote } from './errors.ts';
 
 /** An outage repeats one error many times a second. The log gets it once in this long. */
@@ -36,7 +37,8 @@ export class Reporter {
     );
   }
 
-  #isNews(message: string): boolean {
+  #isNews(whole: string): boolean {
+    const message = cutToBytes(whole, 1000);
     const now = this.#clock.monotonic();
     if (now - (this.#loggedAt.get(message) ?? -Infinity) < QUIET_FOR) return false;
     if (this.#loggedAt.size >= REMEMBERED) this.#loggedAt.clear();

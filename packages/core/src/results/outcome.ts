@@ -1,6 +1,7 @@
 import { packValue, unpackValue } from '../codec/args.ts';
 import type { Envelope } from '../codec/envelope.ts';
 import { messageOf, quote, TaskqError, toError } from '../model/errors.ts';
+import { RemoteError } from '../model/remote-error.ts';
 import { toStoredError, type StoredError } from '../model/stored-error.ts';
 
 /** How a message left its queue. */
@@ -16,19 +17,6 @@ export interface Outcome {
   readonly state: Ending['state'];
   readonly result?: unknown;
   readonly error?: StoredError;
-}
-
-/** A handler's error, as it arrives in another process. */
-export class RemoteError extends Error {
-  /** The `code` of the handler's error, if it had one. */
-  readonly code: string | number | undefined;
-
-  constructor({ name, message, code, stack }: StoredError) {
-    super(message);
-    this.name = name;
-    this.code = code;
-    if (stack) this.stack = stack;
-  }
 }
 
 export function wantsOutcome({ meta }: Envelope): boolean {

@@ -8,6 +8,7 @@ import type { Claims } from '../once/claims.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { sleep } from '../util/alarm.ts';
+import { inEmptyContext } from '../util/empty-context.ts';
 import type { SchedulePlan } from './plan.ts';
 import { TickRecord, type LastTick } from './tick-record.ts';
 import { latestTick } from './ticks.ts';
@@ -52,7 +53,7 @@ export class Ticker {
     this.#record = new TickRecord(parts.scope, plan.info.id);
     this.#startedAt = parts.clock.now();
     this.#doneUntil = plan.catchUp === 'none' ? this.#startedAt : undefined;
-    this.#running = this.#run();
+    this.#running = inEmptyContext(() => this.#run());
   }
 
   stop(): Promise<void> {
@@ -132,7 +133,9 @@ export class Ticker {
     const key = `schedule:${info.id}`;
     const once = overlap ? { key: `${key}:${tick}`, for: ttl } : { key, until: 'done' as const };
     const add = (): Promise<unknown> =>
-      this.#parts.add(unpackValue(this.#args), { ...settings, headers, once });
+      inEmptyContext(() =>
+        this.#parts.add(unpackValue(this.#args), { ...settings, headers, once }),
+      );
     if (overlap) return add();
 
     // The message's one claim is spent on the overlap, so the tick gets its own around it.

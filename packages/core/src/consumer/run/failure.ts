@@ -1,5 +1,6 @@
 import { callbackFailed, quote, TaskqError } from '../../model/errors.ts';
 import { verdictOf } from '../../model/handler-errors.ts';
+import { inEmptyContext } from '../../util/empty-context.ts';
 import type { Job, RunResult } from '../job.ts';
 import type { FinalFailure } from '../settle/settler.ts';
 import { JobRun, type Execution } from './job-run.ts';
@@ -79,7 +80,8 @@ class FallbackRun extends JobRun {
 
   work(): unknown {
     const ctx = Object.assign(this.context(), { discard: () => void (this.#discard = true) });
-    return this.job.task.fallback?.(this.job.args?.value, ctx, this.#last.error);
+    const { task, args } = this.job;
+    return inEmptyContext(() => task.fallback?.(args?.value, ctx, this.#last.error));
   }
 
   succeeded(): void {

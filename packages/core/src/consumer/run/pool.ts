@@ -3,6 +3,7 @@ import type { MonotonicClock } from '../../ports/clock.ts';
 import { Alarm } from '../../util/alarm.ts';
 import { isThenable } from '../../util/async.ts';
 import { Bag } from '../../util/bag.ts';
+import { inEmptyContext } from '../../util/empty-context.ts';
 import { LazySignal } from '../../util/lazy-signal.ts';
 import type { EventLoopGuard } from './event-loop-guard.ts';
 
@@ -107,7 +108,8 @@ export class WorkerPool {
     if (run.reason || !this.#runs.has(run)) return;
     run.expiresAt = this.#clock.monotonic() + GRACE;
     this.#alarm.ringBy(run.expiresAt);
-    run.abort(reason);
+    // The signal's listeners are the handler's code.
+    inEmptyContext(() => run.abort(reason));
     run.interrupted(reason);
   }
 

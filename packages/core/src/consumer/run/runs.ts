@@ -2,6 +2,7 @@ import type { BatchItem } from '../../model/batch-task.ts';
 import { toError, type TaskqError } from '../../model/errors.ts';
 import type { Context } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
+import { inEmptyContext } from '../../util/empty-context.ts';
 import { Batch, jobsOf, type Assignment, type Job, type RunResult } from '../job.ts';
 import { handleFailure, pastDeadline, settleIfTooLate } from './failure.ts';
 import { JobRun, type Execution, type RunParts } from './job-run.ts';
@@ -25,8 +26,8 @@ export function startRun(
 
 function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context): unknown {
   const { handle } = parts.middleware;
-  if (handle.length === 0) return job.task.handler?.(args, ctx);
-  return runLayers(handle, ctx, () => job.task.handler?.(args, ctx));
+  const handler = (): unknown => job.task.handler?.(args, ctx);
+  return inEmptyContext(handle.length === 0 ? handler : () => runLayers(handle, ctx, handler));
 }
 
 /** Undefined unless there are crash suspects to mark. It never rejects. */

@@ -3,6 +3,7 @@ import type { ConsumerEvents, Listener } from '../../model/events.ts';
 import { callback, oneOf } from '../../model/options/check.ts';
 import type { Logger } from '../../ports/logger.ts';
 import { isThenable } from '../../util/async.ts';
+import { inEmptyContext } from '../../util/empty-context.ts';
 
 const eventName = oneOf<keyof ConsumerEvents>(
   'completed',
@@ -40,7 +41,7 @@ export class Events {
   emit<Name extends keyof ConsumerEvents>(name: Name, event: ConsumerEvents[Name]): void {
     for (const listener of this.#listeners[name] ?? []) {
       try {
-        const result = listener(event);
+        const result = inEmptyContext(() => listener(event));
         if (isThenable(result))
           result.then(undefined, (error: unknown) => this.#failed(name, error));
       } catch (error) {

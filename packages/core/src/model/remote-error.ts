@@ -1,0 +1,17 @@
+import type { StoredError } from './stored-error.ts';
+
+/** A handler's error, as it arrives in another process. Its `cause`, if any, is one too. */
+export class RemoteError extends Error {
+  /** The `code` of the handler's error, if it had one. */
+  readonly code: string | number | undefined;
+  /** The members of an `AggregateError`. */
+  declare readonly errors?: readonly RemoteError[];
+
+  constructor({ name, message, code, stack, cause, errors }: StoredError) {
+    super(message, cause && { cause: new RemoteError(cause) });
+    this.name = name;
+    this.code = code;
+    if (stack) this.stack = stack;
+    if (errors) this.errors = errors.map((member) => new RemoteError(member));
+  }
+}

@@ -1,0 +1,15 @@
+/** At most so many bytes of UTF-8, with an ellipsis if anything was cut. */
+export function cutToBytes(text: string, maxBytes: number): string {
+  const bytes = Buffer.from(text.slice(0, maxBytes + 1));
+  if (bytes.length <= maxBytes) return text.toWellFormed();
+  // A character cut in two decodes as U+FFFD.
+  return `${bytes.toString('utf8', 0, maxBytes - 3).replace(/\ufffd$/, '')}…`;
+}
+
+/** Handlers' errors may quote users' text, which must not steer a terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
