@@ -28,6 +28,7 @@ const CLIENTS = {
 const LAYERS = [
   ['api'],
   ['producer', 'consumer', 'inspector', 'schedules'],
+  ['adds'],
   ['once', 'limits', 'results', 'cancellation', 'presence'],
   ['store'],
   ['codec'],
@@ -121,10 +122,7 @@ export default defineConfig(
         'error',
         { allowConstantLoopConditions: true },
       ],
-      '@typescript-eslint/no-unused-vars': [
-        'error',
-        { ignoreRestSiblings: true, argsIgnorePattern: '^_' },
-      ],
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       // `async` without `await` is how a synchronous backend turns a throw into a rejection.
       '@typescript-eslint/require-await': 'off',

@@ -73,7 +73,7 @@ it.each([
     async () => undefined,
   ],
   ['slots are not waited for', 'limit was exceeded', SlotCondition, 'available', () => Infinity],
-  ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancel', () => undefined],
+  ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancelled', () => undefined],
 ])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {
   vi.spyOn(Part.prototype, method).mockImplementation(bug);
   await expect(explore(1, 1000)).rejects.toThrow(new RegExp(`^MODEL_SEED=\\d+: .*(${symptom})`));

@@ -84,3 +84,8 @@ export function only<T>(items: readonly T[]): T {
 export function codeOf(error: unknown): unknown {
   return (error as { code?: unknown }).code;
 }
+
+/** What a promise resolves with, or the code of its error. */
+export function answerOf(promise: Promise<unknown>): Promise<unknown> {
+  return promise.catch(codeOf);
+}

@@ -17,11 +17,13 @@ import { byIdCases } from './backend/by-id.ts';
 import { claimCases } from './backend/claims.ts';
 import { backendCases } from './backend/required.ts';
 import { coordinatorCases } from './coordinator/parts.ts';
+import { debounceCases } from './fleet/debounce.ts';
 import { limitCases } from './fleet/limits.ts';
 import { onceCases } from './fleet/once.ts';
 import { mixCases } from './fleet/mixes.ts';
 import { pauseCases } from './fleet/pausing.ts';
 import { cancelCases, replyCases } from './fleet/replies.ts';
+import { reusedIdCases } from './fleet/reused-ids.ts';
 import { scheduleCases } from './fleet/schedules.ts';
 import { uncoordinatedCases } from './fleet/uncoordinated.ts';
 import { abilitiesOf, Trial, type Case, type ConformanceTarget } from './trial.ts';
@@ -57,11 +59,13 @@ const FOR_ALL: Record<string, readonly Case[]> = {
 const WITH_COORDINATOR: Record<string, readonly Case[]> = {
   coordinator: coordinatorCases,
   'call once': onceCases,
+  debounce: debounceCases,
   limits: limitCases,
   'limits in a mix': mixCases,
   pause: pauseCases,
   replies: replyCases,
   cancel: cancelCases,
+  'one add of an id': reusedIdCases,
   schedules: scheduleCases,
 };
 

@@ -37,6 +37,7 @@ export interface ConformanceTarget {
 export interface Abilities {
   readonly byId: boolean;
   readonly claims: boolean;
+  readonly reportsReplaced: boolean;
   readonly approximate: boolean;
   readonly sizeLimit: boolean;
   readonly coordinator: boolean;
@@ -71,6 +72,7 @@ export function abilitiesOf(target: ConformanceTarget): Abilities {
   return {
     byId: backend.byId !== undefined,
     claims: backend.claims === true,
+    reportsReplaced: backend.claims === true && backend.reportsReplaced === true,
     approximate: backend.approximate,
     coordinator: coordinator !== undefined,
     returnsTokens: coordinator?.rates.returnTokens !== undefined,

@@ -85,6 +85,7 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
     approximate: false,
     volatile: true,
     claims: true,
+    reportsReplaced: true,
     byId: memoryById(queues, LIMITS.maxBatch),
 
     async add(name, messages) {

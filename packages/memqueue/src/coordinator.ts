@@ -101,6 +101,7 @@ function marks(scopeOf: ScopeOf, monotonic: () => number): Marks {
         scopeOf(scope).marks.set(name, value, ttl, monotonic());
     },
     list: async (scope) => new Map(scopeOf(scope).marks.entries(monotonic())),
+    get: async (scope, names) => names.map((name) => scopeOf(scope).marks.get(name, monotonic())),
   };
 }
 

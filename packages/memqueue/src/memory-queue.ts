@@ -1,4 +1,4 @@
-import type { AddOutcome, Delivery, MessageState, NewMessage } from '@taskq/core';
+import type { AddOutcome, Delivery, MessageState, NewMessage, StoredMessage } from '@taskq/core';
 import { Bag, Deque, Wakeups } from '@taskq/core/internal';
 import { ExpiringMap } from './expiring-map.ts';
 import { Heap } from './heap.ts';
@@ -56,6 +56,8 @@ export class MemoryQueue {
   readonly #dead = new Set<Entry>();
   readonly #timedClaims = new ExpiringMap<string>();
   readonly #heldClaims = new Map<string, Entry>();
+  /** What each recent debounced add has replaced, by its token. */
+  readonly #replacements = new ExpiringMap<StoredMessage[]>();
   /** No lease ends before this. */
   #earliestLapse = Infinity;
   #order = 0;
@@ -67,7 +69,28 @@ export class MemoryQueue {
     return this.#index.get(id);
   }
 
-  add({ id, body, delay, claim, unique }: NewMessage, moment: Moment): AddOutcome {
+  add(message: NewMessage, moment: Moment): AddOutcome {
+    const { id, claim, unique } = message;
+    if (!claim?.replacement) return this.#add(message, moment);
+
+    const { token, ttl } = claim.replacement;
+    let replaced = this.#replacements.get(token, moment.now);
+    if (!replaced) {
+      const namesake = unique ? undefined : this.find(id);
+      if (namesake && namesake.claim !== claim.key) return { duplicateOf: id };
+      replaced = [...new Set([namesake, this.#heldClaims.get(claim.key)])].flatMap((entry) =>
+        entry ? [{ id: entry.id, body: entry.body, state: entry.state as MessageState }] : [],
+      );
+      if (namesake) this.remove(namesake);
+      this.#add(message, moment);
+      const kept = replaced.filter(({ body, state }) => state === 'running' || body.length <= 1024);
+      this.#replacements.set(token, kept, ttl, moment.now);
+    }
+    for (const old of replaced) claim.replacement.onReplaced(old);
+    return 'stored';
+  }
+
+  #add({ id, body, delay, claim, unique }: NewMessage, moment: Moment): AddOutcome {
     const { now } = moment;
     if (!unique && this.find(id)) return { duplicateOf: id };
     if (!claim) {

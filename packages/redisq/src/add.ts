@@ -1,4 +1,4 @@
-import type { AddOutcome, Call, NewMessage } from '@taskq/core';
+import type { AddOutcome, Call, MessageState, NewMessage } from '@taskq/core';
 import { ADD, ADD_PLAIN, type Extra } from './lua/add.ts';
 import type { RedisQueue } from './redis-queue.ts';
 
@@ -31,7 +31,9 @@ export async function add(
 
 type Duplicates = (number | Buffer)[];
 
-function addWithExtras(
+type Replaced = [position: number, id: Buffer, state: Buffer, body: Buffer];
+
+async function addWithExtras(
   queue: RedisQueue,
   messages: readonly NewMessage[],
   call: Call,
@@ -41,12 +43,23 @@ function addWithExtras(
     delay: delay > 0 ? delay : undefined,
     at: runAt,
     claim: claim?.key,
-    key: claim && keys.push(`${queue.stem}once:${claim.key}`),
+    key: claim && keys.push(`${queue.stem}once:${claim.replacement?.token ?? claim.key}`),
     ttl: claim && claim.ttl < Infinity ? claim.ttl : undefined,
     replace: claim?.replace,
+    repeatsFor: claim?.replacement && Math.ceil(claim.replacement.ttl),
   });
   const args = [queue.channel, joined(messages), JSON.stringify(messages.map(extraFor))];
-  return queue.connection.runDurably(ADD, keys, args, call);
+  const [duplicates, replaced] = await queue.connection.runDurably<[Duplicates, Replaced[]]>(
+    ADD,
+    keys,
+    args,
+    call,
+  );
+  for (const [position, id, state, body] of replaced) {
+    const old = { id: id.toString(), state: state.toString() as MessageState, body };
+    messages[position - 1]?.claim?.replacement?.onReplaced(old);
+  }
+  return duplicates;
 }
 
 /**

@@ -53,6 +53,7 @@ function open(connection: Connection, { clock }: AdapterContext): Backend<RedisD
     limits: LIMITS,
     approximate: false,
     claims: true,
+    reportsReplaced: true,
     coordinator: coordinatorOn(connection),
     byId: redisById(queueOf, LIMITS.maxBatch),
 

@@ -7,6 +7,7 @@ import {
   ADD_COUNTERS,
   BOOK,
   EXCHANGE,
+  GET_MARKS,
   LIST_MARKS,
   PUBLISH,
   RETURN_BOOKINGS,
@@ -118,6 +119,10 @@ function marks(run: Run): Marks {
         Math.min(ttl, LONGEST_TTL),
       ]);
       return run(SET_MARKS, scope, ['marks'], args, call);
+    },
+    async get(scope, names, call) {
+      const values = await run<(Buffer | null)[]>(GET_MARKS, scope, ['marks'], [...names], call);
+      return values.map((value) => value?.toString());
     },
     async list(scope, call) {
       const all = new Map<string, string>();

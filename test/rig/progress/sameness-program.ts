@@ -18,6 +18,7 @@ export type Role =
   | 'replaced'
   | 'cancelled while waiting'
   | 'cancelled while running'
+  | 'request that is cancelled'
   | 'past its deadline'
   | 'request that expires';
 
@@ -34,7 +35,7 @@ export interface Job {
   readonly failures: number;
   readonly permanent: boolean;
   readonly payload: unknown;
-  readonly options: Pick<AddOptions, 'delay' | 'once' | 'keepResult'>;
+  readonly options: Pick<AddOptions, 'id' | 'delay' | 'once' | 'keepResult'>;
 }
 
 /** Its outcome depends on neither the order of runs nor their timing, so all backends must agree. */
@@ -49,8 +50,6 @@ const PAYLOADS = [null, 'text', 2n ** 70n, new Date(0), new Map([[1, [NaN]]])];
 /** The one task that is sure to have no limit and no batches. */
 const SIMPLE = 'simple';
 
-// The backends still differ in four things, which no program has: ids of the caller's own, the
-// result of a replaced debounce, a debounce behind a limit, and a cancel in a paused queue.
 export function randomProgram(random: Random): Program {
   const simple = { name: SIMPLE, limit: undefined, keyed: false, batchSize: undefined };
   const tasks = [simple, ...['a', 'b', 'c'].map((name) => randomTask(random, name))];
@@ -83,6 +82,14 @@ export function randomProgram(random: Random): Program {
   for (const phase of ['before the start', 'running', 'paused', 'restarted'] as const)
     upTo(10, () => add('plain', phase));
   upTo(3, () => add('cancelled while waiting', 'before the start'));
+  upTo(1, () => add('request that is cancelled', 'paused', { options: { id: 'request' } }));
+  upTo(2, (index) => {
+    const own = (): Partial<Job> => ({
+      options: { id: `own ${index}`, delay: random.pick([0, 300]), keepResult: true },
+    });
+    upTo(2, () => add('cancelled while waiting', 'before the start', own()));
+    add('plain', random.pick(['before the start', 'running', 'paused']), own());
+  });
   upTo(3, () => add('past its deadline', 'before the start'));
   upTo(3, () => add('request', random.pick(['running', 'paused', 'restarted']), { options: {} }));
   upTo(1, () => add('request that expires', 'paused', { options: {} }));
@@ -98,8 +105,10 @@ export function randomProgram(random: Random): Program {
   });
   upTo(2, (index) => {
     const once = { key: `debounce ${index}`, debounce: 200 };
-    upTo(3, () => add('replaced', 'before the start', { task: SIMPLE, options: { once } }));
-    add('plain', 'before the start', { task: SIMPLE, options: { once, keepResult: true } });
+    const id = random.pick([undefined, `debounced ${index}`]);
+    const given = { task: random.pick(tasks).name, options: { id, once, keepResult: true } };
+    upTo(3, () => add('replaced', 'before the start', given));
+    add('plain', 'before the start', given);
   });
   return { queue, tasks, jobs };
 }

@@ -31,6 +31,8 @@ export interface Outcome {
   duplicate?: boolean;
   /** What `request` or `result` gave, or the error that it threw. */
   answer?: unknown;
+  /** What `result` gave before any worker had started. */
+  earlyAnswer?: unknown;
   dead?: unknown;
 }
 
@@ -93,13 +95,21 @@ export class ProgramRun {
   async #add(queue: Queue, job: Job): Promise<void> {
     const { task, role, options } = job;
     const outcome = this.#outcome(job);
-    if (role === 'request' || role === 'request that expires') {
-      const wait = role === 'request' ? LONGEST_WAIT : DEADLINE;
-      const answered = answerOf(queue.request(task, job, { wait })).then((answer) => {
-        outcome.answer = answer;
-      });
+    if (role.startsWith('request')) {
+      const wait = role === 'request that expires' ? DEADLINE : LONGEST_WAIT;
+      const answered = answerOf(queue.request(task, job, { wait, id: options.id })).then(
+        (answer) => {
+          outcome.answer = answer;
+        },
+      );
       this.#requests.push(answered);
       if (role === 'request that expires') await answered;
+      if (role !== 'request that is cancelled') return;
+      // Nothing tells when a request has been stored.
+      await this.#until(`the answer to job ${job.n}`, async () => {
+        await queue.cancel(options.id ?? '');
+        return outcome.answer !== undefined;
+      });
       return;
     }
     const timeLeft = role === 'past its deadline' ? DEADLINE : 3_600_000;
@@ -107,8 +117,9 @@ export class ProgramRun {
     const deadline = hasDeadline ? new Date(this.#target.clock.now() + timeLeft) : undefined;
     const { id, duplicate } = await queue.add(task, job, { ...options, deadline });
     outcome.duplicate = duplicate;
-    if (role !== 'replaced') this.#ids.set(job, id);
+    this.#ids.set(job, id);
     if (role === 'cancelled while waiting') await queue.cancel(id);
+    if (job.phase === 'before the start') outcome.earlyAnswer = await answerOf(queue.result(id));
     if (role !== 'cancelled while running') return;
     await this.#until(`the start of job ${job.n}`, () => outcome.runs.length > 0);
     await queue.cancel(id);

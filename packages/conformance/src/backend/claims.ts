@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Claim } from '@taskq/core';
+import type { Claim, StoredMessage } from '@taskq/core';
 import { eventually } from '../record.ts';
 import { CALL, type Case, type Trial } from '../trial.ts';
 
@@ -49,4 +49,53 @@ const cases: Case[] = [
   },
 ];
 
-export const claimCases: Case[] = cases.map((each) => ({ ...each, when: ({ claims }) => claims }));
+/** Adds a debounced message whose body is its token, and gives `state body` of each that it replaces. */
+async function replace(t: Trial, id: string, token: string): Promise<string[]> {
+  const replaced: string[] = [];
+  const onReplaced = ({ state, body }: StoredMessage): void =>
+    void replaced.push(`${state} ${body.toString()}`);
+  const claim = {
+    key: 'k',
+    ttl: Infinity,
+    replace: true,
+    replacement: { token, ttl: 60_000, onReplaced },
+  };
+  await t.store({ id, body: Buffer.from(token), claim });
+  return replaced;
+}
+
+const replacementCases: Case[] = [
+  {
+    name: 'reports what an add replaces, and changes nothing on its repeat',
+    async run(t) {
+      await replace(t, 'a', 'first');
+      assert.deepEqual(await replace(t, 'b', 'second'), ['ready first']);
+      await replace(t, 'c', 'third');
+      assert.deepEqual(await replace(t, 'b', 'second'), ['ready first']);
+      assert.equal((await t.reserveOne()).id, 'c');
+      assert.deepEqual(await replace(t, 'd', 'fourth'), ['running third']);
+      assert.equal((await t.reserveOne()).id, 'd');
+      await t.assertNoneReady();
+    },
+  },
+  {
+    name: 'replaces a message with the same id and key, even a running one',
+    async run(t) {
+      await replace(t, 'same', 'first');
+      assert.deepEqual(await replace(t, 'same', 'second'), ['ready first']);
+      const running = await t.reserveOne();
+      assert.deepEqual(await replace(t, 'same', 'third'), ['running second']);
+      assert.deepEqual(await t.backend.delete(t.name, [running], CALL), ['lost']);
+      assert.equal((await t.reserveOne()).body.toString(), 'third');
+      await t.assertNoneReady();
+    },
+  },
+];
+
+export const claimCases: Case[] = [
+  ...cases.map((each): Case => ({ ...each, when: ({ claims }) => claims })),
+  ...replacementCases.map((each): Case => ({
+    ...each,
+    when: ({ reportsReplaced }) => reportsReplaced,
+  })),
+];

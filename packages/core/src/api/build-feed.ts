@@ -1,3 +1,4 @@
+import type { CancelListener } from '../cancellation/cancel-signals.ts';
 import type { ConsumerLoop } from '../consumer/consumer-loop.ts';
 import { Fetcher } from '../consumer/fetch/fetcher.ts';
 import { Intake, type IntakeParts } from '../consumer/fetch/intake.ts';
@@ -43,7 +44,7 @@ export function buildFeed(
 ): QueueFeed {
   return new QueueFeed(loop, (feed) => {
     const { factory, events, stats } = consumer;
-    const { config, store, reporter, report, claims, startMarks, cancellations, clock } = queue;
+    const { config, store, reporter, report, withdrawals, startMarks, clock } = queue;
     const { abandoned, wake, pool } = loop;
     const argsOrder = new Sequencer();
 
@@ -64,6 +65,7 @@ export function buildFeed(
       middleware: queue.middleware,
       context: contextPartsOf(queue, consumer.queues),
       argsOrder,
+      withdrawals,
       startMarks,
       clock,
       report,
@@ -83,7 +85,8 @@ export function buildFeed(
       bufferSize: config.bufferSize,
     });
     const onWithdrawn = (): void => schedule.withdrawn();
-    const revoker = new Revoker({ leases, settler, cancellations, report, onWithdrawn });
+    const cancelsByMark = queue.marks !== undefined;
+    const revoker = new Revoker({ leases, settler, cancelsByMark, report, onWithdrawn });
 
     const backlog = store.watchBacklog();
     const fetcher = new Fetcher({
@@ -111,7 +114,7 @@ export function buildFeed(
       sorter: new JobSorter({
         intake,
         settler,
-        claims,
+        withdrawals,
         startMarks,
         argsOrder,
         clock,
@@ -131,7 +134,8 @@ export function buildFeed(
         const unfollow = followFleet(queue, events, {
           unpaused: conditions.unpaused,
           onDecided: () => feed.decided(),
-          onCancel: (id) => revoker.cancel(id, feed.isFetching),
+          cancelled: (marks) => revoker.cancelled(marks, feed.isFetching),
+          replaced: (addId) => revoker.replaced(addId),
         });
         void trimmer.trim();
         return () => {
@@ -145,7 +149,7 @@ export function buildFeed(
 }
 
 export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualConsumer {
-  const { store, config, caller, pause, cancellations, claims, clock } = queue;
+  const { store, config, caller, pause, withdrawals, clock } = queue;
   const leases = new LeaseKeeper<Job>(store, clock, noop);
   const settleErrors = new WeakMap<Job, Error>();
   const settler = buildSettler(
@@ -169,8 +173,7 @@ export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualCo
     config,
     caller,
     pause,
-    cancellations,
-    claims,
+    withdrawals,
     leases,
     intake,
     settler,
@@ -179,21 +182,30 @@ export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualCo
 }
 
 function buildSettler(
-  { store, claims, results, cancellations, totals, reporter, report, clock }: QueueParts,
+  { store, claims, debounces, results, marks, totals, reporter, report, clock }: QueueParts,
   { events, stats }: Pick<ConsumerParts, 'events' | 'stats'>,
   own: Pick<SettlerParts, 'leases' | 'trimmer' | 'abandoned' | 'onSettled'>,
 ): Settler {
   const announcer = new Announcer({ queue: store.queue, events, stats, totals, reporter });
-  return new Settler({ ...own, store, claims, results, cancellations, announcer, report, clock });
+  return new Settler({
+    ...own,
+    store,
+    claims,
+    debounces,
+    results,
+    marks,
+    announcer,
+    report,
+    clock,
+  });
 }
 
 function buildIntake(
-  { config, store, reporter, cancellations, coordinator }: QueueParts,
+  { config, store, reporter, withdrawals }: QueueParts,
   settler: Settler,
   own: Pick<IntakeParts, 'anyTask' | 'isDraining' | 'defer'>,
 ): Intake {
-  const hasCoordinator = coordinator.scope !== undefined;
-  return new Intake({ ...own, config, store, settler, reporter, cancellations, hasCoordinator });
+  return new Intake({ ...own, config, store, settler, reporter, withdrawals });
 }
 
 function buildConditions(
@@ -222,37 +234,39 @@ function buildConditions(
   });
 }
 
-function contextPartsOf({ config, results }: QueueParts, queues: QueueDirectory): ContextParts {
+function contextPartsOf(
+  { config, results, forwardedRequests }: QueueParts,
+  queues: QueueDirectory,
+): ContextParts {
   return {
     queue: config.name,
     progressWriter: (id) => results.progressWriter(id),
     resolveForward(target, options) {
-      const { store, caller } =
+      const parts =
         typeof target === 'string'
           ? queues.named(target)
           : internalsOf(target, 'forward: the queue').parts;
-      return new Forwarding({ store, caller }, options);
+      const { store, caller, registrar } = parts;
+      return new Forwarding({ store, caller, registrar, forwardedRequests }, options);
     },
   };
 }
 
-interface FleetFollower {
+interface FleetFollower extends CancelListener {
   readonly unpaused: Switch;
   readonly onDecided: () => void;
-  readonly onCancel: (id: string) => void;
 }
 
 /** Passes the queue's pause, cancels and errors on to a consumer. Returns the function that ends it. */
 function followFleet(
-  { config, pause, cancellations, reporter }: QueueParts,
+  { config, pause, signals, reporter }: QueueParts,
   events: Events,
-  { unpaused, onDecided, onCancel }: FleetFollower,
+  { unpaused, onDecided, ...cancelListener }: FleetFollower,
 ): () => void {
   let wasPaused = false;
   const update = (): void => {
     const { paused } = pause;
-    // Nothing may start before the cancelled ids are known, either.
-    if (paused === undefined || (!paused && !cancellations.isCurrent())) return;
+    if (paused === undefined) return;
     unpaused.set(paused ? 0 : Infinity);
     onDecided();
     if (paused === wasPaused) return;
@@ -261,10 +275,7 @@ function followFleet(
   };
   const emitError = (error: Error): void => events.emit('error', error);
   reporter.listeners.add(emitError);
-  const unfollow = [
-    pause.follow(update),
-    cancellations.follow({ loaded: update, cancelled: onCancel }),
-  ];
+  const unfollow = [pause.follow(update), signals.follow(cancelListener)];
   update();
   return () => {
     reporter.listeners.delete(emitError);

@@ -21,7 +21,7 @@ export async function closeFactory(
   consumers: readonly LocalConsumer[],
   shutdown: Shutdown,
 ): Promise<void> {
-  const { backend, lifecycle, pendingAdds, schedules, logger } = factory;
+  const { backend, lifecycle, pendingAdds, schedules, inbox, logger } = factory;
   lifecycle.closing = true;
   const registeredBefore = registered.size;
   const schedulesStopped = schedules.stopAll();
@@ -43,6 +43,7 @@ export async function closeFactory(
   ]);
   const lastCalls = [
     schedulesStopped,
+    inbox.abortsDone(),
     ...queues.map(({ totals }) => totals.flush()),
     ...[...lastQueues].map(reportDropped),
   ];

@@ -75,7 +75,7 @@ export class Factory {
       consumer.checkStartable();
       void consumer.start();
     }
-    const queue = new RegisteredQueue(this.#parts, parts, consumer);
+    const queue = new RegisteredQueue(this.#parts, this.#directory, parts, consumer);
     registered.set(config.name, parts);
     this.#consumers.push(consumer);
     this.#queues.push(queue);

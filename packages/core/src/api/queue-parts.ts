@@ -1,5 +1,3 @@
-import { Cancellations } from '../cancellation/cancellations.ts';
-import { MarkedCancellations } from '../cancellation/marked-cancellations.ts';
 import { Pause } from '../limits/pause.ts';
 import { quote } from '../model/errors.ts';
 import { MiddlewareStack } from '../model/middleware.ts';
@@ -9,34 +7,29 @@ import {
   type QueueOptions,
 } from '../model/options/queue.ts';
 import { Reporter } from '../model/reporter.ts';
-import { Claims } from '../once/claims.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import { StartMarks } from '../presence/start-marks.ts';
 import { FleetTotals } from '../presence/totals.ts';
 import { Producer } from '../producer/producer.ts';
 import { Sender } from '../producer/sender.ts';
-import { replyScope } from '../results/inbox.ts';
-import { Results } from '../results/results.ts';
 import type { Caller } from '../store/caller.ts';
-import type { CoordinatorScope, OptionalScope } from '../store/coordinator-scope.ts';
+import type { OptionalScope } from '../store/coordinator-scope.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { openStore } from '../store/open-store.ts';
 import { getOrCreate } from '../util/collections.ts';
+import { buildAddParts, type AddParts } from './add-parts.ts';
 import type { FactoryParts } from './factory-parts.ts';
 
 /** The parts of one queue, shared by its `Queue` and its consumers. Only this folder sees them all. */
-export interface QueueParts {
+export interface QueueParts extends AddParts {
   readonly config: QueueConfig;
   readonly middleware: MiddlewareStack;
   readonly reporter: Reporter;
   readonly report: (error: Error) => void;
   readonly store: MessageStore;
   readonly coordinator: OptionalScope;
-  /** These two are undefined without a coordinator. */
-  readonly claims: Claims | undefined;
+  /** Undefined without a coordinator. */
   readonly startMarks: StartMarks | undefined;
-  readonly results: Results;
-  readonly cancellations: Cancellations;
   readonly pause: Pause;
   readonly totals: FleetTotals;
   readonly producer: Producer;
@@ -54,27 +47,19 @@ function buildQueueParts(factory: FactoryParts, config: QueueConfig): QueueParts
   const store = openStore({ backend, caller, queue, lease, onRetry: report });
   const coordinator = scopes.forQueue(queue, report);
   requireCoordinatorForLimits(config, coordinator);
+  const shared = { store, coordinator, caller, clock, nextId, report };
+  const adds = buildAddParts({ ...shared, scopes });
+  const sender = new Sender({ ...shared, ...adds, addTimeout });
   const { scope } = coordinator;
-  const claims = scope && new Claims({ scope, caller, nextId, report });
-  const cancellations = new (store.remove ? Cancellations : MarkedCancellations)(
-    coordinator,
-    clock,
-    report,
-  );
-  const scopeOfRequester = (address: string): CoordinatorScope =>
-    scopes.named(replyScope(address), 'A reply');
-  const sender = new Sender({ store, addTimeout, coordinator, claims, cancellations, clock });
   return {
+    ...adds,
     config,
     middleware,
     reporter,
     report,
     store,
     coordinator,
-    claims,
     startMarks: scope && new StartMarks(scope),
-    results: new Results({ coordinator, scopeOfRequester, clock, report }),
-    cancellations,
     pause: new Pause(coordinator, clock, report),
     totals: new FleetTotals(coordinator, caller),
     producer: new Producer({

@@ -1,3 +1,4 @@
+import { cancel } from '../adds/cancel.ts';
 import { packValue } from '../codec/args.ts';
 import type { ManualConsumer } from '../consumer/manual-consumer.ts';
 import { Inspector, type InspectorParts } from '../inspector/inspector.ts';
@@ -17,18 +18,25 @@ import { noop } from '../util/async.ts';
 import { buildManualConsumer } from './build-feed.ts';
 import type { FactoryParts } from './factory-parts.ts';
 import { attachInternals } from './internals.ts';
-import type { QueueParts } from './queue-parts.ts';
+import { QueueDirectory, type QueueParts } from './queue-parts.ts';
 
 export class RegisteredQueue extends Inspector implements Queue {
   readonly consumer: Consumer;
   readonly #factory: FactoryParts;
+  readonly #directory: QueueDirectory;
   readonly #parts: QueueParts;
   #manualConsumer: ManualConsumer | undefined;
 
-  constructor(factory: FactoryParts, parts: QueueParts, consumer: Consumer) {
+  constructor(
+    factory: FactoryParts,
+    directory: QueueDirectory,
+    parts: QueueParts,
+    consumer: Consumer,
+  ) {
     super(inspectorPartsOf(parts));
     this.consumer = consumer;
     this.#factory = factory;
+    this.#directory = directory;
     this.#parts = parts;
     attachInternals(this, { factory, parts });
   }
@@ -44,7 +52,7 @@ export class RegisteredQueue extends Inspector implements Queue {
   }
 
   request<Result>(task: unknown, args?: unknown, options?: RequestOptions): Promise<Result> {
-    const { producer, coordinator } = this.#parts;
+    const { producer, coordinator, forwardedRequests } = this.#parts;
     const { inbox, lifecycle, clock, nextId } = this.#factory;
     const parts: RequestParts = {
       queue: this.name,
@@ -54,7 +62,14 @@ export class RegisteredQueue extends Inspector implements Queue {
         if (!lifecycle.acceptsAdds) throw closedError();
         return inbox.open();
       },
-      cancel: (id) => this.cancel(id),
+      cancel: async (message) => {
+        const [, forwardedTo] = await Promise.all([
+          this.cancel(message.id),
+          forwardedRequests?.abort(message),
+        ]);
+        if (forwardedTo)
+          await cancel(inspectorPartsOf(this.#directory.named(forwardedTo)), message.id);
+      },
       clock,
       nextId,
     };
@@ -96,6 +111,7 @@ export class RegisteredQueue extends Inspector implements Queue {
 }
 
 export function inspectorPartsOf(parts: QueueParts): InspectorParts {
-  const { store, cancellations, claims, results, pause, totals, clock } = parts;
-  return { store, cancellations, claims, results, pause, totals, clock };
+  const { store, coordinator, marks, signals, claims, results, registrar, pause, totals, clock } =
+    parts;
+  return { store, coordinator, marks, signals, claims, results, registrar, pause, totals, clock };
 }

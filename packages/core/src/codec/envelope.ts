@@ -33,8 +33,12 @@ export interface Meta {
   /** The address of a requester, and when it stops waiting. */
   replyTo?: string | undefined;
   replyBy?: number | undefined;
-  /** When it was added, if its id is the user's own and could be cancelled and used again. */
+  /** Tells the adds of an id apart, where the id is the user's own. See `addIdOf`. */
+  addId?: string | undefined;
+  /** Cancel marks below this number are older than the add, and spare it. */
   stamp?: number | undefined;
+  /** The coordinator has a record of this add, by which a cancel can give its outcome at once. */
+  tracked?: boolean | undefined;
   /** How often it has been forwarded. */
   hops?: number | undefined;
   /** `args` is a whole body that could not be decoded. */
@@ -70,7 +74,13 @@ export const FRESH_START: Readonly<Meta> = {
   probed: undefined,
   once: undefined,
   debounce: undefined,
+  tracked: undefined,
 };
+
+/** The name of one particular add. An id of the user's can be used again, and a generated one cannot. */
+export function addIdOf({ id, meta }: Pick<Envelope, 'id' | 'meta'>): string {
+  return meta.addId ?? id;
+}
 
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
@@ -97,7 +107,9 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
   keepResult: isCount,
   replyTo: (value) => typeof value === 'string' && /^\w{1,64}$/.test(value),
   replyBy: isTime,
+  addId: (value) => typeof value === 'string' && /^[\w-]{1,64}$/.test(value),
   stamp: isTime,
+  tracked: isFlag,
   hops: isCount,
   raw: isFlag,
 } satisfies Record<keyof Meta, (value: unknown) => boolean>);

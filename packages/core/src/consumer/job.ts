@@ -8,7 +8,7 @@ import { Held } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { sum } from '../util/collections.ts';
 
-const UNKNOWN_TASK = withDefaults('', {});
+export const UNKNOWN_TASK: TaskDefinition = withDefaults('', {});
 
 /** Where `ctx.forward` sends a message. */
 export interface Forward {
@@ -27,6 +27,8 @@ export class Job extends Held {
   expiresAt: number = Infinity;
   /** Its number in the order of receiving, which is its age. 0 if it was turned away on arrival. */
   sequence = 0;
+  /** The coordinator must say whether it is still wanted, before the intake can screen it. */
+  needsCheck = false;
   suspicion: Suspicion = 'none';
   /** How many of its crashes can have been its own doing, as its start mark shows. */
   mostCrashes: number | undefined = undefined;

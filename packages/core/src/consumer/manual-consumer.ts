@@ -1,11 +1,10 @@
-import type { Cancellations } from '../cancellation/cancellations.ts';
+import { Withdrawals } from '../adds/withdrawals.ts';
 import type { Pause } from '../limits/pause.ts';
 import { closedError, quote, TaskqError, toError } from '../model/errors.ts';
 import { checkOptions, integer } from '../model/options/check.ts';
 import { duration, SECOND } from '../model/options/duration.ts';
 import type { QueueConfig } from '../model/options/queue.ts';
 import type { ReservedMessage, ReserveOptions } from '../model/reserved-message.ts';
-import type { Claims } from '../once/claims.ts';
 import type { Caller } from '../store/caller.ts';
 import type { LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
@@ -21,8 +20,8 @@ export interface ManualConsumerParts {
   readonly config: Pick<QueueConfig, 'reservationSize' | 'waitTimeout'>;
   readonly caller: Caller;
   readonly pause: Pick<Pause, 'read'>;
-  readonly cancellations: Pick<Cancellations, 'snapshot'>;
-  readonly claims: Pick<Claims, 'isReplaced'> | undefined;
+  /** Undefined without a coordinator. */
+  readonly withdrawals: Pick<Withdrawals, 'mayStart'> | undefined;
   readonly leases: LeaseKeeper<Job>;
   readonly intake: Intake;
   readonly settler: Settler;
@@ -39,7 +38,7 @@ export class ManualConsumer {
   }
 
   async reserve(count: number, options: ReserveOptions | undefined): Promise<ReservedMessage[]> {
-    const { store, config, caller, pause, cancellations, intake } = this.#parts;
+    const { store, config, caller, pause, intake } = this.#parts;
     const { clock } = caller;
     integer(1)(count, 'reserve: the count');
     const { wait = 0 } = checkOptions('reserve', options, { wait: duration });
@@ -65,11 +64,9 @@ export class ManualConsumer {
           wait: poll,
           interrupt: caller.closing,
         });
-        const jobs = deliveries
+        const opened = deliveries
           .flatMap((delivery) => intake.admit(delivery, clock.monotonic(), clock.now()) ?? [])
-          .filter((job) => intake.judgeCrashes(job));
-        const isCancelled = jobs.length > 0 ? await cancellations.snapshot() : undefined;
-        const opened = jobs.map((job) => this.#open(job, isCancelled?.(job.envelope) ?? false));
+          .map((job) => this.#open(job));
         messages.push(...(await Promise.all(opened)).flat());
         full = deliveries.length === max;
       } catch (error) {
@@ -81,16 +78,17 @@ export class ManualConsumer {
     return messages;
   }
 
-  async #open(job: Job, cancelled: boolean): Promise<ReservedMessage[]> {
-    const { claims, caller, settler } = this.#parts;
-    const { id, meta } = job.envelope;
+  async #open(job: Job): Promise<ReservedMessage[]> {
+    const { withdrawals, intake, caller, settler } = this.#parts;
+    const { envelope, needsCheck } = job;
+    const isWanted = !needsCheck || (await withdrawals?.mayStart(envelope));
     const date = caller.clock.now();
-    const replaced = meta.debounce && (await claims?.isReplaced(id));
+    if (!isWanted || date >= (envelope.meta.replyBy ?? Infinity)) {
+      await settler.drop(job);
+      return [];
+    }
+    if ((needsCheck && !intake.screen(job, date)) || !intake.judgeCrashes(job)) return [];
     try {
-      if (cancelled || replaced === true || date >= (meta.replyBy ?? Infinity)) {
-        await settler.drop(job);
-        return [];
-      }
       if (date >= job.deadline) throw pastDeadline(job);
       return [await withArgs(job, new Sequencer(), (args) => this.#present(job, args))];
     } catch (error) {

@@ -1,3 +1,4 @@
+import { AddRegistrar } from '../adds/registrar.ts';
 import { expandArgs } from '../codec/args.ts';
 import { amend, encodeEnvelope, FRESH_START, tryDecodeEnvelope } from '../codec/envelope.ts';
 import type { DeadLetter, DeadLetterChange, DeadLetters } from '../model/inspector.ts';
@@ -7,7 +8,12 @@ import type { Results } from '../results/results.ts';
 import type { Choice, DeadBody, DeadLetterStore } from '../store/dead-letter-store.ts';
 import { describeBody } from './describe.ts';
 
-export function deadLettersOf(store: DeadLetterStore, results: Results): DeadLetters {
+interface RevivalParts {
+  readonly results: Pick<Results, 'forget'>;
+  readonly registrar: Pick<AddRegistrar, 'register'>;
+}
+
+export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): DeadLetters {
   return {
     async list(options) {
       const { items, cursor } = await store.list(resolvePage('dead.list', options));
@@ -17,7 +23,7 @@ export function deadLettersOf(store: DeadLetterStore, results: Results): DeadLet
     },
     async retry(which) {
       const choice = resolveChoice('dead.retry', which);
-      return summarise(choice, await store.retry(choice, (body) => revived(body, results)));
+      return summarise(choice, await store.retry(choice, (body) => revived(body, parts)));
     },
     async delete(which) {
       const choice = resolveChoice('dead.delete', which);
@@ -52,12 +58,12 @@ async function describeLetter({ id, body }: DeadBody): Promise<DeadLetter> {
   };
 }
 
-async function revived(body: Buffer, results: Results): Promise<Buffer> {
+async function revived(body: Buffer, { results, registrar }: RevivalParts): Promise<Buffer> {
   const envelope = tryDecodeEnvelope(body);
   if (!envelope) return body;
   if (envelope.meta.raw) return expandArgs({ args: envelope.args, zstd: envelope.meta.zstd });
   if (envelope.meta.keepResult) await results.forget(envelope.id);
   // Its deadline has passed, or may have, and nobody is waiting for a reply any more.
   const over = { deadline: undefined, replyTo: undefined, replyBy: undefined };
-  return encodeEnvelope(amend(envelope, { ...FRESH_START, ...over }));
+  return encodeEnvelope(await registrar.register(amend(envelope, { ...FRESH_START, ...over })));
 }

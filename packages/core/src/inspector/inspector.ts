@@ -1,3 +1,5 @@
+import { cancel, type CancelParts } from '../adds/cancel.ts';
+import { AddRegistrar } from '../adds/registrar.ts';
 import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
 import type { Pause } from '../limits/pause.ts';
 import { quote, TaskqError } from '../model/errors.ts';
@@ -13,12 +15,12 @@ import { identifier } from '../model/options/names.ts';
 import type { MessageState, Page } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { FleetTotals } from '../presence/totals.ts';
-import { resultOf } from '../results/outcome.ts';
-import { cancel, type CancelParts } from './cancel.ts';
+import { resultOf, type Outcome } from '../results/outcome.ts';
 import { deadLettersOf } from './dead-letters.ts';
 import { describeStored } from './describe.ts';
 
 export interface InspectorParts extends CancelParts {
+  readonly registrar: AddRegistrar;
   readonly pause: Pause;
   readonly totals: FleetTotals;
   readonly clock: MonotonicClock;
@@ -33,7 +35,7 @@ export class Inspector implements QueueInspector {
 
   constructor(parts: InspectorParts) {
     this.name = parts.store.queue;
-    this.dead = deadLettersOf(parts.store.dead, parts.results);
+    this.dead = deadLettersOf(parts.store.dead, parts);
     this.#parts = parts;
   }
 
@@ -73,7 +75,11 @@ export class Inspector implements QueueInspector {
     if (progress) return { id, state: 'running', progress: progress.value };
 
     const outcome = results.areKept ? await results.read(id) : undefined;
-    if (outcome !== undefined || stored !== 'unknown') return outcome;
+    if (outcome) {
+      const { addId, ...status } = outcome;
+      return status;
+    }
+    if (stored !== 'unknown') return undefined;
     throw new TaskqError(
       'UNSUPPORTED',
       `Queue ${quote(this.name)}: ${store.backendName} cannot look up messages, so get knows only those with progress or a kept result, and ${quote(id)} has neither`,
@@ -82,7 +88,7 @@ export class Inspector implements QueueInspector {
 
   async result(id: string): Promise<unknown> {
     const outcome = await this.#parts.results.read(identifier(id, 'result: the id'));
-    return outcome && resultOf(outcome);
+    return outcome && !(await this.#isOutdated(outcome)) ? resultOf(outcome) : undefined;
   }
 
   async cancel(id: string): Promise<boolean | null> {
@@ -113,5 +119,13 @@ export class Inspector implements QueueInspector {
     const { store, claims } = this.#parts;
     await store.purge();
     if (!store.takesClaims) await claims?.purged();
+  }
+
+  /** Whether a later add of the id is in the queue, and is to have a result of its own. */
+  async #isOutdated({ id, addId }: Outcome): Promise<boolean> {
+    const stored = await this.#parts.store.find(id);
+    if (typeof stored !== 'object' || stored.state === 'dead') return false;
+    const meta = tryDecodeEnvelope(stored.body)?.meta;
+    return meta?.keepResult !== undefined && meta.addId !== addId;
   }
 }

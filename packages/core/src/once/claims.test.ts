@@ -61,11 +61,22 @@ it('lets a purge end the claims that last as long as their message, and no other
   expect([await add('c'), await add('d', timed)]).toEqual(['stored', { duplicateOf: 'b' }]);
 });
 
-it('marks all but the last of a debounce as replaced, even if an earlier send is slower', async () => {
-  const { clock, claims, add } = setUp();
-  const claim = { ...UNTIL_DONE, replace: true };
-  const adds = [add('a', claim, () => sleep(clock, 100).then(() => 'stored')), add('b', claim)];
-  await clock.advance(100);
-  await Promise.all(adds);
-  expect([await claims.isReplaced('a'), await claims.isReplaced('b')]).toEqual([true, false]);
+it('keeps the key of a later add of the id, when the earlier one leaves', async () => {
+  const { claims, clock } = setUp();
+  const add = (id, addId) =>
+    claims.add({
+      id,
+      addId,
+      claim: UNTIL_DONE,
+      delay: 0,
+      deadline: clock.now() + 1000,
+      send: async () => 'stored',
+    });
+  await add('own', 'first');
+  await claims.cancelled('own');
+  await add('own', 'second');
+  await claims.free({ id: 'own', meta: { once: 'k', addId: 'first' } });
+  expect(await add('other')).toEqual({ duplicateOf: 'own' });
+  await claims.free({ id: 'own', meta: { once: 'k', addId: 'second' } });
+  expect(await add('other')).toBe('stored');
 });

@@ -8,13 +8,15 @@ import { noop } from '../util/async.ts';
 import { randomId } from '../util/ids.ts';
 
 /** How long past its due time a message keeps its key, should it vanish without a trace. */
-const LONGEST_HOLD = 30 * DAY;
+export const LONGEST_HOLD: number = 30 * DAY;
 /** How long a pending claim outlives the add that made it. */
 const MARGIN = 2 * SECOND;
 const PURGES = 'purges';
 
 export interface ClaimedAdd {
   readonly id: string;
+  /** For an id of the user's. */
+  readonly addId?: string | undefined;
   readonly claim: Claim;
   readonly delay: number;
   readonly deadline: number;
@@ -29,16 +31,15 @@ export interface ClaimsParts {
 }
 
 /**
- * Call once for a backend that cannot claim and add in one step. A claim is a record of three lines:
- * the message's id, `pending` or `stored`, and for one that a purge ends, the last purge before it.
+ * Call once for a backend that cannot claim and add in one step. A claim is a record of lines: the
+ * message's id, `pending` or `stored`, and for one that a purge ends, the last purge before it. The
+ * last line names the add.
  */
 export class Claims {
   readonly #scope: CoordinatorScope;
   readonly #caller: Caller;
   readonly #nextId: () => string;
   readonly #report: (error: Error) => void;
-  /** The last debounced add of each key, since they must take the key in the order of adding. */
-  readonly #debouncing = new Map<string, Promise<unknown>>();
 
   constructor({ scope, caller, nextId, report }: ClaimsParts) {
     this.#scope = scope;
@@ -47,28 +48,13 @@ export class Claims {
     this.#report = report;
   }
 
-  add(add: ClaimedAdd): Promise<AddOutcome> {
-    return add.claim.replace ? this.#debounce(add) : this.#once(add);
-  }
-
-  /** Whether a later add has taken the place of this debounced message. */
-  async isReplaced(id: string): Promise<boolean> {
-    return (await this.#scope.record({ key: `replaced:${id}` })) !== undefined;
-  }
-
   /** The message is leaving the queue. A newer message's claim on its key stands. */
   async free({ id, meta }: Envelope): Promise<void> {
+    const key = `once:${meta.once ?? ''}`;
+    if (meta.addId !== undefined && !(await this.#isHeldBy(key, meta.addId))) return;
     await Promise.all([
-      this.#scope.record({ key: `once:${meta.once ?? ''}`, when: `${id}\n`, value: null }),
+      this.#scope.record({ key, when: `${id}\n`, value: null }),
       this.#scope.record({ key: `holds:${id}`, value: null }),
-      // It is kept a while, in case the delete fails or the service delivers the message twice.
-      meta.debounce &&
-        this.#scope.record({
-          key: `replaced:${id}`,
-          when: '',
-          value: Buffer.from('1'),
-          ttl: 15 * 60_000,
-        }),
     ]);
   }
 
@@ -82,11 +68,11 @@ export class Claims {
     await this.#scope.record({ key: PURGES, value: Buffer.from(randomId()), ttl: Infinity });
   }
 
-  async #once({ id, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
+  async add({ id, addId, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
     const key = `once:${claim.key}`;
     const own = { key, when: `${id}\n` };
     // Two adds may share an id, and must not take each other's claim for their own.
-    const pending = `${id}\npending\n${this.#nextId()}`;
+    const pending = `${id}\npending\n${addId ?? this.#nextId()}`;
     let taken;
     let outcome;
     try {
@@ -101,7 +87,9 @@ export class Claims {
       throw error;
     }
     const untilDone = claim.ttl === Infinity;
-    const value = Buffer.from(`${id}\nstored${untilDone ? `\n${taken.purge}` : ''}`);
+    const value = Buffer.from(
+      `${id}\nstored${untilDone ? `\n${taken.purge}\n${addId ?? ''}` : ''}`,
+    );
     const ttl = untilDone ? delay + LONGEST_HOLD : claim.ttl;
     const by = Math.max(deadline, this.#soon());
     await Promise.all([
@@ -141,34 +129,8 @@ export class Claims {
     throw new BackendError('Another add with the same "once" key did not finish in time');
   }
 
-  /** Stores first and replaces after, so that a failed add costs no message. */
-  async #debounce({ id, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
-    const key = `once:${claim.key}`;
-    const ttl = delay + LONGEST_HOLD;
-    const earlier = this.#debouncing.get(key);
-    let passOn = noop;
-    const turn = new Promise<void>((resolve) => (passOn = resolve));
-    this.#debouncing.set(key, turn);
-    try {
-      // With the coordinator away, fail before anything is stored.
-      await this.#scope.record({ key }, deadline).catch(notSent);
-      const outcome = await send();
-      await earlier;
-      const by = Math.max(deadline, this.#soon());
-      const swapping = this.#scope.record({ key, value: Buffer.from(`${id}\nstored`), ttl }, by);
-      passOn();
-      await swapping
-        .then((before) => {
-          const [replaced = id] = before?.toString().split('\n') ?? [];
-          const mark = { key: `replaced:${replaced}`, value: Buffer.from('1'), ttl };
-          return replaced === id ? undefined : this.#scope.record(mark, by);
-        })
-        .catch((error: unknown) => this.#report(toError(error)));
-      return outcome;
-    } finally {
-      void Promise.resolve(earlier).then(passOn);
-      if (this.#debouncing.get(key) === turn) this.#debouncing.delete(key);
-    }
+  async #isHeldBy(key: string, addId: string): Promise<boolean> {
+    return (await this.#scope.record({ key }))?.toString().endsWith(`\n${addId}`) ?? false;
   }
 
   #soon(): number {

@@ -27,6 +27,18 @@ export interface Claim {
   readonly ttl: number;
   /** Take the key from its holder, and remove that message if it is waiting. `ttl` is Infinity. */
   readonly replace: boolean;
+  /** Comes with `replace`, for a backend with `reportsReplaced`. */
+  readonly replacement?: Replacement | undefined;
+}
+
+/** What one debounced add needs to know of the messages whose key it takes. */
+export interface Replacement {
+  /** The same each time that this add is sent. A repeat changes nothing, and reports as the first did. */
+  readonly token: string;
+  /** How long in ms a repeat may come. */
+  readonly ttl: number;
+  /** Call it with each, in the state that it was in. A repeat may leave out a large one that waited. */
+  onReplaced(message: StoredMessage): void;
 }
 
 export interface NewMessage {
@@ -179,6 +191,11 @@ export interface Backend<D extends Delivery = Delivery> {
   readonly byId?: ById<D> | undefined;
   /** It honours the `claim` of a new message. Otherwise the core claims through the coordinator. */
   readonly claims?: boolean;
+  /**
+   * It honours a claim's `replacement`. Such an add also removes a live message that has its id and
+   * was added under its key, even a running one.
+   */
+  readonly reportsReplaced?: boolean;
   /** Used unless the factory is given another. It is closed with the backend. */
   readonly coordinator?: Coordinator | undefined;
 

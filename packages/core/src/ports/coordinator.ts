@@ -33,6 +33,8 @@ export interface Marks {
   set(scope: string, marks: readonly Mark[], call: Call): Promise<void>;
   /** The values by name. */
   list(scope: string, call: Call): Promise<Map<string, string>>;
+  /** The values of some marks. Without it, the core lists them all. */
+  get?(scope: string, names: readonly string[], call: Call): Promise<(string | undefined)[]>;
 }
 
 export interface SignalListener {

@@ -1,3 +1,4 @@
+import { AddRegistrar } from '../adds/registrar.ts';
 import {
   amend,
   encodeEnvelope,
@@ -8,6 +9,7 @@ import {
 import { quote, TaskqError } from '../model/errors.ts';
 import { addChecks, type AddSettings } from '../model/options/add.ts';
 import { checkOptions } from '../model/options/check.ts';
+import { ForwardedRequests } from '../results/forwarded-requests.ts';
 import type { Caller } from '../store/caller.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { checkSize, delayOf, overridesOf } from './message-fields.ts';
@@ -19,26 +21,29 @@ const WAIT = { times: 20, pause: 100 };
 export interface ForwardTarget {
   readonly store: MessageStore;
   readonly caller: Caller;
+  readonly registrar: AddRegistrar;
+  /** Undefined without a coordinator. */
+  readonly forwardedRequests: ForwardedRequests | undefined;
 }
 
 /** What `ctx.forward` has asked for. */
 export class Forwarding {
   readonly store: MessageStore;
-  readonly #caller: Caller;
+  readonly #target: ForwardTarget;
   readonly #settings: AddSettings;
 
-  constructor({ store, caller }: ForwardTarget, options: unknown) {
+  constructor(target: ForwardTarget, options: unknown) {
     const { delay, runAt, deadline, timeout, retryLimit, headers } = addChecks;
     const checks = { delay, runAt, deadline, timeout, retryLimit, headers };
-    this.store = store;
-    this.#caller = caller;
+    this.store = target.store;
+    this.#target = target;
     this.#settings = checkOptions('forward', options, checks);
   }
 
   /** The envelope that arrives, and its delay. */
   apply(envelope: Envelope): [Envelope, number] {
     const settings = this.#settings;
-    const date = this.#caller.clock.now();
+    const date = this.#target.caller.clock.now();
     const delay = delayOf(settings, date);
     const given = Object.entries<unknown>({ ...overridesOf(settings) }).filter(
       ([, value]) => value !== undefined,
@@ -57,17 +62,19 @@ export class Forwarding {
 
   /** Resolves once the target has the message. Until then it must stay where it is. */
   async send(envelope: Envelope): Promise<void> {
-    const { store } = this;
+    const { store, caller, registrar, forwardedRequests } = this.#target;
     const [moved, delay] = this.apply(envelope);
     const { id, addedAt, meta } = moved;
-    const body = checkSize(encodeEnvelope(moved), store);
+    if (meta.replyTo !== undefined) await forwardedRequests?.noteQueue(moved, store.queue);
+    const body = checkSize(encodeEnvelope(await registrar.register(moved)), store);
     for (let tries = 0; tries < WAIT.times; tries++) {
       if ((await store.add({ id, body, delay })) === 'stored') return;
       // The id is taken: by this very move before a crash, or by the copy of an earlier stay there.
       const other = await store.find(id);
       const known = typeof other === 'object' ? tryDecodeEnvelope(other.body) : undefined;
-      if (known?.addedAt === addedAt && (known.meta.hops ?? 0) >= (meta.hops ?? 0)) return;
-      await this.#caller.pause(WAIT.pause);
+      const isSameAdd = known?.addedAt === addedAt && known.meta.addId === meta.addId;
+      if (isSameAdd && (known.meta.hops ?? 0) >= (meta.hops ?? 0)) return;
+      await caller.pause(WAIT.pause);
     }
     throw new TaskqError(
       'INVALID_STATE',

@@ -1,5 +1,6 @@
+import type { Envelope } from '../codec/envelope.ts';
 import { closedError, quote, TaskqError } from '../model/errors.ts';
-import { addChecks } from '../model/options/add.ts';
+import { addChecks, type AddResult } from '../model/options/add.ts';
 import { abortSignal, checkOptions } from '../model/options/check.ts';
 import { durationFrom, SECOND } from '../model/options/duration.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
@@ -20,7 +21,8 @@ export interface RequestParts {
   readonly producer: Producer;
   /** Throws if there is no coordinator, or the factory is closed. */
   readonly openInbox: () => Inbox;
-  readonly cancel: (id: string) => Promise<unknown>;
+  /** Cancels the message, in whichever queue it is by now. */
+  readonly cancel: (request: Pick<Envelope, 'id' | 'meta'>) => Promise<unknown>;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
 }
@@ -35,9 +37,11 @@ export async function request(
   const {
     wait = 30 * SECOND,
     signal,
-    id = nextId(),
+    id: ownId,
     ...given
   } = checkOptions('request', options, CHECKS, HINTS);
+  const id = ownId ?? nextId();
+  const addId = ownId === undefined ? undefined : nextId();
   const what = `The request ${quote(id)} of task ${quote(producer.target(task).name)} on queue ${quote(queue)}`;
   const inbox = openInbox();
   signal?.throwIfAborted();
@@ -45,20 +49,18 @@ export async function request(
     new TaskqError('INVALID_STATE', `${what} has an id that is in use`);
   if (inbox.isExpecting(id)) throw taken();
 
-  const reply = inbox.expect(id);
-  const settings = {
-    retryLimit: 1,
-    ...given,
-    id,
-    replyTo: inbox.address,
-    replyBy: clock.now() + wait,
-  };
-  const adding = producer.add(task, args, undefined, settings);
+  const reply = inbox.expect(id, addId);
+  const meta = { addId, replyTo: inbox.address, replyBy: clock.now() + wait };
+  const add = (): Promise<AddResult> =>
+    producer.add(task, args, undefined, { retryLimit: 1, ...given, id, ...meta });
+  const adding = inbox.abortOf(id)?.then(add) ?? add();
   let fail: (error: unknown) => void = noop;
   const failure = new Promise<never>((_, reject) => (fail = reject));
   const abort = (): void => {
     fail(signal?.reason);
-    adding.then(() => cancel(id)).catch(noop);
+    // The message of a duplicate is someone else's.
+    const cancelling = adding.then(({ duplicate }) => duplicate || cancel({ id, meta }));
+    inbox.noteAbort(id, cancelling.catch(noop));
   };
   const timeOut = (): void =>
     fail(new TaskqError('TIMEOUT', `${what} got no reply within ${wait} ms`));

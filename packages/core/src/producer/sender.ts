@@ -1,12 +1,13 @@
-import type { Cancellations } from '../cancellation/cancellations.ts';
+import { Debouncer } from '../adds/debouncer.ts';
+import { AddRegistrar } from '../adds/registrar.ts';
 import type { StoredArgs } from '../codec/args.ts';
-import { encodeEnvelope, NO_META, type Meta } from '../codec/envelope.ts';
+import { encodeEnvelope, NO_META, type Envelope, type Meta } from '../codec/envelope.ts';
 import { ERROR_ROOM } from '../codec/limits.ts';
 import { toError } from '../model/errors.ts';
 import { NO_SETTINGS, type AddSettings } from '../model/options/add.ts';
 import { claimFor } from '../once/claim-for.ts';
 import type { Claims } from '../once/claims.ts';
-import type { AddOutcome } from '../ports/backend.ts';
+import type { AddOutcome, Claim, NewMessage } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import type { MessageStore } from '../store/message-store.ts';
@@ -28,10 +29,12 @@ export interface SenderParts {
   readonly store: MessageStore;
   readonly addTimeout: number;
   readonly coordinator: OptionalScope;
-  /** Undefined without a coordinator. */
+  /** These two are undefined without a coordinator. */
   readonly claims: Claims | undefined;
-  readonly cancellations: Pick<Cancellations, 'stamp'>;
+  readonly debouncer: Debouncer | undefined;
+  readonly registrar: AddRegistrar;
   readonly clock: MonotonicClock;
+  readonly nextId: () => string;
 }
 
 /** Puts a message in its envelope and stores it, under its call-once claim if it has one. */
@@ -43,47 +46,68 @@ export class Sender {
   }
 
   send(draft: Draft, stored: StoredArgs, sink: Sink<AddOutcome>): void {
-    const { store, addTimeout, coordinator, cancellations, clock } = this.#parts;
+    const { store, addTimeout, coordinator, registrar, clock } = this.#parts;
     const { id, task, packed, settings, date, unique } = draft;
     const { runAt, once, keepResult } = settings;
     const delay = delayOf(settings, date);
     const deadline = clock.monotonic() + addTimeout;
     if (keepResult) coordinator.require('"keepResult"');
 
-    const meta = metaFor(stored, settings, delay > 0 ? date + delay : undefined);
-    if (settings.id !== undefined && !settings.replyTo) meta.stamp = cancellations.stamp();
     const claim = once && claimFor(once, task, packed, date);
-    const claims = claim && this.#claimsAtCoordinator();
-    // The worker frees a claim of the coordinator's that lasts as long as its message.
-    if (claims && claim.ttl === Infinity) {
-      Object.assign(meta, { once: claim.key, debounce: claim.replace || undefined });
-    }
+    const meta = metaFor(stored, settings, delay > 0 ? date + delay : undefined);
+    if (settings.id !== undefined) meta.addId = this.#addIdFor(settings);
+    if (claim) Object.assign(meta, this.#metaFor(claim));
+    const envelope = { id, task, args: stored.args, addedAt: date, meta };
+    const body = checkSize(encodeEnvelope(envelope), store);
+    const message = { id, body, delay, runAt, claim, headroom: ERROR_ROOM, unique };
 
-    const body = checkSize(
-      encodeEnvelope({ id, task, args: stored.args, addedAt: date, meta }),
-      store,
-    );
-    const message = {
-      id,
-      body,
-      delay,
-      runAt,
-      claim: claims ? undefined : claim,
-      headroom: ERROR_ROOM,
-      unique,
-    };
-    if (!claims) return store.addInto(sink, message, deadline);
-    claims.add({ id, claim, delay, deadline, send: () => store.add(message, deadline) }).then(
+    const isOneCall = claim ? store.takesClaims && !meta.debounce : !registrar.concerns(envelope);
+    if (isOneCall) return store.addInto(sink, message, deadline);
+    this.#sendInSteps(envelope, message, deadline).then(
       (outcome) => sink.resolve(outcome),
       (error: unknown) => sink.reject(toError(error)),
     );
   }
 
-  #claimsAtCoordinator(): Claims | undefined {
-    const { store, coordinator, claims } = this.#parts;
-    if (store.takesClaims) return undefined;
+  /** Undefined where nothing needs to tell this add from another with its id. */
+  #addIdFor({ addId, replyTo, keepResult, once }: AddSettings): string | undefined {
+    const { store, nextId } = this.#parts;
+    if (replyTo !== undefined) return addId;
+    return !store.remove || keepResult || once ? nextId() : undefined;
+  }
+
+  /** What the worker needs in order to honour the claim. */
+  #metaFor({ key, ttl, replace }: Claim): Meta {
+    const { store, coordinator, debouncer } = this.#parts;
+    if (store.takesClaims)
+      return replace && store.reportsReplaced && debouncer ? { debounce: true } : {};
     coordinator.require('"once"');
-    return claims;
+    // The worker frees a claim of the coordinator's that lasts as long as its message.
+    return ttl === Infinity ? { once: key, debounce: replace || undefined } : {};
+  }
+
+  #sendInSteps(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
+    const { store, claims, debouncer } = this.#parts;
+    const { id, claim, delay } = message;
+    const send = (forBackend?: Claim): Promise<AddOutcome> =>
+      this.#store(envelope, { ...message, claim: forBackend }, deadline);
+    if (!claim || !claims || !debouncer) return send();
+    if (!claim.replace)
+      return claims.add({ id, addId: envelope.meta.addId, claim, delay, deadline, send });
+    const add = { envelope, claim, delay, deadline, send };
+    return store.takesClaims ? debouncer.addWithClaim(add) : debouncer.addAtCoordinator(add);
+  }
+
+  async #store(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
+    const { store, registrar } = this.#parts;
+    if (!registrar.concerns(envelope)) return store.add(message, deadline);
+    const registered = await registrar.register(envelope, envelope.meta.addId === undefined);
+    try {
+      return await store.add({ ...message, body: encodeEnvelope(registered) }, deadline);
+    } catch (error) {
+      registrar.withdraw(registered);
+      throw error;
+    }
   }
 }
 

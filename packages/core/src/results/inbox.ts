@@ -7,12 +7,19 @@ export function replyScope(address: string): string {
   return `reply.${address}`;
 }
 
+interface Expected {
+  readonly addId: string | undefined;
+  readonly resolve: (outcome: Outcome | undefined) => void;
+}
+
 /** Receives the replies to one factory's requests. Each is pushed, and also kept in case it is missed. */
 export class Inbox {
   /** What a request names as `replyTo`. */
   readonly address: string;
   readonly #scope: CoordinatorScope;
-  readonly #expected = new Map<string, (outcome: Outcome | undefined) => void>();
+  readonly #expected = new Map<string, Expected>();
+  /** The cancels under way, by id. */
+  readonly #aborts = new Map<string, Promise<unknown>>();
   readonly #stopListening: () => void;
 
   constructor(address: string, scope: CoordinatorScope) {
@@ -31,12 +38,29 @@ export class Inbox {
   }
 
   /** Resolves with the reply, or with nothing if the factory closes. */
-  expect(id: string): Promise<Outcome | undefined> {
-    return new Promise((resolve) => this.#expected.set(id, resolve));
+  expect(id: string, addId: string | undefined): Promise<Outcome | undefined> {
+    return new Promise((resolve) => this.#expected.set(id, { addId, resolve }));
   }
 
   forget(id: string): void {
     this.#expected.delete(id);
+  }
+
+  /** `cancelling` must not reject. */
+  noteAbort(id: string, cancelling: Promise<unknown>): void {
+    const over: Promise<unknown> = cancelling.then(
+      () => this.#aborts.get(id) === over && this.#aborts.delete(id),
+    );
+    this.#aborts.set(id, over);
+  }
+
+  /** A new request with the id must wait for it, or it would be cancelled too. */
+  abortOf(id: string): Promise<unknown> | undefined {
+    return this.#aborts.get(id);
+  }
+
+  abortsDone(): Promise<unknown> {
+    return Promise.all(this.#aborts.values());
   }
 
   /** Fetches a reply whose push was missed. It never rejects. */
@@ -47,13 +71,16 @@ export class Inbox {
 
   close(): void {
     this.#stopListening();
-    for (const resolve of this.#expected.values()) resolve(undefined);
+    for (const { resolve } of this.#expected.values()) resolve(undefined);
   }
 
   #deliver(bytes: Buffer): void {
     try {
       const outcome = decodeOutcome(bytes);
-      this.#expected.get(outcome.id)?.(outcome);
+      const expected = this.#expected.get(outcome.id);
+      // It may be the late reply to an earlier request with the id. Format 1 does not say.
+      if (outcome.addId !== undefined && expected && outcome.addId !== expected.addId) return;
+      expected?.resolve(outcome);
       this.#scope.record({ key: outcome.id, value: null }).catch(noop);
     } catch {
       // Not a reply. The request that it was meant for, if any, times out.
@@ -74,6 +101,10 @@ export class LazyInbox {
     if (this.#inbox) return this.#inbox;
     const address = randomId();
     return (this.#inbox = new Inbox(address, this.#scopes.named(replyScope(address), 'request')));
+  }
+
+  async abortsDone(): Promise<void> {
+    await this.#inbox?.abortsDone();
   }
 
   close(): void {

@@ -1,6 +1,7 @@
 import { packValue, unpackValue } from '../codec/args.ts';
-import type { Envelope } from '../codec/envelope.ts';
+import type { Envelope, Meta } from '../codec/envelope.ts';
 import { messageOf, quote, TaskqError, toError } from '../model/errors.ts';
+import { MINUTE } from '../model/options/duration.ts';
 import { RemoteError } from '../model/remote-error.ts';
 import { toStoredError, type StoredError } from '../model/stored-error.ts';
 
@@ -13,13 +14,20 @@ export type Ending =
 /** An ending as it is kept for `result`, and sent to `request`. */
 export interface Outcome {
   readonly id: string;
+  /** As in the envelope. */
+  readonly addId?: string;
   readonly task: string;
   readonly state: Ending['state'];
   readonly result?: unknown;
   readonly error?: StoredError;
 }
 
-export function wantsOutcome({ meta }: Envelope): boolean {
+/** How long the records of a request are kept. */
+export function replyLifetime({ replyBy = 0 }: Meta, date: number): number {
+  return Math.max(0, replyBy - date) + MINUTE;
+}
+
+export function wantsOutcome({ meta }: Pick<Envelope, 'meta'>): boolean {
   return meta.replyTo !== undefined || meta.keepResult !== undefined;
 }
 
@@ -37,12 +45,12 @@ export function resultOf({ id, state, result, error }: Outcome): unknown {
 
 /** `report` is told of a result that cannot be stored. */
 export function encodeOutcome(
-  { id, task }: Envelope,
+  { id, task, meta: { addId } }: Pick<Envelope, 'id' | 'task' | 'meta'>,
   ending: Ending,
   report: (error: Error) => void,
 ): Buffer {
   const pack = (fields: Partial<Outcome>): Buffer =>
-    packValue({ id, task, state: ending.state, ...fields }, 'outcome');
+    packValue({ id, ...(addId && { addId }), task, state: ending.state, ...fields }, 'outcome');
   if (ending.state !== 'done') {
     return pack(ending.state === 'dead' ? { error: toStoredError(ending.error) } : {});
   }

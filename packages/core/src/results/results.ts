@@ -1,11 +1,12 @@
 import { unpackValue } from '../codec/args.ts';
-import type { Envelope } from '../codec/envelope.ts';
-import { MINUTE } from '../model/options/duration.ts';
+import { addIdOf, type Envelope } from '../codec/envelope.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScope, OptionalScope } from '../store/coordinator-scope.ts';
+import { LatestAdds, type Addressee } from './latest-adds.ts';
 import {
   decodeOutcome,
   encodeOutcome,
+  replyLifetime,
   wantsOutcome,
   type Ending,
   type Outcome,
@@ -14,6 +15,8 @@ import { ProgressWriter } from './progress.ts';
 
 export interface ResultsParts {
   readonly coordinator: OptionalScope;
+  /** Only for a store that cannot look a message up. */
+  readonly latestAdds: LatestAdds | undefined;
   /** Opens the scope in which a requester waits for its replies. */
   readonly scopeOfRequester: (address: string) => CoordinatorScope;
   readonly clock: MonotonicClock;
@@ -36,22 +39,52 @@ export class Results {
     return this.#parts.coordinator.scope !== undefined;
   }
 
-  /** Keeps the outcome for whoever asked for it. A reply is also pushed. */
-  async record(envelope: Envelope, ending: Ending): Promise<void> {
-    const { coordinator, scopeOfRequester, clock, report } = this.#parts;
-    const { scope } = coordinator;
-    if (!scope || !wantsOutcome(envelope)) return;
+  /** Makes this add the one that its id's outcome belongs to. Says whether it is tracked. It never rejects. */
+  async track(envelope: Envelope, deadline: number): Promise<boolean> {
+    const { coordinator, latestAdds } = this.#parts;
+    if (!latestAdds || !wantsOutcome(envelope)) return false;
     const { id, meta } = envelope;
-    const value = encodeOutcome(envelope, ending, report);
-    const writes: Promise<unknown>[] = [];
-    if (meta.keepResult)
-      writes.push(scope.record({ key: resultKey(id), value, ttl: meta.keepResult }));
-    if (meta.replyTo) {
-      const requester = scopeOfRequester(meta.replyTo);
-      const ttl = Math.max(0, (meta.replyBy ?? 0) - clock.now()) + MINUTE;
-      writes.push(requester.record({ key: id, value, ttl }), requester.publish(value));
-    }
-    await Promise.all(writes);
+    const mayHaveResult = meta.keepResult !== undefined && meta.addId !== undefined;
+    return Promise.all([
+      latestAdds.begin(envelope, deadline),
+      mayHaveResult && coordinator.scope?.record({ key: resultKey(id), value: null }, deadline),
+    ]).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  /** The add has failed. */
+  async untrack(envelope: Envelope): Promise<void> {
+    await this.#parts.latestAdds?.remove(envelope);
+  }
+
+  async noteStart(envelope: Envelope): Promise<void> {
+    if (envelope.meta.tracked) await this.#parts.latestAdds?.start(envelope);
+  }
+
+  /** The message leaves the queue: with an outcome for whoever asked for it, or for another queue. */
+  async record(envelope: Envelope, ending: Ending | undefined): Promise<void> {
+    const { latestAdds } = this.#parts;
+    if (!wantsOutcome(envelope)) return;
+    const isKept = ending !== undefined && (await this.#ownsResult(envelope, ending));
+    if (ending) await this.#write(envelope, ending, isKept ? 'always' : 'never');
+    if (envelope.meta.tracked) await latestAdds?.end(envelope);
+  }
+
+  /**
+   * Gives the outcome of a cancel before any worker has received the message. With `replaced`, only if
+   * the message is that add, and has not started.
+   */
+  async recordCancel(id: string, replaced?: string): Promise<void> {
+    const { latestAdds } = this.#parts;
+    const latest = await latestAdds?.read(id);
+    if (!latest || latest.state === 'ended') return;
+    if (replaced !== undefined && (replaced !== addIdOf(latest) || latest.state === 'started'))
+      return;
+    // A worker of format 1 finishes a message without ending its record.
+    await this.#write(latest, { state: 'cancelled' }, 'if there is none');
+    await latestAdds?.end(latest);
   }
 
   async read(id: string): Promise<Outcome | undefined> {
@@ -69,8 +102,48 @@ export class Results {
     return new ProgressWriter(coordinator.require('ctx.progress'), progressKey(id), report);
   }
 
+  async clearProgress(id: string): Promise<void> {
+    await this.#parts.coordinator.scope?.record({ key: progressKey(id), value: null });
+  }
+
   async readProgress(id: string): Promise<{ value: unknown } | undefined> {
     const bytes = await this.#parts.coordinator.scope?.record({ key: progressKey(id) });
     return bytes && { value: unpackValue(bytes) };
+  }
+
+  async #ownsResult(envelope: Envelope, { state }: Ending): Promise<boolean> {
+    const { addId, keepResult, tracked } = envelope.meta;
+    if (!keepResult) return false;
+    if (!tracked || (addId === undefined && state !== 'cancelled')) return true;
+    const latest = await this.#parts.latestAdds?.read(envelope.id);
+    const isLatest = latest && addIdOf(latest) === addIdOf(envelope);
+    // Once its record has ended, a cancel has been recorded already, and may have expired since.
+    return state === 'cancelled'
+      ? isLatest === true && latest?.state !== 'ended'
+      : isLatest !== false;
+  }
+
+  /** A reply is also pushed. */
+  async #write(
+    add: Addressee,
+    ending: Ending,
+    keep: 'always' | 'if there is none' | 'never',
+  ): Promise<void> {
+    const { coordinator, scopeOfRequester, clock, report } = this.#parts;
+    const { scope } = coordinator;
+    if (!scope) return;
+    const { id, meta } = add;
+    const value = encodeOutcome(add, ending, report);
+    const writes: Promise<unknown>[] = [];
+    if (meta.keepResult && keep !== 'never') {
+      const when = keep === 'always' ? undefined : null;
+      writes.push(scope.record({ key: resultKey(id), when, value, ttl: meta.keepResult }));
+    }
+    if (meta.replyTo) {
+      const requester = scopeOfRequester(meta.replyTo);
+      const ttl = replyLifetime(meta, clock.now());
+      writes.push(requester.record({ key: id, value, ttl }), requester.publish(value));
+    }
+    await Promise.all(writes);
   }
 }

@@ -24,6 +24,7 @@ export class CoordinatorScope {
   readonly #caller: Caller;
   readonly #records: Batcher<RecordChange, Buffer | undefined>;
   readonly #marks: Batcher<Mark, void>;
+  readonly #markReads: Batcher<string, string | undefined>;
   readonly #signals: Batcher<Buffer, void>;
   readonly #slots: Batcher<SlotRequest, SlotGrant>;
 
@@ -49,6 +50,14 @@ export class CoordinatorScope {
       ...common,
       send: (items, call) => marks.set(scope, items, call).then(forAll(items)),
     });
+    this.#markReads = new Batcher<string, string | undefined>({
+      ...common,
+      async send(names, call) {
+        if (marks.get) return marks.get(scope, names, call);
+        const all = await marks.list(scope, call);
+        return names.map((name) => all.get(name));
+      },
+    });
     this.#signals = new Batcher<Buffer, void>({
       ...common,
       bytesOf: (message) => message.length,
@@ -68,6 +77,10 @@ export class CoordinatorScope {
 
   mark(mark: Mark): Promise<void> {
     return this.#marks.submit(mark);
+  }
+
+  readMark(name: string, deadline?: number): Promise<string | undefined> {
+    return this.#markReads.submit(name, deadline);
   }
 
   marks(): Promise<Map<string, string>> {

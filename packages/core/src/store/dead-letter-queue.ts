@@ -1,4 +1,4 @@
-import { tryDecodeEnvelope } from '../codec/envelope.ts';
+import { addIdOf, NO_META, tryDecodeEnvelope } from '../codec/envelope.ts';
 import { quote, TaskqError } from '../model/errors.ts';
 import { DEAD_SUFFIX } from '../model/options/names.ts';
 import type { Page, PageRequest } from '../ports/backend.ts';
@@ -11,7 +11,12 @@ const LEASE = 60_000;
 /** A search holds all that it has passed over, and SQS allows about 120,000 held messages. */
 const MOST_PASSED_OVER = 50_000;
 
-interface Received extends DeadBody {
+interface Letter extends DeadBody {
+  /** Several adds of one id may have died. */
+  readonly addId: string;
+}
+
+interface Received extends Letter {
   readonly held: Held;
 }
 
@@ -46,7 +51,7 @@ export class DeadLetterQueue implements DeadLetterStore {
     const items = new Map<string, DeadBody>();
     await this.#browse(
       () => limit - items.size,
-      ({ id, body }) => void items.set(id, { id, body }),
+      ({ id, addId, body }) => void items.set(addId, { id, body }),
     );
     return { items: [...items.values()], cursor: null };
   }
@@ -74,24 +79,26 @@ export class DeadLetterQueue implements DeadLetterStore {
   /** Deletes the chosen letters, each after `first` has succeeded for it. */
   async #take(choice: Choice, first: (letter: DeadBody) => Promise<void>): Promise<string[]> {
     const wanted = 'ids' in choice ? new Set(choice.ids) : undefined;
-    const limit = 'ids' in choice ? choice.ids.length : choice.limit;
-    const taken = new Set<string>();
+    const limit = 'ids' in choice ? Infinity : choice.limit;
+    const taken = new Map<string, string>();
+    const missing = new Set(wanted);
     await this.#browse(
-      () => (wanted && taken.size < limit ? Infinity : limit - taken.size),
+      () => (wanted ? (missing.size > 0 ? Infinity : 0) : limit - taken.size),
       (letter) => {
-        // An id seen before is a letter that was retried and has died again.
-        if (taken.has(letter.id) || (wanted && !wanted.has(letter.id))) return undefined;
-        taken.add(letter.id);
+        // An add seen before is a letter that was retried and has died again.
+        if (taken.has(letter.addId) || (wanted && !wanted.has(letter.id))) return undefined;
+        taken.set(letter.addId, letter.id);
+        missing.delete(letter.id);
         return first(letter);
       },
     );
-    return [...taken];
+    return [...taken.values()];
   }
 
   /** Receives while `missing` is positive. A letter is deleted if `visit` returns a promise. */
   #browse(
     missing: () => number,
-    visit: (letter: DeadBody) => Promise<void> | undefined,
+    visit: (letter: Letter) => Promise<void> | undefined,
   ): Promise<void> {
     const browse = async (): Promise<void> => {
       const leases = new LeaseKeeper(this.#dead, this.#options.caller.clock, noop);
@@ -147,7 +154,8 @@ export class DeadLetterQueue implements DeadLetterStore {
     return deliveries.map((delivery) => {
       const held = new Held(delivery, caller.clock.monotonic(), LEASE);
       leases.keep(held);
-      return { held, id: tryDecodeEnvelope(delivery.body)?.id ?? delivery.id, body: delivery.body };
+      const { id, meta } = tryDecodeEnvelope(delivery.body) ?? { id: delivery.id, meta: NO_META };
+      return { held, id, addId: addIdOf({ id, meta }), body: delivery.body };
     });
   }
 }

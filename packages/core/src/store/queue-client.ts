@@ -59,6 +59,7 @@ export class QueueClient {
   readonly limits: BackendLimits;
   readonly durable: boolean;
   readonly takesClaims: boolean;
+  readonly reportsReplaced: boolean;
   readonly keepsOrder: boolean;
   readonly shortestPoll: number;
 
@@ -81,6 +82,7 @@ export class QueueClient {
     this.limits = limits;
     this.durable = !backend.volatile;
     this.takesClaims = backend.claims ?? false;
+    this.reportsReplaced = this.takesClaims && backend.reportsReplaced === true;
     this.keepsOrder = !backend.approximate;
     this.shortestPoll = backend.approximate ? SHORTEST_SURE_POLL : 0;
     this.backend = backend;

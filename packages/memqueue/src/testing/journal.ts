@@ -46,7 +46,7 @@ export class Journal {
     const envelope = tryDecodeEnvelope(body);
     if (!envelope || queue.endsWith(DEAD_SUFFIX)) return;
     const { id, addedAt, meta } = envelope;
-    const identity = JSON.stringify([queue, id, addedAt, meta.hops]);
+    const identity = JSON.stringify([queue, id, meta.addId, addedAt, meta.hops]);
     if (resends && this.#seen.has(identity)) return;
     this.#seen.add(identity);
     const { task, args, headers } = await describeBody(id, body);

@@ -7,17 +7,20 @@ export interface Extra {
   /** An absolute time, used instead of `delay`. */
   at?: number | undefined;
   claim?: string | undefined;
-  /** The place in KEYS of the claim's expiring key. */
+  /** The place in KEYS of the claim's expiring key, or with `repeatsFor` of the add's own. */
   key?: number | undefined;
   /** Absent if the claim lasts as long as the message. */
   ttl?: number | undefined;
   replace?: boolean | undefined;
+  /** For a debounced add that reports what it replaces: how long in ms it may be sent again. */
+  repeatsFor?: number | undefined;
 }
 
 /**
  * KEYS:   the queue's, then the expiring key of each claim
  * ARGV:   channel, [id, body, id, body…] as MessagePack, a JSON array with one `Extra` per message
- * Result: for each duplicate, its position from 1 and the id of the first message
+ * Result: a list with, for each duplicate, its position from 1 and the id of the first message,
+ *         and a list of [position, id, state, body] for each message that was replaced
  */
 export const ADD: Script = script(
   KEYS,
@@ -59,14 +62,49 @@ local function claim(id, extra)
   end
 end
 
+local reports = {}
+local function report(i, olds)
+  for _, old in ipairs(olds) do reports[#reports + 1] = {i, unpack(old)} end
+end
+
+local function describe(id)
+  local state = redis.call('HEXISTS', held, id) == 1 and 'running'
+    or redis.call('ZSCORE', delayed, id) and 'delayed' or 'ready'
+  return {id, state, redis.call('HGET', bodies, id) or ''}
+end
+
+-- Reports what a debounced add replaces, and frees its id. Returns true if it has been applied before.
+local function prepareReplacement(i, id, extra)
+  local before = redis.call('GET', KEYS[extra.key])
+  if before then
+    report(i, cmsgpack.unpack(before))
+    return true
+  end
+  local holder = redis.call('HGET', claims, extra.claim)
+  if seen[id] or seen[holder] then flush() end
+  local hasNamesake = redis.call('HGET', claimed, id) == extra.claim
+  if not hasNamesake and (buried[i] or redis.call('HEXISTS', bodies, id) == 1) then return false end
+
+  local olds, kept = {}, {}
+  if hasNamesake then olds[1] = describe(id) end
+  if holder and holder ~= id then olds[#olds + 1] = describe(holder) end
+  if hasNamesake then replaced[id] = removeLive(id) end
+  report(i, olds)
+  for _, old in ipairs(olds) do
+    if old[2] == 'running' or #old[3] <= 1024 then kept[#kept + 1] = old end
+  end
+  redis.call('SET', KEYS[extra.key], cmsgpack.pack(kept), 'PX', extra.repeatsFor)
+end
+
 for i, id in ipairs(ids) do
   local extra = extras[i]
-  local first = (stored[i] or buried[i] or seen[id]) and not replaced[id] and id
-    or extra.claim and claim(id, extra)
+  local isRepeat = extra.repeatsFor and prepareReplacement(i, id, extra)
+  local first = not isRepeat and ((stored[i] or buried[i] or seen[id]) and not replaced[id] and id
+    or extra.claim and claim(id, extra))
   if first then
     duplicates[#duplicates + 1] = i
     duplicates[#duplicates + 1] = first
-  else
+  elseif not isRepeat then
     seen[id], replaced[id] = true, nil
     noteSize(messages[2 * i])
     local size = #fields
@@ -80,7 +118,7 @@ for i, id in ipairs(ids) do
   end
 end
 flush()
-return duplicates`,
+return {duplicates, reports}`,
 );
 
 export const PLAIN_KEYS = ['ready', 'dead', 'bodies', 'meta'] as const;
@@ -89,7 +127,7 @@ export const PLAIN_KEYS = ['ready', 'dead', 'bodies', 'meta'] as const;
  * ADD for messages with no `Extra`, which is most of them.
  * KEYS:   PLAIN_KEYS
  * ARGV:   channel, [id, body, id, body…] as MessagePack
- * Result: as for ADD
+ * Result: the duplicates, as for ADD
  */
 export const ADD_PLAIN: Script = script(
   `local ${PLAIN_KEYS.join(', ')} = unpack(KEYS)`,

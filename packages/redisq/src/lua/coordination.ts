@@ -80,6 +80,22 @@ export const LIST_MARKS: Script = script(
 );
 
 /**
+ * KEYS:   the marks
+ * ARGV:   names
+ * Result: the value of each
+ */
+export const GET_MARKS: Script = script(
+  CLOCK,
+  `
+local now, values = clock(), redis.call('HMGET', KEYS[1], unpack(ARGV))
+for i = 1, #values do
+  local expiry, value = string.match(values[i] or '', '^(%d+):(.*)$')
+  values[i] = (tonumber(expiry) or 0) > now and value
+end
+return values`,
+);
+
+/**
  * In place of rate-limiter-flexible's script, whose windows are whole seconds.
  * KEYS:   the window
  * ARGV:   points, its length in whole seconds, the limit, its exact length in seconds

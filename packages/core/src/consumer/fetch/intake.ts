@@ -1,4 +1,4 @@
-import type { Cancellations } from '../../cancellation/cancellations.ts';
+import { Withdrawals } from '../../adds/withdrawals.ts';
 import { packValue } from '../../codec/args.ts';
 import {
   decodeEnvelope,
@@ -19,7 +19,7 @@ import type { Delivery } from '../../ports/backend.ts';
 import { wantsOutcome } from '../../results/outcome.ts';
 import type { MessageStore } from '../../store/message-store.ts';
 import { clamp } from '../../util/collections.ts';
-import { Job } from '../job.ts';
+import { Job, UNKNOWN_TASK } from '../job.ts';
 import type { Settler } from '../settle/settler.ts';
 
 /** How long to leave a message for a worker that is newer, or has a coordinator. */
@@ -33,8 +33,8 @@ export interface IntakeParts {
   readonly store: MessageStore;
   readonly settler: Settler;
   readonly reporter: Reporter;
-  readonly cancellations: Pick<Cancellations, 'covers'>;
-  readonly hasCoordinator: boolean;
+  /** Undefined without a coordinator. */
+  readonly withdrawals: Pick<Withdrawals, 'needsCheckOnArrival'> | undefined;
   /** Whether a task that the queue does not list is let through. */
   readonly anyTask: boolean;
   /** Whether someone is waiting for the queue to be empty. */
@@ -52,12 +52,21 @@ export class Intake {
     this.#parts = parts;
   }
 
-  /** Returns the job if it is to be run. */
+  /** Returns the job if it is to be run, or if it `needsCheck` and must then be screened. */
   admit(delivery: Delivery, now: number, date: number): Job | undefined {
+    const { config, withdrawals } = this.#parts;
     const job = this.#read(delivery, now, date);
-    if (!job || this.#turnAway(job, date)) return undefined;
-    if (job.envelope.meta !== NO_META) job.expiresAt = now + (job.lastStartDate - date);
-    return job;
+    if (!job) return undefined;
+    const { envelope } = job;
+    job.task = config.tasks.get(envelope.task) ?? config.catchAll ?? UNKNOWN_TASK;
+    if (envelope.meta !== NO_META) job.expiresAt = now + (job.lastStartDate - date);
+    job.needsCheck = withdrawals?.needsCheckOnArrival(envelope) ?? false;
+    return job.needsCheck || this.screen(job, date) ? job : undefined;
+  }
+
+  /** If the job is not to be run here and now, this settles it and returns false. */
+  screen(job: Job, date: number): boolean {
+    return !this.#turnAway(job, date);
   }
 
   /** Sets the job's suspicion. If it has used up its crashes, this settles it and returns false. */
@@ -118,15 +127,14 @@ export class Intake {
   }
 
   #turnAway(job: Job, date: number): Promise<unknown> | undefined {
-    const { config, store, settler, reporter, cancellations, hasCoordinator } = this.#parts;
+    const { store, settler, reporter, withdrawals, anyTask } = this.#parts;
     const { task, meta } = job.envelope;
 
-    if (!hasCoordinator && (meta.debounce ?? meta.once ?? wantsOutcome(job.envelope))) {
+    if (!withdrawals && (meta.debounce ?? meta.once ?? wantsOutcome(job.envelope))) {
       const what = `A message of task ${quote(task)} waits for another worker: it`;
       reporter.error(noCoordinator(what, store.backendName));
       return settler.postpone(job, Math.max(OTHER_WORKER_DELAY, (meta.dueAt ?? 0) - date));
     }
-    if (cancellations.covers(job.envelope) === true) return settler.drop(job);
     if (meta.failedAt !== undefined) {
       return settler.fail(job, { error: recordedError(job.envelope), ran: false });
     }
@@ -139,9 +147,7 @@ export class Intake {
       return Promise.resolve();
     }
     if (waitLeft > 0) return settler.postpone(job, waitLeft);
-    const definition = config.tasks.get(task) ?? config.catchAll;
-    if (definition) job.task = definition;
-    return definition || this.#parts.anyTask ? undefined : this.#awaitNewerWorker(job, date);
+    return job.task !== UNKNOWN_TASK || anyTask ? undefined : this.#awaitNewerWorker(job, date);
   }
 
   #awaitNewerWorker(job: Job, date: number): Promise<unknown> {

@@ -1,21 +1,18 @@
+import { Withdrawals } from '../../adds/withdrawals.ts';
+import { addIdOf } from '../../codec/envelope.ts';
 import { LONGEST_ROUND_TRIP } from '../../limits/condition.ts';
 import { CRASHES_BEFORE_SUSPICION } from '../../model/crashes.ts';
 import { callbackFailed, quote, TaskqError, toError } from '../../model/errors.ts';
 import { checkThat } from '../../model/options/check.ts';
-import { SECOND } from '../../model/options/duration.ts';
 import type { TaskDefinition } from '../../model/task.ts';
-import type { Claims } from '../../once/claims.ts';
 import type { MonotonicClock, Timer } from '../../ports/clock.ts';
 import type { StartMarks } from '../../presence/start-marks.ts';
 import { Alarm } from '../../util/alarm.ts';
 import type { Sequencer } from '../../util/async.ts';
 import { NO_KEYS, type Job, type JobKeys } from '../job.ts';
 import { withArgs } from '../run/read-args.ts';
-import type { Settler } from '../settle/settler.ts';
+import { NO_ANSWER_DELAY, type Settler } from '../settle/settler.ts';
 import type { Intake } from './intake.ts';
-
-/** How long to leave a message about which the coordinator gave no answer. */
-const NO_ANSWER_DELAY = SECOND;
 
 /** While so many jobs are slow to sort, no more are fetched. */
 const MOST_SLOW = 100;
@@ -25,10 +22,10 @@ const keyValue = checkThat<string | number | bigint>('a string or a number', (va
 );
 
 export interface SorterParts {
-  readonly intake: Pick<Intake, 'judgeCrashes'>;
+  readonly intake: Pick<Intake, 'screen' | 'judgeCrashes'>;
   readonly settler: Settler;
   /** These two are undefined without a coordinator. */
-  readonly claims: Pick<Claims, 'isReplaced'> | undefined;
+  readonly withdrawals: Pick<Withdrawals, 'isWithdrawn'> | undefined;
   readonly startMarks: StartMarks | undefined;
   readonly argsOrder: Sequencer;
   readonly clock: MonotonicClock;
@@ -72,10 +69,11 @@ export class JobSorter {
   }
 
   sort(job: Job, now: number): void {
-    const { task, envelope } = job;
-    const needsCheck = job.crashes >= CRASHES_BEFORE_SUSPICION || envelope.meta.debounce;
-    const needsKeys = task.limit?.key !== undefined || task.batch !== undefined;
-    if (now >= job.expiresAt || !(needsCheck || needsKeys)) {
+    const { task } = job;
+    const isExpired = now >= job.expiresAt;
+    const isSuspect = !isExpired && job.crashes >= CRASHES_BEFORE_SUSPICION;
+    const needsKeys = !isExpired && (task.limit?.key !== undefined || task.batch !== undefined);
+    if (!(job.needsCheck || isSuspect || needsKeys)) {
       return this.#parts.onSorted(job, NO_KEYS, now);
     }
     const slowAt = now + LONGEST_ROUND_TRIP;
@@ -134,16 +132,18 @@ export class JobSorter {
 
   /** Resolves to whether the job is still to be run. Undefined if there is nothing to ask. */
   #askCoordinator(job: Job): Promise<boolean> | undefined {
-    const { claims, startMarks, settler } = this.#parts;
-    const { id, meta } = job.envelope;
-    const replaced = meta.debounce ? claims?.isReplaced(id) : undefined;
-    const mostCrashes = job.crashes > CRASHES_BEFORE_SUSPICION ? startMarks?.read(id) : undefined;
-    if (!replaced && !mostCrashes) return undefined;
-    return Promise.all([replaced, mostCrashes]).then(
-      ([isReplaced, most]) => {
+    const { withdrawals, startMarks, intake, settler, clock } = this.#parts;
+    const { envelope, needsCheck, crashes } = job;
+    const withdrawn = needsCheck ? withdrawals?.isWithdrawn(envelope) : undefined;
+    const mostCrashes =
+      crashes > CRASHES_BEFORE_SUSPICION ? startMarks?.read(addIdOf(envelope)) : undefined;
+    if (!withdrawn && !mostCrashes) return undefined;
+    return Promise.all([withdrawn, mostCrashes]).then(
+      ([isWithdrawn, most]) => {
+        if (isWithdrawn) void settler.drop(job);
+        if (job.settling || !this.#pending.has(job)) return false;
         job.mostCrashes = most;
-        if (isReplaced) void settler.drop(job);
-        return !job.settling && this.#pending.has(job);
+        return !needsCheck || intake.screen(job, clock.now());
       },
       () => {
         void settler.postpone(job, NO_ANSWER_DELAY);

@@ -1,3 +1,4 @@
+import { Withdrawals } from '../../adds/withdrawals.ts';
 import { quote, TaskqError } from '../../model/errors.ts';
 import type { MiddlewareStack } from '../../model/middleware.ts';
 import type { MonotonicClock } from '../../ports/clock.ts';
@@ -16,7 +17,8 @@ export interface RunParts {
   readonly context: ContextParts;
   /** Keeps a job whose args are decompressed from being overtaken. */
   readonly argsOrder: Sequencer;
-  /** Undefined without a coordinator. */
+  /** These two are undefined without a coordinator. */
+  readonly withdrawals: Pick<Withdrawals, 'needsCheckAtStart' | 'mayStart'> | undefined;
   readonly startMarks: StartMarks | undefined;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;

@@ -1,4 +1,5 @@
-import type { Cancellations } from '../../cancellation/cancellations.ts';
+import { markCovers } from '../../cancellation/cancel-marks.ts';
+import { addIdOf } from '../../codec/envelope.ts';
 import { quote, TaskqError } from '../../model/errors.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
 import type { Job } from '../job.ts';
@@ -7,13 +8,14 @@ import type { Settler } from '../settle/settler.ts';
 export interface RevokerParts {
   readonly leases: LeaseKeeper<Job>;
   readonly settler: Settler;
-  readonly cancellations: Pick<Cancellations, 'covers'>;
+  /** Whether a cancel leaves a mark. Otherwise it removes the message from the store. */
+  readonly cancelsByMark: boolean;
   readonly report: (error: Error) => void;
   /** A job that had not started has been taken away. */
   readonly onWithdrawn: () => void;
 }
 
-/** Takes held jobs away: those whose lease has ended, and those that were cancelled. */
+/** Takes held jobs away: those whose lease has ended, and those that were cancelled or replaced. */
 export class Revoker {
   readonly #parts: RevokerParts;
   /** Ids that were cancelled while a fetch was under way, which may be about to bring them. */
@@ -26,43 +28,70 @@ export class Revoker {
   }
 
   leaseEnded(job: Job, reason: TaskqError): void {
-    const { settler, report } = this.#parts;
+    const { settler } = this.#parts;
     if (job.settling) return;
     if (this.#verifying.has(job)) {
       settler.abandon(job);
       return this.#interrupt(job, cancelled(job));
     }
-    if (reason.code === 'LEASE_LOST') {
-      const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
-      report(new TaskqError('LEASE_LOST', message));
-      settler.abandon(job);
-    } else if (!job.run) {
-      void settler.handBack(job);
-    }
+    if (reason.code === 'LEASE_LOST') return void this.#leaseLost(job, reason);
+    if (!job.run) void settler.handBack(job);
     this.#interrupt(job, reason);
   }
 
-  cancel(id: string, fetching: boolean): void {
-    if (fetching) this.#recent.add(id);
-    for (const job of this.#parts.leases.all()) if (job.envelope.id === id) this.#revoke(job);
+  cancelled(marks: ReadonlyMap<string, number>, fetching: boolean): void {
+    const { leases, settler, cancelsByMark } = this.#parts;
+    if (fetching && !cancelsByMark) for (const id of marks.keys()) this.#recent.add(id);
+    for (const job of leases.all()) {
+      const mark = marks.get(job.envelope.id);
+      if (mark === undefined || job.settling) continue;
+      if (!cancelsByMark) {
+        this.#revokeIfRemoved(job);
+      } else if (markCovers(mark, job.envelope)) {
+        void settler.drop(job);
+        this.#interrupt(job, cancelled(job));
+      }
+    }
+  }
+
+  /** A job that waits is dropped now, so that it takes no permit. */
+  replaced(addId: string): void {
+    const { leases, settler, onWithdrawn } = this.#parts;
+    for (const job of leases.all()) {
+      if (job.run || job.settling || addIdOf(job.envelope) !== addId) continue;
+      void settler.drop(job);
+      onWithdrawn();
+    }
   }
 
   /** Call it for every fetch that returns, with its jobs. */
   fetched(jobs: readonly Job[], stillFetching: boolean): void {
     if (this.#recent.size === 0) return;
-    for (const job of jobs) if (this.#recent.delete(job.envelope.id)) this.#revoke(job);
+    for (const job of jobs) {
+      if (this.#recent.delete(job.envelope.id) && !job.settling) this.#revokeIfRemoved(job);
+    }
     if (!stillFetching) this.#recent.clear();
   }
 
-  #revoke(job: Job): void {
-    const { cancellations, settler } = this.#parts;
-    const covered = cancellations.covers(job.envelope);
-    if (job.settling || !covered) return;
-    // The cancelled message may be gone from the backend, and this one may have taken its id since.
-    // So the backend decides: only the new one can be handed back, or have its lease renewed.
-    if (covered === 'unknown' && job.run) return void this.#verify(job);
-    void (covered === true ? settler.drop(job) : settler.handBack(job));
-    this.#interrupt(job, cancelled(job));
+  async #leaseLost(job: Job, reason: TaskqError): Promise<void> {
+    const { settler, report } = this.#parts;
+    const asking = settler.isSuperseded(job);
+    const isSuperseded = asking && (await asking);
+    if (job.settling || (isSuperseded && job.run)) return;
+    const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
+    if (!isSuperseded) report(new TaskqError('LEASE_LOST', message));
+    settler.abandon(job);
+    this.#interrupt(job, reason);
+  }
+
+  /**
+   * The cancelled message is gone from the backend, and this one may have taken its id since. So the
+   * backend decides: only the new one can be handed back, or have its lease renewed.
+   */
+  #revokeIfRemoved(job: Job): void {
+    if (job.run) return void this.#verify(job);
+    void this.#parts.settler.handBack(job);
+    this.#parts.onWithdrawn();
   }
 
   async #verify(job: Job): Promise<void> {

@@ -3,7 +3,8 @@ import { toError, type TaskqError } from '../../model/errors.ts';
 import type { Context } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
-import { Batch, jobsOf, type Assignment, type Job, type RunResult } from '../job.ts';
+import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
+import { beforeStart } from './before-start.ts';
 import { handleFailure, pastDeadline, settleIfTooLate } from './failure.ts';
 import { JobRun, type Execution, type RunParts } from './job-run.ts';
 import { withArgs } from './read-args.ts';
@@ -30,15 +31,6 @@ function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context
   return inEmptyContext(handle.length === 0 ? handler : () => runLayers(handle, ctx, handler));
 }
 
-/** Undefined unless there are crash suspects to mark. It never rejects. */
-function markStart({ parts, assignment }: Execution): Promise<unknown> | undefined {
-  const { startMarks, report } = parts;
-  if (!startMarks || assignment.work.suspicion === 'none') return undefined;
-  const suspects = jobsOf(assignment.work).filter(({ suspicion }) => suspicion !== 'none');
-  const writes = suspects.map((job) => startMarks.write(job.envelope.id, job.crashes + 1));
-  return Promise.all(writes).catch((error: unknown) => report(toError(error)));
-}
-
 class HandlerRun extends JobRun {
   #stage: 'reading' | 'skipped' | 'handling' = 'reading';
   /** Whether its deadline comes before its timeout. */
@@ -55,14 +47,14 @@ class HandlerRun extends JobRun {
 
   work(): unknown {
     if (this.job.problem) throw this.job.problem;
-    return markStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
+    return beforeStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
   }
 
   #handle(): unknown {
     const { execution, job } = this;
     return withArgs(job, execution.parts.argsOrder, (args) => {
       this.#stage = 'skipped';
-      if (this.reason || settleIfTooLate(execution, job)) return undefined;
+      if (this.reason || job.settling || settleIfTooLate(execution, job)) return undefined;
       // The date has been set back since it expired, and it has no permits.
       if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
       this.#stage = 'handling';
@@ -99,7 +91,7 @@ const TELLING_FIRST = ['succeeded', 'failedFirst', 'failed'] as const;
 class BatchRun extends JobRun {
   readonly #group: string | undefined;
   readonly #errors = new Map<Job, Error>();
-  readonly #jobs: Job[];
+  #jobs: Job[];
 
   constructor(execution: Execution, { jobs: all, group }: Batch, now: number) {
     const jobs = all.filter((job) => !job.settling && !settleIfTooLate(execution, job));
@@ -110,10 +102,11 @@ class BatchRun extends JobRun {
   }
 
   work(): unknown {
-    return markStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
+    return beforeStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
   }
 
   #handle(): unknown {
+    this.#jobs = this.#jobs.filter((job) => !job.settling);
     if (this.#jobs.length === 0 || this.reason) return undefined;
     const items = this.#jobs.map((job): BatchItem => ({
       id: job.envelope.id,

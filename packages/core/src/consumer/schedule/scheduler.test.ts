@@ -76,7 +76,11 @@ function setUp(free, { ofKey = [], ofQueue = [], taskCount = 9 } = {}) {
   const receive = (task, { meta = {}, suspicion = 'none', lease = Infinity } = {}) => {
     const job = new Job({ body: Buffer.alloc(1), lapses: 0 }, { task: task.name, meta }, 0, lease);
     isolation.noteReceived(1);
-    queue.add(Object.assign(job, { task, suspicion, sequence: ++sequence }), NO_KEYS, 0);
+    queue.add(
+      Object.assign(job, { task, suspicion, sequence: ++sequence, expiresAt: job.lastStartDate }),
+      NO_KEYS,
+      0,
+    );
     return job;
   };
   const cycle = (now = 0) => {

@@ -1,6 +1,7 @@
 import { amend, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
 import { isRetryable, toError } from '../../model/errors.ts';
 import type { Claims } from '../../once/claims.ts';
+import { Debounces } from '../../once/debounces.ts';
 import type { LeaseOutcome } from '../../ports/backend.ts';
 import type { MonotonicClock } from '../../ports/clock.ts';
 import { wantsOutcome, type Ending } from '../../results/outcome.ts';
@@ -12,8 +13,9 @@ import type { Forward, Job } from '../job.ts';
 export interface MovesParts {
   readonly store: MessageStore;
   readonly leases: LeaseKeeper<Job>;
-  /** Undefined without a coordinator. */
+  /** These two are undefined without a coordinator. */
   readonly claims: Pick<Claims, 'free'> | undefined;
+  readonly debounces: Pick<Debounces, 'free' | 'isReplaced'> | undefined;
   readonly results: Pick<Results, 'record' | 'areKept'>;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
@@ -78,15 +80,26 @@ export class Moves implements Holder {
   /** Puts the message at the back of its own queue, as a forward to that queue asks. */
   restart(job: Job, forward: Forward): Promise<LeaseOutcome> {
     const [{ meta }, delay] = forward.apply(job.envelope);
-    const { once, debounce } = job.envelope.meta;
-    return this.requeue(job, Math.max(1, delay), { ...meta, once, debounce });
+    const { once, debounce, tracked } = job.envelope.meta;
+    return this.requeue(job, Math.max(1, delay), { ...meta, once, debounce, tracked });
   }
 
   /** Whether `leave` has more to do than the move. */
   concernsFleet({ envelope }: Job): boolean {
+    const { once, debounce } = envelope.meta;
     return (
-      (envelope.meta.once !== undefined || wantsOutcome(envelope)) && this.#parts.results.areKept
+      ((once ?? debounce) !== undefined || wantsOutcome(envelope)) && this.#parts.results.areKept
     );
+  }
+
+  /**
+   * Whether a lease was lost only because a debounced add with the same id has taken the message's
+   * place. Its run is spared then, like that of any replaced message. It never rejects.
+   */
+  isSuperseded(job: Job): Promise<boolean> | false {
+    const { debounces } = this.#parts;
+    if (!debounces || !this.#canBeSuperseded(job)) return false;
+    return debounces.isReplaced(job.envelope).catch(() => false);
   }
 
   /**
@@ -99,17 +112,25 @@ export class Moves implements Holder {
     move: () => Promise<T>,
   ): Promise<T | 'lost'> {
     if (!this.concernsFleet(job)) return move();
-    const { claims, results, abandoned, report } = this.#parts;
+    const { claims, debounces, results, leases, abandoned, report } = this.#parts;
     const { envelope } = job;
+    const { once, debounce } = envelope.meta;
+    const keyHolder = debounce ? debounces : once === undefined ? undefined : claims;
+    // Its outcome must not overwrite that of the add which has its id now.
+    if (this.#canBeSuperseded(job) && !job.lost) await leases.renew(job);
     if (!(await this.confirm(job))) return 'lost';
     await Promise.all([
-      claims && envelope.meta.once !== undefined && this.persist(() => claims.free(envelope)),
-      ending && this.persist(() => results.record(envelope, ending)),
+      keyHolder && this.persist(() => keyHolder.free(envelope)),
+      this.persist(() => results.record(envelope, ending)),
     ]).catch((error: unknown) => {
       if (abandoned.aborted) throw error;
       report(toError(error));
     });
     return move();
+  }
+
+  #canBeSuperseded({ envelope: { meta } }: Job): boolean {
+    return meta.debounce === true && meta.addId !== undefined && this.#parts.store.reportsReplaced;
   }
 
   /** The last call for a delivery must not meet a renewal. */

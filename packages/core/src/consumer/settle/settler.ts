@@ -1,4 +1,4 @@
-import type { Cancellations } from '../../cancellation/cancellations.ts';
+import { CancelMarks } from '../../cancellation/cancel-marks.ts';
 import type { Meta } from '../../codec/envelope.ts';
 import { TaskqError, toError } from '../../model/errors.ts';
 import { toStoredError } from '../../model/stored-error.ts';
@@ -14,12 +14,16 @@ import { Moves, type MovesParts } from './moves.ts';
 /** How long a failed message waits in its queue when the dead letters cannot be written. */
 const REBURIAL_DELAY = 30_000;
 
+/** How long to leave a message about which the coordinator gave no answer. */
+export const NO_ANSWER_DELAY = 1000;
+
 /** `'diverted'`: the message had to go another way, which has been reported. */
 type Settled = LeaseOutcome | 'diverted';
 
 export interface SettlerParts extends MovesParts {
   readonly announcer: Announcer;
-  readonly cancellations: Pick<Cancellations, 'dropped'>;
+  /** Undefined for a store that removes what is cancelled. */
+  readonly marks: Pick<CancelMarks, 'dropped'> | undefined;
   readonly trimmer: Pick<DeadLetterTrimmer, 'trim'> | undefined;
   /** Called once for every job, however it ends, with the error if a call failed. */
   readonly onSettled: (job: Job, error: Error | undefined) => void;
@@ -76,7 +80,9 @@ export class Settler {
       const outcome = await (job.forward
         ? this.#forward(job, job.forward)
         : this.#delete(job, { state: 'done', result }));
-      if (!this.#confirmed(job, outcome)) return false;
+      // The later add has removed it, which is all that was left to do.
+      const isDone = !job.forward && (await this.#isSuperseded(job, outcome));
+      if (!isDone && !this.#confirmed(job, outcome)) return false;
       this.#parts.announcer.completed(job, result, duration);
       return true;
     });
@@ -109,7 +115,8 @@ export class Settler {
     if (probed) changes.probed = true;
     if (countAttempt || probed) changes.error = toStoredError(error);
     return this.#settle(job, async () => {
-      if (!this.#confirmed(job, await this.#moves.requeue(job, delay, changes))) return false;
+      const outcome = await this.#moves.requeue(job, delay, changes);
+      if (!(await this.#isSuperseded(job, outcome)) && !this.#confirmed(job, outcome)) return false;
       this.#parts.announcer.retried(job, error, delay, countAttempt);
       return true;
     });
@@ -123,7 +130,7 @@ export class Settler {
   drop(job: Job): Promise<boolean> {
     return this.#settle(job, async () => {
       const outcome = await this.#delete(job, { state: 'cancelled' });
-      if (outcome === 'ok') await this.#parts.cancellations.dropped(job.envelope.id);
+      if (outcome === 'ok') await this.#parts.marks?.dropped(job.envelope);
       return outcome === 'ok';
     });
   }
@@ -143,6 +150,11 @@ export class Settler {
   /** For a job that waited while the process stalled past its lease. */
   releaseLapsed(job: Job): Promise<boolean> {
     return this.#settle(job, async () => (await this.#moves.releaseLapsed(job)) === 'ok');
+  }
+
+  /** See `Moves.isSuperseded`. */
+  isSuperseded(job: Job): Promise<boolean> | false {
+    return this.#moves.isSuperseded(job);
   }
 
   /** Lets go of a message that may be someone else's by now. */
@@ -192,7 +204,7 @@ export class Settler {
         ? this.#moves.delete(job)
         : this.#bury(job, { attempts, failedAt, error: toStoredError(error) }),
     );
-    if (!this.#confirmed(job, outcome)) return false;
+    if ((await this.#isSuperseded(job, outcome)) || !this.#confirmed(job, outcome)) return false;
     announcer.failed(job, error, attempts, discard);
     return true;
   }
@@ -223,6 +235,10 @@ export class Settler {
       await this.#moves.requeue(job, REBURIAL_DELAY, changes);
       return 'diverted';
     }
+  }
+
+  #isSuperseded(job: Job, outcome: Settled): Promise<boolean> | false {
+    return outcome === 'lost' && this.#moves.isSuperseded(job);
   }
 
   #confirmed(job: Job, outcome: Settled): boolean {

@@ -97,7 +97,9 @@ interface Checked {
 }
 
 /** Checked `AddOptions`, with durations and times in ms, and what a request adds to them. */
-export type AddSettings = Readonly<Partial<Checked & { replyTo: string; replyBy: number }>>;
+export type AddSettings = Readonly<
+  Partial<Checked & { replyTo: string; replyBy: number; addId: string | undefined }>
+>;
 
 export const addChecks: { [Name in keyof Checked]: Check<Checked[Name]> } = {
   delay: duration,

@@ -1,0 +1,99 @@
+import type { CancelSignals } from '../cancellation/cancel-signals.ts';
+import { addIdOf, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import { toError } from '../model/errors.ts';
+import { SECOND } from '../model/options/duration.ts';
+import type { Debounces } from '../once/debounces.ts';
+import type { AddOutcome, Claim, StoredMessage } from '../ports/backend.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { Results } from '../results/results.ts';
+
+/** How long after its deadline a call may still reach the backend. */
+const MARGIN = 2 * SECOND;
+
+export interface DebouncedAdd {
+  readonly envelope: Envelope;
+  readonly claim: Claim;
+  readonly delay: number;
+  readonly deadline: number;
+  /** Stores the message, with a claim for the backend if one is given. */
+  readonly send: (claim?: Claim) => Promise<AddOutcome>;
+}
+
+export interface DebouncerParts {
+  readonly debounces: Debounces;
+  readonly results: Pick<Results, 'record' | 'recordCancel'>;
+  readonly signals: Pick<CancelSignals, 'replaced'>;
+  readonly clock: MonotonicClock;
+  readonly report: (error: Error) => void;
+}
+
+/**
+ * Stores a debounced add, and withdraws the one that it replaces. That one ends as cancelled, unless it
+ * is running. Then it may finish, and only does not start again.
+ */
+export class Debouncer {
+  readonly #parts: DebouncerParts;
+
+  constructor(parts: DebouncerParts) {
+    this.#parts = parts;
+  }
+
+  /** For a backend that passes the key on itself, and removes a message that waits. */
+  async addWithClaim({ envelope, claim, deadline, send }: DebouncedAdd): Promise<AddOutcome> {
+    const replaced = new Map<string, StoredMessage>();
+    const outcome = await send({
+      ...claim,
+      replacement: {
+        token: addIdOf(envelope),
+        ttl: Math.max(0, deadline - this.#parts.clock.monotonic()) + MARGIN,
+        onReplaced: (message) => void replaced.set(message.id, message),
+      },
+    });
+    const withdrawing = [...replaced.values()].map((old) => this.#withdrawStored(old, envelope.id));
+    await Promise.all(withdrawing).catch(this.#report);
+    return outcome;
+  }
+
+  /** For any other backend. */
+  async addAtCoordinator({
+    envelope,
+    claim,
+    delay,
+    deadline,
+    send,
+  }: DebouncedAdd): Promise<AddOutcome> {
+    const { debounces, results } = this.#parts;
+    const turn = await debounces.takeTurn(claim.key, envelope, deadline);
+    const outcome = await send();
+    if (outcome !== 'stored') return outcome;
+    await debounces
+      .contend(turn, delay, deadline)
+      .then((losers) =>
+        Promise.all(
+          losers.map(({ id, addId }) =>
+            this.#mark(addId, delay).then(() => results.recordCancel(id, addId)),
+          ),
+        ),
+      )
+      .catch(this.#report);
+    return outcome;
+  }
+
+  async #withdrawStored({ body, state }: StoredMessage, newId: string): Promise<void> {
+    const old = tryDecodeEnvelope(body);
+    if (!old) return;
+    if (state === 'running') {
+      if (old.meta.debounce) await this.#mark(addIdOf(old), 0);
+    } else if (old.id !== newId) {
+      await this.#parts.results.record(old, { state: 'cancelled' });
+    }
+  }
+
+  async #mark(addId: string, delay: number): Promise<void> {
+    await this.#parts.debounces.markReplaced(addId, delay);
+    await this.#parts.signals.replaced(addId);
+  }
+
+  /** The new message is stored, so the add has succeeded whatever becomes of the old one. */
+  readonly #report = (error: unknown): void => this.#parts.report(toError(error));
+}

@@ -1,0 +1,71 @@
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { CoordinatorScope } from '../store/coordinator-scope.ts';
+import { splitSignal, Subscription, type Followed } from '../store/subscription.ts';
+import { noop } from '../util/async.ts';
+import type { CancelMarks } from './cancel-marks.ts';
+
+export interface CancelListener {
+  /** Each id comes with its mark, which means nothing for a store that has removed the message. */
+  cancelled(marks: ReadonlyMap<string, number>): void;
+  replaced(addId: string): void;
+}
+
+export interface CancelSignalsParts {
+  readonly scope: CoordinatorScope | undefined;
+  readonly marks: CancelMarks | undefined;
+  readonly clock: MonotonicClock;
+  readonly report: (error: Error) => void;
+}
+
+/** Tells a queue's workers that a message which they may be holding was cancelled or replaced. */
+export class CancelSignals {
+  readonly #scope: CoordinatorScope | undefined;
+  readonly #marks: CancelMarks | undefined;
+  readonly #subscription: Subscription<CancelListener> | undefined;
+
+  constructor({ scope, marks, clock, report }: CancelSignalsParts) {
+    const state: Followed = {
+      read: async () => {
+        if (marks) this.#tell(await marks.load());
+      },
+      hear: (kind, subject) => this.#hear(kind, subject),
+      forget: () => marks?.unload(),
+    };
+    this.#scope = scope;
+    this.#marks = marks;
+    this.#subscription = scope && new Subscription(scope, state, clock, report);
+  }
+
+  /** Returns the function that ends it. */
+  follow(listener: CancelListener): () => void {
+    return this.#subscription?.join(listener) ?? noop;
+  }
+
+  cancelled(id: string, mark: number = 0): Promise<void> {
+    return this.#announce('cancel', `${mark}:${id}`);
+  }
+
+  replaced(addId: string): Promise<void> {
+    return this.#announce('replaced', addId);
+  }
+
+  /** Tells this process first, so that nothing starts here after the caller has gone on. */
+  async #announce(kind: string, subject: string): Promise<void> {
+    this.#hear(kind, subject);
+    await this.#scope?.publish(Buffer.from(`${kind}:${subject}`));
+  }
+
+  #hear(kind: string, subject: string): void {
+    if (kind === 'replaced') {
+      for (const listener of this.#subscription?.listeners ?? []) listener.replaced(subject);
+    } else if (kind === 'cancel') {
+      const [mark, id] = splitSignal(subject);
+      this.#marks?.note(id);
+      this.#tell(new Map([[id, Number(mark)]]));
+    }
+  }
+
+  #tell(marks: ReadonlyMap<string, number>): void {
+    for (const listener of this.#subscription?.listeners ?? []) listener.cancelled(marks);
+  }
+}
