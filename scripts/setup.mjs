@@ -45,7 +45,10 @@ const managers = [
 ];
 
 const programs = {
-  redis: { commands: ['redis-server'], packages: { 'apt-get': 'redis-server', other: 'redis' } },
+  redis: {
+    commands: [process.env.TASKQ_REDIS_SERVER ?? 'redis-server'],
+    packages: { 'apt-get': 'redis-server', other: 'redis' },
+  },
   chromium: { commands: browsers, packages: { other: 'chromium' } },
   promtool: {
     commands: ['promtool'],

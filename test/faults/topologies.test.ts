@@ -49,9 +49,11 @@ it('a Unix socket works', async () => {
   ]);
 });
 
-it('TLS works with the ACL user of the docs, and an unknown certificate is refused', async () => {
-  const redis = await startRedis('user app on >s3cret ~taskq:* &taskq:* +@all -@dangerous +info');
-  const extensions = [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }];
+const ACL = 'user app on >s3cret ~taskq:* &taskq:* +@all -@dangerous +info +cluster|slots';
+
+/** Opens a TLS port with a new certificate for one name. */
+async function enableTls(redis, altName) {
+  const extensions = [{ name: 'subjectAltName', altNames: [altName] }];
   const pem = selfsigned.generate([{ name: 'commonName', value: 'test' }], {
     keySize: 2048,
     algorithm: 'sha256',
@@ -66,20 +68,63 @@ it('TLS works with the ACL user of the docs, and an unknown certificate is refus
   writeFileSync(key, pem.private);
   const settings = {
     'tls-auth-clients': 'no',
+    'tls-ca-cert-file': cert,
     'tls-cert-file': cert,
     'tls-key-file': key,
     'tls-port': port,
   };
   for (const setting of Object.entries(settings)) await redis.call('CONFIG', 'SET', ...setting);
+  return { cert, port };
+}
 
-  const url = `rediss://app:s3cret@127.0.0.1:${port}`;
-  const demo = new Program(['--import', 'tsx', 'examples/demo.ts'], {
+const runDemo = (url, cert) =>
+  new Program(['--import', 'tsx', 'examples/demo.ts'], {
     env: { TASKQ_URL: url, NODE_EXTRA_CA_CERTS: cert },
   });
+
+it('TLS works with the ACL user of the docs, and an unknown certificate is refused', async () => {
+  const redis = await startRedis(ACL);
+  const { cert, port } = await enableTls(redis, { type: 7, ip: '127.0.0.1' });
+  const url = `rediss://app:s3cret@127.0.0.1:${port}`;
+  const demo = runDemo(url, cert);
   expect([await demo.exited, demo.stderr]).toEqual([0, '']);
   expect(await redis.call('ACL', 'LOG')).toEqual([]);
   const untrusting = (await connect(url)).registerQueue({ name: 'main', addTimeout: 500 });
   await expect(untrusting.add('work')).rejects.toThrow(/self.signed certificate/);
+});
+
+it('a Cluster works over TLS with a certificate that names only its host', async () => {
+  const redis = await startRedis(ACL, 'cluster-enabled yes', 'cluster-announce-ip 127.0.0.1');
+  await redis.call('CLUSTER', 'ADDSLOTS', ...range(16_384));
+  const { cert, port } = await enableTls(redis, { type: 2, value: 'localhost' });
+  await redis.call('CONFIG', 'SET', 'cluster-announce-port', port);
+  await until('the cluster to form', async () =>
+    String(await redis.call('CLUSTER', 'INFO')).includes('state:ok'),
+  );
+
+  const url = `rediss+cluster://app:s3cret@localhost:${port}`;
+  const demo = runDemo(url, cert);
+  expect([await demo.exited, demo.stderr]).toEqual([0, '']);
+  const byAddress = runDemo(url.replace('localhost', '127.0.0.1'), cert);
+  await byAddress.exited;
+  expect(byAddress.stderr).toContain("does not match certificate's altnames");
+  const untrusting = (await connect(url)).registerQueue({ name: 'main', addTimeout: 500 });
+  await expect(untrusting.add('work')).rejects.toThrow(/self.signed certificate/);
+});
+
+it('an idle worker follows the address when the old primary stays up, cut off and read-only', async () => {
+  const [old, fresh] = await Promise.all([startRedis(), startRedis()]);
+  const proxy = await proxyTo(old.port);
+  const worker = (await connect(proxy.redisUrl)).registerQueue({ name: 'main', autoStart: true });
+  const subscribers = async (redis) =>
+    (await redis.call('PUBSUB', 'CHANNELS', 'taskq:{main}:*')).length;
+  await expect.poll(() => subscribers(old)).toBe(2);
+
+  proxy.target = fresh.port;
+  await old.call('REPLICAOF', '127.0.0.1', await freePort());
+  await expect.poll(() => subscribers(fresh), { timeout: 10_000 }).toBe(2);
+  await (await connect(proxy.redisUrl)).registerQueue({ name: 'main' }).pause();
+  await expect.poll(() => worker.consumer.stats().paused).toBe(true);
 });
 
 it('work resumes when the primary becomes a replica on a live socket', async () => {

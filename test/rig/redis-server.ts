@@ -6,6 +6,8 @@ import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { freePortPair } from './ports.ts';
 
+const BINARY = process.env.TASKQ_REDIS_SERVER ?? 'redis-server';
+
 const running = new Set<ChildProcess>();
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');
@@ -44,7 +46,7 @@ export class RedisServer {
 
   /** Starts it again after `kill`, with whatever it had written to disk. */
   async boot(): Promise<void> {
-    const child = spawn('redis-server', [join(this.dir, 'redis.conf'), ...this.#flags]);
+    const child = spawn(BINARY, [join(this.dir, 'redis.conf'), ...this.#flags]);
     running.add((this.#child = child));
     let log = '';
     await new Promise<void>((resolve, reject) => {

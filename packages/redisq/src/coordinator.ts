@@ -1,7 +1,8 @@
 import type { Adapter, Call, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
 import { chunks, clamp } from '@taskq/core/internal';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
-import { Connection, type Script } from './connection/connection.ts';
+import { Connection } from './connection/connection.ts';
+import type { Script } from './connection/script.ts';
 import { type Argument, serverFrom, type RedisClient } from './connection/server.ts';
 import {
   ADD_COUNTERS,

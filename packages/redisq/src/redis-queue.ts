@@ -1,11 +1,12 @@
 import type { Call, Delivery, LeaseOutcome } from '@taskq/core';
-import type { Connection, Script } from './connection/connection.ts';
+import type { Connection } from './connection/connection.ts';
+import type { Script } from './connection/script.ts';
 import type { Argument } from './connection/server.ts';
 import { PLAIN_KEYS } from './lua/add.ts';
 import { QUEUE_KEYS } from './lua/helpers.ts';
 
 /** How often a queue in use is listed again, in case the list was wiped. */
-const RELIST_AFTER = 10 * 60_000;
+const RELIST_AFTER = 30_000;
 
 export interface RedisDelivery extends Delivery {
   /** Names the reserve call. It ends in a colon, as it does in the `held` hash. */

@@ -1,10 +1,14 @@
+import { SECOND } from '../model/options/duration.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import { Subscription, type Followed } from '../store/subscription.ts';
+import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 
 const RECORD = 'paused';
 const SIGNAL = 'pause';
+/** No signal comes when the record is lost, as by a flush, so a paused process looks this often. */
+const RECHECK_AFTER = 5 * SECOND;
 
 /** A queue's fleet-wide pause. */
 export class Pause {
@@ -13,6 +17,7 @@ export class Pause {
 
   readonly #coordinator: OptionalScope;
   readonly #subscription: Subscription<() => void> | undefined;
+  readonly #recheck: Alarm | undefined;
   /** Goes up with each change, so that an older read does not undo a newer one. */
   #version = 0;
 
@@ -21,10 +26,15 @@ export class Pause {
     const state: Followed = {
       read: () => this.#refresh(),
       hear: (kind) => kind === SIGNAL && this.#subscription?.refresh(),
-      forget: () => (this.paused = undefined),
+      forget: () => {
+        this.paused = undefined;
+        this.#recheck?.cancel();
+      },
     };
     this.#coordinator = coordinator;
     this.#subscription = scope && new Subscription(scope, state, clock, report);
+    if (!scope?.coordinator.volatile)
+      this.#recheck = new Alarm(clock, () => this.#subscription?.refresh());
     this.paused = scope ? undefined : false;
   }
 
@@ -53,7 +63,9 @@ export class Pause {
   }
 
   #apply(paused: boolean): void {
-    if (paused === this.paused || !this.#subscription?.isActive) return;
+    if (!this.#subscription?.isActive) return;
+    if (paused) this.#recheck?.ringWithin(RECHECK_AFTER);
+    if (paused === this.paused) return;
     this.paused = paused;
     for (const listener of this.#subscription.listeners) listener();
   }

@@ -1,21 +1,11 @@
-import { createHash } from 'node:crypto';
 import type { AdapterContext, Call } from '@taskq/core';
 import { messageOf, noop } from '@taskq/core/internal';
+import { Announcements } from './announcements.ts';
 import { Link } from './link.ts';
 import { Replicated } from './replicated.ts';
+import type { Script } from './script.ts';
 import { isCluster, ONE_CONNECTION, type Argument, type Client, type Server } from './server.ts';
 import { Subscriber } from './subscriber.ts';
-
-export interface Script {
-  readonly source: string;
-  readonly sha: string;
-}
-
-/** Joins pieces of Lua. They are strings in this package, so that a bundle needs no other file. */
-export function script(...pieces: string[]): Script {
-  const source = pieces.join('\n');
-  return { source, sha: createHash('sha1').update(source).digest('hex') };
-}
 
 /** What one factory has open to Redis: one connection for commands, and one for subscriptions. */
 export class Connection {
@@ -29,6 +19,7 @@ export class Connection {
   readonly #db: number;
   readonly #link: Link;
   readonly #replicated: Replicated | undefined;
+  readonly #announcements: Announcements;
   readonly #loaded = new Set<Script>();
 
   constructor(server: Server, { logger, prefix = 'taskq' }: AdapterContext) {
@@ -41,7 +32,8 @@ export class Connection {
       create: () => server.create(),
       onConnect: (client) => {
         this.#loaded.clear();
-        if (this.generation++ > 0) return;
+        // The address may lead elsewhere now, while the old server keeps its subscribers.
+        if (this.generation++ > 0) return this.subscriber.reconnect();
         evictionPolicy(client).then((policy) => {
           if (!policy) return;
           const message = `${label} evicts keys when it is full (${policy}), which can lose messages. Set maxmemory-policy to noeviction`;
@@ -50,7 +42,18 @@ export class Connection {
       },
     });
     this.#replicated = server.replicas ? new Replicated(server, server.replicas) : undefined;
-    this.subscriber = new Subscriber(label, () => this.#subscriberClient(server), logger);
+    this.#announcements = new Announcements({
+      prefix: this.prefix,
+      logger,
+      run: (lua, keys, args) => this.run(lua, keys, args),
+      touch: async (key) =>
+        (await this.send((client) => client.set(key, 1, 'KEEPTTL', 'XX'))) !== null,
+    });
+    this.subscriber = new Subscriber(
+      label,
+      () => this.#subscriberClient(server),
+      this.#announcements,
+    );
   }
 
   /** Starts each key of a queue or scope. The braces keep them on one node of a Cluster. */
@@ -69,6 +72,7 @@ export class Connection {
 
   /** Strings in the reply come as Buffers. */
   run<T>(lua: Script, keys: readonly string[], args: readonly Argument[], call?: Call): Promise<T> {
+    this.#announcements.checkPublishing();
     return this.#link.send((client) => this.#evaluate<T>(client, lua, keys, args), call);
   }
 
@@ -79,6 +83,7 @@ export class Connection {
     args: readonly Argument[],
     call: Call,
   ): Promise<T> {
+    this.#announcements.checkPublishing();
     return (
       this.#replicated?.run<T>(lua.source, keys, args, call) ?? this.run(lua, keys, args, call)
     );

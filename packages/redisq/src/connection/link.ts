@@ -1,7 +1,8 @@
 import { BackendError, type Call } from '@taskq/core';
 import { noop, realTimer } from '@taskq/core/internal';
+import type { Redis } from 'ioredis';
 import { explain, isReply } from './errors.ts';
-import { isCluster, type Client } from './server.ts';
+import { isCluster, ONE_CONNECTION, type Client } from './server.ts';
 
 /** Seconds without an answer after which a connection counts as dead. */
 const STALL_SECONDS = 4;
@@ -47,6 +48,11 @@ export class Link {
     }
   }
 
+  /** Drops a connection that is ready. The next command makes a new one. */
+  reconnect(): void {
+    if (this.#ready) this.#drop(this.#client, new Error('it was replaced'));
+  }
+
   close(): void {
     this.#closed = true;
     this.#watchdog?.cancel();
@@ -75,9 +81,11 @@ export class Link {
     let client: Client | undefined;
     // The promise of `connect` says only "Connection is closed", and a failed SELECT not even that.
     let cause: unknown;
+    let seed: Redis | undefined;
     try {
       const created = (client = this.#client = await create());
       created.on('error', (error: unknown) => (cause ??= error));
+      created.once('+node', (node: Redis) => (seed = node));
       if (this.#closed)
         throw new BackendError(`${label} is closed`, { retryable: false, applied: 'no' });
       await this.#watch(created.connect());
@@ -92,11 +100,24 @@ export class Link {
       onConnect?.(created);
       return created;
     } catch (thrown) {
-      const error = explain(label, cause ?? thrown, false);
+      let error = explain(label, cause ?? thrown, false);
+      if (seed && !this.#closed && error.message.includes('Connection is closed')) {
+        error = explain(label, (await this.#whyUnreachable(seed)) ?? error, false);
+      }
       this.#failure = { error, at: performance.now() };
       this.#drop(client, error);
       throw error;
     }
+  }
+
+  /** A Cluster drops the error of its first connection, so this makes one of its own to get it. */
+  async #whyUnreachable(seed: Redis): Promise<unknown> {
+    const probe = seed.duplicate(ONE_CONNECTION);
+    let cause: unknown;
+    probe.on('error', (error: unknown) => (cause ??= error));
+    await this.#watch(probe.connect()).catch(noop);
+    probe.disconnect();
+    return cause;
   }
 
   #recover(client: Client, error: unknown): void {

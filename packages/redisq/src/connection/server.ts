@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
 import { hasMethods } from '@taskq/core/internal';
 import { Cluster, Redis, type ClusterOptions, type RedisOptions } from 'ioredis';
 import { parseRedisUrl } from './url.ts';
@@ -60,6 +62,22 @@ function oneCluster(redisOptions: RedisOptions | undefined): ClusterOptions {
   };
 }
 
+/**
+ * A hosted Cluster's certificate names its hosts and no address. So names are not resolved ahead of
+ * the handshake, and a node that is announced by address may show the name of one in the URL.
+ */
+function secureCluster(seeds: readonly { host: string }[], options: RedisOptions): ClusterOptions {
+  const tls: ConnectionOptions = {
+    checkServerIdentity(host, certificate) {
+      const mismatch = checkServerIdentity(host, certificate);
+      const isSeed =
+        isIP(host) && seeds.some((seed) => !checkServerIdentity(seed.host, certificate));
+      return isSeed ? undefined : mismatch;
+    },
+  };
+  return { ...oneCluster({ ...options, tls }), dnsLookup: (host, done) => done(null, host) };
+}
+
 export function serverFrom(target: string | RedisClient, label: string): Server {
   if (typeof target === 'string') return fromUrl(target);
   const client = hasMethods<Client>(
@@ -92,7 +110,7 @@ function fromUrl(url: string): Server {
   const sentinels = sentinelsInTurn(options);
   const create = (): Client =>
     nodes
-      ? new Cluster(nodes, oneCluster(options))
+      ? new Cluster(nodes, options.tls ? secureCluster(nodes, options) : oneCluster(options))
       : new Redis({ ...options, ...ONE_CONNECTION, ...sentinels() });
   return { ...describe(options), ...(nodes && { label: 'Redis Cluster' }), replicas, create };
 }

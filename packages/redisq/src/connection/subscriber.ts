@@ -1,13 +1,13 @@
-import type { Logger } from '@taskq/core';
 import { getOrCreate, isRetryable, messageOf, noop, realTimer } from '@taskq/core/internal';
 import type { Redis } from 'ioredis';
+import { Announcements } from './announcements.ts';
 import { Link } from './link.ts';
 import type { Client } from './server.ts';
 
 /** A subscriber sends nothing else, so this is how it notices a dead connection. */
 const PING_EVERY = 20_000;
 const RETRY_AFTER = 250;
-/** Where the server refuses to subscribe, listeners are told to look for themselves this often. */
+/** Where the server refuses to subscribe or to publish, listeners are told to look for themselves this often. */
 const POLL_EVERY = 1000;
 
 export interface ChannelListener {
@@ -19,15 +19,15 @@ export interface ChannelListener {
 /** All subscriptions of a factory, on one connection that mends itself while anyone listens. */
 export class Subscriber {
   readonly #link: Link;
-  readonly #logger: Logger;
+  readonly #announcements: Announcements;
   readonly #listeners = new Map<string, Set<ChannelListener>>();
   readonly #subscribed = new Set<string>();
   #timer: { cancel(): void } | undefined;
   #syncing = false;
-  #warned = false;
+  #poll: { cancel(): void } | undefined;
 
-  constructor(label: string, create: () => Client | Promise<Client>, logger: Logger) {
-    this.#logger = logger;
+  constructor(label: string, create: () => Client | Promise<Client>, announcements: Announcements) {
+    this.#announcements = announcements;
     this.#link = new Link({
       label,
       create,
@@ -51,17 +51,25 @@ export class Subscriber {
   listen(channel: string, listener: ChannelListener): () => void {
     const listeners = getOrCreate(this.#listeners, channel, () => new Set<ChannelListener>());
     listeners.add(listener);
+    this.#announcements.startProbing(() => this.#pollWhileIncomplete());
     if (this.#subscribed.has(channel)) queueMicrotask(() => listener.resync());
     else this.#syncIn(0);
     return () => {
       if (!listeners.delete(listener) || listeners.size > 0) return;
       this.#listeners.delete(channel);
+      if (this.#listeners.size === 0) this.#announcements.stopProbing();
       if (!this.#subscribed.delete(channel)) return;
       this.#link.send((client) => client.unsubscribe(channel)).catch(noop);
     };
   }
 
+  reconnect(): void {
+    this.#link.reconnect();
+  }
+
   close(): void {
+    this.#announcements.stopProbing();
+    this.#poll?.cancel();
     this.#listeners.clear();
     this.#subscribed.clear();
     this.#timer?.cancel();
@@ -106,10 +114,15 @@ export class Subscriber {
   }
 
   #fallBackOnPolling(error: unknown): void {
-    if (this.#listeners.size > 0 && !this.#warned) {
-      this.#warned = true;
-      this.#logger.warn({}, `Polling once a second, as subscribing failed. ${messageOf(error)}`);
-    }
+    if (this.#listeners.size > 0)
+      this.#announcements.warn(`subscribing failed. ${messageOf(error)}`);
     this.#resync(this.#missing());
+  }
+
+  #pollWhileIncomplete(): void {
+    this.#poll?.cancel();
+    if (!this.#announcements.areIncomplete || this.#listeners.size === 0) return;
+    this.#resync([...this.#subscribed]);
+    this.#poll = realTimer(POLL_EVERY, () => this.#pollWhileIncomplete());
   }
 }

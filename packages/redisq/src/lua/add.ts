@@ -1,4 +1,4 @@
-import { script, type Script } from '../connection/connection.ts';
+import { script, type Script } from '../connection/script.ts';
 import { CLOCK, ENQUEUE, FORGET, KEYS, NOTE_SIZE, REMOVE_LIVE } from './helpers.ts';
 
 /** What a message needs beyond its id and body. */

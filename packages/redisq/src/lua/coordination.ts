@@ -1,4 +1,4 @@
-import { script, type Script } from '../connection/connection.ts';
+import { script, type Script } from '../connection/script.ts';
 import { CLOCK } from './helpers.ts';
 
 /**

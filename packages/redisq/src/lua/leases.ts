@@ -1,4 +1,4 @@
-import { script, type Script } from '../connection/connection.ts';
+import { script, type Script } from '../connection/script.ts';
 import {
   CLOCK,
   ENQUEUE,
@@ -39,7 +39,7 @@ local function skipGone(ids, found)
     -- An id may come twice, so the count is read again.
     if count and redis.call('HEXISTS', gone, ids[i]) == 1 then
       if redis.call('HINCRBY', gone, ids[i], -1) == 0 then redis.call('HDEL', gone, ids[i]) end
-      if redis.call('HINCRBY', meta, 'gone', -1) == 0 then redis.call('HDEL', meta, 'gone') end
+      if redis.call('HINCRBY', meta, 'gone', -1) <= 0 then redis.call('HDEL', meta, 'gone') end
     else
       keptIds[#keptIds + 1] = ids[i]
       keptBodies[#keptIds] = found[i]
@@ -63,24 +63,26 @@ export const RESERVE: Script = script(
   SKIP_GONE,
   `
 local now, max = clock(), tonumber(ARGV[3])
-local state = redis.call('HMGET', meta, 'earliest', 'cursor', 'gone', 'large')
+local state = redis.call('HMGET', meta, 'earliest', 'cursor', 'large')
 local lapseAt = tonumber(state[1])
-if state[2] or (lapseAt and lapseAt <= now) then lapseAt = sweep(now, state[2]) end
+-- Leases with no note of the earliest mean that \`meta\` was lost.
+local isSweepDue = state[2] or (lapseAt and lapseAt <= now) or (not lapseAt and redis.call('EXISTS', held) == 1)
+if isSweepDue then lapseAt = sweep(now, state[2]) end
 local changeAt = math.min(promote(now) or math.huge, lapseAt or math.huge)
 local quiet = changeAt == math.huge and -1 or math.max(0, math.ceil(changeAt - now))
 
 -- One more than is taken shows whether the list will be empty.
 local ids = redis.call('LRANGE', ready, 0, max)
 if #ids == 0 then
-  if state[4] and redis.call('EXISTS', bodies) == 0 then redis.call('HDEL', meta, 'large') end
+  if state[3] and redis.call('EXISTS', bodies) == 0 then redis.call('HDEL', meta, 'large') end
   return {quiet}
 end
 if #ids > max then ids[#ids], quiet = nil, 0 end
-local found = state[4] and readBodies(bodies, ids) or redis.call('HMGET', bodies, unpack(ids))
+local found = state[3] and readBodies(bodies, ids) or redis.call('HMGET', bodies, unpack(ids))
 if #found < #ids then quiet = 0 end
 for i = #ids, #found + 1, -1 do ids[i] = nil end
 redis.call('LTRIM', ready, #ids, -1)
-if state[3] then ids, found = skipGone(ids, found) end
+if redis.call('EXISTS', gone) == 1 then ids, found = skipGone(ids, found) end
 if #ids == 0 then return {quiet} end
 
 local deadline = math.ceil(now + ARGV[4])
