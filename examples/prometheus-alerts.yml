@@ -7,7 +7,16 @@ groups:
         annotations:
           summary: No process can read queue {{ $labels.queue }}.
       - alert: TaskqFallingBehind
-        expr: max by (queue) (taskq_oldest_ready_age_seconds) > 300
+        # SQS and IronMQ give no age. There the backlog is compared with five minutes of the fleet's work.
+        expr: >
+          max by (queue) (taskq_oldest_ready_age_seconds) > 300
+          or (
+            max by (queue) (taskq_messages{state="ready"}) > 0
+            unless on (queue) taskq_oldest_ready_age_seconds
+            unless on (queue)
+              max by (queue) (taskq_messages{state="ready"})
+              <= sum by (queue) (increase(taskq_outcomes_total[5m]))
+          )
         for: 5m
         annotations:
           summary: Messages of {{ $labels.queue }} wait over five minutes.

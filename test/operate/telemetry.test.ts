@@ -6,7 +6,7 @@ import {
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-node';
 import { Registry } from 'prom-client';
-import { defineTask } from 'taskq';
+import { defineBatchTask, defineTask } from 'taskq';
 import { openTelemetry, prometheusMetrics } from 'taskq/telemetry';
 import { expect, it, onTestFinished } from 'vitest';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
@@ -19,6 +19,16 @@ const task = defineTask({
   retryLimit: 2,
   minBackoff: 0,
   handler: (ok) => ok || Promise.reject(new RangeError('No')),
+});
+
+const batched = defineBatchTask({
+  name: 'batched',
+  size: 3,
+  wait: '1m',
+  retryLimit: 1,
+  handler(items) {
+    for (const item of items) if (!item.args) item.fail(new RangeError('No'));
+  },
 });
 
 function promtool(args, input) {
@@ -63,8 +73,28 @@ it('exports metrics that promtool accepts, also of a queue that is registered la
   expect(await registry.metrics()).toContain('taskq_up{queue="main"} 0');
 });
 
-it('has alert rules that promtool accepts', () =>
-  promtool('check rules examples/prometheus-alerts.yml'));
+it('has alert rules that promtool accepts, and a backlog alert that needs no age', () => {
+  promtool('check rules examples/prometheus-alerts.yml');
+  promtool('test rules test/operate/alerts.test.yml');
+});
+
+it('starts its counters at 0, and takes a wait sample for each item of a batch', async () => {
+  const factory = await connect('memory:');
+  const registry = await prometheusMetrics(factory, { registry: new Registry() });
+  const queue = factory.registerQueue({ name: 'main', tasks: [batched] });
+  expect((await registry.metrics()).split('\n')).toEqual(
+    expect.arrayContaining([
+      'taskq_outcomes_total{queue="main",task="batched",outcome="failed"} 0',
+      'taskq_pauses_total{queue="main",reason="errors"} 0',
+      'taskq_errors_total{consumer="main"} 0',
+    ]),
+  );
+  await queue.addMany(batched, [true, true, true]);
+  await queue.consumer.processAll();
+  const text = await registry.metrics();
+  expect(text).toContain('taskq_wait_seconds_count{queue="main",task="batched"} 3');
+  expect(text).toContain('taskq_run_seconds_count{queue="main",task="batched"} 1');
+});
 
 const exporter = new InMemorySpanExporter();
 new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
@@ -107,4 +137,24 @@ it.each([
       attributes: { ...attributes, 'messaging.taskq.attempt': attempt, 'error.type': 'RangeError' },
     })),
   );
+});
+
+it('links the span of a batch to all its messages, and fails it with one item', async () => {
+  exporter.reset();
+  const factory = (await connect('memory:')).use(await openTelemetry());
+  const queue = factory.registerQueue({ name: 'main', tasks: [batched] });
+  await queue.addMany(batched, [true, false, true]);
+  await queue.consumer.processAll();
+
+  const spans = exporter.getFinishedSpans();
+  const run = spans.at(-1);
+  expect(run.links.map(({ context }) => context.spanId)).toEqual(
+    spans.slice(0, 3).map((send) => send.spanContext().spanId),
+  );
+  expect(run).toMatchObject({
+    parentSpanContext: undefined,
+    status: { code: SpanStatusCode.ERROR },
+    attributes: { 'messaging.batch.message_count': 3, 'error.type': 'RangeError' },
+  });
+  expect(run.attributes).not.toHaveProperty(['messaging.message.id']);
 });

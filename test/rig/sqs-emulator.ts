@@ -21,7 +21,7 @@ export interface SqsRequest extends Partial<Entry> {
 export type SqsFault =
   | 'reset'
   | 'silence'
-  | { status: number; code: string }
+  | { status: number; code: string; message?: string; date?: Date }
   /** These entries of a batch fail, and the others go through. */
   | { entries: number[]; code: string; senderFault: boolean };
 
@@ -91,10 +91,11 @@ export class SqsEmulator {
       } else if (fault && 'status' in fault) {
         const error = {
           __type: `com.amazonaws.sqs#${fault.code}`,
-          message: violation ?? 'Planned',
+          message: violation ?? fault.message ?? 'Planned',
         };
         return reply
           .code(fault.status)
+          .header('date', (fault.date ?? new Date()).toUTCString())
           .type('application/x-amz-json-1.0')
           .send(JSON.stringify(error));
       } else if (fault) {

@@ -148,3 +148,37 @@ it('refuses a wrong token or project at once, and never shows the token', async 
     /^(?!.*hunter).*"token" must be/,
   );
 });
+
+it('takes a 403 for a lost lease only if it is about the reservation', async () => {
+  const { queue } = await setUp();
+  await queue.add('work');
+  const [message] = await queue.reserve(1);
+  iron.failNext('POST /messages/:id/touch', {
+    status: 403,
+    text: '{"msg":"The project is suspended"}',
+  });
+  await expect(message.extend()).rejects.toThrow('The project is suspended');
+  await message.delete();
+  expect(await queue.counts()).toMatchObject({ ready: 0 });
+});
+
+it('accepts an id that comes as a number, with all its digits', async () => {
+  const body = '{"id": 7}';
+  const { queue, seen } = await setUp({
+    decode: (bytes) => ({ task: 'work', args: bytes.toString() }),
+  });
+  const deleted = [];
+  let text = `{"messages":[{"id":6012345678901234567,"reservation_id":"r","body":${JSON.stringify(body)}}]}`;
+  iron.fault = (request) => {
+    if (request.route === 'DELETE /messages') {
+      deleted.push(...request.body.ids);
+      return { status: 200, text: '{"msg":"Deleted"}' };
+    }
+    const fault =
+      request.route === 'POST /reservations' && text ? { status: 200, text } : undefined;
+    if (fault) text = undefined;
+    return fault;
+  };
+  await queue.consumer.processAll();
+  expect([seen, deleted]).toEqual([[body], [{ id: '6012345678901234567', reservation_id: 'r' }]]);
+});

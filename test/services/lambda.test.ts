@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   DeleteMessageCommand,
   GetQueueUrlCommand,
@@ -6,47 +8,61 @@ import {
 } from '@aws-sdk/client-sqs';
 import { defineTask } from 'taskq';
 import { createLambdaHandler } from 'taskq/sqs';
-import { expect, it, onTestFinished } from 'vitest';
-import { connect, range } from '../rig/fixtures.ts';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { connect, range, startRedis } from '../rig/fixtures.ts';
+import { Program } from '../rig/program.ts';
 import { SqsEmulator } from '../rig/sqs-emulator.ts';
 
+const hang = () => new Promise(() => undefined);
+
 /** Plays Lambda's part: it receives, invokes, and deletes what was not reported as failed. */
-async function setUp(handler, options) {
+async function setUp(handler, { fallback, redis, lambdaOptions, ...options } = {}) {
   const sqs = await SqsEmulator.start();
   onTestFinished(() => sqs.stop());
   const client = new SQSClient({ region: 'us-east-1', endpoint: sqs.endpoint });
-  const task = defineTask({ name: 'work', handler, retryLimit: 2, minBackoff: 0 });
-  const queue = (await connect(sqs.url)).registerQueue({ name: 'main', tasks: [task], ...options });
-  const lambda = createLambdaHandler(queue);
+  const task = defineTask({ name: 'work', handler, fallback, retryLimit: 2, minBackoff: 0 });
+  const factory = await connect(sqs.url, { redis });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], ...options });
+  const lambda = createLambdaHandler(queue, lambdaOptions);
+  const urlOf = async (QueueName) =>
+    (await client.send(new GetQueueUrlCommand({ QueueName }))).QueueUrl;
 
-  async function invoke(timeLeft = 30_000) {
-    const { QueueUrl } = await client.send(new GetQueueUrlCommand({ QueueName: 'main' }));
+  /** Alone, it is a throttled invocation. The messages come back at once. */
+  async function receive(source = 'main', VisibilityTimeout = 0) {
     const { Messages = [] } = await client.send(
       new ReceiveMessageCommand({
-        QueueUrl,
+        QueueUrl: await urlOf(source),
         MaxNumberOfMessages: 10,
         MessageSystemAttributeNames: ['All'],
+        VisibilityTimeout,
       }),
     );
-    const Records = Messages.map((m) => ({
+    return Messages.map((m) => ({
       messageId: m.MessageId,
       receiptHandle: m.ReceiptHandle,
       body: m.Body,
       attributes: m.Attributes,
+      eventSourceARN: `arn:aws:sqs:us-east-1:000000000000:${source}`,
     }));
+  }
+
+  async function invoke(timeLeft = 30_000, source = 'main') {
+    const Records = await receive(source, 30);
     const end = Date.now() + timeLeft;
     const { batchItemFailures } = await lambda(
       { Records },
       { getRemainingTimeInMillis: () => end - Date.now() },
     );
     expect(Date.now()).toBeLessThan(end);
-    for (const { MessageId, ReceiptHandle } of Messages) {
-      if (batchItemFailures.some(({ itemIdentifier }) => itemIdentifier === MessageId)) continue;
-      await client.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }));
+    for (const { messageId, receiptHandle } of Records) {
+      if (batchItemFailures.some(({ itemIdentifier }) => itemIdentifier === messageId)) continue;
+      await client.send(
+        new DeleteMessageCommand({ QueueUrl: await urlOf(source), ReceiptHandle: receiptHandle }),
+      );
     }
-    return { received: Messages.length, failed: batchItemFailures.length };
+    return { received: Records.length, failed: batchItemFailures.length };
   }
-  return { sqs, queue, invoke, lambda };
+  return { sqs, factory, task, queue, receive, invoke, lambda };
 }
 
 it('runs an event with the same retries and dead letters', async () => {
@@ -64,21 +80,134 @@ it('runs an event with the same retries and dead letters', async () => {
   expect(queue.consumer.stats()).toMatchObject({ processed: 2, retries: 1, fails: 1 });
 });
 
-it('ends within the remaining time, and uses no attempt for what it cut off', async () => {
-  const attempts = [];
-  let hang = true;
-  const { queue, invoke } = await setUp(
-    (_, ctx) => {
-      attempts.push(ctx.attempt);
-      return hang && new Promise(() => undefined);
-    },
-    { maxWorkers: 2 },
+describe('the end of an invocation', () => {
+  it('uses an attempt of a run that had all of it, and none of those that came later', async () => {
+    const runs = [];
+    let isSlow = true;
+    const { factory, queue, invoke } = await setUp(
+      (n, ctx) => (runs.push(`${n}.${ctx.attempt}`), isSlow && (n === 1 ? sleep(400) : hang())),
+      { maxWorkers: 2 },
+    );
+    await queue.addMany('work', range(4));
+    expect(await invoke(1500)).toEqual({ received: 4, failed: 0 });
+    isSlow = false;
+    await invoke();
+    expect(runs.sort()).toEqual(['0.1', '0.2', '1.1', '2.1', '2.1', '3.1']);
+    expect(factory.logs.join()).toMatch(/runs that started late.*Raise the function's timeout/s);
+  });
+
+  it('lets a job of 2 s finish in a function of 3 s', async () => {
+    const { queue, invoke } = await setUp((_, { signal }) => sleep(2000, undefined, { signal }));
+    await queue.add('work');
+    await invoke(3000);
+    expect(queue.consumer.stats()).toMatchObject({ processed: 1, retries: 0 });
+  });
+
+  it('makes a dead letter of a job that never fits, after its fallback', async () => {
+    const runs = [];
+    const { queue, invoke } = await setUp((_, ctx) => (runs.push(ctx.attempt), hang()), {
+      fallback: (_, ctx, error) => runs.push(`fallback ${ctx.attempt} ${error.code}`),
+    });
+    await queue.add('work');
+    for (let invocations = 0; invocations < 3; invocations++) await invoke(1200);
+    expect(runs).toEqual([1, 2, 'fallback 2 TIMEOUT']);
+    expect((await queue.dead.list()).items).toMatchObject([
+      { attempts: 2, error: { code: 'TIMEOUT' } },
+    ]);
+  });
+});
+
+describe.each(['with', 'without'])('%s a coordinator', (has) => {
+  const coordinator = async () => (has === 'with' ? (await startRedis()).url : undefined);
+
+  it('runs at once what was throttled many times', async () => {
+    const { queue, receive, invoke } = await setUp(() => undefined, { redis: await coordinator() });
+    await queue.addMany('work', range(3));
+    for (let throttles = 0; throttles < (has === 'with' ? 70 : 50); throttles++) await receive();
+    await invoke();
+    expect(queue.consumer.stats().processed).toBe(3);
+  });
+
+  it('makes a dead letter of a job that kills the function', async () => {
+    const redis = await coordinator();
+    const { sqs, queue, receive, invoke } = await setUp(() => undefined, { redis });
+    await queue.add('work');
+    if (!redis) for (let receipts = 0; receipts < 52; receipts++) await receive();
+    for (let kills = 0; kills < (redis ? 6 : 3); kills++) {
+      const event = JSON.stringify({ Records: await receive() });
+      const env = { EVENT: event, TASKQ_URL: sqs.url, ...(redis && { REDIS_URL: redis }) };
+      const killed = new Program(['test/rig/killed-lambda.mjs'], { env });
+      expect(await killed.exited).toBe(9);
+    }
+    await invoke();
+    expect((await queue.dead.list()).items).toMatchObject([{ error: { code: 'CRASHED' } }]);
+  });
+});
+
+it.each([
+  [undefined, 1],
+  [{ recursiveLoop: 'Allow' }, 0],
+])(
+  'with %j, warns %i times of a delay that Lambda would take for a loop',
+  async (lambdaOptions, warnings) => {
+    const { sqs, factory, queue, invoke } = await setUp(() => undefined, { lambdaOptions });
+    sqs.warp = () => undefined;
+    await queue.add('work', 1, { delay: '1h' });
+    await invoke();
+    expect(factory.logs).toEqual([]);
+    await queue.add('work', 1, { delay: '1d' });
+    await invoke();
+    expect(factory.logs).toEqual(
+      range(warnings).map(() => expect.stringContaining('RecursiveLoop')),
+    );
+  },
+);
+
+it('warns of a long chain of retries before Lambda stops it', async () => {
+  const { factory, queue, invoke } = await setUp(() => Promise.reject(new Error('It broke')));
+  await queue.add('work', 1, { retryLimit: 20 });
+  const hasWarned = () => factory.logs.some((line) => line.includes('RecursiveLoop'));
+  let invocations = 0;
+  for (; !hasWarned() && invocations < 16; invocations++) await invoke();
+  expect(invocations).toBe(10);
+});
+
+it('keeps the records of a second queue in that queue, and refuses an unknown one', async () => {
+  const { factory, task, queue, invoke, lambda } = await setUp(() =>
+    Promise.reject(new Error('It broke')),
   );
-  await queue.addMany('work', range(4));
-  expect(await invoke(1500)).toEqual({ received: 4, failed: 0 });
-  hang = false;
-  await invoke();
-  expect(attempts).toEqual(range(6).fill(1));
+  const other = factory.registerQueue({ name: 'other', tasks: [task] });
+  await other.add(task);
+  for (let attempts = 0; attempts < 2; attempts++) await invoke(30_000, 'other');
+  expect([await queue.counts(), await other.counts()]).toMatchObject([
+    { ready: 0, dead: 0 },
+    { ready: 0, dead: 1 },
+  ]);
+  await expect(
+    lambda({ Records: [{ eventSourceARN: 'arn:aws:sqs:r:1:uploads' }] }),
+  ).rejects.toThrow('"uploads", which is no queue of this factory');
+});
+
+it("gives `decode` a record's attributes", async () => {
+  const seen = [];
+  const { lambda } = await setUp((args) => seen.push(args), {
+    decode: (_, args) => ({ task: 'work', args }),
+  });
+  const messageAttributes = { kind: { stringValue: 'signup' } };
+  await lambda({
+    Records: [{ messageId: 'a', receiptHandle: 'b', body: 'Ann', messageAttributes }],
+  });
+  expect(seen).toEqual([{ kind: 'signup' }]);
+});
+
+it('runs the example, whose template allows the chains and the reports', async () => {
+  const { sqs, factory, receive } = await setUp(() => undefined);
+  await factory.registerQueue({ name: 'mail' }).add('send', { to: 'ann@example.com' });
+  vi.stubEnv('TASKQ_URL', sqs.url);
+  const { handler } = await import('../../examples/lambda/handler.mjs');
+  expect(await handler({ Records: await receive('mail') })).toEqual({ batchItemFailures: [] });
+  const template = readFileSync('examples/lambda/template.yaml', 'utf8');
+  expect(template).toMatch(/RecursiveLoop: Allow.*ReportBatchItemFailures/s);
 });
 
 it('reports a message whose retry cannot be sent', async () => {

@@ -302,3 +302,82 @@ it.each([1_048_576, 262_144])(
     expect(String((await queue.dead.list()).items[0].raw) === large).toBe(true);
   },
 );
+
+describe('refusals', () => {
+  const HIDDEN = {
+    status: 400,
+    code: 'QueueDoesNotExist',
+    message: 'The specified queue does not exist or you do not have access to it.',
+  };
+
+  it('report no count and no purge for a queue that may only be hidden', async () => {
+    const { queue } = await setUp();
+    await create('main', { MessageRetentionPeriod: '60' });
+    sqs.fault = ({ action }) =>
+      ({ GetQueueUrl: HIDDEN, CreateQueue: { status: 403, code: 'AccessDenied' } })[action];
+    for (const call of [() => queue.counts(), () => queue.purge(), () => queue.add('work')]) {
+      await expect(call()).rejects.toThrow(/you do not have access to it.*allow sqs:GetQueueUrl/);
+    }
+  });
+
+  it.each([
+    { status: 400, code: 'RequestTimeout' },
+    { status: 400, code: 'RequestLimitExceeded' },
+    { status: 403, code: 'SignatureDoesNotMatch', date: new Date(Date.now() + HOUR) },
+    { status: 403, code: 'InvalidSignatureException', message: 'Signature expired: it is too old' },
+  ])('are retried for $code', async (fault) => {
+    const { queue } = await setUp();
+    sqs.failNext('SendMessageBatch', fault);
+    await queue.add('work');
+    expect(await queue.counts()).toMatchObject({ ready: 1 });
+  });
+
+  it.each([
+    { status: 400, code: 'KmsAccessDenied' },
+    { entries: [0], code: 'KMS.AccessDeniedException', senderFault: true },
+  ])('name the KMS actions for $code', async (fault) => {
+    const { queue } = await setUp();
+    sqs.failNext('SendMessageBatch', fault);
+    await expect(queue.addMany('work', [1, 2])).rejects.toThrow(
+      'kms:GenerateDataKey and kms:Decrypt',
+    );
+  });
+
+  it('name a dead-letter queue whose size limit is too low', async () => {
+    await create('main-dead', { MaximumMessageSize: '1024', MessageRetentionPeriod: '1209600' });
+    const { queue, factory } = await setUp({ handler: fail });
+    await queue.add('work', randomBytes(3000));
+    await queue.consumer.processAll();
+    expect(factory.logs).toContainEqual(
+      expect.stringMatching(/"main-dead".*Raise its MaximumMessageSize/),
+    );
+    expect(await queue.counts()).toMatchObject({ delayed: 1 });
+  });
+});
+
+it("keeps another system's attributes through a dead letter, its retry and a release", async () => {
+  const attributes = { kind: 'signup', key: 'AAE=' };
+  const MessageAttributes = {
+    kind: { DataType: 'String', StringValue: 'signup' },
+    key: { DataType: 'Binary', BinaryValue: Uint8Array.of(0, 1) },
+  };
+  const QueueUrl = await create('main', { MessageRetentionPeriod: '1209600' });
+  await client.send(new SendMessageCommand({ QueueUrl, MessageBody: 'Ann', MessageAttributes }));
+  const { queue: unable } = await setUp();
+  await unable.consumer.processAll();
+  expect((await unable.dead.list()).items).toMatchObject([
+    { raw: Buffer.from('Ann'), headers: attributes },
+  ]);
+
+  const decode = (bytes, { kind }) => ({ task: 'work', args: `${kind} of ${bytes.toString()}` });
+  const headers = [];
+  const { queue, seen } = await setUp({ decode, handler: (_, ctx) => headers.push(ctx.headers) });
+  await queue.dead.retry('all');
+  await client.send(new SendMessageCommand({ QueueUrl, MessageBody: 'Bo', MessageAttributes }));
+  for (const message of await queue.reserve(2)) await message.release();
+  await queue.consumer.processAll();
+  expect([seen.sort(), headers]).toEqual([
+    ['signup of Ann', 'signup of Bo'],
+    [attributes, attributes],
+  ]);
+});

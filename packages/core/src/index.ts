@@ -35,6 +35,7 @@ export type {
 } from './model/inspector.ts';
 export type {
   AnyTask,
+  BatchMember,
   Context,
   Handler,
   Middleware,

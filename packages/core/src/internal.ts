@@ -1,6 +1,6 @@
 // Shared with the other @taskq packages, which are released together. Not a public API.
 export { activityOf, hasMessages, pendingAddsOf } from './api/activity.ts';
-export { deliveredProcessor } from './api/delivered.ts';
+export { deliveredProcessor, type DeliveredProcessor } from './api/delivered.ts';
 export { internalsOf } from './api/internals.ts';
 export { packValue } from './codec/args.ts';
 export { encodeEnvelope, NO_META, tryDecodeEnvelope } from './codec/envelope.ts';
@@ -32,3 +32,4 @@ export { Deque } from './util/deque.ts';
 export { idSequence, randomId } from './util/ids.ts';
 export { afterIo, realTimer } from './util/ticks.ts';
 export { Wakeups } from './util/wakeups.ts';
+export { taskNamesOf } from './api/internals.ts';

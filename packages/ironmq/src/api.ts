@@ -60,7 +60,8 @@ export async function perform<T>(transport: Transport, action: Action<T>, call: 
 }
 
 function classify(status: number, msg: string): Refusal {
-  if (status === 403) return 'not reserved';
+  // A 403 also stands for a missing permission or a plan's limit.
+  if (status === 403 && /reserv/i.test(msg)) return 'not reserved';
   if (status === 404 && /queue not found/i.test(msg)) return 'no queue';
   return status === 404 && /message not found/i.test(msg) ? 'no message' : 'other';
 }

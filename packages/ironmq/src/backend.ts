@@ -184,7 +184,6 @@ function toDelivery(message: unknown, { expiry }: IronQueue): IronDelivery | und
     reservation_id: reservation,
     reserved_count: count,
   } = (message ?? {}) as Record<string, unknown>;
-  // An id has 19 digits, so one that came as a number has been rounded.
   if (typeof id !== 'string' || typeof body !== 'string' || typeof reservation !== 'string')
     return undefined;
   return {

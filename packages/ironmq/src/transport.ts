@@ -54,6 +54,17 @@ export async function loadClient(): Promise<ClientClass> {
   }
 }
 
+/** An id has 19 digits, so one that comes as a number must not be read as one. */
+function parse(reply: unknown): unknown {
+  try {
+    return JSON.parse(
+      String(reply).replace(/(?<!\\)("(?:reservation_)?id"\s*:\s*)(\d+)/g, '$1"$2"'),
+    );
+  } catch {
+    return reply;
+  }
+}
+
 /**
  * Uses only the client's lowest entry. Its other methods call back twice, lose the status, throw on
  * a reply that is not JSON, and can clear a queue by mistake.
@@ -82,14 +93,19 @@ export function ironTransport(options: Required<IronmqBackendOptions>): Transpor
     async send({ method, path, body }, signal) {
       const api = await (connecting ??= connect());
       signal.throwIfAborted();
-      const info = { method, uri: api.url() + path, headers: api.headers(), json: body ?? true };
+      const headers = {
+        ...api.headers(),
+        Accept: 'application/json',
+        'Content-Type': 'application/json',
+      };
+      const info = { method, uri: api.url() + path, headers, body: body && JSON.stringify(body) };
       return new Promise((resolve, reject) => {
         const request = api.request(
           { ...info, ...direct, agent, followRedirect: false },
           (error, response, reply) => {
             signal.removeEventListener('abort', abort);
             if (error || !response) reject(error ?? new Error('There was no response'));
-            else resolve({ status: response.statusCode, body: reply });
+            else resolve({ status: response.statusCode, body: parse(reply) });
           },
           RETRIES_USED_UP,
         );

@@ -17,14 +17,13 @@ import {
   monotonicOf,
   SECOND,
   SQS_LIMITS,
-  tooLarge,
   toText,
 } from '@taskq/core/internal';
 import { loadSdk, SqsApi } from './api.ts';
 import { toDelivery, type SqsDelivery } from './delivery.ts';
 import { entryError, isLeaseLost, SqsError } from './errors.ts';
 import { resolveSqsOptions, type SqsBackendOptions } from './options.ts';
-import { SqsQueues, type SqsQueue } from './queues.ts';
+import { NAME_AT_SQS, SqsQueues, type NamesQueues, type SqsQueue } from './queues.ts';
 
 const LONGEST_WAIT = 20;
 /** A default client has 50 sockets, and a send waits for one. */
@@ -38,7 +37,10 @@ export function sqsBackend(options?: SqsBackendOptions | string): Adapter<Backen
   return { load: loadSdk, open: (context) => open(checked, context) };
 }
 
-function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsDelivery> {
+function open(
+  options: SqsBackendOptions,
+  context: AdapterContext,
+): Backend<SqsDelivery> & NamesQueues {
   const { logger } = context;
   const monotonic = monotonicOf(context.clock);
   const api = new SqsApi(options);
@@ -47,6 +49,7 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
   let warned = false;
 
   async function send(
+    name: string,
     queue: SqsQueue,
     messages: readonly NewMessage[],
     call: Call,
@@ -59,7 +62,7 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
           ? body.length + headroom > maxBytes
           : body.length > queue.maxSize
       )
-        ? tooLarge(body.length, maxBytes - headroom, 'this SQS queue (its MaximumMessageSize)')
+        ? queues.tooLarge(name, body.length, maxBytes - headroom)
         : undefined,
     );
     const Entries = messages
@@ -101,6 +104,7 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
           VisibilityTimeout: seconds(lease),
           WaitTimeSeconds: Math.min(seconds(wait), LONGEST_WAIT),
           MessageSystemAttributeNames: ['ApproximateReceiveCount'],
+          MessageAttributeNames: ['All'],
         },
         call,
       );
@@ -138,8 +142,10 @@ function open(options: SqsBackendOptions, context: AdapterContext): Backend<SqsD
     name: 'SQS',
     limits: SQS_LIMITS,
     approximate: true,
+    [NAME_AT_SQS]: (name) => queues.nameAtSqs(name),
 
-    add: (name, messages, call) => queues.use(name, call, (queue) => send(queue, messages, call)),
+    add: (name, messages, call) =>
+      queues.use(name, call, (queue) => send(name, queue, messages, call)),
 
     async reserve(name, request, call) {
       const work = (queue: SqsQueue): Promise<SqsDelivery[]> => receive(queue, request, call);

@@ -14,5 +14,22 @@ export function toDelivery(message: Message): SqsDelivery {
     body: fromText(message.Body ?? ''),
     lapses: Math.max(0, Number(message.Attributes?.ApproximateReceiveCount ?? 1) - 1),
     receipt: message.ReceiptHandle ?? '',
+    attributes: attributesOf(
+      message.MessageAttributes,
+      ({ StringValue, BinaryValue }) =>
+        StringValue ?? (BinaryValue && Buffer.from(BinaryValue).toString('base64')),
+    ),
   };
+}
+
+/** Undefined if there are none. */
+export function attributesOf<Value>(
+  given: Record<string, Value> | undefined,
+  textOf: (value: Value) => string | null | undefined,
+): Record<string, string> | undefined {
+  // An object with a property of that name cannot be stored.
+  const entries = Object.entries(given ?? {}).filter(([name]) => name !== '__proto__');
+  return entries.length > 0
+    ? Object.fromEntries(entries.map(([name, value]) => [name, textOf(value) ?? '']))
+    : undefined;
 }

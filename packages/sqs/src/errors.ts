@@ -17,13 +17,40 @@ export class SqsError extends BackendError {
   }
 }
 
-const PASSING =
-  /Throttl|^OverLimit$|^QueueDeletedRecently$|^QueueNameExists$|^RequestExpired$|^ExpiredToken/;
+/** The reason given to a `QueueDoesNotExist` whose text says that it may be a missing permission. */
+export const MISSING_OR_DENIED = 'QueueDoesNotExistOrIsDenied';
+
+/** What the SDK would retry, and what ends by itself within a minute or so. */
+const PASSING = new RegExp(
+  `Throttl|^(${[
+    'RequestTimeout',
+    'RequestLimitExceeded',
+    'TooManyRequests',
+    'LimitExceeded',
+    'BandwidthLimitExceeded',
+    'ProvisionedThroughputExceeded',
+    'PriorRequestNotComplete',
+    'TransactionInProgress',
+    'SlowDown',
+    'RequestExpired',
+    'RequestTimeTooSkewed',
+    'RequestInTheFuture',
+    'ExpiredToken',
+    'OverLimit',
+    'QueueDeletedRecently',
+    'QueueNameExists',
+  ].join('|')})(Exception)?$`,
+);
+/** The SDK flags only the first of several requests that were signed with the wrong time. */
+const WRONG_TIME = /Signature (expired|not yet current)/i;
 
 const ADVICE: Record<string, string> = {
   QueueDeletedRecently: 'A deleted queue can be created again after 60 seconds',
   PurgeQueueInProgress: 'SQS allows one purge in 60 seconds',
 };
+
+const KMS_ADVICE =
+  "The queue's KMS key must be enabled, and its policy and the IAM policy must allow kms:GenerateDataKey and kms:Decrypt";
 
 /** Emulators and older replies put a namespace in front, and have older names. */
 function reasonOf(name: string | undefined): string {
@@ -33,23 +60,43 @@ function reasonOf(name: string | undefined): string {
   );
 }
 
+function isAboutKms(reason: string, message: string): boolean {
+  return !/Throttl/.test(reason) && (/^kms/i.test(reason) || /\bkms:/.test(message));
+}
+
+function adviceFor(action: string, reason: string, message: string): string | undefined {
+  if (isAboutKms(reason, message)) return KMS_ADVICE;
+  const permission = `IAM policy must allow sqs:${action.replace('Batch', '')}`;
+  if (reason === MISSING_OR_DENIED) return `If the queue exists, the ${permission}`;
+  return /AccessDenied/.test(reason) ? `The ${permission}` : ADVICE[reason];
+}
+
 /** `target` names the queue, if the action has one. */
 export function explain(action: string, target: string, thrown: unknown): SqsError {
   const error = thrown as Error & {
     code?: string;
-    $metadata?: { httpStatusCode?: number; attempts?: number };
+    $retryable?: object;
+    $metadata?: { httpStatusCode?: number; attempts?: number; clockSkewCorrected?: boolean };
   };
-  const { httpStatusCode: status, attempts = 1 } = error.$metadata ?? {};
-  const reason = reasonOf(error.name);
+  const { httpStatusCode: status, attempts = 1, clockSkewCorrected } = error.$metadata ?? {};
+  const name = reasonOf(error.name);
+  const reason =
+    name === 'QueueDoesNotExist' && /have access/i.test(error.message) ? MISSING_OR_DENIED : name;
   const misconfigured =
     reason === 'CredentialsProviderError' || /Region is missing/.test(error.message);
   const refused = status !== undefined && status >= 400 && status < 500;
   // A client with retries of its own may have got through on an earlier attempt.
-  const unsent = misconfigured || (attempts === 1 && (refused || neverConnected(error)));
-  const advice = /AccessDenied/.test(reason)
-    ? `The IAM policy must allow sqs:${action.replace('Batch', '')}`
-    : ADVICE[reason];
-  const detail = `${reason === 'Error' ? '' : `${reason}: `}${messageOf(error)}`.replace(/\.$/, '');
+  const unsent =
+    misconfigured ||
+    (attempts === 1 && ((refused && !/^RequestTimeout/.test(reason)) || neverConnected(error)));
+  const passes =
+    status === 429 ||
+    PASSING.test(reason) ||
+    clockSkewCorrected === true ||
+    error.$retryable !== undefined ||
+    WRONG_TIME.test(error.message);
+  const advice = adviceFor(action, reason, error.message);
+  const detail = `${name === 'Error' ? '' : `${name}: `}${messageOf(error)}`.replace(/\.$/, '');
   return new SqsError(
     `SQS ${action}${target} failed: ${detail}${advice ? `. ${advice}` : ''}`,
     reason,
@@ -60,7 +107,7 @@ export function explain(action: string, target: string, thrown: unknown): SqsErr
         code: error.code,
         status,
       }),
-      retryable: !misconfigured && (!refused || status === 429 || PASSING.test(reason)),
+      retryable: !misconfigured && (!refused || passes),
       applied: unsent ? 'no' : 'unknown',
     },
   );
@@ -68,10 +115,15 @@ export function explain(action: string, target: string, thrown: unknown): SqsErr
 
 export function entryError({ Code, Message, SenderFault }: BatchResultErrorEntry): SqsError {
   const reason = reasonOf(Code);
-  return new SqsError(`SQS refused a message: ${reason}${Message ? `: ${Message}` : ''}`, reason, {
-    retryable: !SenderFault || PASSING.test(reason),
-    applied: SenderFault ? 'no' : 'unknown',
-  });
+  const detail = `${reason}${Message ? `: ${Message}` : ''}`;
+  return new SqsError(
+    `SQS refused a message: ${detail}${isAboutKms(reason, detail) ? `. ${KMS_ADVICE}` : ''}`,
+    reason,
+    {
+      retryable: !SenderFault || PASSING.test(reason),
+      applied: SenderFault ? 'no' : 'unknown',
+    },
+  );
 }
 
 /** Whether an entry failed because its receipt no longer holds a message. */

@@ -2,6 +2,7 @@ export { sqsBackend } from './backend.ts';
 export {
   createLambdaHandler,
   type LambdaContext,
+  type LambdaHandlerOptions,
   type LambdaResponse,
   type SqsEvent,
 } from './lambda.ts';

@@ -1,7 +1,18 @@
-import type { Queue } from '@taskq/core';
-import { deliveredProcessor, invalidOption, MINUTE, mustBe, quote } from '@taskq/core/internal';
-import { toDelivery } from './delivery.ts';
+import type { Delivery, Queue } from '@taskq/core';
+import {
+  checkOptions,
+  deliveredProcessor,
+  getOrCreate,
+  invalidOption,
+  MINUTE,
+  mustBe,
+  oneOf,
+  quote,
+  type DeliveredProcessor,
+} from '@taskq/core/internal';
+import { attributesOf, toDelivery } from './delivery.ts';
 import { refuseFifo } from './options.ts';
+import { NAME_AT_SQS, type NamesQueues } from './queues.ts';
 
 /** The part of Lambda's SQS event that taskq reads. */
 export interface SqsEvent {
@@ -10,6 +21,10 @@ export interface SqsEvent {
     receiptHandle: string;
     body: string;
     attributes?: { ApproximateReceiveCount?: string };
+    messageAttributes?: Record<
+      string,
+      { stringValue?: string | null | undefined; binaryValue?: string | null | undefined }
+    >;
     eventSourceARN?: string;
   }[];
 }
@@ -23,41 +38,103 @@ export interface LambdaResponse {
   batchItemFailures: { itemIdentifier: string }[];
 }
 
+export interface LambdaHandlerOptions {
+  /**
+   * The function's `RecursiveLoop` setting. With `'Allow'`, long chains of invocations draw no warning.
+   * @default 'Terminate'
+   */
+  recursiveLoop?: 'Allow' | 'Terminate';
+}
+
+type SqsRecord = SqsEvent['Records'][number];
+
 /** Left for the response to reach Lambda. */
 const MARGIN = 300;
 const LONGEST_INVOCATION = 15 * MINUTE;
+/** Lambda stops a chain after about 16 invocations. */
+const LONG_CHAIN = 10;
 
 /**
- * A Lambda handler that runs an SQS event through the queue's tasks, retries and dead letters.
- * The event source mapping must have `ReportBatchItemFailures` on.
+ * A Lambda handler that runs an SQS event through the tasks, retries and dead letters of its queue:
+ * this one, or another of its factory. The event source mapping must have `ReportBatchItemFailures` on.
  */
 export function createLambdaHandler(
   queue: Queue,
+  options?: LambdaHandlerOptions,
 ): (event: SqsEvent, context?: LambdaContext) => Promise<LambdaResponse> {
-  const processor = deliveredProcessor(queue, 'createLambdaHandler: the argument');
-  if (!processor.isSupported) {
+  const own = deliveredProcessor(queue, 'createLambdaHandler: the argument');
+  const { recursiveLoop } = checkOptions('createLambdaHandler', options, {
+    recursiveLoop: oneOf('Allow', 'Terminate'),
+  });
+  if (!own.isSupported) {
     throw invalidOption(
-      `createLambdaHandler: queue ${quote(queue.name)} is on ${processor.backendName}. Use SQS, or 'memory:?like=sqs' in tests`,
+      `createLambdaHandler: queue ${quote(queue.name)} is on ${own.backend.name}. Use SQS, or 'memory:?like=sqs' in tests`,
     );
   }
+  const run = (
+    processor: DeliveredProcessor,
+    records: SqsRecord[],
+    time: number,
+  ): Promise<Delivery[]> =>
+    processor.process(records.map(deliveryOf), time, (length) => {
+      if (length < LONG_CHAIN || recursiveLoop === 'Allow') return;
+      processor.warn(
+        `a message takes ${LONG_CHAIN} or more invocations through its retries and delays, and Lambda stops such a chain after about 16. Set the function's RecursiveLoop to Allow, and pass { recursiveLoop: 'Allow' } to createLambdaHandler`,
+      );
+    });
+
   return async (event, context) => {
     const records: unknown = (event as Partial<SqsEvent> | undefined)?.Records;
     if (!Array.isArray(records)) throw mustBe('The "Records" of an SQS event', 'an array', records);
-    const deliveries = event.Records.map(
-      ({ messageId, receiptHandle, body, attributes, eventSourceARN }) => {
-        refuseFifo(eventSourceARN ?? '');
-        const message = {
-          MessageId: messageId,
-          ReceiptHandle: receiptHandle,
-          Body: body,
-          Attributes: attributes,
-        };
-        return toDelivery(message);
-      },
+    const bySource = new Map<string | undefined, SqsRecord[]>();
+    for (const record of event.Records)
+      getOrCreate(bySource, record.eventSourceARN, () => []).push(record);
+    const work = [...bySource].map(
+      ([arn, ofSource]) => [processorFor(own, arn), ofSource] as const,
     );
+
     const timeLeft = (context?.getRemainingTimeInMillis() ?? LONGEST_INVOCATION) - MARGIN;
-    const settled = timeLeft > 0 ? await processor.process(deliveries, timeLeft) : new Set();
-    const failures = deliveries.filter((delivery) => !settled.has(delivery));
-    return { batchItemFailures: failures.map(({ id }) => ({ itemIdentifier: id })) };
+    const settled =
+      timeLeft > 0 ? await Promise.all(work.map((each) => run(...each, timeLeft))) : [];
+    const deletable = new Set(settled.flat().map(({ id }) => id));
+    const failures = event.Records.filter(({ messageId }) => !deletable.has(messageId));
+    return { batchItemFailures: failures.map(({ messageId }) => ({ itemIdentifier: messageId })) };
+  };
+}
+
+/** Throws for an unknown source, whose retries and dead letters would go to the wrong queue. */
+function processorFor(own: DeliveredProcessor, arn: string | undefined): DeliveredProcessor {
+  if (arn === undefined) return own;
+  refuseFifo(arn);
+  const source = arn.slice(arn.lastIndexOf(':') + 1);
+  const nameAtSqs = (own.backend as Partial<NamesQueues>)[NAME_AT_SQS];
+  const found = [own, ...own.siblings()].find(
+    ({ queue }) => (nameAtSqs?.(queue) ?? queue) === source,
+  );
+  // On memory, a test's event may name any source.
+  if (found ?? !nameAtSqs) return found ?? own;
+  throw invalidOption(
+    `The event comes from the SQS queue ${quote(source)}, which is no queue of this factory. Register it, or give its URL in "queueUrls"`,
+  );
+}
+
+function deliveryOf({
+  messageId,
+  receiptHandle,
+  body,
+  attributes,
+  messageAttributes,
+}: SqsRecord): Delivery {
+  return {
+    ...toDelivery({
+      MessageId: messageId,
+      ReceiptHandle: receiptHandle,
+      Body: body,
+      Attributes: attributes,
+    }),
+    attributes: attributesOf(
+      messageAttributes,
+      ({ stringValue, binaryValue }) => stringValue ?? binaryValue,
+    ),
   };
 }

@@ -1,4 +1,4 @@
-import { BackendError, type AdapterContext, type Call } from '@taskq/core';
+import { BackendError, TaskqError, type AdapterContext, type Call } from '@taskq/core';
 import {
   DAY,
   DEAD_SUFFIX,
@@ -8,13 +8,20 @@ import {
   SECOND,
   ServiceQueues,
   SQS_LIMITS,
+  tooLarge,
 } from '@taskq/core/internal';
 import type { SqsApi } from './api.ts';
-import { SqsError } from './errors.ts';
+import { MISSING_OR_DENIED, SqsError } from './errors.ts';
 import type { SqsBackendOptions } from './options.ts';
 
 const LONGEST_RETENTION = (14 * DAY) / SECOND;
 const LARGEST_MESSAGE = 1024 * 1024;
+
+/** The Lambda handler tells by this which queue an event comes from. */
+export const NAME_AT_SQS: unique symbol = Symbol('name at SQS');
+export interface NamesQueues {
+  readonly [NAME_AT_SQS]: (queue: string) => string;
+}
 
 export interface SqsQueue {
   readonly url: string;
@@ -28,6 +35,8 @@ export interface SqsQueue {
 
 const isMissing = (error: unknown): boolean =>
   error instanceof SqsError && error.reason === 'QueueDoesNotExist';
+const isHidden = (error: unknown): error is SqsError =>
+  error instanceof SqsError && error.reason === MISSING_OR_DENIED;
 
 /** Finds each queue, creates it where that is allowed, and reads its settings. */
 export class SqsQueues {
@@ -78,6 +87,22 @@ export class SqsQueues {
     return this.#known.own(urls.map((url) => url.slice(url.lastIndexOf('/') + 1)));
   }
 
+  nameAtSqs(name: string): string {
+    return this.#givenUrl(name)?.replace(/\/$/, '').split('/').at(-1) ?? this.#known.stem + name;
+  }
+
+  tooLarge(name: string, size: number, limit: number): TaskqError {
+    const where = `the SQS queue ${quote(this.nameAtSqs(name))}`;
+    if (!name.endsWith(DEAD_SUFFIX))
+      return tooLarge(size, limit, `${where} (its MaximumMessageSize)`);
+    // The burial is tried again, and must then see a limit that has been raised.
+    this.#known.forget(name);
+    return new TaskqError(
+      'TOO_LARGE',
+      `A dead letter of ${size} bytes does not fit ${where}, whose limit is ${limit}. Raise its MaximumMessageSize to that of its queue`,
+    );
+  }
+
   #mayCreate(name: string): boolean {
     return this.#options.create !== false && this.#givenUrl(name) === undefined;
   }
@@ -104,17 +129,26 @@ export class SqsQueues {
   }
 
   async #find(QueueName: string, create: boolean, call: Call): Promise<SqsQueue | undefined> {
+    let hidden: SqsError | undefined;
     try {
       const url =
         this.#givenUrl(QueueName.slice(this.#known.stem.length)) ??
         (await this.#api.call('GetQueueUrl', { QueueName }, call)).QueueUrl;
       return await this.#describe(QueueName, url ?? '', call);
     } catch (error) {
-      if (!isMissing(error)) throw error;
+      if (create && isHidden(error)) hidden = error;
+      else if (!isMissing(error)) throw error;
     }
     if (!create) return undefined;
     const Attributes = { MessageRetentionPeriod: String(LONGEST_RETENTION) };
-    const { QueueUrl = '' } = await this.#api.call('CreateQueue', { QueueName, Attributes }, call);
+    const { QueueUrl = '' } = await this.#api
+      .call('CreateQueue', { QueueName, Attributes }, call)
+      .catch((error: unknown) => {
+        // The queue may well exist, and then the cause is the look-up.
+        const isRefusal =
+          error instanceof SqsError && (!error.retryable || error.reason === 'QueueNameExists');
+        throw hidden && isRefusal ? hidden : error;
+      });
     return {
       url: QueueUrl,
       maxSize: LARGEST_MESSAGE,

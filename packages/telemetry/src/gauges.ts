@@ -14,19 +14,11 @@ interface Reading {
 type Sample = [labels: Record<string, string>, value: number];
 
 /** What is read at each scrape: the queues' counts, and the consumers' pools. */
-export function registerGauges(
-  prom: typeof Prom,
-  registry: Prom.Registry,
-  factory: Factory,
-  onScrape: () => void,
-): void {
+export function registerGauges(prom: typeof Prom, registry: Prom.Registry, factory: Factory): void {
   // The gauges of one scrape share one reading.
   let reading: Promise<Reading[]> | undefined;
   const readQueues = (): Promise<Reading[]> =>
-    (reading ??= Promise.all(factory.queues().map(read)).finally(() => {
-      reading = undefined;
-      onScrape();
-    }));
+    (reading ??= Promise.all(factory.queues().map(read)).finally(() => (reading = undefined)));
 
   const gauge = (
     config: Prom.GaugeConfiguration<string>,

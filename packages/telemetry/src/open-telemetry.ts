@@ -1,6 +1,12 @@
 import type * as Api from '@opentelemetry/api';
-import type { Middleware } from '@taskq/core';
+import type { BatchMember, Context, Middleware } from '@taskq/core';
 import { missingPackage, toError } from '@taskq/core/internal';
+
+interface SpanOrigin {
+  readonly parent: Api.Context;
+  readonly attributes: Api.Attributes;
+  readonly links?: Api.Link[];
+}
 
 /**
  * Middleware that makes a producer span for each add and a consumer span for each run, with the
@@ -12,35 +18,38 @@ export async function openTelemetry(): Promise<Middleware> {
   });
   const { context, propagation, SpanKind, SpanStatusCode, trace } = api;
 
+  function markFailed(span: Api.Span, error: Error): void {
+    span.recordException(error);
+    span
+      .setAttribute('error.type', error.name)
+      .setStatus({ code: SpanStatusCode.ERROR, message: error.message });
+  }
+
   function inSpan(
     operation: 'send' | 'process',
-    message: { id: string; queue: string; task: string },
-    parent: Api.Context,
+    { queue, task }: { queue: string; task: string },
+    { parent, attributes, links }: SpanOrigin,
     work: (span: Api.Span) => Promise<unknown>,
   ): Promise<unknown> {
-    const attributes = {
-      'messaging.system': 'taskq',
-      'messaging.operation.name': operation,
-      'messaging.operation.type': operation,
-      'messaging.destination.name': message.queue,
-      'messaging.message.id': message.id,
-      'messaging.taskq.task': message.task,
-    };
-    const options = {
+    const options: Api.SpanOptions = {
       kind: operation === 'send' ? SpanKind.PRODUCER : SpanKind.CONSUMER,
-      attributes,
+      links: links ?? [],
+      attributes: {
+        'messaging.system': 'taskq',
+        'messaging.operation.name': operation,
+        'messaging.operation.type': operation,
+        'messaging.destination.name': queue,
+        'messaging.taskq.task': task,
+        ...attributes,
+      },
     };
     return trace
       .getTracer('taskq')
-      .startActiveSpan(`${operation} ${message.queue}`, options, parent, async (span) => {
+      .startActiveSpan(`${operation} ${queue}`, options, parent, async (span) => {
         try {
           return await work(span);
         } catch (thrown) {
-          const error = toError(thrown);
-          span.recordException(error);
-          span
-            .setAttribute('error.type', error.name)
-            .setStatus({ code: SpanStatusCode.ERROR, message: error.message });
+          markFailed(span, toError(thrown));
           throw thrown;
         } finally {
           span.end();
@@ -48,17 +57,48 @@ export async function openTelemetry(): Promise<Middleware> {
       });
   }
 
+  function originOfMessage({
+    id,
+    attempt,
+    headers,
+  }: Pick<Context, 'id' | 'attempt' | 'headers'>): SpanOrigin {
+    const attributes = { 'messaging.message.id': id, 'messaging.taskq.attempt': attempt };
+    return { parent: propagation.extract(api.ROOT_CONTEXT, headers), attributes };
+  }
+
+  /** A batch belongs to no one trace, so it begins its own. */
+  function originOfBatch(batch: readonly BatchMember[]): SpanOrigin {
+    const links = batch.map(originOfMessage).flatMap(({ parent, attributes }) => {
+      const sent = trace.getSpanContext(parent);
+      return sent ? [{ context: sent, attributes }] : [];
+    });
+    const attributes = { 'messaging.batch.message_count': batch.length };
+    return { parent: api.ROOT_CONTEXT, attributes, links };
+  }
+
   return {
-    add: (message, next) =>
-      inSpan('send', message, context.active(), async (span) => {
+    add(message, next) {
+      const origin = {
+        parent: context.active(),
+        attributes: { 'messaging.message.id': message.id },
+      };
+      return inSpan('send', message, origin, async (span) => {
         propagation.inject(trace.setSpan(context.active(), span), message.headers);
         span.setAttribute('messaging.taskq.duplicate', (await next()).duplicate);
-      }),
-    // From the root, since the consumer's loop may carry the context of whoever started it.
-    handle: (ctx, next) =>
-      inSpan('process', ctx, propagation.extract(api.ROOT_CONTEXT, ctx.headers), (span) => {
-        span.setAttribute('messaging.taskq.attempt', ctx.attempt);
-        return next();
-      }),
+      });
+    },
+    handle(ctx, next) {
+      const { batch } = ctx;
+      return inSpan(
+        'process',
+        ctx,
+        batch ? originOfBatch(batch) : originOfMessage(ctx),
+        async (span) => {
+          await next();
+          const error = ctx.batch?.find((member) => member.error)?.error;
+          if (error) markFailed(span, error);
+        },
+      );
+    },
   };
 }

@@ -1,5 +1,5 @@
 import type { Consumer, Factory } from '@taskq/core';
-import { checkOptions, hasMethods, missingPackage } from '@taskq/core/internal';
+import { checkOptions, hasMethods, missingPackage, taskNamesOf } from '@taskq/core/internal';
 import type * as Prom from 'prom-client';
 import { registerGauges } from './gauges.ts';
 
@@ -19,6 +19,7 @@ export interface PrometheusOptions {
 
 /** Task names come from messages, so only this many get a label of their own. */
 const MOST_TASKS = 100;
+const OUTCOMES = ['completed', 'retried', 'failed'] as const;
 const BUCKETS = [0.005, 0.025, 0.1, 0.5, 1, 5, 30, 120, 600, 3600];
 
 /** Registers the metrics of a factory's queues and consumers, and gives the registry. */
@@ -45,7 +46,7 @@ export async function prometheusMetrics(
     help: 'Time in the handler.',
   });
   const counter = (name: string, help: string, ...labelNames: string[]): Prom.Counter =>
-    new prom.Counter({ name, help, labelNames, registers });
+    new prom.Counter({ name, help, labelNames, registers, collect: () => followConsumers() });
   const outcomes = counter(
     'taskq_outcomes_total',
     'Outcomes confirmed in this process.',
@@ -77,12 +78,25 @@ export async function prometheusMetrics(
     return { queue, task: tasks.has(task) ? task : 'other' };
   };
 
+  // Prometheus sees no increase in a series that begins at 1, so a first failure would raise no alert.
+  const startAtZero = (consumer: Consumer): void => {
+    errors.inc({ consumer: consumer.queueNames.join() }, 0);
+    for (const queue of factory.queues().filter(({ name }) => consumer.queueNames.includes(name))) {
+      for (const reason of ['manual', 'errors']) pauses.inc({ queue: queue.name, reason }, 0);
+      for (const task of taskNamesOf(queue)) {
+        for (const outcome of OUTCOMES)
+          outcomes.inc({ ...labelsOf({ queue: queue.name, task }), outcome }, 0);
+      }
+    }
+  };
+
   // Queues may be registered later, so this is done again at a queue's first run, and at each scrape.
   const followed = new WeakSet<Consumer>();
   const followConsumers = (): void => {
     for (const consumer of factory.consumers().filter((each) => !followed.has(each))) {
       followed.add(consumer);
-      for (const outcome of ['completed', 'retried', 'failed'] as const) {
+      startAtZero(consumer);
+      for (const outcome of OUTCOMES) {
         consumer.on(outcome, (event) => outcomes.inc({ ...labelsOf(event), outcome }));
       }
       consumer.on('paused', ({ queue, reason }) => pauses.inc({ queue, reason }));
@@ -90,7 +104,7 @@ export async function prometheusMetrics(
     }
   };
   followConsumers();
-  registerGauges(prom, registry, factory, followConsumers);
+  registerGauges(prom, registry, factory);
 
   const seenQueues = new Set<string>();
   factory.use({
@@ -98,7 +112,8 @@ export async function prometheusMetrics(
       if (!seenQueues.has(ctx.queue)) followConsumers();
       seenQueues.add(ctx.queue);
       const labels = labelsOf(ctx);
-      waits.observe(labels, Math.max(0, Date.now() - ctx.readyAt.getTime()) / 1000);
+      for (const { readyAt } of ctx.batch ?? [ctx])
+        waits.observe(labels, Math.max(0, Date.now() - readyAt.getTime()) / 1000);
       await next().finally(runs.startTimer(labels));
     },
   });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { aborted, Latch, range } from '../record.ts';
-import { spy } from '../tasks.ts';
+import { aborted, codeOf, Latch, range, Recorder } from '../record.ts';
+import { fail, spy } from '../tasks.ts';
 import type { Case } from '../trial.ts';
 
 export const stoppingCases: Case[] = [
@@ -82,6 +82,32 @@ export const stoppingCases: Case[] = [
       assert.deepEqual([completed.items.length, late.seen()], [1, []]);
       assert.throws(() => factory.registerQueue({ name: 'later' }), { code: 'CLOSED' });
       await t.assertCounts(t.queue({ name: 'late' }), { ready: 1 });
+    },
+  },
+
+  {
+    name: 'leaves only the fallback to the next worker, when a stop cuts it off',
+    async run(t) {
+      const fallbacks = new Recorder<unknown>();
+      const { task, runs } = spy({
+        handler: fail,
+        retryLimit: 1,
+        fallback(_, ctx, error) {
+          fallbacks.push([ctx.attempt, codeOf(error)]);
+          return fallbacks.items.length === 1 && aborted(ctx.signal);
+        },
+      });
+      const queue = t.queue({ tasks: [task], autoStart: true });
+      await queue.add(task);
+      await fallbacks.reach(1);
+      await queue.consumer.stop({ timeout: 0 });
+      await queue.consumer.start();
+      await t.events(queue, 'failed').reach(1);
+      assert.deepEqual(fallbacks.items, [
+        [1, 'E_BROKE'],
+        [1, 'E_BROKE'],
+      ]);
+      assert.equal(runs.items.length, 1);
     },
   },
 ];

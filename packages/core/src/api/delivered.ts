@@ -1,55 +1,90 @@
-import { drain } from '../consumer/drain.ts';
+import { arrive, runFor } from '../consumer/invocation.ts';
 import { Shutdown } from '../consumer/shutdown.ts';
 import type { Queue } from '../model/interfaces.ts';
-import type { Delivery } from '../ports/backend.ts';
+import type { Backend, Delivery } from '../ports/backend.ts';
+import { InvocationMarks } from '../presence/invocation-marks.ts';
 import { acceptsDeliveries, deliveredBackend } from '../store/delivered-backend.ts';
 import { openStore } from '../store/open-store.ts';
-import { finishesBefore } from '../util/async.ts';
-import { localOf } from './consumer.ts';
-import { internalsOf } from './internals.ts';
+import { clamp } from '../util/collections.ts';
+import { LocalConsumer, localOf } from './consumer.ts';
+import { internalsOf, type QueueInternals } from './internals.ts';
 
-/** The end of the time is kept for handing back what has not finished. */
-const LONGEST_HAND_BACK = 2000;
+/** The end of the time is kept for handing back what has not finished: an eighth, within these bounds. */
+const HAND_BACK = { shortest: 250, longest: 2000 };
 
 /** Processes messages that something else has received, and will delete, as AWS Lambda does. */
 export interface DeliveredProcessor {
-  readonly backendName: string;
+  readonly queue: string;
+  readonly backend: Backend;
   /** Whether the queue's backend allows it. */
   readonly isSupported: boolean;
-  /** Ends within `timeout` ms, and gives those that may be deleted: done, dead, or sent again. */
-  process(deliveries: readonly Delivery[], timeout: number): Promise<Set<Delivery>>;
+  /** Those of all queues that the factory has by now, this one among them. */
+  siblings(): DeliveredProcessor[];
+  /**
+   * Ends within `timeout` ms, and gives those that may be deleted: done, dead, or sent again.
+   * `onChain` is told for each message how many invocations in a row it is sure to take.
+   */
+  process(
+    deliveries: readonly Delivery[],
+    timeout: number,
+    onChain: (length: number) => void,
+  ): Promise<Delivery[]>;
+  warn(message: string): void;
 }
 
 export function deliveredProcessor(queue: Queue, label: string): DeliveredProcessor {
-  const { factory, parts } = internalsOf(queue, label);
+  const internals = internalsOf(queue, label);
+  const { factory, parts } = internals;
+  return {
+    queue: queue.name,
+    backend: factory.backend,
+    isSupported: acceptsDeliveries(factory.backend),
+    siblings: () => factory.queues.map((each) => deliveredProcessor(each, label)),
+    process: (...args) => processDelivered(internals, localOf(queue.consumer), ...args),
+    warn: (message) => parts.reporter.warn(message),
+  };
+}
+
+async function processDelivered(
+  { factory, parts }: QueueInternals,
+  consumer: LocalConsumer,
+  deliveries: readonly Delivery[],
+  timeout: number,
+  onChain: (length: number) => void,
+): Promise<Delivery[]> {
   const { backend, caller, clock } = factory;
   const { name, lease, maxWorkers } = parts.config;
-  const consumer = localOf(queue.consumer);
-  return {
-    backendName: backend.name,
-    isSupported: acceptsDeliveries(backend),
-    async process(deliveries, timeout) {
-      const deletable = new Set<Delivery>();
-      const store = openStore({
-        backend: deliveredBackend(backend, deliveries, clock, (delivery) =>
-          deletable.add(delivery),
-        ),
-        caller,
-        queue: name,
-        lease,
-        onRetry: parts.report,
-      });
-      const loop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [{ ...parts, store }]);
-      const handBack = Math.min(timeout / 2, LONGEST_HAND_BACK);
-      const late = new AbortController();
-      const timer = clock.setTimer(timeout - handBack, () => late.abort());
-      try {
-        await finishesBefore(drain(loop, 'ready'), late.signal);
-      } finally {
-        timer.cancel();
-        await new Shutdown(clock, handBack, 0).run((shutdown) => consumer.end(loop, shutdown));
-      }
-      return deletable;
-    },
-  };
+  const { scope } = parts.coordinator;
+  const { maxBytes, maxDelay } = backend.limits;
+  const handBack = Math.min(timeout / 2, clamp(timeout / 8, HAND_BACK.shortest, HAND_BACK.longest));
+  const runsEndAt = clock.monotonic() + timeout - handBack;
+
+  const arrivalParts = { marks: scope && new InvocationMarks(scope), clock, maxBytes };
+  const arrivals = await Promise.all(deliveries.map((delivery) => arrive(arrivalParts, delivery)));
+  for (const { invocations = 1, dueAt = 0 } of arrivals.flatMap(
+    ({ envelope }) => envelope?.meta ?? [],
+  ))
+    onChain(invocations + Math.ceil(Math.max(0, dueAt - clock.now()) / maxDelay));
+
+  const arrived = arrivals.map(({ delivery }) => delivery);
+  const deleted = new Set<Delivery>();
+  const store = openStore({
+    backend: deliveredBackend(backend, arrived, clock, (delivery) => deleted.add(delivery)),
+    caller,
+    queue: name,
+    lease,
+    onRetry: parts.report,
+  });
+  const loop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [{ ...parts, store }]);
+  try {
+    const cutOff = await runFor(loop, Math.max(0, runsEndAt - clock.monotonic()));
+    if (cutOff > 0) {
+      parts.reporter.warn(
+        "runs that started late were cut off by the end of the invocation, and use no attempt. Lower the batch size, or raise the function's timeout",
+      );
+    }
+  } finally {
+    await new Shutdown(clock, handBack, 0).run((shutdown) => consumer.end(loop, shutdown));
+  }
+  return deliveries.filter((_, index) => deleted.has(arrived[index] as Delivery));
 }

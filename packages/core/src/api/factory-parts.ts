@@ -1,5 +1,6 @@
 import { EventLoopGuard } from '../consumer/run/event-loop-guard.ts';
 import { CrashIsolation } from '../consumer/schedule/crash-isolation.ts';
+import type { Queue } from '../model/interfaces.ts';
 import type { Lifecycle } from '../model/lifecycle.ts';
 import type { FactoryConfig } from '../model/options/factory.ts';
 import type { Backend } from '../ports/backend.ts';
@@ -29,6 +30,8 @@ export interface FactoryParts {
   readonly inbox: LazyInbox;
   readonly workers: WorkerRegistry;
   readonly schedules: ScheduleRegistry;
+  /** Those that have been registered. */
+  readonly queues: Queue[];
   readonly isolation: CrashIsolation;
   readonly eventLoop: EventLoopGuard;
 }
@@ -55,6 +58,7 @@ export function buildFactoryParts(config: FactoryConfig): FactoryParts {
     pendingAdds: new PendingAdds(config.maxPendingBytes),
     inbox: new LazyInbox(scopes),
     workers: new WorkerRegistry(scopes, clock, nextId),
+    queues: [],
     schedules: new ScheduleRegistry(scopes, clock, nextId),
     isolation: new CrashIsolation(),
     eventLoop: new EventLoopGuard(clock),

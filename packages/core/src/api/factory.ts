@@ -36,7 +36,6 @@ export interface FactoryInfo {
 export class Factory {
   readonly #parts: FactoryParts;
   readonly #directory: QueueDirectory;
-  readonly #queues: Queue[] = [];
   /** Those of the queues, and those from `createConsumer`. */
   readonly #consumers: LocalConsumer[] = [];
   readonly #sharedConsumers: LocalConsumer[] = [];
@@ -78,13 +77,13 @@ export class Factory {
     const queue = new RegisteredQueue(this.#parts, this.#directory, parts, consumer);
     registered.set(config.name, parts);
     this.#consumers.push(consumer);
-    this.#queues.push(queue);
+    this.#parts.queues.push(queue);
     return queue;
   }
 
   /** The queues registered in this factory. */
   queues(): Queue[] {
-    return [...this.#queues];
+    return [...this.#parts.queues];
   }
 
   /** The consumer of each registered queue, and those from `createConsumer`. */

@@ -20,3 +20,8 @@ export function internalsOf(queue: unknown, label: string): QueueInternals {
   if (!internals) throw mustBe(label, 'a queue from registerQueue', queue);
   return internals;
 }
+
+/** The tasks that a queue lists. */
+export function taskNamesOf(queue: object): string[] {
+  return [...internalsOf(queue, 'The queue').parts.config.tasks.keys()];
+}

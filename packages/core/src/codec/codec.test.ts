@@ -166,6 +166,11 @@ describe('envelope', () => {
           dueAt: time,
           failedAt: time,
           unknownSince: time,
+          exhausted: true,
+          probed: true,
+          tracked: true,
+          stamp: time,
+          invocations: time,
         };
         const grown = encodeEnvelope(amend(envelope, { error, ...changes }));
         expect(grown.length - encodeEnvelope(envelope).length).toBeLessThan(ERROR_ROOM);

@@ -22,6 +22,8 @@ export interface Meta {
   /** It has had its free run as a probe of an open breaker. */
   probed?: boolean | undefined;
   error?: StoredError | undefined;
+  /** Its last run has failed with `error`, and only its fallback is left to run. */
+  exhausted?: boolean | undefined;
   /** Set once the message has failed for good. */
   failedAt?: number | undefined;
   /** The call-once key to free when the message leaves, if the coordinator holds it. */
@@ -41,6 +43,8 @@ export interface Meta {
   tracked?: boolean | undefined;
   /** How often it has been forwarded. */
   hops?: number | undefined;
+  /** The Lambda invocations that have sent it on, one after the other. */
+  invocations?: number | undefined;
   /** `args` is a whole body that could not be decoded. */
   raw?: boolean | undefined;
 }
@@ -72,6 +76,7 @@ export const FRESH_START: Readonly<Meta> = {
   failedAt: undefined,
   unknownSince: undefined,
   probed: undefined,
+  exhausted: undefined,
   once: undefined,
   debounce: undefined,
   tracked: undefined,
@@ -101,6 +106,7 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
   unknownSince: isTime,
   probed: isFlag,
   error: isStoredError,
+  exhausted: isFlag,
   failedAt: isTime,
   once: (value) => typeof value === 'string',
   debounce: isFlag,
@@ -111,6 +117,7 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
   stamp: isTime,
   tracked: isFlag,
   hops: isCount,
+  invocations: isCount,
   raw: isFlag,
 } satisfies Record<keyof Meta, (value: unknown) => boolean>);
 
@@ -179,6 +186,11 @@ export function amend(envelope: Envelope, changes: Meta): Envelope {
 }
 
 /** An envelope around a body that has none, so that a dead letter keeps its bytes. */
-export function wrapRaw(id: string, body: Buffer, now: number): Envelope {
-  return { id, task: '', args: body, addedAt: now, meta: { raw: true } };
+export function wrapRaw(
+  id: string,
+  body: Buffer,
+  date: number,
+  headers?: Meta['headers'],
+): Envelope {
+  return { id, task: '', args: body, addedAt: date, meta: { raw: true, headers } };
 }

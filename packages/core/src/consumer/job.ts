@@ -43,6 +43,8 @@ export class Job extends Held {
   batch: readonly Job[] | undefined = undefined;
   /** Another system's body that is too large to store again in an envelope. */
   unwritable = false;
+  /** Another system's message whose attributes a plain copy of its body would lose. */
+  needsEnvelope = false;
   /** Set by the first outcome. Any later one is ignored. */
   settling = false;
 
@@ -60,6 +62,10 @@ export class Job extends Held {
     if (this.unwritable) return 0;
     const crashes = (this.envelope.meta.crashes ?? 0) + this.delivery.lapses;
     return Math.min(crashes, this.mostCrashes ?? crashes);
+  }
+
+  get readyAt(): Date {
+    return new Date(this.envelope.meta.dueAt ?? this.envelope.addedAt);
   }
 
   get deadline(): number {

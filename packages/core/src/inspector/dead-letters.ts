@@ -61,9 +61,16 @@ async function describeLetter({ id, body }: DeadBody): Promise<DeadLetter> {
 async function revived(body: Buffer, { results, registrar }: RevivalParts): Promise<Buffer> {
   const envelope = tryDecodeEnvelope(body);
   if (!envelope) return body;
-  if (envelope.meta.raw) return expandArgs({ args: envelope.args, zstd: envelope.meta.zstd });
+  const { raw, headers, zstd } = envelope.meta;
+  // Another system's body goes back as it came, unless it needs its envelope to keep its attributes.
+  if (raw && !headers) return expandArgs({ args: envelope.args, zstd });
   if (envelope.meta.keepResult) await results.forget(envelope.id);
   // Its deadline has passed, or may have, and nobody is waiting for a reply any more.
-  const over = { deadline: undefined, replyTo: undefined, replyBy: undefined };
+  const over = {
+    deadline: undefined,
+    replyTo: undefined,
+    replyBy: undefined,
+    invocations: undefined,
+  };
   return encodeEnvelope(await registrar.register(amend(envelope, { ...FRESH_START, ...over })));
 }

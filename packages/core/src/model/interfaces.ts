@@ -20,10 +20,17 @@ export interface Context {
   readonly addedAt: Date;
   /** Since when this run has been due: `addedAt`, or the end of its delay or backoff. */
   readonly readyAt: Date;
+  /** Only in a run of a batch task: all its messages as they are now, for middleware. */
+  readonly batch?: readonly BatchMember[] | undefined;
   /** Shows a value in `queue.get(id)` while this run lasts. There is no need to await it. */
   readonly progress: (value: unknown) => Promise<void>;
   /** If this run succeeds, the message moves to that queue, with its id and fresh attempts. */
   readonly forward: (queue: Queue | string, options?: ForwardOptions) => void;
+}
+
+export interface BatchMember extends Pick<Context, 'id' | 'attempt' | 'headers' | 'readyAt'> {
+  /** What the handler has passed to this item's `fail` so far. */
+  readonly error: Error | undefined;
 }
 
 export type Handler<Args = unknown, Result = unknown> = (

@@ -70,6 +70,8 @@ export interface Delivery {
    * With `byId`: the leases that ran out on this body. Without: above 0 if it was delivered before.
    */
   readonly lapses: number;
+  /** What the service keeps beside the body, as text. The core reads it only for another system's message. */
+  readonly attributes?: Readonly<Record<string, string>> | undefined;
   /** The size limit of its queue, if that may be below `limits.maxBytes`. */
   readonly maxBytes?: number | undefined;
   /**

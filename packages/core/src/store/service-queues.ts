@@ -37,6 +37,11 @@ export class ServiceQueues<Queue> {
     }
   }
 
+  /** Its settings are read again at the next use. */
+  forget(name: string): void {
+    this.#known.delete(name);
+  }
+
   /** The names that are under the prefix, without it. */
   own(fullNames: readonly string[]): string[] {
     return fullNames

@@ -1,5 +1,5 @@
 import { Withdrawals } from '../../adds/withdrawals.ts';
-import { packValue } from '../../codec/args.ts';
+import { packValue, undecodable } from '../../codec/args.ts';
 import {
   decodeEnvelope,
   isNewer,
@@ -84,41 +84,56 @@ export class Intake {
 
   #read(delivery: Delivery, now: number, date: number): Job | undefined {
     const { store, settler, reporter } = this.#parts;
-    let problem: Error | undefined;
+    let envelope;
     try {
-      const envelope = decodeEnvelope(delivery.body, { id: delivery.id, task: this.#lastTask });
-      this.#lastTask = envelope.task;
-      if (!isNewer(envelope)) return new Job(delivery, envelope, now, store.lease);
+      envelope = decodeEnvelope(delivery.body, { id: delivery.id, task: this.#lastTask });
+    } catch (error) {
+      const raw = wrapRaw(delivery.id, delivery.body, date, delivery.attributes);
+      return this.#readForeign(delivery, raw, now, toError(error));
+    }
+    this.#lastTask = envelope.task;
+    if (isNewer(envelope)) {
       reporter.warn(
         `messages in format version ${envelope.version} are left for a newer worker. Upgrade taskq`,
       );
-    } catch (error) {
-      const foreign = this.#readForeign(delivery, now, date) ?? toError(error);
-      if (foreign instanceof Job) return foreign;
-      problem = foreign;
+      const opaque = new Job(delivery, wrapRaw(delivery.id, delivery.body, date), now, store.lease);
+      void settler.postpone(opaque, OTHER_WORKER_DELAY);
+      return undefined;
     }
-    const opaque = new Job(delivery, wrapRaw(delivery.id, delivery.body, date), now, store.lease);
-    if (problem) void settler.fail(opaque, { error: problem, ran: false });
-    else void settler.postpone(opaque, OTHER_WORKER_DELAY);
-    return undefined;
+    // Another system's message, retried from the dead letters.
+    if (envelope.meta.raw && envelope.meta.failedAt === undefined)
+      return this.#readForeign(
+        delivery,
+        envelope,
+        now,
+        undecodable('body', 'taskq did not write it'),
+      );
+    return new Job(delivery, envelope, now, store.lease);
   }
 
-  #readForeign(delivery: Delivery, now: number, date: number): Job | Error | undefined {
-    const { config, store } = this.#parts;
+  /** Makes it a dead letter unless the queue's `decode` reads it. */
+  #readForeign(delivery: Delivery, raw: Envelope, now: number, whyForeign: Error): Job | undefined {
+    const { store, settler } = this.#parts;
+    const decoded = this.#decode(raw) ?? whyForeign;
+    if (decoded instanceof Error) {
+      void settler.fail(new Job(delivery, raw, now, store.lease), { error: decoded, ran: false });
+      return undefined;
+    }
+    const job = new Job(delivery, decoded, now, store.lease);
+    const size = decoded.args.length + Buffer.byteLength(JSON.stringify(decoded.meta));
+    job.unwritable = size + 2 * ERROR_ROOM > (delivery.maxBytes ?? store.limits.maxBytes);
+    job.needsEnvelope = raw.meta.headers !== undefined;
+    return job;
+  }
+
+  #decode({ id, args: bytes, addedAt, meta: { headers } }: Envelope): Envelope | Error | undefined {
     try {
-      const decoded = config.decode?.(Buffer.from(delivery.body));
+      const decoded = this.#parts.config.decode?.(Buffer.from(bytes), { ...headers });
       if (!decoded) return undefined;
       const { task } = decoded;
       const name = identifier(typeof task === 'object' ? task.name : task, 'its "task"');
       const args = packValue(decoded.args, 'args');
-      const job = new Job(
-        delivery,
-        { id: delivery.id, task: name, args, addedAt: date, meta: NO_META },
-        now,
-        store.lease,
-      );
-      job.unwritable = args.length + 2 * ERROR_ROOM > (delivery.maxBytes ?? store.limits.maxBytes);
-      return job;
+      return { id, task: name, args, addedAt, meta: headers ? { headers } : NO_META };
     } catch (cause) {
       return new TaskqError('UNDECODABLE', `The queue's "decode" failed: ${messageOf(cause)}`, {
         cause,

@@ -49,8 +49,7 @@ export class JobContext implements Context {
   }
 
   get readyAt(): Date {
-    const { meta, addedAt } = this.#job.envelope;
-    return new Date(meta.dueAt ?? addedAt);
+    return this.#job.readyAt;
   }
 
   // Getters, so that a handler may take them out of the context.

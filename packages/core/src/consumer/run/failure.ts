@@ -1,5 +1,7 @@
 import { callbackFailed, quote, TaskqError } from '../../model/errors.ts';
 import { verdictOf } from '../../model/handler-errors.ts';
+import { RemoteError } from '../../model/remote-error.ts';
+import { toStoredError } from '../../model/stored-error.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import type { Job, RunResult } from '../job.ts';
 import type { FinalFailure } from '../settle/settler.ts';
@@ -41,8 +43,13 @@ export function handleFailure(
   return attempt === 1 && !job.envelope.meta.probed ? 'failedFirst' : 'failed';
 }
 
-/** Settles a job whose time has passed, and says whether it was one. */
-export function settleIfTooLate(execution: Execution, job: Job): boolean {
+/** Settles a job whose time has passed or whose attempts are used up, and says whether it was one. */
+export function settleIfOver(execution: Execution, job: Job): boolean {
+  const { exhausted, error } = job.envelope.meta;
+  if (exhausted && error) {
+    failForGood(execution, job, { error: new RemoteError(error), ran: true });
+    return true;
+  }
   if (job.expiresAt === Infinity) return false;
   const date = execution.parts.clock.now();
   if (date >= (job.envelope.meta.replyBy ?? Infinity)) {
@@ -64,7 +71,17 @@ function failForGood(execution: Execution, job: Job, last: FinalFailure): void {
   (execution.followUps ??= []).push({
     job,
     create: (now) => new FallbackRun(execution, job, now, last),
+    handBack: () => handBackFallback(execution, job, last),
   });
+}
+
+/** Otherwise the handler would run once more than its limit allows, and in Lambda perhaps for ever. */
+function handBackFallback({ parts }: Execution, job: Job, { error, ran }: FinalFailure): void {
+  void parts.settler.postpone(
+    job,
+    0,
+    ran ? { exhausted: true, error: toStoredError(error) } : undefined,
+  );
 }
 
 /** Takes over the worker of the run that failed last, with a fresh signal and timeout. */
@@ -88,6 +105,11 @@ class FallbackRun extends JobRun {
     const { settler } = this.execution.parts;
     if (this.job.forward) void settler.complete(this.job, undefined, 0);
     else void settler.fail(this.job, { ...this.#last, discard: this.#discard });
+  }
+
+  override interrupted(reason: TaskqError): void {
+    if (reason.code === 'STOPPED') handBackFallback(this.execution, this.job, this.#last);
+    else super.interrupted(reason);
   }
 
   failed(thrown: unknown): void {

@@ -32,7 +32,14 @@ export interface Execution {
   readonly assignment: Assignment;
   /** It tests an open breaker, and a failure uses no attempt. */
   readonly isFreeProbe: boolean;
-  followUps: { readonly job: Job; readonly create: (now: number) => Run }[] | undefined;
+  followUps: FollowUp[] | undefined;
+}
+
+interface FollowUp {
+  readonly job: Job;
+  readonly create: (now: number) => Run;
+  /** Leaves it to another worker. */
+  readonly handBack: () => void;
 }
 
 /** What a handler, a batch and a fallback have in common. */
@@ -68,8 +75,7 @@ export abstract class JobRun extends Run implements Interruptible {
   }
 
   dropFollowUps(): void {
-    for (const { job } of this.execution.followUps?.splice(0) ?? [])
-      void this.execution.parts.settler.handBack(job);
+    for (const { handBack } of this.execution.followUps?.splice(0) ?? []) handBack();
   }
 
   expired(): TaskqError {

@@ -65,6 +65,7 @@ export interface PoolParts {
 export class WorkerPool {
   /** The number of workers. Lowering it interrupts nothing. */
   size: number;
+  firstStartAt: number | undefined = undefined;
   readonly #clock: MonotonicClock;
   readonly #budget: WorkerBudget;
   readonly #eventLoop: PoolParts['eventLoop'];
@@ -91,6 +92,7 @@ export class WorkerPool {
 
   /** A handler that returns no promise is over when this returns. */
   start(run: Run): void {
+    this.firstStartAt ??= run.startedAt;
     this.#runs.add(run);
     this.#budget.left--;
     this.#eventLoop.runStarted(run.startedAt);
@@ -111,6 +113,12 @@ export class WorkerPool {
     // The signal's listeners are the handler's code.
     inEmptyContext(() => run.abort(reason));
     run.interrupted(reason);
+  }
+
+  /** Interrupts the runs that started by `time`, and says how many others are still going. */
+  interruptOlder(time: number, reason: TaskqError): number {
+    for (const run of this.#runs.all()) if (run.startedAt <= time) this.interrupt(run, reason);
+    return this.#runs.all().filter((run) => !run.reason).length;
   }
 
   interruptAll(reason: TaskqError): void {

@@ -1,11 +1,11 @@
 import type { BatchItem } from '../../model/batch-task.ts';
-import { toError, type TaskqError } from '../../model/errors.ts';
-import type { Context } from '../../model/interfaces.ts';
+import { toError, TaskqError } from '../../model/errors.ts';
+import type { BatchMember, Context } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
 import { beforeStart } from './before-start.ts';
-import { handleFailure, pastDeadline, settleIfTooLate } from './failure.ts';
+import { handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { JobRun, type Execution, type RunParts } from './job-run.ts';
 import { withArgs } from './read-args.ts';
 
@@ -54,7 +54,7 @@ class HandlerRun extends JobRun {
     const { execution, job } = this;
     return withArgs(job, execution.parts.argsOrder, (args) => {
       this.#stage = 'skipped';
-      if (this.reason || job.settling || settleIfTooLate(execution, job)) return undefined;
+      if (this.reason || job.settling || settleIfOver(execution, job)) return undefined;
       // The date has been set back since it expired, and it has no permits.
       if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
       this.#stage = 'handling';
@@ -74,7 +74,7 @@ class HandlerRun extends JobRun {
   }
 
   failed(thrown: unknown): void {
-    const isOutOfTime = this.reason !== undefined && this.#endsAtDeadline;
+    const isOutOfTime = this.reason instanceof TaskqError && this.reason.code === 'DEADLINE';
     const result = handleFailure(this.execution, this.job, toError(thrown), isOutOfTime);
     if (this.#stage === 'handling') this.observe(result);
   }
@@ -94,7 +94,7 @@ class BatchRun extends JobRun {
   #jobs: Job[];
 
   constructor(execution: Execution, { jobs: all, group }: Batch, now: number) {
-    const jobs = all.filter((job) => !job.settling && !settleIfTooLate(execution, job));
+    const jobs = all.filter((job) => !job.settling && !settleIfOver(execution, job));
     const timeout = jobs.reduce((shortest, job) => Math.min(shortest, job.timeout), Infinity);
     super(execution, (jobs[0] ?? all[0]) as Job, now, now + timeout, jobs);
     this.#jobs = jobs;
@@ -115,7 +115,16 @@ class BatchRun extends JobRun {
       headers: job.envelope.meta.headers ?? {},
       fail: (error) => void this.#errors.set(job, toError(error)),
     }));
+    const members = (): BatchMember[] =>
+      this.#jobs.map((job) => ({
+        id: job.envelope.id,
+        attempt: job.attempt,
+        headers: job.envelope.meta.headers ?? {},
+        readyAt: job.readyAt,
+        error: this.#errors.get(job),
+      }));
     const ctx = Object.assign(this.context(), { group: this.#group });
+    Object.defineProperty(ctx, 'batch', { get: members });
     return callHandler(this.execution, this.job, items, ctx);
   }
 

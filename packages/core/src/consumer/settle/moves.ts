@@ -58,7 +58,10 @@ export class Moves implements Holder {
       // Without a delay it stays unset, or a worker whose clock is behind would hold the message back.
       const dueAt = delay > 0 ? clock.now() + delay : undefined;
       const crashes = job.crashes > 0 ? job.crashes : undefined;
-      const body = changes && encodeEnvelope(amend(envelope, { dueAt, crashes, ...changes }));
+      const body =
+        changes !== undefined || job.needsEnvelope
+          ? encodeEnvelope(amend(envelope, { dueAt, crashes, ...changes }))
+          : undefined;
       return store.requeue(job, { id: envelope.id, body, delay }, this);
     });
   }

@@ -61,10 +61,13 @@ export interface QueueOptions extends PoolOptions {
   unknownTask?: Handler | Duration;
   /**
    * Maps a body that another system wrote to a task. If it gives nothing or throws, the message
-   * becomes a dead letter.
+   * becomes a dead letter. `attributes` are those of an SQS message, binary ones in base64.
    * @default none
    */
-  decode?: (bytes: Buffer) => { task: AnyTask | string; args?: unknown } | undefined;
+  decode?: (
+    bytes: Buffer,
+    attributes: Readonly<Record<string, string>>,
+  ) => { task: AnyTask | string; args?: unknown } | undefined;
   /**
    * Handlers at once across the fleet.
    * @default no limit

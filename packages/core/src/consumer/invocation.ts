@@ -1,0 +1,72 @@
+import { amend, encodeEnvelope, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import { TaskqError } from '../model/errors.ts';
+import { SECOND } from '../model/options/duration.ts';
+import type { Delivery } from '../ports/backend.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { InvocationMarks } from '../presence/invocation-marks.ts';
+import { finishesBefore } from '../util/async.ts';
+import type { ConsumerLoop } from './consumer-loop.ts';
+import { drain } from './drain.ts';
+
+/** Without marks, so many receipts of one message are put down to throttling. */
+const HARMLESS_RECEIPTS = 50;
+
+export interface ArrivalParts {
+  /** Undefined without a coordinator. */
+  readonly marks: InvocationMarks | undefined;
+  readonly clock: MonotonicClock;
+  readonly maxBytes: number;
+}
+
+export interface Arrival {
+  /** As the consumer is to see it. */
+  readonly delivery: Delivery;
+  readonly envelope: Envelope | undefined;
+}
+
+/**
+ * Writes into a delivery's body what the receiver's count of receipts really means, and counts this
+ * invocation. The consumer then takes it for a first delivery, and runs it without sending it again.
+ */
+export async function arrive(parts: ArrivalParts, delivery: Delivery): Promise<Arrival> {
+  const received = tryDecodeEnvelope(delivery.body);
+  const { crashes: recorded = 0, invocations = 0 } = received?.meta ?? {};
+  const lapses = await countCrashes(parts, delivery, recorded > 0);
+  const envelope =
+    received &&
+    amend(received, { crashes: recorded + lapses || undefined, invocations: invocations + 1 });
+  const body = envelope && encodeEnvelope(envelope);
+  return body && body.length <= parts.maxBytes
+    ? { delivery: { ...delivery, body, lapses: 0 }, envelope }
+    : { delivery: { ...delivery, lapses }, envelope: received };
+}
+
+async function countCrashes(
+  { marks, clock }: ArrivalParts,
+  { id, lapses }: Delivery,
+  hasCrashed: boolean,
+): Promise<number> {
+  if (lapses === 0 && !hasCrashed) return 0;
+  const byReceipts = hasCrashed ? lapses : Math.max(0, lapses - HARMLESS_RECEIPTS);
+  return marks?.note(id, clock.monotonic() + SECOND / 2).catch(() => byReceipts) ?? byReceipts;
+}
+
+/**
+ * Runs the loop until it is through, or for `time` ms. A run that has had all that time would need as
+ * long again, so it has timed out. Gives the number of other runs that are still going.
+ */
+export async function runFor(loop: ConsumerLoop, time: number): Promise<number> {
+  const { clock, pool } = loop;
+  const beganAt = clock.monotonic();
+  const late = new AbortController();
+  const timer = clock.setTimer(time, () => late.abort());
+  try {
+    if (await finishesBefore(drain(loop, 'ready'), late.signal)) return 0;
+  } finally {
+    timer.cancel();
+  }
+  // The first runs start a little apart, and after a cold start perhaps not at once.
+  const firstRunsBy = Math.min((pool.firstStartAt ?? 0) + time / 20, beganAt + time / 2);
+  const message = `The run took longer than the ${Math.round(time)} ms that the invocation had for it. Raise the function's timeout`;
+  return pool.interruptOlder(firstRunsBy, new TaskqError('TIMEOUT', message));
+}
