@@ -180,7 +180,7 @@ export const mixCases: Case[] = [
       const queue = t.queue({ tasks: [task], rateLimit }, t.factory(undefined, clock));
       await queue.addMany(task, range(8));
       const startedAt = Date.now();
-      queue.consumer.start();
+      await queue.consumer.start();
       await runs.reach(2);
       clock.offset = -HOUR;
       await runs.reach(4);

@@ -78,7 +78,8 @@ export function messageOf(thrown: unknown): string {
     const { message, code } = thrown as { message?: unknown; code?: unknown };
     if (typeof message !== 'string') {
       // It gives undefined for an object whose `toJSON` does.
-      return (JSON.stringify(thrown) as string | undefined) ?? UNSHOWABLE;
+      const json: unknown = JSON.stringify(thrown);
+      return typeof json === 'string' ? json : UNSHOWABLE;
     }
     // Node's error for a refused connection to several addresses has only a code.
     return message === '' && typeof code === 'string' ? code : message;

@@ -119,7 +119,7 @@ export class Results {
     const isLatest = latest && addIdOf(latest) === addIdOf(envelope);
     // Once its record has ended, a cancel has been recorded already, and may have expired since.
     return state === 'cancelled'
-      ? isLatest === true && latest?.state !== 'ended'
+      ? isLatest === true && latest.state !== 'ended'
       : isLatest !== false;
   }
 
