@@ -2,7 +2,15 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-const untyped = ['test/released/*', '**/*.test.ts', '**/*.{js,mjs}', '*.config.ts', 'scripts/*.ts'];
+const untyped = [
+  'test/released/*',
+  'test/projects/**',
+  'examples/nestjs/**',
+  '**/*.test.ts',
+  '**/*.{js,mjs}',
+  '*.config.ts',
+  'scripts/*.ts',
+];
 
 /** What each package may import of the others. `docs/architecture.md` has the same table. */
 const MAY_IMPORT = {
@@ -15,7 +23,9 @@ const MAY_IMPORT = {
   conformance: ['core'],
   telemetry: ['core'],
   dashboard: ['core'],
-  cli: ['core', 'connect', 'telemetry', 'dashboard'],
+  threads: ['core'],
+  nestjs: ['core', 'connect'],
+  cli: ['core', 'connect', 'telemetry', 'dashboard', 'threads'],
 };
 const BACKENDS = ['memqueue', 'redisq', 'sqs', 'ironmq'];
 const CLIENTS = {

@@ -6,8 +6,8 @@ import { expect, it } from 'vitest';
 import { Program } from './rig/program.ts';
 
 const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
-  .filter(([, file]) => file.endsWith('.js'))
-  .map(([path, file]) => [`taskq${path.slice(1)}`, file.replace(/\.js$/, '.d.ts')]);
+  .filter(([, formats]) => formats.import)
+  .map(([path, formats]) => [`taskq${path.slice(1)}`, formats.import.types]);
 const program = ts.createProgram(
   entries.map(([, file]) => file),
   { module: ts.ModuleKind.NodeNext, types: ['node'] },

@@ -2,18 +2,23 @@
 export { activityOf, hasMessages, pendingAddsOf } from './api/activity.ts';
 export { deliveredProcessor, type DeliveredProcessor } from './api/delivered.ts';
 export { internalsOf } from './api/internals.ts';
-export { packValue } from './codec/args.ts';
+export { packValue, unpackValue } from './codec/args.ts';
+export { tooLarge } from './codec/too-large.ts';
+export { addTask, taskNamesOf } from './api/internals.ts';
+export { toStoredError } from './model/stored-error.ts';
+export { verdictOf, withVerdict, type Verdict } from './model/handler-errors.ts';
+export { definitionOf } from './model/task.ts';
 export { encodeEnvelope, NO_META, tryDecodeEnvelope } from './codec/envelope.ts';
 export { fromText, toText } from './codec/text-body.ts';
 export { describeBody } from './inspector/describe.ts';
 export {
+  isError,
   isRetryable,
   messageOf,
   missingPackage,
   neverConnected,
   quote,
   toError,
-  tooLarge,
 } from './model/errors.ts';
 export { addChecks } from './model/options/add.ts';
 export * from './model/options/check.ts';
@@ -32,4 +37,3 @@ export { Deque } from './util/deque.ts';
 export { idSequence, randomId } from './util/ids.ts';
 export { afterIo, realTimer } from './util/ticks.ts';
 export { Wakeups } from './util/wakeups.ts';
-export { taskNamesOf } from './api/internals.ts';

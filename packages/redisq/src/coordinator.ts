@@ -1,5 +1,5 @@
 import type { Adapter, Call, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
-import { chunks, clamp } from '@taskq/core/internal';
+import { chunks, clamp, isError } from '@taskq/core/internal';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { Connection } from './connection/connection.ts';
 import type { Script } from './connection/script.ts';
@@ -166,7 +166,7 @@ function rates(run: Run): Rates {
       const { consumedPoints, msBeforeNext } = await limiter
         .consume(key, count)
         .catch((refusal: unknown) => {
-          if (refusal instanceof Error) throw refusal;
+          if (isError(refusal)) throw refusal;
           return refusal as { consumedPoints: number; msBeforeNext: number };
         });
       const granted = clamp(limit - (consumedPoints - count), 0, count);

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import type { Call, Delivery, LeaseOutcome } from '@taskq/core';
 import type { Connection } from './connection/connection.ts';
 import type { Script } from './connection/script.ts';

@@ -18,7 +18,7 @@ const LONGEST_RETENTION = (14 * DAY) / SECOND;
 const LARGEST_MESSAGE = 1024 * 1024;
 
 /** The Lambda handler tells by this which queue an event comes from. */
-export const NAME_AT_SQS: unique symbol = Symbol('name at SQS');
+export const NAME_AT_SQS: unique symbol = Symbol.for('taskq.nameAtSqs');
 export interface NamesQueues {
   readonly [NAME_AT_SQS]: (queue: string) => string;
 }

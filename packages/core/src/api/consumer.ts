@@ -19,6 +19,7 @@ import type { PoolBounds } from '../model/options/queue.ts';
 import type { ListEntry } from '../presence/listing.ts';
 import type { WorkerState } from '../presence/worker-registry.ts';
 import { finishesBefore, noop } from '../util/async.ts';
+import { brand } from '../util/brand.ts';
 import { sum } from '../util/collections.ts';
 import { inEmptyContext } from '../util/empty-context.ts';
 import { buildFeed, type ConsumerParts } from './build-feed.ts';
@@ -39,6 +40,10 @@ export function localOf(consumer: Consumer): LocalConsumer {
 
 /** A consumer's life: it opens a loop when there is a reason to work, and ends it when none is left. */
 export class LocalConsumer implements Consumer {
+  static {
+    brand(this, 'LocalConsumer');
+  }
+
   readonly queues: readonly QueueParts[];
   readonly queueNames: readonly string[];
   /** Also those that are stopping, and those of `processOne`. */

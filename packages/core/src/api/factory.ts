@@ -15,6 +15,7 @@ import { resolveFactoryOptions, type FactoryOptions } from '../model/options/fac
 import { DEAD_SUFFIX } from '../model/options/names.ts';
 import type { QueueOptions } from '../model/options/queue.ts';
 import type { ScheduleInfo } from '../model/schedule.ts';
+import { brand } from '../util/brand.ts';
 import { nearest } from '../util/nearest.ts';
 import { closeFactory, stopConsumers } from './close.ts';
 import { LocalConsumer } from './consumer.ts';
@@ -34,6 +35,10 @@ export interface FactoryInfo {
 
 /** Owns the connection to one backend, and the queues on it. */
 export class Factory {
+  static {
+    brand(this, 'Factory');
+  }
+
   readonly #parts: FactoryParts;
   readonly #directory: QueueDirectory;
   /** Those of the queues, and those from `createConsumer`. */

@@ -1,10 +1,12 @@
+import { quote } from '../model/errors.ts';
 import type { Queue } from '../model/interfaces.ts';
-import { mustBe } from '../model/options/check.ts';
+import { invalidOption, mustBe } from '../model/options/check.ts';
+import { definitionOf, type TaskDefinition } from '../model/task.ts';
 import type { FactoryParts } from './factory-parts.ts';
 import type { QueueParts } from './queue-parts.ts';
 
-/** The key under which a `Queue` keeps its parts, for the rest of taskq. */
-const INTERNALS = Symbol('taskq.internals');
+/** The key under which a `Queue` keeps its parts, for the rest of taskq in either of its formats. */
+const INTERNALS = Symbol.for('taskq.internals');
 
 export interface QueueInternals {
   readonly factory: FactoryParts;
@@ -24,4 +26,15 @@ export function internalsOf(queue: unknown, label: string): QueueInternals {
 /** The tasks that a queue lists. */
 export function taskNamesOf(queue: object): string[] {
   return [...internalsOf(queue, 'The queue').parts.config.tasks.keys()];
+}
+
+/** Lists one more task, for a framework that finds its handlers after the queue has been made. */
+export function addTask(queue: object, task: unknown): void {
+  const { config, coordinator } = internalsOf(queue, 'The queue').parts;
+  const definition = definitionOf(task, 'The task');
+  const { name, limit } = definition;
+  if (config.tasks.get(name)?.handler)
+    throw invalidOption(`Queue ${quote(config.name)}: task ${quote(name)} has two handlers`);
+  if (limit) coordinator.require(`the "limit" of task ${quote(name)}`);
+  (config.tasks as Map<string, TaskDefinition>).set(name, definition);
 }

@@ -72,6 +72,7 @@ function buildQueueParts(factory: FactoryParts, config: QueueConfig): QueueParts
       clock,
       nextId,
       report,
+      warn: (message) => reporter.warn(message),
     }),
     caller,
     clock,

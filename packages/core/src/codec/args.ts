@@ -43,7 +43,7 @@ export function compressIfSmaller(args: Buffer): Awaitable<StoredArgs> {
 export function expandArgs({ args, zstd }: StoredArgs): Awaitable<Buffer> {
   if (zstd === undefined) return args;
   return decompress(args, zstd).catch((error: unknown) => {
-    throw error instanceof TaskqError ? error : undecodable('args', error);
+    throw undecodable('args', error);
   });
 }
 

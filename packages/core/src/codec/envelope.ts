@@ -15,6 +15,8 @@ export interface Meta {
   /** 0 for none. */
   timeout?: number | undefined;
   retryLimit?: number | undefined;
+  minBackoff?: number | undefined;
+  maxBackoff?: number | undefined;
   /** Runs that failed. */
   attempts?: number | undefined;
   crashes?: number | undefined;
@@ -101,6 +103,8 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
   deadline: isTime,
   timeout: isCount,
   retryLimit: isCount,
+  minBackoff: isCount,
+  maxBackoff: isCount,
   attempts: isCount,
   crashes: isCount,
   unknownSince: isTime,

@@ -65,6 +65,7 @@ const STATES = {
   undecodable: [Buffer.from('plain text'), { raw: true, attempts: 0, failedAt: T, error }],
   probed: [1, { dueAt: T + 500, probed: true, error }],
   'with an own id': [1, { keepResult: 60_000, addId: 'a1B2c3D4e5F0', stamp: 0, tracked: true }],
+  'with its own backoff': [1, { minBackoff: 100, maxBackoff: 5000 }],
   'sent on by Lambda': [1, { invocations: 2, exhausted: true, error }],
   'with nested errors': [1, { attempts: 1, error: { ...error, cause: error, errors: [error] } }],
 };

@@ -10,8 +10,9 @@ import {
   type MessageStatus,
   type PageOptions,
 } from '../model/message-info.ts';
-import { oneOf } from '../model/options/check.ts';
+import { invalidOption, oneOf } from '../model/options/check.ts';
 import { identifier } from '../model/options/names.ts';
+import { definitionOf } from '../model/task.ts';
 import type { MessageState, Page } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { FleetTotals } from '../presence/totals.ts';
@@ -86,9 +87,17 @@ export class Inspector implements QueueInspector {
     );
   }
 
-  async result(id: string): Promise<unknown> {
+  async result<Result>(id: string, task?: unknown): Promise<Result | undefined> {
+    // `ids.map(queue.result)` passes an index here.
+    const expected =
+      typeof task === 'object' ? definitionOf(task, 'result: the task').name : undefined;
     const outcome = await this.#parts.results.read(identifier(id, 'result: the id'));
-    return outcome && !(await this.#isOutdated(outcome)) ? resultOf(outcome) : undefined;
+    if (!outcome || (await this.#isOutdated(outcome))) return undefined;
+    if (expected !== undefined && expected !== outcome.task)
+      throw invalidOption(
+        `result: message ${quote(id)} is of task ${quote(outcome.task)}, and not of ${quote(expected)}`,
+      );
+    return resultOf(outcome) as Result;
   }
 
   async cancel(id: string): Promise<boolean | null> {

@@ -1,8 +1,13 @@
+import { brand } from '../util/brand.ts';
 import { BackendError, messageOf, quote, TaskqError } from './errors.ts';
 import type { AddResult } from './options/add.ts';
 
 /** Why an `add` was rejected. To try again without risking a second copy, pass this `id`. */
 export class AddError extends TaskqError {
+  static {
+    brand(this, 'AddError');
+  }
+
   override readonly name: string = 'AddError';
   readonly id: string;
   /** `'unknown'` if the message was sent and no answer came. */
@@ -23,6 +28,10 @@ export class AddError extends TaskqError {
 
 /** Some items of an `addMany` failed. */
 export class AddManyError extends TaskqError {
+  static {
+    brand(this, 'AddManyError');
+  }
+
   override readonly name: string = 'AddManyError';
   /** One per item, in order: its result if it was stored, or else its error. */
   readonly results: (AddResult | AddError)[];

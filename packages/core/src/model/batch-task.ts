@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { quote } from './errors.ts';
 import type { Context, Handler, Task } from './interfaces.ts';
+import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
 import { callback, checkOptions, integer, required } from './options/check.ts';
 import { duration, type Duration } from './options/duration.ts';
 import {
@@ -61,12 +62,28 @@ export interface BatchTask<Args = unknown, Input = Args> extends Omit<
   withHandler(handler: BatchHandler<Args>): BatchTask<Args, Input>;
 }
 
+type BatchOptionName = keyof BatchTaskOptions | 'schema';
+
+/** Matches no call. It is there to report a mistyped option in one line. */
+export function defineBatchTask<Args = never, Names extends PropertyKey = never>(
+  options: BatchTaskOptions<Args> & { schema?: StandardSchemaV1<unknown, Args> } & OnlyKnown<
+      Names,
+      BatchOptionName
+    >,
+  ...none: IfAnyUnknown<Names, BatchOptionName>
+): BatchTask<Args>;
 /** Defines a batch task whose types come from a Standard Schema, which describes one item. */
-export function defineBatchTask<Schema extends StandardSchemaV1>(
-  options: BatchTaskOptions<StandardSchemaV1.InferOutput<Schema>> & { schema: Schema },
+export function defineBatchTask<Schema extends StandardSchemaV1, Names extends PropertyKey = never>(
+  options: BatchTaskOptions<StandardSchemaV1.InferOutput<Schema>> & {
+    schema: Schema;
+  } & Named<Names>,
+  ...none: IfAllKnown<Names, BatchOptionName>
 ): BatchTask<StandardSchemaV1.InferOutput<Schema>, StandardSchemaV1.InferInput<Schema>>;
 /** Defines a task whose handler gets many messages at once. */
-export function defineBatchTask<Args = unknown>(options: BatchTaskOptions<Args>): BatchTask<Args>;
+export function defineBatchTask<Args = unknown, Names extends PropertyKey = never>(
+  options: BatchTaskOptions<Args> & Named<Names>,
+  ...none: IfAllKnown<Names, BatchOptionName>
+): BatchTask<Args>;
 export function defineBatchTask(options: unknown): unknown {
   const name = taskNameIn('defineBatchTask', options);
   const where = `Task ${quote(name)}`;

@@ -1,3 +1,6 @@
+import { types } from 'node:util';
+import { brand } from '../util/brand.ts';
+
 /** What went wrong, for programs. A code never changes its meaning; `docs/errors.md` lists them. */
 export type ErrorCode =
   | 'INVALID_OPTION'
@@ -24,18 +27,31 @@ export type ErrorCode =
   | 'RETRY_AFTER'
   | 'PERMANENT';
 
+/** The standard `ErrorOptions`, which a project that targets ES2021 does not have. */
+export interface CauseOptions {
+  /**
+   * The error that led to this one.
+   * @default none
+   */
+  cause?: unknown;
+}
+
 /** The base of every error that taskq throws or reports. */
 export class TaskqError extends Error {
+  static {
+    brand(this, 'TaskqError');
+  }
+
   override readonly name: string = 'TaskqError';
   readonly code: ErrorCode;
 
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+  constructor(code: ErrorCode, message: string, options?: CauseOptions) {
     super(message, options);
     this.code = code;
   }
 }
 
-export interface BackendErrorOptions extends ErrorOptions {
+export interface BackendErrorOptions extends CauseOptions {
   /**
    * Whether the same call may succeed shortly.
    * @default true
@@ -50,6 +66,10 @@ export interface BackendErrorOptions extends ErrorOptions {
 
 /** A failed call to a backend or coordinator. Adapters throw it to tell the core what to do next. */
 export class BackendError extends TaskqError {
+  static {
+    brand(this, 'BackendError');
+  }
+
   override readonly name: string = 'BackendError';
   readonly retryable: boolean;
   readonly applied: 'no' | 'unknown';
@@ -88,8 +108,17 @@ export function messageOf(thrown: unknown): string {
   }
 }
 
+/** Under Jest, the errors of Node itself are not instances of the test's `Error`. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || types.isNativeError(value) || isDomException(value);
+}
+
+function isDomException(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object DOMException]';
+}
+
 export function toError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new Error(messageOf(thrown), { cause: thrown });
+  return isError(thrown) ? thrown : new Error(messageOf(thrown), { cause: thrown });
 }
 
 /** An error that an adapter did not classify counts as transient, with an unknown effect. */
@@ -133,13 +162,6 @@ export function missingPackage(feature: string, install: string, cause: unknown)
     'MISSING_DEPENDENCY',
     `${feature} needs a package that cannot be loaded (${reason}). Run: npm install ${install}`,
     { cause },
-  );
-}
-
-export function tooLarge(size: number, limit: number, where: string): TaskqError {
-  return new TaskqError(
-    'TOO_LARGE',
-    `The message is ${size} bytes, and the limit on ${where} is ${Math.max(0, limit)}. Store the data elsewhere and pass a reference`,
   );
 }
 

@@ -1,4 +1,5 @@
-import { TaskqError } from './errors.ts';
+import { brand } from '../util/brand.ts';
+import { TaskqError, type CauseOptions } from './errors.ts';
 import { anything, boolean, checkOptions } from './options/check.ts';
 import { duration, type Duration } from './options/duration.ts';
 
@@ -9,7 +10,7 @@ export type Verdict = 'permanent' | { delay: number; countAttempt: boolean };
 const VERDICT = Symbol.for('taskq.verdict');
 const MAX_CAUSES = 16;
 
-export interface RetryAfterOptions extends ErrorOptions {
+export interface RetryAfterOptions extends CauseOptions {
   /**
    * With `false` the run is not a failure, and uses no attempt.
    * @default true
@@ -19,6 +20,10 @@ export interface RetryAfterOptions extends ErrorOptions {
 
 /** Thrown by a handler to pick the delay before its next run. */
 export class RetryAfterError extends TaskqError {
+  static {
+    brand(this, 'RetryAfterError');
+  }
+
   override readonly name: string = 'RetryAfterError';
   /** In milliseconds. */
   readonly delay: number;
@@ -39,16 +44,24 @@ export class RetryAfterError extends TaskqError {
 
 /** Thrown by a handler to skip the remaining retries. */
 export class PermanentError extends TaskqError {
+  static {
+    brand(this, 'PermanentError');
+  }
+
   override readonly name: string = 'PermanentError';
 
-  constructor(message: string, options?: ErrorOptions) {
+  constructor(message: string, options?: CauseOptions) {
     super('PERMANENT', message, options);
     markPermanent(this);
   }
 }
 
 export function markPermanent<E extends Error>(error: E): E {
-  return Object.defineProperty(error, VERDICT, { value: 'permanent' });
+  return withVerdict(error, 'permanent');
+}
+
+export function withVerdict<E extends Error>(error: E, verdict: Verdict): E {
+  return Object.defineProperty(error, VERDICT, { value: verdict });
 }
 
 /** The outermost verdict in an error's chain of causes. */

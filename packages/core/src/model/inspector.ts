@@ -1,4 +1,5 @@
 import type { MessageState, Page } from '../ports/backend.ts';
+import type { AnyTask } from './interfaces.ts';
 import type { ListedMessage, MessageInfo, MessageStatus, PageOptions } from './message-info.ts';
 import type { StoredError } from './stored-error.ts';
 
@@ -65,6 +66,8 @@ export interface QueueInspector {
    * If the message failed for good or was cancelled, it rejects with that error.
    */
   result(id: string): Promise<unknown>;
+  /** The same, with the type of that task's result. It rejects if the message is of another task. */
+  result<Result>(id: string, task: AnyTask<unknown, Result>): Promise<Result | undefined>;
   /**
    * A waiting message never runs; a running one is aborted and not retried. Says whether the message
    * was there, or `null` where the backend cannot tell.

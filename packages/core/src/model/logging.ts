@@ -1,6 +1,6 @@
 import type { Logger } from '../ports/logger.ts';
 import { cutToBytes, printable } from '../util/text.ts';
-import { TaskqError, type ErrorCode } from './errors.ts';
+import { isError, TaskqError, type ErrorCode } from './errors.ts';
 import { RemoteError } from './remote-error.ts';
 import { hasLongMessage, splitStack, toStoredError, type StoredError } from './stored-error.ts';
 
@@ -29,12 +29,12 @@ export function guarded(logger: Logger): Logger {
 /** An error of ordinary size stays the same object, with its class and its own fields. */
 function withBoundedError(fields: { err?: unknown }): object {
   const { err } = fields;
-  if (!(err instanceof Error) || !hasLongMessage(err, LONGEST_MESSAGE)) return fields;
+  if (!isError(err) || !hasLongMessage(err, LONGEST_MESSAGE)) return fields;
   return { ...fields, err: new RemoteError(toStoredError(err)) };
 }
 
 function format({ err }: { err?: unknown }, message: string): string {
-  const isUsers = err instanceof TaskqError ? FROM_USERS.includes(err.code) : err instanceof Error;
+  const isUsers = err instanceof TaskqError ? FROM_USERS.includes(err.code) : isError(err);
   const details = isUsers ? detailsOf(toStoredError(err as Error)) : [];
   return [`taskq: ${message}`, ...details].map(printable).join('\n');
 }

@@ -1,7 +1,12 @@
+import { brand } from '../util/brand.ts';
 import type { StoredError } from './stored-error.ts';
 
 /** A handler's error, as it arrives in another process. Its `cause`, if any, is one too. */
 export class RemoteError extends Error {
+  static {
+    brand(this, 'RemoteError');
+  }
+
   /** The `code` of the handler's error, if it had one. */
   readonly code: string | number | undefined;
   /** The members of an `AggregateError`. */

@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { quote } from './errors.ts';
 import type { Context, Handler, Task } from './interfaces.ts';
+import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
 import {
   callback,
   checkOptions,
@@ -97,16 +98,32 @@ export interface TaskDefinition {
 // A registered symbol, so that a task defined with another loaded copy of the package works too.
 const DEFINITION = Symbol.for('taskq.task');
 
+type TaskOptionName = keyof TaskOptions | 'schema';
+
+/** Matches no call. It is there to report a mistyped option in one line. */
+export function defineTask<Args = never, Result = unknown, Names extends PropertyKey = never>(
+  options: TaskOptions<Args, Result> & { schema?: StandardSchemaV1<unknown, Args> } & OnlyKnown<
+      Names,
+      TaskOptionName
+    >,
+  ...none: IfAnyUnknown<Names, TaskOptionName>
+): Task<Args, Result>;
 /** Defines a task whose types come from a Standard Schema (zod, valibot, arktype). */
-export function defineTask<Schema extends StandardSchemaV1, Result = unknown>(
+export function defineTask<
+  Schema extends StandardSchemaV1,
+  Result = unknown,
+  Names extends PropertyKey = never,
+>(
   options: TaskOptions<StandardSchemaV1.InferOutput<Schema>, Result> & {
     /** Its input is checked at `add` and stored. The handler gets its output. */
     schema: Schema;
-  },
+  } & Named<Names>,
+  ...none: IfAllKnown<Names, TaskOptionName>
 ): Task<StandardSchemaV1.InferOutput<Schema>, Result, StandardSchemaV1.InferInput<Schema>>;
 /** Defines a task whose types come from its handler, or from `defineTask<Args, Result>`. */
-export function defineTask<Args = unknown, Result = unknown>(
-  options: TaskOptions<Args, Result>,
+export function defineTask<Args = unknown, Result = unknown, Names extends PropertyKey = never>(
+  options: TaskOptions<Args, Result> & Named<Names>,
+  ...none: IfAllKnown<Names, TaskOptionName>
 ): Task<Args, Result>;
 export function defineTask(options: unknown): Task {
   const name = taskNameIn('defineTask', options);

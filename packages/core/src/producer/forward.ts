@@ -5,6 +5,7 @@ import {
   FRESH_START,
   tryDecodeEnvelope,
   type Envelope,
+  type Meta,
 } from '../codec/envelope.ts';
 import { quote, TaskqError } from '../model/errors.ts';
 import { addChecks, type AddSettings } from '../model/options/add.ts';
@@ -31,13 +32,14 @@ export class Forwarding {
   readonly store: MessageStore;
   readonly #target: ForwardTarget;
   readonly #settings: AddSettings;
+  readonly #overrides: Meta;
 
   constructor(target: ForwardTarget, options: unknown) {
-    const { delay, runAt, deadline, timeout, retryLimit, headers } = addChecks;
-    const checks = { delay, runAt, deadline, timeout, retryLimit, headers };
+    const { id, once, keepResult, ...checks } = addChecks;
     this.store = target.store;
     this.#target = target;
     this.#settings = checkOptions('forward', options, checks);
+    this.#overrides = overridesOf(this.#settings);
   }
 
   /** The envelope that arrives, and its delay. */
@@ -45,7 +47,7 @@ export class Forwarding {
     const settings = this.#settings;
     const date = this.#target.caller.clock.now();
     const delay = delayOf(settings, date);
-    const given = Object.entries<unknown>({ ...overridesOf(settings) }).filter(
+    const given = Object.entries<unknown>({ ...this.#overrides }).filter(
       ([, value]) => value !== undefined,
     );
     const moved = amend(envelope, {

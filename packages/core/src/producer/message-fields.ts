@@ -1,6 +1,6 @@
 import type { Meta } from '../codec/envelope.ts';
 import { ERROR_ROOM } from '../codec/limits.ts';
-import { tooLarge } from '../model/errors.ts';
+import { tooLarge } from '../codec/too-large.ts';
 import type { AddSettings } from '../model/options/add.ts';
 import { invalidOption } from '../model/options/check.ts';
 import type { MessageStore } from '../store/message-store.ts';
@@ -15,8 +15,22 @@ export function delayOf({ delay, runAt, once: given }: AddSettings, date: number
 }
 
 /** What a message says in place of its task's definition. */
-export function overridesOf({ deadline, timeout, retryLimit }: AddSettings): Meta {
-  return { deadline, timeout: timeout === Infinity ? 0 : timeout, retryLimit };
+export function overridesOf({
+  deadline,
+  timeout,
+  retryLimit,
+  minBackoff,
+  maxBackoff,
+}: AddSettings): Meta {
+  if ((minBackoff ?? 0) > (maxBackoff ?? Infinity))
+    throw invalidOption('"minBackoff" must not be above "maxBackoff"');
+  return {
+    deadline,
+    timeout: timeout === Infinity ? 0 : timeout,
+    retryLimit,
+    minBackoff,
+    maxBackoff,
+  };
 }
 
 export function checkSize(

@@ -16,6 +16,7 @@ import { definitionOf, type TaskDefinition } from '../model/task.ts';
 import type { AddOutcome } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import { Sequencer, type Sink } from '../util/async.ts';
+import { misplacedOptions } from './misplaced-options.ts';
 import type { PendingAdds } from './pending-adds.ts';
 import type { Draft, Sender } from './sender.ts';
 
@@ -36,6 +37,7 @@ export interface ProducerParts {
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
+  readonly warn: (message: string) => void;
 }
 
 /** Counts the adds of one queue that have not settled. */
@@ -144,6 +146,9 @@ export class Producer {
       add.task = target.name;
       const settings = checked ?? resolveAddOptions(options);
       add.id = settings.id ?? add.id;
+      const warning =
+        (options ?? checked) === undefined && misplacedOptions(target.definition, args);
+      if (warning) this.#parts.warn(warning);
       if (!lifecycle.acceptsAdds) throw closedError();
       if (middleware.add.length === 0) return this.#store(add, target, args, settings);
 

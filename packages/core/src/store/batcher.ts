@@ -1,4 +1,10 @@
-import { BackendError, isRetryable, toTaskqError, type TaskqError } from '../model/errors.ts';
+import {
+  BackendError,
+  isError,
+  isRetryable,
+  toTaskqError,
+  type TaskqError,
+} from '../model/errors.ts';
 import type { Call } from '../ports/adapter.ts';
 import type { PerItem } from '../ports/backend.ts';
 import { Alarm } from '../util/alarm.ts';
@@ -127,7 +133,7 @@ export class Batcher<Item, Result> {
         index < results.length
           ? (results[index] as Result | Error)
           : new BackendError('The backend left an item unanswered');
-      if (!(result instanceof Error)) {
+      if (typeof result !== 'object' || !isError(result)) {
         return entry.sink.resolve(interpret ? interpret(entry.item, result) : result);
       }
       const error = (entry.lastError = toTaskqError(result));

@@ -1,7 +1,16 @@
-// Taken at load, before a test runner can fake them: these order work, they do not measure time.
-const { setImmediate, setTimeout, clearTimeout } = globalThis;
-const nextTick = process.nextTick.bind(process);
+import * as timers from 'node:timers';
+
+// These order work and do not measure time, so a test runner's fake timers must not stop them. They are
+// taken at load, and not from the globals, which Jest may have faked even before that.
+const { setImmediate, setTimeout, clearTimeout } = timers;
+const nextTick: (callback: () => void) => unknown = isFake(Reflect.get(process, 'nextTick'))
+  ? setImmediate
+  : process.nextTick.bind(process);
 const resolved = Promise.resolve();
+
+function isFake(timer: object): boolean {
+  return 'clock' in timer || '_isMockFunction' in timer;
+}
 
 /** Calls back once the promises of this tick have run, and before any I/O or timer. */
 export function afterTick(callback: () => void): void {

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import type { Logger } from '@taskq/core';
 import { noop, realTimer } from '@taskq/core/internal';
 import { script, type Script } from './script.ts';

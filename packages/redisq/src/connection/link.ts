@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { BackendError, type Call } from '@taskq/core';
 import { noop, realTimer } from '@taskq/core/internal';
 import type { Redis } from 'ioredis';

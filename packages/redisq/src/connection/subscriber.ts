@@ -52,7 +52,7 @@ export class Subscriber {
     const listeners = getOrCreate(this.#listeners, channel, () => new Set<ChannelListener>());
     listeners.add(listener);
     this.#announcements.startProbing(() => this.#pollWhileIncomplete());
-    if (this.#subscribed.has(channel)) queueMicrotask(() => listener.resync());
+    if (this.#subscribed.has(channel)) void Promise.resolve().then(() => listener.resync());
     else this.#syncIn(0);
     return () => {
       if (!listeners.delete(listener) || listeners.size > 0) return;

@@ -6,10 +6,7 @@ import { inEmptyContext } from '../../util/empty-context.ts';
 import type { Job, RunResult } from '../job.ts';
 import type { FinalFailure } from '../settle/settler.ts';
 import { JobRun, type Execution } from './job-run.ts';
-import { planRetry } from './retry-policy.ts';
-
-/** How long to leave a message that this process lacks the means to run. */
-const UNABLE_DELAY = 30_000;
+import { planRetry, withOwnBackoff } from './retry-policy.ts';
 
 /** Decides what a failure leads to: a retry, the fallback, or a dead letter. */
 export function handleFailure(
@@ -21,16 +18,12 @@ export function handleFailure(
   const { parts, isFreeProbe } = execution;
   const { settler, clock, report } = parts;
   const code = !job.args && error instanceof TaskqError ? error.code : undefined;
-  if (code === 'MISSING_DEPENDENCY') {
-    report(error);
-    void settler.postpone(job, UNABLE_DELAY);
-    return 'waited';
-  }
   if (code === 'UNDECODABLE') {
     void settler.fail(job, { error, ran: false });
     return 'failed';
   }
-  const { task, attempt, retryLimit } = job;
+  const { attempt, retryLimit } = job;
+  const task = withOwnBackoff(job.task, job.envelope.meta);
   const timeLeft = isOutOfTime ? 0 : job.deadline - clock.now();
   const verdict = verdictOf(error);
   const failure = { task, error, verdict, attempt, retryLimit, timeLeft, isFreeProbe };

@@ -1,3 +1,4 @@
+import type { Meta } from '../../codec/envelope.ts';
 import { callbackFailed, quote } from '../../model/errors.ts';
 import type { Verdict } from '../../model/handler-errors.ts';
 import { duration } from '../../model/options/duration.ts';
@@ -15,6 +16,14 @@ export interface Failure {
   /** In ms, until the message's deadline. */
   readonly timeLeft: number;
   readonly isFreeProbe: boolean;
+}
+
+/** The task, with the backoff that a message has set for itself. The task's other bound gives way to it. */
+export function withOwnBackoff(task: TaskDefinition, own: Meta): TaskDefinition {
+  if ((own.minBackoff ?? own.maxBackoff) === undefined) return task;
+  const minBackoff = own.minBackoff ?? task.minBackoff;
+  const maxBackoff = own.maxBackoff ?? Math.max(task.maxBackoff, minBackoff);
+  return { ...task, minBackoff, maxBackoff, backoff: undefined };
 }
 
 /** When to run again after a failure, or undefined if this was the last run. */

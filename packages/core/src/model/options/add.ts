@@ -43,6 +43,16 @@ export interface AddOptions {
    */
   retryLimit?: number;
   /**
+   * Overrides the task's `minBackoff` for this message. The task's `backoff` function is then not used.
+   * @default the worker's definition of the task
+   */
+  minBackoff?: Duration;
+  /**
+   * Overrides the task's `maxBackoff` for this message. The task's `backoff` function is then not used.
+   * @default the worker's definition of the task
+   */
+  maxBackoff?: Duration;
+  /**
    * Travels with the message, as `ctx.headers`.
    * @default {}
    */
@@ -75,7 +85,14 @@ export interface RequestOptions extends Omit<AddOptions, 'once' | 'retryLimit'> 
 /** What is not given stays as the message has it. */
 export type ForwardOptions = Pick<
   AddOptions,
-  'delay' | 'runAt' | 'deadline' | 'timeout' | 'retryLimit' | 'headers'
+  | 'delay'
+  | 'runAt'
+  | 'deadline'
+  | 'timeout'
+  | 'retryLimit'
+  | 'minBackoff'
+  | 'maxBackoff'
+  | 'headers'
 >;
 
 export interface AddResult {
@@ -92,6 +109,8 @@ interface Checked {
   deadline: number;
   timeout: number;
   retryLimit: number;
+  minBackoff: number;
+  maxBackoff: number;
   headers: Record<string, string>;
   keepResult: number | undefined;
 }
@@ -109,6 +128,8 @@ export const addChecks: { [Name in keyof Checked]: Check<Checked[Name]> } = {
   deadline: instant,
   timeout: durationOrNone,
   retryLimit: integer(1),
+  minBackoff: duration,
+  maxBackoff: duration,
   headers(value, label) {
     const entries = Object.entries(record(value, label));
     for (const [name, item] of entries) {

@@ -1,0 +1,1 @@
+export { inThread, type ThreadOptions } from './in-thread.ts';
