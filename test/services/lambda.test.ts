@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  ChangeMessageVisibilityCommand,
   DeleteMessageCommand,
   GetQueueUrlCommand,
   ReceiveMessageCommand,
@@ -28,13 +29,14 @@ async function setUp(handler, { fallback, redis, lambdaOptions, ...options } = {
     (await client.send(new GetQueueUrlCommand({ QueueName }))).QueueUrl;
 
   /** Alone, it is a throttled invocation. The messages come back at once. */
-  async function receive(source = 'main', VisibilityTimeout = 0) {
+  async function receive(source = 'main', VisibilityTimeout = 0, WaitTimeSeconds = 0) {
     const { Messages = [] } = await client.send(
       new ReceiveMessageCommand({
         QueueUrl: await urlOf(source),
         MaxNumberOfMessages: 10,
         MessageSystemAttributeNames: ['All'],
         VisibilityTimeout,
+        WaitTimeSeconds,
       }),
     );
     return Messages.map((m) => ({
@@ -62,7 +64,16 @@ async function setUp(handler, { fallback, redis, lambdaOptions, ...options } = {
     }
     return { received: Records.length, failed: batchItemFailures.length };
   }
-  return { sqs, factory, task, queue, receive, invoke, lambda };
+
+  /** The messages of a crashed invocation come back, if they still exist. */
+  async function deleteUnless(hasCrashed, records) {
+    const Command = hasCrashed ? ChangeMessageVisibilityCommand : DeleteMessageCommand;
+    for (const { receiptHandle: ReceiptHandle } of records)
+      await client
+        .send(new Command({ QueueUrl: await urlOf('main'), ReceiptHandle, VisibilityTimeout: 0 }))
+        .catch(() => undefined);
+  }
+  return { sqs, factory, task, queue, receive, invoke, deleteUnless, lambda };
 }
 
 it('runs an event with the same retries and dead letters', async () => {
@@ -131,7 +142,7 @@ describe.each(['with', 'without'])('%s a coordinator', (has) => {
   it('makes a dead letter of a job that kills the function', async () => {
     const redis = await coordinator();
     const { sqs, queue, receive, invoke } = await setUp(() => undefined, { redis });
-    await queue.add('work');
+    await queue.add('work', 'kill');
     if (!redis) for (let receipts = 0; receipts < 52; receipts++) await receive();
     for (let kills = 0; kills < (redis ? 6 : 3); kills++) {
       const event = JSON.stringify({ Records: await receive() });
@@ -162,6 +173,44 @@ it.each([
     );
   },
 );
+
+it('runs the others of a batch to their end, and copies none twice, when one job kills the function', async () => {
+  const redis = (await startRedis()).url;
+  const { sqs, queue, receive, deleteUnless } = await setUp(() => undefined, { redis });
+  await queue.addMany('work', ['kill', 'a', 'b', 'c']);
+  const sizes = [];
+  for (
+    let counts;
+    (counts = await queue.counts()).dead === 0 || counts.ready + counts.delayed > 0;
+  ) {
+    sizes.push(counts.ready + counts.delayed);
+    const Records = await receive('main', 30, 2);
+    const env = { EVENT: JSON.stringify({ Records }), TASKQ_URL: sqs.url, REDIS_URL: redis };
+    const invocation = new Program(['test/rig/killed-lambda.mjs'], { env });
+    await deleteUnless((await invocation.exited) === 9, Records);
+  }
+  expect(Math.max(...sizes)).toBe(4);
+  expect((await queue.dead.list()).items.map(({ args }) => args)).toEqual(['kill']);
+});
+
+it.each([600, 60_000])('ends a job whose schema takes %i ms of every invocation', async (time) => {
+  const validate = (value) => sleep(time, { value }, { ref: false });
+  const schema = { '~standard': { version: 1, validate } };
+  const task = defineTask({
+    name: 'work',
+    schema,
+    limit: { key: () => 1, concurrency: 1 },
+    retryLimit: 1,
+    handler: hang,
+  });
+  const { sqs, queue, invoke } = await setUp(hang, {
+    redis: (await startRedis()).url,
+    tasks: [task],
+  });
+  await (await connect(sqs.url)).registerQueue({ name: 'main' }).add('work');
+  for (let count = 0; count < 4; count++) await invoke(1500);
+  expect((await queue.dead.list()).items).toMatchObject([{ error: { code: 'TIMEOUT' } }]);
+});
 
 it('warns of a long chain of retries before Lambda stops it', async () => {
   const { factory, queue, invoke } = await setUp(() => Promise.reject(new Error('It broke')));

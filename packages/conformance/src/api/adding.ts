@@ -199,4 +199,21 @@ export const addingCases: Case[] = [
       await t.assertCounts(queue, { dead: 1 });
     },
   },
+
+  {
+    name: 'warns of options that are given as the args of a task that reads none',
+    async run(t) {
+      const queue = t.queue();
+      const reads = defineTask({ name: 'reads', handler: ({ delay }: { delay: number }) => delay });
+      const ignores = defineTask({ name: 'ignores', handler: () => undefined });
+      await Promise.all([
+        queue.add(reads, { delay: 5 }),
+        queue.add(ignores, { id: 'a' }),
+        queue.add(ignores, { delay: 5 }, {}),
+      ]);
+      assert.deepEqual(t.logs, []);
+      await queue.add(ignores, { delay: '1h' });
+      assert.match(only(t.logs), /"ignores" was added with \{ delay \}.*third argument/);
+    },
+  },
 ];

@@ -191,4 +191,19 @@ export const retryCases: Case[] = [
       assert.deepEqual(caught, ['mystery', 7]);
     },
   },
+
+  {
+    name: "lets an add set its own backoff, in place of the task's function",
+    async run(t) {
+      const { task } = spy({ handler: fail, retryLimit: 4, backoff: () => '1h' });
+      const queue = t.queue({ tasks: [task], autoStart: true });
+      const retried = t.events(queue, 'retried');
+      await assert.rejects(queue.add(task, 1, { minBackoff: 2, maxBackoff: 1 }), {
+        code: 'INVALID_OPTION',
+      });
+      await queue.add(task, 1, { minBackoff: 100, maxBackoff: 300 });
+      const delays = (await retried.reach(3)).map(({ delay }) => Math.floor(delay / 100));
+      assert.deepEqual(delays, [1, 2, 3]);
+    },
+  },
 ];

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
+import { defineTask } from '@taskq/core';
 import { noop } from '@taskq/core/internal';
-import { answerOf, eventually, Latch, range } from '../record.ts';
+import { aborted, answerOf, codeOf, eventually, Latch, range, Recorder } from '../record.ts';
 import { fail, spy } from '../tasks.ts';
 import type { Case } from '../trial.ts';
 
@@ -94,6 +95,83 @@ const cases: Case[] = [
         [seen(), ctx.signal.aborted, await queue.result('own'), t.logs],
         [[3, 4], false, 4, []],
       );
+    },
+  },
+  ...(['forward', 'cancel'] as const).map((ending): Case => ({
+    name: `keeps the progress of a spared run off its id, and lets a ${ending} reach that run`,
+    async run(t) {
+      const [replaced, reported] = [new Latch(), new Latch()];
+      const { task, runs } = spy({
+        async handler(version, ctx) {
+          if (version === 1) await replaced.opened;
+          await ctx.progress(version);
+          (version === 1 ? reported : replaced).open();
+          if (version === 1 && ending === 'forward') ctx.forward('next');
+          else await aborted(ctx.signal);
+        },
+      });
+      const queue = t.queue({
+        tasks: [task],
+        autoStart: true,
+        minWorkers: 2,
+        reservationTimeout: t.lease,
+      });
+      await queue.add(task, 1, { once, id: 'own' });
+      const { ctx } = await runs.first();
+      await t.queue().add(task, 2, { once, id: 'own' });
+      await reported.opened;
+      if (ending === 'forward')
+        await eventually(() => t.assertCounts(t.queue({ name: 'next' }), { ready: 1 }));
+      assert.equal((await queue.get('own'))?.progress, 2);
+      await queue.cancel('own');
+      if (ending === 'cancel') assert.equal(codeOf(await aborted(ctx.signal)), 'CANCELLED');
+    },
+  })),
+  {
+    name: 'does not start a message that is replaced while its schema runs',
+    async run(t) {
+      const [checking, latch] = [new Latch(), new Latch()];
+      const validate = async (value: unknown): Promise<{ value: unknown }> => {
+        if (value === 1) checking.open();
+        if (value === 1) await latch.opened;
+        return { value };
+      };
+      const runs = new Recorder<unknown>();
+      const schema = { '~standard': { version: 1, vendor: 'test', validate } } as const;
+      const task = defineTask({ name: 'work', schema, handler: runs.push });
+      const queue = t.queue({ tasks: [task], autoStart: true, minWorkers: 2 });
+      await t.queue().add('work', 1, { once });
+      await checking.opened;
+      await t.queue().add('work', 2, { once });
+      await runs.reach(1);
+      latch.open();
+      await queue.consumer.processAll();
+      assert.deepEqual(runs.items, [2]);
+    },
+  },
+  {
+    name: 'gives CANCELLED at once for a message that is replaced during its backoff',
+    async run(t) {
+      const { task } = spy({ handler: fail });
+      const queue = t.queue({ tasks: [task], autoStart: true });
+      const retried = t.events(queue, 'retried');
+      const { id } = await queue.add(task, 1, { once, keepResult: true });
+      await retried.reach(1);
+      await queue.add(task, 2, { once });
+      assert.equal(await answerOf(queue.result(id)), 'CANCELLED');
+    },
+  },
+  {
+    name: 'does not run a failed add after a later one, even if it was stored',
+    async run(t) {
+      const { task, seen } = spy();
+      const { queue: failing, faults } = t.faultyQueue({ addTimeout: 300 });
+      faults.plan('add', 'drop reply');
+      await assert.rejects(failing.add(task, 'failed', { once }), { stored: 'unknown' });
+      const queue = t.queue({ tasks: [task] });
+      await queue.add(task, 'later', { once });
+      await queue.consumer.processAll({ delayed: true });
+      assert.deepEqual(seen(), ['later']);
     },
   },
   {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { defineTask } from '@taskq/core';
 import { aborted, codeOf, eventually, Latch, only, range } from '../record.ts';
 import { fail, spy } from '../tasks.ts';
 import type { Case } from '../trial.ts';
@@ -84,6 +85,11 @@ export const replyCases: Case[] = [
       await Promise.all(ended.map((events) => events.first()));
       const reader = t.queue();
       assert.deepEqual(await reader.result(good.id), new Map([[1, 2]]));
+      const sized = defineTask<boolean, Map<number, number>>({ name: 'work' });
+      assert.equal((await reader.result(good.id, sized))?.size, 1);
+      await assert.rejects(reader.result(good.id, defineTask({ name: 'other' })), {
+        code: 'INVALID_OPTION',
+      });
       assert.deepEqual(await reader.get(good.id), {
         id: good.id,
         task: 'work',

@@ -169,4 +169,40 @@ export const reusedIdCases: Case[] = [
       },
     }),
   ),
+
+  {
+    name: "spares another add of a forwarded request's id, when the request is aborted",
+    async run(t) {
+      const { task, seen } = spy({
+        handler: (args, ctx) => args === 'request' && ctx.forward('next'),
+      });
+      const queue = t.queue({ tasks: [task] });
+      const [asking, controller] = [t.factory(), new AbortController()];
+      const request = t
+        .queue({}, asking)
+        .request(task, 'request', { id: ID, signal: controller.signal });
+      await eventually(async () => assert.ok(await queue.consumer.processOne()));
+      await queue.add(task, 'other', { id: ID });
+      controller.abort();
+      await assert.rejects(request, { name: 'AbortError' });
+      await asking.close();
+      await queue.consumer.processAll();
+      assert.deepEqual(seen(), ['request', 'other']);
+    },
+  },
+  {
+    name: 'keeps the result of an id through a failed add and a request of that id',
+    async run(t) {
+      const { task } = spy({ handler: (args) => args });
+      const queue = t.queue({ tasks: [task], autoStart: true });
+      const completed = t.events(queue, 'completed');
+      await queue.add(task, 'kept', { id: ID, keepResult: true });
+      await completed.reach(1);
+      const { queue: failing, faults } = t.faultyQueue({ addTimeout: 300 });
+      faults.plan('add', 'refuse');
+      await assert.rejects(failing.add(task, 'refused', { id: ID, keepResult: true }));
+      await queue.request(task, 'asked', { id: ID });
+      await eventually(async () => assert.equal(await queue.result(ID), 'kept'));
+    },
+  },
 ];

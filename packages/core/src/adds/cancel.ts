@@ -1,6 +1,6 @@
 import type { CancelMarks } from '../cancellation/cancel-marks.ts';
 import type { CancelSignals } from '../cancellation/cancel-signals.ts';
-import { tryDecodeEnvelope } from '../codec/envelope.ts';
+import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import type { Claims } from '../once/claims.ts';
 import type { Results } from '../results/results.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
@@ -30,10 +30,29 @@ export async function cancel(
   if (!removed) return false;
 
   // Without a coordinator, the holder finds out when it next renews its lease.
-  if (removed.state === 'running') await signals.cancelled(id);
-  await results.clearProgress(id);
   const envelope = tryDecodeEnvelope(removed.body);
+  const mayHaveSparedOne = envelope?.meta.debounce && envelope.meta.addId !== undefined;
+  if (removed.state === 'running' || mayHaveSparedOne) await signals.cancelled(id);
+  await results.clearProgress(id);
   if (envelope?.meta.once !== undefined && !envelope.meta.debounce) await claims?.free(envelope);
   if (envelope) await results.record(envelope, { state: 'cancelled' });
   return true;
+}
+
+/** Cancels a request, unless it has left the queue and its id may be another add's by now. */
+export async function cancelRequest(
+  parts: CancelParts,
+  request: Pick<Envelope, 'id' | 'meta'>,
+): Promise<void> {
+  if (request.meta.addId === undefined || (await isInQueue(parts, request)))
+    await cancel(parts, request.id);
+}
+
+async function isInQueue(
+  { store, results }: CancelParts,
+  request: Pick<Envelope, 'id' | 'meta'>,
+): Promise<boolean> {
+  const found = await store.find(request.id);
+  if (found === 'unknown') return results.isLatestRequest(request);
+  return found !== undefined && tryDecodeEnvelope(found.body)?.meta.addId === request.meta.addId;
 }

@@ -1,8 +1,8 @@
 import type { CancelSignals } from '../cancellation/cancel-signals.ts';
 import { addIdOf, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
-import { toError } from '../model/errors.ts';
+import { BackendError, toError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
-import type { Debounces } from '../once/debounces.ts';
+import type { Contender, Debounces } from '../once/debounces.ts';
 import type { AddOutcome, Claim, StoredMessage } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { Results } from '../results/results.ts';
@@ -21,7 +21,7 @@ export interface DebouncedAdd {
 
 export interface DebouncerParts {
   readonly debounces: Debounces;
-  readonly results: Pick<Results, 'record' | 'recordCancel'>;
+  readonly results: Pick<Results, 'record' | 'recordCancel' | 'disown' | 'clearProgress'>;
   readonly signals: Pick<CancelSignals, 'replaced'>;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
@@ -62,36 +62,50 @@ export class Debouncer {
     deadline,
     send,
   }: DebouncedAdd): Promise<AddOutcome> {
-    const { debounces, results } = this.#parts;
+    const { debounces } = this.#parts;
     const turn = await debounces.takeTurn(claim.key, envelope, deadline);
-    const outcome = await send();
+    const outcome = await send().catch((error: unknown) => {
+      // If it was stored after all, no later add would know of it, and it might run after them.
+      if (error instanceof BackendError && error.applied === 'unknown')
+        debounces.markReplaced(turn.own.addId, delay).catch(this.#report);
+      throw error;
+    });
     if (outcome !== 'stored') return outcome;
     await debounces
       .contend(turn, delay, deadline)
-      .then((losers) =>
-        Promise.all(
-          losers.map(({ id, addId }) =>
-            this.#mark(addId, delay).then(() => results.recordCancel(id, addId)),
-          ),
-        ),
+      .then(({ winner, losers }) =>
+        Promise.all(losers.map((loser) => this.#withdrawLoser(loser, winner.id, delay))),
       )
       .catch(this.#report);
     return outcome;
+  }
+
+  async #withdrawLoser({ id, addId }: Contender, newId: string, delay: number): Promise<void> {
+    const { results } = this.#parts;
+    await this.#mark({ id, addId }, newId, delay);
+    // The result of an id belongs to the winner, whichever of the two was tracked last.
+    await (id === newId ? results.disown(id, addId) : results.recordCancel(id, addId));
   }
 
   async #withdrawStored({ body, state }: StoredMessage, newId: string): Promise<void> {
     const old = tryDecodeEnvelope(body);
     if (!old) return;
     if (state === 'running') {
-      if (old.meta.debounce) await this.#mark(addIdOf(old), 0);
+      if (old.meta.debounce) await this.#mark({ id: old.id, addId: addIdOf(old) }, newId, 0);
     } else if (old.id !== newId) {
       await this.#parts.results.record(old, { state: 'cancelled' });
     }
   }
 
-  async #mark(addId: string, delay: number): Promise<void> {
-    await this.#parts.debounces.markReplaced(addId, delay);
-    await this.#parts.signals.replaced(addId);
+  async #mark(
+    { id, addId }: Pick<Contender, 'id' | 'addId'>,
+    newId: string,
+    delay: number,
+  ): Promise<void> {
+    const { debounces, signals, results } = this.#parts;
+    await debounces.markReplaced(addId, delay);
+    await signals.replaced(addId, id === newId);
+    if (id === newId) await results.clearProgress(id);
   }
 
   /** The new message is stored, so the add has succeeded whatever becomes of the old one. */

@@ -12,8 +12,15 @@ const PATIENCE = SECOND / 2;
 export interface RegistrarParts {
   /** Undefined for a store that keeps one message per id, and so needs none of this. */
   readonly marks: CancelMarks | undefined;
-  readonly results: Pick<Results, 'track' | 'untrack'>;
+  readonly results: Pick<Results, 'track'>;
   readonly clock: MonotonicClock;
+}
+
+export interface Registration {
+  /** The one to store. */
+  readonly envelope: Envelope;
+  /** Call it if that fails. */
+  readonly undo: () => void;
 }
 
 /**
@@ -35,24 +42,22 @@ export class AddRegistrar {
     );
   }
 
-  /** Gives the envelope to store. It never rejects. */
-  async register(envelope: Envelope, isIdNew: boolean = false): Promise<Envelope> {
+  /** It never rejects. */
+  async register(envelope: Envelope, isIdNew: boolean = false): Promise<Registration> {
     const { marks, results, clock } = this.#parts;
-    if (!marks) return envelope;
+    if (!marks) return { envelope, undo: noop };
     const deadline = clock.monotonic() + PATIENCE;
-    const [stamp, tracked] = await Promise.all([
+    const [stamp, untrack] = await Promise.all([
       isIdNew ? undefined : marks.stampFor(envelope.id, deadline),
       results.track(envelope, deadline),
     ]);
     const isOwnId = (envelope.meta.addId ?? envelope.meta.stamp) !== undefined;
-    return amend(envelope, {
-      stamp: stamp ?? (isOwnId ? 0 : undefined),
-      tracked: tracked || undefined,
-    });
-  }
-
-  /** A registered envelope could not be stored. */
-  withdraw(envelope: Envelope): void {
-    if (envelope.meta.tracked) this.#parts.results.untrack(envelope).catch(noop);
+    return {
+      envelope: amend(envelope, {
+        stamp: stamp ?? (isOwnId ? 0 : undefined),
+        tracked: untrack && true,
+      }),
+      undo: () => void untrack?.().catch(noop),
+    };
   }
 }

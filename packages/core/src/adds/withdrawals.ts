@@ -9,7 +9,7 @@ export interface WithdrawalsParts {
   readonly marks: CancelMarks | undefined;
   readonly debounces: Debounces;
   readonly forwardedRequests: ForwardedRequests;
-  readonly results: Pick<Results, 'noteStart'>;
+  readonly results: Pick<Results, 'noteState'>;
 }
 
 /**
@@ -45,7 +45,7 @@ export class Withdrawals {
   /** The last check. A debounced message that passes it counts as running, and is spared. */
   async mayStart(envelope: Envelope): Promise<boolean> {
     if (await this.isWithdrawn(envelope)) return false;
-    if (envelope.meta.debounce) await this.#parts.results.noteStart(envelope);
+    if (envelope.meta.debounce) await this.#parts.results.noteState(envelope, 'started');
     return true;
   }
 

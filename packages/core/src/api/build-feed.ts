@@ -118,6 +118,7 @@ export function buildFeed(
         startMarks,
         argsOrder,
         clock,
+        timeout: queue.sortTimeout ?? Infinity,
         onSorted,
         wake,
       }),
@@ -135,7 +136,7 @@ export function buildFeed(
           unpaused: conditions.unpaused,
           onDecided: () => feed.decided(),
           cancelled: (marks) => revoker.cancelled(marks, feed.isFetching),
-          replaced: (addId) => revoker.replaced(addId),
+          replaced: (addId, hasLostId) => revoker.replaced(addId, hasLostId),
         });
         void trimmer.trim();
         return () => {

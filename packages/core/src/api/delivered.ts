@@ -61,23 +61,28 @@ async function processDelivered(
 
   const arrivalParts = { marks: scope && new InvocationMarks(scope), clock, maxBytes };
   const arrivals = await Promise.all(deliveries.map((delivery) => arrive(arrivalParts, delivery)));
-  for (const { invocations = 1, dueAt = 0 } of arrivals.flatMap(
-    ({ envelope }) => envelope?.meta ?? [],
-  ))
+  const metas = arrivals.flatMap(({ envelope }) => envelope?.meta ?? []);
+  for (const { invocations = 1, dueAt = 0 } of metas)
     onChain(invocations + Math.ceil(Math.max(0, dueAt - clock.now()) / maxDelay));
 
   const arrived = arrivals.map(({ delivery }) => delivery);
   const deleted = new Set<Delivery>();
   const store = openStore({
-    backend: deliveredBackend(backend, arrived, clock, (delivery) => deleted.add(delivery)),
+    backend: deliveredBackend(backend, arrived, clock, {
+      onDelete: (delivery) => deleted.add(delivery),
+      mayCrash: deliveries.some(({ lapses }) => lapses > 0) || metas.some(({ crashes }) => crashes),
+    }),
     caller,
     queue: name,
     lease,
     onRetry: parts.report,
   });
-  const loop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [{ ...parts, store }]);
+  const timeLeft = Math.max(0, runsEndAt - clock.monotonic());
+  const loop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [
+    { ...parts, store, sortTimeout: timeLeft * 0.8 },
+  ]);
   try {
-    const cutOff = await runFor(loop, Math.max(0, runsEndAt - clock.monotonic()));
+    const cutOff = await runFor(loop, timeLeft, metas);
     if (cutOff > 0) {
       parts.reporter.warn(
         "runs that started late were cut off by the end of the invocation, and use no attempt. Lower the batch size, or raise the function's timeout",

@@ -33,6 +33,8 @@ export interface QueueParts extends AddParts {
   readonly pause: Pause;
   readonly totals: FleetTotals;
   readonly producer: Producer;
+  /** How long a schema may take at most, where the process has less time than a task's timeout. */
+  readonly sortTimeout?: number;
   readonly caller: Caller;
   readonly clock: MonotonicClock;
 }

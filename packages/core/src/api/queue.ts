@@ -1,4 +1,4 @@
-import { cancel } from '../adds/cancel.ts';
+import { cancelRequest } from '../adds/cancel.ts';
 import { packValue } from '../codec/args.ts';
 import type { ManualConsumer } from '../consumer/manual-consumer.ts';
 import { Inspector, type InspectorParts } from '../inspector/inspector.ts';
@@ -64,11 +64,11 @@ export class RegisteredQueue extends Inspector implements Queue {
       },
       cancel: async (message) => {
         const [, forwardedTo] = await Promise.all([
-          this.cancel(message.id),
+          cancelRequest(inspectorPartsOf(this.#parts), message),
           forwardedRequests?.abort(message),
         ]);
         if (forwardedTo)
-          await cancel(inspectorPartsOf(this.#directory.named(forwardedTo)), message.id);
+          await cancelRequest(inspectorPartsOf(this.#directory.named(forwardedTo)), message);
       },
       clock,
       nextId,

@@ -7,7 +7,8 @@ import type { CancelMarks } from './cancel-marks.ts';
 export interface CancelListener {
   /** Each id comes with its mark, which means nothing for a store that has removed the message. */
   cancelled(marks: ReadonlyMap<string, number>): void;
-  replaced(addId: string): void;
+  /** With `hasLostId`, the add that replaced it has the same id. */
+  replaced(addId: string, hasLostId: boolean): void;
 }
 
 export interface CancelSignalsParts {
@@ -45,8 +46,8 @@ export class CancelSignals {
     return this.#announce('cancel', `${mark}:${id}`);
   }
 
-  replaced(addId: string): Promise<void> {
-    return this.#announce('replaced', addId);
+  replaced(addId: string, hasLostId: boolean): Promise<void> {
+    return this.#announce(hasLostId ? 'superseded' : 'replaced', addId);
   }
 
   /** Tells this process first, so that nothing starts here after the caller has gone on. */
@@ -56,8 +57,9 @@ export class CancelSignals {
   }
 
   #hear(kind: string, subject: string): void {
-    if (kind === 'replaced') {
-      for (const listener of this.#subscription?.listeners ?? []) listener.replaced(subject);
+    if (kind === 'replaced' || kind === 'superseded') {
+      for (const listener of this.#subscription?.listeners ?? [])
+        listener.replaced(subject, kind === 'superseded');
     } else if (kind === 'cancel') {
       const [mark, id] = splitSignal(subject);
       this.#marks?.note(id);

@@ -1,4 +1,10 @@
-import { amend, encodeEnvelope, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import {
+  amend,
+  encodeEnvelope,
+  tryDecodeEnvelope,
+  type Envelope,
+  type Meta,
+} from '../codec/envelope.ts';
 import { TaskqError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
 import type { Delivery } from '../ports/backend.ts';
@@ -10,6 +16,9 @@ import { drain } from './drain.ts';
 
 /** Without marks, so many receipts of one message are put down to throttling. */
 const HARMLESS_RECEIPTS = 50;
+
+/** After so many invocations per attempt, a first run counts however late it has started. */
+const FREE_STARTS = 3;
 
 export interface ArrivalParts {
   /** Undefined without a coordinator. */
@@ -55,7 +64,11 @@ async function countCrashes(
  * Runs the loop until it is through, or for `time` ms. A run that has had all that time would need as
  * long again, so it has timed out. Gives the number of other runs that are still going.
  */
-export async function runFor(loop: ConsumerLoop, time: number): Promise<number> {
+export async function runFor(
+  loop: ConsumerLoop,
+  time: number,
+  metas: readonly Meta[],
+): Promise<number> {
   const { clock, pool } = loop;
   const beganAt = clock.monotonic();
   const late = new AbortController();
@@ -66,7 +79,13 @@ export async function runFor(loop: ConsumerLoop, time: number): Promise<number> 
     timer.cancel();
   }
   // The first runs start a little apart, and after a cold start perhaps not at once.
-  const firstRunsBy = Math.min((pool.firstStartAt ?? 0) + time / 20, beganAt + time / 2);
+  const isAlwaysLate = metas.some(
+    ({ invocations = 0, attempts = 0 }) => invocations > FREE_STARTS * (attempts + 1),
+  );
+  const firstRunsBy = Math.min(
+    (pool.firstStartAt ?? 0) + time / 20,
+    isAlwaysLate ? Infinity : beganAt + time / 2,
+  );
   const message = `The run took longer than the ${Math.round(time)} ms that the invocation had for it. Raise the function's timeout`;
   return pool.interruptOlder(firstRunsBy, new TaskqError('TIMEOUT', message));
 }

@@ -45,6 +45,8 @@ export class Job extends Held {
   unwritable = false;
   /** Another system's message whose attributes a plain copy of its body would lose. */
   needsEnvelope = false;
+  /** A later add has its id, and with that the progress of the id. */
+  hasLostId = false;
   /** Set by the first outcome. Any later one is ignored. */
   settling = false;
 

@@ -72,5 +72,7 @@ async function revived(body: Buffer, { results, registrar }: RevivalParts): Prom
     replyBy: undefined,
     invocations: undefined,
   };
-  return encodeEnvelope(await registrar.register(amend(envelope, { ...FRESH_START, ...over })));
+  return encodeEnvelope(
+    (await registrar.register(amend(envelope, { ...FRESH_START, ...over }))).envelope,
+  );
 }

@@ -9,7 +9,7 @@ function setUp() {
   const debounces = new Debounces(bench.scope, bench.caller);
   const turn = (id) => debounces.takeTurn('k', envelope(id), 10_000);
   const losers = async (taken) =>
-    (await debounces.contend(taken, 0, 10_000)).map(({ id }) => id).sort();
+    (await debounces.contend(taken, 0, 10_000)).losers.map(({ id }) => id).sort();
   return { ...bench, debounces, turn, losers };
 }
 
@@ -44,4 +44,12 @@ it.each([
   const { scope, turn, losers } = setUp();
   await scope.record({ key: 'once:k', value: Buffer.from(record), ttl: 60_000 });
   expect(await losers(await turn('new'))).toEqual(['old']);
+});
+
+it('does not mark the id of a format 1 add that the winner has too', async () => {
+  const { scope, debounces, losers } = setUp();
+  await scope.record({ key: 'once:k', value: Buffer.from('own\nstored'), ttl: 60_000 });
+  expect(
+    await losers(await debounces.takeTurn('k', { id: 'own', meta: { addId: 'new' } }, 10_000)),
+  ).toEqual([]);
 });

@@ -77,12 +77,12 @@ export class Debounces {
     }
   }
 
-  /** For an add that has been stored. Gives those that have lost the key, perhaps this one among them. */
+  /** For an add that has been stored. Gives who has the key now, and those that have lost it. */
   async contend(
     { key, own, predecessor }: Turn,
     delay: number,
     deadline: number,
-  ): Promise<Contender[]> {
+  ): Promise<{ winner: Contender; losers: Contender[] }> {
     const by = Math.max(deadline, this.#clock.monotonic() + SECOND / 2);
     // If the answer to the exchange is lost, its repeat no longer shows the predecessor.
     const seen = new Map([own, predecessor ?? own].map((each) => [each.addId, each]));
@@ -90,8 +90,12 @@ export class Debounces {
       const ttl = best.isDone ? AFTERMATH : delay + LONGEST_HOLD;
       const before = parse(await this.#scope.record({ key, value: format(best), ttl }, by)) ?? best;
       seen.set(before.addId, before);
-      if (before.number <= best.number)
-        return [...seen.values()].filter(({ addId, isDone }) => addId !== best.addId && !isDone);
+      if (before.number <= best.number) {
+        // An add of format 1 has only its id for a name, and a mark on that would hit the winner too.
+        const hasLost = ({ addId, isDone }: Contender): boolean =>
+          !isDone && addId !== best.addId && addId !== best.id;
+        return { winner: best, losers: [...seen.values()].filter(hasLost) };
+      }
       // A later add was quicker, and gets the key back.
       best = before;
     }

@@ -68,7 +68,7 @@ export class Forwarding {
     const [moved, delay] = this.apply(envelope);
     const { id, addedAt, meta } = moved;
     if (meta.replyTo !== undefined) await forwardedRequests?.noteQueue(moved, store.queue);
-    const body = checkSize(encodeEnvelope(await registrar.register(moved)), store);
+    const body = checkSize(encodeEnvelope((await registrar.register(moved)).envelope), store);
     for (let tries = 0; tries < WAIT.times; tries++) {
       if ((await store.add({ id, body, delay })) === 'stored') return;
       // The id is taken: by this very move before a crash, or by the copy of an earlier stay there.

@@ -50,7 +50,12 @@ export async function request(
   if (inbox.isExpecting(id)) throw taken();
 
   const reply = inbox.expect(id, addId);
-  const meta = { addId, replyTo: inbox.address, replyBy: clock.now() + wait };
+  const meta = {
+    addId,
+    keepResult: given.keepResult,
+    replyTo: inbox.address,
+    replyBy: clock.now() + wait,
+  };
   const add = (): Promise<AddResult> =>
     producer.add(task, args, undefined, { retryLimit: 1, ...given, id, ...meta });
   const adding = inbox.abortOf(id)?.then(add) ?? add();

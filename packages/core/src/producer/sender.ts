@@ -103,9 +103,9 @@ export class Sender {
     if (!registrar.concerns(envelope)) return store.add(message, deadline);
     const registered = await registrar.register(envelope, envelope.meta.addId === undefined);
     try {
-      return await store.add({ ...message, body: encodeEnvelope(registered) }, deadline);
+      return await store.add({ ...message, body: encodeEnvelope(registered.envelope) }, deadline);
     } catch (error) {
-      registrar.withdraw(registered);
+      registered.undo();
       throw error;
     }
   }

@@ -14,7 +14,14 @@ export interface LatestAdd extends Addressee {
   readonly state: 'waiting' | 'started' | 'ended';
 }
 
-const keyOf = (id: string): string => `add:${id}`;
+/** A request that keeps no result has a record apart, since it does not take the id's result over. */
+export type Interest = 'result' | 'reply';
+
+export const interestOf = ({ meta }: Pick<Envelope, 'meta'>): Interest =>
+  meta.keepResult ? 'result' : 'reply';
+
+const keyOf = (id: string, interest: Interest): string =>
+  `${interest === 'result' ? 'add' : 'request'}:${id}`;
 
 /**
  * For a store that cannot look a message up: a record of the latest add of each id whose outcome
@@ -29,41 +36,43 @@ export class LatestAdds {
     this.#clock = clock;
   }
 
-  async read(id: string): Promise<LatestAdd | undefined> {
-    const record = await this.#scope.record({ key: keyOf(id) });
-    if (!record) return undefined;
-    const [, state, json = '{}'] = record.toString().split('\n');
-    const { task, ...meta } = JSON.parse(json) as Meta & { task: string };
-    return { id, task, meta, state: state as LatestAdd['state'] };
+  async read(id: string, interest: Interest): Promise<LatestAdd | undefined> {
+    return parse(id, await this.#scope.record({ key: keyOf(id, interest) }));
   }
 
-  async begin(add: Addressee, deadline: number): Promise<void> {
-    const change = { key: keyOf(add.id), value: format(add, 'waiting'), ttl: this.#lifetime(add) };
-    await this.#scope.record(change, deadline);
-  }
-
-  start(add: Addressee): Promise<void> {
-    return this.#change(add, format(add, 'started'), this.#lifetime(add));
+  /** Gives the add that was the latest before. */
+  async begin(add: Addressee, deadline: number): Promise<LatestAdd | undefined> {
+    const change = {
+      key: keyOf(add.id, interestOf(add)),
+      value: format(add, 'waiting'),
+      ttl: this.#lifetime(add, 'waiting'),
+    };
+    return parse(add.id, await this.#scope.record(change, deadline));
   }
 
   /** The record of an own id stays with its result, which no earlier add of the id may overwrite. */
-  end(add: Addressee): Promise<void> {
-    const { addId, keepResult } = add.meta;
-    return addId && keepResult
-      ? this.#change(add, format(add, 'ended'), keepResult)
-      : this.remove(add);
-  }
-
-  remove(add: Addressee): Promise<void> {
-    return this.#change(add, null, undefined);
+  setState(add: Addressee, state: LatestAdd['state']): Promise<void> {
+    const isKept =
+      state !== 'ended' || (add.meta.addId !== undefined && interestOf(add) === 'result');
+    return this.replace(add, isKept ? { ...add, state } : undefined);
   }
 
   /** Changes nothing if a later add has the record. */
-  async #change(add: Addressee, value: Buffer | null, ttl: number | undefined): Promise<void> {
-    await this.#scope.record({ key: keyOf(add.id), when: `${addIdOf(add)}\n`, value, ttl });
+  async replace(add: Pick<Envelope, 'id' | 'meta'>, next: LatestAdd | undefined): Promise<void> {
+    await this.#scope.record({
+      key: keyOf(add.id, interestOf(add)),
+      when: `${addIdOf(add)}\n`,
+      value: next ? format(next, next.state) : null,
+      ttl: next && this.#lifetime(next, next.state),
+    });
   }
 
-  #lifetime({ meta }: Addressee): number {
+  async remove(id: string, addId: string): Promise<void> {
+    await this.#scope.record({ key: keyOf(id, 'result'), when: `${addId}\n`, value: null });
+  }
+
+  #lifetime({ meta }: Addressee, state: LatestAdd['state']): number {
+    if (state === 'ended' && meta.keepResult) return meta.keepResult;
     const date = this.#clock.now();
     const [from, margin] = meta.keepResult ? [meta.dueAt, LONGEST_WAIT] : [meta.replyBy, MINUTE];
     return Math.ceil(Math.max(0, (from ?? date) - date)) + margin;
@@ -71,7 +80,14 @@ export class LatestAdds {
 }
 
 function format(add: Addressee, state: LatestAdd['state']): Buffer {
-  const { addId, keepResult, replyTo, replyBy } = add.meta;
-  const json = JSON.stringify({ task: add.task, addId, keepResult, replyTo, replyBy });
+  const { addId, keepResult, replyTo, replyBy, dueAt } = add.meta;
+  const json = JSON.stringify({ task: add.task, addId, keepResult, replyTo, replyBy, dueAt });
   return Buffer.from([addIdOf(add), state, json].join('\n'));
+}
+
+function parse(id: string, record: Buffer | undefined): LatestAdd | undefined {
+  if (!record) return undefined;
+  const [, state, json = '{}'] = record.toString().split('\n');
+  const { task, ...meta } = JSON.parse(json) as Meta & { task: string };
+  return { id, task, meta, state: state as LatestAdd['state'] };
 }

@@ -2,7 +2,7 @@ import { unpackValue } from '../codec/args.ts';
 import { addIdOf, type Envelope } from '../codec/envelope.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScope, OptionalScope } from '../store/coordinator-scope.ts';
-import { LatestAdds, type Addressee } from './latest-adds.ts';
+import { interestOf, LatestAdds, type Addressee, type Interest } from './latest-adds.ts';
 import {
   decodeOutcome,
   encodeOutcome,
@@ -39,28 +39,45 @@ export class Results {
     return this.#parts.coordinator.scope !== undefined;
   }
 
-  /** Makes this add the one that its id's outcome belongs to. Says whether it is tracked. It never rejects. */
-  async track(envelope: Envelope, deadline: number): Promise<boolean> {
+  /**
+   * Makes this add the one that its id's outcome belongs to. Gives the function that undoes that if the
+   * add fails, or undefined if the add is not tracked. It never rejects.
+   */
+  async track(envelope: Envelope, deadline: number): Promise<(() => Promise<unknown>) | undefined> {
     const { coordinator, latestAdds } = this.#parts;
-    if (!latestAdds || !wantsOutcome(envelope)) return false;
+    if (!latestAdds || !wantsOutcome(envelope)) return undefined;
     const { id, meta } = envelope;
-    const mayHaveResult = meta.keepResult !== undefined && meta.addId !== undefined;
+    const scope =
+      meta.keepResult !== undefined && meta.addId !== undefined ? coordinator.scope : undefined;
+    const key = resultKey(id);
     return Promise.all([
       latestAdds.begin(envelope, deadline),
-      mayHaveResult && coordinator.scope?.record({ key: resultKey(id), value: null }, deadline),
+      scope?.record({ key, value: null }, deadline),
     ]).then(
-      () => true,
-      () => false,
+      ([earlier, value]) =>
+        () =>
+          Promise.all([
+            latestAdds.replace(envelope, earlier),
+            value &&
+              scope?.record({ key, when: null, value, ttl: (earlier ?? envelope).meta.keepResult }),
+          ]),
+      () => undefined,
     );
   }
 
-  /** The add has failed. */
-  async untrack(envelope: Envelope): Promise<void> {
-    await this.#parts.latestAdds?.remove(envelope);
+  /** The result of the id does not belong to that add. */
+  async disown(id: string, addId: string): Promise<void> {
+    await this.#parts.latestAdds?.remove(id, addId);
   }
 
-  async noteStart(envelope: Envelope): Promise<void> {
-    if (envelope.meta.tracked) await this.#parts.latestAdds?.start(envelope);
+  /** Whether the request is the latest with its id that is still in the queue, as far as is tracked. */
+  async isLatestRequest(request: Pick<Envelope, 'id' | 'meta'>): Promise<boolean> {
+    const latest = await this.#parts.latestAdds?.read(request.id, interestOf(request));
+    return latest !== undefined && latest.state !== 'ended' && addIdOf(latest) === addIdOf(request);
+  }
+
+  async noteState(envelope: Envelope, state: 'waiting' | 'started'): Promise<void> {
+    if (envelope.meta.tracked) await this.#parts.latestAdds?.setState(envelope, state);
   }
 
   /** The message leaves the queue: with an outcome for whoever asked for it, or for another queue. */
@@ -69,7 +86,7 @@ export class Results {
     if (!wantsOutcome(envelope)) return;
     const isKept = ending !== undefined && (await this.#ownsResult(envelope, ending));
     if (ending) await this.#write(envelope, ending, isKept ? 'always' : 'never');
-    if (envelope.meta.tracked) await latestAdds?.end(envelope);
+    if (envelope.meta.tracked) await latestAdds?.setState(envelope, 'ended');
   }
 
   /**
@@ -78,13 +95,16 @@ export class Results {
    */
   async recordCancel(id: string, replaced?: string): Promise<void> {
     const { latestAdds } = this.#parts;
-    const latest = await latestAdds?.read(id);
-    if (!latest || latest.state === 'ended') return;
-    if (replaced !== undefined && (replaced !== addIdOf(latest) || latest.state === 'started'))
-      return;
-    // A worker of format 1 finishes a message without ending its record.
-    await this.#write(latest, { state: 'cancelled' }, 'if there is none');
-    await latestAdds?.end(latest);
+    const recordFor = async (interest: Interest): Promise<void> => {
+      const latest = await latestAdds?.read(id, interest);
+      if (!latest || latest.state === 'ended') return;
+      if (replaced !== undefined && (replaced !== addIdOf(latest) || latest.state === 'started'))
+        return;
+      // A worker of format 1 finishes a message without ending its record.
+      await this.#write(latest, { state: 'cancelled' }, 'if there is none');
+      await latestAdds?.setState(latest, 'ended');
+    };
+    await Promise.all([recordFor('result'), replaced === undefined && recordFor('reply')]);
   }
 
   async read(id: string): Promise<Outcome | undefined> {
@@ -115,7 +135,7 @@ export class Results {
     const { addId, keepResult, tracked } = envelope.meta;
     if (!keepResult) return false;
     if (!tracked || (addId === undefined && state !== 'cancelled')) return true;
-    const latest = await this.#parts.latestAdds?.read(envelope.id);
+    const latest = await this.#parts.latestAdds?.read(envelope.id, 'result');
     const isLatest = latest && addIdOf(latest) === addIdOf(envelope);
     // Once its record has ended, a cancel has been recorded already, and may have expired since.
     return state === 'cancelled'

@@ -1,6 +1,7 @@
 import type { Backend, Delivery, LeaseOutcome } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import { sleep } from '../util/alarm.ts';
+import { chunks } from '../util/collections.ts';
 
 /** Whether something else may receive and delete a backend's messages on behalf of a consumer. */
 export function acceptsDeliveries(backend: Backend): boolean {
@@ -10,12 +11,15 @@ export function acceptsDeliveries(backend: Backend): boolean {
 /**
  * A view of a backend that holds just these deliveries. Their receiver keeps their leases and deletes
  * them, so a delete only reports to `onDelete`. Copies go to the real backend.
+ *
+ * With `mayCrash` it also deletes for real. Otherwise a crash would bring back what has been finished,
+ * and double what has been copied.
  */
 export function deliveredBackend(
   backend: Backend,
   deliveries: readonly Delivery[],
   clock: MonotonicClock,
-  onDelete: (delivery: Delivery) => void,
+  { onDelete, mayCrash }: { onDelete: (delivery: Delivery) => void; mayCrash: boolean },
 ): Backend {
   const waiting = [...deliveries];
   const ok = (): LeaseOutcome => 'ok';
@@ -29,8 +33,10 @@ export function deliveredBackend(
       return waiting.splice(0);
     },
     extend: async (_queue, held) => held.map(ok),
-    async delete(_queue, held) {
+    async delete(queue, held, call) {
       for (const delivery of held) onDelete(delivery);
+      const batches = mayCrash ? chunks(held, backend.limits.maxBatch) : [];
+      await Promise.allSettled(batches.map(async (batch) => backend.delete(queue, batch, call)));
       return held.map(ok);
     },
     counts: async () => ({ ready: waiting.length, delayed: 0, running: 0, dead: 0 }),

@@ -29,6 +29,8 @@ export interface SorterParts {
   readonly startMarks: StartMarks | undefined;
   readonly argsOrder: Sequencer;
   readonly clock: MonotonicClock;
+  /** A bound on a schema's time, beside the task's timeout. */
+  readonly timeout?: number;
   readonly onSorted: (job: Job, keys: JobKeys, now: number) => void;
   /** Called when a job that had to wait has been sorted or settled. */
   readonly wake: () => void;
@@ -155,9 +157,12 @@ export class JobSorter {
   #withinTimeout(job: Job, reading: Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
       const late = (): void =>
-        reject(new TaskqError('TIMEOUT', "The schema took longer than the task's timeout"));
+        reject(new TaskqError('TIMEOUT', 'The schema took longer than the time that a run has'));
       if (this.#pending.has(job))
-        this.#pending.set(job, this.#parts.clock.setTimer(job.timeout, late));
+        this.#pending.set(
+          job,
+          this.#parts.clock.setTimer(Math.min(job.timeout, this.#parts.timeout ?? Infinity), late),
+        );
       reading.then(resolve, reject);
     });
   }

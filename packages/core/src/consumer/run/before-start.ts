@@ -4,24 +4,16 @@ import { jobsOf, type Job } from '../job.ts';
 import { NO_ANSWER_DELAY } from '../settle/settler.ts';
 import type { Execution, RunParts } from './job-run.ts';
 
-/**
- * The last calls to the coordinator before a handler starts. Jobs that must not start are settling
- * afterwards. Undefined for most work, which needs no call. It never rejects.
- */
-export function beforeStart({
+// The last calls to the coordinator before a handler starts. Most work needs none, and gets undefined.
+// They never reject.
+
+/** Notes that crash suspects are starting. Their args are read after this, since that can crash too. */
+export function markStarts({
   parts,
   assignment: { work },
 }: Execution): Promise<unknown> | undefined {
-  const { withdrawals } = parts;
-  const isPlain =
-    'envelope' in work &&
-    work.suspicion === 'none' &&
-    !withdrawals?.needsCheckAtStart(work.envelope);
-  if (isPlain) return undefined;
-  const calls = jobsOf(work).flatMap((job) =>
-    [markStart(parts, job) ?? [], checkWanted(parts, job) ?? []].flat(),
-  );
-  return calls.length > 0 ? Promise.all(calls) : undefined;
+  if (work.suspicion === 'none') return undefined;
+  return Promise.all(jobsOf(work).flatMap((job) => markStart(parts, job) ?? []));
 }
 
 function markStart({ startMarks, report }: RunParts, job: Job): Promise<void> | undefined {
@@ -31,7 +23,11 @@ function markStart({ startMarks, report }: RunParts, job: Job): Promise<void> | 
     .catch((error: unknown) => report(toError(error)));
 }
 
-function checkWanted({ withdrawals, settler }: RunParts, job: Job): Promise<void> | undefined {
+/** A job that must not start is settling afterwards. */
+export function checkWanted(
+  { withdrawals, settler }: RunParts,
+  job: Job,
+): Promise<void> | undefined {
   if (!withdrawals?.needsCheckAtStart(job.envelope)) return undefined;
   return withdrawals.mayStart(job.envelope).then(
     (mayStart) => void (mayStart || settler.drop(job)),

@@ -56,9 +56,9 @@ export class JobContext implements Context {
 
   get progress(): (value: unknown) => Promise<void> {
     return (value) => {
-      const writes = this.#unsettled().map((job) =>
-        (job.progress ??= this.#parts.progressWriter(job.envelope.id)).report(value),
-      );
+      const writes = this.#unsettled()
+        .filter((job) => !job.hasLostId)
+        .map((job) => (job.progress ??= this.#parts.progressWriter(job.envelope.id)).report(value));
       return Promise.all(writes).then(() => undefined);
     };
   }

@@ -22,6 +22,8 @@ export class Revoker {
   readonly #recent = new Set<string>();
   /** Running jobs whose lease is being renewed to find out whether they were cancelled. */
   readonly #verifying = new WeakSet<Job>();
+  /** Running jobs with no lease, since a debounced add has taken their id. */
+  #spared: Job[] = [];
 
   constructor(parts: RevokerParts) {
     this.#parts = parts;
@@ -42,10 +44,13 @@ export class Revoker {
   cancelled(marks: ReadonlyMap<string, number>, fetching: boolean): void {
     const { leases, settler, cancelsByMark } = this.#parts;
     if (fetching && !cancelsByMark) for (const id of marks.keys()) this.#recent.add(id);
-    for (const job of leases.all()) {
+    for (const job of [...leases.all(), ...this.#spared]) {
       const mark = marks.get(job.envelope.id);
       if (mark === undefined || job.settling) continue;
-      if (!cancelsByMark) {
+      if (job.lost) {
+        settler.abandon(job);
+        this.#interrupt(job, cancelled(job));
+      } else if (!cancelsByMark) {
         this.#revokeIfRemoved(job);
       } else if (markCovers(mark, job.envelope)) {
         void settler.drop(job);
@@ -55,10 +60,12 @@ export class Revoker {
   }
 
   /** A job that waits is dropped now, so that it takes no permit. */
-  replaced(addId: string): void {
+  replaced(addId: string, hasLostId: boolean): void {
     const { leases, settler, onWithdrawn } = this.#parts;
     for (const job of leases.all()) {
-      if (job.run || job.settling || addIdOf(job.envelope) !== addId) continue;
+      if (job.settling || addIdOf(job.envelope) !== addId) continue;
+      if (hasLostId) Object.assign(job, { hasLostId, progress: undefined });
+      if (job.run) continue;
       void settler.drop(job);
       onWithdrawn();
     }
@@ -77,7 +84,11 @@ export class Revoker {
     const { settler, report } = this.#parts;
     const asking = settler.isSuperseded(job);
     const isSuperseded = asking && (await asking);
-    if (job.settling || (isSuperseded && job.run)) return;
+    if (job.settling) return;
+    if (isSuperseded && job.run) {
+      this.#spared = [...this.#spared.filter(({ settling }) => !settling), job];
+      return;
+    }
     const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
     if (!isSuperseded) report(new TaskqError('LEASE_LOST', message));
     settler.abandon(job);

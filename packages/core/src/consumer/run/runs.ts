@@ -4,7 +4,7 @@ import type { BatchMember, Context } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
-import { beforeStart } from './before-start.ts';
+import { checkWanted, markStarts } from './before-start.ts';
 import { handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { JobRun, type Execution, type RunParts } from './job-run.ts';
 import { withArgs } from './read-args.ts';
@@ -47,19 +47,25 @@ class HandlerRun extends JobRun {
 
   work(): unknown {
     if (this.job.problem) throw this.job.problem;
-    return beforeStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
+    return markStarts(this.execution)?.then(() => this.#read()) ?? this.#read();
   }
 
-  #handle(): unknown {
-    const { execution, job } = this;
-    return withArgs(job, execution.parts.argsOrder, (args) => {
-      this.#stage = 'skipped';
-      if (this.reason || job.settling || settleIfOver(execution, job)) return undefined;
-      // The date has been set back since it expired, and it has no permits.
-      if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
-      this.#stage = 'handling';
-      return callHandler(execution, job, args, this.context());
+  #read(): unknown {
+    const { parts } = this.execution;
+    return withArgs(this.job, parts.argsOrder, (args) => {
+      const checking = checkWanted(parts, this.job);
+      return checking ? checking.then(() => this.#handle(args)) : this.#handle(args);
     });
+  }
+
+  #handle(args: unknown): unknown {
+    const { execution, job } = this;
+    this.#stage = 'skipped';
+    if (this.reason || job.settling || settleIfOver(execution, job)) return undefined;
+    // The date has been set back since it expired, and it has no permits.
+    if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
+    this.#stage = 'handling';
+    return callHandler(execution, job, args, this.context());
   }
 
   succeeded(result: unknown): void {
@@ -102,7 +108,9 @@ class BatchRun extends JobRun {
   }
 
   work(): unknown {
-    return beforeStart(this.execution)?.then(() => this.#handle()) ?? this.#handle();
+    const checks = this.#jobs.map((job) => checkWanted(this.execution.parts, job));
+    const calls = [markStarts(this.execution), ...checks].filter((call) => call !== undefined);
+    return calls.length > 0 ? Promise.all(calls).then(() => this.#handle()) : this.#handle();
   }
 
   #handle(): unknown {

@@ -1,4 +1,5 @@
 import { amend, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
+import { LONGEST_ROUND_TRIP } from '../../limits/condition.ts';
 import { isRetryable, toError } from '../../model/errors.ts';
 import type { Claims } from '../../once/claims.ts';
 import { Debounces } from '../../once/debounces.ts';
@@ -8,6 +9,7 @@ import { wantsOutcome, type Ending } from '../../results/outcome.ts';
 import type { Results } from '../../results/results.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
 import type { Holder, MessageStore } from '../../store/message-store.ts';
+import { sleep } from '../../util/alarm.ts';
 import type { Forward, Job } from '../job.ts';
 
 export interface MovesParts {
@@ -16,7 +18,7 @@ export interface MovesParts {
   /** These two are undefined without a coordinator. */
   readonly claims: Pick<Claims, 'free'> | undefined;
   readonly debounces: Pick<Debounces, 'free' | 'isReplaced'> | undefined;
-  readonly results: Pick<Results, 'record' | 'areKept'>;
+  readonly results: Pick<Results, 'record' | 'areKept' | 'noteState'>;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
   /** Aborts when the consumer has given up. What is unsettled then returns after its lease. */
@@ -100,9 +102,11 @@ export class Moves implements Holder {
    * place. Its run is spared then, like that of any replaced message. It never rejects.
    */
   isSuperseded(job: Job): Promise<boolean> | false {
-    const { debounces } = this.#parts;
+    const { debounces, clock } = this.#parts;
     if (!debounces || !this.#canBeSuperseded(job)) return false;
-    return debounces.isReplaced(job.envelope).catch(() => false);
+    const ask = (): Promise<boolean> => debounces.isReplaced(job.envelope).catch(() => false);
+    // The producer says so one round trip after it has taken the id.
+    return ask().then((isReplaced) => isReplaced || sleep(clock, LONGEST_ROUND_TRIP).then(ask));
   }
 
   /**

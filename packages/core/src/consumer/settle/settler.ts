@@ -81,7 +81,8 @@ export class Settler {
         ? this.#forward(job, job.forward)
         : this.#delete(job, { state: 'done', result }));
       // The later add has removed it, which is all that was left to do.
-      const isDone = !job.forward && (await this.#isSuperseded(job, outcome));
+      const isDone =
+        job.forward?.store !== this.#parts.store && (await this.#isSuperseded(job, outcome));
       if (!isDone && !this.#confirmed(job, outcome)) return false;
       this.#parts.announcer.completed(job, result, duration);
       return true;
@@ -115,6 +116,8 @@ export class Settler {
     if (probed) changes.probed = true;
     if (countAttempt || probed) changes.error = toStoredError(error);
     return this.#settle(job, async () => {
+      if (job.envelope.meta.debounce)
+        await this.#parts.results.noteState(job.envelope, 'waiting').catch(noop);
       const outcome = await this.#moves.requeue(job, delay, changes);
       if (!(await this.#isSuperseded(job, outcome)) && !this.#confirmed(job, outcome)) return false;
       this.#parts.announcer.retried(job, error, delay, countAttempt);
@@ -212,7 +215,7 @@ export class Settler {
   async #forward(job: Job, forward: Forward): Promise<Settled> {
     const moves = this.#moves;
     if (forward.store === this.#parts.store) return moves.restart(job, forward);
-    if (!(await moves.confirm(job))) return 'lost';
+    if (!(await moves.confirm(job)) && !(await moves.isSuperseded(job))) return 'lost';
     try {
       await moves.persist(() => forward.send(job.envelope));
     } catch (error) {
