@@ -10,7 +10,10 @@ const QUICK_PATIENT = [
   'test/{api,docs,imports,released,scheduling}.test.ts',
   'test/faults/{bad-input,model,progress,sameness}.test.ts',
 ];
-const LONG_PATIENT = ['test/packaging.test.ts', 'test/faults/{outages,redis-loss}.test.ts'];
+const LONG_PATIENT = [
+  'test/{packaging,projects}.test.ts',
+  'test/faults/{outages,redis-loss}.test.ts',
+];
 const LONG_TIMED = [
   'test/{examples,fleet}.test.ts',
   'test/faults/{blocking,chaos,crashes,redis-limits,topologies}.test.ts',

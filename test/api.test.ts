@@ -44,7 +44,7 @@ async function usageOf(...command) {
   const section = (title) =>
     new RegExp(`^${title}:\n(.*?)(\n\n|$(?!\n.))`, 'ms').exec(run.stdout)?.[1] ?? '';
   const flags = section('Options').match(/(?<=^ {2})-.*?(?= {2})/gm);
-  const below = section('Commands').match(/(?<=^ {2})(?!help)\w+/gm) ?? [];
+  const below = section('Commands').match(/(?<=^ {2})(?!help)[\w-]+/gm) ?? [];
   const own = `${/(?<=Usage: ).*/.exec(run.stdout)[0]}\n${flags.map((flag) => `    ${flag}\n`).join('')}`;
   return own + (await Promise.all(below.map((name) => usageOf(...command, name)))).join('');
 }

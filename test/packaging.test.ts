@@ -1,4 +1,3 @@
-import { execFile } from 'node:child_process';
 import {
   cpSync,
   existsSync,
@@ -12,9 +11,9 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { promisify } from 'node:util';
 import { publint } from 'publint';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { env, installInto, run } from './rig/npm.ts';
 
 const SLOW = 300_000;
 const root = resolve('.');
@@ -23,33 +22,7 @@ const [checkout, tarballs] = [join(temp, 'checkout'), join(temp, 'tarballs')];
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const nodes = { 20: process.execPath, 24: join(temp, 'node24/node_modules/node/bin/node') };
 
-// Without what `npm test` adds to the environment, such as this checkout's binaries.
-const env = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(
-      ([name]) => !/^npm_(package|lifecycle|config_local)/.test(name),
-    ),
-  ),
-  PATH: process.env.PATH.split(':')
-    .filter((dir) => !dir.startsWith(root))
-    .join(':'),
-};
-
-async function run(cwd, command, ...args) {
-  try {
-    return (await promisify(execFile)(command, args, { cwd, env })).stdout.trim();
-  } catch (error) {
-    throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
-  }
-}
-
-async function install(name, ...specs) {
-  const dir = join(temp, name);
-  mkdirSync(dir);
-  writeFileSync(join(dir, 'package.json'), '{ "private": true }');
-  await run(dir, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...specs);
-  return dir;
-}
+const install = (name, ...specs) => installInto(join(temp, name), specs);
 
 const JOB = `
   const greet = defineTask({ name: 'greet', handler: (args) => console.log('Hello', args.who.length) });
@@ -165,6 +138,7 @@ describe.each([
   });
 
   it.each([
+    ['node16', 'node16', ['typed.mts', 'typed.cts']],
     ['nodenext', 'nodenext', ['typed.mts', 'typed.cts']],
     ['bundler', 'preserve', ['typed.ts']],
   ])('has working types under %s', async (resolution, module, files) => {
@@ -181,6 +155,16 @@ it('the @taskq packages install together, and run a job', { timeout: SLOW }, asy
   );
   await expectJobToRun(await install('scoped', ...scoped), '@taskq/connect');
 });
+
+it(
+  'has types that every kind of project resolves, in each tarball',
+  { timeout: SLOW },
+  async () => {
+    // The command's package exports a program, which nobody requires.
+    for (const file of readdirSync(tarballs).filter((name) => !name.includes('-cli-')))
+      await run(root, 'test/node_modules/.bin/attw', join(tarballs, file));
+  },
+);
 
 it('publint finds nothing in any tarball', async () => {
   const files = readdirSync(tarballs);

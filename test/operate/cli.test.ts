@@ -1,7 +1,7 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { defineTask } from 'taskq';
 import { describe, expect, it } from 'vitest';
-import { readItems } from '../../packages/cli/src/json-input.ts';
+import { readItems } from '../../packages/cli/src/input/read-file.ts';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
 import { freePort } from '../rig/ports.ts';
 import { Program } from '../rig/program.ts';
@@ -115,6 +115,38 @@ it('watches, and serves the dashboard, until it is interrupted', async () => {
   expect(await Promise.all([watch.kill('SIGINT'), dashboard.kill('SIGINT')])).toEqual([0, 0]);
 });
 
+it('gives its version, lists schedules, and runs a delayed message now', async () => {
+  const { run, queue } = await setUp();
+  expect((await run('--version')).out.trim()).toBe(
+    JSON.parse(readFileSync('package.json', 'utf8')).version,
+  );
+  queue.schedule('digest', 1, { cron: '0 9 1 1 *', timezone: 'Asia/Tokyo' });
+  const { id } = await queue.add('work', 1, { delay: '1h' });
+  expect((await run('schedules')).out).toMatch(
+    /\nemails +digest +digest +0 9 1 1 \* Asia\/Tokyo +\d{4}-01-01T00/,
+  );
+  expect(await run(`run-now emails ${id} missing`)).toMatchObject({
+    code: 1,
+    out: 'Made 1 message ready\n',
+  });
+  expect(await queue.counts()).toMatchObject({ ready: 1, delayed: 0 });
+});
+
+it.each([
+  ['stats --url foo://x', '--url must start with memory:'],
+  ['stats --redis foo', '--redis must start with a scheme'],
+  ['stats --prefix a{b', '--prefix must be'],
+  ['add q t --id=', ': --id must be'],
+  [
+    'workers --url memory:?coordinator=none',
+    'This command needs a coordinator, and memory has none. Give --redis',
+  ],
+  ['dashboard --host 192.0.2.1', 'only with --password'],
+])('names the flag in the error of `%s`', async (line, message) => {
+  const cli = start('memory:', ...line.split(' '));
+  expect([await cli.exited, cli.stderr]).toEqual([1, expect.stringContaining(message)]);
+});
+
 describe('add --file', () => {
   const lines = '{"a":"é"}\r\n\r\n[1]\r\n';
   const utf16 = (text) => Buffer.from(text, 'utf16le');
@@ -126,7 +158,7 @@ describe('add --file', () => {
     ['joined files', Buffer.from('\ufeff{"a":"é"}\r\ufeff[1]')],
     ['an array', Buffer.from('\n[\n  {"a": "é"},\n  [1]\n]\n')],
   ])('reads %s', (_, bytes) =>
-    expect(readItems(bytes).map(({ value }) => value)).toEqual([{ a: 'é' }, [1]]),
+    expect(readItems(bytes, '-').items.map(({ value }) => value)).toEqual([{ a: 'é' }, [1]]),
   );
 
   it.each([
@@ -135,8 +167,19 @@ describe('add --file', () => {
     ['1\n"caf\xe9"', 'line 2 is not UTF-8'],
     ['1\n9007199254740993.0', 'line 2 is not valid: 9007199254740993.0 would be rounded'],
   ])('names the bad line of %j', (text, message) =>
-    expect(() => readItems(Buffer.from(text, 'latin1'))).toThrow(message),
+    expect(() => readItems(Buffer.from(text, 'latin1'), '-')).toThrow(message),
   );
+
+  it('adds a message for each row of a table', async () => {
+    const { run, queue } = await setUp();
+    expect(
+      await run('add emails work --file -', 'Our users\r\n\r\nname;id\r\nAnn;007\r\n'),
+    ).toMatchObject({
+      out: 'Added 1 message\n',
+      err: 'The columns are "name", "id"\n',
+    });
+    expect((await queue.list('ready')).items).toMatchObject([{ args: { name: 'Ann', id: '007' } }]);
+  });
 
   it('adds all from standard input, or nothing', async () => {
     const { run, queue } = await setUp();
@@ -185,6 +228,7 @@ describe('worker', () => {
       const { id } = await queue.add('work', 1000, { keepResult: true });
       await expect.poll(async () => (await queue.counts()).running).toBe(1);
       expect([await worker.kill(signal), await queue.result(id)]).toEqual([0, worker.child.pid]);
+      expect(worker.stderr).toContain('waits up to 30 s for 1 running job');
     },
   );
 
@@ -231,6 +275,33 @@ describe('worker', () => {
     expect([await worker.exited, worker.stderr]).toEqual([
       1,
       expect.stringContaining(`ignores ${flag}`),
+    ]);
+  });
+
+  it('warns of memory, and refuses a module that opens another backend than --url', async () => {
+    const module = workerModule('fixed.mjs');
+    writeFileSync(
+      module,
+      readFileSync(module, 'utf8').replace('process.env.TASKQ_URL', "'memory:'"),
+    );
+    const refused = start('', 'worker', module, '--url', 'redis://127.0.0.1:1');
+    expect([await refused.exited, refused.stderr]).toEqual([
+      1,
+      expect.stringContaining('ignores --url'),
+    ]);
+    const worker = start('', 'worker', module);
+    await worker.until(() => worker.stderr.includes('is running'));
+    expect(worker.stderr).toContain('on the memory backend');
+    await worker.kill('SIGTERM');
+  });
+
+  it("keeps the lines of a module's error", async () => {
+    const module = workerModule('throwing.mjs');
+    writeFileSync(module, "throw new Error('one\\ntwo\\u001b');");
+    const worker = start('', 'worker', module);
+    expect([await worker.exited, worker.stderr]).toEqual([
+      1,
+      expect.stringMatching(/failed to load: one\ntwo\\u001b\n$/),
     ]);
   });
 

@@ -1,12 +1,16 @@
 #!/usr/bin/env node
 import { messageOf, printable } from '@taskq/core/internal';
 import { Command, CommanderError, Option } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
 import { addCommand } from './commands/add.ts';
 import { changeCommands } from './commands/change.ts';
 import { dashboardCommand } from './commands/dashboard.ts';
 import { deadCommands } from './commands/dead.ts';
 import { lookCommands } from './commands/look.ts';
 import { workerCommand } from './commands/worker.ts';
+import { applyEnvFile } from './env-file.ts';
+import { inFlagTerms } from './flag-terms.ts';
+import { lines } from './output.ts';
 import { UsageError } from './session.ts';
 
 const program = new Command('taskq')
@@ -20,7 +24,10 @@ const program = new Command('taskq')
   .addOption(
     new Option('--prefix <prefix>', 'the prefix that the application uses').env('TASKQ_PREFIX'),
   )
+  .option('--env-file <path>', 'read environment variables from this file, such as .env')
   .option('--json', 'print JSON, for scripts')
+  .version(manifest.version)
+  .hook('preAction', applyEnvFile)
   .configureHelp({ showGlobalOptions: true })
   .exitOverride()
   .addHelpText(
@@ -57,8 +64,13 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
-    // A worker's module may have left connections open.
-    process.stderr.write(`taskq: ${printable(messageOf(error))}\n`, () =>
+    // The errors of a worker's module are about its own calls of the API.
+    const text =
+      program.args[0] === 'worker'
+        ? lines(messageOf(error))
+        : printable(inFlagTerms(messageOf(error)));
+    // That module may have left connections open.
+    process.stderr.write(`taskq: ${text}\n`, () =>
       process.exit(error instanceof UsageError ? 2 : 1),
     );
   }

@@ -49,7 +49,12 @@ export function messageTable(messages: readonly Omit<ListedMessage, 'state'>[]):
 }
 
 export function describe(value: unknown): string {
-  return inspect(value, { depth: 10 }).split('\n').map(printable).join('\n');
+  return lines(inspect(value, { depth: 10 }));
+}
+
+/** Like `printable`, but it keeps line ends. */
+export function lines(text: string): string {
+  return text.split(/\r?\n/).map(printable).join('\n');
 }
 
 export function age(since: Date | null): string {

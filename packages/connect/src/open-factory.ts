@@ -2,6 +2,7 @@ import { Factory, type Adapter, type Backend, type FactoryOptions } from '@taskq
 import {
   invalidOption,
   missingPackage,
+  OPENED_AT,
   parseUrl,
   record,
   type UrlParts,
@@ -26,10 +27,12 @@ export async function openFactory(url: string, options: OpenFactoryOptions = {})
   const { redis, ...rest } = options;
   const backend = await backendFor(url, parseUrl(url, LABEL));
   await backend.load?.();
-  if (redis === undefined) return new Factory({ ...rest, backend });
+  const open = (given: Omit<FactoryOptions, 'backend'>): Factory =>
+    Object.defineProperty(new Factory({ ...given, backend }), OPENED_AT, { value: url });
+  if (redis === undefined) return open(rest);
   if (rest.coordinator) throw invalidOption('openFactory: give "redis" or "coordinator", not both');
   const { redisCoordinator } = await import('@taskq/redisq');
-  return new Factory({ ...rest, backend, coordinator: redisCoordinator(redis) });
+  return open({ ...rest, coordinator: redisCoordinator(redis) });
 }
 
 async function backendFor(url: string, parts: UrlParts): Promise<Adapter<Backend>> {

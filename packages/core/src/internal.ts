@@ -4,7 +4,7 @@ export { deliveredProcessor, type DeliveredProcessor } from './api/delivered.ts'
 export { internalsOf } from './api/internals.ts';
 export { packValue, unpackValue } from './codec/args.ts';
 export { tooLarge } from './codec/too-large.ts';
-export { addTask, taskNamesOf } from './api/internals.ts';
+export { addTask, OPENED_AT, taskNamesOf } from './api/internals.ts';
 export { toStoredError } from './model/stored-error.ts';
 export { verdictOf, withVerdict, type Verdict } from './model/handler-errors.ts';
 export { definitionOf } from './model/task.ts';

@@ -1,5 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
+import { quote } from '@taskq/core/internal';
 import type { DashboardOptions } from './options.ts';
 import type { Problem } from './wire.ts';
 
@@ -14,7 +15,10 @@ export function refusalOf(request: Request, options: DashboardOptions): Response
     .toLowerCase();
   // Another site can point a name of its own at this server. It cannot do that with an address.
   if (name !== 'localhost' && !isIP(name) && !allowed.includes(name)) {
-    return refuse(403, 'This host name is not among the allowed hosts of the dashboard');
+    return refuse(
+      403,
+      `The dashboard does not answer to the host name ${quote(name)}. Add it to "allowedHosts", or to --allow-host on the command line`,
+    );
   }
   if (options.password !== undefined && !hasPassword(headers, options.password)) {
     return refuse(401, 'A password is needed', {

@@ -9,17 +9,9 @@ import {
   type Context,
   type ForwardOptions,
 } from '@taskq/core';
-import { checkOptions, integer, messageOf, mustBe, realTimer, toError } from '@taskq/core/internal';
-import { Piscina } from 'piscina';
-import {
-  pack,
-  receiveError,
-  unpack,
-  type Abort,
-  type Notice,
-  type Reply,
-  type Request,
-} from './protocol.ts';
+import { checkOptions, integer, mustBe, realTimer, toError } from '@taskq/core/internal';
+import { pack, receiveError, unpack, type Abort, type Notice } from './protocol.ts';
+import { ThreadPool } from './thread-pool.ts';
 
 export interface ThreadOptions {
   /**
@@ -36,7 +28,6 @@ export interface ThreadOptions {
 
 /** How long a handler has to heed its signal. It is within the second that the consumer waits. */
 const GRACE = 500;
-const IDLE_TIMEOUT = 60_000;
 
 /**
  * A handler that runs the default export of a module in a pool of worker threads. A timeout, a cancel
@@ -47,13 +38,14 @@ export function inThread<Args = unknown, Result = unknown>(
   options?: ThreadOptions,
 ): (args: Args, ctx: Context) => Promise<Result> {
   const file = pathOf(module);
-  const checked = checkOptions('inThread', options, {
+  const { threads = availableParallelism(), maxMemoryMb } = checkOptions('inThread', options, {
     threads: integer(1),
     maxMemoryMb: integer(1),
   });
   // A process that only adds jobs starts no thread.
-  let pool: Piscina<Request, Reply> | undefined;
-  return (args, ctx) => run((pool ??= openPool(checked)), file, args, ctx) as Promise<Result>;
+  let pool: ThreadPool | undefined;
+  return (args, ctx) =>
+    run((pool ??= new ThreadPool(threads, maxMemoryMb)), file, args, ctx) as Promise<Result>;
 }
 
 function pathOf(module: unknown): string {
@@ -67,29 +59,7 @@ function pathOf(module: unknown): string {
   );
 }
 
-function openPool({
-  threads = availableParallelism(),
-  maxMemoryMb,
-}: ThreadOptions): Piscina<Request, Reply> {
-  return new Piscina<Request, Reply>({
-    filename: new URL('./thread.js', import.meta.url).href,
-    minThreads: 0,
-    maxThreads: threads,
-    idleTimeout: IDLE_TIMEOUT,
-    // Otherwise an idle thread is blocked, and the connections that its module keeps would time out.
-    atomics: 'disabled',
-    resourceLimits: maxMemoryMb ? { maxOldGenerationSizeMb: maxMemoryMb } : undefined,
-  }).on('error', (error: unknown) =>
-    process.emitWarning(`An idle thread of taskq ended: ${messageOf(error)}`),
-  );
-}
-
-async function run(
-  pool: Piscina<Request, Reply>,
-  file: string,
-  args: unknown,
-  ctx: Context,
-): Promise<unknown> {
+async function run(pool: ThreadPool, file: string, args: unknown, ctx: Context): Promise<unknown> {
   const { id, task, queue, attempt, headers, addedAt, readyAt, signal, batch, group } =
     ctx as BatchContext;
   signal.throwIfAborted();
@@ -128,9 +98,7 @@ async function run(
 
   try {
     const request = { file, args: packed, context, isBatch: items !== undefined, port: port2 };
-    const reply = await pool
-      .run(request, { transferList: [port2], signal: terminate.signal })
-      .catch(threadEnded);
+    const reply = await pool.run(request, terminate.signal);
     hearRest();
     if (state.refusal) throw state.refusal;
     if ('error' in reply) throw receiveError(reply.error);
@@ -141,8 +109,4 @@ async function run(
     state.grace?.cancel();
     port.close();
   }
-}
-
-function threadEnded(cause: unknown): never {
-  throw new TaskqError('CRASHED', `The handler's thread ended: ${messageOf(cause)}`, { cause });
 }

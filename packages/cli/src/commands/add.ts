@@ -8,15 +8,25 @@ import {
   type AddResult,
   type Queue,
 } from '@taskq/connect';
-import { chunks, messageOf, printable } from '@taskq/core/internal';
-import type { Command } from 'commander';
-import { parseJson, readItems, type Item } from '../json-input.ts';
+import { chunks, messageOf, printable, quote } from '@taskq/core/internal';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Item } from '../input/item.ts';
+import { parseJson } from '../input/json.ts';
+import { readItems, type FileOptions } from '../input/read-file.ts';
+import { isEncoding } from '../input/text.ts';
 import { counted, withProgress } from '../output.ts';
-import { examples, milliseconds, UsageError, withSession, type Session } from '../session.ts';
+import {
+  examples,
+  milliseconds,
+  UsageError,
+  wholeNumber,
+  withSession,
+  type Session,
+} from '../session.ts';
 
 const STEP = 5000;
 
-interface Options extends Pick<AddOptions, 'id'> {
+interface Options extends Pick<AddOptions, 'id'>, FileOptions {
   file?: string;
   delay?: number;
   once?: string;
@@ -27,7 +37,28 @@ export function addCommand(program: Command): void {
   program
     .command('add <queue> <task> [json]')
     .description('add a message, or one for each value of a file')
-    .option('--file <path>', 'a JSON array or JSON Lines; - for standard input')
+    .option('--file <path>', 'JSON, JSON Lines, CSV or TSV; - for standard input')
+    .addOption(
+      new Option('--format <format>', 'the format of --file, where that is unclear').choices([
+        'json',
+        'csv',
+      ]),
+    )
+    .option(
+      '--encoding <name>',
+      'the encoding of --file, unless it is UTF-8 or UTF-16',
+      encodingName,
+    )
+    .option(
+      '--separator <char>',
+      'what separates the columns of --file, where that is unclear',
+      separatorChar,
+    )
+    .option(
+      '--header-line <line>',
+      'the line that names the columns, where that is unclear',
+      wholeNumber(1),
+    )
     .option('--delay <duration>', 'such as 30s or 1h30m', milliseconds)
     .option('--id <id>', 'the id of the message')
     .option('--once <key>', 'drop it if that key was added in the last 24 hours')
@@ -36,7 +67,7 @@ export function addCommand(program: Command): void {
       'after',
       examples(
         `add emails welcome '{"userId": 7}' --delay 10m`,
-        'add emails welcome --file users.jsonl',
+        'add emails welcome --file users.csv',
       ),
     )
     .action(
@@ -47,12 +78,12 @@ export function addCommand(program: Command): void {
         options: Options,
         command: Command,
       ) => {
-        const { file, create, ...addOptions } = options;
+        const { file, create, format, encoding, separator, headerLine, ...addOptions } = options;
         if (file !== undefined && (json ?? options.id ?? options.once) !== undefined) {
           throw new UsageError('--file goes with neither JSON args, --id nor --once');
         }
         await withSession(command, async (session) => {
-          const items = file === undefined ? undefined : await readInput(file);
+          const items = file === undefined ? undefined : await readInput(file, options);
           const args = json === undefined ? undefined : readArgs(json);
           const queue = await queueFor(session, name, create);
           if (session.factory.info.backend.startsWith('memory'))
@@ -68,6 +99,17 @@ export function addCommand(program: Command): void {
     );
 }
 
+function encodingName(name: string): string {
+  if (isEncoding(name)) return name;
+  throw new InvalidArgumentError('It must be the name of an encoding, such as windows-1252.');
+}
+
+function separatorChar(text: string): string {
+  if (/^(tab|\\t)$/i.test(text)) return '\t';
+  if (/^[^"\r\n]$/.test(text)) return text;
+  throw new InvalidArgumentError('It must be one character, or "tab".');
+}
+
 function readArgs(json: string): unknown {
   try {
     return parseJson(json);
@@ -76,9 +118,12 @@ function readArgs(json: string): unknown {
   }
 }
 
-async function readInput(file: string): Promise<Item[]> {
+async function readInput(file: string, options: FileOptions): Promise<Item[]> {
   try {
-    return readItems(await (file === '-' ? buffer(process.stdin) : readFile(file)));
+    const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file));
+    const { items, columns } = readItems(bytes, file, options);
+    if (columns) console.error(`The columns are ${columns.map(quote).join(', ')}`);
+    return items;
   } catch (error) {
     throw new Error(
       `Nothing was added from ${file === '-' ? 'standard input' : file}: ${messageOf(error)}`,

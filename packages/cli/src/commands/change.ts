@@ -16,10 +16,25 @@ export function changeCommands(program: Command): void {
         const notFound = ids.filter((_id, index) => found[index] === false);
         const count = ids.length - notFound.length;
         const text = found.includes(null)
-          ? `Marked ${count} ids, which workers will drop`
+          ? `Marked ${counted(count, 'id')}, which workers will drop`
           : `Cancelled ${counted(count, 'message')}`;
         session.print({ count, notFound }, text);
         if (notFound.length > 0) throw new Error(`Not found: ${notFound.map(quote).join(', ')}`);
+      }),
+    );
+
+  program
+    .command('run-now <queue> <ids...>')
+    .description('make delayed messages ready')
+    .addHelpText('after', examples('run-now emails 4fK2pQx81Zb0'))
+    .action((_name: string, ids: string[], _: unknown, command: Command) =>
+      withQueue(command, async (queue, { print }) => {
+        const found = await Promise.all(ids.map((id) => queue.runNow(id)));
+        const notFound = ids.filter((_id, index) => !found[index]);
+        const count = ids.length - notFound.length;
+        print({ count, notFound }, `Made ${counted(count, 'message')} ready`);
+        if (notFound.length > 0)
+          throw new Error(`Not among the delayed messages: ${notFound.map(quote).join(', ')}`);
       }),
     );
 
@@ -49,7 +64,7 @@ export function changeCommands(program: Command): void {
         const { ready, delayed, running } = await queue.counts();
         await confirm(
           session,
-          `Delete the ${(ready ?? 0) + (delayed ?? 0) + (running ?? 0)} messages of ${quote(name)}?`,
+          `Delete the ${counted((ready ?? 0) + (delayed ?? 0) + (running ?? 0), 'message')} of ${quote(name)}?`,
         );
         await queue.purge();
         session.print({ name, purged: true }, `Purged ${name}`);

@@ -64,6 +64,27 @@ export function lookCommands(program: Command): void {
     );
 
   program
+    .command('schedules')
+    .description('list the schedules that some process runs')
+    .addHelpText('after', examples('schedules --json'))
+    .action((_: unknown, command: Command) =>
+      withSession(command, async ({ factory, print }) => {
+        const schedules = await factory.listSchedules();
+        const rows = schedules.map(({ queue, id, task, cron, timezone, every = 0, nextRunAt }) => [
+          queue,
+          id,
+          task,
+          cron ? `${cron} ${timezone ?? ''}` : `every ${every / 1000}s`,
+          nextRunAt?.toISOString() ?? 'never',
+        ]);
+        print(
+          schedules,
+          rows.length > 0 ? table(['QUEUE', 'ID', 'TASK', 'WHEN', 'NEXT'], rows) : 'No schedules',
+        );
+      }),
+    );
+
+  program
     .command('list <queue>')
     .addArgument(
       new Argument('[state]').choices(['ready', 'delayed', 'running', 'dead']).default('ready'),

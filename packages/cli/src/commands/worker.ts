@@ -48,11 +48,12 @@ export function workerCommand(program: Command): void {
         if (value !== undefined) process.env[name] = value;
       }
 
+      const isUrlGiven = program.getOptionValueSource('url') === 'cli';
       const stopped = stopSignal();
       const supervising = processes > 1 && cluster.isPrimary;
       const running = await (supervising
         ? supervise(processes, metrics)
-        : runWorker(module, metrics));
+        : runWorker(module, metrics, isUrlGiven ? url : undefined));
       if (cluster.isPrimary && port !== undefined)
         console.error(`Serving ${await serveProbes(running, port, host)}`);
       await stopped;

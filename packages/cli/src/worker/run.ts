@@ -1,15 +1,23 @@
 import cluster from 'node:cluster';
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type { Factory, FactoryInfo } from '@taskq/connect';
-import { hasMethods, messageOf } from '@taskq/core/internal';
+import type { Factory } from '@taskq/connect';
+import { hasMethods, messageOf, sum } from '@taskq/core/internal';
 import { prometheusMetrics } from '@taskq/telemetry';
+import { loadDefaultExport } from '@taskq/threads/internal';
+import { counted, lines } from '../output.ts';
+import { checkHeedsFlags } from './check-flags.ts';
 import type { Running } from './probes.ts';
 
-export async function runWorker(path: string, metrics: boolean): Promise<Running> {
+/** `url` is that of the flag, and not of the variable, which a module may have reason to ignore. */
+export async function runWorker(
+  path: string,
+  metrics: boolean,
+  url: string | undefined,
+): Promise<Running> {
   const factory = await loadFactory(path);
-  checkHeedsFlags(path, factory.info);
+  checkHeedsFlags(path, factory, url);
+  if (factory.info.backend.startsWith('memory')) warnOfMemory();
   const registry = metrics ? await prometheusMetrics(factory) : undefined;
   // Making one is how a child learns to answer its parent's scrapes.
   if (metrics && cluster.isWorker) new (await import('prom-client')).AggregatorRegistry();
@@ -31,35 +39,34 @@ export async function runWorker(path: string, metrics: boolean): Promise<Running
     isHealthy: () => !stopping,
     stop(timeout) {
       stopping = true;
+      const running = sum(factory.consumers().map((consumer) => consumer.stats().inFlight));
+      if (running > 0) {
+        console.error(
+          `Worker ${process.pid} is stopping, and waits up to ${timeout / 1000} s for ${counted(running, 'running job')}. A second signal ends it at once`,
+        );
+      }
       return factory.close({ timeout });
     },
   };
 }
 
-/** A module that ignores these would run another application's jobs, or those of a paused queue. */
-function checkHeedsFlags(path: string, { backend, prefix, coordinated }: FactoryInfo): void {
-  const { TASKQ_PREFIX, TASKQ_REDIS_URL } = process.env;
-  const ignores = (flag: string, variable: string): Error =>
-    new Error(
-      `The factory of ${path} ignores --${flag}. Pass { ${flag}: process.env.${variable} } to openFactory`,
-    );
-  if (TASKQ_PREFIX && TASKQ_PREFIX !== (prefix ?? (backend === 'Redis' ? 'taskq' : undefined)))
-    throw ignores('prefix', 'TASKQ_PREFIX');
-  if (TASKQ_REDIS_URL && !coordinated) throw ignores('redis', 'TASKQ_REDIS_URL');
+function warnOfMemory(): void {
+  const hint =
+    existsSync('.env') && !process.env.TASKQ_URL ? ' To read .env, add --env-file .env' : '';
+  console.error(
+    `taskq: This worker is on the memory backend, so it gets no job from any other process.${hint}`,
+  );
 }
 
 async function loadFactory(path: string): Promise<Factory> {
-  const url = pathToFileURL(resolve(path));
-  if (!existsSync(url)) throw new Error(`There is no file ${path}`);
   let exported: unknown;
+  if (!existsSync(path)) throw new Error(`There is no file ${path}`);
   try {
-    exported = /\.[cm]?tsx?$/.test(path)
-      ? await (await import('jiti')).createJiti(url.href).import(url.href, { default: true })
-      : ((await import(url.href)) as { default?: unknown }).default;
-    // CommonJS that was compiled from an ES module has it one level down.
-    exported = await ((exported as { default?: unknown } | undefined)?.default ?? exported);
+    exported = await loadDefaultExport(resolve(path));
   } catch (error) {
-    console.error(error instanceof Error ? error.stack : error);
+    console.error(
+      lines(error instanceof Error ? (error.stack ?? error.message) : messageOf(error)),
+    );
     throw new Error(`${path} failed to load: ${messageOf(error)}`, { cause: error });
   }
   return hasMethods<Factory>('a factory, as in "export default factory"', 'startConsumers')(

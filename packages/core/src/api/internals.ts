@@ -8,6 +8,9 @@ import type { QueueParts } from './queue-parts.ts';
 /** The key under which a `Queue` keeps its parts, for the rest of taskq in either of its formats. */
 const INTERNALS = Symbol.for('taskq.internals');
 
+/** The key under which `openFactory` notes a factory's URL, for the command to compare with its flag. */
+export const OPENED_AT: unique symbol = Symbol.for('taskq.openedAt');
+
 export interface QueueInternals {
   readonly factory: FactoryParts;
   readonly parts: QueueParts;

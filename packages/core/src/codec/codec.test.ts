@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { inJavaScript } from './zstd.ts';
 import { toStoredError } from '../model/stored-error.ts';
 import { compressIfSmaller, expandArgs, packValue, unpackValue } from './args.ts';
 import { amend, decodeEnvelope, encodeEnvelope, NO_META } from './envelope.ts';
@@ -138,6 +139,22 @@ describe('envelope', () => {
     const body = encodeEnvelope({ ...envelope, meta: { future: new Map([[1, 2n]]) } });
     const rewritten = encodeEnvelope(amend(decodeEnvelope(body), { attempts: 1 }));
     expect(decodeEnvelope(rewritten).meta).toEqual({ future: new Map([[1, 2n]]), attempts: 1 });
+  });
+
+  it('is read alike by the decoder in JavaScript, whose memory a header cannot inflate', async () => {
+    const plain = packValue(
+      Array.from({ length: 50_000 }, (_, n) => `row ${n}`),
+      'args',
+    );
+    const { args, zstd } = await compressIfSmaller(plain);
+    expect((await (await inJavaScript()).decompress(args)).equals(plain)).toBe(true);
+    // Each has one empty block, after a header that states a window or a size of 1 GiB.
+    for (const header of ['00a0', 'a000000040']) {
+      const frame = Buffer.from(`28b52ffd${header}010000`, 'hex');
+      await expect(expandArgs({ args: frame, zstd })).rejects.toThrow(
+        /window is too large|expands beyond/,
+      );
+    }
   });
 
   it('has room for any error', () => {

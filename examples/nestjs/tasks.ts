@@ -1,0 +1,3 @@
+import { defineTask } from 'taskq';
+
+export const welcome = defineTask<{ email: string }, void>({ name: 'welcome' });

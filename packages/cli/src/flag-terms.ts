@@ -1,0 +1,21 @@
+const flagOf = (option: string): string =>
+  option === 'allowedHosts' ? '--allow-host' : `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+
+/** Rewrites an error of the API for someone who has typed flags, and has called no function. */
+export function inFlagTerms(message: string): string {
+  return message
+    .replace(/Pass "redis" to openFactory.*/, 'Give --redis, or set TASKQ_REDIS_URL')
+    .replace(/openFactory: the URL/, '--url')
+    .replace(/^The Redis URL(?= must start with a scheme)/, '--redis')
+    .replace(
+      /(?:new Factory|Factory|openFactory|createDashboard|listen|add|list): option "(\w+)"/,
+      (_, option: string) => flagOf(option),
+    )
+    .replace(/^list(Workers|Schedules) needs/, 'This command needs')
+    .replace(/only with a password/, 'only with --password')
+    .replace(/^(?:memory|sqs|ironmq)Backend:/, '--url:')
+    .replace(/^(?:get|cancel|runNow|inspect|listen|dead\.\w+): (\w)/, (_, first: string) =>
+      first.toUpperCase(),
+    )
+    .replace(/"(prefix|password|allowedHosts)"/g, (_, option: string) => flagOf(option));
+}

@@ -1,0 +1,1 @@
+export default (n: number): number => 2 * n;

@@ -1,0 +1,2 @@
+export default (items) =>
+  items.filter(({ args }) => !args).forEach((item) => item.fail(new Error('No')));

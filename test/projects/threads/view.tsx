@@ -1,0 +1,1 @@
+export const view = (text: string) => <p>{text}</p>;
