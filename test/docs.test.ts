@@ -1,10 +1,12 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { saveFilesOf } from './rig/doc-blocks.ts';
 import { Program } from './rig/program.ts';
 
 // The `ts` blocks of a page are one program, which is compiled and run. A comment `// → text` says
-// what it prints. A block marked `ts compile-only` needs a service, and stands alone.
+// what it prints. A block marked `ts compile-only` needs a service, and stands alone. Blocks marked
+// `ts file=<name>` are a small project, which is compiled here and run in walkthrough.test.ts.
 const dir = 'test/.cache/docs';
 const docs = readdirSync('docs').filter((file) => file.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((file) => `docs/${file}`)].map(
@@ -31,9 +33,11 @@ beforeAll(() => {
     lib: ['esnext'],
     types: ['node'],
     skipLibCheck: true,
+    experimentalDecorators: true,
   };
   writeFileSync(join(dir, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-  for (const { file, program, alone } of pages) {
+  for (const { path, file, program, alone } of pages) {
+    saveFilesOf(path, file.replace(/\.ts$/, ''));
     writeFileSync(file, program);
     alone.forEach((code, index) => writeFileSync(file.replace(/\.ts$/, `-${index}.ts`), code));
   }

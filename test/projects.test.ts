@@ -3,15 +3,17 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { compressIfSmaller, packValue } from '../packages/core/src/codec/args.ts';
 import { encodeEnvelope } from '../packages/core/src/codec/envelope.ts';
 import { toText } from '../packages/core/src/codec/text-body.ts';
 import { connect, startRedis } from './rig/fixtures.ts';
 import { env, installInto, run } from './rig/npm.ts';
 import { Program } from './rig/program.ts';
+import { SqsEmulator } from './rig/sqs-emulator.ts';
 
 const TOOLS = [
+  '@aws-sdk/client-sqs@3',
   'typescript@5.9 @types/node@20 tsx@4 preact@10',
   'jest@30 ts-jest@29 @types/jest@30 @babel/core@7 @babel/preset-env@7 @babel/preset-typescript@7',
   '@nestjs/common@11 @nestjs/core@11 @nestjs/testing@11 @nestjs/config@4 reflect-metadata@0.2 rxjs@7',
@@ -110,17 +112,44 @@ describe.each([
   );
 });
 
+/** Gives the path of the bundle, which is in a folder with no `node_modules`. */
+async function bundle(name, format, banner = '') {
+  const outfile = join(temp, 'bare', `${name}.${format === 'esm' ? 'mjs' : 'cjs'}`);
+  const entryPoints = [join(home, `bundle/${name}.mjs`)];
+  await build({
+    entryPoints,
+    outfile,
+    format,
+    bundle: true,
+    platform: 'node',
+    banner: { js: banner },
+  });
+  return outfile;
+}
+
+it.each(['cjs', 'esm'])(
+  'an esbuild bundle (%s) runs on Redis and the SQS emulator',
+  async (format) => {
+    const [, banner] = /--banner:js="(.*)"/.exec(readFileSync('docs/setups.md', 'utf8'));
+    const outfile = await bundle('worker', format, format === 'esm' ? banner : '');
+    const [redis, sqs] = [await startRedis(), await SqsEmulator.start()];
+    onTestFinished(() => sqs.stop());
+    for (const urls of [[redis.url], [sqs.url, redis.url]])
+      expect(await run(join(temp, 'bare'), process.execPath, outfile, ...urls)).toBe('1000');
+  },
+);
+
+it('an ES module bundle without the banner says what it lacks', async () => {
+  const [outfile, { url }] = [await bundle('worker', 'esm'), await startRedis()];
+  await expect(run(join(temp, 'bare'), process.execPath, outfile, url)).rejects.toThrow(
+    /TaskqError: .*define "require" in a banner/,
+  );
+});
+
 it.each(['cjs', 'esm'])(
   'an esbuild bundle (%s) reads compressed args with no node_modules',
   async (format) => {
-    const outfile = join(temp, 'bare', `lambda.${format === 'esm' ? 'mjs' : 'cjs'}`);
-    await build({
-      entryPoints: [join(home, 'bundle/lambda.mjs')],
-      outfile,
-      format,
-      bundle: true,
-      platform: 'node',
-    });
+    const outfile = await bundle('lambda', format);
     const { args, zstd } = await compressIfSmaller(packValue('text '.repeat(50_000), 'args'));
     expect(zstd).toBeDefined();
     const body = toText(

@@ -1,3 +1,3 @@
 import { defineTask } from 'taskq';
 
-export const welcome = defineTask<{ email: string }, void>({ name: 'welcome' });
+export const welcome = defineTask<{ email: string }>({ name: 'welcome' });

@@ -32,7 +32,7 @@ async function worker({ openFactory, defineTask, data: { url, before }, emit, sl
 }
 
 it.each(['a promise', 'a timer'])(
-  'a pool grown on I/O loses no lease to handlers that await %s and then block',
+  'loses no lease when a large pool of handlers begins to block the event loop after awaiting %s',
   async (before) => {
     const { url } = await startRedis();
     const program = Program.run(worker, { url, before });

@@ -131,7 +131,7 @@ it(
   },
 );
 
-it('a producer that outruns a stalled Redis meets its bound, and a clear error', async () => {
+it('rejects adds beyond `maxPendingBytes` while Redis is stalled, with a clear error', async () => {
   const proxy = await proxyTo((await startRedis()).port);
   const queue = (await connect(proxy.redisUrl, { maxPendingBytes: 100_000 })).registerQueue({
     name: 'main',

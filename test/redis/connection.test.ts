@@ -108,5 +108,5 @@ it('polls, with one warning, where the ACL allows no channels', async () => {
   const redis = await startRedis('user app on >secret ~* resetchannels +@all');
   const factory = await connect(`redis://app:secret@127.0.0.1:${redis.port}`);
   await runOneJob(factory);
-  expect(factory.logs).toEqual([expect.stringContaining('Polling once a second')]);
+  expect(factory.logs).toEqual([expect.stringContaining('poll once a second')]);
 });

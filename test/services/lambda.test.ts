@@ -234,7 +234,7 @@ it('keeps the records of a second queue in that queue, and refuses an unknown on
   ]);
   await expect(
     lambda({ Records: [{ eventSourceARN: 'arn:aws:sqs:r:1:uploads' }] }),
-  ).rejects.toThrow('"uploads", which is no queue of this factory');
+  ).rejects.toThrow('"uploads", which is not registered on this factory');
 });
 
 it("gives `decode` a record's attributes", async () => {

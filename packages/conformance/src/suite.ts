@@ -30,7 +30,10 @@ import { abilitiesOf, Trial, type Case, type ConformanceTarget } from './trial.t
 
 export interface ConformanceCase {
   readonly name: string;
-  /** Rejects if the target fails. Cases use queues of their own, and may run at the same time. */
+  /**
+   * Rejects if the backend fails the case. Each case has its own queues, so several may run at
+   * once.
+   */
   readonly run: () => Promise<void>;
 }
 
@@ -69,7 +72,10 @@ const WITH_COORDINATOR: Record<string, readonly Case[]> = {
   schedules: scheduleCases,
 };
 
-/** The cases that a target must pass, given the abilities that it declares. For any test runner. */
+/**
+ * Returns the cases that apply to a backend, given the abilities that it declares. They work with
+ * any test runner.
+ */
 export function conformanceCases(target: ConformanceTarget): ConformanceCase[] {
   const abilities = abilitiesOf(target);
   const groups = {

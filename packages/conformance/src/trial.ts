@@ -19,15 +19,19 @@ import { Faults } from './faults.ts';
 import { eventually, only, Recorder } from './record.ts';
 
 export interface ConformanceTarget {
-  /** It is opened many times, and all that are opened must see the same messages. */
+  /**
+   * The backend to test. The suite opens it many times, and all those instances must see the same
+   * messages.
+   */
   backend: Adapter<Backend>;
   /**
-   * Likewise. Without any, the cases check that fleet-wide features are refused.
+   * The coordinator to test, whose instances must also share their state. If there is none, the
+   * cases check that the features that need one are refused.
    * @default the backend's own
    */
   coordinator?: Adapter<Coordinator>;
   /**
-   * By how many ms something may be late. Nothing may ever be early.
+   * How many milliseconds late something may happen. Nothing may ever happen early.
    * @default 600
    */
   tolerance?: number;

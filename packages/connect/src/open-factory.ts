@@ -11,7 +11,7 @@ import type { RedisClient } from '@taskq/redisq';
 
 export interface OpenFactoryOptions extends Omit<FactoryOptions, 'backend'> {
   /**
-   * A Redis URL or an ioredis client, to be the coordinator of a backend that is not Redis.
+   * The Redis that SQS or IronMQ uses as its coordinator, as a URL or an ioredis client.
    * @default none
    */
   redis?: string | RedisClient;
@@ -22,7 +22,9 @@ const LABEL = 'openFactory: the URL';
 /** Opens a factory on the backend that the URL names, and loads only that backend's client. */
 export async function openFactory(url: string, options: OpenFactoryOptions = {}): Promise<Factory> {
   if ('backend' in record(options, 'openFactory: the options')) {
-    throw invalidOption('openFactory: the URL picks the backend. Use new Factory({ backend })');
+    throw invalidOption(
+      'openFactory takes its backend from the URL. To pass one yourself, use new Factory({ backend })',
+    );
   }
   const { redis, ...rest } = options;
   const backend = await backendFor(url, parseUrl(url, LABEL));
@@ -31,7 +33,7 @@ export async function openFactory(url: string, options: OpenFactoryOptions = {})
     Object.defineProperty(new Factory({ ...given, backend }), OPENED_AT, { value: url });
   if (redis === undefined) return open(rest);
   if (rest.coordinator) throw invalidOption('openFactory: give "redis" or "coordinator", not both');
-  const { redisCoordinator } = await import('@taskq/redisq');
+  const { redisCoordinator } = await import('@taskq/redisq').catch(missing('redis', 'redisq'));
   return open({ ...rest, coordinator: redisCoordinator(redis) });
 }
 
@@ -42,7 +44,8 @@ async function backendFor(url: string, parts: UrlParts): Promise<Adapter<Backend
     }
     return (await import('@taskq/memqueue')).memoryBackend(parts.query);
   }
-  if (parts.scheme.startsWith('redis')) return (await import('@taskq/redisq')).redisBackend(url);
+  if (parts.scheme.startsWith('redis'))
+    return (await import('@taskq/redisq').catch(missing('redis', 'redisq'))).redisBackend(url);
   if (parts.scheme === 'sqs')
     return (await import('@taskq/sqs').catch(missing('sqs'))).sqsBackend(url);
   if (parts.scheme === 'ironmq')
@@ -50,9 +53,9 @@ async function backendFor(url: string, parts: UrlParts): Promise<Adapter<Backend
   throw invalidOption(`${LABEL} must start with memory:, redis://, rediss://, sqs:// or ironmq://`);
 }
 
-/** Only where the scoped packages are installed one by one. */
-function missing(backend: string): (cause: unknown) => never {
+/** An import can fail in a bundle, and where the scoped packages are installed one by one. */
+function missing(scheme: string, backend = scheme): (cause: unknown) => never {
   return (cause) => {
-    throw missingPackage(`A URL with ${backend}://`, `@taskq/${backend}`, cause);
+    throw missingPackage(`A URL with ${scheme}://`, `@taskq/${backend}`, cause);
   };
 }

@@ -30,7 +30,6 @@ export type {
   DeadLetterChange,
   DeadLetterChoice,
   DeadLetters,
-  QueueInspector,
   Totals,
 } from './model/inspector.ts';
 export type {
@@ -41,6 +40,7 @@ export type {
   Middleware,
   OutgoingMessage,
   Queue,
+  QueueInspector,
   Task,
 } from './model/interfaces.ts';
 export type {

@@ -18,13 +18,13 @@ import { refusalOf } from './guard.ts';
 import type { DashboardOptions, ListenOptions } from './options.ts';
 import { SCRIPT, STYLE } from './page.generated.ts';
 
-/** It works under any path, and need not be told which. */
+/** The web dashboard. You can mount it under any path, and need not tell it which. */
 export interface Dashboard {
-  /** For Hono, and whatever else speaks `Request` and `Response`. */
+  /** A handler for Hono, and for any other server that uses `Request` and `Response`. */
   readonly fetch: (request: Request) => Promise<Response>;
-  /** For Express, Fastify and `node:http`. */
+  /** A handler for Express, Fastify and `node:http`. */
   readonly handle: (request: IncomingMessage, response: ServerResponse) => void;
-  /** Serves it on a server of its own. */
+  /** Serves the dashboard on a server of its own. */
   listen(options?: ListenOptions): Promise<{ url: string; close(): Promise<void> }>;
 }
 

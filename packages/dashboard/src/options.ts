@@ -5,12 +5,13 @@ export interface DashboardOptions {
    */
   readOnly?: boolean;
   /**
-   * Asked for through HTTP basic authentication, with any user name.
+   * Turns on HTTP basic authentication with this password. Any user name is accepted.
    * @default none
    */
   password?: string;
   /**
-   * The host names under which it is reached, besides `localhost` and IP addresses.
+   * The host names under which people open the dashboard. `localhost` and IP addresses are always
+   * allowed.
    * @default []
    */
   allowedHosts?: readonly string[];
@@ -18,12 +19,12 @@ export interface DashboardOptions {
 
 export interface ListenOptions {
   /**
-   * With 0 it takes any free one.
+   * The port to listen on. With 0, it takes any free port.
    * @default 8080
    */
   port?: number;
   /**
-   * An address that is not loopback needs a `password`.
+   * The address to listen on. Any address other than loopback needs a `password`.
    * @default '127.0.0.1'
    */
   host?: string;

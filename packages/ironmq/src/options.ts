@@ -19,7 +19,7 @@ export interface IronmqBackendOptions {
    */
   host?: string;
   /**
-   * `'http'` is for a server of your own.
+   * Use `'http'` for a server of your own that has no TLS.
    * @default 'https'
    */
   scheme?: 'https' | 'http';
@@ -29,7 +29,7 @@ export interface IronmqBackendOptions {
    */
   port?: number;
   /**
-   * The size limit of your plan, in bytes per request.
+   * The largest request that your plan allows, in bytes.
    * @default 64_000
    */
   maxRequestBytes?: number;

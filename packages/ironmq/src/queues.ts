@@ -120,7 +120,7 @@ export class IronQueues {
     }
     if (dead_letter)
       warn(
-        'has a dead_letter setting, which counts each lease renewal as a delivery. taskq keeps its own dead letters',
+        'has a dead_letter setting, which counts each lease renewal as a delivery. Remove it, since taskq keeps its own dead letters',
       );
     return { expiry, perform: onQueue };
   }

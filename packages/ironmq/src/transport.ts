@@ -84,7 +84,7 @@ export function ironTransport(options: Required<IronmqBackendOptions>): Transpor
       return new Client({ ...settings, user_agent: 'taskq', queue_name: 'unused' }).api;
     } catch {
       // The parser's own message would quote the file, which holds a token.
-      const message = `iron_mq cannot read an iron.json in the working or home directory. Mend or remove it`;
+      const message = `iron_mq cannot read an iron.json in the working or home directory. Fix or remove that file`;
       throw new TaskqError('INVALID_OPTION', message);
     }
   }

@@ -14,12 +14,14 @@ import { Queues } from './queues.ts';
 
 export interface MemoryBackendOptions {
   /**
-   * Takes on that backend's limits and abilities, so that a test refuses what production would.
+   * Gives this backend the limits of that service, so that a test refuses what production would
+   * refuse.
    * @default none
    */
   like?: 'sqs' | 'ironmq';
   /**
-   * `'none'` refuses fleet-wide features, as SQS and IronMQ do without Redis.
+   * With `'none'`, the features that need a coordinator are refused, as on SQS and IronMQ without
+   * Redis.
    * @default 'memory'
    */
   coordinator?: 'memory' | 'none';

@@ -29,7 +29,10 @@ class Scope {
 
 type ScopeOf = (name: string) => Scope;
 
-/** Coordinates within this process. Factories that are given the same one form a fleet. */
+/**
+ * Keeps shared state in this process. Factories that are given the same one share their limits,
+ * keys and results.
+ */
 export function memoryCoordinator(): Adapter<Coordinator> {
   return new MemoryScopes();
 }

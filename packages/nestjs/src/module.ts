@@ -21,7 +21,7 @@ export class TaskqModule {
     });
   }
 
-  /** The same, with options that come from other providers. */
+  /** Opens the factory with options that come from other providers, such as `ConfigService`. */
   static forRootAsync({
     imports = [],
     inject = [],
@@ -45,7 +45,10 @@ export class TaskqModule {
     };
   }
 
-  /** Provides queues for `@InjectQueue`. Several modules may name one queue, and one of them may give its options. */
+  /**
+   * Provides queues for `@InjectQueue`. Several modules may register the same queue, but only one
+   * of them may give options.
+   */
   static registerQueue(...queues: (QueueOptions | string)[]): DynamicModule {
     const all = queues.map((queue) => (typeof queue === 'string' ? { name: queue } : queue));
     const providers = all.map(({ name }): Provider => ({

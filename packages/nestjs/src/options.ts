@@ -5,7 +5,7 @@ export interface TaskqModuleOptions extends OpenFactoryOptions {
   /** The backend, such as `redis://localhost:6379`, or `memory:` in a test. */
   url: string;
   /**
-   * With `false`, this process only adds jobs.
+   * With `false`, no consumer starts. Use that in a process that should only add jobs.
    * @default true
    */
   consume?: boolean;

@@ -30,7 +30,10 @@ type Run = <T>(
 /** Stands for Infinity where a script needs a number: about 300 years. */
 const LONGEST_TTL = 1e13;
 
-/** Holds a fleet's limits, claims and results in Redis, whichever backend has the messages. */
+/**
+ * Keeps the state that all processes share in Redis: limits, `once` keys and results. The messages
+ * can be on any backend.
+ */
 export function redisCoordinator(redis: string | RedisClient): Adapter<Coordinator> {
   const server = serverFrom(redis, 'redisCoordinator: the argument');
   return { open: (context) => coordinatorOn(new Connection(server, context)) };

@@ -40,7 +40,8 @@ export interface LambdaResponse {
 
 export interface LambdaHandlerOptions {
   /**
-   * The function's `RecursiveLoop` setting. With `'Allow'`, long chains of invocations draw no warning.
+   * Tells taskq the function's `RecursiveLoop` setting. With `'Allow'`, it does not warn about long
+   * chains of invocations.
    * @default 'Terminate'
    */
   recursiveLoop?: 'Allow' | 'Terminate';
@@ -55,8 +56,9 @@ const LONGEST_INVOCATION = 15 * MINUTE;
 const LONG_CHAIN = 10;
 
 /**
- * A Lambda handler that runs an SQS event through the tasks, retries and dead letters of its queue:
- * this one, or another of its factory. The event source mapping must have `ReportBatchItemFailures` on.
+ * Returns a Lambda handler that runs the messages of an SQS event, with the usual retries and dead
+ * letters. The event may come from this queue, or from any other queue of the same factory. The
+ * event source mapping must have `ReportBatchItemFailures` on.
  */
 export function createLambdaHandler(
   queue: Queue,
@@ -114,7 +116,7 @@ function processorFor(own: DeliveredProcessor, arn: string | undefined): Deliver
   // On memory, a test's event may name any source.
   if (found ?? !nameAtSqs) return found ?? own;
   throw invalidOption(
-    `The event comes from the SQS queue ${quote(source)}, which is no queue of this factory. Register it, or give its URL in "queueUrls"`,
+    `The event comes from the SQS queue ${quote(source)}, which is not registered on this factory. Register it, or give its URL in "queueUrls"`,
   );
 }
 

@@ -28,7 +28,8 @@ export interface SqsBackendOptions {
    */
   region?: string;
   /**
-   * The endpoint of the new client, as for an emulator.
+   * Another address for SQS, for example that of an emulator. It applies to the client that taskq
+   * creates.
    * @default that of the region
    */
   endpoint?: string;
@@ -38,8 +39,9 @@ export interface SqsBackendOptions {
    */
   create?: boolean;
   /**
-   * The URLs of existing queues, by their names in taskq. These are never looked up or created.
-   * The dead letters of `name` go to `name-dead`, by default at its URL plus `-dead`.
+   * The URLs of existing queues, by their names in taskq. These queues are never looked up or
+   * created. The dead letters of `name` go to the entry `name-dead`. Without that entry, they go to
+   * the queue's URL with `-dead` added.
    * @default {}
    */
   queueUrls?: Readonly<Record<string, string>>;
@@ -67,7 +69,9 @@ export function resolveSqsOptions(
       ),
   });
   if (options.client && (options.region ?? options.endpoint)) {
-    throw invalidOption('sqsBackend: a "client" has its own "region" and "endpoint"');
+    throw invalidOption(
+      'sqsBackend: a "client" has its own "region" and "endpoint", so set them there and leave them out here',
+    );
   }
   return options;
 }

@@ -99,7 +99,7 @@ export class SqsQueues {
     this.#known.forget(name);
     return new TaskqError(
       'TOO_LARGE',
-      `A dead letter of ${size} bytes does not fit ${where}, whose limit is ${limit}. Raise its MaximumMessageSize to that of its queue`,
+      `A dead letter of ${size} bytes does not fit ${where}, whose limit is ${limit}. Raise its MaximumMessageSize to that of the live queue`,
     );
   }
 
@@ -176,7 +176,7 @@ export class SqsQueues {
     }
     if (Attributes.RedrivePolicy) {
       warn(
-        'has a redrive policy, which moves messages whatever their retryLimit. taskq keeps its own dead letters',
+        'has a redrive policy, which moves messages regardless of their retryLimit. Remove it, since taskq keeps its own dead letters',
       );
     }
     const fullDelay = Attributes.MessageRetentionPeriod

@@ -9,8 +9,9 @@ interface SpanOrigin {
 }
 
 /**
- * Middleware that makes a producer span for each add and a consumer span for each run, with the
- * global tracer provider and propagator. The context travels in the message's headers.
+ * Returns middleware that creates a producer span for each add, and a consumer span for each run.
+ * It uses the global tracer provider and propagator, and stores the trace context in the message's
+ * headers.
  */
 export async function openTelemetry(): Promise<Middleware> {
   const api = await import('@opentelemetry/api').catch((error: unknown) => {

@@ -11,7 +11,7 @@ export interface PrometheusRegistry {
 
 export interface PrometheusOptions {
   /**
-   * Where the metrics go. Each factory needs its own.
+   * The registry that gets the metrics. Each factory needs its own.
    * @default prom-client's global registry
    */
   registry?: PrometheusRegistry;
@@ -22,7 +22,7 @@ const MOST_TASKS = 100;
 const OUTCOMES = ['completed', 'retried', 'failed'] as const;
 const BUCKETS = [0.005, 0.025, 0.1, 0.5, 1, 5, 30, 120, 600, 3600];
 
-/** Registers the metrics of a factory's queues and consumers, and gives the registry. */
+/** Registers the metrics of a factory's queues and consumers, and returns the registry. */
 export async function prometheusMetrics(
   factory: Factory,
   options?: PrometheusOptions,

@@ -30,9 +30,10 @@ export interface ThreadOptions {
 const GRACE = 500;
 
 /**
- * A handler that runs the default export of a module in a pool of worker threads. A timeout, a cancel
- * or a stop first aborts its signal, and then ends its thread.
+ * Returns a handler that runs the default export of a module in a pool of worker threads. A
+ * timeout, a cancel or a stop first aborts the handler's signal, and then ends its thread.
  */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- only the caller knows the module's types
 export function inThread<Args = unknown, Result = unknown>(
   module: URL | string,
   options?: ThreadOptions,
@@ -59,12 +60,17 @@ function pathOf(module: unknown): string {
   );
 }
 
+/** A function cannot be sent to a thread, which makes its own `fail`. */
+function withoutFail({ args, id, attempt, headers }: BatchItem): Omit<BatchItem, 'fail'> {
+  return { args, id, attempt, headers };
+}
+
 async function run(pool: ThreadPool, file: string, args: unknown, ctx: Context): Promise<unknown> {
   const { id, task, queue, attempt, headers, addedAt, readyAt, signal, batch, group } =
     ctx as BatchContext;
   signal.throwIfAborted();
   const items = batch && (args as BatchItem[]);
-  const packed = pack(items?.map(({ fail, ...item }) => item) ?? args, 'args');
+  const packed = pack(items?.map(withoutFail) ?? args, 'args');
   const context = { id, task, queue, attempt, headers, addedAt, readyAt, ...(batch && { group }) };
   const { port1: port, port2 } = new MessageChannel();
   const terminate = new AbortController();

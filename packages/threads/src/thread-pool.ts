@@ -42,7 +42,10 @@ export class ThreadPool {
   }
 
   async #takeThread(terminate: AbortSignal): Promise<void> {
-    if (this.#free > 0) return void this.#free--;
+    if (this.#free > 0) {
+      this.#free--;
+      return;
+    }
     await new Promise<void>((resolve, reject) => {
       this.#waiting.push(resolve);
       terminate.addEventListener('abort', () => {

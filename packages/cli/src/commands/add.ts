@@ -61,7 +61,7 @@ export function addCommand(program: Command): void {
     )
     .option('--delay <duration>', 'such as 30s or 1h30m', milliseconds)
     .option('--id <id>', 'the id of the message')
-    .option('--once <key>', 'drop it if that key was added in the last 24 hours')
+    .option('--once <key>', 'add nothing if this key was used in the last 24 hours')
     .option('--create', 'create the queue even if its name looks like a typo')
     .addHelpText(
       'after',
@@ -80,7 +80,7 @@ export function addCommand(program: Command): void {
       ) => {
         const { file, create, format, encoding, separator, headerLine, ...addOptions } = options;
         if (file !== undefined && (json ?? options.id ?? options.once) !== undefined) {
-          throw new UsageError('--file goes with neither JSON args, --id nor --once');
+          throw new UsageError('--file cannot be combined with JSON args, --id or --once');
         }
         await withSession(command, async (session) => {
           const items = file === undefined ? undefined : await readInput(file, options);
@@ -196,6 +196,6 @@ function failureIn(
     return new Error(`Nothing was added: ${place}: ${messageOf(cause.cause)}`);
   const added = addedBefore + results.filter((result) => !(result instanceof AddError)).length;
   return new Error(
-    `${added} messages were added, among them all before ${place}. Then: ${cause.message}`,
+    `${added} messages were added, including all before ${place}. Then an add failed: ${cause.message}`,
   );
 }

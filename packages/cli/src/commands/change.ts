@@ -39,7 +39,7 @@ export function changeCommands(program: Command): void {
     );
 
   for (const [action, description, done] of [
-    ['pause', 'start no more handlers, in the whole fleet', 'Paused'],
+    ['pause', 'keep all workers from starting jobs of this queue', 'Paused'],
     ['resume', 'end a pause', 'Resumed'],
   ] as const) {
     program

@@ -14,14 +14,18 @@ export function dashboardCommand(program: Command): void {
     .command('dashboard')
     .description('serve the web dashboard')
     .option('--port <port>', 'the port', wholeNumber(0, 65_535), 8080)
-    .option('--host <address>', 'the address; any but loopback needs a password', '127.0.0.1')
+    .option(
+      '--host <address>',
+      'the address to listen on; any other than loopback needs a password',
+      '127.0.0.1',
+    )
     .addOption(
       new Option('--password <password>', 'asked for with any user name').env(
         'TASKQ_DASHBOARD_PASSWORD',
       ),
     )
     .option('--read-only', 'refuse every change')
-    .option('--allow-host <names...>', 'the host names under which it is reached')
+    .option('--allow-host <names...>', 'the host names under which people open it')
     .addHelpText('after', examples('dashboard', 'dashboard --read-only --port 3000'))
     .action(({ port, host, password, readOnly, allowHost }: Options, command: Command) =>
       withSession(command, async ({ factory, print }) => {

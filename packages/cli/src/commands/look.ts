@@ -36,7 +36,7 @@ export function lookCommands(program: Command): void {
 
   program
     .command('workers')
-    .description('list the consumers of the fleet')
+    .description('list the consumers of all processes')
     .addHelpText('after', examples('workers --json'))
     .action((_: unknown, command: Command) =>
       withSession(command, async ({ factory, print }) => {

@@ -19,7 +19,7 @@ export function workerCommand(program: Command): void {
     .description('run the factory that a JavaScript or TypeScript module exports by default')
     .option(
       '--processes <count>',
-      'run this many; with 2 or more, one that crashes is replaced',
+      'how many processes to run; with 2 or more, one that crashes is replaced',
       wholeNumber(1, 1024),
       1,
     )

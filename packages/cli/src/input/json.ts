@@ -26,10 +26,13 @@ export function parseJson(text: string): unknown {
     parse(text);
     throw error;
   }
-  // It would drop a "__proto__" key, which the codec refuses by name.
-  return /[\d.]{16}|\d[eE]/.test(text) && !text.includes('"__proto__"')
-    ? parse(text, null, toNumber)
-    : value;
+  // The exact parser would drop a "__proto__" key, which the codec must see in order to refuse it.
+  return /[\d.]{16}|\d[eE]/.test(text) && !hasProtoKey(value) ? parse(text, null, toNumber) : value;
+}
+
+function hasProtoKey(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return Object.hasOwn(value, '__proto__') || Object.values(value).some(hasProtoKey);
 }
 
 /** A value ends with the line on which its brackets are closed. */

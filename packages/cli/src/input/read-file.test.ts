@@ -108,6 +108,14 @@ describe('JSON', () => {
     },
   );
 
+  it('keeps a large integer exact beside the text "__proto__", and keeps such a key for the codec to refuse', () => {
+    expect(parseJson('["__proto__", 12345678901234567890]')).toEqual([
+      '__proto__',
+      12345678901234567890n,
+    ]);
+    expect(Object.keys(parseJson('{"\\u005f_proto__": 1e3}'))).toEqual(['__proto__']);
+  });
+
   it.each(['1234567890123456.78', '1234567.12345678912', '1e400', '1e-400', '4e-324'])(
     'refuses %s',
     (literal) => {

@@ -22,7 +22,7 @@ function decodeUnicode(bytes: Buffer): string {
   const big = first === 0 || (first === 0xfe && second === 0xff);
   if (big || second === 0 || (first === 0xff && second === 0xfe)) {
     if (bytes.length % 2 === 1 || bytes.subarray(0, 4).includes(Buffer.alloc(2))) {
-      throw new Error('it is not whole UTF-8 or UTF-16 text');
+      throw new Error('it is cut off, or is neither UTF-8 nor UTF-16 text');
     }
     return (big ? Buffer.from(bytes).swap16() : bytes).toString('utf16le');
   }

@@ -11,7 +11,7 @@ export function checkHeedsFlags(path: string, factory: Factory, url: string | un
     );
   if (url !== undefined && !isAt(factory, url))
     throw new Error(
-      `The factory of ${path} ignores --url, and opens ${backend} elsewhere. Pass process.env.TASKQ_URL to openFactory`,
+      `The factory of ${path} ignores --url, and has opened another backend (${backend}). Pass process.env.TASKQ_URL to openFactory`,
     );
   if (TASKQ_PREFIX && TASKQ_PREFIX !== (prefix ?? (backend === 'Redis' ? 'taskq' : undefined)))
     throw ignores('prefix', 'TASKQ_PREFIX');

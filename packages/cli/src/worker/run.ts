@@ -54,7 +54,7 @@ function warnOfMemory(): void {
   const hint =
     existsSync('.env') && !process.env.TASKQ_URL ? ' To read .env, add --env-file .env' : '';
   console.error(
-    `taskq: This worker is on the memory backend, so it gets no job from any other process.${hint}`,
+    `taskq: This worker is on the memory backend, so no other process can add jobs to it.${hint}`,
   );
 }
 

@@ -227,7 +227,7 @@ function buildConditions(
     openTaskLimits: () => limitsIn(scopes.named(TASK_LIMITS, 'The "limit" of a task')),
     onBreakerToggle(task, isOpen) {
       if (isOpen) {
-        const message = `paused task ${quote(task)} after ${pauseErrorsThreshold} failures in a row. It tries single messages until one succeeds`;
+        const message = `paused task ${quote(task)} after ${pauseErrorsThreshold} failures in a row. The consumer now tries one of its messages at a time, until one succeeds`;
         reporter.log('warn', message, { task });
       }
       events.emit(isOpen ? 'paused' : 'resumed', { queue: name, reason: 'errors', task });

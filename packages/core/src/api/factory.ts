@@ -2,8 +2,7 @@ import { Shutdown } from '../consumer/shutdown.ts';
 import { Inspector } from '../inspector/inspector.ts';
 import type { Consumer, StopOptions, WorkerInfo } from '../model/consumer.ts';
 import { closedError, quote, TaskqError } from '../model/errors.ts';
-import type { QueueInspector } from '../model/inspector.ts';
-import type { Middleware, Queue } from '../model/interfaces.ts';
+import type { Middleware, Queue, QueueInspector } from '../model/interfaces.ts';
 import { checkMiddleware } from '../model/middleware.ts';
 import { invalidOption, text } from '../model/options/check.ts';
 import {
@@ -29,7 +28,7 @@ export interface FactoryInfo {
   readonly backend: string;
   /** The `prefix` option, if one was given. */
   readonly prefix: string | undefined;
-  /** Whether it has a coordinator, which fleet-wide features need. */
+  /** Whether it has a coordinator, which features such as `once` and rate limits need. */
   readonly coordinated: boolean;
 }
 
@@ -96,7 +95,10 @@ export class Factory {
     return [...this.#consumers];
   }
 
-  /** One pool of workers for several registered queues. Each keeps its own limits and pause. */
+  /**
+   * Makes one consumer that serves several registered queues with one pool of workers. Each queue
+   * keeps its own limits and pause.
+   */
   createConsumer(options: ConsumerOptions): Consumer {
     const { registered } = this.#directory;
     const { names, bounds, sharing } = resolveConsumerOptions(options);
@@ -113,7 +115,7 @@ export class Factory {
     return consumer;
   }
 
-  /** Applies to all queues, also to those registered later. */
+  /** Adds middleware to all queues, including those that are registered later. */
   use(middleware: Middleware): this {
     const checked = checkMiddleware(middleware);
     this.#middleware.push(checked);
@@ -121,7 +123,10 @@ export class Factory {
     return this;
   }
 
-  /** Starts those from `createConsumer`, and that of every other queue that has tasks to handle. */
+  /**
+   * Starts the consumers that `createConsumer` made, and the consumer of every other queue that has
+   * tasks.
+   */
   async startConsumers(): Promise<void> {
     const served = new Set(this.#sharedConsumers.flatMap(({ queues }) => queues));
     const own = this.#consumers.filter(({ queues }) =>
@@ -148,17 +153,20 @@ export class Factory {
     return names.filter((name) => /^[\w-]+$/.test(name) && !name.endsWith(DEAD_SUFFIX)).sort();
   }
 
-  /** The started consumers of the fleet. */
+  /** The started consumers of all processes. */
   async listWorkers(): Promise<WorkerInfo[]> {
     return this.#parts.workers.list();
   }
 
-  /** The schedules that some process of the fleet runs. */
+  /** The schedules that any process runs. */
   listSchedules(): Promise<ScheduleInfo[]> {
     return this.#parts.schedules.list();
   }
 
-  /** Looks at a queue that exists or is registered here. It never creates one. */
+  /**
+   * Gives access to a queue that exists on the backend or is registered here. It never creates a
+   * queue.
+   */
   async inspect(name: string): Promise<QueueInspector> {
     const directory = this.#directory;
     const names = directory.registered.has(text(name, 'inspect: the name'))
@@ -169,9 +177,11 @@ export class Factory {
   }
 
   /**
-   * Stops the schedules and consumers, waits for the adds under way, and closes the connections that
-   * the factory opened. On memory, running consumers first work off what is due within the timeout.
-   * A second call waits for the first, and shortens its timeout if it has a shorter one.
+   * Stops the schedules and consumers, waits for the adds that are under way, and closes the
+   * connections that the factory opened. On memory, running consumers first work off the messages
+   * that become due within the timeout.
+   *
+   * A second call waits for the first. If its timeout is shorter, the close ends sooner.
    */
   async close(options?: StopOptions): Promise<void> {
     const timeout = resolveStopOptions('close', options);

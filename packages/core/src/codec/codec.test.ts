@@ -128,7 +128,9 @@ describe('compression', () => {
     const bomb = await compress(Buffer.alloc(64 * 1024 * 1024));
     await expect(expandArgs({ args: bomb, zstd: 100 })).rejects.toThrow('expands beyond');
     const small = await compress(Buffer.alloc(600));
-    await expect(expandArgs({ args: small, zstd: 601 })).rejects.toThrow('another size');
+    await expect(expandArgs({ args: small, zstd: 601 })).rejects.toThrow(
+      'not the size that it states',
+    );
   });
 });
 

@@ -43,7 +43,8 @@ export async function decompress(frame: Buffer, size: number): Promise<Buffer> {
     throw new Error(`it expands beyond ${MAX_ARGS_BYTES} bytes`);
   }
   const bytes = await (await (loading ??= load())).decompress(frame);
-  if (bytes.length !== size) throw new Error('it expands to another size than it states');
+  if (bytes.length !== size)
+    throw new Error('its size after decompression is not the size that it states');
   return bytes;
 }
 

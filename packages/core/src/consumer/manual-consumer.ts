@@ -114,7 +114,10 @@ export class ManualConsumer {
       if (await acting) return;
       throw (
         settleErrors.get(job) ??
-        new TaskqError('LEASE_LOST', `Message ${quote(id)} was taken over or removed`)
+        new TaskqError(
+          'LEASE_LOST',
+          `Message ${quote(id)} is now held by another consumer, or was removed`,
+        )
       );
     };
     return {

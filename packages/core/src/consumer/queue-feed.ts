@@ -238,7 +238,9 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   close(): Promise<unknown> {
     const { sorter, schedule, leases, settler, fetcher, conditions, warn } = this.#parts;
     if (this.held > 0)
-      warn(`${this.held} messages could not be settled, and return when their leases end`);
+      warn(
+        `${this.held} messages could not be finished or given back. They are delivered again when their leases run out`,
+      );
     sorter.clear();
     schedule.clear(this.#host.clock.monotonic());
     for (const job of leases.all()) settler.abandon(job);

@@ -3,7 +3,8 @@ import { AddRegistrar } from '../adds/registrar.ts';
 import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
 import type { Pause } from '../limits/pause.ts';
 import { quote, TaskqError } from '../model/errors.ts';
-import type { Counts, DeadLetters, QueueInspector, Totals } from '../model/inspector.ts';
+import type { Counts, DeadLetters, Totals } from '../model/inspector.ts';
+import type { QueueInspector } from '../model/interfaces.ts';
 import {
   resolvePage,
   type ListedMessage,
@@ -83,7 +84,7 @@ export class Inspector implements QueueInspector {
     if (stored !== 'unknown') return undefined;
     throw new TaskqError(
       'UNSUPPORTED',
-      `Queue ${quote(this.name)}: ${store.backendName} cannot look up messages, so get knows only those with progress or a kept result, and ${quote(id)} has neither`,
+      `Queue ${quote(this.name)}: ${store.backendName} cannot look up messages, so get finds only those that have progress or a kept result, and ${quote(id)} has neither`,
     );
   }
 
@@ -95,7 +96,7 @@ export class Inspector implements QueueInspector {
     if (!outcome || (await this.#isOutdated(outcome))) return undefined;
     if (expected !== undefined && expected !== outcome.task)
       throw invalidOption(
-        `result: message ${quote(id)} is of task ${quote(outcome.task)}, and not of ${quote(expected)}`,
+        `result: message ${quote(id)} belongs to task ${quote(outcome.task)}, and not to ${quote(expected)}`,
       );
     return resultOf(outcome) as Result;
   }

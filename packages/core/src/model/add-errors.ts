@@ -2,7 +2,10 @@ import { brand } from '../util/brand.ts';
 import { BackendError, messageOf, quote, TaskqError } from './errors.ts';
 import type { AddResult } from './options/add.ts';
 
-/** Why an `add` was rejected. To try again without risking a second copy, pass this `id`. */
+/**
+ * The error with which `add` rejects. To try again, pass its `id`, so that memory and Redis store
+ * no second copy.
+ */
 export class AddError extends TaskqError {
   static {
     brand(this, 'AddError');
@@ -33,7 +36,7 @@ export class AddManyError extends TaskqError {
   }
 
   override readonly name: string = 'AddManyError';
-  /** One per item, in order: its result if it was stored, or else its error. */
+  /** One entry for each item, in order: its result if it was stored, and otherwise its error. */
   readonly results: (AddResult | AddError)[];
 
   constructor(results: (AddResult | AddError)[]) {

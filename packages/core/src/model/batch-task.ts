@@ -16,16 +16,19 @@ import {
 export interface BatchItem<Args = unknown> {
   readonly id: string;
   readonly args: Args;
-  /** Counts from 1. */
+  /** The number of this attempt, starting at 1. */
   readonly attempt: number;
   readonly headers: Readonly<Record<string, string>>;
-  /** Fails this item alone, as a throw fails a single task. */
+  /** Fails only this item. It is then retried like a job whose handler has thrown. */
   fail(error: unknown): void;
 }
 
-/** The fields about one message are those of the first item. `progress` and `forward` reach all. */
+/**
+ * The context of a batch. Fields such as `id` and `attempt` are those of the first item. `progress`
+ * and `forward` apply to all items.
+ */
 export interface BatchContext extends Context {
-  /** What `groupBy` gave, as a string. */
+  /** What `groupBy` returned for these items, as a string. */
   readonly group: string | undefined;
 }
 
@@ -37,34 +40,37 @@ export interface BatchTaskOptions<Args = unknown> extends Omit<TaskOptions<Args>
   /** How long the first item waits for its batch to fill. */
   wait: Duration;
   /**
-   * A batch also runs once no item has joined it for this long.
+   * If no new item has joined a batch for this long, the batch runs early.
    * @default none
    */
   grace?: Duration;
   /**
-   * Only items with the same result share a batch.
+   * Items share a batch only if this returns the same value for them.
    * @default one group
    */
   groupBy?: (args: Args) => string | number | bigint;
   /**
-   * A throw fails all items. Leave it out of a producer, and supply it with `withHandler`.
+   * Does the work for a batch. If it throws, all items fail. You can leave it out, and supply it in
+   * the worker with `withHandler`.
    * @default none
    */
   handler?: BatchHandler<Args>;
 }
 
-/** Its messages are added one by one, like those of any task. */
+/** A task whose handler gets many messages at once. You add its messages one by one, as usual. */
 export interface BatchTask<Args = unknown, Input = Args> extends Omit<
   Task<Args, undefined, Input>,
   'withHandler'
 > {
-  /** The same task with a handler. This one stays as it is. */
+  /** Returns a copy of this task that has the handler. This task is not changed. */
   withHandler(handler: BatchHandler<Args>): BatchTask<Args, Input>;
 }
 
 type BatchOptionName = keyof BatchTaskOptions | 'schema';
 
-/** Matches no call. It is there to report a mistyped option in one line. */
+/**
+ * No valid call matches this overload. It lets the compiler report a mistyped option in one line.
+ */
 export function defineBatchTask<Args = never, Names extends PropertyKey = never>(
   options: BatchTaskOptions<Args> & { schema?: StandardSchemaV1<unknown, Args> } & OnlyKnown<
       Names,

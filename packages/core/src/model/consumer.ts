@@ -3,7 +3,7 @@ import type { Duration } from './options/duration.ts';
 
 export interface StartOptions {
   /**
-   * Stops the consumer, as `stop()` would, when it aborts.
+   * Aborting this signal stops the consumer, just as `stop()` does.
    * @default none
    */
   signal?: AbortSignal;
@@ -11,8 +11,9 @@ export interface StartOptions {
 
 export interface StopOptions {
   /**
-   * When to be done. Handlers that are still running in its last tenth (at most a second) are
-   * aborted, and their messages handed back.
+   * The longest that the stop may take. One second before its end, or a tenth of the timeout if
+   * that is less, the handlers that are still running are aborted and their messages go back to the
+   * queue.
    * @default '30s'
    */
   timeout?: Duration;
@@ -27,25 +28,28 @@ export interface ProcessAllOptions {
 }
 
 export interface ConsumerStats {
-  /** The current size of the pool. 0 while stopped. */
+  /** The current number of workers. It is 0 while the consumer is stopped. */
   workers: number;
   /** How many fetches may be under way at once. */
   fetchers: number;
-  /** Messages fetched and not started. */
+  /** The number of messages that have been fetched but not started. */
   buffered: number;
-  /** Handlers running. */
+  /** The number of running handlers. */
   inFlight: number;
   processed: number;
   retries: number;
-  /** Messages that failed for good. */
+  /** The number of messages that failed for good. */
   fails: number;
-  /** Whether any of its queues is paused by `pause`, or any of their tasks by failures. */
+  /**
+   * True if any of its queues is paused with `pause`, or any task is paused because it keeps
+   * failing.
+   */
   paused: boolean;
-  /** Of all runs, in ms. */
+  /** How long the runs took, in milliseconds. */
   duration: { avg: number; min: number; max: number };
 }
 
-/** A started consumer somewhere in the fleet. */
+/** A started consumer in any process. */
 export interface WorkerInfo extends Pick<
   ConsumerStats,
   'workers' | 'inFlight' | 'processed' | 'paused'
@@ -56,7 +60,10 @@ export interface WorkerInfo extends Pick<
   queues: string[];
   minWorkers: number;
   maxWorkers: number;
-  /** Up to 30 s ago for one that is idle. One that died is listed for 75 s. */
+  /**
+   * When it last reported. An idle consumer reports every 30 s, and one whose process died stays
+   * listed for 75 s.
+   */
   lastSeen: Date;
 }
 
@@ -64,14 +71,15 @@ export interface WorkerInfo extends Pick<
 export interface Consumer {
   /** The names of the queues that it serves. */
   readonly queueNames: readonly string[];
-  /** Resolves at once; the consumer keeps running until it is stopped. */
+  /** Starts the consumer, and resolves at once. It keeps running until it is stopped. */
   start(options?: StartOptions): Promise<void>;
   /**
-   * Takes no new work, hands back what is buffered, waits for the running handlers, and then aborts
-   * them and hands those back too. The consumer can be started again.
+   * Takes no new work, gives back the messages that have not started, and waits for the running
+   * handlers. If the timeout runs out, it aborts them and gives their messages back too. You can
+   * start the consumer again later.
    */
   stop(options?: StopOptions): Promise<void>;
-  /** Runs one ready message and settles it. Resolves to false if none is ready. */
+  /** Runs one ready message, and stores its outcome. Resolves with false if no message is ready. */
   processOne(): Promise<boolean>;
   /** Works until nothing is ready or running. A paused queue counts as empty. */
   processAll(options?: ProcessAllOptions): Promise<void>;

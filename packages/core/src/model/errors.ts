@@ -1,7 +1,9 @@
 import { types } from 'node:util';
 import { brand } from '../util/brand.ts';
 
-/** What went wrong, for programs. A code never changes its meaning; `docs/errors.md` lists them. */
+/**
+ * Tells a program what went wrong. A code never changes its meaning. `docs/errors.md` lists them.
+ */
 export type ErrorCode =
   | 'INVALID_OPTION'
   | 'INVALID_ARGS'
@@ -53,7 +55,7 @@ export class TaskqError extends Error {
 
 export interface BackendErrorOptions extends CauseOptions {
   /**
-   * Whether the same call may succeed shortly.
+   * Whether the same call may succeed a moment later.
    * @default true
    */
   retryable?: boolean;
@@ -158,9 +160,13 @@ export function neverConnected(error: unknown): boolean {
 /** The error for an optional package that could not be loaded. */
 export function missingPackage(feature: string, install: string, cause: unknown): TaskqError {
   const reason = messageOf(cause).split('\n')[0] ?? '';
+  // These are esbuild's words when its ES module bundle holds a CommonJS package.
+  const advice = reason.startsWith('Dynamic require of')
+    ? 'Bundle as CommonJS, or define "require" in a banner of the bundle'
+    : `Run: npm install ${install}`;
   return new TaskqError(
     'MISSING_DEPENDENCY',
-    `${feature} needs a package that cannot be loaded (${reason}). Run: npm install ${install}`,
+    `${feature} needs a package that cannot be loaded (${reason}). ${advice}`,
     { cause },
   );
 }

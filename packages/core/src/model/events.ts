@@ -2,7 +2,10 @@ export interface JobEvent {
   id: string;
   task: string;
   queue: string;
-  /** The run that just ended, from 1. It is 0 for a message that went dead without any. */
+  /**
+   * The number of the attempt that just ended, starting at 1. It is 0 if the message became a dead
+   * letter without running.
+   */
   attempt: number;
 }
 
@@ -10,7 +13,9 @@ export interface PauseEvent {
   queue: string;
   /** `'manual'` for `queue.pause()`, and `'errors'` for `pauseErrorsThreshold`. */
   reason: 'manual' | 'errors';
-  /** With `'errors'`: the task that keeps failing. The queue's other tasks go on. */
+  /**
+   * If the reason is `'errors'`, the task that keeps failing. The queue's other tasks keep running.
+   */
   task?: string;
 }
 
@@ -18,17 +23,17 @@ export interface PauseEvent {
 export interface ConsumerEvents {
   completed: JobEvent & {
     result: unknown;
-    /** In ms. */
+    /** How long the run took, in milliseconds. */
     duration: number;
-    /** The queue that `ctx.forward` moved it to. */
+    /** The queue to which `ctx.forward` moved the message, if any. */
     forwardedTo: string | undefined;
   };
   retried: JobEvent & { error: Error; /** In ms. */ delay: number };
-  /** It failed for good: it is a dead letter, unless its fallback discarded it. */
+  /** A message has failed for good. It is now a dead letter, unless its fallback discarded it. */
   failed: JobEvent & { error: Error; discarded: boolean };
   paused: PauseEvent;
   resumed: PauseEvent;
-  /** A problem that is not a handler's failure, such as an outage. The consumer goes on. */
+  /** Something other than a run failed, for example the connection. The consumer keeps going. */
   error: Error;
 }
 

@@ -12,7 +12,7 @@ const MAX_CAUSES = 16;
 
 export interface RetryAfterOptions extends CauseOptions {
   /**
-   * With `false` the run is not a failure, and uses no attempt.
+   * With `false`, the run does not count as a failure, and does not use an attempt.
    * @default true
    */
   countAttempt?: boolean;
@@ -25,7 +25,7 @@ export class RetryAfterError extends TaskqError {
   }
 
   override readonly name: string = 'RetryAfterError';
-  /** In milliseconds. */
+  /** The delay in milliseconds. */
   readonly delay: number;
   readonly countAttempt: boolean;
 

@@ -1,7 +1,9 @@
 // These refer to one another in a circle, so they share a file: a queue takes a task, whose handler
 // gets a context, which forwards to a queue.
+import type { MessageState, Page } from '../ports/backend.ts';
 import type { Consumer } from './consumer.ts';
-import type { QueueInspector } from './inspector.ts';
+import type { Counts, DeadLetters, Totals } from './inspector.ts';
+import type { ListedMessage, MessageStatus, PageOptions } from './message-info.ts';
 import type { AddOptions, AddResult, ForwardOptions, RequestOptions } from './options/add.ts';
 import type { ReservedMessage, ReserveOptions } from './reserved-message.ts';
 import type { Schedule, ScheduleOptions } from './schedule.ts';
@@ -12,19 +14,27 @@ export interface Context {
   readonly id: string;
   readonly task: string;
   readonly queue: string;
-  /** Counts from 1. */
+  /** The number of this attempt, starting at 1. */
   readonly attempt: number;
-  /** Aborts on a timeout, a cancel, a lost lease or a shutdown. Its `reason` is a `TaskqError`. */
+  /**
+   * Is aborted when the run times out, passes its deadline, is cancelled or loses its lease, or
+   * when a shutdown runs out of time. Its `reason` is a `TaskqError` that says which.
+   */
   readonly signal: AbortSignal;
   readonly headers: Readonly<Record<string, string>>;
   readonly addedAt: Date;
-  /** Since when this run has been due: `addedAt`, or the end of its delay or backoff. */
+  /** When this run became due. That is `addedAt`, or the end of its delay or backoff. */
   readonly readyAt: Date;
-  /** Only in a run of a batch task: all its messages as they are now, for middleware. */
+  /**
+   * In a run of a batch task, the current state of all its messages. It is meant for middleware.
+   */
   readonly batch?: readonly BatchMember[] | undefined;
-  /** Shows a value in `queue.get(id)` while this run lasts. There is no need to await it. */
+  /** Publishes a value that `queue.get(id)` shows while this run lasts. You need not await it. */
   readonly progress: (value: unknown) => Promise<void>;
-  /** If this run succeeds, the message moves to that queue, with its id and fresh attempts. */
+  /**
+   * Moves the message to another queue, if this run succeeds. There it keeps its id, and starts
+   * again at attempt 1.
+   */
   readonly forward: (queue: Queue | string, options?: ForwardOptions) => void;
 }
 
@@ -38,16 +48,19 @@ export type Handler<Args = unknown, Result = unknown> = (
   ctx: Context,
 ) => Result | PromiseLike<Result>;
 
-/** A kind of job. The handler gets `Args`; `add` takes `Input`, which differs if a schema transforms. */
+/**
+ * A kind of job. `add` takes `Input`, and the handler gets `Args`. They differ only if a schema
+ * transforms the args.
+ */
 export interface Task<Args = unknown, Result = unknown, Input = Args> {
   readonly name: string;
-  /** The same task with a handler. This one stays as it is. */
+  /** Returns a copy of this task that has the handler. This task is not changed. */
   withHandler<R extends Result>(handler: Handler<Args, R>): Task<Args, R, Input>;
-  /** Carries the types; it has no value at run time. */
+  /** Exists only to carry the types. It has no value at run time. */
   readonly '~types'?: { args: Args; result: Result; input: Input };
 }
 
-/** A task or a batch task that `add` takes `Input` for. */
+/** Any task or batch task that is added with args of the type `Input`. */
 export type AnyTask<Input = unknown, Result = unknown> = Omit<
   Task<unknown, Result, Input>,
   'withHandler'
@@ -62,7 +75,10 @@ export interface OutgoingMessage {
   headers: Record<string, string>;
 }
 
-/** Wraps adds and handlers. The first one used is the outermost, and the factory's come first. */
+/**
+ * Wraps adds and handlers. Middleware that was added earlier wraps later middleware, and the
+ * factory's wraps the queue's.
+ */
 export interface Middleware {
   /**
    * Call `next` to store the message, or throw to refuse it.
@@ -70,7 +86,8 @@ export interface Middleware {
    */
   add?: (message: OutgoingMessage, next: () => Promise<AddResult>) => unknown;
   /**
-   * Call `next` to run the handler. A throw fails the run. With neither, the message counts as done.
+   * Call `next` to run the handler, or throw to fail the run. If you do neither, the handler is
+   * skipped and the message counts as done.
    * @default none
    */
   handle?: (ctx: Context, next: () => Promise<unknown>) => unknown;
@@ -81,33 +98,93 @@ export type ArgsAnd<Input, Options> = undefined extends Input
   ? [args?: Input, options?: Options]
   : [args: Input, options?: Options];
 
-/** A named queue, from `factory.registerQueue`. A task may also be given by its name alone. */
+/**
+ * The methods that inspect and manage a queue. Every `Queue` has them, and `factory.inspect`
+ * returns them.
+ */
+export interface QueueInspector {
+  readonly name: string;
+  readonly dead: DeadLetters;
+  counts(): Promise<Counts>;
+  /**
+   * Counts the outcomes of all processes. Those of other processes can be up to a second behind.
+   */
+  totals(): Promise<Totals>;
+  /**
+   * Returns a page of messages. Ready and delayed ones come in the order in which they will run.
+   */
+  list(state: MessageState, options?: PageOptions): Promise<Page<ListedMessage>>;
+  /** Returns undefined if there is no such message, or if it has ended and had no `keepResult`. */
+  get(id: string): Promise<MessageStatus | undefined>;
+  /**
+   * The result of a message that was added with `keepResult`, or undefined if none is kept.
+   * If the message failed for good or was cancelled, it rejects with that error.
+   */
+  result(id: string): Promise<unknown>;
+  /** The same, with the type of that task's result. It rejects if the message is of another task. */
+  result<Result>(id: string, task: AnyTask<unknown, Result>): Promise<Result | undefined>;
+  /**
+   * Cancels a message. If it is waiting, it never runs. If it is running, it is aborted and not
+   * retried. Returns whether there was such a message, or `null` if the backend cannot tell.
+   */
+  cancel(id: string): Promise<boolean | null>;
+  /** Makes a delayed message ready, and returns whether there was such a message. */
+  runNow(id: string): Promise<boolean>;
+  /**
+   * Keeps all consumers, in all processes, from starting jobs until `resume`. Running handlers go
+   * on.
+   */
+  pause(): Promise<void>;
+  resume(): Promise<void>;
+  isPaused(): Promise<boolean>;
+  /** Deletes all messages except the dead letters. */
+  purge(): Promise<void>;
+}
+
+/**
+ * A named queue, from `factory.registerQueue`. Its methods take a task, or just the task's name.
+ */
 export interface Queue extends QueueInspector {
   readonly consumer: Consumer;
 
-  /** Resolves once the backend has the message, and otherwise rejects with an `AddError`. */
+  /**
+   * Adds a message. It resolves once the backend has stored it, and otherwise rejects with an
+   * `AddError`.
+   */
   add<Input>(
     task: AnyTask<Input> | string,
     ...rest: ArgsAnd<NoInfer<Input>, AddOptions>
   ): Promise<AddResult>;
-  /** One result per item. If any fails, it rejects with an `AddManyError` that says which. */
+  /**
+   * Adds a message for each item, and returns a result for each. If any item fails, it rejects with
+   * an `AddManyError` that says which.
+   */
   addMany<Input>(
     task: AnyTask<Input> | string,
     argsList: readonly NoInfer<Input>[],
     options?: AddOptions | ((args: NoInfer<Input>, index: number) => AddOptions),
   ): Promise<AddResult[]>;
-  /** Resolves with the handler's result, or rejects with its error as a `RemoteError`. */
+  /**
+   * Adds a message, and waits for it to run. It resolves with the handler's result, or rejects with
+   * the handler's error as a `RemoteError`.
+   */
   request<Input, Result>(
     task: AnyTask<Input, Result> | string,
     ...rest: ArgsAnd<NoInfer<Input>, RequestOptions>
   ): Promise<Result>;
-  /** Adds one message per tick, however many processes call this. A bad option throws at once. */
+  /**
+   * Adds a message at regular times. Each tick gets one message, however many processes call this.
+   * An invalid option throws at once.
+   */
   schedule<Input>(
     task: AnyTask<Input> | string,
     args: NoInfer<Input>,
     options: ScheduleOptions,
   ): Schedule;
-  /** Takes up to `count` ready messages, for the caller to settle. No limit applies to them. */
+  /**
+   * Fetches up to `count` ready messages, which you then delete, release or reject yourself. It
+   * ignores rate and worker limits.
+   */
   reserve(count: number, options?: ReserveOptions): Promise<ReservedMessage[]>;
   use(middleware: Middleware): this;
 }

@@ -5,14 +5,17 @@ import type { StoredError } from './stored-error.ts';
 /** A stored message, as listings show it. */
 export interface MessageInfo {
   id: string;
-  /** Empty if the body could not be decoded. */
+  /** The task's name. It is empty if the message could not be decoded. */
   task: string;
-  /** As they were added, before any schema. Undefined if they could not be decoded. */
+  /**
+   * The args as they were added, before any schema. They are undefined if they could not be
+   * decoded.
+   */
   args: unknown;
   /** The stored bytes, only if they could not be decoded. */
   raw?: Buffer;
   headers: Record<string, string>;
-  /** Runs that failed. */
+  /** The number of runs that have failed. */
   attempts: number;
   addedAt: Date;
   /** The last failure. */
@@ -29,7 +32,7 @@ export interface ListedMessage extends MessageInfo {
   progress?: unknown;
 }
 
-/** What is known of a message. Once it has left the backend, that is only its task and outcome. */
+/** What is known about a message. Once it has left the backend, that is only its task and outcome. */
 export interface MessageStatus extends Partial<Omit<ListedMessage, 'state'>> {
   id: string;
   state: MessageState | 'done' | 'cancelled';
@@ -43,7 +46,7 @@ export interface PageOptions {
    */
   limit?: number;
   /**
-   * The `cursor` of the page before.
+   * Where to continue. Pass the `cursor` of the previous page.
    * @default the first page
    */
   cursor?: string | null;

@@ -17,5 +17,5 @@ export type IfAllKnown<Names, Known> = string extends Names
     ? []
     : [never];
 
-/** The opposite. */
+/** As a rest parameter, it rules an overload out unless the call has an unknown option. */
 export type IfAnyUnknown<Names, Known> = IfAllKnown<Names, Known> extends [] ? [never] : [];

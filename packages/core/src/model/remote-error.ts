@@ -1,7 +1,7 @@
 import { brand } from '../util/brand.ts';
 import type { StoredError } from './stored-error.ts';
 
-/** A handler's error, as it arrives in another process. Its `cause`, if any, is one too. */
+/** A copy of a handler's error, from another process or thread. Its `cause` is such a copy too. */
 export class RemoteError extends Error {
   static {
     brand(this, 'RemoteError');

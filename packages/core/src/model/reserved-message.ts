@@ -9,24 +9,30 @@ export interface ReserveOptions {
 }
 
 /**
- * A message that the caller settles, within the queue's `reservationTimeout` or after `extend`.
- * Each method rejects with `LEASE_LOST` if the message is no longer the caller's.
+ * A message from `queue.reserve`. Call one of its methods within the queue's `reservationTimeout`.
+ * Otherwise it is delivered again. The methods reject with `LEASE_LOST` once
+ * that has happened, or the message has been removed.
  */
 export interface ReservedMessage {
   readonly id: string;
   readonly task: string;
   /** The output of the task's schema, if the queue lists the task with one. */
   readonly args: unknown;
-  /** Counts from 1. */
+  /** The number of this attempt, starting at 1. */
   readonly attempt: number;
   readonly headers: Readonly<Record<string, string>>;
   readonly addedAt: Date;
-  /** It is done. `result` goes to a `request` or a `keepResult`. */
+  /**
+   * Marks the message as done. `result` goes to a waiting `request`, or is kept if the add had
+   * `keepResult`.
+   */
   delete(result?: unknown): Promise<void>;
-  /** Puts it back, by default at once. That uses no attempt. */
+  /**
+   * Puts the message back in the queue, by default without a delay. This does not use an attempt.
+   */
   release(options?: { delay?: Duration }): Promise<void>;
-  /** Makes it a dead letter. */
+  /** Makes the message a dead letter. */
   reject(error: unknown): Promise<void>;
-  /** Starts its lease anew. */
+  /** Renews the lease, so that you have another `reservationTimeout`. */
   extend(): Promise<void>;
 }

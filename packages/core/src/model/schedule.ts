@@ -1,56 +1,58 @@
 import type { AddOptions } from './options/add.ts';
 import type { Duration } from './options/duration.ts';
 
-/** Give `cron` or `every`. */
+/** Give either `cron` or `every`. */
 export interface ScheduleOptions extends Pick<
   AddOptions,
   'timeout' | 'retryLimit' | 'headers' | 'keepResult'
 > {
   /**
-   * Five fields, or six with the seconds first.
+   * A cron expression of five fields, or six with the seconds first.
    * @default none
    */
   cron?: string;
   /**
-   * The IANA time zone of `cron`.
+   * The IANA time zone in which `cron` is read.
    * @default 'UTC'
    */
   timezone?: string;
   /**
-   * Ticks at each multiple of this since the epoch. At least 100 ms.
+   * An interval of at least 100 ms. The ticks are its multiples, counted from the Unix epoch.
    * @default none
    */
   every?: Duration;
   /**
-   * Unique in a queue. Processes that use the same id share the ticks.
+   * Names the schedule within its queue. Processes that use the same id share one schedule.
    * @default the task's name
    */
   id?: string;
   /**
-   * Which of the ticks that passed while no process ran the schedule get a message afterwards.
+   * Which missed ticks still get a message. A tick is missed if no process is running the schedule
+   * at that time.
    * @default 'none'
    */
   catchUp?: 'none' | 'last' | 'all';
   /**
-   * With `false`, a tick is skipped while the message of an earlier one waits or runs.
+   * With `false`, a tick is skipped while the message of an earlier tick is waiting, running, or
+   * waiting for a retry. To keep a failed run from holding the schedule up, set `retryLimit: 1`.
    * @default true
    */
   overlap?: boolean;
 }
 
 export interface Schedule {
-  /** Ends the schedule in this process. Others that run it go on. */
+  /** Stops the schedule in this process. Other processes that run it go on. */
   stop(): Promise<void>;
 }
 
-/** A schedule that some process of the fleet runs. */
+/** A schedule that at least one process runs. */
 export interface ScheduleInfo {
   queue: string;
   id: string;
   task: string;
   cron?: string;
   timezone?: string;
-  /** In ms. */
+  /** The interval in milliseconds. */
   every?: number;
   nextRunAt: Date | null;
 }

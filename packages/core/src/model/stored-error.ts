@@ -1,14 +1,17 @@
 import { cutToBytes } from '../util/text.ts';
 import { messageOf } from './errors.ts';
 
-/** An error as it travels with a message. Long texts are cut. */
+/** An error as it is stored with a message. Long texts are shortened. */
 export interface StoredError {
   readonly name: string;
   readonly message: string;
   readonly code?: string | number;
   readonly stack?: string;
   readonly cause?: StoredError;
-  /** The members of an `AggregateError`. With the causes, 12 are kept at most. */
+  /**
+   * The members of an `AggregateError`. At most 12 nested errors are kept, counting these and the
+   * causes.
+   */
   readonly errors?: readonly StoredError[];
 }
 

@@ -24,47 +24,52 @@ export interface FallbackContext extends Context {
 
 export interface RetryOptions {
   /**
-   * Total runs, the first included.
+   * How many times a message may run in total. The first run counts.
    * @default 64
    */
   retryLimit?: number;
   /**
-   * The wait after the first run. It doubles with each run, plus up to 10% jitter.
+   * The wait before the first retry. It doubles for each further retry, and up to 10% is added at
+   * random.
    * @default '30s'
    */
   minBackoff?: Duration;
   /**
-   * Where the doubling ends.
+   * The doubling of the wait stops at this duration.
    * @default '30m', or `minBackoff` if that is longer
    */
   maxBackoff?: Duration;
   /**
-   * Picks the wait after a failed run, with no jitter.
+   * Returns the wait before a retry, in place of `minBackoff` and `maxBackoff`. Nothing random is
+   * added.
    * @default exponential backoff
    */
   backoff?: (attempt: number, error: Error) => Duration;
   /**
-   * Aborts `ctx.signal` and fails the run. `false` for no limit.
+   * After this long, `ctx.signal` is aborted and the run fails. `false` allows any length.
    * @default '30m'
    */
   timeout?: Duration | false;
 }
 
 export interface TaskOptions<Args = unknown, Result = unknown> extends RetryOptions {
-  /** Stored with every message, so keep it stable. */
+  /** Identifies the task. Every message stores it, so do not change it while messages wait. */
   name: string;
   /**
-   * Leave it out so that a producer imports no worker code, and supply it with `withHandler`.
+   * Does the work. To keep worker code out of a producer, leave it out, and supply it in the worker
+   * with `withHandler`.
    * @default none
    */
   handler?: Handler<Args, Result>;
   /**
-   * Runs after the last failure. The message then goes dead, unless it calls `ctx.discard()`.
+   * Is called when the last allowed run has failed. The message then becomes a dead letter, unless
+   * the fallback calls `ctx.discard()`.
    * @default none
    */
   fallback?: (args: Args, ctx: FallbackContext, error: Error) => unknown;
   /**
-   * Fleet-wide limits for this task, or for each key of it.
+   * Limits how many jobs of this task run in all processes together. It can apply to each key
+   * separately.
    * @default none
    */
   limit?: TaskLimit<Args>;
@@ -100,7 +105,9 @@ const DEFINITION = Symbol.for('taskq.task');
 
 type TaskOptionName = keyof TaskOptions | 'schema';
 
-/** Matches no call. It is there to report a mistyped option in one line. */
+/**
+ * No valid call matches this overload. It lets the compiler report a mistyped option in one line.
+ */
 export function defineTask<Args = never, Result = unknown, Names extends PropertyKey = never>(
   options: TaskOptions<Args, Result> & { schema?: StandardSchemaV1<unknown, Args> } & OnlyKnown<
       Names,
@@ -115,7 +122,10 @@ export function defineTask<
   Names extends PropertyKey = never,
 >(
   options: TaskOptions<StandardSchemaV1.InferOutput<Schema>, Result> & {
-    /** Its input is checked at `add` and stored. The handler gets its output. */
+    /**
+     * `add` checks the args against it, and stores them as given. The worker checks them again, and
+     * passes the schema's output to the handler.
+     */
     schema: Schema;
   } & Named<Names>,
   ...none: IfAllKnown<Names, TaskOptionName>

@@ -1,7 +1,10 @@
 import type { Clock } from './clock.ts';
 import type { Logger } from './logger.ts';
 
-/** What `redisBackend()` and its like return. Each factory opens it once, and closes what it gets. */
+/**
+ * What functions such as `redisBackend()` return. Each factory calls `open` once, and later closes
+ * what that returned.
+ */
 export interface Adapter<T> {
   open(context: AdapterContext): T;
   /** Loads an optional client, so that `openFactory` fails at once if it is missing. */
@@ -11,7 +14,10 @@ export interface Adapter<T> {
 export interface AdapterContext {
   readonly clock: Clock;
   readonly logger: Logger;
-  /** Keeps applications apart that share a server or an account. */
+  /**
+   * Goes in front of all key and queue names, so that several applications can share a server or an
+   * account.
+   */
   readonly prefix: string | undefined;
 }
 

@@ -2,42 +2,60 @@ import type { Call } from './adapter.ts';
 import type { Coordinator } from './coordinator.ts';
 
 export interface BackendLimits {
-  /** Bytes in one body. */
+  /** The most bytes in one body. */
   readonly maxBytes: number;
-  /** Messages in one call. */
+  /** The most messages in one call. */
   readonly maxBatch: number;
-  /** Bytes of bodies in one call. A single body may be larger. */
+  /** The most bytes of all bodies in one call. A call with a single body may be larger. */
   readonly maxBatchBytes: number;
-  /** Calls of one kind that are worth having under way at once, for one queue. */
+  /** How many calls of one kind the core should have under way at once, for one queue. */
   readonly maxCalls: number;
-  /** The longest delay in ms. The core bridges a longer one by sending the message again. */
+  /**
+   * The longest delay in ms. For a longer one, the core receives the message and sends it again
+   * until it is due.
+   */
   readonly maxDelay: number;
   /** The shortest lease in ms. */
   readonly minLease: number;
   /** How long in ms one delivery can be held, however often it is extended. */
   readonly maxHold: number;
-  /** How long in ms a delete may wait for its batch to fill. For backends that charge per request. */
+  /**
+   * How long in ms a delete may wait for its batch to fill. This saves requests on backends that
+   * charge for them.
+   */
   readonly linger: number;
 }
 
 /** A call-once key, taken in the same atomic step that stores its message. */
 export interface Claim {
   readonly key: string;
-  /** In ms. With Infinity it lasts until the message is deleted, buried, removed or purged. */
+  /**
+   * How long the key stays taken, in ms. With Infinity, it does until the message is deleted,
+   * buried, removed or purged.
+   */
   readonly ttl: number;
-  /** Take the key from its holder, and remove that message if it is waiting. `ttl` is Infinity. */
+  /**
+   * If true, take the key from the message that holds it, and remove that message if it is waiting.
+   * `ttl` is then Infinity.
+   */
   readonly replace: boolean;
-  /** Comes with `replace`, for a backend with `reportsReplaced`. */
+  /** Is given together with `replace`, if the backend declares `reportsReplaced`. */
   readonly replacement?: Replacement | undefined;
 }
 
-/** What one debounced add needs to know of the messages whose key it takes. */
+/** Lets a backend report which messages a debounced add has replaced. */
 export interface Replacement {
-  /** The same each time that this add is sent. A repeat changes nothing, and reports as the first did. */
+  /**
+   * Stays the same if the core sends this add again. The backend must then change nothing, and
+   * report the same messages as the first time.
+   */
   readonly token: string;
-  /** How long in ms a repeat may come. */
+  /** For how long, in ms, the core may send this add again. */
   readonly ttl: number;
-  /** Call it with each, in the state that it was in. A repeat may leave out a large one that waited. */
+  /**
+   * Call this for each replaced message, with the state that it was in. When the add is sent again,
+   * a large message that was waiting may be left out.
+   */
   onReplaced(message: StoredMessage): void;
 }
 
@@ -50,7 +68,10 @@ export interface NewMessage {
   readonly runAt?: number | undefined;
   /** The id was just generated and has not been sent before, so there is no copy to look for. */
   readonly unique?: boolean | undefined;
-  /** Bytes by which the body may yet grow. For a backend whose queues can have lower size limits. */
+  /**
+   * How many bytes workers may still add to the body. It matters if a queue can have a lower size
+   * limit than the backend.
+   */
   readonly headroom?: number | undefined;
   /** Only a backend with `claims` is given one. If the key is taken, the message is a duplicate. */
   readonly claim?: Claim | undefined;
@@ -67,7 +88,8 @@ export interface Delivery {
   readonly id: string;
   readonly body: Buffer;
   /**
-   * With `byId`: the leases that ran out on this body. Without: above 0 if it was delivered before.
+   * With `byId`, the number of leases that have run out on this body. Without it, any number above
+   * 0 means that the message was delivered before.
    */
   readonly lapses: number;
   /** What the service keeps beside the body, as text. The core reads it only for another system's message. */
@@ -75,8 +97,8 @@ export interface Delivery {
   /** The size limit of its queue, if that may be below `limits.maxBytes`. */
   readonly maxBytes?: number | undefined;
   /**
-   * The longest delay in ms that its queue is sure to serve in full. With it, a worker whose date is
-   * behind does not hold such a message back. It matters only with a finite `maxDelay`.
+   * The longest delay in ms that its queue is sure to wait out in full. The core then trusts such a
+   * delay, even if the worker's own clock is behind. It matters only if `maxDelay` is finite.
    */
   readonly fullDelay?: number | undefined;
 }
@@ -87,11 +109,14 @@ export interface ReserveRequest {
   readonly lease: number;
   /** How long in ms to wait if no message is ready. Return as soon as there is one. */
   readonly wait: number;
-  /** Asks to end the wait. Ignore it if an abandoned poll could swallow a message. */
+  /**
+   * Is aborted when the core would like the wait to end. Ignore it if a poll that is abandoned
+   * could still hide a message.
+   */
   readonly interrupt: AbortSignal;
 }
 
-/** `'lost'`: the delivery no longer holds its message, and nothing was changed. */
+/** `'lost'` means that the delivery no longer holds its message, and that nothing was changed. */
 export type LeaseOutcome = 'ok' | 'lost';
 
 /** One result per item, in order. An error fails that item alone. */
@@ -99,7 +124,10 @@ export type PerItem<T> = Promise<(T | Error)[]>;
 
 export interface Release<D extends Delivery = Delivery> {
   readonly delivery: D;
-  /** In ms. With 0 the message should go to the front, so the last one released comes first. */
+  /**
+   * The delay in ms. With 0, put the message at the front, so that the last one released comes
+   * first.
+   */
   readonly delay: number;
   /** A new body, which also resets `lapses`. Only a backend with `byId` is given one. */
   readonly body?: Buffer | undefined;
@@ -120,13 +148,13 @@ export interface StoredMessage {
   readonly id: string;
   readonly body: Buffer;
   readonly state: MessageState;
-  /** When a delayed message is due, or when a dead one died. */
+  /** When a delayed message is due, or when a dead letter failed. */
   readonly time?: number | undefined;
 }
 
 export interface Page<T> {
   items: T[];
-  /** Pass it to get the next page. `null` on the last one. */
+  /** Pass it to get the next page. It is `null` on the last page. */
   cursor: string | null;
 }
 
@@ -143,7 +171,8 @@ export interface DeadLetterRetention {
 
 /**
  * The ability to keep messages by id. Such a backend also refuses a second copy of an id, replaces
- * a body on release, and keeps the dead letters with the queue. Each change here is atomic.
+ * a body on release, and keeps the dead letters with the queue. Each of these methods must be
+ * atomic.
  */
 export interface ById<D extends Delivery = Delivery> {
   /** Turns held messages into dead letters with the given bodies. */
@@ -153,7 +182,10 @@ export interface ById<D extends Delivery = Delivery> {
     call: Call,
   ): PerItem<LeaseOutcome>;
   find(queue: string, ids: readonly string[], call: Call): Promise<(StoredMessage | undefined)[]>;
-  /** Ready and delayed messages in the order that they will run; dead ones oldest first. */
+  /**
+   * Lists ready and delayed messages in the order in which they will run, and dead letters oldest
+   * first.
+   */
   list(
     queue: string,
     state: MessageState,
@@ -167,38 +199,50 @@ export interface ById<D extends Delivery = Delivery> {
     messages: readonly { id: string; body: Buffer }[],
     call: Call,
   ): Promise<boolean[]>;
-  /** Deletes each message if it is dead, or with `'live'` if it is not. Gives the state it was in. */
+  /**
+   * Deletes each message that is a dead letter, or with `'live'` each that is not. Returns the
+   * state that it was in.
+   */
   remove(
     queue: string,
     from: 'live' | 'dead',
     ids: readonly string[],
     call: Call,
   ): Promise<(MessageState | undefined)[]>;
-  /** Deletes up to `maxBatch` of the oldest dead letters beyond the bounds, and says how many. */
+  /**
+   * Deletes up to `maxBatch` of the oldest dead letters that are beyond the bounds, and returns how
+   * many.
+   */
   trimDead(queue: string, retention: DeadLetterRetention, call: Call): Promise<number>;
 }
 
 /**
- * Moves opaque messages, and knows nothing of tasks, retries or limits. The core batches, bounds
- * and retries every call. See `docs/adapters.md`.
+ * Stores and delivers messages, and knows nothing about tasks, retries or limits. The core groups
+ * messages into batches, gives each call a deadline, and repeats a call that fails. See
+ * `docs/adapters.md`.
  */
 export interface Backend<D extends Delivery = Delivery> {
-  /** For error messages. */
+  /** The name that error messages use for it. */
   readonly name: string;
   readonly limits: BackendLimits;
-  /** Counts may lag, and a reserve that does not wait may miss ready messages. */
+  /**
+   * True if counts may be out of date, and a `reserve` that does not wait may miss ready messages.
+   */
   readonly approximate: boolean;
-  /** Messages end with the process. */
+  /** True if the messages are lost when the process ends. */
   readonly volatile?: boolean;
   readonly byId?: ById<D> | undefined;
-  /** It honours the `claim` of a new message. Otherwise the core claims through the coordinator. */
+  /**
+   * True if `add` takes the `claim` of a new message. Otherwise the core takes it at the
+   * coordinator.
+   */
   readonly claims?: boolean;
   /**
-   * It honours a claim's `replacement`. Such an add also removes a live message that has its id and
-   * was added under its key, even a running one.
+   * True if `add` supports a claim's `replacement`. Such an add must also remove a live message
+   * that has the same id and was added under the same key, even if it is running.
    */
   readonly reportsReplaced?: boolean;
-  /** Used unless the factory is given another. It is closed with the backend. */
+  /** The coordinator to use, unless the factory is given another. It is closed with the backend. */
   readonly coordinator?: Coordinator | undefined;
 
   add(queue: string, messages: readonly NewMessage[], call: Call): PerItem<AddOutcome>;
@@ -207,9 +251,9 @@ export interface Backend<D extends Delivery = Delivery> {
   extend(queue: string, deliveries: readonly D[], lease: number, call: Call): PerItem<LeaseOutcome>;
   release(queue: string, releases: readonly Release<D>[], call: Call): PerItem<LeaseOutcome>;
   delete(queue: string, deliveries: readonly D[], call: Call): PerItem<LeaseOutcome>;
-  /** Never creates the queue: a missing one has nothing in it. */
+  /** Must not create the queue. A queue that does not exist counts as empty. */
   counts(queue: string, call: Call): Promise<BackendCounts>;
-  /** Deletes all but the dead letters. */
+  /** Deletes all messages except the dead letters. */
   purge(queue: string, call: Call): Promise<void>;
   listQueues(call: Call): Promise<string[]>;
   close(): Promise<void>;

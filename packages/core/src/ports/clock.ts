@@ -12,7 +12,10 @@ export interface Clock {
   setTimer(delay: number, callback: () => void): Timer;
 }
 
-/** A clock that measures durations apart from dates. On a plain `Clock`, `now` serves for both. */
+/**
+ * A clock that can measure durations even when its date is changed. On a plain `Clock`, `now` is
+ * used for both.
+ */
 export interface MonotonicClock extends Clock {
   /** Milliseconds since any fixed moment. Setting the date does not change it. */
   monotonic(): number;

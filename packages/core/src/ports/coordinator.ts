@@ -11,9 +11,12 @@ export interface RecordChange {
   readonly ttl?: number | undefined;
 }
 
-/** Single values that expire: call-once claims, results, progress, the pause. */
+/** Single values that expire, such as `once` keys, results, progress and the pause. */
 export interface Records {
-  /** Applies the changes in order, each atomically, and gives what each record was before. */
+  /**
+   * Applies the changes in order, each one atomically, and returns the value that each record had
+   * before.
+   */
   exchange(
     scope: string,
     changes: readonly RecordChange[],
@@ -24,11 +27,13 @@ export interface Records {
 export interface Mark {
   readonly name: string;
   readonly value: string;
-  /** In ms. 0 removes the mark. */
+  /** How long the mark lasts, in ms. With 0, the mark is removed. */
   readonly ttl: number;
 }
 
-/** Sets that can be listed, whose members expire: cancelled ids, live workers, schedules. */
+/**
+ * Sets that can be listed and whose members expire, such as cancelled ids, workers and schedules.
+ */
 export interface Marks {
   set(scope: string, marks: readonly Mark[], call: Call): Promise<void>;
   /** The values by name. */
@@ -39,14 +44,17 @@ export interface Marks {
 
 export interface SignalListener {
   message(message: Buffer): void;
-  /** Messages may have been missed, so read the state again. Also called once listening begins. */
+  /**
+   * Is called once listening has begun, and whenever signals may have been missed. The listener
+   * then reads the state again.
+   */
   resync(): void;
 }
 
-/** Pushes news to whoever is listening. Nothing is kept. */
+/** Sends signals to whoever is listening at that moment. Nothing is stored. */
 export interface Signals {
   publish(scope: string, messages: readonly Buffer[], call: Call): Promise<void>;
-  /** Returns the function that ends it. */
+  /** Starts listening, and returns a function that stops it. */
   listen(scope: string, listener: SignalListener): () => void;
 }
 
@@ -54,9 +62,12 @@ export interface WindowRequest {
   readonly key: string;
   readonly count: number;
   readonly limit: number;
-  /** The length of a window in ms. One begins with the first take after the last has ended. */
+  /**
+   * The length of a window in ms. A window begins with the first `take` after the previous one has
+   * ended.
+   */
   readonly per: number;
-  /** Asks for a `receipt`, which a coordinator with `returnTokens` then gives. */
+  /** If true, a coordinator that has `returnTokens` includes a `receipt` in its answer. */
   readonly returnable?: boolean | undefined;
 }
 
@@ -64,13 +75,13 @@ export interface WindowRequest {
 export interface BookingRequest {
   readonly key: string;
   readonly count: number;
-  /** Between one start and the next. */
+  /** The time between one start and the next. */
   readonly interval: number;
   /** No start is booked further ahead than this. */
   readonly horizon: number;
-  /** Left free after the last start that is booked, beyond the interval. */
+  /** Extra time to leave free after the last booked start, in addition to the interval. */
   readonly gap: number;
-  /** Asks for a `receipt`, which a coordinator with `returnBookings` then gives. */
+  /** If true, a coordinator that has `returnBookings` includes a `receipt` in its answer. */
   readonly returnable?: boolean | undefined;
 }
 
@@ -81,7 +92,10 @@ export interface Rates {
     request: WindowRequest,
     call: Call,
   ): Promise<{ granted: number; resetIn: number; receipt?: string }>;
-  /** Books up to `count` evenly spaced starts, from the first free time, which is in `startIn` ms. */
+  /**
+   * Books up to `count` evenly spaced starts. The first is at the earliest free time, which is
+   * `startIn` ms from now.
+   */
   book(
     scope: string,
     request: BookingRequest,
@@ -98,18 +112,23 @@ export interface Rates {
   ): Promise<void>;
 }
 
-/** A holder's whole position on one limit. It replaces the last, so a repeat does no harm. */
+/**
+ * All that one consumer holds and wants of one limit. It replaces that consumer's previous request,
+ * so sending it twice does no harm.
+ */
 export interface SlotRequest {
   readonly key: string;
   readonly holder: string;
   readonly limit: number;
-  /** The slots that the holder keeps whatever the answer. */
+  /** The number of slots that the holder keeps, whatever the answer is. */
   readonly busy: number;
-  /** The slots that it would like, the busy ones included. With 0 it leaves. */
+  /**
+   * The number of slots that it would like, including the busy ones. With 0, it gives up its place.
+   */
   readonly wanted: number;
   /** How long in ms its slots last without another request. */
   readonly lease: number;
-  /** How long in ms it keeps its place in line without another request. */
+  /** How long in ms it keeps its place among the waiting holders without another request. */
   readonly patience: number;
 }
 
@@ -122,25 +141,28 @@ export interface SlotGrant {
 
 export interface Slots {
   /**
-   * Allows each holder the free part of its fair share. The limit is split evenly, what one does
-   * not want goes to the others, and a remainder goes to those who have gone longest without it.
+   * Tells a holder how many slots it may use, which is as much of its fair share as is free. The
+   * limit is split evenly. What one holder does not want goes to the others, and a remainder goes
+   * to those who have waited longest for it.
    */
   sync(scope: string, requests: readonly SlotRequest[], call: Call): Promise<SlotGrant[]>;
 }
 
 export interface Counters {
-  /** Adds the amounts, which may be none, and gives all counters of the scope. */
+  /** Adds the amounts, if there are any, and returns all counters of the scope. */
   add(scope: string, amounts: Record<string, number>, call: Call): Promise<Record<string, number>>;
 }
 
 /**
- * Holds what a fleet shares, and knows nothing of what it means. A scope is a queue's name, or
- * another word of letters, digits and `_ - .`. See `docs/adapters.md`.
+ * Stores the state that all processes share, without knowing what it means. A scope is a queue's
+ * name, or another word of letters, digits and `_ - .`. See `docs/adapters.md`.
  */
 export interface Coordinator {
-  /** For error messages. */
+  /** The name that error messages use for it. */
   readonly name: string;
-  /** It ends with the process, so no worker can vanish from under it. */
+  /**
+   * True if its state ends with the process. The core then need not expire workers or poll the pause.
+   */
   readonly volatile?: boolean;
   readonly records: Records;
   readonly marks: Marks;

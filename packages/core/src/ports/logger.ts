@@ -1,4 +1,4 @@
-/** pino's loggers and `console` both fit. */
+/** Gets taskq's warnings and errors. You can pass a pino logger, or `console`. */
 export interface Logger {
   warn(fields: object, message: string): void;
   error(fields: object, message: string): void;

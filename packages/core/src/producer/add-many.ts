@@ -72,7 +72,7 @@ export async function addMany(
   }
   while (state.underWay > 0) await settled.next();
 
-  const untried = new TaskqError('BACKEND', 'It was not tried, after an earlier item timed out');
+  const untried = new TaskqError('BACKEND', 'It was not sent, because an earlier item timed out');
   while (next < items.length) outcomes[next++] = producer.refusal(name, untried);
   if (state.failed) throw new AddManyError(outcomes);
   return outcomes as AddResult[];
@@ -87,6 +87,6 @@ function perItem(options: unknown): (args: unknown, index: number) => AddSetting
   const fixed = (settings.id && 'id') ?? (settings.once?.key && 'once');
   if (!fixed) return () => settings;
   throw invalidOption(
-    `addMany: one "${fixed}" for all items would store only one. Pass a function: (args) => ({ ${fixed} })`,
+    `addMany: with the same "${fixed}" for all items, only the first would be stored. Pass a function: (args) => ({ ${fixed} })`,
   );
 }

@@ -202,7 +202,10 @@ export class Producer {
       report(callbackFailed('Middleware for add', error));
     }
     if (stored) return stored;
-    throw new TaskqError('CALLBACK_FAILED', 'Middleware for add neither called next() nor threw');
+    throw new TaskqError(
+      'CALLBACK_FAILED',
+      'An add middleware returned without calling next(). It must call next() or throw',
+    );
   }
 
   /** Either throws, or sees to it that the add is settled. */

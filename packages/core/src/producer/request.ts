@@ -14,7 +14,9 @@ const LAST_LOOK = 250;
 
 const { once, ...messageChecks } = addChecks;
 const CHECKS = { ...messageChecks, wait: durationFrom(1), signal: abortSignal };
-const HINTS = { once: 'A duplicate would get no reply. Use add with "once" and "keepResult".' };
+const HINTS = {
+  once: 'A request cannot have "once", since a duplicate would get no reply. Use add with "once" and "keepResult".',
+};
 
 export interface RequestParts {
   readonly queue: string;

@@ -45,7 +45,8 @@ export function resolveSchedule(
   } = checked;
   if ((cron === undefined) === (every === undefined))
     throw invalidOption(`${WHERE}: give "cron" or "every"`);
-  if (every && timezone) throw invalidOption(`${WHERE}: "timezone" goes with "cron", not "every"`);
+  if (every && timezone)
+    throw invalidOption(`${WHERE}: "timezone" can only be used with "cron", not "every"`);
   const info = { queue, id, task, ...(every ? { every } : { cron, timezone: timezone ?? 'UTC' }) };
   return { info, next: ticksOf(info, now), catchUp, overlap, settings };
 }

@@ -139,7 +139,7 @@ export class LeaseKeeper<H extends Held = Held> {
         held.renewedAt = askedAt;
         held.leaseEndsAt = askedAt + lease;
       } else {
-        problem = 'the message was taken over or removed';
+        problem = 'another consumer has the message now, or it was removed';
       }
     } catch (error) {
       held.renewalError = toError(error);

@@ -4,10 +4,12 @@ import { DEAD_SUFFIX, describeBody, getOrCreate, tryDecodeEnvelope } from '@task
 export interface AddedMessage<Args = unknown> {
   id: string;
   task: string;
-  /** As they were stored, and not the caller's own object. */
+  /**
+   * A copy of the args as they were stored. Later changes to the caller's object do not show here.
+   */
   args: Args;
   headers: Record<string, string>;
-  /** In ms. */
+  /** The delay in milliseconds. */
   delay: number;
 }
 

@@ -12,7 +12,7 @@ import { memoryBackend } from '../backend.ts';
 
 export interface RunTaskOptions {
   /**
-   * Which run this is.
+   * The number of the attempt, starting at 1.
    * @default 1
    */
   attempt?: number;
@@ -23,14 +23,17 @@ export interface RunTaskOptions {
   headers?: Record<string, string>;
 }
 
-/** What would become of the message. Delays are in ms. */
+/** What would happen to the message after the run. Delays are in milliseconds. */
 export type RunOutcome<Result = unknown> =
   | { state: 'done'; result: Result }
   | { state: 'retry'; delay: number; error: Error }
   | { state: 'dead'; error: Error; discarded: boolean }
   | { state: 'forwarded'; queue: string };
 
-/** Runs a task's handler once, as a worker would: through the codec, the schema and the fallback. */
+/**
+ * Runs a task's handler once, as a worker would. The args are serialised and checked against the
+ * schema, and the fallback runs after a last failure.
+ */
 export async function runTask<Input, Result>(
   task: AnyTask<Input, Result>,
   ...[args, options]: undefined extends Input

@@ -32,17 +32,19 @@ import { VirtualClock } from './virtual-clock.ts';
 
 export interface TestFactoryOptions extends MemoryBackendOptions {
   /**
-   * Where the clock starts.
+   * The time at which the clock starts.
    * @default the real time
    */
   now?: Date;
   /**
-   * Whether a message that goes dead makes `advance`, `drain` or `close` reject with its error.
+   * If a message becomes a dead letter, `advance`, `drain` or `close` rejects with the handler's
+   * error.
    * @default true
    */
   failOnDead?: boolean;
   /**
-   * How much real time a handler gets, as for a database, before the clock moves on without it.
+   * How much real time the clock waits for a running handler, for example one that queries a
+   * database, before it moves on.
    * @default '2s'
    */
   patience?: Duration;
@@ -56,11 +58,17 @@ export interface TestFactoryOptions extends MemoryBackendOptions {
 /** A factory on the memory backend, whose clock stands still until the test moves it. */
 export interface TestFactory extends Factory {
   now(): Date;
-  /** Runs the queues' handlers and schedules while this much time passes, in no real time. */
+  /**
+   * Moves the clock by this duration, and runs the jobs and schedules that become due. It does not
+   * wait in real time.
+   */
   advance(time: Duration): Promise<void>;
-  /** Advances until no message is left to run, delays and retries included. */
+  /** Moves the clock until no message is left, including delayed messages and retries. */
   drain(): Promise<void>;
-  /** For a handler that should take time: resolves once the clock has advanced that far. */
+  /**
+   * Resolves once the clock has moved by this duration. Use it in a handler that should appear to
+   * take time.
+   */
   sleep(time: Duration, signal?: AbortSignal): Promise<void>;
   /** The messages that were stored in a queue, in order, whether or not they have run. */
   added<Input = unknown>(
@@ -68,7 +76,10 @@ export interface TestFactory extends Factory {
     task?: AnyTask<Input> | string,
   ): AddedMessage<Input>[];
   runTask: typeof runTask;
-  /** Forgets all messages, claims, limits and pauses. The queues and schedules stay. */
+  /**
+   * Forgets all messages, `once` keys, used-up limits and pauses. The queues and schedules stay
+   * registered.
+   */
   reset(): Promise<void>;
 }
 
@@ -161,7 +172,7 @@ class VirtualFactory extends Factory implements TestFactory {
         if (steps === MOST_STEPS) {
           throw new TaskqError(
             'INVALID_STATE',
-            'drain: the messages keep coming. Use advance(time) instead',
+            'drain: new messages keep coming, so the queues never become empty. Use advance(time) instead',
           );
         }
         await this.#clock.advance(this.#clock.nextTimer - this.#clock.now(), this.#stillness.reach);

@@ -83,6 +83,9 @@ export class Announcements {
   warn(reason: string): void {
     if (this.#hasWarned) return;
     this.#hasWarned = true;
-    this.#parts.logger.warn({}, `Polling once a second delays jobs, and is needed as ${reason}`);
+    this.#parts.logger.warn(
+      {},
+      `Jobs can start up to a second late. Workers have to poll once a second, because ${reason}`,
+    );
   }
 }

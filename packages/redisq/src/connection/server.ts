@@ -4,7 +4,10 @@ import { hasMethods } from '@taskq/core/internal';
 import { Cluster, Redis, type ClusterOptions, type RedisOptions } from 'ioredis';
 import { parseRedisUrl } from './url.ts';
 
-/** A `Redis` or a `Cluster` of ioredis 5 or 6. taskq copies its settings, and leaves it alone. */
+/**
+ * A `Redis` or a `Cluster` of ioredis 5 or 6. taskq opens its own connections with the same
+ * settings, and does not use the client itself.
+ */
 export interface RedisClient {
   duplicate(...args: never[]): unknown;
   readonly options: object;

@@ -157,7 +157,12 @@ export class JobSorter {
   #withinTimeout(job: Job, reading: Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
       const late = (): void =>
-        reject(new TaskqError('TIMEOUT', 'The schema took longer than the time that a run has'));
+        reject(
+          new TaskqError(
+            'TIMEOUT',
+            'Checking the args against the schema took longer than a run may take',
+          ),
+        );
       if (this.#pending.has(job))
         this.#pending.set(
           job,

@@ -67,7 +67,7 @@ export class Announcer {
 
   /** The backend has refused the outcome. */
   lost(job: Job): void {
-    const message = `The outcome of ${describe(job)} was not recorded: the message was taken over or removed`;
+    const message = `The outcome of ${describe(job)} was not recorded: another consumer has the message now, or it was removed`;
     this.#parts.reporter.error(new TaskqError('LEASE_LOST', message));
   }
 

@@ -48,7 +48,7 @@ export class DeadLetterTrimmer {
       try {
         const dropped = await dead.trim(retention);
         if (dropped > 0) {
-          const message = `dropped ${dropped} of the oldest dead letters, beyond the bounds of the "deadLetters" option`;
+          const message = `dropped ${dropped} of the oldest dead letters, because the "deadLetters" option allows no more, or none so old`;
           reporter.log('warn', message, { dropped });
         }
       } catch (error) {

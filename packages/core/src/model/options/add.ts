@@ -16,19 +16,20 @@ export interface AddOptions {
    */
   runAt?: Date;
   /**
-   * Makes a second add a duplicate. A string is a key that holds for 24 hours.
+   * Prevents duplicates of this job. A string is a key that stays taken for 24 hours, even after
+   * the job has finished. To free it sooner, use `{ key, until: 'done' }`.
    * @default none
    */
   once?: string | OnceOptions;
   /**
-   * The message's id for life. Memory and Redis store no second copy of an id that they hold,
-   * even as a dead letter.
+   * An id of your own. If memory or Redis still holds a message with this id, even as a dead
+   * letter, the add is a duplicate and stores nothing.
    * @default a generated one
    */
   id?: string;
   /**
-   * Past this time a run is aborted, and none starts: the message goes dead when its turn comes.
-   * A batch that has started is not cut short.
+   * After this time, a running handler is aborted, unless it is that of a batch. A message that has
+   * not started by then becomes a dead letter when a consumer reaches it.
    * @default none
    */
   deadline?: Date;
@@ -53,12 +54,13 @@ export interface AddOptions {
    */
   maxBackoff?: Duration;
   /**
-   * Travels with the message, as `ctx.headers`.
+   * Strings that are stored with the message. The handler gets them as `ctx.headers`.
    * @default {}
    */
   headers?: Record<string, string>;
   /**
-   * How long `result` and `get` know the outcome after the message has ended. `true` is 24 hours.
+   * How long the outcome is kept for `result` and `get`, after the message has ended. `true` means
+   * 24 hours.
    * @default false
    */
   keepResult?: Duration | boolean;
@@ -66,23 +68,23 @@ export interface AddOptions {
 
 export interface RequestOptions extends Omit<AddOptions, 'once' | 'retryLimit'> {
   /**
-   * How long to wait for the reply. A request that has not started by then never does.
+   * How long to wait for the reply. If the job has not started by then, it never starts.
    * @default '30s'
    */
   wait?: Duration;
   /**
-   * Ends the wait with the signal's reason, and cancels the message.
+   * Aborting it cancels the message, and makes the request reject with the signal's reason.
    * @default none
    */
   signal?: AbortSignal;
   /**
-   * Total runs, the first included.
+   * How many times the message may run in total. The first run counts.
    * @default 1
    */
   retryLimit?: number;
 }
 
-/** What is not given stays as the message has it. */
+/** The message keeps its earlier value for any option that you leave out. */
 export type ForwardOptions = Pick<
   AddOptions,
   | 'delay'

@@ -13,10 +13,13 @@ import { duration, SECOND } from './duration.ts';
 import { poolChecks, resolvePool, type PoolBounds, type PoolOptions } from './queue.ts';
 
 export interface ConsumerOptions extends PoolOptions {
-  /** The names of registered queues, each with its weight. Those of a list weigh the same. */
+  /**
+   * The names of registered queues, each with its weight. With an array, all have the same weight.
+   */
   queues: Readonly<Record<string, number>> | readonly string[];
   /**
-   * Drains the queues in order: the heaviest first, and equal ones as they are listed.
+   * Always serves the queue with the highest weight first. Queues of equal weight are served in the
+   * order listed.
    * @default false
    */
   strict?: boolean;

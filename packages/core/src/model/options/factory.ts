@@ -9,35 +9,39 @@ import { durationFrom, SECOND, type Duration } from './duration.ts';
 import { keyPrefix } from './names.ts';
 
 export interface FactoryOptions {
-  /** As from `memoryBackend()` or `redisBackend(url)`. */
+  /** Where the messages are stored, for example `memoryBackend()` or `redisBackend(url)`. */
   backend: Adapter<Backend>;
   /**
-   * Holds what the fleet shares, as from `redisCoordinator(url)`.
+   * Where the state that all processes share is stored, for example `redisCoordinator(url)`.
    * @default the backend's own on memory and Redis, none elsewhere
    */
   coordinator?: Adapter<Coordinator>;
   /**
-   * Keeps applications apart that share a server or an account. It starts every Redis key.
+   * Goes in front of all key and queue names, so that several applications can share a server or an
+   * account.
    * @default 'taskq' on Redis, none elsewhere
    */
   prefix?: string;
   /**
-   * Gets warnings and errors, as `(fields, message)`.
+   * Gets warnings and errors. Its methods are called with `(fields, message)`.
    * @default one line each on standard error
    */
   logger?: Logger;
   /**
-   * The most bytes of adds that may wait for the backend. Beyond it, `add` rejects at once.
+   * How many bytes of added messages may be waiting to reach the backend. Beyond that, `add`
+   * rejects at once.
    * @default 134_217_728 (128 MiB)
    */
   maxPendingBytes?: number;
   /**
-   * How long a call such as `counts` or `pause` keeps trying. Adds have the queue's `addTimeout`.
+   * How long a call such as `counts` or `pause` keeps trying. For adds, the queue's `addTimeout`
+   * applies instead.
    * @default '10s'
    */
   callTimeout?: Duration;
   /**
-   * The source of time, for tests. With `monotonic`, a change of its date changes no duration.
+   * Replaces the system clock, for tests. If it has a `monotonic` method, durations are measured
+   * with that.
    * @default the system's
    */
   clock?: Clock | MonotonicClock;

@@ -11,12 +11,13 @@ import {
 import { durationFrom, type Duration } from './duration.ts';
 
 export interface RateLimit {
-  /** Starts per window. */
+  /** How many jobs may start in each window. */
   limit: number;
   /** The length of a window. */
   per: Duration;
   /**
-   * Spaces the starts out, so that no sliding window exceeds the limit.
+   * Spaces the starts out, so that no period of length `per` has more than `limit` of them. Without
+   * it, the end of one window and the start of the next can together have twice the limit.
    * @default false
    */
   even?: boolean;
@@ -26,31 +27,31 @@ export interface RateGrant {
   /** How many handlers may start now, from 0 to the count that was asked for. */
   granted: number;
   /**
-   * When to ask again, if fewer were granted.
+   * How long to wait before asking again, if fewer starts were granted than were asked for.
    * @default '100ms'
    */
   retryAfter?: Duration;
 }
 
-/** A rate limiter of your own. While it throws, nothing starts. */
+/** A rate limiter of your own. As long as it throws, no job starts. */
 export interface RateLimiter {
-  /** Asks for up to `count` starts. Those that are not used within a second are dropped. */
+  /** Asks for up to `count` starts. The consumer drops any that it has not used within a second. */
   take(count: number): RateGrant | PromiseLike<RateGrant>;
 }
 
 export interface TaskLimit<Args = unknown> {
   /**
-   * Messages with the same key share the limit.
+   * Gives each key that it returns a separate limit, for example one for each customer.
    * @default one limit for the whole task
    */
   key?: (args: Args) => string | number | bigint;
   /**
-   * Handlers at once across the fleet.
+   * The most handlers that run at the same time, in all processes together.
    * @default no limit
    */
   concurrency?: number;
   /**
-   * Starts per window across the fleet.
+   * The most starts in each window, in all processes together.
    * @default no limit
    */
   rate?: RateLimit;

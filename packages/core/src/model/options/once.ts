@@ -4,7 +4,7 @@ import { durationFrom, type Duration } from './duration.ts';
 /** Give at most one of `for`, `per`, `until` and `debounce`. */
 export interface OnceOptions {
   /**
-   * Adds with the same key are the same, within one queue and task.
+   * Says what counts as the same job. Equal keys in different queues or tasks are unrelated.
    * @default a hash of the args, whatever the order of their keys
    */
   key?: string;
@@ -14,8 +14,8 @@ export interface OnceOptions {
    */
   for?: Duration;
   /**
-   * A second add is a duplicate in the same epoch-aligned slot of this length. The run is delayed
-   * by one period, unless `delay` or `runAt` is given.
+   * A second add in the same period of this length is a duplicate. Periods are counted from the
+   * Unix epoch. The job is delayed by one period, unless you give `delay` or `runAt`.
    * @default none
    */
   per?: Duration;
@@ -25,7 +25,8 @@ export interface OnceOptions {
    */
   until?: 'done';
   /**
-   * A second add replaces the waiting one, and the last runs after this much quiet.
+   * Each add replaces the message before it. The last one runs once this much time has passed
+   * without another add.
    * @default none
    */
   debounce?: Duration;

@@ -21,12 +21,13 @@ import { queueName } from './names.ts';
 
 export interface PoolOptions {
   /**
-   * The fewest handlers at once that this process is ready to run.
+   * The consumer never scales below this many workers. Each worker runs one handler at a time.
    * @default 1
    */
   minWorkers?: number;
   /**
-   * The most handlers at once in this process. The number in use is autoscaled.
+   * The most handlers that run at the same time in this process. The consumer chooses its number of
+   * workers up to this.
    * @default 32 × CPUs, or `minWorkers` if that is more
    */
   maxWorkers?: number;
@@ -34,34 +35,40 @@ export interface PoolOptions {
 
 export interface DeadLetterOptions {
   /**
-   * The most dead letters to keep. The oldest are dropped, with a warning. `false` for no limit.
+   * The most dead letters to keep, or `false` for no limit. Beyond it, the oldest are deleted, with
+   * a warning.
    * @default 100_000
    */
   maxCount?: number | false;
   /**
-   * How long to keep a dead letter. `false` for no limit.
+   * How long to keep a dead letter, or `false` for no limit.
    * @default '14 days'
    */
   maxAge?: Duration | false;
 }
 
 export interface QueueOptions extends PoolOptions {
-  /** Up to 75 letters, digits, `_` and `-`. */
+  /**
+   * Up to 75 letters, digits, `_` and `-`. With a `prefix`, the limit of 75 applies to
+   * `prefix-name`.
+   */
   name: string;
   /**
-   * The tasks that this process handles. Every worker of a queue lists all of that queue's tasks.
+   * The tasks that this process can run. Every process that consumes a queue should list all of
+   * that queue's tasks.
    * @default []
    */
   tasks?: readonly AnyTask[];
   /**
-   * A handler for the tasks that are not listed, or how long such a message waits for a newer
-   * worker before it goes dead.
+   * What to do with a message whose task is not in `tasks`. A function handles it. A duration says
+   * how long it may wait for a worker that knows the task, before it becomes a dead letter.
    * @default '24h'
    */
   unknownTask?: Handler | Duration;
   /**
-   * Maps a body that another system wrote to a task. If it gives nothing or throws, the message
-   * becomes a dead letter. `attributes` are those of an SQS message, binary ones in base64.
+   * Turns a message that another system wrote into a task and its args. If it returns nothing or
+   * throws, the message becomes a dead letter. On SQS, `attributes` has the message's attributes,
+   * with binary values in base64.
    * @default none
    */
   decode?: (
@@ -69,12 +76,12 @@ export interface QueueOptions extends PoolOptions {
     attributes: Readonly<Record<string, string>>,
   ) => { task: AnyTask | string; args?: unknown } | undefined;
   /**
-   * Handlers at once across the fleet.
+   * The most handlers that run at the same time, in all processes together.
    * @default no limit
    */
   workerLimit?: number;
   /**
-   * Starts per window across the fleet.
+   * The most starts in each window of time, in all processes together.
    * @default no limit
    */
   rateLimit?: RateLimit;
@@ -84,8 +91,8 @@ export interface QueueOptions extends PoolOptions {
    */
   rateLimiter?: RateLimiter;
   /**
-   * Failures in a row that pause a task in this consumer, until one of its messages succeeds. Only
-   * first runs count, and no `PermanentError`. 0 turns it off.
+   * After this many failures of a task in a row, this consumer pauses the task until one of its
+   * messages succeeds. Failed retries and `PermanentError`s do not count. 0 turns this off.
    * @default 100
    */
   pauseErrorsThreshold?: number;
@@ -100,17 +107,19 @@ export interface QueueOptions extends PoolOptions {
    */
   reservationSize?: number;
   /**
-   * The most messages fetched ahead of a free worker.
+   * The most messages that the consumer fetches before it has a free worker for them.
    * @default what suits the backend; 2000 on Redis
    */
   bufferSize?: number;
   /**
-   * The lease, renewed while a message is held. A crashed worker's messages return after it.
+   * How long a fetched message stays hidden from other consumers. The consumer keeps renewing this
+   * lease, so a job may run for longer. If the process crashes, its messages return after this
+   * time.
    * @default '30s'
    */
   reservationTimeout?: Duration;
   /**
-   * The length of one long poll.
+   * How long one fetch waits for a message when the queue is empty.
    * @default '10s'
    */
   waitTimeout?: Duration;
@@ -120,17 +129,18 @@ export interface QueueOptions extends PoolOptions {
    */
   addTimeout?: Duration;
   /**
-   * How often a message may crash a process in which it ran alone, before it goes dead.
+   * A message that is suspected of crashing its process is run by itself. After this many further
+   * crashes, it becomes a dead letter.
    * @default 3
    */
   crashLimit?: number;
   /**
-   * Bounds on the dead letters, applied by this queue's consumers.
+   * How many dead letters are kept, and for how long. The queue's consumers delete the others.
    * @default { maxCount: 100_000, maxAge: '14 days' }
    */
   deadLetters?: DeadLetterOptions;
   /**
-   * Starts the consumer on registration.
+   * Starts the consumer as soon as the queue is registered.
    * @default false
    */
   autoStart?: boolean;
@@ -167,7 +177,7 @@ export const poolChecks: Record<keyof PoolOptions, Check<number>> = {
 };
 
 const HINTS = {
-  concurrency: 'Use "maxWorkers" for this process, or "workerLimit" for the whole fleet.',
+  concurrency: 'Use "maxWorkers" for this process, or "workerLimit" for all processes together.',
   limiter: 'Use "rateLimit": { limit, per }.',
 };
 

@@ -30,7 +30,9 @@ export function parseUrl(url: unknown, label: string): UrlParts {
     try {
       return decodeURIComponent(part);
     } catch {
-      throw invalidOption(`${label} has a "%" that starts no escape. Write it as %25`);
+      throw invalidOption(
+        `${label} has a "%" that does not begin a valid percent-encoding. Write it as %25`,
+      );
     }
   };
 
