@@ -22,8 +22,19 @@ export interface Entry {
   claim: string | undefined;
 }
 
-export interface MemoryDelivery extends Delivery {
+/** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
+export class MemoryDelivery implements Delivery {
+  readonly id: string;
+  readonly body: Buffer;
+  readonly lapses: number;
   readonly entry: Entry;
+
+  constructor(entry: Entry) {
+    this.id = entry.id;
+    this.body = entry.body;
+    this.lapses = entry.lapses;
+    this.entry = entry;
+  }
 }
 
 /** The monotonic time and the date, read together. */
@@ -141,7 +152,7 @@ export class MemoryQueue {
       this.#running.add(entry);
       entry.order = this.#order++;
       this.extend(entry, until);
-      entry.holder = { id: entry.id, body: entry.body, lapses: entry.lapses, entry };
+      entry.holder = new MemoryDelivery(entry);
       deliveries.push(entry.holder);
     }
     return deliveries;

@@ -9,9 +9,20 @@ import { QUEUE_KEYS } from './lua/helpers.ts';
 /** How often a queue in use is listed again, in case the list was wiped. */
 const RELIST_AFTER = 30_000;
 
-export interface RedisDelivery extends Delivery {
+/** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
+export class RedisDelivery implements Delivery {
+  readonly id: string;
+  readonly body: Buffer;
+  readonly lapses: number;
   /** Names the reserve call. It ends in a colon, as it does in the `held` hash. */
   readonly token: string;
+
+  constructor(id: string, body: Buffer, lapses: number, token: string) {
+    this.id = id;
+    this.body = body;
+    this.lapses = lapses;
+    this.token = token;
+  }
 }
 
 /** One queue's keys, and the way to run a script on them. */

@@ -1,7 +1,7 @@
 import { BackendError, type Call, type Clock, type ReserveRequest } from '@taskq/core';
 import { idSequence, monotonicOf, noop, Wakeups } from '@taskq/core/internal';
 import { RESERVE, UNDO_RESERVE } from './lua/leases.ts';
-import type { RedisDelivery, RedisQueue } from './redis-queue.ts';
+import { RedisDelivery, type RedisQueue } from './redis-queue.ts';
 
 /** Wake-ups are pushed. This is only a net under them, and how an idle connection is checked. */
 const LONGEST_QUIET = 20_000;
@@ -89,12 +89,15 @@ export class Reserver {
     return ids
       .toString()
       .split('\n')
-      .map((id, i) => ({
-        id,
-        token,
-        body: bodies?.[i] ?? NO_BODY,
-        lapses: Number(lapses?.[i]?.toString() ?? 0),
-      }));
+      .map(
+        (id, i) =>
+          new RedisDelivery(
+            id,
+            bodies?.[i] ?? NO_BODY,
+            Number(lapses?.[i]?.toString() ?? 0),
+            token,
+          ),
+      );
   }
 
   /** Otherwise they would wait out their leases, and be suspected of a crash. */

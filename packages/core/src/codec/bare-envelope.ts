@@ -9,6 +9,23 @@ interface Bare {
   readonly addedAt: number;
 }
 
+/** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
+class BareEnvelope<M> implements Bare {
+  readonly id: string;
+  readonly task: string;
+  readonly args: Buffer;
+  readonly addedAt: number;
+  readonly meta: M;
+
+  constructor(id: string, task: string, args: Buffer, addedAt: number, meta: M) {
+    this.id = id;
+    this.task = task;
+    this.args = args;
+    this.addedAt = addedAt;
+    this.meta = meta;
+  }
+}
+
 const FIVE_ITEMS = 0x95;
 const SHORT_STRING = 0xa0;
 const SHORT_BINARY = 0xc4;
@@ -48,13 +65,9 @@ export function readBare<M>(
     return undefined;
   const addedAt = body.readDoubleBE(timeAt + 1);
   if (!(Math.abs(addedAt) <= 8.64e15)) return undefined;
-  return {
-    id: readName(body, 3, taskAt, likely?.id),
-    task: readName(body, taskAt + 1, argsAt, likely?.task),
-    args: body.subarray(argsAt + 2, timeAt),
-    addedAt,
-    meta,
-  };
+  const id = readName(body, 3, taskAt, likely?.id);
+  const task = readName(body, taskAt + 1, argsAt, likely?.task);
+  return new BareEnvelope(id, task, body.subarray(argsAt + 2, timeAt), addedAt, meta);
 }
 
 function readName(body: Buffer, start: number, end: number, likely = ''): string {

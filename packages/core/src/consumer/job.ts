@@ -10,6 +10,9 @@ import { sum } from '../util/collections.ts';
 
 export const UNKNOWN_TASK: TaskDefinition = withDefaults('', {});
 
+/** Stands for args that have not been decoded, since `undefined` is a valid value. */
+export const UNREAD: unique symbol = Symbol('unread');
+
 /** Where `ctx.forward` sends a message. */
 export interface Forward {
   readonly store: MessageStore;
@@ -32,8 +35,8 @@ export class Job extends Held {
   suspicion: Suspicion = 'none';
   /** How many of its crashes can have been its own doing, as its start mark shows. */
   mostCrashes: number | undefined = undefined;
-  /** The args as the handler gets them, once they have been read. */
-  args: { readonly value: unknown } | undefined = undefined;
+  /** The args as the handler gets them, or `UNREAD`. */
+  args: unknown = UNREAD;
   /** Why its key or its group could not be read. Its run fails with this. */
   problem: Error | undefined = undefined;
   progress: ProgressWriter | undefined = undefined;

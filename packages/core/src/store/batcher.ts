@@ -32,12 +32,19 @@ export interface BatcherOptions<Item, Result> {
   readonly onRetry?: (error: TaskqError) => void;
 }
 
-interface Entry<Item, Result> {
+/** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
+class Entry<Item, Result> {
   readonly item: Item;
   readonly deadline: number;
   readonly sink: Sink<Result>;
-  lastError: TaskqError | undefined;
-  mayBeApplied: boolean;
+  lastError: TaskqError | undefined = undefined;
+  mayBeApplied = false;
+
+  constructor(item: Item, deadline: number, sink: Sink<Result>) {
+    this.item = item;
+    this.deadline = deadline;
+    this.sink = sink;
+  }
 }
 
 /**
@@ -66,7 +73,7 @@ export class Batcher<Item, Result> {
   enqueue(item: Item, sink: Sink<Result>, deadline?: number): void {
     const { caller, timeout, headStart } = this.#options;
     deadline ??= caller.clock.monotonic() + timeout;
-    this.#waiting.push({ item, deadline, sink, lastError: undefined, mayBeApplied: false });
+    this.#waiting.push(new Entry(item, deadline, sink));
     if (this.#waiting.length === headStart && this.#calls === 0) this.#flush();
     else this.#flushSoon();
   }

@@ -3,7 +3,7 @@ import { verdictOf } from '../../model/handler-errors.ts';
 import { RemoteError } from '../../model/remote-error.ts';
 import { toStoredError } from '../../model/stored-error.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
-import type { Job, RunResult } from '../job.ts';
+import { UNREAD, type Job, type RunResult } from '../job.ts';
 import type { FinalFailure } from '../settle/settler.ts';
 import { JobRun, type Execution } from './job-run.ts';
 import { planRetry, withOwnBackoff } from './retry-policy.ts';
@@ -17,7 +17,7 @@ export function handleFailure(
 ): RunResult {
   const { parts, isFreeProbe } = execution;
   const { settler, clock, report } = parts;
-  const code = !job.args && error instanceof TaskqError ? error.code : undefined;
+  const code = job.args === UNREAD && error instanceof TaskqError ? error.code : undefined;
   if (code === 'UNDECODABLE') {
     void settler.fail(job, { error, ran: false });
     return 'failed';
@@ -60,7 +60,8 @@ export function pastDeadline(job: Job): TaskqError {
 }
 
 function failForGood(execution: Execution, job: Job, last: FinalFailure): void {
-  if (!job.task.fallback || !job.args) return void execution.parts.settler.fail(job, last);
+  if (!job.task.fallback || job.args === UNREAD)
+    return void execution.parts.settler.fail(job, last);
   (execution.followUps ??= []).push({
     job,
     create: (now) => new FallbackRun(execution, job, now, last),
@@ -91,7 +92,7 @@ class FallbackRun extends JobRun {
   work(): unknown {
     const ctx = Object.assign(this.context(), { discard: () => void (this.#discard = true) });
     const { task, args } = this.job;
-    return inEmptyContext(() => task.fallback?.(args?.value, ctx, this.#last.error));
+    return inEmptyContext(() => task.fallback?.(args, ctx, this.#last.error));
   }
 
   succeeded(): void {

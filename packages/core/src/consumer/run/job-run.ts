@@ -26,13 +26,22 @@ export interface RunParts {
   readonly onRan: (work: Work, duration: number, result: RunResult) => void;
 }
 
-/** One use of a worker: a handler, and then the fallbacks that it has made necessary. */
-export interface Execution {
+/**
+ * One use of a worker: a handler, and then the fallbacks that it has made necessary. It is a class,
+ * since one is made for each message. `docs/architecture.md` says why under Decisions.
+ */
+export class Execution {
   readonly parts: RunParts;
   readonly assignment: Assignment;
   /** It tests an open breaker, and a failure uses no attempt. */
   readonly isFreeProbe: boolean;
-  followUps: FollowUp[] | undefined;
+  followUps: FollowUp[] | undefined = undefined;
+
+  constructor(parts: RunParts, assignment: Assignment, isFreeProbe: boolean) {
+    this.parts = parts;
+    this.assignment = assignment;
+    this.isFreeProbe = isFreeProbe;
+  }
 }
 
 interface FollowUp {

@@ -1,7 +1,7 @@
 import { expandArgs, unpackValue } from '../../codec/args.ts';
 import { applySchema } from '../../model/schema.ts';
 import { andThen, type Awaitable, type Sequencer } from '../../util/async.ts';
-import type { Job } from '../job.ts';
+import { UNREAD, type Job } from '../job.ts';
 
 /**
  * Decodes and checks a job's args, and calls `next` with them. Decompression is asynchronous, so
@@ -12,14 +12,14 @@ export function withArgs<T>(
   order: Sequencer,
   next: (args: unknown) => Awaitable<T>,
 ): Awaitable<T> {
-  if (job.args) return next(job.args.value);
+  if (job.args !== UNREAD) return next(job.args);
   const { envelope, task } = job;
   if (order.isIdle && !task.schema && envelope.meta.zstd === undefined) {
-    job.args = { value: unpackValue(envelope.args) };
-    return next(job.args.value);
+    job.args = unpackValue(envelope.args);
+    return next(job.args);
   }
   const keep = (value: unknown): Awaitable<T> => {
-    job.args = { value };
+    job.args = value;
     return next(value);
   };
   return order.run(expandArgs({ args: envelope.args, zstd: envelope.meta.zstd }), (bytes) =>

@@ -6,7 +6,7 @@ import { inEmptyContext } from '../../util/empty-context.ts';
 import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
 import { checkWanted, markStarts } from './before-start.ts';
 import { handleFailure, pastDeadline, settleIfOver } from './failure.ts';
-import { JobRun, type Execution, type RunParts } from './job-run.ts';
+import { Execution, JobRun, type RunParts } from './job-run.ts';
 import { withArgs } from './read-args.ts';
 
 /** Starts the handler for a job or a batch in the pool. */
@@ -16,7 +16,7 @@ export function startRun(
   isFreeProbe: boolean,
   now: number,
 ): void {
-  const execution: Execution = { parts, assignment, isFreeProbe, followUps: undefined };
+  const execution = new Execution(parts, assignment, isFreeProbe);
   const { work } = assignment;
   parts.pool.start(
     work instanceof Batch
@@ -27,8 +27,13 @@ export function startRun(
 
 function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context): unknown {
   const { handle } = parts.middleware;
-  const handler = (): unknown => job.task.handler?.(args, ctx);
-  return inEmptyContext(handle.length === 0 ? handler : () => runLayers(handle, ctx, handler));
+  return handle.length === 0
+    ? inEmptyContext(invoke, job, args, ctx)
+    : inEmptyContext(runLayers, handle, ctx, () => invoke(job, args, ctx));
+}
+
+function invoke({ task }: Job, args: unknown, ctx: Context): unknown {
+  return task.handler?.(args, ctx);
 }
 
 class HandlerRun extends JobRun {
@@ -118,7 +123,7 @@ class BatchRun extends JobRun {
     if (this.#jobs.length === 0 || this.reason) return undefined;
     const items = this.#jobs.map((job): BatchItem => ({
       id: job.envelope.id,
-      args: job.args?.value,
+      args: job.args,
       attempt: job.attempt,
       headers: job.envelope.meta.headers ?? {},
       fail: (error) => void this.#errors.set(job, toError(error)),

@@ -41,7 +41,7 @@ export class Events {
   emit<Name extends keyof ConsumerEvents>(name: Name, event: ConsumerEvents[Name]): void {
     for (const listener of this.#listeners[name] ?? []) {
       try {
-        const result = inEmptyContext(() => listener(event));
+        const result = inEmptyContext(listener, event);
         if (isThenable(result))
           result.then(undefined, (error: unknown) => this.#failed(name, error));
       } catch (error) {

@@ -5,7 +5,7 @@ import { toStoredError } from '../../model/stored-error.ts';
 import type { LeaseOutcome } from '../../ports/backend.ts';
 import type { Ending } from '../../results/outcome.ts';
 import { noop, Pulse } from '../../util/async.ts';
-import type { Forward, Job } from '../job.ts';
+import { UNREAD, type Forward, type Job } from '../job.ts';
 import type { Announcer } from './announcer.ts';
 import { Completion, type CompletionListener } from './completion.ts';
 import type { DeadLetterTrimmer } from './dead-letter-trimmer.ts';
@@ -93,7 +93,8 @@ export class Settler {
   completeSoon(job: Job, result: unknown, duration: number, now: number): void {
     const { store, leases } = this.#parts;
     // What lives as long as the job, until its delete is confirmed, costs the garbage collector dearly.
-    job.args = job.run = undefined;
+    job.args = UNREAD;
+    job.run = undefined;
     if (
       job.settling ||
       job.forward ||
