@@ -15,10 +15,10 @@ const LONG_PATIENT = [
   'test/faults/{outages,redis-loss}.test.ts',
 ];
 const LONG_TIMED = [
-  'test/{examples,fleet,walkthrough}.test.ts',
+  'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,redis-limits,topologies}.test.ts',
   'test/operate/*.test.ts',
-  'test/services/{lambda,sqs}.test.ts',
+  'test/services/{ironmq,lambda,sqs}.test.ts',
 ];
 
 const alias = [

@@ -187,6 +187,11 @@ it.each([
   }
 });
 
+// Node 24 keeps the stores in another way than Node 20, on which the other tests run.
+it('begins each run in an empty async context on Node 24', async () => {
+  expect(await run(home, bin('node', runtimes), 'contexts.mjs')).toBe('none>a none>b request');
+});
+
 describe('threads', () => {
   it('run TypeScript handlers under tsx, and contain what goes wrong in them', async () => {
     expect(await inProject('threads', 'tsx', 'main.ts')).toBe('heard CANCELLED');

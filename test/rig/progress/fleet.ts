@@ -91,6 +91,11 @@ export class Fleet {
     await this.#clock.until(this.#queue(queue).resume());
   }
 
+  /** Makes the date of one worker differ from the true one by `offset` ms. */
+  setDate(index: number, offset: number): void {
+    (this.#processes[index] as WorkerProcess).dateOffset = offset;
+  }
+
   async restart(index: number, timeout: number): Promise<void> {
     await this.#clock.until((this.#processes[index] as WorkerProcess).stop(timeout));
     await this.#boot(index);

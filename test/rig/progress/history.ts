@@ -40,6 +40,8 @@ export class History {
       () => this.#fleet.restart(index, random.pick([1000, 30_000])),
     ];
     if (this.#mix.crashes) steps.push(...Array.from({ length: 2 }, () => () => this.#crash(index)));
+    if (this.#mix.dateSteps && random.chance(0.5))
+      this.#fleet.setDate(index, random.pick([-3_600_000, -60_000, 0, 60_000, 3_600_000]));
     return random.pick(steps)();
   }
 
@@ -56,9 +58,11 @@ export class History {
 
   #burst(task: TaskMix): Plan[] {
     const random = this.#random;
+    // A deadline and the end of a request's wait are dates, so a wrong date does change them.
+    const byDate = this.#mix.dateSteps ? [] : (['deadline', 'request'] as const);
     const kind = random.chance(0.65)
       ? 'plain'
-      : random.pick(['delay', 'deadline', 'request', 'debounce'] as const);
+      : random.pick(['delay', ...byDate, 'debounce'] as const);
     const time = random.pick([500, 2000, 8000]);
     const hotKey = random.chance(0.5) ? random.between(0, task.keys - 1) : undefined;
     // Sized by the time that it takes to work off, so that slow limits do not make a history long.

@@ -49,6 +49,8 @@ export interface Mix {
   readonly pools: readonly Pool[];
   readonly pauseErrorsThreshold: number;
   readonly crashes: boolean;
+  /** The dates of the workers are set back and ahead. */
+  readonly dateSteps: boolean;
 }
 
 export function randomMix(random: Random): Mix {
@@ -70,6 +72,7 @@ export function randomMix(random: Random): Mix {
     pools: Array.from({ length: random.pick([1, 1, 1, 2, 3]) }, () => randomPool(random)),
     pauseErrorsThreshold: random.pick([3, 5, 10]),
     crashes: random.chance(0.35),
+    dateSteps: random.chance(0.25),
   };
 }
 

@@ -28,6 +28,8 @@ export interface ProcessParts {
 /** A factory with the mix's queues and tasks, whose handlers tell the ledger what they do. */
 export class WorkerProcess {
   readonly record: ProcessRecord;
+  /** By how many ms its date is ahead. */
+  dateOffset = 0;
   readonly #parts: ProcessParts;
   readonly #faults = new Faults();
   readonly #factory: Factory;
@@ -40,7 +42,11 @@ export class WorkerProcess {
     this.#parts = parts;
     this.#factory = new Factory({
       backend: this.#faults.wrap(backend),
-      clock,
+      clock: {
+        now: () => clock.now() + this.dateOffset,
+        monotonic: () => clock.now(),
+        setTimer: (delay, callback) => clock.setTimer(delay, callback),
+      },
       logger: { warn: noop, error: noop },
     });
     const [first, second] = queues.map((queue) => this.#register(queue));

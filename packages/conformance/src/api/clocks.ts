@@ -41,5 +41,27 @@ export const clockCases: Case[] = [-HOUR, HOUR].flatMap((step): Case[] => {
         t.assertAfter(addedAt, runs.times[0], 999, addTook);
       },
     },
+    {
+      name: `retries a job that is an hour old on time ${when}`,
+      async run(t) {
+        const clock = new SettableClock();
+        const { task, runs } = spy({
+          backoff: () => '1s',
+          handler(_, { attempt }) {
+            if (attempt > 1) return;
+            clock.offset = HOUR;
+            throw new Error('The first run fails');
+          },
+        });
+        const queue = t.queue({ tasks: [task], autoStart: true }, t.factory(undefined, clock));
+        const retried = t.events(queue, 'retried');
+        await queue.add(task, 1);
+        await retried.reach(1);
+        const retryTook = Date.now() - (runs.times[0] ?? 0);
+        clock.offset += step;
+        await runs.reach(2);
+        t.assertAfter(runs.times[0] ?? 0, runs.times[1], 999, retryTook);
+      },
+    },
   ];
 });

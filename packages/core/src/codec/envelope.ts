@@ -11,6 +11,8 @@ export interface Meta {
   zstd?: number | undefined;
   headers?: Record<string, string> | undefined;
   dueAt?: number | undefined;
+  /** When a worker set `dueAt`, by the same clock. Without it, the producer did so at `addedAt`. */
+  delayedAt?: number | undefined;
   deadline?: number | undefined;
   /** 0 for none. */
   timeout?: number | undefined;
@@ -74,6 +76,7 @@ export const FRESH_START: Readonly<Meta> = {
   attempts: undefined,
   crashes: undefined,
   dueAt: undefined,
+  delayedAt: undefined,
   error: undefined,
   failedAt: undefined,
   unknownSince: undefined,
@@ -100,6 +103,7 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
   zstd: isCount,
   headers: (value) => isObject(value) && Object.values(value).every((v) => typeof v === 'string'),
   dueAt: isTime,
+  delayedAt: isTime,
   deadline: isTime,
   timeout: isCount,
   retryLimit: isCount,

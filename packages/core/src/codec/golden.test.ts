@@ -68,6 +68,7 @@ const STATES = {
   'with its own backoff': [1, { minBackoff: 100, maxBackoff: 5000 }],
   'sent on by Lambda': [1, { invocations: 2, exhausted: true, error }],
   'with nested errors': [1, { attempts: 1, error: { ...error, cause: error, errors: [error] } }],
+  'delayed by a worker': [1, { dueAt: T + 9000, delayedAt: T + 8000 }],
 };
 
 it.each(Object.entries(STATES))(

@@ -57,6 +57,7 @@ export class Forwarding {
         ? { ...envelope.meta.headers, ...settings.headers }
         : envelope.meta.headers,
       dueAt: date + delay,
+      delayedAt: date,
       hops: (envelope.meta.hops ?? 0) + 1,
     });
     return [moved, delay];

@@ -142,7 +142,8 @@ export class QueueClient {
   delayLeft({ fullDelay = 0 }: Delivery, { addedAt, meta }: Envelope, date: number): number {
     // The date here may be wrong, so it decides only where the backend may have cut the delay.
     if (meta.dueAt === undefined || this.limits.maxDelay === Infinity) return 0;
-    return meta.dueAt - addedAt <= fullDelay && fullDelay > 0 ? 0 : Math.max(0, meta.dueAt - date);
+    const delay = meta.dueAt - (meta.delayedAt ?? addedAt);
+    return delay <= fullDelay && fullDelay > 0 ? 0 : Math.max(0, meta.dueAt - date);
   }
 
   extend(delivery: Delivery, lease: number): Promise<LeaseOutcome> {

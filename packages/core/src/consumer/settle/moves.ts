@@ -57,12 +57,13 @@ export class Moves implements Holder {
     const { delivery, envelope } = job;
     return this.#last(job, () => {
       if (job.unwritable) return this.persist(() => store.release(delivery, delay));
-      // Without a delay it stays unset, or a worker whose clock is behind would hold the message back.
-      const dueAt = delay > 0 ? clock.now() + delay : undefined;
+      // Without a delay these stay unset, or a worker whose clock is behind would hold the message back.
+      const delayedAt = delay > 0 ? clock.now() : undefined;
+      const dueAt = delayedAt === undefined ? undefined : delayedAt + delay;
       const crashes = job.crashes > 0 ? job.crashes : undefined;
       const body =
         changes !== undefined || job.needsEnvelope
-          ? encodeEnvelope(amend(envelope, { dueAt, crashes, ...changes }))
+          ? encodeEnvelope(amend(envelope, { dueAt, delayedAt, crashes, ...changes }))
           : undefined;
       return store.requeue(job, { id: envelope.id, body, delay }, this);
     });
@@ -75,7 +76,9 @@ export class Moves implements Holder {
   bury(job: Job, changes: Meta): Promise<LeaseOutcome> {
     const { store } = this.#parts;
     const { delivery, envelope } = job;
-    const annotated = encodeEnvelope(amend(envelope, { ...changes, dueAt: undefined }));
+    const annotated = encodeEnvelope(
+      amend(envelope, { ...changes, dueAt: undefined, delayedAt: undefined }),
+    );
     // A body from another producer may have left no room for the error.
     if (annotated.length > (delivery.maxBytes ?? store.limits.maxBytes)) job.unwritable = true;
     const body = job.unwritable ? delivery.body : annotated;
