@@ -8,7 +8,7 @@ import { Program } from '../test/rig/program.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
 import { writeChart } from './chart.ts';
 import { MEASURES, type Measure } from './measures.ts';
-import { figure, median, spread, table } from './statistics.ts';
+import { figure, median, ratio, spread, table } from './statistics.ts';
 import type { Figures } from './workloads.ts';
 
 const { values, positionals } = parseArgs({
@@ -60,13 +60,16 @@ async function compare(name: string, { contenders, once, show }: Measure): Promi
   if (once) runs.push(await Promise.all(contenders.map((contender) => runOnce(name, contender))));
   for (let round = 0; !once && round < Number(values.rounds); round++) {
     const figures: Figures[] = [];
-    for (const contender of contenders) figures.push(await runOnce(name, contender));
+    // Each round begins with another contender, so that no place in the order favours one.
+    for (const turn of contenders.keys()) {
+      const index = (turn + round) % contenders.length;
+      figures[index] = await runOnce(name, contenders[index] ?? '');
+    }
     runs.push(figures);
   }
 
   for (const [key, title] of Object.entries(show)) {
     const samples = contenders.map((_, index) => runs.map((round) => round[index]?.[key] ?? NaN));
-    const ours = median(samples[0] ?? []);
     medians.set(
       title,
       new Map(samples.map((sample, index) => [contenders[index] ?? '', median(sample)])),
@@ -75,7 +78,7 @@ async function compare(name: string, { contenders, once, show }: Measure): Promi
       contenders[index] ?? '',
       figure(median(sample)),
       `±${Math.round(spread(sample) * 100)}%`,
-      index === 0 ? '' : `${figure(ours / median(sample))}×`,
+      index === 0 ? '' : ratio(samples[0] ?? [], sample),
     ]);
     console.log(
       `\n${table([[title, 'Median', 'Spread', `${contenders[0] ?? ''} ÷ it`], ...rows])}`,

@@ -23,3 +23,15 @@ export function table(rows: readonly (readonly string[])[]): string {
     `| ${widths.map((width, column) => (row[column] ?? '').padEnd(width)).join(' | ')} |`;
   return [head, widths.map((width) => '-'.repeat(width)), ...body].map(line).join('\n');
 }
+
+/**
+ * The geometric mean of the ratios within each round, with its standard error. The speed of a machine
+ * drifts between rounds, and that cancels out within one.
+ */
+export function ratio(ours: readonly number[], theirs: readonly number[]): string {
+  const logs = ours.map((value, round) => Math.log(value / (theirs[round] ?? NaN)));
+  const mean = logs.reduce((total, log) => total + log, 0) / logs.length;
+  const variance = logs.reduce((total, log) => total + (log - mean) ** 2, 0) / (logs.length - 1);
+  const error = Math.sqrt(variance / logs.length);
+  return `${figure(Math.exp(mean))}×${Number.isFinite(error) ? ` ±${Math.round(error * 100)}%` : ''}`;
+}

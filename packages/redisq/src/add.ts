@@ -72,11 +72,21 @@ function joined(messages: readonly NewMessage[]): Buffer {
   const bytes = Buffer.allocUnsafe(size);
   let at = bytes.writeUInt16BE(2 * messages.length, bytes.writeUInt8(0xdc));
   for (const { id, body } of messages) {
-    const idLength = bytes.write(id, at + 3);
+    const idLength = writeText(bytes, id, at + 3);
     at = bytes.writeUInt16BE(idLength, bytes.writeUInt8(0xda, at)) + idLength;
     at = bytes.writeUInt32BE(body.length, bytes.writeUInt8(0xdb, at));
     bytes.set(body, at);
     at += body.length;
   }
   return bytes.subarray(0, at);
+}
+
+/** `bytes.write`, without the cost of its call into native code for an id that is ASCII. */
+function writeText(bytes: Buffer, text: string, at: number): number {
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= 0x80) return bytes.write(text, at);
+    bytes[at + i] = code;
+  }
+  return text.length;
 }
