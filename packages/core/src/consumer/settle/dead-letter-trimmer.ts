@@ -48,7 +48,7 @@ export class DeadLetterTrimmer {
       try {
         const dropped = await dead.trim(retention);
         if (dropped > 0) {
-          const message = `dropped ${dropped} of the oldest dead letters, because the "deadLetters" option allows no more, or none so old`;
+          const message = `dropped ${dropped} of the oldest dead letters, to keep within the count and age that the "deadLetters" option allows`;
           reporter.log('warn', message, { dropped });
         }
       } catch (error) {
