@@ -6,7 +6,7 @@ import { checkShape } from './shape.ts';
 import { toStorable } from './storable.ts';
 import { compress, decompress } from './zstd.ts';
 
-const COMPRESS_FROM = 512;
+export const COMPRESS_FROM = 512;
 
 export interface StoredArgs {
   readonly args: Buffer;

@@ -27,7 +27,9 @@ function isPlain(value: unknown, depth: number): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype === Array.prototype) {
     const items = value as unknown[];
-    return items.length <= PLAIN_WIDTH && items.findIndex((item) => !isPlain(item, depth - 1)) < 0;
+    if (items.length > PLAIN_WIDTH) return false;
+    for (const item of items) if (!isPlain(item, depth - 1)) return false;
+    return true;
   }
   if (prototype !== Object.prototype) return false;
   let width = 0;

@@ -1,4 +1,4 @@
-import { compressIfSmaller, packValue } from '../codec/args.ts';
+import { COMPRESS_FROM, compressIfSmaller, packValue } from '../codec/args.ts';
 import { AddError } from '../model/add-errors.ts';
 import { callbackFailed, closedError, TaskqError } from '../model/errors.ts';
 import type { OutgoingMessage } from '../model/interfaces.ts';
@@ -139,7 +139,7 @@ export class Producer {
     resolve: (result: AddResult) => void,
     reject: (error: AddError) => void,
   ): void {
-    const { nextId, lifecycle, middleware, pendingAdds } = this.#parts;
+    const { nextId, lifecycle, middleware } = this.#parts;
     const add = new PendingAdd(this.#count, nextId(), resolve, reject);
     try {
       const target = this.target(task);
@@ -150,18 +150,21 @@ export class Producer {
         (options ?? checked) === undefined && misplacedOptions(target.definition, args);
       if (warning) this.#parts.warn(warning);
       if (!lifecycle.acceptsAdds) throw closedError();
-      if (middleware.add.length === 0) return this.#store(add, target, args, settings);
-
-      // Counted from here, so that a close waits for an add that is still in middleware.
-      pendingAdds.enter(0);
-      add.bytes = 0;
-      this.#storeThroughMiddleware(add.id, target, args, settings).then(
-        ({ id, duplicate }) => add.resolve(duplicate ? { duplicateOf: id } : 'stored'),
-        (error: unknown) => add.reject(error),
-      );
+      if (middleware.add.length === 0) this.#store(add, target, args, settings);
+      else this.#enterMiddleware(add, target, args, settings);
     } catch (error) {
       add.reject(error);
     }
+  }
+
+  #enterMiddleware(add: PendingAdd, target: Target, args: unknown, settings: AddSettings): void {
+    // Counted from here, so that a close waits for an add that is still in middleware.
+    this.#parts.pendingAdds.enter(0);
+    add.bytes = 0;
+    this.#storeThroughMiddleware(add.id, target, args, settings).then(
+      ({ id, duplicate }) => add.resolve(duplicate ? { duplicateOf: id } : 'stored'),
+      (error: unknown) => add.reject(error),
+    );
   }
 
   async #storeThroughMiddleware(
@@ -224,6 +227,13 @@ export class Producer {
     pendingAdds.enter(packed.length);
     add.bytes = packed.length;
     const checking = definition?.schema && applySchema(definition, args);
+    if (checking instanceof Promise || packed.length >= COMPRESS_FROM || !this.#inOrder.isIdle)
+      this.#sendAfter(checking, draft, add);
+    else this.#parts.sender.send(draft, { args: packed }, add);
+  }
+
+  /** For an add that has to wait for its schema, its compression, or an earlier add. */
+  #sendAfter(checking: unknown, draft: Draft, add: PendingAdd): void {
     const waiting =
       checking instanceof Promise
         ? checking.then(() => this.#send(draft, add))

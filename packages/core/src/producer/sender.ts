@@ -63,10 +63,7 @@ export class Sender {
 
     const isOneCall = claim ? store.takesClaims && !meta.debounce : !registrar.concerns(envelope);
     if (isOneCall) return store.addInto(sink, message, deadline);
-    this.#sendInSteps(envelope, message, deadline).then(
-      (outcome) => sink.resolve(outcome),
-      (error: unknown) => sink.reject(toError(error)),
-    );
+    settleSink(sink, this.#sendInSteps(envelope, message, deadline));
   }
 
   /** Undefined where nothing needs to tell this add from another with its id. */
@@ -109,6 +106,13 @@ export class Sender {
       throw error;
     }
   }
+}
+
+function settleSink(sink: Sink<AddOutcome>, sending: Promise<AddOutcome>): void {
+  sending.then(
+    (outcome) => sink.resolve(outcome),
+    (error: unknown) => sink.reject(toError(error)),
+  );
 }
 
 function metaFor({ zstd }: StoredArgs, settings: AddSettings, dueAt: number | undefined): Meta {

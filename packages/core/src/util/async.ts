@@ -52,8 +52,10 @@ export class Sequencer {
 
   /** Calls `step` with the value, after the steps of all earlier calls have been called. */
   run<T, U>(value: Awaitable<T>, step: (value: T) => Awaitable<U>): Awaitable<U> {
-    if (!this.#tail && !(value instanceof Promise)) return step(value);
+    return !this.#tail && !(value instanceof Promise) ? step(value) : this.#runLater(value, step);
+  }
 
+  #runLater<T, U>(value: Awaitable<T>, step: (value: T) => Awaitable<U>): Promise<U> {
     const turn = Promise.allSettled([this.#tail, value]);
     // The tail resolves to nothing, or each turn would keep all earlier values alive.
     const tail = (this.#tail = turn.then(noop));

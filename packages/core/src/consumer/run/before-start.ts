@@ -1,7 +1,7 @@
 import { addIdOf } from '../../codec/envelope.ts';
 import { toError } from '../../model/errors.ts';
 import { jobsOf, type Job } from '../job.ts';
-import { NO_ANSWER_DELAY } from '../settle/settler.ts';
+import { NO_ANSWER_DELAY, type Settler } from '../settle/settler.ts';
 import type { Execution, RunParts } from './job-run.ts';
 
 // The last calls to the coordinator before a handler starts. Most work needs none, and gets undefined.
@@ -12,8 +12,11 @@ export function markStarts({
   parts,
   assignment: { work },
 }: Execution): Promise<unknown> | undefined {
-  if (work.suspicion === 'none') return undefined;
-  return Promise.all(jobsOf(work).flatMap((job) => markStart(parts, job) ?? []));
+  return work.suspicion === 'none' ? undefined : markAll(parts, jobsOf(work));
+}
+
+function markAll(parts: RunParts, jobs: readonly Job[]): Promise<unknown> {
+  return Promise.all(jobs.flatMap((job) => markStart(parts, job) ?? []));
 }
 
 function markStart({ startMarks, report }: RunParts, job: Job): Promise<void> | undefined {
@@ -29,7 +32,11 @@ export function checkWanted(
   job: Job,
 ): Promise<void> | undefined {
   if (!withdrawals?.needsCheckAtStart(job.envelope)) return undefined;
-  return withdrawals.mayStart(job.envelope).then(
+  return settleUnless(withdrawals.mayStart(job.envelope), settler, job);
+}
+
+function settleUnless(answer: Promise<boolean>, settler: Settler, job: Job): Promise<void> {
+  return answer.then(
     (mayStart) => void (mayStart || settler.drop(job)),
     () => void settler.postpone(job, NO_ANSWER_DELAY),
   );

@@ -10,6 +10,12 @@ const CHECK_EVERY = 5;
 /** The longest that starts wait for the leases to be renewed after a block. */
 const LONGEST_CATCH_UP = SECOND;
 
+interface Slice {
+  readonly at: number;
+  readonly realTime: number;
+  starts: number;
+}
+
 /** A queue whose leases depend on the event loop. */
 export interface Leaseholder {
   readonly lease: number;
@@ -35,7 +41,7 @@ export class EventLoopGuard {
   readonly #clock: MonotonicClock;
   /** The consumers that were refused a start. The one that has waited longest comes first. */
   readonly #waiting = new Set<() => void>();
-  #slice: { readonly at: number; readonly realTime: number; starts: number } | undefined;
+  #slice: Slice | undefined;
   #catchingUp = false;
   /** The run whose first promises may not have run yet. */
   #awaiting: object | undefined;
@@ -61,11 +67,7 @@ export class EventLoopGuard {
 
   runStarted(now: number): void {
     this.#running++;
-    if (!this.#slice) {
-      this.#slice = { at: now, realTime: performance.now(), starts: 0 };
-      afterIo(() => void this.#endSlice());
-    }
-    this.#slice.starts++;
+    (this.#slice ??= this.#beginSlice(now)).starts++;
   }
 
   /** The handler has returned a promise. */
@@ -98,6 +100,11 @@ export class EventLoopGuard {
       this.#awaiting = undefined;
       this.#resume();
     });
+  }
+
+  #beginSlice(now: number): Slice {
+    afterIo(() => void this.#endSlice());
+    return { at: now, realTime: performance.now(), starts: 0 };
   }
 
   async #endSlice(): Promise<void> {

@@ -7,7 +7,7 @@ import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
 import { checkWanted, markStarts } from './before-start.ts';
 import { handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { Execution, JobRun, type RunParts } from './job-run.ts';
-import { withArgs } from './read-args.ts';
+import { readArgsAtOnce, withArgs } from './read-args.ts';
 
 /** Starts the handler for a job or a batch in the pool. */
 export function startRun(
@@ -29,13 +29,19 @@ function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context
   const { handle } = parts.middleware;
   return handle.length === 0
     ? inEmptyContext(invoke, job, args, ctx)
-    : inEmptyContext(runLayers, handle, ctx, () => invoke(job, args, ctx));
+    : inEmptyContext(
+        runLayers<Context, unknown>,
+        handle,
+        ctx,
+        invoke.bind(undefined, job, args, ctx),
+      );
 }
 
 function invoke({ task }: Job, args: unknown, ctx: Context): unknown {
   return task.handler?.(args, ctx);
 }
 
+/** Its steps use `bind`, since an arrow function costs an allocation even where it is not reached. */
 class HandlerRun extends JobRun {
   #stage: 'reading' | 'skipped' | 'handling' = 'reading';
   /** Whether its deadline comes before its timeout. */
@@ -52,25 +58,29 @@ class HandlerRun extends JobRun {
 
   work(): unknown {
     if (this.job.problem) throw this.job.problem;
-    return markStarts(this.execution)?.then(() => this.#read()) ?? this.#read();
+    return markStarts(this.execution)?.then(this.#read.bind(this)) ?? this.#read();
   }
 
   #read(): unknown {
-    const { parts } = this.execution;
-    return withArgs(this.job, parts.argsOrder, (args) => {
-      const checking = checkWanted(parts, this.job);
-      return checking ? checking.then(() => this.#handle(args)) : this.#handle(args);
-    });
+    const { argsOrder } = this.execution.parts;
+    return readArgsAtOnce(this.job, argsOrder)
+      ? this.#check()
+      : withArgs(this.job, argsOrder, this.#check.bind(this));
   }
 
-  #handle(args: unknown): unknown {
+  #check(): unknown {
+    const checking = checkWanted(this.execution.parts, this.job);
+    return checking ? checking.then(this.#handle.bind(this)) : this.#handle();
+  }
+
+  #handle(): unknown {
     const { execution, job } = this;
     this.#stage = 'skipped';
     if (this.reason || job.settling || settleIfOver(execution, job)) return undefined;
     // The date has been set back since it expired, and it has no permits.
     if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
     this.#stage = 'handling';
-    return callHandler(execution, job, args, this.context());
+    return callHandler(execution, job, job.args, this.context());
   }
 
   succeeded(result: unknown): void {

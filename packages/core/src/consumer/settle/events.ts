@@ -42,8 +42,7 @@ export class Events {
     for (const listener of this.#listeners[name] ?? []) {
       try {
         const result = inEmptyContext(listener, event);
-        if (isThenable(result))
-          result.then(undefined, (error: unknown) => this.#failed(name, error));
+        if (isThenable(result)) result.then(undefined, this.#failed.bind(this, name));
       } catch (error) {
         this.#failed(name, error);
       }
