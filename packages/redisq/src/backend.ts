@@ -54,6 +54,7 @@ function open(connection: Connection, { clock }: AdapterContext): Backend<RedisD
     approximate: false,
     claims: true,
     reportsReplaced: true,
+    pipelined: true,
     coordinator: coordinatorOn(connection),
     byId: redisById(queueOf, LIMITS.maxBatch),
 

@@ -81,7 +81,7 @@ export type AddOutcome = 'stored' | { readonly duplicateOf: string };
 
 /**
  * One lease on one message. The core passes the same object back, so a backend keeps its receipt
- * on it. The core never has two calls under way for one delivery.
+ * on it. The core never has two calls under way for one delivery, unless the backend is `pipelined`.
  */
 export interface Delivery {
   /** The backend's own name for the message. With `byId`, it is the id given to `add`. */
@@ -242,6 +242,11 @@ export interface Backend<D extends Delivery = Delivery> {
    * that has the same id and was added under the same key, even if it is running.
    */
   readonly reportsReplaced?: boolean;
+  /**
+   * True if the server carries calls out in the order in which they are made, and a delivery may
+   * get another call before its `extend` is answered. Default: false.
+   */
+  readonly pipelined?: boolean;
   /** The coordinator to use, unless the factory is given another. It is closed with the backend. */
   readonly coordinator?: Coordinator | undefined;
 

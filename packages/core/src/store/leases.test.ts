@@ -54,3 +54,37 @@ it('stretches the leases for the handlers that are running, once its timer is ov
   await clock.advance(10_000);
   expect(jobs[0].leaseEndsAt).toBe(50_000);
 });
+
+/** The first renewal goes out after 10 s and gets no answer, as when the event loop is blocked. */
+async function setUpUnanswered(pipelined) {
+  const bench = await setUp(1);
+  Object.assign(bench.store, { pipelined });
+  bench.faults.plan('extend', 'hang', 1);
+  await bench.clock.advance(10_000);
+  return bench;
+}
+
+it('stretches a lease once beside a renewal that is under way, on a pipelined backend', async () => {
+  const { clock, faults, leases, jobs, ended } = await setUpUnanswered(true);
+  leases.renewIfOverdue(25_000, 6);
+  leases.renewIfOverdue(26_000, 6);
+  await clock.advance(0);
+  expect([faults.calls('extend'), jobs[0].leaseEndsAt]).toEqual([2, 170_000]);
+  await clock.advance(100_000);
+  expect([ended, jobs[0].isLeased(clock.now())]).toEqual([[], true]);
+});
+
+it('never has two renewals of a lease under way on any other backend', async () => {
+  const { clock, faults, leases } = await setUpUnanswered(false);
+  leases.renewIfOverdue(25_000, 6);
+  await clock.advance(0);
+  expect(faults.calls('extend')).toBe(1);
+});
+
+it.each([
+  [true, undefined],
+  [false, expect.any(Promise)],
+])('makes the last call wait for a renewal unless pipelined (%s)', async (pipelined, awaited) => {
+  const { leases, jobs } = await setUpUnanswered(pipelined);
+  expect(leases.end(jobs[0])).toEqual(awaited);
+});

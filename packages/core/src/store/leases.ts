@@ -1,4 +1,4 @@
-import { messageOf, TaskqError, toError } from '../model/errors.ts';
+import { TaskqError, toError } from '../model/errors.ts';
 import { HOUR, MINUTE } from '../model/options/duration.ts';
 import type { Delivery } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
@@ -16,7 +16,9 @@ export class Held {
   /** When the lease was last known to start anew, and when it then ends. */
   renewedAt: number;
   leaseEndsAt: number;
+  /** The latest renewal, while it is under way, and the end of the lease that it asked for. */
   renewal: Promise<void> | undefined = undefined;
+  askedUntil = 0;
   /** Why the last renewal got no answer. */
   renewalError: Error | undefined = undefined;
   lost = false;
@@ -34,7 +36,10 @@ export class Held {
   }
 }
 
-type LeaseCalls = Pick<QueueClient, 'lease' | 'limits' | 'backendName' | 'extend' | 'sendAll'>;
+type LeaseCalls = Pick<
+  QueueClient,
+  'lease' | 'limits' | 'backendName' | 'pipelined' | 'extend' | 'sendAll'
+>;
 
 /**
  * Renews all leases of a queue from one timer. A lease is renewed once a quarter of it has passed,
@@ -78,8 +83,8 @@ export class LeaseKeeper<H extends Held = Held> {
   }
 
   /** Never rejects. */
-  renew(held: H, lease: number = this.lease): Promise<void> {
-    return (held.renewal ??= this.#renew(held, lease));
+  renew(held: H): Promise<void> {
+    return (held.renewal ??= this.#renew(held, this.lease));
   }
 
   async renewAll(): Promise<void> {
@@ -93,14 +98,19 @@ export class LeaseKeeper<H extends Held = Held> {
   renewIfOverdue(now: number, runningHandlers: number): void {
     if (now < this.#alarm.ringsAt + this.lease / 16) return;
     const stretched = Math.min(this.lease * (1 + runningHandlers / 2), LONGEST_STRETCH);
-    for (const held of this.all()) void this.renew(held, Math.max(this.lease, stretched));
+    for (const held of this.all()) {
+      // The renewal under way may have been sent before the first block, for too short a time.
+      const isOutdated = this.#store.pipelined && held.askedUntil < now + (this.lease * 3) / 4;
+      if (held.renewal && !isOutdated) continue;
+      held.renewal = this.#renew(held, Math.max(this.lease, stretched));
+    }
     this.#store.sendAll();
   }
 
   /** Stops renewing. Await the result before any other call for the delivery. */
   end(held: H): Promise<void> | undefined {
     this.#kept.delete(held);
-    return held.renewal;
+    return this.#store.pipelined ? undefined : held.renewal;
   }
 
   endAll(): void {
@@ -132,26 +142,28 @@ export class LeaseKeeper<H extends Held = Held> {
 
   async #renew(held: H, lease: number): Promise<void> {
     const askedAt = this.#clock.monotonic();
-    let problem: string | undefined;
+    const askedUntil = (held.askedUntil = askedAt + lease);
     held.renewalError = undefined;
-    try {
-      if ((await this.#store.extend(held.delivery, lease)) === 'ok') {
-        held.renewedAt = askedAt;
-        held.leaseEndsAt = askedAt + lease;
-      } else {
-        problem = 'another consumer has the message now, or it was removed';
-      }
-    } catch (error) {
-      held.renewalError = toError(error);
-      if (!held.isLeased(this.#clock.monotonic())) {
-        problem = `it could not be renewed in time (${messageOf(error)})`;
-      }
-    }
+    const answer = await this.#store.extend(held.delivery, lease).catch(toError);
+    // A later renewal has been sent meanwhile, and its answer is the one that counts.
+    if (held.askedUntil !== askedUntil) return held.renewal;
     held.renewal = undefined;
-    if (!problem) return;
+    if (answer === 'ok') {
+      held.renewedAt = askedAt;
+      held.leaseEndsAt = askedUntil;
+    } else if (answer === 'lost') {
+      this.#lose(held, 'another consumer has the message now, or it was removed');
+    } else {
+      held.renewalError = answer;
+      if (held.isLeased(this.#clock.monotonic())) return;
+      this.#lose(held, `it could not be renewed in time (${answer.message})`);
+    }
+  }
+
+  #lose(held: H, cause: string): void {
     held.lost = true;
     if (this.#kept.delete(held)) {
-      this.#onEnd(held, new TaskqError('LEASE_LOST', `The lease was lost: ${problem}`));
+      this.#onEnd(held, new TaskqError('LEASE_LOST', `The lease was lost: ${cause}`));
     }
   }
 }

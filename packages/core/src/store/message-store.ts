@@ -56,6 +56,8 @@ export interface MessageStore {
   readonly takesClaims: boolean;
   /** Whether such an add also says which messages it has replaced. */
   readonly reportsReplaced: boolean;
+  /** Whether a delivery may get another call before its renewal is answered. */
+  readonly pipelined: boolean;
   /** Whether messages come in their order, so that a consumer must take care not to change it. */
   readonly keepsOrder: boolean;
   /** How long in ms a poll must wait to be sure to find a message that is ready. */

@@ -61,6 +61,7 @@ export class QueueClient {
   readonly takesClaims: boolean;
   readonly reportsReplaced: boolean;
   readonly keepsOrder: boolean;
+  readonly pipelined: boolean;
   readonly shortestPoll: number;
 
   protected readonly backend: Backend;
@@ -84,6 +85,7 @@ export class QueueClient {
     this.takesClaims = backend.claims ?? false;
     this.reportsReplaced = this.takesClaims && backend.reportsReplaced === true;
     this.keepsOrder = !backend.approximate;
+    this.pipelined = backend.pipelined ?? false;
     this.shortestPoll = backend.approximate ? SHORTEST_SURE_POLL : 0;
     this.backend = backend;
     this.caller = caller;

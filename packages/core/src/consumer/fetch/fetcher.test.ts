@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { workbench } from '../../../../../test/rig/parts.ts';
 import { decideFetchers, Fetcher } from './fetcher.ts';
 
@@ -60,4 +60,46 @@ it('fetchers grow while fetches come back full, and fall back to one', () => {
   let fetchers = 1;
   const after = (received) => (fetchers = decideFetchers(fetchers, received, bounds));
   expect([10, 10, 10, 4, 10, 0].map(after)).toEqual([2, 3, 3, 2, 3, 1]);
+});
+
+/** A fetcher whose first fetch is carried out at once, and whose answer is read `delay` ms later. */
+async function setUpLateAnswer(delay) {
+  const bench = await setUp(2);
+  const { clock, store, fetcher } = bench;
+  const reserve = store.reserve.bind(store);
+  vi.spyOn(store, 'reserve').mockImplementationOnce(async (request) => {
+    const deliveries = await reserve(request);
+    await new Promise((resolve) => clock.setTimer(delay, resolve));
+    return deliveries;
+  });
+  fetcher.fill(2, 0, 0);
+  const takeOne = () => reserve({ max: 1, wait: 0, interrupt: AbortSignal.any([]) });
+  return { ...bench, takeOne };
+}
+
+it('trusts the leases of an answer that is read within half a lease', async () => {
+  const { clock, faults, sizes } = await setUpLateAnswer(15_000);
+  await clock.advance(15_000);
+  expect([sizes, faults.calls('extend')]).toEqual([[2], 0]);
+});
+
+it('renews the leases of an answer that is read late', async () => {
+  const { clock, sizes, takeOne } = await setUpLateAnswer(29_000);
+  await clock.advance(58_000);
+  expect([sizes, await takeOne()]).toEqual([[2], []]);
+});
+
+it('leaves out the messages whose leases ran out before the answer was read', async () => {
+  const { clock, sizes, errors, takeOne } = await setUpLateAnswer(40_000);
+  await clock.advance(35_000);
+  expect(await takeOne()).toHaveLength(1);
+  await clock.advance(5000);
+  expect([sizes, errors]).toEqual([[0], []]);
+});
+
+it('passes the messages of a late answer on if the backend cannot say whose they are', async () => {
+  const { clock, faults, sizes } = await setUpLateAnswer(16_000);
+  faults.plan('extend', 'refuse');
+  await clock.advance(27_000);
+  expect(sizes).toEqual([2]);
 });

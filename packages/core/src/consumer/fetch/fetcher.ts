@@ -7,8 +7,11 @@ import { Alarm } from '../../util/alarm.ts';
 import { Pulse } from '../../util/async.ts';
 import { LazySignal } from '../../util/lazy-signal.ts';
 
+/** Limits the renewals of one fetch, so that a backend which is always slow still delivers. */
+const MOST_RENEWALS = 3;
+
 export interface FetcherParts {
-  readonly store: Pick<MessageStore, 'reserve'>;
+  readonly store: Pick<MessageStore, 'reserve' | 'extend' | 'lease'>;
   readonly bounds: { readonly maxFetchers: number; readonly reservationSize: number };
   readonly clock: MonotonicClock;
   /** Aborts the fetches that are under way, whatever that may cost. */
@@ -100,6 +103,8 @@ export class Fetcher {
       deliveries = await store.reserve({ max, wait, interrupt }, abandoned);
       this.trouble = undefined;
       if (deliveries.length === 0 && wait > 0 && !interrupt.aborted) onEmptyPoll(startedAt);
+      if (deliveries.length > 0 && this.#wasSlow(startedAt))
+        deliveries = await this.#renew(deliveries);
     } catch (error) {
       this.#failed(toError(error));
     }
@@ -114,6 +119,24 @@ export class Fetcher {
     this.limit = decideFetchers(this.limit, deliveries.length, bounds);
     onFetched(deliveries);
     if (this.#active === 0) this.#idle.fire();
+  }
+
+  /** The answer may have lain unread while the event loop was blocked, with its leases running. */
+  #wasSlow(askedAt: number): boolean {
+    const { clock, store } = this.#parts;
+    return clock.monotonic() - askedAt > store.lease / 2;
+  }
+
+  /** Leaves out the messages that the backend says have gone back to the queue. Never rejects. */
+  async #renew(deliveries: Delivery[], triesLeft: number = MOST_RENEWALS): Promise<Delivery[]> {
+    const { clock, store } = this.#parts;
+    const askedAt = clock.monotonic();
+    const answers = await Promise.all(
+      deliveries.map((delivery) => store.extend(delivery, store.lease).catch(toError)),
+    );
+    const kept = deliveries.filter((_, index) => answers[index] !== 'lost');
+    const isOutdated = answers.includes('ok') && this.#wasSlow(askedAt);
+    return isOutdated && triesLeft > 1 ? this.#renew(kept, triesLeft - 1) : kept;
   }
 
   #failed(error: Error): void {
