@@ -34,7 +34,8 @@ function project(name, include, exclude = []) {
     test: {
       name,
       include,
-      exclude: [...exclude, '**/node_modules'],
+      // The docs' own example tests are written to the cache, and are run from there by node:test.
+      exclude: [...exclude, '**/node_modules', 'test/.cache'],
       maxWorkers: isPatient ? 2 : 1,
       sequence: { groupOrder: isPatient ? 1 : 2 },
       maxConcurrency: 16,
