@@ -1,5 +1,6 @@
 import { expect, it, vi } from 'vitest';
 import { workbench } from '../../../../../test/rig/parts.ts';
+import { sleep } from '../../util/alarm.ts';
 import { decideFetchers, Fetcher } from './fetcher.ts';
 
 async function setUp(messages) {
@@ -69,7 +70,7 @@ async function setUpLateAnswer(delay) {
   const reserve = store.reserve.bind(store);
   vi.spyOn(store, 'reserve').mockImplementationOnce(async (request) => {
     const deliveries = await reserve(request);
-    await new Promise((resolve) => clock.setTimer(delay, resolve));
+    await sleep(clock, delay);
     return deliveries;
   });
   fetcher.fill(2, 0, 0);

@@ -143,7 +143,7 @@ export class Moves implements Holder {
     return meta.debounce === true && meta.addId !== undefined && this.#parts.store.reportsReplaced;
   }
 
-  /** The last call for a delivery must not meet a renewal. */
+  /** The last call for a delivery must not meet a renewal, unless the backend is pipelined. */
   #last<T>(job: Job, move: () => Promise<T>): Promise<T> {
     const renewal = this.#parts.leases.end(job);
     return renewal ? renewal.then(move) : move();
