@@ -1,14 +1,19 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buildApp } from 'fauxqs';
 import { DUMMY_AWS } from './program.ts';
+import { type MessageAttribute, Refusal } from './sqs-fifo-queue.ts';
+import { FifoFront } from './sqs-fifo.ts';
 
-interface Entry {
+export interface Entry {
   Id: string;
   MessageBody?: string;
   DelaySeconds?: number;
   ReceiptHandle?: string;
   VisibilityTimeout?: number;
-  MessageAttributes?: object;
+  MessageAttributes?: Record<string, MessageAttribute>;
+  MessageGroupId?: string;
+  MessageDeduplicationId?: string;
 }
 
 export interface SqsRequest extends Partial<Entry> {
@@ -16,6 +21,12 @@ export interface SqsRequest extends Partial<Entry> {
   QueueName?: string;
   QueueUrl?: string;
   Entries?: Entry[];
+  Attributes?: Record<string, string>;
+  AttributeNames?: string[];
+  MessageAttributeNames?: string[];
+  MessageSystemAttributeNames?: string[];
+  MaxNumberOfMessages?: number;
+  WaitTimeSeconds?: number;
 }
 
 export type SqsFault =
@@ -26,8 +37,17 @@ export type SqsFault =
   | { entries: number[]; code: string; senderFault: boolean };
 
 const HOLD_LIMIT = 43_200;
+const JSON_TYPE = 'application/x-amz-json-1.0';
 
-/** fauxqs on loopback, with the limits of AWS that it misses, and faults on command. */
+function actionOf({ headers }: { headers: IncomingHttpHeaders }): string {
+  return String(headers['x-amz-target']).replace('AmazonSQS.', '');
+}
+
+function errorBody(code: string, message: string): string {
+  return JSON.stringify({ __type: `com.amazonaws.sqs#${code}`, message });
+}
+
+/** fauxqs on loopback, with the limits and FIFO rules of AWS that it misses, and faults on command. */
 export class SqsEmulator {
   /** Those of the last while, without their bodies. */
   readonly requests: SqsRequest[] = [];
@@ -40,6 +60,7 @@ export class SqsEmulator {
   now: () => number = () => Date.now();
 
   readonly #app = buildApp({ logger: false });
+  readonly #fifo = new FifoFront(() => this.now());
   readonly #receivedAt = new Map<string, number>();
   readonly #failed = new WeakMap<object, object[]>();
 
@@ -69,35 +90,33 @@ export class SqsEmulator {
   }
 
   async stop(): Promise<void> {
+    this.#fifo.close();
     await this.#app.close();
   }
 
   #hook(): void {
     this.#app.addHook('preHandler', async (http, reply) => {
-      const action = String(http.headers['x-amz-target']).replace('AmazonSQS.', '');
+      const action = actionOf(http);
       const body = http.body as Omit<SqsRequest, 'action'>;
       const Entries = body.Entries?.map(({ MessageBody, ...entry }) => entry);
       if (this.requests.push({ ...body, action, Entries }) > 200_000)
         this.requests.splice(0, 100_000);
 
-      const violation = this.#check(body);
-      if (violation) this.violations.push(`${action}: ${violation}`);
-      const fault = violation
-        ? { status: 400, code: 'InvalidParameterValue' }
+      const broken = this.#check(body);
+      const violation = broken ? new Refusal(broken) : this.#fifo.check({ ...body, action });
+      if (violation) this.violations.push(`${action}: ${violation.message}`);
+      const fault: SqsFault | undefined = violation
+        ? { status: 400, code: violation.code, message: violation.message }
         : this.fault({ ...body, action });
       if (fault === 'reset' || fault === 'silence') {
         reply.hijack();
         if (fault === 'reset') http.raw.socket.resetAndDestroy();
       } else if (fault && 'status' in fault) {
-        const error = {
-          __type: `com.amazonaws.sqs#${fault.code}`,
-          message: violation ?? fault.message ?? 'Planned',
-        };
         return reply
           .code(fault.status)
           .header('date', (fault.date ?? new Date()).toUTCString())
-          .type('application/x-amz-json-1.0')
-          .send(JSON.stringify(error));
+          .type(JSON_TYPE)
+          .send(errorBody(fault.code, fault.message ?? 'Planned'));
       } else if (fault) {
         const failing = body.Entries?.filter((_, index) => fault.entries.includes(index)) ?? [];
         body.Entries = body.Entries?.filter((entry) => !failing.includes(entry));
@@ -110,13 +129,24 @@ export class SqsEmulator {
         this.warp?.(entry.DelaySeconds ?? 0);
         if (entry.DelaySeconds) entry.DelaySeconds = 0;
       }
-      return undefined;
+      if (fault === 'reset' || fault === 'silence') return undefined;
+
+      const answer = await this.#fifo.serve({ ...body, action });
+      if (answer instanceof Refusal)
+        return reply.code(400).type(JSON_TYPE).send(errorBody(answer.code, answer.message));
+      return answer && reply.type(JSON_TYPE).send(JSON.stringify(answer));
     });
 
-    this.#app.addHook('onSend', async (http, _reply, payload: unknown) => {
+    this.#app.addHook('onSend', async (http, { statusCode }, payload: unknown) => {
       const failed = this.#failed.get(http);
       if (typeof payload !== 'string' || !payload.startsWith('{')) return payload;
-      const reply = JSON.parse(payload) as { Failed?: object[]; Messages?: Entry[] };
+      const reply = JSON.parse(payload) as {
+        Failed?: object[];
+        Messages?: Entry[];
+        Attributes?: Record<string, string>;
+      };
+      if (statusCode === 200)
+        this.#fifo.follow({ ...(http.body as object), action: actionOf(http) }, reply);
       for (const { ReceiptHandle = '' } of reply.Messages ?? [])
         this.#receivedAt.set(ReceiptHandle, this.now());
       // AWS leaves out an empty list.
