@@ -6,6 +6,7 @@ import type { Meta } from '../../packages/core/src/codec/envelope.ts';
 import { Job } from '../../packages/core/src/consumer/job.ts';
 import { Caller } from '../../packages/core/src/store/caller.ts';
 import { CoordinatorScope } from '../../packages/core/src/store/coordinator-scope.ts';
+import { Layout } from '../../packages/core/src/store/layout.ts';
 import type { MessageStore } from '../../packages/core/src/store/message-store.ts';
 import { openStore } from '../../packages/core/src/store/open-store.ts';
 import { memoryBackend, type MemoryBackendOptions } from '../../packages/memqueue/src/backend.ts';
@@ -38,9 +39,20 @@ export function workbench(options?: MemoryBackendOptions, lease: number = 30_000
   const caller = new Caller(clock, 10_000);
   onTestFinished(() => caller.close());
   const report = (error: Error): void => void errors.push(error);
-  const store = openStore({ backend, caller, queue: 'main', lease, onRetry: report });
   const scope = new CoordinatorScope(backend.coordinator as Coordinator, 'main', caller, report);
   const nextId = idSequence();
+  const config = { name: 'main', groups: undefined, priorities: undefined };
+  const store = openStore({
+    backend,
+    caller,
+    queue: 'main',
+    config,
+    layout: new Layout({ backend, caller, config, prefix: undefined, isRegistered: () => false }),
+    coordinator: { scope, require: () => scope },
+    lease,
+    nextId,
+    onRetry: report,
+  });
 
   const envelopeOf = (task = 'job', args?: unknown, meta: Meta = {}): Job['envelope'] => ({
     id: nextId(),

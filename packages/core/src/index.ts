@@ -30,6 +30,7 @@ export type {
   DeadLetterChange,
   DeadLetterChoice,
   DeadLetters,
+  QueueGroups,
   Totals,
 } from './model/inspector.ts';
 export type {
@@ -53,6 +54,7 @@ export type { AddOptions, AddResult, ForwardOptions, RequestOptions } from './mo
 export type { ConsumerOptions } from './model/options/consumer.ts';
 export type { Duration } from './model/options/duration.ts';
 export type { FactoryOptions } from './model/options/factory.ts';
+export type { GroupLimits, GroupOptions } from './model/options/groups.ts';
 export type { RateGrant, RateLimit, RateLimiter, TaskLimit } from './model/options/limits.ts';
 export type { OnceOptions } from './model/options/once.ts';
 export type { QueueOptions } from './model/options/queue.ts';
@@ -67,3 +69,4 @@ export type { Logger } from './ports/logger.ts';
 export type * from './ports/adapter.ts';
 export type * from './ports/backend.ts';
 export type * from './ports/coordinator.ts';
+export type * from './ports/groups.ts';

@@ -3,6 +3,7 @@ export { activityOf, hasMessages, pendingAddsOf } from './api/activity.ts';
 export { deliveredProcessor, type DeliveredProcessor } from './api/delivered.ts';
 export { internalsOf } from './api/internals.ts';
 export { packValue, unpackValue } from './codec/args.ts';
+export { digest } from './codec/digest.ts';
 export { tooLarge } from './codec/too-large.ts';
 export { addTask, OPENED_AT, taskNamesOf } from './api/internals.ts';
 export { toStoredError } from './model/stored-error.ts';
@@ -23,8 +24,15 @@ export {
 export { addChecks } from './model/options/add.ts';
 export * from './model/options/check.ts';
 export * from './model/options/duration.ts';
-export { DEAD_SUFFIX } from './model/options/names.ts';
+export {
+  DEAD_SUFFIX,
+  FIFO_SUFFIX,
+  ownerOfPriorityQueue,
+  storedNamesOf,
+  withoutFifoSuffix,
+} from './model/options/names.ts';
 export { parseUrl, type UrlParts } from './model/options/url.ts';
+export { isPlain, levelOf, NORMAL_LEVEL, PRIORITIES } from './model/priority.ts';
 export * from './model/service-limits.ts';
 export { monotonicOf, systemClock } from './ports/clock.ts';
 export { printable } from './util/text.ts';
@@ -35,5 +43,6 @@ export { Bag } from './util/bag.ts';
 export { chunks, clamp, getOrCreate, sum } from './util/collections.ts';
 export { Deque } from './util/deque.ts';
 export { idSequence, randomId } from './util/ids.ts';
+export { RankedHeap, type Ranked } from './util/ranked-heap.ts';
 export { afterIo, realTimer } from './util/ticks.ts';
 export { Wakeups } from './util/wakeups.ts';

@@ -149,6 +149,7 @@ function open(
     },
 
     listQueues: (call) => queues.list(call),
+    findQueue: (name, create, call) => queues.exists(name, create, call),
     close: async () => transport.close(),
   };
 }

@@ -1,5 +1,5 @@
 import { BackendError, type AdapterContext, type Call } from '@taskq/core';
-import { DAY, quote, SECOND, ServiceQueues } from '@taskq/core/internal';
+import { DAY, isRetryable, quote, SECOND, ServiceQueues } from '@taskq/core/internal';
 import { perform, refusalOf, type Action } from './api.ts';
 import type { Transport } from './transport.ts';
 
@@ -60,6 +60,17 @@ export class IronQueues {
     work: (queue: IronQueue) => Promise<T>,
   ): Promise<T | undefined> {
     return this.#known.on(name, false, call, work);
+  }
+
+  /** Whether a queue exists, after creating it if that is asked for. */
+  async exists(name: string, create: boolean, call: Call): Promise<boolean> {
+    try {
+      return (await this.#known.on(name, create, call, async () => true)) ?? false;
+    } catch (error) {
+      // A token may be limited to the queues in use.
+      if (create || refusalOf(error) === undefined || isRetryable(error)) throw error;
+      return false;
+    }
   }
 
   async list(call: Call): Promise<string[]> {

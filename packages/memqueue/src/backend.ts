@@ -1,15 +1,11 @@
 import type { Adapter, AdapterContext, Backend, BackendLimits } from '@taskq/core';
-import {
-  checkOptions,
-  getOrCreate,
-  idSequence,
-  IRONMQ_LIMITS,
-  oneOf,
-  SQS_LIMITS,
-} from '@taskq/core/internal';
+import { checkOptions, getOrCreate, oneOf } from '@taskq/core/internal';
 import { memoryById } from './by-id.ts';
 import { MemoryScopes } from './coordinator.ts';
-import type { MemoryDelivery, MemoryQueue } from './memory-queue.ts';
+import type { MemoryDelivery } from './entry.ts';
+import { memoryGroups } from './groups.ts';
+import { likeService } from './like-service.ts';
+import type { MemoryQueue } from './memory-queue.ts';
 import { Queues } from './queues.ts';
 
 export interface MemoryBackendOptions {
@@ -39,11 +35,6 @@ const LIMITS: BackendLimits = {
   linger: 0,
 };
 
-const LIKE = {
-  sqs: { name: 'memory (like SQS)', limits: { ...SQS_LIMITS, maxCalls: 1, linger: 0 } },
-  ironmq: { name: 'memory (like IronMQ)', limits: { ...IRONMQ_LIMITS, maxCalls: 1, linger: 0 } },
-};
-
 /** Keeps messages in this process. Factories that are given the same one share its messages. */
 export function memoryBackend(options?: MemoryBackendOptions): Adapter<Backend> {
   return new MemoryStore(options);
@@ -66,11 +57,12 @@ export class MemoryStore implements Adapter<Backend> {
 
   open(context: AdapterContext): Backend {
     const store = getOrCreate(this.#stores, context.prefix, () => new Map<string, MemoryQueue>());
+    const queues = new Queues(store, context.clock);
     const backend = {
-      ...open(new Queues(store, context.clock), context),
+      ...open(queues, context),
       coordinator: this.#coordinator?.open(context),
     };
-    return this.#like ? withoutLookUp({ ...backend, ...LIKE[this.#like] }) : backend;
+    return this.#like ? likeService(this.#like, backend, queues) : backend;
   }
 
   /** No consumer may be waiting on a queue. */
@@ -89,6 +81,16 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
     claims: true,
     reportsReplaced: true,
     byId: memoryById(queues, LIMITS.maxBatch),
+    groups: memoryGroups(queues),
+    parking: {
+      async unpark(name, requests) {
+        const queue = queues.look(name);
+        const answers = requests.map((request) => queue.parked.unpark(request, queues.now()));
+        // A line's wake-up may be sooner now.
+        queue.wakeups.wakeAll();
+        return answers;
+      },
+    },
 
     async add(name, messages) {
       const queue = queues.use(name);
@@ -96,13 +98,14 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
       return messages.map((message) => queue.add(message, moment));
     },
 
-    async reserve(name, { max, lease, wait, interrupt }) {
+    async reserve(name, request) {
+      const { wait, interrupt } = request;
       const queue = queues.use(name);
       const deadline = queues.now() + wait;
       for (;;) {
         const now = queues.now();
         queue.catchUp(now);
-        const deliveries = queue.take(max, now + lease);
+        const deliveries = queue.take(request, now);
         if (deliveries.length > 0 || now >= deadline) return deliveries;
         await queue.wakeups.wait(clock, Math.min(deadline, queue.nextChange) - now, interrupt);
         if (interrupt.aborted) return [];
@@ -117,23 +120,24 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
 
     async release(name, releases) {
       const moment = queues.moment();
-      return releases.map(({ delivery, delay, body }) =>
-        queues.ifHeld(name, delivery, (queue, entry) => {
-          if (body) Object.assign(entry, { body, lapses: 0 });
-          queue.release(entry, delay, moment);
+      return releases.map((release) =>
+        queues.settle(name, release.delivery, (queue, entry) => {
+          if (release.body) Object.assign(entry, { body: release.body, lapses: 0 });
+          queue.release(entry, release, moment);
         }),
       );
     },
 
     async delete(name, deliveries) {
       return deliveries.map((delivery) =>
-        queues.ifHeld(name, delivery, (queue, entry) => queue.remove(entry)),
+        queues.settle(name, delivery, (queue, entry) => queue.remove(entry)),
       );
     },
 
     async counts(name) {
-      const { ready, delayed, running, dead } = queues.look(name).counts;
-      return { ready, delayed, running, dead };
+      const { counts, isHeldUp } = queues.look(name);
+      const { ready, delayed, running, dead } = counts;
+      return { ready, delayed, running, dead, ...(isHeldUp && { heldUp: true }) };
     },
 
     async purge(name) {
@@ -142,25 +146,5 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
 
     listQueues: async () => queues.names(),
     close: () => Promise.resolve(),
-  };
-}
-
-/** Such a service names each message itself, and so stores a second copy of an id. */
-function withoutLookUp(backend: Backend<MemoryDelivery>): Backend<MemoryDelivery> {
-  const nextId = idSequence();
-  return {
-    ...backend,
-    byId: undefined,
-    claims: false,
-    async reserve(name, request, call) {
-      const deliveries = await backend.reserve(name, request, call);
-      return deliveries.map((each) => Object.assign(each, { fullDelay: backend.limits.maxDelay }));
-    },
-    add: (name, messages, call) =>
-      backend.add(
-        name,
-        messages.map(({ body, delay }) => ({ id: nextId(), body, delay, unique: true })),
-        call,
-      ),
   };
 }

@@ -1,12 +1,13 @@
 import type { ById, MessageState, Page, PageRequest, StoredMessage } from '@taskq/core';
-import type { Entry, MemoryDelivery, MemoryQueue } from './memory-queue.ts';
+import type { Entry, MemoryDelivery } from './entry.ts';
+import type { MemoryQueue } from './memory-queue.ts';
 import type { Queues } from './queues.ts';
 
 export function memoryById(queues: Queues, maxBatch: number): ById<MemoryDelivery> {
   return {
     async bury(name, burials) {
       return burials.map(({ delivery, body }) =>
-        queues.ifHeld(name, delivery, (queue, entry) => queue.bury(entry, body, queues.moment())),
+        queues.settle(name, delivery, (queue, entry) => queue.bury(entry, body, queues.moment())),
       );
     },
 
@@ -35,7 +36,7 @@ export function memoryById(queues: Queues, maxBatch: number): ById<MemoryDeliver
         const entry = queue.find(id);
         if (!entry || (entry.state === 'dead') !== (from === 'dead')) return undefined;
         const { state } = describe(entry);
-        queue.remove(entry);
+        queue.cancel(entry);
         return state;
       });
     },
@@ -45,8 +46,9 @@ export function memoryById(queues: Queues, maxBatch: number): ById<MemoryDeliver
       const oldestKept = queues.now() - maxAge;
       let dropped = 0;
       for (const entry of queue.inState('dead')) {
-        if (dropped === maxBatch || (queue.counts.dead <= maxCount && entry.time > oldestKept))
-          break;
+        if (queue.rounds.isBlocking(entry)) continue;
+        const count = queue.counts.dead - queue.rounds.blocking;
+        if (dropped === maxBatch || (count <= maxCount && entry.time > oldestKept)) break;
         queue.remove(entry);
         dropped++;
       }

@@ -1,47 +1,26 @@
-import type { AddOutcome, Delivery, MessageState, NewMessage, StoredMessage } from '@taskq/core';
-import { Bag, Deque, Wakeups } from '@taskq/core/internal';
+import type {
+  AddOutcome,
+  MessageState,
+  NewMessage,
+  Placement,
+  Release,
+  ReserveRequest,
+  StoredMessage,
+} from '@taskq/core';
+import {
+  Bag,
+  Deque,
+  isPlain,
+  levelOf,
+  NORMAL_LEVEL,
+  PRIORITIES,
+  Wakeups,
+} from '@taskq/core/internal';
+import { MemoryDelivery, type Entry, type Moment } from './entry.ts';
 import { ExpiringMap } from './expiring-map.ts';
 import { Heap } from './heap.ts';
-
-export interface Entry {
-  readonly id: string;
-  body: Buffer;
-  /** A removed entry may linger in the ready list or the heap, where it is skipped. */
-  state: MessageState | 'removed';
-  /** When it is due, when its lease ends, or when it died. */
-  time: number;
-  /** `time` as a date, for a delayed or dead one. */
-  date: number;
-  /** Breaks ties in `time`. */
-  order: number;
-  /** Among the running ones. */
-  place: number;
-  lapses: number;
-  holder: MemoryDelivery | undefined;
-  /** The call-once key that it holds until it leaves the queue. */
-  claim: string | undefined;
-}
-
-/** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
-export class MemoryDelivery implements Delivery {
-  readonly id: string;
-  readonly body: Buffer;
-  readonly lapses: number;
-  readonly entry: Entry;
-
-  constructor(entry: Entry) {
-    this.id = entry.id;
-    this.body = entry.body;
-    this.lapses = entry.lapses;
-    this.entry = entry;
-  }
-}
-
-/** The monotonic time and the date, read together. */
-export interface Moment {
-  readonly now: number;
-  readonly date: number;
-}
+import { ParkedLines } from './parked-lines.ts';
+import { Rounds } from './rounds.ts';
 
 const byTime = (a: Entry, b: Entry): number => a.time - b.time || a.order - b.order;
 
@@ -59,12 +38,23 @@ export class MemoryQueue {
     removed: 0,
   };
 
+  readonly rounds: Rounds = new Rounds(() => this.wakeups.wakeAll());
+  readonly parked: ParkedLines = new ParkedLines({
+    makeReady: (entry) => this.#putInFront(entry),
+    isHeldUp: (entry) => this.rounds.isHeldUp(entry),
+  });
+  /** As in a FIFO queue of SQS, one take may give several messages of an ordered group. */
+  isFifo = false;
+
   /** By id. It is the largest cost of a message, so it is made only once something looks for one. */
   #index: Map<string, Entry> | undefined;
+  /** The plain messages that are ready. */
   readonly #ready = new Deque<Entry>();
   readonly #delayed = new Heap<Entry>(byTime);
   readonly #running = new Bag<Entry>();
   readonly #dead = new Set<Entry>();
+  /** The deliveries of grouped messages that were removed while held. They count for their groups. */
+  readonly #cancelled = new Set<MemoryDelivery>();
   readonly #timedClaims = new ExpiringMap<string>();
   readonly #heldClaims = new Map<string, Entry>();
   /** What each recent debounced add has replaced, by its token. */
@@ -92,7 +82,7 @@ export class MemoryQueue {
       replaced = [...new Set([namesake, this.#heldClaims.get(claim.key)])].flatMap((entry) =>
         entry ? [{ id: entry.id, body: entry.body, state: entry.state as MessageState }] : [],
       );
-      if (namesake) this.remove(namesake);
+      if (namesake) this.cancel(namesake);
       this.#add(message, moment);
       const kept = replaced.filter(({ body, state }) => state === 'running' || body.length <= 1024);
       this.#replacements.set(token, kept, ttl, moment.now);
@@ -101,11 +91,15 @@ export class MemoryQueue {
     return 'stored';
   }
 
-  #add({ id, body, delay, claim, unique }: NewMessage, moment: Moment): AddOutcome {
+  #add(message: NewMessage, moment: Moment): AddOutcome {
+    const { id, body, delay, claim, unique, group, priority } = message;
+    const placement = isPlain(message) ? undefined : { group, priority };
     const { now } = moment;
+    // What fell due earlier goes first.
+    if (this.counts.delayed > 0) this.catchUp(now);
     if (!unique && this.find(id)) return { duplicateOf: id };
     if (!claim) {
-      this.#insert(id, body, delay, moment);
+      this.#admit(this.#create(id, body, placement), delay, moment);
       return 'stored';
     }
 
@@ -114,7 +108,8 @@ export class MemoryQueue {
     if (duplicateOf !== undefined && !claim.replace) return { duplicateOf };
     if (holder && holder.state !== 'running') this.remove(holder);
 
-    const entry = this.#insert(id, body, delay, moment);
+    const entry = this.#create(id, body, placement);
+    this.#admit(entry, delay, moment);
     if (claim.ttl < Infinity) this.#timedClaims.set(claim.key, id, claim.ttl, now);
     else this.#heldClaims.set((entry.claim = claim.key), entry);
     return 'stored';
@@ -124,10 +119,16 @@ export class MemoryQueue {
   catchUp(now: number): void {
     for (let next; (next = this.#nextDelayed()) && next.time <= now; this.#delayed.pop()) {
       this.#move(next, 'ready');
-      this.#ready.push(next);
+      if (!next.placement) this.#ready.push(next);
     }
+    this.rounds.catchUp(now);
     if (now < this.#earliestLapse) return;
     this.#earliestLapse = Infinity;
+    for (const delivery of this.#cancelled) {
+      const { time } = delivery.entry;
+      if (time <= now) this.freeCancelled(delivery);
+      else this.#earliestLapse = Math.min(this.#earliestLapse, time);
+    }
     for (const entry of [...this.inState('running')].reverse()) {
       if (entry.time > now) {
         this.#earliestLapse = Math.min(this.#earliestLapse, entry.time);
@@ -138,22 +139,29 @@ export class MemoryQueue {
     }
   }
 
-  /** When `catchUp` may next have something to do. */
+  /** When a take may next find something new. */
   get nextChange(): number {
-    const lapse = this.#running.size > 0 ? this.#earliestLapse : Infinity;
-    return Math.min(this.#nextDelayed()?.time ?? Infinity, lapse);
+    const lapse = this.#running.size + this.#cancelled.size > 0 ? this.#earliestLapse : Infinity;
+    const due = this.#nextDelayed()?.time ?? Infinity;
+    return Math.min(due, lapse, this.rounds.nextWindowEnd, this.parked.nextWakeUp);
   }
 
-  take(max: number, until: number): MemoryDelivery[] {
+  /** See `BackendCounts`. */
+  get isHeldUp(): boolean {
+    const mayGoOn = this.#hasPlain() || this.rounds.hasOffer || this.#cancelled.size > 0;
+    return this.counts.ready > 0 && !mayGoOn;
+  }
+
+  take({ max, lease, above, rules }: ReserveRequest, now: number): MemoryDelivery[] {
+    const { rounds } = this;
+    const aboveLevel = above ? levelOf(above) : Infinity;
     const deliveries: MemoryDelivery[] = [];
-    for (let entry; deliveries.length < max && (entry = this.#ready.shift());) {
-      if (entry.state !== 'ready') continue;
-      this.#move(entry, 'running');
-      this.#running.add(entry);
-      entry.order = this.#order++;
-      this.extend(entry, until);
-      entry.holder = new MemoryDelivery(entry);
-      deliveries.push(entry.holder);
+    if (rules) rounds.rules = rules;
+    this.parked.wakeDue(now);
+    for (let entry; deliveries.length < max && (entry = this.#next(aboveLevel, now));) {
+      deliveries.push(this.#deliver(entry, now, lease));
+      while (this.isFifo && deliveries.length < max && (entry = rounds.nextInGroup(entry)))
+        deliveries.push(this.#deliver(entry, now, lease));
     }
     return deliveries;
   }
@@ -163,9 +171,19 @@ export class MemoryQueue {
     this.#earliestLapse = Math.min(this.#earliestLapse, until);
   }
 
-  release(entry: Entry, delay: number, moment: Moment): void {
-    if (delay > 0) this.#schedule(entry, delay, moment);
-    else this.#putInFront(entry);
+  release(entry: Entry, { delay, line, returnsToken }: Release, moment: Moment): void {
+    if (returnsToken) this.rounds.returnToken(entry);
+    if (delay === 0) {
+      this.#putInFront(entry);
+      if (line !== undefined) this.parked.noteReturned(entry, line);
+    } else if (line === undefined) {
+      this.#schedule(entry, delay, moment);
+    } else {
+      this.#move(Object.assign(entry, this.#dueIn(delay, moment)), 'delayed');
+      const wakeUp = this.parked.nextWakeUp;
+      this.parked.park(entry, line, entry.time);
+      if (entry.time < wakeUp) this.wakeups.wakeAll();
+    }
   }
 
   bury(entry: Entry, body: Buffer, { now, date }: Moment): void {
@@ -176,11 +194,28 @@ export class MemoryQueue {
 
   /** Makes a delayed or dead message ready. */
   requeue(entry: Entry, body: Buffer, moment: Moment): void {
-    const { id, claim } = entry;
+    const { id, claim, placement } = entry;
     const holdsClaim = claim !== undefined && this.#heldClaims.get(claim) === entry;
+    const fresh = this.#create(id, body, placement, entry);
     this.remove(entry);
-    const fresh = this.#insert(id, body, 0, moment);
+    this.#admit(fresh, 0, moment);
     if (holdsClaim) this.#heldClaims.set((fresh.claim = claim), fresh);
+  }
+
+  /** Removes a message for someone other than its holder. */
+  cancel(entry: Entry): void {
+    const group = entry.placement?.group;
+    if (entry.holder && group !== undefined) {
+      this.#cancelled.add(entry.holder);
+      this.rounds.change(group, (it) => it.cancelled++);
+    }
+    this.remove(entry);
+  }
+
+  /** The holder of a message that was cancelled has let go of it. */
+  freeCancelled(delivery: MemoryDelivery): void {
+    if (!this.#cancelled.delete(delivery)) return;
+    this.rounds.change(delivery.entry.placement?.group ?? '', (it) => it.cancelled--);
   }
 
   remove(entry: Entry): void {
@@ -197,10 +232,14 @@ export class MemoryQueue {
   }
 
   purge(): void {
-    const live = LIVE.flatMap((state) => [...this.inState(state)]);
+    const live = this.#live();
     this.#ready.cut();
     this.#delayed.clear();
     for (const entry of live) this.remove(entry);
+  }
+
+  purgeGroup(group: string): void {
+    for (const entry of this.#live()) if (entry.placement?.group === group) this.cancel(entry);
   }
 
   /** Ready and delayed entries come in the order that they will run, dead ones oldest first. */
@@ -208,52 +247,87 @@ export class MemoryQueue {
     if (state === 'running' || state === 'dead') {
       yield* state === 'dead' ? this.#dead : this.#running.all().sort((a, b) => a.order - b.order);
     } else if (state === 'delayed') {
-      yield* this.#delayed.sorted().filter((entry) => entry.state === state);
+      const delayed = this.#delayed.sorted().filter((entry) => entry.state === state);
+      yield* [...delayed, ...this.parked.all()].sort(byTime);
     } else {
-      for (let i = 0, entry; (entry = this.#ready.at(i)); i++) {
-        if (entry.state === state) yield entry;
+      for (const level of PRIORITIES.keys()) {
+        for (let i = 0, entry; level === NORMAL_LEVEL && (entry = this.#ready.at(i)); i++) {
+          if (entry.state === state) yield entry;
+        }
+        yield* this.rounds.ready(level);
       }
     }
   }
 
-  #insert(id: string, body: Buffer, delay: number, moment: Moment): Entry {
+  #live(): Entry[] {
+    return LIVE.flatMap((state) => [...this.inState(state)]);
+  }
+
+  #hasPlain(): boolean {
+    while (this.#ready.at(0)?.state === 'removed') this.#ready.shift();
+    return this.#ready.length > 0;
+  }
+
+  #next(aboveLevel: number, now: number): Entry | undefined {
+    const hasPlain = this.#hasPlain();
+    const next = this.rounds.next(aboveLevel, hasPlain, now);
+    return next === 'plain' ? this.#ready.shift() : next;
+  }
+
+  #deliver(entry: Entry, now: number, lease: number): MemoryDelivery {
+    this.#move(entry, 'running');
+    this.#running.add(entry);
+    entry.order = this.#order++;
+    this.extend(entry, now + lease);
+    entry.holder = new MemoryDelivery(entry, entry.placement && this.rounds.windowLeft(entry, now));
+    entry.wasParked = false;
+    return entry.holder;
+  }
+
+  /** Call `#admit` next. */
+  #create(id: string, body: Buffer, placement: Placement | undefined, instead?: Entry): Entry {
     const entry: Entry = {
       id,
       body,
       state: 'ready',
-      time: moment.now,
+      time: 0,
       date: 0,
       order: 0,
       place: -1,
       lapses: 0,
       holder: undefined,
       claim: undefined,
+      placement,
+      wasParked: false,
     };
-    this.#index?.set(id, entry);
-    this.counts.ready++;
-    if (delay > 0) {
-      this.#schedule(entry, delay, moment);
-    } else {
-      // What fell due earlier goes first.
-      if (this.counts.delayed > 0) this.catchUp(moment.now);
-      this.#ready.push(entry);
-      this.wakeups.wakeAll();
-    }
+    if (placement) this.rounds.join(entry, instead);
     return entry;
   }
 
+  #admit(entry: Entry, delay: number, moment: Moment): void {
+    this.#index?.set(entry.id, entry);
+    this.counts.ready++;
+    if (delay > 0) return this.#schedule(entry, delay, moment);
+    if (entry.placement) return this.rounds.moved(entry, 'ready', false);
+    this.#ready.push(entry);
+    this.wakeups.wakeAll();
+  }
+
   #putInFront(entry: Entry): void {
-    this.#move(entry, 'ready');
+    this.#move(entry, 'ready', true);
+    if (entry.placement) return;
     this.#ready.unshift(entry);
     this.wakeups.wakeAll();
   }
 
-  #schedule(entry: Entry, delay: number, { now, date }: Moment): void {
+  #schedule(entry: Entry, delay: number, moment: Moment): void {
     this.#move(entry, 'delayed');
-    this.#delayed.push(
-      Object.assign(entry, { time: now + delay, date: date + delay, order: this.#order++ }),
-    );
+    this.#delayed.push(Object.assign(entry, this.#dueIn(delay, moment)));
     if (this.#nextDelayed() === entry) this.wakeups.wakeAll();
+  }
+
+  #dueIn(delay: number, { now, date }: Moment): Pick<Entry, 'time' | 'date' | 'order'> {
+    return { time: now + delay, date: date + delay, order: this.#order++ };
   }
 
   #nextDelayed(): Entry | undefined {
@@ -261,13 +335,15 @@ export class MemoryQueue {
     return this.#delayed.peek();
   }
 
-  #move(entry: Entry, state: Entry['state']): void {
+  #move(entry: Entry, state: Entry['state'], isBack = false): void {
+    const from = entry.state;
     if (entry.state === 'running') this.#running.delete(entry);
     if (entry.state === 'dead') this.#dead.delete(entry);
     this.counts[entry.state]--;
     this.counts[state]++;
     entry.state = state;
     entry.holder = undefined;
+    if (entry.placement) this.rounds.moved(entry, from, isBack);
   }
 
   #freeClaim(entry: Entry): void {

@@ -1,6 +1,7 @@
 import type { Clock, LeaseOutcome } from '@taskq/core';
 import { getOrCreate, monotonicOf } from '@taskq/core/internal';
-import { MemoryQueue, type Entry, type MemoryDelivery, type Moment } from './memory-queue.ts';
+import type { Entry, MemoryDelivery, Moment } from './entry.ts';
+import { MemoryQueue } from './memory-queue.ts';
 
 /** One factory's view of a store of queues. */
 export class Queues {
@@ -23,6 +24,10 @@ export class Queues {
     return [...this.#store.keys()];
   }
 
+  has(name: string): boolean {
+    return this.#store.has(name);
+  }
+
   /** The queue, created if it is missing. */
   use(name: string): MemoryQueue {
     return getOrCreate(this.#store, name, () => new MemoryQueue());
@@ -43,5 +48,16 @@ export class Queues {
     if (delivery.entry.holder !== delivery) return 'lost';
     change(this.use(name), delivery.entry);
     return 'ok';
+  }
+
+  /** `ifHeld` for a call that ends the lease. */
+  settle(
+    name: string,
+    delivery: MemoryDelivery,
+    change: (queue: MemoryQueue, entry: Entry) => void,
+  ): LeaseOutcome {
+    const outcome = this.ifHeld(name, delivery, change);
+    if (outcome === 'lost') this.#store.get(name)?.freeCancelled(delivery);
+    return outcome;
   }
 }

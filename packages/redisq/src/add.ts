@@ -1,5 +1,6 @@
 import type { AddOutcome, Call, MessageState, NewMessage } from '@taskq/core';
-import { ADD, ADD_PLAIN, type Extra } from './lua/add.ts';
+import { isPlain, levelOf } from '@taskq/core/internal';
+import { ADD, ADD_ALL, ADD_PLAIN, type Extra } from './lua/add.ts';
 import type { RedisQueue } from './redis-queue.ts';
 
 export async function add(
@@ -9,13 +10,14 @@ export async function add(
 ): Promise<AddOutcome[]> {
   const { connection, channel } = queue;
   const plain = messages.every(
-    ({ delay, runAt, claim }) => !delay && runAt === undefined && !claim,
+    (message) =>
+      !message.delay && message.runAt === undefined && !message.claim && isPlain(message),
   );
   const enlisting = queue.enlist();
   const duplicates = await (plain
     ? connection.runDurably<Duplicates>(
         ADD_PLAIN,
-        queue.plainKeys,
+        messages.every(({ unique }) => unique) ? queue.keys.addNew : queue.keys.addPlain,
         [channel, joined(messages)],
         call,
       )
@@ -38,8 +40,9 @@ async function addWithExtras(
   messages: readonly NewMessage[],
   call: Call,
 ): Promise<Duplicates> {
-  const keys = [...queue.keys];
-  const extraFor = ({ delay, runAt, claim }: NewMessage): Extra => ({
+  const needsAll = messages.some((message) => !isPlain(message) || message.claim?.replace);
+  const keys = [...(needsAll ? queue.keys.all : queue.keys.add)];
+  const extraFor = ({ delay, runAt, claim, group, priority }: NewMessage): Extra => ({
     delay: delay > 0 ? delay : undefined,
     at: runAt,
     claim: claim?.key,
@@ -47,10 +50,17 @@ async function addWithExtras(
     ttl: claim && claim.ttl < Infinity ? claim.ttl : undefined,
     replace: claim?.replace,
     repeatsFor: claim?.replacement && Math.ceil(claim.replacement.ttl),
+    level: (group ?? priority) === undefined ? undefined : levelOf(priority),
+    group: group ?? (priority && ''),
   });
-  const args = [queue.channel, joined(messages), JSON.stringify(messages.map(extraFor))];
+  const args = [
+    queue.channel,
+    joined(messages),
+    JSON.stringify(messages.map(extraFor)),
+    queue.orderFlag,
+  ];
   const [duplicates, replaced] = await queue.connection.runDurably<[Duplicates, Replaced[]]>(
-    ADD,
+    needsAll ? ADD_ALL : ADD,
     keys,
     args,
     call,

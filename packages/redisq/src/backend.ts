@@ -5,8 +5,10 @@ import { redisById } from './by-id.ts';
 import { Connection } from './connection/connection.ts';
 import { serverFrom, type RedisClient } from './connection/server.ts';
 import { coordinatorOn } from './coordinator.ts';
-import { DELETE, EXTEND, RELEASE } from './lua/leases.ts';
-import { COUNTS, PURGE } from './lua/manage.ts';
+import { redisGroups } from './groups.ts';
+import { extend, release, remove } from './leases.ts';
+import { UNPARK } from './lua/v2/leases.ts';
+import { COUNTS, PURGE } from './lua/v2/manage.ts';
 import { RedisQueue, type RedisDelivery } from './redis-queue.ts';
 import { Reserver } from './reserver.ts';
 
@@ -57,32 +59,39 @@ function open(connection: Connection, { clock }: AdapterContext): Backend<RedisD
     pipelined: true,
     coordinator: coordinatorOn(connection),
     byId: redisById(queueOf, LIMITS.maxBatch),
+    groups: redisGroups(queueOf),
+    parking: {
+      async unpark(name, requests, call) {
+        const args = requests.flatMap(({ line, count, wakeIn }) => [line, count, wakeIn]);
+        return (await queueOf(name).run<number[]>(UNPARK, 'all', args, call)).map(Boolean);
+      },
+    },
 
     add: (name, messages, call) => add(queueOf(name), messages, call),
 
-    reserve: (name, request, call) =>
-      getOrCreate(reservers, name, () => new Reserver(queueOf(name), clock)).reserve(request, call),
-
-    extend: (name, deliveries, lease, call) =>
-      queueOf(name).fenced(EXTEND, deliveries, [lease], call),
-
-    release(name, releases, call) {
-      const deliveries = releases.map(({ delivery }) => delivery);
-      const delays = releases.map(({ delay }) => delay);
-      const bodies = releases.map(({ body }) => body ?? '');
-      return queueOf(name).fenced(RELEASE, deliveries, [...delays, ...bodies], call);
+    reserve(name, request, call) {
+      const { above } = request;
+      const open = (): Reserver => new Reserver(queueOf(name), clock, above);
+      return getOrCreate(reservers, above ? `${name} ${above}` : name, open).reserve(request, call);
     },
 
-    delete: (name, deliveries, call) => queueOf(name).fenced(DELETE, deliveries, [], call),
+    extend: (name, deliveries, lease, call) => extend(queueOf(name), deliveries, lease, call),
+    release: (name, releases, call) => release(queueOf(name), releases, call),
+    delete: (name, deliveries, call) => remove(queueOf(name), deliveries, call),
 
     async counts(name, call) {
-      type Counts = [number, number, number, number];
-      const [ready, delayed, running, dead] = await queueOf(name).run<Counts>(COUNTS, [], call);
-      return { ready, delayed, running, dead };
+      type Counts = [number, number, number, number, number];
+      const [ready, delayed, running, dead, heldUp] = await queueOf(name).run<Counts>(
+        COUNTS,
+        'all',
+        [],
+        call,
+      );
+      return { ready, delayed, running, dead, ...(heldUp === 1 && { heldUp: true }) };
     },
 
     async purge(name, call) {
-      await queueOf(name).run(PURGE, [], call);
+      await queueOf(name).run(PURGE, 'all', [], call);
     },
 
     listQueues: (call) =>

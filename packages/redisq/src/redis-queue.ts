@@ -3,8 +3,7 @@ import type { Call, Delivery, LeaseOutcome } from '@taskq/core';
 import type { Connection } from './connection/connection.ts';
 import type { Script } from './connection/script.ts';
 import type { Argument } from './connection/server.ts';
-import { PLAIN_KEYS } from './lua/add.ts';
-import { QUEUE_KEYS } from './lua/helpers.ts';
+import { queueKeys, type KeyList, type QueueKeys } from './queue-keys.ts';
 
 /** How often a queue in use is listed again, in case the list was wiped. */
 const RELIST_AFTER = 30_000;
@@ -16,6 +15,10 @@ export class RedisDelivery implements Delivery {
   readonly lapses: number;
   /** Names the reserve call. It ends in a colon, as it does in the `held` hash. */
   readonly token: string;
+  /** Whether it has a group or a priority, and so is in the keys for those. */
+  isPlaced = false;
+  wasParked = false;
+  windowLeft: number | undefined = undefined;
 
   constructor(id: string, body: Buffer, lapses: number, token: string) {
     this.id = id;
@@ -29,9 +32,12 @@ export class RedisDelivery implements Delivery {
 export class RedisQueue {
   readonly connection: Connection;
   readonly stem: string;
-  readonly keys: readonly string[];
-  readonly plainKeys: readonly string[];
+  readonly keys: QueueKeys;
   readonly channel: string;
+  /** '1' once the queue is known to be ordered. */
+  orderFlag: '1' | '' = '';
+  /** Set for good once the queue is known to have had placed or parked messages. */
+  hasMoreKinds = false;
   readonly #name: string;
   #listed = { generation: -1, at: 0 };
 
@@ -39,25 +45,25 @@ export class RedisQueue {
     this.connection = connection;
     this.#name = name;
     this.stem = connection.stem(name);
-    this.keys = QUEUE_KEYS.map((key) => this.stem + key);
-    this.plainKeys = PLAIN_KEYS.map((key) => this.stem + key);
+    this.keys = queueKeys(this.stem);
     this.channel = connection.channel(`${this.stem}wake`);
   }
 
-  run<T>(lua: Script, args: readonly Argument[], call?: Call): Promise<T> {
-    return this.connection.run(lua, this.keys, [this.channel, ...args], call);
+  run<T>(lua: Script, keys: KeyList, args: readonly Argument[], call?: Call): Promise<T> {
+    return this.connection.run(lua, this.keys[keys], [this.channel, ...args], call);
   }
 
   /** Runs a script that changes only the deliveries that still hold their messages. */
   async fenced(
     lua: Script,
+    keys: KeyList,
     deliveries: readonly RedisDelivery[],
     further: readonly Argument[],
     call?: Call,
   ): Promise<LeaseOutcome[]> {
     const ids = deliveries.map(({ id }) => id).join('\n');
     const outcomes = new Array<LeaseOutcome>(deliveries.length).fill('ok');
-    const lost = await this.run<number[]>(lua, [tokensOf(deliveries), ids, ...further], call);
+    const lost = await this.run<number[]>(lua, keys, [tokensOf(deliveries), ids, ...further], call);
     for (const position of lost) outcomes[position - 1] = 'lost';
     return outcomes;
   }

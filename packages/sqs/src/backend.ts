@@ -14,6 +14,7 @@ import {
   bytesInText,
   clamp,
   DEAD_SUFFIX,
+  FIFO_SUFFIX,
   monotonicOf,
   SECOND,
   SQS_LIMITS,
@@ -22,6 +23,7 @@ import {
 import { loadSdk, SqsApi } from './api.ts';
 import { toDelivery, type SqsDelivery } from './delivery.ts';
 import { entryError, isLeaseLost, SqsError } from './errors.ts';
+import { groupIdOf } from './group-id.ts';
 import { resolveSqsOptions, type SqsBackendOptions } from './options.ts';
 import { NAME_AT_SQS, SqsQueues, type NamesQueues, type SqsQueue } from './queues.ts';
 
@@ -31,7 +33,7 @@ const MANY_POLLS = 40;
 
 const seconds = (ms: number): number => Math.ceil(ms / SECOND);
 
-/** Keeps messages in Amazon SQS standard queues. It takes options, or a URL like `sqs://us-east-1`. */
+/** Keeps messages in Amazon SQS. It takes options, or a URL like `sqs://us-east-1`. */
 export function sqsBackend(options?: SqsBackendOptions | string): Adapter<Backend> {
   const checked = resolveSqsOptions(options);
   return { load: loadSdk, open: (context) => open(checked, context) };
@@ -66,11 +68,15 @@ function open(
         : undefined,
     );
     const Entries = messages
-      .map(({ body, delay }, index) => ({
+      .map((message, index) => ({
         Id: String(index),
-        MessageBody: toText(body, maxBytes),
-        // Never absent, or the queue's own delay would apply. The core bridges what is cut.
-        DelaySeconds: Math.min(seconds(delay), Math.floor(queue.retention / 2)),
+        MessageBody: toText(message.body, maxBytes),
+        MessageGroupId: groupIdOf(message),
+        MessageDeduplicationId: message.deduplicationId,
+        // On a standard queue never absent, or its own delay would apply. The core bridges what is cut.
+        DelaySeconds: name.endsWith(FIFO_SUFFIX)
+          ? undefined
+          : Math.min(seconds(message.delay), Math.floor(queue.retention / 2)),
       }))
       .filter((_, index) => !refusals[index]);
     const reply =
@@ -92,6 +98,7 @@ function open(
         `Over ${MANY_POLLS} long polls share your SQSClient. Raise its maxSockets above the default of 50, or sends will wait`,
       );
     }
+    const isFifo = url.endsWith(FIFO_SUFFIX);
     // SQS counts from the request, and not from its answer.
     const holdEndsAt = monotonic() + SQS_LIMITS.maxHold;
     try {
@@ -103,13 +110,15 @@ function open(
           MaxNumberOfMessages: max,
           VisibilityTimeout: seconds(lease),
           WaitTimeSeconds: Math.min(seconds(wait), LONGEST_WAIT),
-          MessageSystemAttributeNames: ['ApproximateReceiveCount'],
+          MessageSystemAttributeNames: isFifo
+            ? ['ApproximateReceiveCount', 'MessageGroupId']
+            : ['ApproximateReceiveCount'],
           MessageAttributeNames: ['All'],
         },
         call,
       );
       return Messages.map((message) => ({
-        ...toDelivery(message),
+        ...toDelivery(message, isFifo),
         holdEndsAt,
         maxBytes: bytesInText(maxSize),
         fullDelay,
@@ -142,6 +151,8 @@ function open(
     name: 'SQS',
     limits: SQS_LIMITS,
     approximate: true,
+    fairQueues: true,
+    fifoQueues: true,
     [NAME_AT_SQS]: (name) => queues.nameAtSqs(name),
 
     add: (name, messages, call) =>
@@ -194,6 +205,7 @@ function open(
     },
 
     listQueues: (call) => queues.list(call),
+    findQueue: (name, create, call) => queues.exists(name, create, call),
     close: async () => api.close(),
   };
 }

@@ -8,11 +8,13 @@ export interface SqsDelivery extends Delivery {
   readonly holdEndsAt?: number;
 }
 
-export function toDelivery(message: Message): SqsDelivery {
+export function toDelivery(message: Message, isFifo: boolean): SqsDelivery {
   return {
     id: message.MessageId ?? '',
     body: fromText(message.Body ?? ''),
     lapses: Math.max(0, Number(message.Attributes?.ApproximateReceiveCount ?? 1) - 1),
+    // Without their groups, running them all in sequence is the safe way.
+    fifoGroup: isFifo ? (message.Attributes?.MessageGroupId ?? '') : undefined,
     receipt: message.ReceiptHandle ?? '',
     attributes: attributesOf(
       message.MessageAttributes,

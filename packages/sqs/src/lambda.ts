@@ -2,16 +2,17 @@ import type { Delivery, Queue } from '@taskq/core';
 import {
   checkOptions,
   deliveredProcessor,
+  FIFO_SUFFIX,
   getOrCreate,
   invalidOption,
   MINUTE,
   mustBe,
   oneOf,
   quote,
+  storedNamesOf,
   type DeliveredProcessor,
 } from '@taskq/core/internal';
 import { attributesOf, toDelivery } from './delivery.ts';
-import { refuseFifo } from './options.ts';
 import { NAME_AT_SQS, type NamesQueues } from './queues.ts';
 
 /** The part of Lambda's SQS event that taskq reads. */
@@ -20,7 +21,7 @@ export interface SqsEvent {
     messageId: string;
     receiptHandle: string;
     body: string;
-    attributes?: { ApproximateReceiveCount?: string };
+    attributes?: { ApproximateReceiveCount?: string; MessageGroupId?: string | undefined };
     messageAttributes?: Record<
       string,
       { stringValue?: string | null | undefined; binaryValue?: string | null | undefined }
@@ -49,6 +50,12 @@ export interface LambdaHandlerOptions {
 
 type SqsRecord = SqsEvent['Records'][number];
 
+/** Where records come from: a registered queue, and which of its queues at SQS. */
+interface Origin {
+  readonly processor: DeliveredProcessor;
+  readonly storedAs: string;
+}
+
 /** Left for the response to reach Lambda. */
 const MARGIN = 300;
 const LONGEST_INVOCATION = 15 * MINUTE;
@@ -74,16 +81,21 @@ export function createLambdaHandler(
     );
   }
   const run = (
-    processor: DeliveredProcessor,
+    { processor, storedAs }: Origin,
     records: SqsRecord[],
     time: number,
   ): Promise<Delivery[]> =>
-    processor.process(records.map(deliveryOf), time, (length) => {
-      if (length < LONG_CHAIN || recursiveLoop === 'Allow') return;
-      processor.warn(
-        `a message takes ${LONG_CHAIN} or more invocations through its retries and delays, and Lambda stops such a chain after about 16. Set the function's RecursiveLoop to Allow, and pass { recursiveLoop: 'Allow' } to createLambdaHandler`,
-      );
-    });
+    processor.process(
+      storedAs,
+      records.map((record) => deliveryOf(record, storedAs)),
+      time,
+      (length) => {
+        if (length < LONG_CHAIN || recursiveLoop === 'Allow') return;
+        processor.warn(
+          `a message takes ${LONG_CHAIN} or more invocations through its retries and delays, and Lambda stops such a chain after about 16. Set the function's RecursiveLoop to Allow, and pass { recursiveLoop: 'Allow' } to createLambdaHandler`,
+        );
+      },
+    );
 
   return async (event, context) => {
     const records: unknown = (event as Partial<SqsEvent> | undefined)?.Records;
@@ -91,9 +103,7 @@ export function createLambdaHandler(
     const bySource = new Map<string | undefined, SqsRecord[]>();
     for (const record of event.Records)
       getOrCreate(bySource, record.eventSourceARN, () => []).push(record);
-    const work = [...bySource].map(
-      ([arn, ofSource]) => [processorFor(own, arn), ofSource] as const,
-    );
+    const work = [...bySource].map(([arn, ofSource]) => [originOf(own, arn), ofSource] as const);
 
     const timeLeft = (context?.getRemainingTimeInMillis() ?? LONGEST_INVOCATION) - MARGIN;
     const settled =
@@ -105,35 +115,39 @@ export function createLambdaHandler(
 }
 
 /** Throws for an unknown source, whose retries and dead letters would go to the wrong queue. */
-function processorFor(own: DeliveredProcessor, arn: string | undefined): DeliveredProcessor {
-  if (arn === undefined) return own;
-  refuseFifo(arn);
-  const source = arn.slice(arn.lastIndexOf(':') + 1);
+function originOf(own: DeliveredProcessor, arn: string | undefined): Origin {
+  const source = arn?.slice(arn.lastIndexOf(':') + 1);
   const nameAtSqs = (own.backend as Partial<NamesQueues>)[NAME_AT_SQS];
-  const found = [own, ...own.siblings()].find(
-    ({ queue }) => (nameAtSqs?.(queue) ?? queue) === source,
-  );
+  for (const processor of source === undefined ? [] : [own, ...own.siblings()]) {
+    const storedAs = storedNamesOf(processor.queue).find(
+      (name) => (nameAtSqs?.(name) ?? name) === source,
+    );
+    if (storedAs) return { processor, storedAs };
+  }
   // On memory, a test's event may name any source.
-  if (found ?? !nameAtSqs) return found ?? own;
+  if (source === undefined || !nameAtSqs) {
+    const suffix = source?.endsWith(FIFO_SUFFIX) ? FIFO_SUFFIX : '';
+    return { processor: own, storedAs: own.queue + suffix };
+  }
   throw invalidOption(
     `The event comes from the SQS queue ${quote(source)}, which is not registered on this factory. Register it, or give its URL in "queueUrls"`,
   );
 }
 
-function deliveryOf({
-  messageId,
-  receiptHandle,
-  body,
-  attributes,
-  messageAttributes,
-}: SqsRecord): Delivery {
+function deliveryOf(
+  { messageId, receiptHandle, body, attributes, messageAttributes }: SqsRecord,
+  storedAs: string,
+): Delivery {
   return {
-    ...toDelivery({
-      MessageId: messageId,
-      ReceiptHandle: receiptHandle,
-      Body: body,
-      Attributes: attributes,
-    }),
+    ...toDelivery(
+      {
+        MessageId: messageId,
+        ReceiptHandle: receiptHandle,
+        Body: body,
+        Attributes: attributes,
+      },
+      storedAs.endsWith(FIFO_SUFFIX),
+    ),
     attributes: attributesOf(
       messageAttributes,
       ({ stringValue, binaryValue }) => stringValue ?? binaryValue,

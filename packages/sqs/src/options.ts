@@ -40,8 +40,9 @@ export interface SqsBackendOptions {
   create?: boolean;
   /**
    * The URLs of existing queues, by their names in taskq. These queues are never looked up or
-   * created. The dead letters of `name` go to the entry `name-dead`. Without that entry, they go to
-   * the queue's URL with `-dead` added.
+   * created. A URL that ends in `.fifo` makes its queue ordered. The dead letters of `name` go to
+   * the entry `name-dead`, and its priority `high` to `name--priority-high`. Without such an entry,
+   * they go to the queue's URL with that ending added.
    * @default {}
    */
   queueUrls?: Readonly<Record<string, string>>;
@@ -64,7 +65,7 @@ export function resolveSqsOptions(
       Object.fromEntries(
         Object.entries(record(value, label)).map(([name, url]) => [
           name,
-          refuseFifo(httpUrl(url, `${label}: ${quote(name)}`)),
+          httpUrl(url, `${label}: ${quote(name)}`),
         ]),
       ),
   });
@@ -74,14 +75,6 @@ export function resolveSqsOptions(
     );
   }
   return options;
-}
-
-/** Takes a queue's URL or ARN. */
-export function refuseFifo(queue: string): string {
-  if (!queue.endsWith('.fifo')) return queue;
-  throw invalidOption(
-    `${quote(queue)} is a FIFO queue. Those cannot delay a message, so retries would not work. Use a standard queue`,
-  );
 }
 
 function fromUrl(url: string): SqsBackendOptions {

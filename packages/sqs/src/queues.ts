@@ -2,13 +2,16 @@ import { BackendError, TaskqError, type AdapterContext, type Call } from '@taskq
 import {
   DAY,
   DEAD_SUFFIX,
+  FIFO_SUFFIX,
   isRetryable,
   messageOf,
+  ownerOfPriorityQueue,
   quote,
   SECOND,
   ServiceQueues,
   SQS_LIMITS,
   tooLarge,
+  withoutFifoSuffix,
 } from '@taskq/core/internal';
 import type { SqsApi } from './api.ts';
 import { MISSING_OR_DENIED, SqsError } from './errors.ts';
@@ -16,6 +19,12 @@ import type { SqsBackendOptions } from './options.ts';
 
 const LONGEST_RETENTION = (14 * DAY) / SECOND;
 const LARGEST_MESSAGE = 1024 * 1024;
+/** The last two lift the limit of 300 calls a second from the whole queue. */
+const FIFO_ATTRIBUTES = {
+  FifoQueue: 'true',
+  DeduplicationScope: 'messageGroup',
+  FifoThroughputLimit: 'perMessageGroupId',
+};
 
 /** The Lambda handler tells by this which queue an event comes from. */
 export const NAME_AT_SQS: unique symbol = Symbol.for('taskq.nameAtSqs');
@@ -38,16 +47,27 @@ const isMissing = (error: unknown): boolean =>
 const isHidden = (error: unknown): error is SqsError =>
   error instanceof SqsError && error.reason === MISSING_OR_DENIED;
 
+const isDenied = (error: unknown): boolean =>
+  error instanceof SqsError && error.reason.includes('AccessDenied');
+
+/** The queue whose dead letters, priority or ordered messages a name is for, or else the name itself. */
+function ownerOf(name: string): string {
+  if (name.endsWith(DEAD_SUFFIX)) return name.slice(0, -DEAD_SUFFIX.length);
+  return ownerOfPriorityQueue(name) ?? withoutFifoSuffix(name);
+}
+
 /** Finds each queue, creates it where that is allowed, and reads its settings. */
 export class SqsQueues {
   readonly #api: SqsApi;
   readonly #options: SqsBackendOptions;
+  readonly #urls: ReadonlyMap<string, string>;
   readonly #context: AdapterContext;
   readonly #known: ServiceQueues<SqsQueue>;
 
   constructor(api: SqsApi, options: SqsBackendOptions, context: AdapterContext) {
     this.#api = api;
     this.#options = options;
+    this.#urls = new Map(Object.entries(options.queueUrls ?? {}));
     this.#context = context;
     this.#known = new ServiceQueues(context.prefix, {
       find: (...args) => this.#find(...args),
@@ -73,9 +93,22 @@ export class SqsQueues {
     throw this.#missing(name);
   }
 
+  /** Whether a queue exists, after creating it if that is asked for and allowed. */
+  async exists(name: string, create: boolean, call: Call): Promise<boolean> {
+    // A queue whose URL is given has just those other queues that are given or declared too.
+    if (this.#givenUrlOfOwner(name) !== undefined) return this.#ownUrl(name) !== undefined;
+    try {
+      const mayCreate = create && this.#mayCreate(name);
+      return (await this.#known.on(name, mayCreate, call, async () => true)) ?? false;
+    } catch (error) {
+      // A policy that names just the queues in use refuses to say that another does not exist.
+      if (create || !(isHidden(error) || isDenied(error))) throw error;
+      return false;
+    }
+  }
+
   async list(call: Call): Promise<string[]> {
-    const given = Object.keys(this.#options.queueUrls ?? {});
-    if (given.length > 0) return given;
+    if (this.#urls.size > 0) return [...this.#urls.keys()];
     const request = { QueueNamePrefix: this.#known.stem || undefined, MaxResults: 1000 };
     const urls: string[] = [];
     let NextToken: string | undefined;
@@ -121,11 +154,22 @@ export class SqsQueues {
   }
 
   #givenUrl(name: string): string | undefined {
-    const urls = new Map(Object.entries(this.#options.queueUrls ?? {}));
-    const live = name.endsWith(DEAD_SUFFIX)
-      ? urls.get(name.slice(0, -DEAD_SUFFIX.length))
-      : undefined;
-    return urls.get(name) ?? (live && live + DEAD_SUFFIX);
+    const own = this.#ownUrl(name);
+    const ofOwner = this.#givenUrlOfOwner(name);
+    if (own !== undefined || ofOwner === undefined) return own;
+    return withoutFifoSuffix(ofOwner) + name.slice(ownerOf(name).length);
+  }
+
+  /** The entry under a queue's plain name may be the URL of its FIFO queue. */
+  #ownUrl(name: string): string | undefined {
+    const isFifo = name.endsWith(FIFO_SUFFIX);
+    const urls = [this.#urls.get(name), this.#urls.get(withoutFifoSuffix(name))];
+    return urls.find((url) => url?.endsWith(FIFO_SUFFIX) === isFifo);
+  }
+
+  #givenUrlOfOwner(name: string): string | undefined {
+    const owner = ownerOf(name);
+    return this.#urls.get(owner) ?? this.#urls.get(owner + FIFO_SUFFIX);
   }
 
   async #find(QueueName: string, create: boolean, call: Call): Promise<SqsQueue | undefined> {
@@ -140,7 +184,10 @@ export class SqsQueues {
       else if (!isMissing(error)) throw error;
     }
     if (!create) return undefined;
-    const Attributes = { MessageRetentionPeriod: String(LONGEST_RETENTION) };
+    const Attributes = {
+      MessageRetentionPeriod: String(LONGEST_RETENTION),
+      ...(QueueName.endsWith(FIFO_SUFFIX) && FIFO_ATTRIBUTES),
+    };
     const { QueueUrl = '' } = await this.#api
       .call('CreateQueue', { QueueName, Attributes }, call)
       .catch((error: unknown) => {

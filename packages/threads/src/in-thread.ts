@@ -66,12 +66,12 @@ function withoutFail({ args, id, attempt, headers }: BatchItem): Omit<BatchItem,
 }
 
 async function run(pool: ThreadPool, file: string, args: unknown, ctx: Context): Promise<unknown> {
-  const { id, task, queue, attempt, headers, addedAt, readyAt, signal, batch, group } =
-    ctx as BatchContext;
+  const { id, task, queue, attempt, headers, addedAt, readyAt, signal, batch, group, priority } =
+    ctx;
   signal.throwIfAborted();
   const items = batch && (args as BatchItem[]);
   const packed = pack(items?.map(withoutFail) ?? args, 'args');
-  const context = { id, task, queue, attempt, headers, addedAt, readyAt, ...(batch && { group }) };
+  const context = { id, task, queue, attempt, headers, addedAt, readyAt, group, priority };
   const { port1: port, port2 } = new MessageChannel();
   const terminate = new AbortController();
   const state: { hasStarted: boolean; refusal?: Error; grace?: { cancel(): void } } = {

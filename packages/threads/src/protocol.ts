@@ -26,10 +26,8 @@ export interface Request {
   readonly args: Packed;
   readonly context: Pick<
     Context,
-    'id' | 'task' | 'queue' | 'attempt' | 'headers' | 'addedAt' | 'readyAt'
-  > & {
-    readonly group?: string | undefined;
-  };
+    'id' | 'task' | 'queue' | 'attempt' | 'headers' | 'addedAt' | 'readyAt' | 'group' | 'priority'
+  >;
   /** Then `args` are the items, without their `fail`. */
   readonly isBatch: boolean;
   /** Carries `Notice`s to the consumer, and an `Abort` to the thread. */

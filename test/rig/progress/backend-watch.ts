@@ -61,8 +61,9 @@ export class BackendWatch {
         ledger.stored(message, delay);
       }
     } else if (method === 'release') {
-      for (const { delivery, delay } of items as Release[])
-        ledger.stored(this.#messageIn(delivery.body), delay);
+      // A parked message waits for its limit and not for a time, so it is never excused.
+      for (const { delivery, delay, line } of items as Release[])
+        ledger.stored(this.#messageIn(delivery.body), line === undefined ? delay : 0);
     } else if (method === 'delete') {
       for (const delivery of items as Delivery[])
         ledger.deleted(this.#messageIn(delivery.body), delivery);

@@ -8,6 +8,8 @@ const MOST_IDLE = 5000;
 /** How long a process may keep a message for which it has no worker. */
 const MOST_KEPT = 8000;
 const LONGEST_PROBE_WAIT = 60_000;
+/** A pace is expected to last at most this many times as long again as it has lasted. */
+const PACE_TRUST = 8;
 
 /**
  * No worker is idle beside a message that could start. That is rule 1, and rules 3, 4 and 5 each
@@ -41,7 +43,7 @@ export class IdleCheck implements Check {
     const hadBreaker = hasBreakerOpened(this.#ledger, line);
     const mayOverflow = isLimited(line.task) || hadBreaker || crashes === 2;
     const most =
-      Math.max(2000, mayOverflow ? now - line.backlogSince : 0) +
+      Math.max(2000, mayOverflow ? PACE_TRUST * (now - line.backlogSince) : 0) +
       (rate ? rate.per * (1 + line.peak / rate.limit) : 0) +
       (hadBreaker ? LONGEST_PROBE_WAIT : 0) +
       1000;

@@ -136,11 +136,11 @@ export const deadLetterCases: Case[] = [
   {
     name: 'leaves a newer format for a newer worker',
     async run(t) {
-      await t.store({ id: 'a', body: packValue([2, 'a', 'work', 'whatever'], 'body') });
+      await t.store({ id: 'a', body: packValue([99, 'a', 'work', 'whatever'], 'body') });
       const queue = t.queue({ tasks: [spy().task] });
       await queue.consumer.processAll();
       await t.assertCounts(queue, { delayed: 1 });
-      assert.match(only(t.logs), /version 2 are left for a newer worker/);
+      assert.match(only(t.logs), /version 99 are left for a newer worker/);
     },
   },
 ];

@@ -34,8 +34,9 @@ export function pendingAddsOf(queue: Queue): number {
 export async function hasMessages(consumer: Consumer): Promise<boolean> {
   const { working, queues } = localOf(consumer);
   for (const { store, pause } of working ? queues : []) {
-    const { ready, delayed, running } = await store.backendCounts();
-    if (!pause.paused && (ready ?? 0) + (delayed ?? 0) + (running ?? 0) > 0) return true;
+    const { ready, delayed, running, heldUp } = await store.backendCounts();
+    const startable = heldUp ? 0 : (ready ?? 0);
+    if (!pause.paused && startable + (delayed ?? 0) + (running ?? 0) > 0) return true;
   }
   return false;
 }

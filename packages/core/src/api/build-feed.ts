@@ -1,6 +1,7 @@
 import type { CancelListener } from '../cancellation/cancel-signals.ts';
 import type { ConsumerLoop } from '../consumer/consumer-loop.ts';
-import { Fetcher } from '../consumer/fetch/fetcher.ts';
+import { Fetchers } from '../consumer/fetch/fetchers.ts';
+import { Followers } from '../consumer/fetch/followers.ts';
 import { Intake, type IntakeParts } from '../consumer/fetch/intake.ts';
 import { JobSorter } from '../consumer/fetch/sorter.ts';
 import type { Job, JobKeys } from '../consumer/job.ts';
@@ -83,19 +84,24 @@ export function buildFeed(
       conditions,
       taskCount: config.catchAll ? Infinity : config.tasks.size,
       bufferSize: config.bufferSize,
+      parkFor: store.unpark && store.lease,
     });
     const onWithdrawn = (): void => schedule.withdrawn();
     const cancelsByMark = queue.marks !== undefined;
     const revoker = new Revoker({ leases, settler, cancelsByMark, report, onWithdrawn });
 
     const backlog = store.watchBacklog();
-    const fetcher = new Fetcher({
+    store.expireSources();
+    const fetchers = new Fetchers({
       store,
+      sources: store.sources,
+      isShared: loop.shared,
+      watch: (fetch) => revoker.watch(fetch),
       bounds: config,
       clock,
       abandoned,
       report,
-      onFetched: (deliveries) => feed.receive(deliveries),
+      onFetched: (deliveries, level) => feed.receive(deliveries, level),
       onEmptyPoll: (startedAt) => backlog.noteEmptyPoll(startedAt),
     });
     const intake = buildIntake(queue, settler, {
@@ -109,7 +115,8 @@ export function buildFeed(
     return {
       store,
       waitTimeout: config.waitTimeout,
-      fetcher,
+      fetchers,
+      followers: new Followers({ store, clock, report }),
       intake,
       sorter: new JobSorter({
         intake,
@@ -128,14 +135,22 @@ export function buildFeed(
       revoker,
       leases,
       settler,
-      remaining: new RemainingWork({ backlog, pause: queue.pause, fetcher, pendingAdds, clock }),
+      remaining: new RemainingWork({
+        backlog,
+        pause: queue.pause,
+        fetchers,
+        hasParked: () => schedule.hasParked,
+        pendingAdds,
+        clock,
+      }),
       isolation: factory.isolation,
       warn: (message) => reporter.warn(message),
       attach() {
         const unfollow = followFleet(queue, events, {
           unpaused: conditions.unpaused,
           onDecided: () => feed.decided(),
-          cancelled: (marks) => revoker.cancelled(marks, feed.isFetching),
+          cancelled: (marks) => revoker.cancelled(marks),
+          groupChanged: (group) => revoker.groupChanged(group),
           replaced: (addId, hasLostId) => revoker.replaced(addId, hasLostId),
         });
         void trimmer.trim();
@@ -150,7 +165,7 @@ export function buildFeed(
 }
 
 export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualConsumer {
-  const { store, config, caller, pause, withdrawals, clock } = queue;
+  const { store, config, caller, pause, withdrawals, clock, report } = queue;
   const leases = new LeaseKeeper<Job>(store, clock, noop);
   const settleErrors = new WeakMap<Job, Error>();
   const settler = buildSettler(
@@ -177,6 +192,7 @@ export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualCo
     withdrawals,
     leases,
     intake,
+    followers: new Followers({ store, clock, report }),
     settler,
     settleErrors,
   });
@@ -214,12 +230,13 @@ function buildConditions(
   queue: QueueParts,
   events: Events,
 ): QueueConditions {
-  const { config, coordinator, caller, reporter, report } = queue;
+  const { config, store, coordinator, caller, reporter, report } = queue;
   const { name, limits, lease, pauseErrorsThreshold } = config;
   const limitsIn = (scope: CoordinatorScope): LimitScope =>
     new LimitScope({ scope, caller, lease, nextId, report });
   return new QueueConditions({
     limits,
+    groupLimits: store.groups ? undefined : config.groups?.limits,
     pauseErrorsThreshold,
     caller,
     report,
@@ -235,10 +252,8 @@ function buildConditions(
   });
 }
 
-function contextPartsOf(
-  { config, results, forwardedRequests }: QueueParts,
-  queues: QueueDirectory,
-): ContextParts {
+function contextPartsOf(own: QueueParts, queues: QueueDirectory): ContextParts {
+  const { config, results, forwardedRequests } = own;
   return {
     queue: config.name,
     progressWriter: (id) => results.progressWriter(id),
@@ -247,9 +262,11 @@ function contextPartsOf(
         typeof target === 'string'
           ? queues.named(target)
           : internalsOf(target, 'forward: the queue').parts;
-      const { store, caller, registrar } = parts;
-      return new Forwarding({ store, caller, registrar, forwardedRequests }, options);
+      // In Lambda, the queue's messages are in a store of the invocation.
+      const { store, layout, caller, registrar } = parts.config === config ? own : parts;
+      return new Forwarding({ store, layout, caller, registrar, forwardedRequests }, options);
     },
+    isOwnQueue: ({ store }) => store === own.store,
   };
 }
 

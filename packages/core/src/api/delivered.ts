@@ -1,6 +1,7 @@
 import { arrive, runFor } from '../consumer/invocation.ts';
 import { Shutdown } from '../consumer/shutdown.ts';
 import type { Queue } from '../model/interfaces.ts';
+import { FIFO_SUFFIX } from '../model/options/names.ts';
 import type { Backend, Delivery } from '../ports/backend.ts';
 import { InvocationMarks } from '../presence/invocation-marks.ts';
 import { acceptsDeliveries, deliveredBackend } from '../store/delivered-backend.ts';
@@ -22,9 +23,11 @@ export interface DeliveredProcessor {
   siblings(): DeliveredProcessor[];
   /**
    * Ends within `timeout` ms, and gives those that may be deleted: done, dead, or sent again.
-   * `onChain` is told for each message how many invocations in a row it is sure to take.
+   * `storedAs` names the backend's queue that they come from, as one of `storedNamesOf`. `onChain`
+   * is told for each message how many invocations in a row it is sure to take.
    */
   process(
+    storedAs: string,
     deliveries: readonly Delivery[],
     timeout: number,
     onChain: (length: number) => void,
@@ -48,19 +51,25 @@ export function deliveredProcessor(queue: Queue, label: string): DeliveredProces
 async function processDelivered(
   { factory, parts }: QueueInternals,
   consumer: LocalConsumer,
+  storedAs: string,
   deliveries: readonly Delivery[],
   timeout: number,
   onChain: (length: number) => void,
 ): Promise<Delivery[]> {
-  const { backend, caller, clock } = factory;
-  const { name, lease, maxWorkers } = parts.config;
-  const { scope } = parts.coordinator;
+  const { backend, caller, clock, nextId } = factory;
+  const { config, layout, coordinator } = parts;
+  const { name, lease, maxWorkers } = config;
+  const isFifo = storedAs.endsWith(FIFO_SUFFIX);
+  const scope = isFifo ? coordinator.require('an ordered queue') : coordinator.scope;
   const { maxBytes, maxDelay } = backend.limits;
   const handBack = Math.min(timeout / 2, clamp(timeout / 8, HAND_BACK.shortest, HAND_BACK.longest));
   const runsEndAt = clock.monotonic() + timeout - handBack;
 
   const arrivalParts = { marks: scope && new InvocationMarks(scope), clock, maxBytes };
-  const arrivals = await Promise.all(deliveries.map((delivery) => arrive(arrivalParts, delivery)));
+  // A FIFO message is never sent again, and its store knows what its receipts mean.
+  const arrivals = isFifo
+    ? deliveries.map((delivery) => ({ delivery, envelope: undefined }))
+    : await Promise.all(deliveries.map((delivery) => arrive(arrivalParts, delivery)));
   const metas = arrivals.flatMap(({ envelope }) => envelope?.meta ?? []);
   for (const { invocations = 1, dueAt = 0 } of metas)
     onChain(invocations + Math.ceil(Math.max(0, dueAt - clock.now()) / maxDelay));
@@ -70,10 +79,19 @@ async function processDelivered(
   const store = openStore({
     backend: deliveredBackend(backend, arrived, clock, {
       onDelete: (delivery) => deleted.add(delivery),
-      mayCrash: deliveries.some(({ lapses }) => lapses > 0) || metas.some(({ crashes }) => crashes),
+      // After a crash, a group must not go back to a message that others have followed.
+      mayCrash:
+        isFifo ||
+        deliveries.some(({ lapses }) => lapses > 0) ||
+        metas.some(({ crashes }) => crashes),
     }),
     caller,
     queue: name,
+    storedAs,
+    config,
+    layout,
+    coordinator,
+    nextId,
     lease,
     onRetry: parts.report,
   });

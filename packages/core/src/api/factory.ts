@@ -11,7 +11,7 @@ import {
   type ConsumerOptions,
 } from '../model/options/consumer.ts';
 import { resolveFactoryOptions, type FactoryOptions } from '../model/options/factory.ts';
-import { DEAD_SUFFIX } from '../model/options/names.ts';
+import { DEAD_SUFFIX, ownerOfPriorityQueue, withoutFifoSuffix } from '../model/options/names.ts';
 import type { QueueOptions } from '../model/options/queue.ts';
 import type { ScheduleInfo } from '../model/schedule.ts';
 import { brand } from '../util/brand.ts';
@@ -150,7 +150,13 @@ export class Factory {
   async listQueues(): Promise<string[]> {
     const { backend, caller } = this.#parts;
     const names = await caller.retrying((call) => backend.listQueues(call));
-    return names.filter((name) => /^[\w-]+$/.test(name) && !name.endsWith(DEAD_SUFFIX)).sort();
+    const { registered } = this.#directory;
+    const isPart = (name: string, all: ReadonlySet<string>): boolean =>
+      !backend.groups && !registered.has(name) && all.has(ownerOfPriorityQueue(name) ?? '');
+    const all = new Set(names.map(withoutFifoSuffix));
+    return [...all]
+      .filter((name) => /^[\w-]+$/.test(name) && !name.endsWith(DEAD_SUFFIX) && !isPart(name, all))
+      .sort();
   }
 
   /** The started consumers of all processes. */

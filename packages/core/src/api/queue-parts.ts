@@ -14,6 +14,8 @@ import { Producer } from '../producer/producer.ts';
 import { Sender } from '../producer/sender.ts';
 import type { Caller } from '../store/caller.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
+import { checkLayoutOptions } from '../store/layout-options.ts';
+import { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { openStore } from '../store/open-store.ts';
 import { getOrCreate } from '../util/collections.ts';
@@ -27,6 +29,7 @@ export interface QueueParts extends AddParts {
   readonly reporter: Reporter;
   readonly report: (error: Error) => void;
   readonly store: MessageStore;
+  readonly layout: Layout;
   readonly coordinator: OptionalScope;
   /** Undefined without a coordinator. */
   readonly startMarks: StartMarks | undefined;
@@ -39,17 +42,36 @@ export interface QueueParts extends AddParts {
   readonly clock: MonotonicClock;
 }
 
-function buildQueueParts(factory: FactoryParts, config: QueueConfig): QueueParts {
-  const { backend, caller, clock, logger, scopes, nextId, pendingAdds, lifecycle } = factory;
+function buildQueueParts(
+  factory: FactoryParts,
+  config: QueueConfig,
+  registered: ReadonlyMap<string, QueueParts>,
+): QueueParts {
+  const { backend, caller, clock, logger, scopes, prefix, nextId, pendingAdds, lifecycle } =
+    factory;
   const { name: queue, lease, tasks, addTimeout } = config;
   const middleware = new MiddlewareStack();
   const reporter = new Reporter(queue, logger, clock);
   const report = (error: Error): void => reporter.error(error);
 
-  const store = openStore({ backend, caller, queue, lease, onRetry: report });
   const coordinator = scopes.forQueue(queue, report);
   requireCoordinatorForLimits(config, coordinator);
-  const shared = { store, coordinator, caller, clock, nextId, report };
+  const others = [...registered.values()].map((other) => other.config);
+  checkLayoutOptions(config, { backend, coordinator, prefix, others });
+  const isRegistered = (name: string): boolean => registered.has(name);
+  const layout = new Layout({ backend, caller, config, prefix, isRegistered });
+  const store = openStore({
+    backend,
+    caller,
+    queue,
+    config,
+    layout,
+    coordinator,
+    lease,
+    nextId,
+    onRetry: report,
+  });
+  const shared = { store, layout, coordinator, caller, clock, nextId, report };
   const adds = buildAddParts({ ...shared, scopes });
   const sender = new Sender({ ...shared, ...adds, addTimeout });
   const { scope } = coordinator;
@@ -60,6 +82,7 @@ function buildQueueParts(factory: FactoryParts, config: QueueConfig): QueueParts
     reporter,
     report,
     store,
+    layout,
     coordinator,
     startMarks: scope && new StartMarks(scope),
     pause: new Pause(coordinator, clock, report),
@@ -69,6 +92,8 @@ function buildQueueParts(factory: FactoryParts, config: QueueConfig): QueueParts
       tasks,
       middleware,
       sender,
+      layout,
+      addTimeout,
       pendingAdds,
       lifecycle,
       clock,
@@ -105,7 +130,8 @@ export class QueueDirectory {
 
   build(options: QueueOptions): QueueParts {
     const { backend, prefix } = this.#factory;
-    return buildQueueParts(this.#factory, resolveQueueOptions(options, backend.limits, prefix));
+    const config = resolveQueueOptions(options, backend.limits, prefix);
+    return buildQueueParts(this.#factory, config, this.registered);
   }
 
   /** The registered queue, or else one with the default options. */

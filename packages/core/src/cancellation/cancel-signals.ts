@@ -9,6 +9,8 @@ export interface CancelListener {
   cancelled(marks: ReadonlyMap<string, number>): void;
   /** With `hasLostId`, the add that replaced it has the same id. */
   replaced(addId: string, hasLostId: boolean): void;
+  /** The group was paused, purged or given other limits. */
+  groupChanged(group: string): void;
 }
 
 export interface CancelSignalsParts {
@@ -18,7 +20,7 @@ export interface CancelSignalsParts {
   readonly report: (error: Error) => void;
 }
 
-/** Tells a queue's workers that a message which they may be holding was cancelled or replaced. */
+/** Tells a queue's workers that a message which they may be holding must not simply start. */
 export class CancelSignals {
   readonly #scope: CoordinatorScope | undefined;
   readonly #marks: CancelMarks | undefined;
@@ -50,6 +52,10 @@ export class CancelSignals {
     return this.#announce(hasLostId ? 'superseded' : 'replaced', addId);
   }
 
+  groupChanged(group: string): Promise<void> {
+    return this.#announce('group', group);
+  }
+
   /** Tells this process first, so that nothing starts here after the caller has gone on. */
   async #announce(kind: string, subject: string): Promise<void> {
     this.#hear(kind, subject);
@@ -60,6 +66,8 @@ export class CancelSignals {
     if (kind === 'replaced' || kind === 'superseded') {
       for (const listener of this.#subscription?.listeners ?? [])
         listener.replaced(subject, kind === 'superseded');
+    } else if (kind === 'group') {
+      for (const listener of this.#subscription?.listeners ?? []) listener.groupChanged(subject);
     } else if (kind === 'cancel') {
       const [mark, id] = splitSignal(subject);
       this.#marks?.note(id);

@@ -1,10 +1,13 @@
+import { isPlain, levelOf, PRIORITIES, priorityAt } from '../model/priority.ts';
 import { isStoredError, type StoredError } from '../model/stored-error.ts';
+import type { Placement } from '../ports/groups.ts';
 import { undecodable } from './args.ts';
 import { readBare, writeBare, type LikelyNames } from './bare-envelope.ts';
 import { pack, unpackInPlace } from './msgpack.ts';
 import { toStorable } from './storable.ts';
 
-const FORMAT_VERSION = 1;
+/** A worker that knows only version 1 would ignore a placement, so it must leave such a message. */
+const VERSION = { plain: 1, placed: 2 };
 
 /** The fields that most messages lack, and that cost nothing then. See `docs/format.md`. */
 export interface Meta {
@@ -53,7 +56,7 @@ export interface Meta {
   raw?: boolean | undefined;
 }
 
-export interface Envelope {
+export interface Envelope extends Placement {
   readonly id: string;
   readonly task: string;
   readonly args: Buffer;
@@ -130,10 +133,12 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
 } satisfies Record<keyof Meta, (value: unknown) => boolean>);
 
 export function encodeEnvelope(envelope: Envelope): Buffer {
-  const { id, task, args, addedAt, meta } = envelope;
+  const { id, task, args, addedAt, group, priority, meta } = envelope;
   const bare = meta === NO_META && writeBare(envelope);
   if (bare) return bare;
-  const fields: unknown[] = [FORMAT_VERSION, id, task, args, addedAt];
+  const fields: unknown[] = isPlain(envelope)
+    ? [VERSION.plain, id, task, args, addedAt]
+    : [VERSION.placed, id, task, args, addedAt, levelOf(priority), group ?? null];
   if (meta !== NO_META) {
     const present = Object.entries<unknown>(meta).filter(([, value]) => value !== undefined);
     if (present.length > 0) fields.push(toStorable(Object.fromEntries(present), 'options'));
@@ -147,24 +152,36 @@ export function decodeEnvelope(body: Buffer, likely?: LikelyNames): Envelope | N
   if (bare) return bare;
   try {
     const fields = unpackInPlace(body);
-    const [version, id, task, args, addedAt, meta] = (
+    const [version, id, task, args, addedAt, ...rest] = (
       Array.isArray(fields) ? fields : []
     ) as unknown[];
     if (typeof version !== 'number' || typeof id !== 'string' || typeof task !== 'string') {
       throw new Error('it is not a taskq envelope');
     }
-    if (Number.isInteger(version) && version > FORMAT_VERSION) return { version, id, task };
-    if (version !== FORMAT_VERSION || !Buffer.isBuffer(args) || !isTime(addedAt)) {
-      throw new Error('its envelope is malformed');
-    }
-    return { id, task, args, addedAt, meta: meta === undefined ? NO_META : checkMeta(meta) };
+    if (Number.isInteger(version) && version > VERSION.placed) return { version, id, task };
+    if (!Buffer.isBuffer(args) || !isTime(addedAt)) throw malformed();
+    if (version === VERSION.plain) return { id, task, args, addedAt, meta: checkMeta(rest[0]) };
+    if (version !== VERSION.placed) throw malformed();
+    const [level, group, meta] = rest;
+    return { id, task, args, addedAt, ...checkPlacement(level, group), meta: checkMeta(meta) };
   } catch (error) {
     throw undecodable('body', error);
   }
 }
 
+function malformed(): Error {
+  return new Error('its envelope is malformed');
+}
+
+function checkPlacement(level: unknown, group: unknown): Placement {
+  if (typeof level !== 'number' || !(level in PRIORITIES)) throw malformed();
+  if (group !== null && (typeof group !== 'string' || group === '')) throw malformed();
+  return { group: group ?? undefined, priority: priorityAt(level) };
+}
+
 function checkMeta(meta: unknown): Meta {
-  if (!isObject(meta)) throw new Error('its envelope is malformed');
+  if (meta === undefined) return NO_META;
+  if (!isObject(meta)) throw malformed();
   for (const [name, test] of META_TESTS) {
     const value = (meta as Record<string, unknown>)[name];
     if (value !== undefined && !test(value)) throw new Error(`its field "${name}" is malformed`);

@@ -1,6 +1,7 @@
 import type { Envelope } from '../codec/envelope.ts';
 import type { Suspicion } from '../model/crashes.ts';
 import type { TaskqError } from '../model/errors.ts';
+import { NORMAL_LEVEL } from '../model/priority.ts';
 import { withDefaults, type TaskDefinition } from '../model/task.ts';
 import type { Delivery } from '../ports/backend.ts';
 import type { ProgressWriter } from '../results/progress.ts';
@@ -13,9 +14,16 @@ export const UNKNOWN_TASK: TaskDefinition = withDefaults('', {});
 /** Stands for args that have not been decoded, since `undefined` is a valid value. */
 export const UNREAD: unique symbol = Symbol('unread');
 
+/** Orders by priority, then by age. `received` counts from 1. Normal jobs get small integers, which are quicker. */
+export function rankOf(level: number, received: number): number {
+  return level === NORMAL_LEVEL ? received : (level - NORMAL_LEVEL) * 2 ** 48 + received;
+}
+
 /** Where `ctx.forward` sends a message. */
 export interface Forward {
   readonly store: MessageStore;
+  /** Throws if the options would change the message's group or priority. */
+  checkSamePlacement(envelope: Envelope): void;
   /** The envelope that arrives, and its delay. */
   apply(envelope: Envelope): [Envelope, number];
   /** Resolves once the target has the message. */
@@ -28,8 +36,16 @@ export class Job extends Held {
   task: TaskDefinition = UNKNOWN_TASK;
   /** The monotonic time from which it must not start, if it has a `lastStartDate`. */
   expiresAt: number = Infinity;
-  /** Its number in the order of receiving, which is its age. 0 if it was turned away on arrival. */
-  sequence = 0;
+  /** The index of its priority. */
+  level: number = NORMAL_LEVEL;
+  /** A lower rank starts first. See `rankOf`. It is 0 if the job was turned away on arrival. */
+  rank = 0;
+  /** Where the coordinator limits each group: its group, or '' if it has none. */
+  limitGroup: string | undefined = undefined;
+  /** If it holds a token of its group's rate: when that token's window ends. */
+  tokenEndsAt = 0;
+  /** The parked line that it belongs to, once it is being put back. */
+  parkedLine: string | undefined = undefined;
   /** The coordinator must say whether it is still wanted, before the intake can screen it. */
   needsCheck = false;
   suspicion: Suspicion = 'none';
@@ -122,7 +138,9 @@ export class Batch {
   readonly group: string | undefined;
   readonly task: TaskDefinition;
   readonly taskName: string;
-  readonly sequence: number;
+  readonly level: number;
+  readonly rank: number;
+  readonly limitGroup: string | undefined;
   readonly size: number;
   readonly bytes: number;
   readonly probed: boolean;
@@ -137,7 +155,9 @@ export class Batch {
     this.keepUntil = keepUntil;
     this.task = first.task;
     this.taskName = first.taskName;
-    this.sequence = first.sequence;
+    this.level = first.level;
+    this.rank = first.rank;
+    this.limitGroup = first.limitGroup;
     this.size = jobs.length;
     this.bytes = sum(jobs.map((job) => job.bytes));
     this.probed = first.probed;
@@ -167,6 +187,13 @@ export interface Assignment {
   ran(duration: number, result: RunResult, now: number): void;
   /** The worker is free again. */
   ended(now: number): void;
+}
+
+/** The pieces of work that make a further fetch needless. */
+export interface Holdings {
+  readonly all: number;
+  /** Those of this level or a more urgent one. */
+  upTo(level: number): number;
 }
 
 /** What a job's args say about where it waits. */

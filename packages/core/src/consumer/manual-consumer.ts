@@ -9,6 +9,7 @@ import type { Caller } from '../store/caller.ts';
 import type { LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { Sequencer } from '../util/async.ts';
+import type { Followers } from './fetch/followers.ts';
 import type { Intake } from './fetch/intake.ts';
 import type { Job } from './job.ts';
 import { pastDeadline } from './run/failure.ts';
@@ -24,6 +25,7 @@ export interface ManualConsumerParts {
   readonly withdrawals: Pick<Withdrawals, 'mayStart'> | undefined;
   readonly leases: LeaseKeeper<Job>;
   readonly intake: Intake;
+  readonly followers: Followers;
   readonly settler: Settler;
   /** Where the settler notes why a job's outcome was not recorded. */
   readonly settleErrors: WeakMap<Job, Error>;
@@ -38,7 +40,7 @@ export class ManualConsumer {
   }
 
   async reserve(count: number, options: ReserveOptions | undefined): Promise<ReservedMessage[]> {
-    const { store, config, caller, pause, intake } = this.#parts;
+    const { store, config, caller, pause, intake, followers } = this.#parts;
     const { clock } = caller;
     integer(1)(count, 'reserve: the count');
     const { wait = 0 } = checkOptions('reserve', options, { wait: duration });
@@ -64,7 +66,11 @@ export class ManualConsumer {
           wait: poll,
           interrupt: caller.closing,
         });
-        const opened = deliveries
+        // The caller gets one message of an ordered group at a time, as on any other backend.
+        const firsts = followers.keep(deliveries, clock.monotonic());
+        if (followers.count > 0)
+          await Promise.all(firsts.map((first) => followers.handBack(first)));
+        const opened = firsts
           .flatMap((delivery) => intake.admit(delivery, clock.monotonic(), clock.now()) ?? [])
           .map((job) => this.#open(job));
         messages.push(...(await Promise.all(opened)).flat());
@@ -104,7 +110,7 @@ export class ManualConsumer {
   }
 
   #present(job: Job, args: unknown): ReservedMessage {
-    const { id, task, addedAt, meta } = job.envelope;
+    const { id, task, addedAt, group, priority, meta } = job.envelope;
     const { settler, store, settleErrors } = this.#parts;
     const act = async (action: () => Promise<boolean>): Promise<void> => {
       if (job.settling)
@@ -126,6 +132,8 @@ export class ManualConsumer {
       args,
       attempt: job.attempt,
       headers: meta.headers ?? {},
+      ...(group !== undefined && { group }),
+      ...(priority && { priority }),
       addedAt: new Date(addedAt),
       delete: (result) => act(() => settler.complete(job, result, 0)),
       release: (options) =>

@@ -1,14 +1,25 @@
 import type { Meta } from '../codec/envelope.ts';
 import type { QueueConditions } from '../limits/queue-conditions.ts';
 import { SECOND } from '../model/options/duration.ts';
+import { levelOf } from '../model/priority.ts';
 import type { Delivery } from '../ports/backend.ts';
 import type { MonotonicClock, Timer } from '../ports/clock.ts';
-import type { LeaseKeeper } from '../store/leases.ts';
+import type { Unpark } from '../ports/groups.ts';
+import type { Held, LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
-import type { Fetcher } from './fetch/fetcher.ts';
+import type { Fetchers } from './fetch/fetchers.ts';
+import type { Followers } from './fetch/followers.ts';
+import { GroupTokens } from './fetch/group-tokens.ts';
 import type { Intake } from './fetch/intake.ts';
 import type { JobSorter } from './fetch/sorter.ts';
-import type { Assignment, Job, RunResult, Work } from './job.ts';
+import {
+  rankOf,
+  type Assignment,
+  type Holdings,
+  type Job,
+  type RunResult,
+  type Work,
+} from './job.ts';
 import type { RemainingWork } from './remaining-work.ts';
 import type { Leaseholder } from './run/event-loop-guard.ts';
 import type { RunParts } from './run/job-run.ts';
@@ -28,7 +39,8 @@ const HEAD_START = SECOND;
 export interface FeedParts {
   readonly store: MessageStore;
   readonly waitTimeout: number;
-  readonly fetcher: Fetcher;
+  readonly fetchers: Fetchers;
+  readonly followers: Followers;
   readonly intake: Intake;
   readonly sorter: JobSorter;
   readonly schedule: QueueSchedule;
@@ -61,14 +73,15 @@ export interface FeedHost {
 export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   readonly lease: number;
   readonly wake: () => void;
-  /** Messages received and not yet settled. */
-  held = 0;
   /** Messages received in all. */
   received = 0;
 
   readonly #host: FeedHost;
   readonly #parts: FeedParts;
   readonly #detach: () => Promise<unknown>;
+  readonly #groupTokens = new GroupTokens();
+  /** Jobs that have not been settled. */
+  #unsettled = 0;
   #headStart: Timer | undefined;
   #handingBack = false;
   #lastFetchHadWork = true;
@@ -82,6 +95,11 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     this.#detach = this.#parts.attach();
   }
 
+  /** Messages received and not yet settled. */
+  get held(): number {
+    return this.#unsettled + this.#parts.followers.count;
+  }
+
   get unsorted(): number {
     return this.#parts.sorter.size;
   }
@@ -90,12 +108,13 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     return this.#parts.sorter.imminent;
   }
 
+  /** Messages that wait for their batch to fill, or for the one in front of them in a FIFO queue. */
   get gathering(): number {
-    return this.#parts.schedule.gathering;
+    return this.#parts.schedule.gathering + this.#parts.followers.count;
   }
 
   get isFetching(): boolean {
-    return this.#parts.fetcher.active > 0;
+    return this.#parts.fetchers.isActive;
   }
 
   get remaining(): RemainingWork {
@@ -103,10 +122,10 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   stats(): { fetchers: number; buffered: number; paused: boolean } {
-    const { fetcher, schedule, conditions, remaining } = this.#parts;
+    const { fetchers, followers, schedule, conditions, remaining } = this.#parts;
     return {
-      fetchers: fetcher.limit,
-      buffered: schedule.waiting + this.unsorted,
+      fetchers: fetchers.limit,
+      buffered: schedule.waiting + this.unsorted + followers.count,
       paused: remaining.isKnownPaused || conditions.hasOpenBreaker,
     };
   }
@@ -120,29 +139,26 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     this.wake();
   }
 
-  receive(deliveries: Delivery[]): void {
-    const { intake, leases, sorter, schedule, fetcher, revoker, isolation, remaining } =
-      this.#parts;
+  /** `level` is given if all messages of their source have it. */
+  receive(deliveries: Delivery[], level: number | undefined): void {
+    const { followers, leases, sorter, schedule, fetchers, revoker, remaining } = this.#parts;
     if (this.#host.abandoned.aborted) return;
     const now = this.#host.clock.monotonic();
     const date = this.#host.clock.now();
     const eligibleBefore = schedule.eligible;
+    const firsts = followers.keep(deliveries, now);
     const jobs: Job[] = [];
-    this.held += deliveries.length;
-    isolation.noteReceived(deliveries.length);
-    for (const delivery of deliveries) {
-      this.received++;
-      const job = intake.admit(delivery, now, date);
+    for (const delivery of firsts) {
+      const job = this.#admit(delivery, level, now, date);
       if (!job) continue;
-      job.sequence = this.received;
       jobs.push(job);
       leases.keep(job);
       sorter.sort(job, now);
     }
     if (jobs.length > 0) remaining.noteActivity(now);
-    if (deliveries.length > 0) this.#lastFetchHadWork = schedule.eligible > eligibleBefore;
-    schedule.fetched(deliveries, jobs, fetcher.latency, now);
-    revoker.fetched(jobs, this.isFetching);
+    if (firsts.length > 0) this.#lastFetchHadWork = schedule.eligible > eligibleBefore;
+    schedule.fetched(firsts, jobs, fetchers.latency, now);
+    revoker.fetched(jobs);
     this.wake();
   }
 
@@ -154,18 +170,22 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   settled(job: Job): void {
-    const { isolation, remaining } = this.#parts;
+    const { isolation, remaining, followers } = this.#parts;
     isolation.noteSettled(job);
-    if (--this.held === 0 && job.sequence > 0) remaining.noteActivity(this.#host.clock.monotonic());
+    this.#groupTokens.settled(job);
+    // In a FIFO queue, even a message that was turned away has kept others out of reach.
+    const wasActive = job.rank !== 0 || job.delivery.fifoGroup !== undefined;
+    if (--this.#unsettled === 0 && wasActive) remaining.noteActivity(this.#host.clock.monotonic());
+    if (followers.areBehind(job.delivery)) void this.#moveFollowersUp(job);
     this.wake();
   }
 
   // The scheduler's commands.
 
   isExpected(now: number): boolean {
-    const { schedule, fetcher, sorter } = this.#parts;
+    const { schedule, fetchers, sorter } = this.#parts;
     if (this.#headStart) return true;
-    return schedule.isOpen(now) && this.#lastFetchHadWork && fetcher.isExpecting && !sorter.isFull;
+    return schedule.isOpen(now) && this.#lastFetchHadWork && fetchers.isExpecting && !sorter.isFull;
   }
 
   start(assignment: Assignment, now: number): void {
@@ -175,17 +195,16 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     startRun(runs, assignment, isFreeProbe, now);
   }
 
-  fetch(target: number, have: number): void {
-    const { fetcher, sorter, settler, store, waitTimeout } = this.#parts;
-    const { draining, shared } = this.#host;
+  fetch(target: number, holdings: Holdings): void {
+    const { fetchers, sorter, settler, store, waitTimeout } = this.#parts;
+    const { draining } = this.#host;
     if (this.#handingBack || sorter.isFull || settler.pending > MOST_UNSETTLED) return;
     const wait = draining && store.shortestPoll > 0 ? store.shortestPoll : waitTimeout;
-    // Other queues wait for this one while it has a backlog, so it must learn at once when that ends.
-    fetcher.fill(target, have, shared && fetcher.backlogged ? 0 : wait);
+    fetchers.fill(target, holdings, wait);
   }
 
   stopFetching(): void {
-    this.#parts.fetcher.interrupt();
+    this.#parts.fetchers.interrupt();
   }
 
   handBack(): void {
@@ -197,6 +216,19 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     void settler
       .postpone(job, delay, changes)
       .then(() => remaining.noteDeferred(this.#host.clock.monotonic() + delay));
+  }
+
+  park(job: Job, wakeIn: number, onDone: () => void): void {
+    void this.#parts.settler.postpone(job, wakeIn).then(onDone).then(this.wake);
+  }
+
+  unpark(request: Unpark, onAnswer: (hasMore: boolean, now: number) => void): void {
+    // If it fails, the line is asked again later.
+    void this.#parts.store
+      .unpark?.(request)
+      .catch(() => true)
+      .then((hasMore) => onAnswer(hasMore, this.#host.clock.monotonic()))
+      .then(this.wake);
   }
 
   drop(job: Job): void {
@@ -212,7 +244,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
 
   /** Lets every batch run as it is. */
   closeBatches(): void {
-    if (this.gathering === 0) return;
+    if (this.#parts.schedule.gathering === 0) return;
     this.#parts.schedule.closeBatches(this.#host.clock.monotonic());
     this.wake();
   }
@@ -224,39 +256,78 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
 
   renewIfOverdue(now: number, runningHandlers: number): void {
     this.#parts.leases.renewIfOverdue(now, runningHandlers);
+    this.#parts.followers.leases.renewIfOverdue(now, runningHandlers);
   }
 
   async catchUp(): Promise<void> {
-    const { leases, store, settler } = this.#parts;
+    const { leases, followers, store, settler } = this.#parts;
     store.hurry();
-    await leases.renewAll();
+    await Promise.all([leases.renewAll(), followers.leases.renewAll()]);
     store.hurry();
     await settler.idle();
   }
 
   /** Lets go of all that is left. The promise is for the last calls to the coordinator. */
   close(): Promise<unknown> {
-    const { sorter, schedule, leases, settler, fetcher, conditions, warn } = this.#parts;
+    const { sorter, schedule, leases, settler, fetchers, followers, conditions, warn } =
+      this.#parts;
     if (this.held > 0)
       warn(
         `${this.held} messages could not be finished or given back. They are delivered again when their leases run out`,
       );
     sorter.clear();
+    followers.close();
     schedule.clear(this.#host.clock.monotonic());
     for (const job of leases.all()) settler.abandon(job);
     leases.endAll();
-    fetcher.close();
+    fetchers.close();
     this.#headStart?.cancel();
     return Promise.all([this.#detach(), conditions.close()]);
   }
 
+  /** Returns the job, unless it has been turned away. */
+  #admit(
+    delivery: Delivery,
+    level: number | undefined,
+    now: number,
+    date: number,
+  ): Job | undefined {
+    const { intake, conditions, settler, isolation } = this.#parts;
+    this.#unsettled++;
+    this.received++;
+    isolation.noteReceived(1);
+    const job = intake.admit(delivery, now, date);
+    if (!job) return undefined;
+    const { windowLeft } = delivery;
+    if (windowLeft !== undefined && !this.#groupTokens.keeps(job, windowLeft, now))
+      return void settler.handBack(job);
+    job.level = level ?? levelOf(job.envelope.priority);
+    job.rank = rankOf(job.level, this.received);
+    if (conditions.groupLimits) job.limitGroup = job.envelope.group ?? '';
+    return job;
+  }
+
+  async #moveFollowersUp({ delivery, level }: Job): Promise<void> {
+    const { followers, leases, sorter, remaining } = this.#parts;
+    const { clock } = this.#host;
+    await followers.moveUp(delivery, (next: Held) => {
+      const job = this.#admit(next.delivery, level, clock.monotonic(), clock.now());
+      if (!job) return;
+      job.takeLeaseOf(next);
+      leases.keep(job);
+      sorter.sort(job, clock.monotonic());
+    });
+    remaining.noteActivity(clock.monotonic());
+    this.wake();
+  }
+
   /** Hands back what the queue should not hold, in a way that keeps its order. */
   async #handBack(): Promise<void> {
-    const { fetcher, store, schedule, sorter, settler } = this.#parts;
+    const { fetchers, store, schedule, sorter, settler } = this.#parts;
     this.#handingBack = true;
     // What a fetch is about to bring is younger, and must not end up in front.
-    fetcher.interrupt();
-    if (store.keepsOrder) await fetcher.idle();
+    fetchers.interrupt();
+    if (store.keepsOrder) await fetchers.idle();
 
     const now = this.#host.clock.monotonic();
     const jobs = [...schedule.takeSurplus(now), ...(schedule.isOpen(now) ? [] : sorter.clear())];
@@ -264,7 +335,10 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     const isRenewing = ({ renewal }: Job): boolean => renewal !== undefined;
     while (jobs.some(isRenewing)) await jobs.find(isRenewing)?.renewal;
     await Promise.all(jobs.reverse().map((job) => settler.handBack(job)));
-    if (jobs.length > 0) fetcher.backlogged = this.#lastFetchHadWork = true;
+    if (jobs.length > 0) {
+      fetchers.noteBacklog();
+      this.#lastFetchHadWork = true;
+    }
     this.#handingBack = false;
     this.wake();
   }

@@ -2,12 +2,14 @@ import type { Pause } from '../limits/pause.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { BacklogWatch } from '../store/backlog-watch.ts';
 import { CALL_TIMEOUT } from '../store/caller.ts';
-import type { Fetcher } from './fetch/fetcher.ts';
+import type { Fetchers } from './fetch/fetchers.ts';
 
 export interface RemainingWorkParts {
   readonly backlog: BacklogWatch;
   readonly pause: Pick<Pause, 'paused' | 'read'>;
-  readonly fetcher: Pick<Fetcher, 'trouble'>;
+  readonly fetchers: Pick<Fetchers, 'trouble'>;
+  /** Whether the consumer knows of parked messages. They look delayed, and yet are ready. */
+  readonly hasParked: () => boolean;
   /** This process's adds to the queue that have not settled. */
   readonly pendingAdds: () => number;
   readonly clock: MonotonicClock;
@@ -42,14 +44,16 @@ export class RemainingWork {
 
   /** Whether anything is being added, ready, running, or due by `horizon`. It rejects likewise. */
   async hasAny(horizon: number): Promise<boolean> {
-    const { backlog, pendingAdds } = this.#parts;
+    const { backlog, pendingAdds, hasParked } = this.#parts;
     if (pendingAdds() > 0) return true;
-    return (await this.#isRunnable()) && backlog.hasWork(horizon, this.#deferredUntil);
+    return (
+      (await this.#isRunnable()) && (hasParked() || backlog.hasWork(horizon, this.#deferredUntil))
+    );
   }
 
   async #isRunnable(): Promise<boolean> {
-    const { pause, fetcher, clock } = this.#parts;
-    const { trouble } = fetcher;
+    const { pause, fetchers, clock } = this.#parts;
+    const { trouble } = fetchers;
     if (trouble && clock.monotonic() - trouble.since >= CALL_TIMEOUT) throw trouble.error;
     return !(pause.paused ?? (await pause.read()));
   }

@@ -5,7 +5,8 @@ import type { StoredMessage } from '../ports/backend.ts';
 
 /** Never rejects: what cannot be decoded is shown as bytes. */
 export async function describeBody(id: string, body: Buffer): Promise<MessageInfo> {
-  const { task, args, addedAt, meta } = tryDecodeEnvelope(body) ?? wrapRaw(id, body, 0);
+  const envelope = tryDecodeEnvelope(body) ?? wrapRaw(id, body, 0);
+  const { task, args, addedAt, group, priority, meta } = envelope;
   const info: MessageInfo = {
     id,
     task,
@@ -14,6 +15,8 @@ export async function describeBody(id: string, body: Buffer): Promise<MessageInf
     attempts: meta.attempts ?? 0,
     addedAt: new Date(addedAt),
   };
+  if (group !== undefined) info.group = group;
+  if (priority) info.priority = priority;
   if (meta.error) info.error = meta.error;
   if (meta.failedAt !== undefined) info.failedAt = new Date(meta.failedAt);
   try {

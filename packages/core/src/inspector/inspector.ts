@@ -3,7 +3,7 @@ import { AddRegistrar } from '../adds/registrar.ts';
 import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
 import type { Pause } from '../limits/pause.ts';
 import { quote, TaskqError } from '../model/errors.ts';
-import type { Counts, DeadLetters, Totals } from '../model/inspector.ts';
+import type { Counts, DeadLetters, QueueGroups, Totals } from '../model/inspector.ts';
 import type { QueueInspector } from '../model/interfaces.ts';
 import {
   resolvePage,
@@ -20,6 +20,7 @@ import type { FleetTotals } from '../presence/totals.ts';
 import { resultOf, type Outcome } from '../results/outcome.ts';
 import { deadLettersOf } from './dead-letters.ts';
 import { describeStored } from './describe.ts';
+import { groupsOf } from './groups.ts';
 
 export interface InspectorParts extends CancelParts {
   readonly registrar: AddRegistrar;
@@ -33,16 +34,18 @@ const listedState = oneOf<MessageState>('ready', 'delayed', 'running', 'dead');
 export class Inspector implements QueueInspector {
   readonly name: string;
   readonly dead: DeadLetters;
+  readonly groups: QueueGroups;
   readonly #parts: InspectorParts;
 
   constructor(parts: InspectorParts) {
     this.name = parts.store.queue;
     this.dead = deadLettersOf(parts.store.dead, parts);
+    this.groups = groupsOf(parts.store, parts.signals);
     this.#parts = parts;
   }
 
   async counts(): Promise<Counts> {
-    const { next, approximate, ...counts } = await this.#parts.store.counts();
+    const { next, approximate, heldUp, ...counts } = await this.#parts.store.counts();
     const envelope = next && tryDecodeEnvelope(next);
     const oldestReadyAt = envelope ? new Date(envelope.meta.dueAt ?? envelope.addedAt) : null;
     return { ...counts, oldestReadyAt, approximate };

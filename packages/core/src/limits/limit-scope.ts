@@ -25,6 +25,8 @@ export class LimitScope {
   readonly #parts: LimitScopeParts;
   readonly #context: PermitContext;
   readonly #byKey = new Map<string, (SlotCondition | TokenCondition)[]>();
+  /** How many have opened each key, and not yet forgotten it. */
+  readonly #users = new Map<string, number>();
   readonly #stopListening: () => void;
 
   constructor(parts: LimitScopeParts) {
@@ -40,6 +42,9 @@ export class LimitScope {
 
   /** The slots come before the tokens. */
   open(key: string, { concurrency, rate }: Limits): Condition[] {
+    this.#users.set(key, (this.#users.get(key) ?? 0) + 1);
+    const known = this.#byKey.get(key);
+    if (known) return known;
     const conditions = [
       ...(concurrency ? [this.#slots(key, concurrency)] : []),
       ...(rate ? [this.#tokens(key, rate)] : []),
@@ -50,6 +55,9 @@ export class LimitScope {
 
   /** For a key whose conditions are idle. */
   forget(key: string): void {
+    const users = (this.#users.get(key) ?? 0) - 1;
+    if (users > 0) return void this.#users.set(key, users);
+    this.#users.delete(key);
     for (const condition of this.#byKey.get(key) ?? []) void condition.close();
     this.#byKey.delete(key);
   }

@@ -16,6 +16,8 @@ const MOST_BREAKERS = 1000;
 
 export interface QueueConditionsParts {
   readonly limits: Limits | undefined;
+  /** Undefined if there are none, or the backend enforces them. */
+  readonly groupLimits: Limits | undefined;
   readonly pauseErrorsThreshold: number;
   readonly caller: Caller;
   /** These are called only if there is such a limit. */
@@ -25,12 +27,17 @@ export interface QueueConditionsParts {
   readonly onBreakerToggle: (task: string, isOpen: boolean) => void;
 }
 
+function keyOfGroup(group: string): string {
+  return digest(['group', group]);
+}
+
 /** All that one consumer must heed in one queue. A new kind of limit is added here. */
 export class QueueConditions {
   /** On while the queue is known not to be paused. */
   readonly unpaused: Switch = new Switch(0);
   /** For every message of the queue. */
   readonly forQueue: readonly Condition[];
+  readonly groupLimits: Limits | undefined;
 
   readonly #parts: QueueConditionsParts;
   readonly #breakers = new Map<string, Breaker>();
@@ -40,9 +47,11 @@ export class QueueConditions {
   #last: { readonly task: string; readonly breaker: Breaker } | undefined;
 
   constructor(parts: QueueConditionsParts) {
-    const { limits = {}, caller, report } = parts;
+    const { limits = {}, groupLimits, caller, report } = parts;
     this.#parts = parts;
-    this.#queueLimits = (limits.concurrency ?? limits.rate) ? parts.openQueueLimits() : undefined;
+    this.groupLimits = groupLimits;
+    this.#queueLimits =
+      (limits.concurrency ?? limits.rate ?? groupLimits) ? parts.openQueueLimits() : undefined;
     this.#usersLimiter =
       limits.limiter &&
       new TokenCondition(usersLimiter(limits.limiter, caller), {
@@ -74,6 +83,14 @@ export class QueueConditions {
 
   forgetKey(task: TaskDefinition, key: string): void {
     if (task.limit) this.#taskLimits?.forget(digest([task.name, key]));
+  }
+
+  forGroup(group: string): Condition[] {
+    return this.#queueLimits?.open(keyOfGroup(group), this.groupLimits ?? {}) ?? [];
+  }
+
+  forgetGroup(group: string): void {
+    this.#queueLimits?.forget(keyOfGroup(group));
   }
 
   breakerOf(task: string): Breaker {

@@ -1,12 +1,11 @@
 import { callbackFailed } from '../model/errors.ts';
 import { integer } from '../model/options/check.ts';
 import { duration, SECOND } from '../model/options/duration.ts';
-import type { Rate, RateLimiter } from '../model/options/limits.ts';
+import { evenSlack, type Rate, type RateLimiter } from '../model/options/limits.ts';
 import type { Call } from '../ports/adapter.ts';
 import type { Rates, WindowRequest } from '../ports/coordinator.ts';
 import { CALL_TIMEOUT, type Caller } from '../store/caller.ts';
 import { LIMIT_TIMEOUT } from '../store/coordinator-scope.ts';
-import { clamp } from '../util/collections.ts';
 
 /** Tokens in hand. The first is good from `from` until `until`, and each further one `step` later. */
 export interface TokenGrant {
@@ -89,7 +88,7 @@ export function fixedWindows(shared: SharedRate): TokenSource {
 export function evenSpacing(shared: SharedRate): TokenSource {
   const { rates, scope, key, rate, caller } = shared;
   const returnBookings = rates.returnBookings?.bind(rates);
-  const usualSlack = clamp(rate.per * 0.02, 8, SECOND);
+  const usualSlack = evenSlack(rate.per);
   const interval = (rate.per + usualSlack) / rate.limit;
   // Quick starts are booked ahead, to leave no gaps. Slow ones are not, so that the token of a queue
   // and that of a task are good at the same time.

@@ -19,6 +19,8 @@ export interface BatchItem<Args = unknown> {
   /** The number of this attempt, starting at 1. */
   readonly attempt: number;
   readonly headers: Readonly<Record<string, string>>;
+  /** The group that this message was added with, if any. */
+  readonly group?: string | undefined;
   /** Fails only this item. It is then retried like a job whose handler has thrown. */
   fail(error: unknown): void;
 }

@@ -1,9 +1,12 @@
 import type { Page } from '../ports/backend.ts';
+import type { GroupInfo } from '../ports/groups.ts';
 import type { MessageInfo, PageOptions } from './message-info.ts';
+import type { GroupLimits } from './options/groups.ts';
 import type { StoredError } from './stored-error.ts';
 
 /** The number of messages in each state. A count is `null` if the backend does not report it. */
 export interface Counts {
+  /** They include those that wait for their group, as when it is paused or at its limit. */
   ready: number | null;
   delayed: number | null;
   /** The messages that a consumer has fetched, whether or not their handlers have started. */
@@ -38,6 +41,19 @@ export interface DeadLetterChange {
   count: number;
   /** The ids that were asked for and are not among the dead letters. */
   notFound: string[];
+}
+
+/** `queue.groups`: the groups of a queue on memory or Redis. Other backends refuse these methods. */
+export interface QueueGroups {
+  /** Returns a page of the groups that have messages, are paused or have their own limits, by name. */
+  list(options?: PageOptions): Promise<Page<GroupInfo>>;
+  /** Keeps the group's messages from starting until `resume`. Running handlers go on. */
+  pause(group: string): Promise<void>;
+  resume(group: string): Promise<void>;
+  /** Deletes the group's messages except the dead letters, and aborts those that are running. */
+  purge(group: string): Promise<void>;
+  /** Gives the group these limits in place of the queue's. With `null`, it has the queue's again. */
+  setLimits(group: string, limits: GroupLimits | null): Promise<void>;
 }
 
 /** `queue.dead`: the messages that failed for good. */

@@ -1,8 +1,9 @@
 // These refer to one another in a circle, so they share a file: a queue takes a task, whose handler
 // gets a context, which forwards to a queue.
 import type { MessageState, Page } from '../ports/backend.ts';
+import type { Priority } from '../ports/groups.ts';
 import type { Consumer } from './consumer.ts';
-import type { Counts, DeadLetters, Totals } from './inspector.ts';
+import type { Counts, DeadLetters, QueueGroups, Totals } from './inspector.ts';
 import type { ListedMessage, MessageStatus, PageOptions } from './message-info.ts';
 import type { AddOptions, AddResult, ForwardOptions, RequestOptions } from './options/add.ts';
 import type { ReservedMessage, ReserveOptions } from './reserved-message.ts';
@@ -22,6 +23,10 @@ export interface Context {
    */
   readonly signal: AbortSignal;
   readonly headers: Readonly<Record<string, string>>;
+  /** The message's group, if it has one. In a batch, this is what `groupBy` returned instead. */
+  readonly group?: string | undefined;
+  /** The message's priority, unless that is `'normal'`. */
+  readonly priority?: Priority | undefined;
   readonly addedAt: Date;
   /** When this run became due. That is `addedAt`, or the end of its delay or backoff. */
   readonly readyAt: Date;
@@ -105,13 +110,15 @@ export type ArgsAnd<Input, Options> = undefined extends Input
 export interface QueueInspector {
   readonly name: string;
   readonly dead: DeadLetters;
+  readonly groups: QueueGroups;
   counts(): Promise<Counts>;
   /**
    * Counts the outcomes of all processes. Those of other processes can be up to a second behind.
    */
   totals(): Promise<Totals>;
   /**
-   * Returns a page of messages. Ready and delayed ones come in the order in which they will run.
+   * Returns a page of messages. Ready and delayed ones come in the order in which they will run,
+   * except that the ready ones of one priority come group by group.
    */
   list(state: MessageState, options?: PageOptions): Promise<Page<ListedMessage>>;
   /** Returns undefined if there is no such message, or if it has ended and had no `keepResult`. */

@@ -1,4 +1,5 @@
 import type { MessageState, PageRequest } from '../ports/backend.ts';
+import type { Priority } from '../ports/groups.ts';
 import { checkOptions, integer, text } from './options/check.ts';
 import type { StoredError } from './stored-error.ts';
 
@@ -15,6 +16,10 @@ export interface MessageInfo {
   /** The stored bytes, only if they could not be decoded. */
   raw?: Buffer;
   headers: Record<string, string>;
+  /** Only if it has one. */
+  group?: string;
+  /** Only if it is not `'normal'`. */
+  priority?: Priority;
   /** The number of runs that have failed. */
   attempts: number;
   addedAt: Date;

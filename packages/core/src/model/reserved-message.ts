@@ -1,3 +1,4 @@
+import type { Priority } from '../ports/groups.ts';
 import type { Duration } from './options/duration.ts';
 
 export interface ReserveOptions {
@@ -21,6 +22,10 @@ export interface ReservedMessage {
   /** The number of this attempt, starting at 1. */
   readonly attempt: number;
   readonly headers: Readonly<Record<string, string>>;
+  /** Its group, if it has one. */
+  readonly group?: string | undefined;
+  /** Its priority, unless that is `'normal'`. */
+  readonly priority?: Priority | undefined;
   readonly addedAt: Date;
   /**
    * Marks the message as done. `result` goes to a waiting `request`, or is kept if the add had

@@ -4,7 +4,7 @@ import type { Duration } from './options/duration.ts';
 /** Give either `cron` or `every`. */
 export interface ScheduleOptions extends Pick<
   AddOptions,
-  'timeout' | 'retryLimit' | 'headers' | 'keepResult'
+  'timeout' | 'retryLimit' | 'headers' | 'keepResult' | 'group' | 'priority'
 > {
   /**
    * A cron expression of five fields, or six with the seconds first.

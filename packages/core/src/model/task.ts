@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Priority } from '../ports/groups.ts';
 import { quote } from './errors.ts';
 import type { Context, Handler, Task } from './interfaces.ts';
 import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
@@ -14,6 +15,7 @@ import {
   type Check,
 } from './options/check.ts';
 import { duration, durationOrNone, MINUTE, SECOND, type Duration } from './options/duration.ts';
+import { priority } from './options/groups.ts';
 import { taskLimit, type Limits, type TaskLimit } from './options/limits.ts';
 import { identifier } from './options/names.ts';
 
@@ -73,6 +75,17 @@ export interface TaskOptions<Args = unknown, Result = unknown> extends RetryOpti
    * @default none
    */
   limit?: TaskLimit<Args>;
+  /**
+   * Returns the group for an add that names none, or `undefined` for no group. It runs in the
+   * process that adds, and gets the args as the handler will.
+   * @default none
+   */
+  group?: (args: Args) => string | number | bigint | undefined;
+  /**
+   * The priority for an add that names none.
+   * @default 'normal'
+   */
+  priority?: Priority;
 }
 
 /** The checked rules of a batch task, in ms. */
@@ -95,6 +108,8 @@ export interface TaskDefinition {
   readonly backoff?: RetryOptions['backoff'];
   readonly timeout: number;
   readonly limit?: Limits;
+  readonly group?: TaskOptions['group'];
+  readonly priority?: Priority;
   readonly batch?: Batching;
   /** It handles the tasks that a queue does not list. */
   readonly isCatchAll?: boolean;
@@ -167,6 +182,8 @@ export const commonTaskChecks: {
   backoff: callback(),
   timeout: durationOrNone,
   limit: taskLimit,
+  group: callback(),
+  priority,
 };
 
 export function withDefaults(name: string, given: Partial<TaskDefinition>): TaskDefinition {

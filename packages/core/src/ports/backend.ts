@@ -1,5 +1,9 @@
 import type { Call } from './adapter.ts';
 import type { Coordinator } from './coordinator.ts';
+import type { BackendGroups, GroupRules, Parking, Placement, Priority } from './groups.ts';
+import type { Page, PageRequest } from './page.ts';
+
+export type { Page, PageRequest };
 
 export interface BackendLimits {
   /** The most bytes in one body. */
@@ -59,7 +63,8 @@ export interface Replacement {
   onReplaced(message: StoredMessage): void;
 }
 
-export interface NewMessage {
+/** Only a backend that declares the ability for it needs to read the `Placement`. */
+export interface NewMessage extends Placement {
   readonly id: string;
   readonly body: Buffer;
   /** In ms, at most `maxDelay`. Round it up, never down. */
@@ -75,6 +80,8 @@ export interface NewMessage {
   readonly headroom?: number | undefined;
   /** Only a backend with `claims` is given one. If the key is taken, the message is a duplicate. */
   readonly claim?: Claim | undefined;
+  /** Only for a FIFO queue. It stays the same if the core sends this add again, and is otherwise new. */
+  readonly deduplicationId?: string | undefined;
 }
 
 export type AddOutcome = 'stored' | { readonly duplicateOf: string };
@@ -101,6 +108,12 @@ export interface Delivery {
    * delay, even if the worker's own clock is behind. It matters only if `maxDelay` is finite.
    */
   readonly fullDelay?: number | undefined;
+  /** Its group in a FIFO queue. The deliveries of one reserve that share it run one after the other. */
+  readonly fifoGroup?: string | undefined;
+  /** If it took a token of its group's rate: the ms that were left of that token's window. */
+  readonly windowLeft?: number | undefined;
+  /** True if it comes from a parked line. */
+  readonly wasParked?: boolean | undefined;
 }
 
 export interface ReserveRequest {
@@ -114,6 +127,10 @@ export interface ReserveRequest {
    * could still hide a message.
    */
   readonly interrupt: AbortSignal;
+  /** With `groups`: take only messages of a higher priority than this. */
+  readonly above?: Priority | undefined;
+  /** With `groups`: the rules for the queue from now on. Without them, the last ones stay. */
+  readonly rules?: GroupRules | undefined;
 }
 
 /** `'lost'` means that the delivery no longer holds its message, and that nothing was changed. */
@@ -131,6 +148,14 @@ export interface Release<D extends Delivery = Delivery> {
   readonly delay: number;
   /** A new body, which also resets `lapses`. Only a backend with `byId` is given one. */
   readonly body?: Buffer | undefined;
+  /** With `groups`: the message has not started, so its group's rate gets the token back. */
+  readonly returnsToken?: boolean | undefined;
+  /**
+   * With `parking`: the name of a parked line, in letters, digits, `_` and `-`. With a delay, the
+   * message joins that line, which is woken after the delay at the latest. Without one, the message
+   * becomes ready as if it had just been unparked.
+   */
+  readonly line?: string | undefined;
 }
 
 /** `null` stands for what the backend cannot tell. */
@@ -140,6 +165,11 @@ export interface BackendCounts {
   readonly delayed: number | null;
   readonly running: number | null;
   readonly dead: number | null;
+  /**
+   * With `groups`: true if all ready messages wait for their groups, and none of those groups waits
+   * only for its rate.
+   */
+  readonly heldUp?: boolean | undefined;
 }
 
 export type MessageState = 'ready' | 'delayed' | 'running' | 'dead';
@@ -150,17 +180,6 @@ export interface StoredMessage {
   readonly state: MessageState;
   /** When a delayed message is due, or when a dead letter failed. */
   readonly time?: number | undefined;
-}
-
-export interface Page<T> {
-  items: T[];
-  /** Pass it to get the next page. It is `null` on the last page. */
-  cursor: string | null;
-}
-
-export interface PageRequest {
-  readonly limit: number;
-  readonly cursor?: string | undefined;
 }
 
 export interface DeadLetterRetention {
@@ -247,6 +266,15 @@ export interface Backend<D extends Delivery = Delivery> {
    * get another call before its `extend` is answered. Default: false.
    */
   readonly pipelined?: boolean;
+  readonly groups?: BackendGroups | undefined;
+  readonly parking?: Parking | undefined;
+  /** True if the backend has no `groups`, and yet shares deliveries out roughly by a message's `group`. */
+  readonly fairQueues?: boolean;
+  /**
+   * True if a queue whose name ends in `.fifo` delivers each group in order, and none of a group
+   * while one is held or delayed. There, `lapses` counts all earlier deliveries. It needs `findQueue`.
+   */
+  readonly fifoQueues?: boolean;
   /** The coordinator to use, unless the factory is given another. It is closed with the backend. */
   readonly coordinator?: Coordinator | undefined;
 
@@ -261,5 +289,10 @@ export interface Backend<D extends Delivery = Delivery> {
   /** Deletes all messages except the dead letters. */
   purge(queue: string, call: Call): Promise<void>;
   listQueues(call: Call): Promise<string[]>;
+  /**
+   * Says whether a queue exists, after creating it if that is asked for and allowed. With this, a
+   * backend without `byId` gets priorities, as one queue for each level.
+   */
+  findQueue?(queue: string, create: boolean, call: Call): Promise<boolean>;
   close(): Promise<void>;
 }

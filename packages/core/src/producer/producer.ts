@@ -1,4 +1,4 @@
-import { COMPRESS_FROM, compressIfSmaller, packValue } from '../codec/args.ts';
+import { COMPRESS_FROM, compressIfSmaller, packValue, type StoredArgs } from '../codec/args.ts';
 import { AddError } from '../model/add-errors.ts';
 import { callbackFailed, closedError, TaskqError } from '../model/errors.ts';
 import type { OutgoingMessage } from '../model/interfaces.ts';
@@ -15,9 +15,11 @@ import { applySchema } from '../model/schema.ts';
 import { definitionOf, type TaskDefinition } from '../model/task.ts';
 import type { AddOutcome } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
-import { Sequencer, type Sink } from '../util/async.ts';
+import type { Layout } from '../store/layout.ts';
+import { Sequencer, type Awaitable, type Sink } from '../util/async.ts';
 import { misplacedOptions } from './misplaced-options.ts';
 import type { PendingAdds } from './pending-adds.ts';
+import { placementOf, PLAIN } from './placement.ts';
 import type { Draft, Sender } from './sender.ts';
 
 /** A task to add: its name, and its definition where this process has one. */
@@ -31,6 +33,8 @@ export interface ProducerParts {
   readonly tasks: ReadonlyMap<string, TaskDefinition>;
   readonly middleware: MiddlewareStack;
   readonly sender: Sender;
+  readonly layout: Pick<Layout, 'prepare'>;
+  readonly addTimeout: number;
   /** Those of the whole factory. */
   readonly pendingAdds: PendingAdds;
   readonly lifecycle: Readonly<Lifecycle>;
@@ -218,33 +222,53 @@ export class Producer {
     args: unknown,
     settings: AddSettings,
   ): void {
-    const { clock, middleware, pendingAdds } = this.#parts;
+    const { clock, middleware, pendingAdds, layout, addTimeout } = this.#parts;
     // Packed at once, so that the caller may go on to change the args.
     const packed = packValue(args, 'args');
     // Middleware may store a message twice.
     const unique = settings.id === undefined && middleware.add.length === 0;
-    const draft = { id: add.id, task: name, packed, settings, date: clock.now(), unique };
+    const date = clock.now();
+    const draft = { id: add.id, task: name, packed, settings, date, unique, placement: PLAIN };
     pendingAdds.enter(packed.length);
     add.bytes = packed.length;
-    const checking = definition?.schema && applySchema(definition, args);
-    if (checking instanceof Promise || packed.length >= COMPRESS_FROM || !this.#inOrder.isIdle)
-      this.#sendAfter(checking, draft, add);
+    const checked = definition?.schema ? applySchema(definition, args) : args;
+    if (definition?.schema && checked instanceof Promise)
+      return this.#sendAfterSchema(checked, definition, draft, add);
+    draft.placement = placementOf(settings, definition, checked);
+    const preparing = layout.prepare(draft.placement, addTimeout);
+    if (preparing || packed.length >= COMPRESS_FROM || !this.#inOrder.isIdle)
+      this.#sendInOrder(preparing, draft, add);
     else this.#parts.sender.send(draft, { args: packed }, add);
   }
 
-  /** For an add that has to wait for its schema, its compression, or an earlier add. */
-  #sendAfter(checking: unknown, draft: Draft, add: PendingAdd): void {
-    const waiting =
-      checking instanceof Promise
-        ? checking.then(() => this.#send(draft, add))
-        : this.#send(draft, add);
-    waiting?.catch((error: unknown) => add.reject(error));
+  /** A slow schema holds up later adds only if they might be in the same group. */
+  #sendAfterSchema(
+    checking: Promise<unknown>,
+    definition: TaskDefinition,
+    draft: Draft,
+    add: PendingAdd,
+  ): void {
+    const { layout, addTimeout } = this.#parts;
+    const preparing = checking.then((args) => {
+      draft.placement = placementOf(draft.settings, definition, args);
+      return layout.prepare(draft.placement, addTimeout);
+    });
+    if (draft.settings.group !== undefined || definition.group)
+      return this.#sendInOrder(preparing, draft, add);
+    preparing.then(
+      () => this.#sendInOrder(undefined, draft, add),
+      (error: unknown) => add.reject(error),
+    );
   }
 
-  #send(draft: Draft, add: PendingAdd): Promise<undefined> | undefined {
-    return this.#inOrder.run(compressIfSmaller(draft.packed), (stored) => {
-      this.#parts.sender.send(draft, stored, add);
-      return undefined;
-    });
+  /** For an add that has to wait for the queue's layout, its compression, or an earlier add. */
+  #sendInOrder(preparing: Promise<unknown> | undefined, draft: Draft, add: PendingAdd): void {
+    const send = async (): Promise<void> => {
+      const compress = (): Awaitable<StoredArgs> => compressIfSmaller(draft.packed);
+      await this.#inOrder.run(preparing?.then(compress) ?? compress(), (stored) =>
+        this.#parts.sender.send(draft, stored, add),
+      );
+    };
+    send().catch((error: unknown) => add.reject(error));
   }
 }

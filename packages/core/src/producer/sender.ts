@@ -9,9 +9,12 @@ import { claimFor } from '../once/claim-for.ts';
 import type { Claims } from '../once/claims.ts';
 import type { AddOutcome, Claim, NewMessage } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
+import type { Placement } from '../ports/groups.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
+import type { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { Sink } from '../util/async.ts';
+import { KeyedSequencer } from '../util/keyed-sequencer.ts';
 import { checkSize, delayOf, overridesOf } from './message-fields.ts';
 
 export interface Draft {
@@ -23,10 +26,13 @@ export interface Draft {
   readonly date: number;
   /** See `NewMessage`. */
   readonly unique: boolean;
+  /** It is known only once the schema has given its output. */
+  placement: Placement;
 }
 
 export interface SenderParts {
   readonly store: MessageStore;
+  readonly layout: Pick<Layout, 'check' | 'isFifo'>;
   readonly addTimeout: number;
   readonly coordinator: OptionalScope;
   /** These two are undefined without a coordinator. */
@@ -40,27 +46,43 @@ export interface SenderParts {
 /** Puts a message in its envelope and stores it, under its call-once claim if it has one. */
 export class Sender {
   readonly #parts: SenderParts;
+  readonly #fifoGroups = new KeyedSequencer();
+  #lastFifoAnswerAt = -Infinity;
 
   constructor(parts: SenderParts) {
     this.#parts = parts;
   }
 
   send(draft: Draft, stored: StoredArgs, sink: Sink<AddOutcome>): void {
-    const { store, addTimeout, coordinator, registrar, clock } = this.#parts;
+    const { store, layout, addTimeout, coordinator, registrar, clock } = this.#parts;
     const { id, task, packed, settings, date, unique } = draft;
+    const { group, priority } = draft.placement;
     const { runAt, once, keepResult } = settings;
     const delay = delayOf(settings, date);
     const deadline = clock.monotonic() + addTimeout;
     if (keepResult) coordinator.require('"keepResult"');
+    layout.check(draft.placement, delay > 0 || (runAt ?? once?.per) !== undefined);
 
     const claim = once && claimFor(once, task, packed, date);
     const meta = metaFor(stored, settings, delay > 0 ? date + delay : undefined);
     if (settings.id !== undefined) meta.addId = this.#addIdFor(settings);
     if (claim) Object.assign(meta, this.#metaFor(claim));
-    const envelope = { id, task, args: stored.args, addedAt: date, meta };
+    const envelope = { id, task, args: stored.args, addedAt: date, group, priority, meta };
     const body = checkSize(encodeEnvelope(envelope), store);
-    const message = { id, body, delay, runAt, claim, headroom: ERROR_ROOM, unique };
+    const message = {
+      id,
+      body,
+      delay,
+      runAt,
+      claim,
+      headroom: ERROR_ROOM,
+      unique,
+      group,
+      priority,
+    };
 
+    if (group !== undefined && layout.isFifo)
+      return settleSink(sink, this.#sendInTurn(group, envelope, message, deadline));
     const isOneCall = claim ? store.takesClaims && !meta.debounce : !registrar.concerns(envelope);
     if (isOneCall) return store.addInto(sink, message, deadline);
     settleSink(sink, this.#sendInSteps(envelope, message, deadline));
@@ -81,6 +103,26 @@ export class Sender {
     coordinator.require('"once"');
     // The worker frees a claim of the coordinator's that lasts as long as its message.
     return ttl === Infinity ? { once: key, debounce: replace || undefined } : {};
+  }
+
+  /**
+   * A FIFO queue keeps the order in which messages arrive. Calls can overtake each other, and part of
+   * a batch can fail, so a group has only one add under way.
+   */
+  #sendInTurn(
+    group: string,
+    envelope: Envelope,
+    message: NewMessage,
+    deadline: number,
+  ): Promise<AddOutcome> {
+    const { addTimeout, clock } = this.#parts;
+    return this.#fifoGroups.run(group, async () => {
+      // Its time runs out only while the backend fails, and not because many adds are in front of it.
+      const ownDeadline = Math.max(deadline, this.#lastFifoAnswerAt + addTimeout);
+      const outcome = await this.#sendInSteps(envelope, message, ownDeadline);
+      this.#lastFifoAnswerAt = clock.monotonic();
+      return outcome;
+    });
   }
 
   #sendInSteps(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {

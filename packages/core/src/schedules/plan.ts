@@ -21,7 +21,7 @@ export function resolveSchedule(
   options: unknown,
   now: number,
 ): SchedulePlan {
-  const { timeout, retryLimit, headers, keepResult } = addChecks;
+  const { timeout, retryLimit, headers, keepResult, group, priority } = addChecks;
   const checked = checkOptions(WHERE, options, {
     cron: text,
     timezone: text,
@@ -33,6 +33,8 @@ export function resolveSchedule(
     retryLimit,
     headers,
     keepResult,
+    group,
+    priority,
   });
   const {
     cron,

@@ -9,7 +9,7 @@ const CLOCK_MARGIN = 100;
 
 /** Tells a consumer whether its queue has work left. */
 export interface BacklogWatch {
-  /** A poll that began at this time waited, and found nothing. */
+  /** A poll of each source has waited and found nothing. None of them began before this time. */
   noteEmptyPoll(startedAt: number): void;
   /** The consumer has worked on a message, which may have made others ready. */
   noteActivity(now: number): void;
@@ -27,6 +27,15 @@ export interface RecentWrites {
   lastAddedAt: number;
   /** When the last of its delayed messages is due. */
   lastDueAt: number;
+}
+
+export function noWrites(): RecentWrites {
+  return { lastAddedAt: -Infinity, lastDueAt: -Infinity };
+}
+
+/** Whether a message is ready, and could be fetched without anyone's doing anything about its group. */
+export function hasStartable({ ready, heldUp }: BackendCounts): boolean {
+  return ready !== 0 && !heldUp;
 }
 
 /** For a backend whose counts are exact. */
@@ -48,14 +57,14 @@ export class CountedBacklog implements BacklogWatch {
   }
 
   async hasReady(): Promise<boolean> {
-    return (await this.#counts()).ready !== 0;
+    return hasStartable(await this.#counts());
   }
 
   async hasWork(horizon: number, deferredUntil: number): Promise<boolean> {
     const now = this.#clock.monotonic();
-    const { ready, running, delayed } = await this.#counts();
-    if (ready !== 0 || running) return true;
-    if (!delayed) return false;
+    const counts = await this.#counts();
+    if (hasStartable(counts) || counts.running) return true;
+    if (!counts.delayed) return false;
     if (deferredUntil + CLOCK_MARGIN > now || horizon === Infinity) return true;
     return horizon > now && (await this.#nextDueDate()) - this.#clock.now() <= horizon - now;
   }

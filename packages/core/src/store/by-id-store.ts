@@ -1,3 +1,6 @@
+import { toTaskqError } from '../model/errors.ts';
+import { backendRulesOf } from '../model/options/groups.ts';
+import { NORMAL_LEVEL } from '../model/priority.ts';
 import type {
   ById,
   Delivery,
@@ -7,13 +10,25 @@ import type {
   PageRequest,
   StoredMessage,
 } from '../ports/backend.ts';
-import type { Batcher } from './batcher.ts';
+import type { GroupRules, Unpark } from '../ports/groups.ts';
+import { finishesBefore } from '../util/async.ts';
+import { Batcher } from './batcher.ts';
 import { ByIdClient } from './by-id-client.ts';
+import { CALL_TIMEOUT } from './caller.ts';
 import type { DeadBody, DeadLetterStore } from './dead-letter-store.ts';
 import { DeadLettersById } from './dead-letters-by-id.ts';
+import { GroupsClient } from './groups-client.ts';
 import type { Held } from './leases.ts';
-import type { Holder, MessageStore, Requeue, StoreCounts } from './message-store.ts';
-import { bytesOfBody, QueueClient, type QueueClientOptions } from './queue-client.ts';
+import type {
+  FetchRequest,
+  Holder,
+  MessageStore,
+  Requeue,
+  Source,
+  StoreCounts,
+} from './message-store.ts';
+import { bytesOfBody, QueueClient } from './queue-client.ts';
+import type { StoreOptions } from './store-options.ts';
 
 interface Burial {
   readonly delivery: Delivery;
@@ -26,11 +41,29 @@ interface Burial {
  */
 export class ByIdStore extends QueueClient implements MessageStore {
   readonly dead: DeadLetterStore;
+  readonly groups: GroupsClient | undefined;
+  readonly sources: readonly Source[];
+  readonly unpark: MessageStore['unpark'];
+  readonly #options: StoreOptions;
   readonly #byId: ByIdClient;
   readonly #burials: Batcher<Burial, LeaseOutcome>;
 
-  constructor(options: QueueClientOptions, byId: ById) {
+  constructor(options: StoreOptions, byId: ById) {
     super(options);
+    const { groups, parking } = options.backend;
+    this.#options = options;
+    this.groups = groups && new GroupsClient(groups, this.queue, this.caller);
+    const level = groups ? undefined : NORMAL_LEVEL;
+    this.sources = [{ level, mayExist: true, reserve: (...args) => this.reserve(...args) }];
+    const unparks =
+      parking &&
+      new Batcher<Unpark, boolean>({
+        ...options,
+        limits: this.limits,
+        timeout: CALL_TIMEOUT,
+        send: (requests, call) => parking.unpark(this.queue, requests, call),
+      });
+    this.unpark = unparks && ((request) => unparks.submit(request));
     this.#byId = new ByIdClient(byId, this.queue, this.caller);
     this.#burials = this.outcomeBatcher<Burial>(({ delivery }) => delivery, {
       bytesOf: bytesOfBody,
@@ -39,12 +72,22 @@ export class ByIdStore extends QueueClient implements MessageStore {
     this.dead = new DeadLettersById(this.#byId, this);
   }
 
+  override reserve(request: FetchRequest, abandon?: AbortSignal): Promise<Delivery[]> {
+    const { config, layout } = this.#options;
+    if (!config.groups && !config.priorities) return super.reserve(request, abandon);
+    const preparing = layout.prepare({});
+    if (!preparing) return super.reserve(request, abandon, this.#rules());
+    return finishesBefore(preparing, request.interrupt).then((isPrepared) =>
+      isPrepared ? super.reserve(request, abandon, this.#rules()) : [],
+    );
+  }
+
   hasUnrecordedCrash(): boolean {
     return false;
   }
 
-  requeue({ delivery }: Held, { body, delay }: Requeue, holder: Holder): Promise<LeaseOutcome> {
-    return holder.persist(() => this.release(delivery, delay, body));
+  requeue({ delivery }: Held, next: Requeue, holder: Holder): Promise<LeaseOutcome> {
+    return holder.persist(() => this.release(delivery, next.delay, next.body, next));
   }
 
   releaseLapsed(delivery: Delivery): Promise<LeaseOutcome> {
@@ -89,5 +132,17 @@ export class ByIdStore extends QueueClient implements MessageStore {
 
   protected override async nextDueDate(): Promise<number> {
     return (await this.list('delayed', { limit: 1 })).items[0]?.time ?? 0;
+  }
+
+  /** A consumer whose options contradict the queue goes on under the rules that the queue has. */
+  #rules(): GroupRules | undefined {
+    const { config, layout, onRetry } = this.#options;
+    try {
+      layout.checkAgreement();
+      return config.groups && backendRulesOf(config.groups);
+    } catch (error) {
+      onRetry(toTaskqError(error));
+      return undefined;
+    }
   }
 }

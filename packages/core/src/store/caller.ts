@@ -8,6 +8,9 @@ import { afterIo, afterTick } from '../util/ticks.ts';
 /** How long a call that nobody waits for may take, retries included. */
 export const CALL_TIMEOUT = 10_000;
 
+/** A purge takes as many steps as the queue is long. */
+export const PURGE_TIMEOUT = 120_000;
+
 /** The pause after a number of failures in a row: 50 ms, doubling up to a second. */
 export function retryPause(failures: number): number {
   return Math.min(1000, 25 * 2 ** failures) * (0.75 + Math.random() / 4);

@@ -1,4 +1,5 @@
 import { quote, TaskqError } from '../model/errors.ts';
+import { NORMAL_LEVEL } from '../model/priority.ts';
 import type {
   Delivery,
   LeaseOutcome,
@@ -9,8 +10,9 @@ import type {
 import { DeadLetterQueue } from './dead-letter-queue.ts';
 import type { DeadBody } from './dead-letter-store.ts';
 import type { Held } from './leases.ts';
-import type { Holder, MessageStore, Requeue, StoreCounts } from './message-store.ts';
-import { QueueClient, type QueueClientOptions } from './queue-client.ts';
+import type { Holder, MessageStore, Requeue, Source, StoreCounts } from './message-store.ts';
+import { QueueClient } from './queue-client.ts';
+import type { StoreOptions } from './store-options.ts';
 
 /**
  * The store for a backend that can neither look a message up nor change its body. A move adds a copy
@@ -18,10 +20,15 @@ import { QueueClient, type QueueClientOptions } from './queue-client.ts';
  */
 export class CopyingStore extends QueueClient implements MessageStore {
   readonly dead: DeadLetterQueue;
+  readonly groups = undefined;
+  readonly sources: readonly Source[] = [
+    { level: NORMAL_LEVEL, mayExist: true, reserve: (...args) => this.reserve(...args) },
+  ];
 
-  constructor(options: QueueClientOptions) {
+  /** The stores of one queue share their `dead`. */
+  constructor(options: StoreOptions, dead?: DeadLetterQueue) {
     super(options);
-    this.dead = new DeadLetterQueue(this, options);
+    this.dead = dead ?? new DeadLetterQueue(this, options);
   }
 
   /** The backend counts receipts, and starts again with each copy. */
@@ -30,9 +37,9 @@ export class CopyingStore extends QueueClient implements MessageStore {
   }
 
   /** Even an unchanged body is copied, since the backend cannot tell a release from a crash. */
-  requeue(held: Held, { id, body, delay }: Requeue, holder: Holder): Promise<LeaseOutcome> {
+  requeue(held: Held, { id, body, delay, group }: Requeue, holder: Holder): Promise<LeaseOutcome> {
     return this.#move(held, holder, () =>
-      holder.persist(() => this.add({ id, body: body ?? held.delivery.body, delay })),
+      holder.persist(() => this.add({ id, body: body ?? held.delivery.body, delay, group })),
     );
   }
 

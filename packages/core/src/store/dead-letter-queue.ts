@@ -5,7 +5,8 @@ import type { Page, PageRequest } from '../ports/backend.ts';
 import { noop } from '../util/async.ts';
 import type { Choice, DeadBody, DeadLetterStore } from './dead-letter-store.ts';
 import { Held, LeaseKeeper } from './leases.ts';
-import { QueueClient, type QueueClientOptions } from './queue-client.ts';
+import { QueueClient } from './queue-client.ts';
+import type { StoreOptions } from './store-options.ts';
 
 const LEASE = 60_000;
 /** A search holds all that it has passed over, and SQS allows about 120,000 held messages. */
@@ -25,16 +26,23 @@ interface Received extends Letter {
  * read them is to receive them, so every operation receives, acts, and releases the rest.
  */
 export class DeadLetterQueue implements DeadLetterStore {
-  readonly #live: QueueClient;
+  readonly #live: Pick<QueueClient, 'add'>;
   readonly #dead: QueueClient;
-  readonly #options: QueueClientOptions;
+  readonly #options: StoreOptions;
   /** One operation hides letters from another, so they run one after the other. */
   #lastOperation: Promise<unknown> = Promise.resolve();
 
-  constructor(live: QueueClient, options: QueueClientOptions) {
+  constructor(live: Pick<QueueClient, 'add'>, options: StoreOptions) {
+    const { backend, caller, queue, onRetry } = options;
     this.#live = live;
     this.#options = options;
-    this.#dead = new QueueClient({ ...options, queue: options.queue + DEAD_SUFFIX, lease: LEASE });
+    this.#dead = new QueueClient({
+      backend,
+      caller,
+      onRetry,
+      queue: queue + DEAD_SUFFIX,
+      lease: LEASE,
+    });
   }
 
   async add(letter: DeadBody): Promise<void> {
@@ -45,7 +53,7 @@ export class DeadLetterQueue implements DeadLetterStore {
     if (cursor !== undefined) {
       throw new TaskqError(
         'UNSUPPORTED',
-        `Queue ${quote(this.#live.queue)}: dead letters on ${this.#live.backendName} have no cursor. Raise "limit" instead`,
+        `Queue ${quote(this.#options.queue)}: dead letters on ${this.#dead.backendName} have no cursor. Raise "limit" instead`,
       );
     }
     const items = new Map<string, DeadBody>();
@@ -58,7 +66,9 @@ export class DeadLetterQueue implements DeadLetterStore {
 
   retry(choice: Choice, revived: (body: Buffer) => Promise<Buffer>): Promise<string[]> {
     return this.#take(choice, async ({ id, body }) => {
-      await this.#live.add({ id, body: await revived(body), delay: 0 });
+      const { group, priority } = tryDecodeEnvelope(body) ?? {};
+      await this.#options.layout.prepare({ group, priority });
+      await this.#live.add({ id, body: await revived(body), delay: 0, group, priority });
     });
   }
 

@@ -12,7 +12,7 @@ const LONGEST_STRETCH = HOUR;
 /** A message that this process holds a lease on. */
 export class Held {
   readonly delivery: Delivery;
-  readonly receivedAt: number;
+  receivedAt: number;
   /** When the lease was last known to start anew, and when it then ends. */
   renewedAt: number;
   leaseEndsAt: number;
@@ -28,6 +28,11 @@ export class Held {
     this.delivery = delivery;
     this.receivedAt = this.renewedAt = now;
     this.leaseEndsAt = now + lease;
+  }
+
+  /** For a delivery that has been held as `other` until now. */
+  takeLeaseOf({ receivedAt, renewedAt, leaseEndsAt }: Held): void {
+    Object.assign(this, { receivedAt, renewedAt, leaseEndsAt });
   }
 
   /** False once the lease is lost, or has run out for all that this process knows. */

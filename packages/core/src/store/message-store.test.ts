@@ -9,7 +9,7 @@ const reserve = (store) => store.reserve({ max: 9, wait: 0, interrupt: AbortSign
 
 describe.each([
   ['ByIdStore', undefined],
-  ['CopyingStore', 'sqs'],
+  ['SplitStore', 'sqs'],
 ])('%s', (name, like) => {
   it('is the one that is opened for its kind of backend', () => {
     expect(workbench({ like }).store.constructor.name).toBe(name);
@@ -75,7 +75,7 @@ describe('ByIdStore', () => {
   });
 });
 
-describe('CopyingStore', () => {
+describe('SplitStore', () => {
   it('keeps the original if the copy cannot be stored', async () => {
     const { clock, faults, store, hold } = workbench({ like: 'sqs' });
     const job = await hold();

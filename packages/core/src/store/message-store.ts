@@ -9,12 +9,15 @@ import type {
   NewMessage,
   Page,
   PageRequest,
+  Release,
   ReserveRequest,
   StoredMessage,
 } from '../ports/backend.ts';
+import type { Placement, Unpark } from '../ports/groups.ts';
 import type { Sink } from '../util/async.ts';
 import type { BacklogWatch } from './backlog-watch.ts';
 import type { DeadBody, DeadLetterStore } from './dead-letter-store.ts';
+import type { GroupsClient } from './groups-client.ts';
 import type { Held } from './leases.ts';
 
 /** What a store needs of whoever holds a message, in order to move it. */
@@ -25,8 +28,21 @@ export interface Holder {
   confirm(held: Held): Promise<boolean>;
 }
 
+export type ReleaseDetails = Pick<Release, 'returnsToken' | 'line'>;
+
+export type FetchRequest = Omit<ReserveRequest, 'lease' | 'rules'>;
+
+/** One queue of the backend from which a store's messages come. */
+export interface Source {
+  /** The level of all its messages. Undefined if it has every level, and gives the best first. */
+  readonly level: number | undefined;
+  /** False while it is known not to exist. */
+  readonly mayExist: boolean;
+  reserve(request: FetchRequest, abandon?: AbortSignal): Promise<Delivery[]>;
+}
+
 /** How a held message goes back into its queue. */
-export interface Requeue {
+export interface Requeue extends Placement, ReleaseDetails {
   readonly id: string;
   /** Undefined to keep the body that it has. */
   readonly body: Buffer | undefined;
@@ -41,7 +57,8 @@ export interface StoreCounts extends BackendCounts {
 
 /**
  * The messages of one queue. `ByIdStore` changes them in place, and `CopyingStore` serves backends
- * that can only add, receive and delete. The code above does not know which of them it has.
+ * that can only add, receive and delete. `SplitStore` joins several of those, among them a
+ * `FifoStore`. The code above does not know which of them it has.
  */
 export interface MessageStore {
   readonly queue: string;
@@ -63,13 +80,23 @@ export interface MessageStore {
   /** How long in ms a poll must wait to be sure to find a message that is ready. */
   readonly shortestPoll: number;
   readonly dead: DeadLetterStore;
+  /** Undefined unless the backend keeps the groups, and so enforces their limits. */
+  readonly groups: GroupsClient | undefined;
+  /** With the best level first. */
+  readonly sources: readonly Source[];
 
-  /** A delay beyond the backend's longest is cut; the envelope's `dueAt` covers the rest. */
+  /**
+   * Prepare and check the queue's `Layout` first. A delay beyond the backend's longest is cut, and
+   * the envelope's `dueAt` covers the rest.
+   */
   add(message: NewMessage, deadline?: number): Promise<AddOutcome>;
   /** `add` without a promise. */
   addInto(sink: Sink<AddOutcome>, message: NewMessage, deadline?: number): void;
 
-  reserve(request: Omit<ReserveRequest, 'lease'>, abandon?: AbortSignal): Promise<Delivery[]>;
+  /** A consumer starts, and must not miss a source that another process has just created. */
+  expireSources(): void;
+  /** Takes from the best source that has messages. */
+  reserve(request: FetchRequest): Promise<Delivery[]>;
   /** Above 0 if a message has come before its time, because its delay was cut. */
   delayLeft(delivery: Delivery, envelope: Envelope, date: number): number;
   /** Whether a delivery shows a crash that is forgotten unless it is written into the body. */
@@ -79,6 +106,8 @@ export interface MessageStore {
   delete(delivery: Delivery): Promise<LeaseOutcome>;
   /** `delete` without a promise. */
   deleteInto(sink: Sink<LeaseOutcome>, delivery: Delivery, now: number): void;
+  /** Only for a delivery that has a `fifoGroup`. */
+  isDeleted(delivery: Delivery): boolean;
   /** Puts a message back, for a retry or for later. That is never taken for a crash. */
   requeue(held: Held, next: Requeue, holder: Holder): Promise<LeaseOutcome>;
   /** Ends the lease and writes nothing, for a body that cannot be stored again. */
@@ -86,6 +115,8 @@ export interface MessageStore {
   /** Ends a lease that may have run out, if that cannot disturb whoever holds the message now. */
   releaseLapsed(delivery: Delivery): Promise<LeaseOutcome>;
   bury(held: Held, letter: DeadBody, holder: Holder): Promise<LeaseOutcome>;
+  /** Says whether the line has more. Missing where the backend cannot park messages. */
+  readonly unpark?: ((request: Unpark) => Promise<boolean>) | undefined;
   /** Sends the deletes that are waiting for their batch to fill. */
   hurry(): void;
   /** Sends all renewals and outcomes at once, for a process that cannot read answers just now. */

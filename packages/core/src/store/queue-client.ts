@@ -9,21 +9,21 @@ import type {
   LeaseOutcome,
   NewMessage,
   Release,
-  ReserveRequest,
 } from '../ports/backend.ts';
+import type { GroupRules } from '../ports/groups.ts';
 import type { Sink } from '../util/async.ts';
 import { clamp } from '../util/collections.ts';
 import {
   CountedBacklog,
+  noWrites,
   PolledBacklog,
   type BacklogWatch,
   type RecentWrites,
 } from './backlog-watch.ts';
 import { Batcher, type BatcherOptions } from './batcher.ts';
-import { CALL_TIMEOUT, type Caller } from './caller.ts';
-
-/** A purge takes as many steps as the queue is long. */
-const PURGE_TIMEOUT = 120_000;
+import { CALL_TIMEOUT, PURGE_TIMEOUT, type Caller } from './caller.ts';
+import type { Layout } from './layout.ts';
+import type { FetchRequest, ReleaseDetails } from './message-store.ts';
 
 const HEAD_START = 50;
 
@@ -34,6 +34,14 @@ export interface QueueClientOptions {
   readonly backend: Backend;
   readonly caller: Caller;
   readonly queue: string;
+  /** The queue's name at the backend, if that is another. */
+  readonly storedAs?: string | undefined;
+  /** In place of the backend's. */
+  readonly limits?: BackendLimits | undefined;
+  /** Missing for a queue of dead letters. */
+  readonly layout?: Pick<Layout, 'isOrdered'> | undefined;
+  /** Shared by the clients of one queue. */
+  readonly writes?: RecentWrites | undefined;
   readonly lease: number;
   /** Told of failures that are retried, which nobody else gets to see. */
   readonly onRetry: (error: TaskqError) => void;
@@ -66,8 +74,9 @@ export class QueueClient {
 
   protected readonly backend: Backend;
   protected readonly caller: Caller;
+  readonly #storedAs: string;
   readonly #onRetry: QueueClientOptions['onRetry'];
-  readonly #writes: RecentWrites = { lastAddedAt: -Infinity, lastDueAt: -Infinity };
+  readonly #writes: RecentWrites;
   /** Messages and deliveries whose earlier call may have been applied. */
   readonly #inDoubt = new WeakSet<NewMessage | Delivery>();
   readonly #adds: Batcher<NewMessage, AddOutcome>;
@@ -75,9 +84,11 @@ export class QueueClient {
   readonly #releases: Batcher<Release, LeaseOutcome>;
   readonly #deletes: Batcher<Delivery, LeaseOutcome>;
 
-  constructor({ backend, caller, queue, lease, onRetry }: QueueClientOptions) {
-    const { limits } = backend;
-    this.queue = queue;
+  constructor(options: QueueClientOptions) {
+    const { backend, caller, lease, layout, onRetry, limits = backend.limits } = options;
+    const queue = (this.#storedAs = options.storedAs ?? options.queue);
+    this.queue = options.queue;
+    this.#writes = options.writes ?? noWrites();
     this.lease = lease;
     this.backendName = backend.name;
     this.limits = limits;
@@ -93,7 +104,13 @@ export class QueueClient {
 
     this.#adds = new Batcher<NewMessage, AddOutcome>({
       caller,
-      limits,
+      limits: {
+        ...limits,
+        // If the first of two calls failed, its messages would be stored behind those of the second.
+        get maxCalls() {
+          return backend.groups && layout?.isOrdered ? 1 : limits.maxCalls;
+        },
+      },
       onRetry,
       timeout: CALL_TIMEOUT,
       bytesOf: bytesOfBody,
@@ -133,10 +150,11 @@ export class QueueClient {
     this.#adds.enqueue(delay === message.delay ? message : { ...message, delay }, sink, deadline);
   }
 
-  reserve(request: Omit<ReserveRequest, 'lease'>, abandon?: AbortSignal): Promise<Delivery[]> {
+  reserve(request: FetchRequest, abandon?: AbortSignal, rules?: GroupRules): Promise<Delivery[]> {
     return this.caller.once(
       request.wait + CALL_TIMEOUT,
-      (call) => this.backend.reserve(this.queue, { ...request, lease: this.lease }, call),
+      (call) =>
+        this.backend.reserve(this.#storedAs, { ...request, lease: this.lease, rules }, call),
       abandon,
     );
   }
@@ -152,8 +170,19 @@ export class QueueClient {
     return this.#extensions.submit({ delivery, lease });
   }
 
-  release(delivery: Delivery, delay: number, body?: Buffer): Promise<LeaseOutcome> {
-    return this.#releases.submit({ delivery, delay: this.#noteDelay(delay), body });
+  release(
+    delivery: Delivery,
+    delay: number,
+    body?: Buffer,
+    { returnsToken, line }: ReleaseDetails = {},
+  ): Promise<LeaseOutcome> {
+    return this.#releases.submit({
+      delivery,
+      delay: this.#noteDelay(delay),
+      body,
+      returnsToken,
+      line,
+    });
   }
 
   delete(delivery: Delivery): Promise<LeaseOutcome> {
@@ -162,6 +191,14 @@ export class QueueClient {
 
   deleteInto(sink: Sink<LeaseOutcome>, delivery: Delivery, now: number): void {
     this.#deletes.enqueue(delivery, sink, now + CALL_TIMEOUT);
+  }
+
+  isDeleted(_delivery: Delivery): boolean {
+    return false;
+  }
+
+  expireSources(): void {
+    // It has the one queue.
   }
 
   hurry(): void {
@@ -173,17 +210,16 @@ export class QueueClient {
   }
 
   backendCounts(): Promise<BackendCounts> {
-    return this.caller.retrying((call) => this.backend.counts(this.queue, call));
+    return this.caller.retrying((call) => this.backend.counts(this.#storedAs, call));
   }
 
   /** Not retried: a second purge could take messages that were added after the first. */
   purge(): Promise<void> {
-    return this.caller.once(PURGE_TIMEOUT, (call) => this.backend.purge(this.queue, call));
+    return this.caller.once(PURGE_TIMEOUT, (call) => this.backend.purge(this.#storedAs, call));
   }
 
-  watchBacklog(): BacklogWatch {
+  watchBacklog(counts: () => Promise<BackendCounts> = () => this.backendCounts()): BacklogWatch {
     const { clock } = this.caller;
-    const counts = (): Promise<BackendCounts> => this.backendCounts();
     return this.backend.approximate
       ? new PolledBacklog(counts, this.#writes, clock)
       : new CountedBacklog(counts, () => this.nextDueDate(), clock);

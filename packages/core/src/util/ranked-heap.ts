@@ -8,6 +8,14 @@ export interface Ranked {
 export class RankedHeap<T extends Ranked> {
   readonly #items: T[] = [];
 
+  get size(): number {
+    return this.#items.length;
+  }
+
+  sorted(): T[] {
+    return this.#items.toSorted((a, b) => a.rank - b.rank);
+  }
+
   peek(): T | undefined {
     return this.#items[0];
   }

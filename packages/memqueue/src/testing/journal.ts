@@ -1,5 +1,12 @@
-import type { Adapter, Backend } from '@taskq/core';
-import { DEAD_SUFFIX, describeBody, getOrCreate, tryDecodeEnvelope } from '@taskq/core/internal';
+import type { Adapter, Backend, Priority } from '@taskq/core';
+import {
+  DEAD_SUFFIX,
+  describeBody,
+  getOrCreate,
+  ownerOfPriorityQueue,
+  tryDecodeEnvelope,
+  withoutFifoSuffix,
+} from '@taskq/core/internal';
 
 export interface AddedMessage<Args = unknown> {
   id: string;
@@ -9,6 +16,10 @@ export interface AddedMessage<Args = unknown> {
    */
   args: Args;
   headers: Record<string, string>;
+  /** Only if it has one. */
+  group?: string;
+  /** Only if it is not `'normal'`. */
+  priority?: Priority;
   /** The delay in milliseconds. */
   delay: number;
 }
@@ -44,10 +55,12 @@ export class Journal {
     };
   }
 
-  async #note(queue: string, body: Buffer, now: number, resends: boolean): Promise<void> {
+  async #note(storedAs: string, body: Buffer, now: number, resends: boolean): Promise<void> {
     const envelope = tryDecodeEnvelope(body);
-    if (!envelope || queue.endsWith(DEAD_SUFFIX)) return;
-    const { id, addedAt, meta } = envelope;
+    if (!envelope || storedAs.endsWith(DEAD_SUFFIX)) return;
+    const { id, addedAt, group, priority, meta } = envelope;
+    const owner = resends && priority ? ownerOfPriorityQueue(storedAs) : undefined;
+    const queue = owner ?? withoutFifoSuffix(storedAs);
     const identity = JSON.stringify([queue, id, meta.addId, addedAt, meta.hops]);
     if (resends && this.#seen.has(identity)) return;
     this.#seen.add(identity);
@@ -57,6 +70,8 @@ export class Journal {
       task,
       args,
       headers,
+      ...(group !== undefined && { group }),
+      ...(priority && { priority }),
       delay: (meta.dueAt ?? now) - now,
     });
   }

@@ -21,6 +21,11 @@ export interface RunTaskOptions {
    * @default {}
    */
   headers?: Record<string, string>;
+  /**
+   * The message's group.
+   * @default none
+   */
+  group?: string;
 }
 
 /** What would happen to the message after the run. Delays are in milliseconds. */
@@ -40,9 +45,14 @@ export async function runTask<Input, Result>(
     ? [args?: NoInfer<Input>, options?: RunTaskOptions]
     : [args: NoInfer<Input>, options?: RunTaskOptions]
 ): Promise<RunOutcome<Result>> {
-  const { attempt = 1, headers } = checkOptions('runTask', options, {
+  const {
+    attempt = 1,
+    headers,
+    group,
+  } = checkOptions('runTask', options, {
     attempt: integer(1),
     headers: addChecks.headers,
+    group: addChecks.group,
   });
   const factory = new Factory({ backend: memoryBackend(), logger: { warn: noop, error: noop } });
   try {
@@ -53,6 +63,7 @@ export async function runTask<Input, Result>(
       task: task.name,
       args: packValue(args, 'args'),
       addedAt: Date.now(),
+      group,
       meta,
     };
     await internalsOf(queue, 'queue').parts.store.add({

@@ -1,5 +1,6 @@
 import { script, type Script } from '../connection/script.ts';
-import { CLOCK, ENQUEUE, FORGET, KEYS, NOTE_SIZE, REMOVE_LIVE } from './helpers.ts';
+import { CLOCK, ENQUEUE, FORGET, KEYS, NOTE_SIZE, QUEUE_KEYS, REMOVE_LIVE } from './helpers.ts';
+import { PRELUDE } from './v2/script.ts';
 
 /** What a message needs beyond its id and body. */
 export interface Extra {
@@ -14,35 +15,104 @@ export interface Extra {
   replace?: boolean | undefined;
   /** For a debounced add that reports what it replaces: how long in ms it may be sent again. */
   repeatsFor?: number | undefined;
+  /** A placed message has both. Its group is '' if it has none. */
+  level?: number | undefined;
+  group?: string | undefined;
 }
 
-/**
- * KEYS:   the queue's, then the expiring key of each claim
- * ARGV:   channel, [id, body, id, body…] as MessagePack, a JSON array with one `Extra` per message
- * Result: a list with, for each duplicate, its position from 1 and the id of the first message,
- *         and a list of [position, id, state, body] for each message that was replaced
- */
-export const ADD: Script = script(
-  KEYS,
-  CLOCK,
-  ENQUEUE,
-  FORGET,
-  NOTE_SIZE,
-  REMOVE_LIVE,
-  `
+/** The keys by which an add of plain messages finds the ids of placed ones. */
+export const PLACED_ID_KEYS = ['places', 'deadPlaces'] as const;
+
+/** Reads the messages, and finds which of their ids are taken. */
+const READ_MESSAGES = `
 local messages, extras, ids = cmsgpack.unpack(ARGV[2]), cjson.decode(ARGV[3]), {}
 for i = 1, #messages / 2 do ids[i] = messages[2 * i - 1] end
-local stored = redis.call('HMGET', bodies, unpack(ids))
-local buried = redis.call('EXISTS', dead) == 1 and redis.call('ZMSCORE', dead, unpack(ids)) or {}
+local function lookUp(command, key)
+  return redis.call('EXISTS', key) == 1 and redis.call(command, key, unpack(ids)) or {}
+end
+local stored, buried = redis.call('HMGET', bodies, unpack(ids)), lookUp('ZMSCORE', dead)
+local storedPlaced, buriedPlaced = lookUp('HMGET', places), lookUp('HMGET', deadPlaces)
+local function wasBuried(i)
+  return buried[i] or buriedPlaced[i]
+end`;
 
-local fields, fresh, scored, duplicates, seen, replaced, now = {}, {}, {}, {}, {}, {}, nil
-local function flush()
+/** Gathers plain messages, for `flushPlain` to write them in a few calls. */
+const STORE_PLAIN = `
+local fields, fresh, scored = {}, {}, {}
+local function storePlain(id, body, time)
+  noteSize(body)
+  local size = #fields
+  fields[size + 1], fields[size + 2] = id, body
+  if time then due(scored, time, id) else fresh[#fresh + 1] = id end
+end
+local function flushPlain()
   if #fields > 0 then redis.call('HSET', bodies, unpack(fields)) end
   enqueue('RPUSH', fresh)
   schedule(scored)
   fields, fresh, scored = {}, {}, {}
+end`;
+
+const STORE_PLACED = `
+local placedFields, placeFields, placedScored, names = {}, {}, {}, {}
+for _, extra in ipairs(extras) do names[#names + 1] = extra.group end
+loadGroups(names)
+local function storePlaced(id, body, time, extra)
+  local group = touch(groupOf(extra.group))
+  local place = newPlace(group, extra.level)
+  group.live = group.live + 1
+  placed.noteSize(body)
+  push(placedFields, id, body)
+  push(placeFields, id, place)
+  enterLane(id, place, group, time)
+  if time then placed.due(placedScored, time, id) end
+end
+local function flushPlaced()
+  callWith('HSET', placed.bodies, placedFields)
+  callWith('HSET', places, placeFields)
+  placed.schedule(placedScored)
+  placedFields, placeFields, placedScored = {}, {}, {}
+end`;
+
+/** Needs `flush`, `describe` and `remove`. It replaces the messages that a debounced add is to replace. */
+const REPLACE = `
+local function report(i, olds)
+  for _, old in ipairs(olds) do reports[#reports + 1] = {i, unpack(old)} end
 end
 
+local function removeUnlessHeld(holder)
+  if seen[holder] then flush() end
+  local old = describe(holder)
+  if old and old[2] ~= 'running' then replaced[holder] = remove(holder) end
+end
+
+-- Reports what a debounced add replaces, and frees its id. Returns true if it has been applied before.
+local function prepareReplacement(i, id, extra)
+  local before = redis.call('GET', KEYS[extra.key])
+  if before then
+    report(i, cmsgpack.unpack(before))
+    return true
+  end
+  local holder = redis.call('HGET', claims, extra.claim)
+  if seen[id] or seen[holder] then flush() end
+  local hasNamesake = redis.call('HGET', claimed, id) == extra.claim
+  if not hasNamesake and (wasBuried(i) or describe(id)) then return false end
+
+  local olds, kept = {}, {}
+  if hasNamesake then olds[1] = describe(id) end
+  if holder and holder ~= id then olds[#olds + 1] = describe(holder) end
+  if hasNamesake then replaced[id] = remove(id) end
+  report(i, olds)
+  for _, old in ipairs(olds) do
+    if old[2] == 'running' or #old[3] <= 1024 then kept[#kept + 1] = old end
+  end
+  redis.call('SET', KEYS[extra.key], cmsgpack.pack(kept), 'PX', extra.repeatsFor)
+end`;
+
+const OUTCOMES = `
+local duplicates, reports, seen, replaced = {}, {}, {}, {}`;
+
+/** Needs `store`, and REPLACE if a claim replaces. */
+const ADD_EACH = `
 -- Returns the id of the message that has the key, or else takes it.
 local function claim(id, extra)
   local holder = redis.call('HGET', claims, extra.claim)
@@ -56,68 +126,83 @@ local function claim(id, extra)
     redis.call('HSET', claims, extra.claim, id)
     redis.call('HSET', claimed, id, extra.claim)
   end
-  if holder and redis.call('HEXISTS', held, holder) == 0 then
-    if seen[holder] then flush() end
-    replaced[holder] = removeLive(holder)
-  end
-end
-
-local reports = {}
-local function report(i, olds)
-  for _, old in ipairs(olds) do reports[#reports + 1] = {i, unpack(old)} end
-end
-
-local function describe(id)
-  local state = redis.call('HEXISTS', held, id) == 1 and 'running'
-    or redis.call('ZSCORE', delayed, id) and 'delayed' or 'ready'
-  return {id, state, redis.call('HGET', bodies, id) or ''}
-end
-
--- Reports what a debounced add replaces, and frees its id. Returns true if it has been applied before.
-local function prepareReplacement(i, id, extra)
-  local before = redis.call('GET', KEYS[extra.key])
-  if before then
-    report(i, cmsgpack.unpack(before))
-    return true
-  end
-  local holder = redis.call('HGET', claims, extra.claim)
-  if seen[id] or seen[holder] then flush() end
-  local hasNamesake = redis.call('HGET', claimed, id) == extra.claim
-  if not hasNamesake and (buried[i] or redis.call('HEXISTS', bodies, id) == 1) then return false end
-
-  local olds, kept = {}, {}
-  if hasNamesake then olds[1] = describe(id) end
-  if holder and holder ~= id then olds[#olds + 1] = describe(holder) end
-  if hasNamesake then replaced[id] = removeLive(id) end
-  report(i, olds)
-  for _, old in ipairs(olds) do
-    if old[2] == 'running' or #old[3] <= 1024 then kept[#kept + 1] = old end
-  end
-  redis.call('SET', KEYS[extra.key], cmsgpack.pack(kept), 'PX', extra.repeatsFor)
+  if holder then removeUnlessHeld(holder) end
 end
 
 for i, id in ipairs(ids) do
   local extra = extras[i]
   local isRepeat = extra.repeatsFor and prepareReplacement(i, id, extra)
-  local first = not isRepeat and ((stored[i] or buried[i] or seen[id]) and not replaced[id] and id
-    or extra.claim and claim(id, extra))
+  local isTaken = stored[i] or storedPlaced[i] or wasBuried(i) or seen[id]
+  local first = not isRepeat and (isTaken and not replaced[id] and id or extra.claim and claim(id, extra))
   if first then
     duplicates[#duplicates + 1] = i
     duplicates[#duplicates + 1] = first
   elseif not isRepeat then
     seen[id], replaced[id] = true, nil
-    noteSize(messages[2 * i])
-    local size = #fields
-    fields[size + 1], fields[size + 2] = id, messages[2 * i]
-    local time = extra.at
-    if time or extra.delay then
-      now = now or clock()
-      time = time or now + extra.delay
-    end
-    if time and time > now then due(scored, time, id) else fresh[#fresh + 1] = id end
+    local time = extra.at or extra.delay and now + extra.delay
+    store(id, messages[2 * i], time and time > now and time, extra)
   end
+end`;
+
+/**
+ * For plain messages, none of which replaces another.
+ * KEYS:   the queue's, PLACED_ID_KEYS, then the expiring key of each claim
+ * ARGV:   channel, [id, body, id, body…] as MessagePack, a JSON array with one `Extra` per message
+ * Result: a list with, for each duplicate, its position from 1 and the id of the first message,
+ *         and a list of [position, id, state, body] for each message that was replaced
+ */
+export const ADD: Script = script(
+  KEYS,
+  `local ${PLACED_ID_KEYS.join(', ')} = unpack(KEYS, ${QUEUE_KEYS.length + 1})`,
+  CLOCK,
+  ENQUEUE,
+  NOTE_SIZE,
+  READ_MESSAGES,
+  STORE_PLAIN,
+  OUTCOMES,
+  `local now, store = clock(), storePlain`,
+  ADD_EACH,
+  `
+flushPlain()
+return {duplicates, reports}`,
+);
+
+/** ADD for any message. Its KEYS start with ALL_KEYS, and its last ARGV is '1' if the queue is ordered. */
+export const ADD_ALL: Script = script(
+  PRELUDE,
+  `keepOrdered(ARGV[4])`,
+  ENQUEUE,
+  FORGET,
+  NOTE_SIZE,
+  REMOVE_LIVE,
+  READ_MESSAGES,
+  STORE_PLAIN,
+  STORE_PLACED,
+  OUTCOMES,
+  `
+local function store(id, body, time, extra)
+  if extra.level then storePlaced(id, body, time, extra) else storePlain(id, body, time) end
 end
+local function flush()
+  flushPlain()
+  flushPlaced()
+end
+local function remove(id)
+  return removeLive(id) or removePlaced(id)
+end
+local function describe(id)
+  local space = redis.call('HEXISTS', bodies, id) == 1 and plain or placed
+  local body = redis.call('HGET', space.bodies, id)
+  if not body then return nil end
+  local state = redis.call('HEXISTS', space.held, id) == 1 and 'running'
+    or redis.call('ZSCORE', space.delayed, id) and 'delayed' or 'ready'
+  return {id, state, body}
+end`,
+  REPLACE,
+  ADD_EACH,
+  `
 flush()
+save()
 return {duplicates, reports}`,
 );
 
@@ -125,19 +210,22 @@ export const PLAIN_KEYS = ['ready', 'dead', 'bodies', 'meta'] as const;
 
 /**
  * ADD for messages with no `Extra`, which is most of them.
- * KEYS:   PLAIN_KEYS
+ * KEYS:   PLAIN_KEYS, then PLACED_ID_KEYS unless all ids are new
  * ARGV:   channel, [id, body, id, body…] as MessagePack
  * Result: the duplicates, as for ADD
  */
 export const ADD_PLAIN: Script = script(
-  `local ${PLAIN_KEYS.join(', ')} = unpack(KEYS)`,
+  `local ${[...PLAIN_KEYS, ...PLACED_ID_KEYS].join(', ')} = unpack(KEYS)`,
   NOTE_SIZE,
   `
 local messages, fresh, count, duplicates = cmsgpack.unpack(ARGV[2]), {}, 0, {}
 local anyDead = redis.call('EXISTS', dead) == 1
+local anyPlaced = places and redis.call('EXISTS', places, deadPlaces) > 0
 for i = 1, #messages, 2 do
   local id, body = messages[i], messages[i + 1]
-  if not (anyDead and redis.call('ZSCORE', dead, id)) and redis.call('HSETNX', bodies, id, body) == 1 then
+  local isTaken = anyDead and redis.call('ZSCORE', dead, id)
+    or anyPlaced and redis.call('HEXISTS', places, id) + redis.call('HEXISTS', deadPlaces, id) > 0
+  if not isTaken and redis.call('HSETNX', bodies, id, body) == 1 then
     noteSize(body)
     count = count + 1
     fresh[count] = id

@@ -15,9 +15,10 @@ export const QUEUE_KEYS = [
   'meta',
 ] as const;
 
-/** ARGV[1] is always the queue's wake-up channel. */
+/** ARGV[1] is always the queue's wake-up channel. A plain message is announced there as ''. */
 export const KEYS: string = `
-local ${QUEUE_KEYS.join(', ')} = unpack(KEYS, 1, ${QUEUE_KEYS.length})`;
+local ${QUEUE_KEYS.join(', ')} = unpack(KEYS, 1, ${QUEUE_KEYS.length})
+local announcement = ''`;
 
 export const CLOCK = `
 local function clock()
@@ -32,7 +33,7 @@ redis.call('HDEL', meta, '')`;
 /** Consumers sleep only on an empty list, and only until the earliest due time that they saw. */
 export const ENQUEUE = `
 local function wake()
-  redis.pcall('PUBLISH', ARGV[1], '')
+  redis.pcall('PUBLISH', ARGV[1], announcement)
 end
 local function enqueue(push, ids)
   if #ids > 0 and redis.call(push, ready, unpack(ids)) == #ids then wake() end
@@ -112,6 +113,56 @@ export const NOTE_LEASE = `
 local function noteLease(deadline)
   local earliest = tonumber(redis.call('HGET', meta, 'earliest'))
   if not earliest or deadline < earliest then redis.call('HSET', meta, 'earliest', deadline) end
+end`;
+
+/**
+ * Needs NOTE_LEASE. If a lease may have ended, `sweepIfDue` looks through one page of `held`, and passes
+ * the ids whose leases have ended to `onLapsed`. It returns when to look again, and the field `large`.
+ */
+export const SWEEP = `
+local function sweep(now, cursor, onLapsed)
+  if not cursor then redis.call('HDEL', meta, 'earliest') end
+  local page = redis.call('HSCAN', held, cursor or '0', 'COUNT', 500)
+  local entries, earliest, lapsed = page[2], math.huge, {}
+  for i = #entries - 1, 1, -2 do
+    local deadline = tonumber(string.match(entries[i + 1], '%d+$')) or 0
+    if deadline > now then
+      earliest = math.min(earliest, deadline)
+    elseif redis.call('HDEL', held, entries[i]) == 1 then
+      redis.call('HINCRBY', lapses, entries[i], 1)
+      lapsed[#lapsed + 1] = entries[i]
+    end
+  end
+  if #lapsed > 0 then onLapsed(lapsed) end
+  redis.call('HDEL', meta, 'cursor')
+  if page[1] ~= '0' then redis.call('HSET', meta, 'cursor', page[1]) end
+  if earliest < math.huge then noteLease(earliest) end
+  return page[1] ~= '0' and now or tonumber(redis.call('HGET', meta, 'earliest'))
+end
+local function sweepIfDue(now, onLapsed)
+  local state = redis.call('HMGET', meta, 'earliest', 'cursor', 'large')
+  local lapseAt = tonumber(state[1])
+  -- Leases with no note of the earliest mean that \`meta\` was lost.
+  local isDue = state[2] or (lapseAt and lapseAt <= now) or (not lapseAt and redis.call('EXISTS', held) == 1)
+  if isDue then lapseAt = sweep(now, state[2], onLapsed) end
+  return lapseAt, state[3]
+end`;
+
+/** Leaves out the ids that `gone` says to skip, and their bodies. */
+export const SKIP_GONE = `
+local function skipGone(ids, found)
+  local keptIds, keptBodies = {}, {}
+  for i, count in ipairs(redis.call('HMGET', gone, unpack(ids))) do
+    -- An id may come twice, so the count is read again.
+    if count and redis.call('HEXISTS', gone, ids[i]) == 1 then
+      if redis.call('HINCRBY', gone, ids[i], -1) == 0 then redis.call('HDEL', gone, ids[i]) end
+      if redis.call('HINCRBY', meta, 'gone', -1) <= 0 then redis.call('HDEL', meta, 'gone') end
+    else
+      keptIds[#keptIds + 1] = ids[i]
+      keptBodies[#keptIds] = found[i]
+    end
+  end
+  return keptIds, keptBodies
 end`;
 
 /** Deletes all that is kept for messages that are leaving the queue, and frees their claims. */

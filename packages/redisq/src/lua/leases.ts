@@ -9,47 +9,16 @@ import {
   NOTE_LEASE,
   PROMOTE,
   READ_BODIES,
+  SKIP_GONE,
+  SWEEP,
 } from './helpers.ts';
 
-/** Looks through one page of `held`, and puts the messages whose leases have ended in front. */
-const SWEEP = `
-local function sweep(now, cursor)
-  if not cursor then redis.call('HDEL', meta, 'earliest') end
-  local page = redis.call('HSCAN', held, cursor or '0', 'COUNT', 500)
-  local entries, earliest = page[2], math.huge
-  for i = #entries - 1, 1, -2 do
-    local deadline = tonumber(string.match(entries[i + 1], '%d+$')) or 0
-    if deadline > now then
-      earliest = math.min(earliest, deadline)
-    elseif redis.call('HDEL', held, entries[i]) == 1 then
-      redis.call('HINCRBY', lapses, entries[i], 1)
-      redis.call('LPUSH', ready, entries[i])
-    end
-  end
-  redis.call('HDEL', meta, 'cursor')
-  if page[1] ~= '0' then redis.call('HSET', meta, 'cursor', page[1]) end
-  if earliest < math.huge then noteLease(earliest) end
-  return page[1] ~= '0' and now or tonumber(redis.call('HGET', meta, 'earliest'))
-end`;
-
-const SKIP_GONE = `
-local function skipGone(ids, found)
-  local keptIds, keptBodies = {}, {}
-  for i, count in ipairs(redis.call('HMGET', gone, unpack(ids))) do
-    -- An id may come twice, so the count is read again.
-    if count and redis.call('HEXISTS', gone, ids[i]) == 1 then
-      if redis.call('HINCRBY', gone, ids[i], -1) == 0 then redis.call('HDEL', gone, ids[i]) end
-      if redis.call('HINCRBY', meta, 'gone', -1) <= 0 then redis.call('HDEL', meta, 'gone') end
-    else
-      keptIds[#keptIds + 1] = ids[i]
-      keptBodies[#keptIds] = found[i]
-    end
-  end
-  return keptIds, keptBodies
-end`;
+/** What RESERVE gives in place of a time, if the queue has messages that it knows nothing of. */
+export const HAS_MORE_KINDS = -2;
 
 /**
- * ARGV:   channel, token, max, lease
+ * KEYS:   the queue's, then the `meta` of its placed messages
+ * ARGV:   channel, token, max, lease. With a max of 0, it only looks for more kinds of message
  * Result: the ms until there may be more (0: at once, -1: not without a wake-up),
  *         then the ids joined by newlines, their bodies, and their lapses if any message has some
  */
@@ -62,23 +31,21 @@ export const RESERVE: Script = script(
   SWEEP,
   SKIP_GONE,
   `
+if redis.call('EXISTS', KEYS[#KEYS]) == 1 then return {${HAS_MORE_KINDS}} end
+if ARGV[3] == '0' then return {-1} end
 local now, max = clock(), tonumber(ARGV[3])
-local state = redis.call('HMGET', meta, 'earliest', 'cursor', 'large')
-local lapseAt = tonumber(state[1])
--- Leases with no note of the earliest mean that \`meta\` was lost.
-local isSweepDue = state[2] or (lapseAt and lapseAt <= now) or (not lapseAt and redis.call('EXISTS', held) == 1)
-if isSweepDue then lapseAt = sweep(now, state[2]) end
+local lapseAt, isLarge = sweepIfDue(now, function(ids) redis.call('LPUSH', ready, unpack(ids)) end)
 local changeAt = math.min(promote(now) or math.huge, lapseAt or math.huge)
 local quiet = changeAt == math.huge and -1 or math.max(0, math.ceil(changeAt - now))
 
 -- One more than is taken shows whether the list will be empty.
 local ids = redis.call('LRANGE', ready, 0, max)
 if #ids == 0 then
-  if state[3] and redis.call('EXISTS', bodies) == 0 then redis.call('HDEL', meta, 'large') end
+  if isLarge and redis.call('EXISTS', bodies) == 0 then redis.call('HDEL', meta, 'large') end
   return {quiet}
 end
 if #ids > max then ids[#ids], quiet = nil, 0 end
-local found = state[3] and readBodies(bodies, ids) or redis.call('HMGET', bodies, unpack(ids))
+local found = isLarge and readBodies(bodies, ids) or redis.call('HMGET', bodies, unpack(ids))
 if #found < #ids then quiet = 0 end
 for i = #ids, #found + 1, -1 do ids[i] = nil end
 redis.call('LTRIM', ready, #ids, -1)

@@ -1,34 +1,7 @@
 import { script, type Script } from '../connection/script.ts';
-import {
-  CLOCK,
-  ENQUEUE,
-  FORGET,
-  KEYS,
-  NOTE_SIZE,
-  PROMOTE,
-  READ_BODIES,
-  REMOVE_LIVE,
-} from './helpers.ts';
+import { CLOCK, KEYS, PROMOTE, READ_BODIES } from './helpers.ts';
 
-/** Result: ready, delayed, running, dead */
-export const COUNTS: Script = script(
-  KEYS,
-  CLOCK,
-  `
-local due = redis.call('ZCOUNT', delayed, '-inf', clock())
-return {
-  redis.call('LLEN', ready) - (redis.call('HGET', meta, 'gone') or 0) + due,
-  redis.call('ZCARD', delayed) - due,
-  redis.call('HLEN', held),
-  redis.call('ZCARD', dead),
-}`,
-);
-
-/** UNLINK frees the memory in the background, so a queue of any length goes in one short step. */
-export const PURGE: Script = script(
-  KEYS,
-  `redis.call('UNLINK', ready, delayed, held, bodies, lapses, gone, claims, claimed, meta)`,
-);
+// These work on placed messages too, if they are given the keys of those. LIST_READY does not.
 
 /**
  * ARGV:   channel, ids…
@@ -61,7 +34,10 @@ return found`,
 // The scripts below list one step. Their ARGV is channel, limit, and the two halves of a cursor.
 // Their result is the next cursor or false, the ids, their bodies, and their times if they have any.
 
-/** The cursor is an offset. Due messages are made ready first, as a consumer would. */
+/**
+ * The cursor is an offset. Due messages are made ready first, as a consumer would. If the last key, the
+ * placed `meta`, exists, some of them may be parked, and LIST_READY_PLACED has seen to that.
+ */
 export const LIST_READY: Script = script(
   KEYS,
   CLOCK,
@@ -69,7 +45,7 @@ export const LIST_READY: Script = script(
   READ_BODIES,
   `
 local offset, limit = tonumber(ARGV[3]) or 0, tonumber(ARGV[2])
-if redis.call('LLEN', ready) <= offset + limit then promote(clock()) end
+if redis.call('LLEN', ready) <= offset + limit and redis.call('EXISTS', KEYS[#KEYS]) == 0 then promote(clock()) end
 local skipped = math.min(tonumber(redis.call('HGET', meta, 'gone')) or 0, 1000)
 local page = redis.call('LRANGE', ready, offset, offset + limit + skipped - 1)
 local ids, offsets, seen = {}, {}, {}
@@ -121,64 +97,4 @@ for i = 1, #page / 2 do ids[i], times[i] = page[2 * i - 1], page[2 * i] end
 local found = readBodies(hash, ids)
 local more = #found > 0 and start + #found < redis.call('ZCARD', set)
 return {more and times[#found] .. ':' .. ids[#found], ids, found, times}`,
-);
-
-/**
- * ARGV:   channel, 'delayed' or 'dead', then id, body, id, body…
- * Result: 1 for each message that was made ready, and 0 for the others
- */
-export const REQUEUE: Script = script(
-  KEYS,
-  ENQUEUE,
-  NOTE_SIZE,
-  `
-local from, ids, results = ARGV[2] == 'dead' and dead or delayed, {}, {}
-for i = 3, #ARGV, 2 do
-  local id = ARGV[i]
-  results[#results + 1] = redis.call('ZREM', from, id)
-  if results[#results] == 1 then
-    redis.call('HDEL', deadBodies, id)
-    redis.call('HSET', bodies, id, ARGV[i + 1])
-    noteSize(ARGV[i + 1])
-    ids[#ids + 1] = id
-  end
-end
-enqueue('RPUSH', ids)
-return results`,
-);
-
-/**
- * ARGV:   channel, 'live' or 'dead', ids…
- * Result: the state that each message was in, or false
- */
-export const REMOVE: Script = script(
-  KEYS,
-  FORGET,
-  REMOVE_LIVE,
-  `
-local states = {}
-for i = 3, #ARGV do
-  if ARGV[2] == 'live' then
-    states[i - 2] = removeLive(ARGV[i])
-  else
-    redis.call('HDEL', deadBodies, ARGV[i])
-    states[i - 2] = redis.call('ZREM', dead, ARGV[i]) == 1 and 'dead'
-  end
-end
-return states`,
-);
-
-/**
- * ARGV:   channel, the most to drop, the most to keep, the oldest age to keep
- * Result: how many were dropped
- */
-export const TRIM_DEAD: Script = script(
-  KEYS,
-  CLOCK,
-  `
-local tooOld = redis.call('ZCOUNT', dead, '-inf', clock() - ARGV[4])
-local count = math.min(math.max(tooOld, redis.call('ZCARD', dead) - ARGV[3]), tonumber(ARGV[2]))
-if count <= 0 then return 0 end
-redis.call('HDEL', deadBodies, unpack(redis.call('ZRANGE', dead, 0, count - 1)))
-return redis.call('ZREMRANGEBYRANK', dead, 0, count - 1)`,
 );

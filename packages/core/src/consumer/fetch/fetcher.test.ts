@@ -9,6 +9,7 @@ async function setUp(messages) {
   const [sizes, emptyPolls] = [[], []];
   const fetcher = new Fetcher({
     ...bench,
+    source: bench.store,
     bounds: { reservationSize: 10, maxFetchers: 3 },
     abandoned: new AbortController().signal,
     onFetched: ({ length }) => sizes.push(length),

@@ -1,8 +1,9 @@
 import { toError } from '../../model/errors.ts';
 import type { Delivery } from '../../ports/backend.ts';
 import type { MonotonicClock } from '../../ports/clock.ts';
+import type { Priority } from '../../ports/groups.ts';
 import { retryPause } from '../../store/caller.ts';
-import type { MessageStore } from '../../store/message-store.ts';
+import type { MessageStore, Source } from '../../store/message-store.ts';
 import { Alarm } from '../../util/alarm.ts';
 import { Pulse } from '../../util/async.ts';
 import { LazySignal } from '../../util/lazy-signal.ts';
@@ -11,7 +12,8 @@ import { LazySignal } from '../../util/lazy-signal.ts';
 const MOST_RENEWALS = 3;
 
 export interface FetcherParts {
-  readonly store: Pick<MessageStore, 'reserve' | 'extend' | 'lease'>;
+  readonly source: Pick<Source, 'reserve'>;
+  readonly store: Pick<MessageStore, 'extend' | 'lease'>;
   readonly bounds: { readonly maxFetchers: number; readonly reservationSize: number };
   readonly clock: MonotonicClock;
   /** Aborts the fetches that are under way, whatever that may cost. */
@@ -63,14 +65,14 @@ export class Fetcher {
   }
 
   /** Fetches toward holding `target` messages, of which `have` are here already. */
-  fill(target: number, have: number, wait: number): void {
+  fill(target: number, have: number, wait: number, above?: Priority): void {
     const { reservationSize } = this.#parts.bounds;
     // Many small fetches cost more than waiting until half of the target is missing.
     const worthwhile = Math.min(reservationSize, Math.ceil(target / 2));
     while (this.#active < this.limit && !this.#pausing) {
       const missing = target - have - this.requested;
       if (missing <= 0 || missing < worthwhile) return;
-      void this.#fetch(Math.min(missing, reservationSize), wait);
+      void this.#fetch(Math.min(missing, reservationSize), wait, above);
     }
   }
 
@@ -90,8 +92,8 @@ export class Fetcher {
     this.#pause.cancel();
   }
 
-  async #fetch(max: number, wait: number): Promise<void> {
-    const { store, bounds, clock, abandoned, onFetched, onEmptyPoll } = this.#parts;
+  async #fetch(max: number, wait: number, above: Priority | undefined): Promise<void> {
+    const { source, bounds, clock, abandoned, onFetched, onEmptyPoll } = this.#parts;
     const startedAt = clock.monotonic();
     const expectingMore = this.backlogged;
     const interrupt = (this.#interrupt ??= new LazySignal()).signal;
@@ -100,7 +102,7 @@ export class Fetcher {
     this.#probing += Number(wait === 0);
     this.requested += max;
     try {
-      deliveries = await store.reserve({ max, wait, interrupt }, abandoned);
+      deliveries = await source.reserve({ max, wait, interrupt, above }, abandoned);
       this.trouble = undefined;
       if (deliveries.length === 0 && wait > 0 && !interrupt.aborted) onEmptyPoll(startedAt);
       if (deliveries.length > 0 && this.#wasSlow(startedAt))

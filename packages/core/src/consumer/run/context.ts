@@ -1,5 +1,6 @@
 import type { Context, Queue } from '../../model/interfaces.ts';
 import type { ForwardOptions } from '../../model/options/add.ts';
+import type { Priority } from '../../ports/groups.ts';
 import type { ProgressWriter } from '../../results/progress.ts';
 import type { Forward, Job } from '../job.ts';
 import type { Run } from './pool.ts';
@@ -12,6 +13,7 @@ export interface ContextParts {
   readonly progressWriter: (id: string) => ProgressWriter;
   /** Checks what was given to `ctx.forward`. */
   readonly resolveForward: (queue: unknown, options: unknown) => Forward;
+  readonly isOwnQueue: (forward: Forward) => boolean;
 }
 
 /** All but the plain fields is made on first use, since most handlers use none of it. */
@@ -21,6 +23,8 @@ export class JobContext implements Context {
   readonly queue: string;
   readonly attempt: number;
   readonly headers: Readonly<Record<string, string>>;
+  readonly group: string | undefined;
+  readonly priority: Priority | undefined;
   readonly #parts: ContextParts;
   readonly #job: Job;
   readonly #run: Run;
@@ -28,12 +32,14 @@ export class JobContext implements Context {
 
   /** In a batch, `job` is the first, and `progress` and `forward` apply to all. */
   constructor(parts: ContextParts, job: Job, run: Run, batch?: readonly Job[]) {
-    const { id, task, meta } = job.envelope;
+    const { id, task, group, priority, meta } = job.envelope;
     this.id = id;
     this.task = task;
     this.queue = parts.queue;
     this.attempt = job.attempt;
     this.headers = meta.headers ? Object.freeze(meta.headers) : NO_HEADERS;
+    this.group = group;
+    this.priority = priority;
     this.#parts = parts;
     this.#job = job;
     this.#run = run;
@@ -66,7 +72,10 @@ export class JobContext implements Context {
   get forward(): (queue: Queue | string, options?: ForwardOptions) => void {
     return (queue, options) => {
       const forward = this.#parts.resolveForward(queue, options);
-      for (const job of this.#unsettled()) job.forward = forward;
+      const jobs = this.#unsettled();
+      if (this.#parts.isOwnQueue(forward))
+        for (const job of jobs) forward.checkSamePlacement(job.envelope);
+      for (const job of jobs) job.forward = forward;
     };
   }
 

@@ -98,6 +98,8 @@ export abstract class JobRun extends Run implements Interruptible {
     for (let next; (next = followUps?.shift());) {
       if (!next.job.settling) return parts.pool.start(next.create(now));
     }
+    if (this.batch) for (const job of this.batch) parts.settler.freeGroup(job);
+    else if (this.job.lost) parts.settler.freeGroup(this.job);
     assignment.ended(now);
   }
 

@@ -1,6 +1,7 @@
 import { markCovers } from '../../cancellation/cancel-marks.ts';
 import { addIdOf } from '../../codec/envelope.ts';
 import { quote, TaskqError } from '../../model/errors.ts';
+import type { Delivery } from '../../ports/backend.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
 import type { Job } from '../job.ts';
 import type { Settler } from '../settle/settler.ts';
@@ -15,11 +16,21 @@ export interface RevokerParts {
   readonly onWithdrawn: () => void;
 }
 
-/** Takes held jobs away: those whose lease has ended, and those that were cancelled or replaced. */
+/** What was announced while a fetch was under way, which may be about to bring such messages. */
+interface News {
+  ids?: Set<string>;
+  groups?: Set<string>;
+}
+
+/**
+ * Takes held jobs away: those whose lease has ended, those that were cancelled or replaced, and those
+ * whose group has changed.
+ */
 export class Revoker {
   readonly #parts: RevokerParts;
-  /** Ids that were cancelled while a fetch was under way, which may be about to bring them. */
-  readonly #recent = new Set<string>();
+  /** One for each fetch under way. */
+  readonly #news = new Set<News>();
+  #newsOfDeliveries: WeakMap<Delivery, News> | undefined;
   /** Running jobs whose lease is being renewed to find out whether they were cancelled. */
   readonly #verifying = new WeakSet<Job>();
   /** Running jobs with no lease, since a debounced add has taken their id. */
@@ -41,9 +52,11 @@ export class Revoker {
     this.#interrupt(job, reason);
   }
 
-  cancelled(marks: ReadonlyMap<string, number>, fetching: boolean): void {
+  cancelled(marks: ReadonlyMap<string, number>): void {
     const { leases, settler, cancelsByMark } = this.#parts;
-    if (fetching && !cancelsByMark) for (const id of marks.keys()) this.#recent.add(id);
+    for (const news of cancelsByMark ? [] : this.#news) {
+      for (const id of marks.keys()) (news.ids ??= new Set()).add(id);
+    }
     for (const job of [...leases.all(), ...this.#spared]) {
       const mark = marks.get(job.envelope.id);
       if (mark === undefined || job.settling) continue;
@@ -59,6 +72,14 @@ export class Revoker {
     }
   }
 
+  /** Its jobs that wait go back, for the backend to judge them anew. */
+  groupChanged(group: string): void {
+    for (const news of this.#news) (news.groups ??= new Set()).add(group);
+    for (const job of this.#parts.leases.all()) {
+      if (job.envelope.group === group && !job.settling) this.#revokeIfRemoved(job);
+    }
+  }
+
   /** A job that waits is dropped now, so that it takes no permit. */
   replaced(addId: string, hasLostId: boolean): void {
     const { leases, settler, onWithdrawn } = this.#parts;
@@ -71,13 +92,28 @@ export class Revoker {
     }
   }
 
-  /** Call it for every fetch that returns, with its jobs. */
-  fetched(jobs: readonly Job[], stillFetching: boolean): void {
-    if (this.#recent.size === 0) return;
-    for (const job of jobs) {
-      if (this.#recent.delete(job.envelope.id) && !job.settling) this.#revokeIfRemoved(job);
+  /** Pass every fetch through this, and then its jobs to `fetched`. */
+  async watch(fetch: Promise<Delivery[]>): Promise<Delivery[]> {
+    const news: News = {};
+    this.#news.add(news);
+    try {
+      const deliveries = await fetch;
+      for (const delivery of (news.ids ?? news.groups) ? deliveries : [])
+        (this.#newsOfDeliveries ??= new WeakMap()).set(delivery, news);
+      return deliveries;
+    } finally {
+      this.#news.delete(news);
     }
-    if (!stillFetching) this.#recent.clear();
+  }
+
+  fetched(jobs: readonly Job[]): void {
+    if (!this.#newsOfDeliveries) return;
+    for (const job of jobs) {
+      const news = this.#newsOfDeliveries.get(job.delivery);
+      if (!news || job.settling) continue;
+      const { id, group = '' } = job.envelope;
+      if (news.ids?.has(id) || news.groups?.has(group)) this.#revokeIfRemoved(job);
+    }
   }
 
   async #leaseLost(job: Job, reason: TaskqError): Promise<void> {

@@ -136,6 +136,7 @@ class BatchRun extends JobRun {
       args: job.args,
       attempt: job.attempt,
       headers: job.envelope.meta.headers ?? {},
+      ...(job.envelope.group !== undefined && { group: job.envelope.group }),
       fail: (error) => void this.#errors.set(job, toError(error)),
     }));
     const members = (): BatchMember[] =>

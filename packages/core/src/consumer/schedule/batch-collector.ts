@@ -47,7 +47,8 @@ export class BatchCollector {
   add(job: Job, rules: Batching, { group, limitKey }: JobKeys, now: number): void {
     // Probed items and suspects share a batch only with their like. Each crash makes that smaller.
     const crashes = job.suspicion === 'repeated' ? job.crashes : 0;
-    const name = JSON.stringify([job.taskName, group, limitKey, job.probed, crashes]);
+    const { taskName, limitGroup, level, probed } = job;
+    const name = JSON.stringify([taskName, group, limitKey, limitGroup, level, probed, crashes]);
     const open = getOrCreate(this.#open, name, () => ({
       jobs: [],
       size: batchSizeAfter(crashes, rules.size),
@@ -78,11 +79,10 @@ export class BatchCollector {
   }
 
   /** A batch that is due stays open no longer once younger work starts, or it could starve. */
-  noteStart({ sequence }: Work, now: number): void {
+  noteStart({ rank }: Work, now: number): void {
     if (now < this.#earliestDue) return;
     for (const [name, open] of this.#open) {
-      if ((open.jobs[0]?.sequence ?? 0) > sequence) return;
-      if (open.dueAt <= now) this.#close(name, open, now);
+      if ((open.jobs[0]?.rank ?? 0) < rank && open.dueAt <= now) this.#close(name, open, now);
     }
   }
 

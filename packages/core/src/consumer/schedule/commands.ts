@@ -1,6 +1,8 @@
 import type { Condition } from '../../limits/condition.ts';
+import type { Limits } from '../../model/options/limits.ts';
 import type { TaskDefinition } from '../../model/task.ts';
-import type { Assignment, Job } from '../job.ts';
+import type { Unpark } from '../../ports/groups.ts';
+import type { Assignment, Holdings, Job } from '../job.ts';
 import type { CrashIsolation } from './crash-isolation.ts';
 
 /** The pool, as the scheduler sees it. */
@@ -13,14 +15,17 @@ export interface Workers {
 /** What the scheduler tells one queue's feed to do. None of these waits. */
 export interface QueueCommands {
   start(assignment: Assignment, now: number): void;
-  /** Fetch toward holding `target` messages, of which `have` are here already. */
-  fetch(target: number, have: number): void;
+  /** Fetch toward holding `target` messages. */
+  fetch(target: number, holdings: Holdings): void;
   /** End the fetches that are under way. */
   stopFetching(): void;
   /** Hand back what `takeSurplus` gives, once the fetches under way have returned. */
   handBack(): void;
   /** Put the message back, to return after `delay` ms. */
   defer(job: Job, delay: number): void;
+  /** Put the message at the back of its `parkedLine`, which is woken within `wakeIn` ms. */
+  park(job: Job, wakeIn: number, onDone: () => void): void;
+  unpark(request: Unpark, onAnswer: (hasMore: boolean, now: number) => void): void;
   /** Let go of a message whose lease ran out while it waited. */
   drop(job: Job): void;
   /** Run a cycle soon. */
@@ -41,9 +46,13 @@ export interface Supply {
 export interface ConditionSource {
   readonly forQueue: readonly Condition[];
   forTask(task: string, probed: boolean): readonly Condition[];
-  /** Called once for a key, until that is forgotten. */
+  /** These give the same conditions again, until each call has been matched by one that forgets. */
   forKey(task: TaskDefinition, key: string): readonly Condition[];
   forgetKey(task: TaskDefinition, key: string): void;
+  forGroup(group: string): readonly Condition[];
+  forgetGroup(group: string): void;
+  /** What `forGroup` enforces. */
+  readonly groupLimits: Limits | undefined;
 }
 
 export interface QueueSetup {
@@ -54,6 +63,8 @@ export interface QueueSetup {
   readonly taskCount: number;
   /** The most messages to fetch ahead of a free worker. */
   readonly bufferSize: number;
+  /** For how many ms a parked line may go without news from here. Undefined if none can be parked. */
+  readonly parkFor: number | undefined;
 }
 
 /** What the queues of one scheduler share. */

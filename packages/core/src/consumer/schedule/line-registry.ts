@@ -2,7 +2,7 @@ import type { Condition } from '../../limits/condition.ts';
 import { getOrCreate } from '../../util/collections.ts';
 import type { Work } from '../job.ts';
 import type { ConditionSource } from './commands.ts';
-import { Overflow } from './overflow.ts';
+import { Overflow, tightest } from './overflow.ts';
 import { TrackedCondition, WaitingLine, type KeyState, type TaskState } from './waiting-line.ts';
 
 /** Idle keys that are kept, because what is known of their limits spares the next message a call. */
@@ -24,15 +24,18 @@ export class LineRegistry {
 
   *all(): Generator<WaitingLine> {
     for (const task of this.#tasks.values()) {
-      for (const key of task.keys.values()) for (const line of key.lines) if (line) yield line;
+      for (const key of task.keys.values()) yield* key.lines;
     }
   }
 
   lineFor(work: Work, limitKey: string, now: number): WaitingLine {
+    const { taskName, limitGroup, level, probed } = work;
+    const name = limitGroup === undefined ? limitKey : JSON.stringify([limitKey, limitGroup]);
     const key =
-      this.#tasks.get(work.taskName)?.keys.get(limitKey) ?? this.#openKey(work, limitKey, now);
-    const { probed } = work;
-    const line = (key.lines[Number(probed)] ??= this.#openLine(key, probed));
+      this.#tasks.get(taskName)?.keys.get(name) ?? this.#openKey(work, name, limitKey, now);
+    let line: WaitingLine | undefined;
+    for (const each of key.lines) if (each.level === level && each.probed === probed) line = each;
+    line ??= this.#openLine(key, work);
     if (line.work.length === 0) this.#idle.delete(key);
     return line;
   }
@@ -47,7 +50,8 @@ export class LineRegistry {
   }
 
   retireIfIdle(key: KeyState, now: number): void {
-    if (key.running > 0 || key.lines.some((line) => line && line.work.length > 0)) return;
+    if (key.running > 0 || key.lines.some((line) => line.work.length > 0)) return;
+    if (key.parked.some(({ isAttended }) => isAttended)) return;
     const conditions = key.conditions.map(({ condition }) => condition);
     if (!conditions.every(({ isIdle }) => isIdle)) return;
     const isWorthKeeping =
@@ -61,29 +65,42 @@ export class LineRegistry {
     if (oldest) this.#forget(oldest);
   }
 
-  #openKey({ taskName: name, task: definition }: Work, limitKey: string, now: number): KeyState {
-    const task = getOrCreate(this.#tasks, name, () => ({
-      name,
+  #openKey(work: Work, name: string, limitKey: string, now: number): KeyState {
+    const { taskName, task: definition, limitGroup: group } = work;
+    const task = getOrCreate(this.#tasks, taskName, () => ({
+      name: taskName,
       definition,
       keys: new Map<string, KeyState>(),
       runTime: 0,
       blockingLines: 0,
     }));
+    const source = this.#source;
+    const ofKey = source.forKey(definition, limitKey).map((each) => this.track(each));
+    const ofGroup = group ? source.forGroup(group).map((each) => this.track(each)) : [];
+    const conditions = [...ofKey, ...ofGroup];
     const key: KeyState = {
       task,
+      name,
       key: limitKey,
-      conditions: this.#source.forKey(definition, limitKey).map((each) => this.track(each)),
-      lines: [undefined, undefined],
-      overflow: new Overflow(definition.limit, now),
+      group,
+      conditions,
+      ownConditions: definition.limit?.key ? conditions : ofGroup,
+      lines: [],
+      parked: [],
+      overflow: new Overflow(
+        tightest(definition.limit, group ? source.groupLimits : undefined),
+        now,
+      ),
       running: 0,
     };
-    task.keys.set(limitKey, key);
+    task.keys.set(name, key);
     return key;
   }
 
-  #openLine(key: KeyState, probed: boolean): WaitingLine {
-    const ofTask = this.#source.forTask(key.task.name, probed).map((each) => this.track(each));
-    const line = new WaitingLine(key, ofTask, probed);
+  #openLine(key: KeyState, work: Work): WaitingLine {
+    const ofTask = this.#source.forTask(key.task.name, work.probed).map((each) => this.track(each));
+    const line = new WaitingLine(key, ofTask, work);
+    key.lines.push(line);
     for (const { lines } of line.conditions) lines.add(line);
     return line;
   }
@@ -91,13 +108,14 @@ export class LineRegistry {
   #forget(key: KeyState): void {
     const { task } = key;
     // A key that was forgotten may still hear from its conditions, while a new one has its name.
-    if (task.keys.get(key.key) !== key) return;
-    task.keys.delete(key.key);
+    if (task.keys.get(key.name) !== key) return;
+    task.keys.delete(key.name);
     if (task.keys.size === 0) this.#tasks.delete(task.name);
     this.#idle.delete(key);
     for (const line of key.lines) {
-      if (line) for (const { lines } of line.conditions) lines.delete(line);
+      for (const { lines } of line.conditions) lines.delete(line);
     }
     this.#source.forgetKey(task.definition, key.key);
+    if (key.group) this.#source.forgetGroup(key.group);
   }
 }

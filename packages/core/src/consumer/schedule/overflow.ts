@@ -9,9 +9,21 @@ const MOST_IN_BATCHES = 5000;
 
 const SHORTEST_DELAY = 250;
 /** How far ahead a pace is trusted that is only a guess, and one that a rate limit dictates. */
-const TRUSTED = { least: 2 * SECOND, guessed: MINUTE, dictated: 10 * MINUTE };
-/** After so many runs at one pace, it is expected to last as long again. */
-const STEADY_RUNS = 30;
+const TRUSTED = { least: 2 * SECOND, guessed: 15 * MINUTE, dictated: 15 * MINUTE };
+/** After so many runs at one pace, it is expected to last so many times as long again. */
+const STEADY_RUNS = 8;
+/** Messages return this much faster than they are served, so that the limit is not left unused. */
+const HASTE = 1.1;
+
+/** The limits that two sets of them amount to. */
+export function tightest(a: Limits | undefined, b: Limits | undefined): Limits | undefined {
+  if (!a || !b) return a ?? b;
+  const intervalOf = ({ rate }: Limits): number => (rate ? rate.per / rate.limit : 0);
+  return {
+    concurrency: Math.min(a.concurrency ?? Infinity, b.concurrency ?? Infinity),
+    rate: intervalOf(a) >= intervalOf(b) ? a.rate : b.rate,
+  };
+}
 
 /**
  * Decides how much of a blocked key's work is kept at hand, and when the rest should return.
@@ -53,8 +65,12 @@ export class Overflow {
   /** In pieces of work that have `size` messages each. */
   capacity(size: number): number {
     const perSecond = this.#runTime > 0 ? SECOND / this.#interval(this.#runTime) : 0;
-    const most = clamp(MOST_IN_BATCHES / size, 1, CAPACITY.most);
-    return Math.ceil(clamp(perSecond, CAPACITY.fewest / size, most));
+    return Math.ceil(clamp(perSecond, CAPACITY.fewest / size, this.mostCapacity(size)));
+  }
+
+  /** The most that `capacity` can be, whatever the pace. */
+  mostCapacity(size: number): number {
+    return Math.ceil(clamp(MOST_IN_BATCHES / size, 1, CAPACITY.most));
   }
 
   /** The delay for the next piece of work that is deferred. Nothing can start before `opensAt`. */
@@ -66,8 +82,7 @@ export class Overflow {
     const interval = this.#interval(Math.max(this.#runTime, stalledFor, 1));
     const earliest = Math.max(now + SHORTEST_DELAY, opensAt);
     const latest = Math.max(earliest, now + this.#trustedFor(interval, now));
-    // They return at twice the pace that they are served, so that the limit is never left unused.
-    const turn = Math.max(this.#bookedUntil, earliest) + interval / 2;
+    const turn = Math.max(this.#bookedUntil, earliest) + interval / HASTE;
     // All starts of a fixed window may come at its beginning.
     const { rate } = this.#limits;
     const dueAt = clamp(turn - (rate && !rate.even ? rate.per : 0), earliest, latest);
@@ -89,7 +104,7 @@ export class Overflow {
   #trustedFor(interval: number, now: number): number {
     if (interval === this.#rateInterval) return TRUSTED.dictated;
     // With a tenth, the limit is used to 90% even if the runs suddenly take no time.
-    const share = clamp(this.#runs / STEADY_RUNS, 0.1, 1);
+    const share = clamp(this.#runs ** 2 / STEADY_RUNS, 0.1, STEADY_RUNS);
     return clamp(share * (now - this.#overflowingSince), TRUSTED.least, TRUSTED.guessed);
   }
 }

@@ -1,3 +1,4 @@
+import { PRIORITIES } from '../../model/priority.ts';
 import { RankedHeap } from '../../util/ranked-heap.ts';
 import { Batch, jobsOf, type Job, type Work } from '../job.ts';
 import type { ConditionSource } from './commands.ts';
@@ -14,18 +15,27 @@ export interface LineTotals {
   running: number;
 }
 
+/** Work that has been taken out of a line. */
+export interface Removed {
+  readonly line: WaitingLine;
+  readonly work: readonly Work[];
+}
+
 /** The waiting lines of one queue, sorted into those that are eligible and those that are blocked. */
 export class QueueLines {
   /** The conditions of the whole queue. While they block, the lines stay as they are. */
   readonly ofQueue: readonly TrackedCondition[];
   readonly reservations: Reservations;
   readonly totals: LineTotals = { work: 0, eligibleWork: 0, messages: 0, bytes: 0, running: 0 };
+  /** `totals.work` and `totals.eligibleWork`, by level. */
+  readonly #workAt = PRIORITIES.map(() => 0);
+  readonly #eligibleAt = PRIORITIES.map(() => 0);
   /** Tasks of which any new message would be blocked. */
   blockedTasks = 0;
 
   readonly #registry: LineRegistry;
   readonly #onUnrunnable: (job: Job, now: number) => void;
-  /** By the age of their next work. */
+  /** By the rank of their next work. */
   readonly #eligible = new RankedHeap<WaitingLine>();
   /** Those that are blocked until a token is due, by that time. */
   readonly #awaitingToken = new RankedHeap<WaitingLine>();
@@ -38,7 +48,7 @@ export class QueueLines {
     onUnrunnable: (job: Job, now: number) => void,
   ) {
     this.#registry = new LineRegistry(source, ({ lines }) => {
-      for (const line of lines) this.#markDirty(line);
+      for (const line of lines) this.touch(line);
       wake();
     });
     this.#onUnrunnable = onUnrunnable;
@@ -51,15 +61,34 @@ export class QueueLines {
     return this.#awaitingToken.peek();
   }
 
-  add(work: Work, limitKey: string, now: number): void {
-    const line = this.#registry.lineFor(work, limitKey, now);
+  /** The work of this level or a more urgent one. */
+  workUpTo(level: number, among: 'all' | 'eligible'): number {
+    const counts = among === 'all' ? this.#workAt : this.#eligibleAt;
+    let total = 0;
+    for (let each = 0; each <= level; each++) total += counts[each] ?? 0;
+    return total;
+  }
+
+  /** Add the work to it, or `touch` it. Otherwise it is never forgotten. */
+  lineFor(work: Work, limitKey: string, now: number): WaitingLine {
+    return this.#registry.lineFor(work, limitKey, now);
+  }
+
+  /** Has the next plan look at the line. */
+  touch(line: WaitingLine): void {
+    if (line.dirty) return;
+    line.dirty = true;
+    this.#dirty.push(line);
+  }
+
+  add(work: Work, line: WaitingLine, now: number): void {
     line.work.push(work);
     this.#count(line, work, 1);
     if (line.work.length === 1) this.#place(line, now);
-    else this.#markDirty(line);
+    else this.touch(line);
   }
 
-  /** The line with the oldest work that its own conditions could allow. */
+  /** The line with the best work that its own conditions could allow. */
   first(now: number): WaitingLine | undefined {
     for (let line; (line = this.#eligible.peek());) {
       if (!isRunnable(line.next as Work, now)) {
@@ -92,23 +121,28 @@ export class QueueLines {
 
   /** A run of the key has ended, so what waits for its slot can be next. */
   unblock(key: KeyState, now: number): void {
-    for (const line of key.lines) {
-      if (line?.blocker) this.#place(line, now);
-      else if (line) this.#markDirty(line);
-    }
+    for (const line of key.lines) this.#unblock(line, now);
+    // Other keys share a condition only where groups are limited.
+    if (key.group === undefined) return;
+    for (const { lines } of key.conditions) for (const line of lines) this.#unblock(line, now);
   }
 
   /** Drops the reservations, and sorts the lines that have changed anew. */
   reconsider(now: number): void {
-    for (const line of this.reservations.clear()) this.#markDirty(line);
+    for (const line of this.reservations.clear()) this.touch(line);
     for (const line of this.#dirty) this.#place(line, now);
   }
 
   /**
    * Tells the conditions of the changed lines what is wanted of them, after `onBlocked` has had its
-   * say on each that is blocked. Returns whether a line has turned eligible meanwhile.
+   * say on each that is blocked. `onChanged` hears of them all. Returns whether a line has turned
+   * eligible meanwhile.
    */
-  askForPermits(now: number, onBlocked: (line: WaitingLine) => void): boolean {
+  askForPermits(
+    now: number,
+    onBlocked: (line: WaitingLine) => void,
+    onChanged: (line: WaitingLine) => void,
+  ): boolean {
     let reopened = false;
     for (const line of this.#dirty) {
       if (!line.blocker) continue;
@@ -120,6 +154,7 @@ export class QueueLines {
     for (const line of this.#dirty.splice(0)) {
       line.dirty = false;
       line.askForPermits(now);
+      onChanged(line);
       if (line.work.length === 0) this.#registry.retireIfIdle(line.key, now);
     }
     const waiting = this.totals.eligibleWork;
@@ -136,20 +171,25 @@ export class QueueLines {
   }
 
   /** Takes out the work that `chosen` picks, from the lines that `among` picks. */
-  remove(among: 'all' | 'eligible', chosen: (work: Work) => boolean, now: number): Work[] {
+  remove(among: 'all' | 'eligible', chosen: (work: Work) => boolean, now: number): Removed[] {
     this.reconsider(now);
-    return this.#lines(among).flatMap((line) => this.#filter(line, 0, chosen, now));
+    return this.#lines(among).map((line) => ({ line, work: this.#filter(line, 0, chosen, now) }));
   }
 
-  /** Takes out the eligible work but for the `keep` oldest. */
-  removeYoungest(keep: number, now: number): Work[] {
+  /** Takes out the eligible work but for the `keep` best. */
+  removeWorst(keep: number, now: number): Removed[] {
     this.reconsider(now);
-    const ages = this.#lines('eligible')
-      .flatMap((line) => line.work.toArray().map(({ sequence }) => sequence))
+    const ranks = this.#lines('eligible')
+      .flatMap((line) => line.work.toArray().map(({ rank }) => rank))
       .sort((a, b) => a - b);
-    const from = ages[keep] ?? Infinity;
+    const from = ranks[keep] ?? Infinity;
     const isKept = (work: Work): boolean => work instanceof Batch && now < work.keepUntil;
-    return this.remove('eligible', (work) => work.sequence >= from && !isKept(work), now);
+    return this.remove('eligible', (work) => work.rank >= from && !isKept(work), now);
+  }
+
+  #unblock(line: WaitingLine, now: number): void {
+    if (line.blocker) this.#place(line, now);
+    else this.touch(line);
   }
 
   #lines(among: 'all' | 'eligible'): WaitingLine[] {
@@ -185,17 +225,17 @@ export class QueueLines {
     const { next } = line;
     const tokenAt = blocker?.condition.kind === 'tokens' ? blocker.condition.opensAt(now) : 0;
     if (tokenAt <= now) this.#awaitingToken.delete(line);
-    if (next && !blocker) this.#eligible.set(line, next.sequence);
+    if (next && !blocker) this.#eligible.set(line, next.rank);
     else this.#eligible.delete(line);
     if (tokenAt > now) this.#awaitingToken.set(line, tokenAt);
-    this.#markDirty(line);
+    this.touch(line);
   }
 
   #setBlocker(line: WaitingLine, blocker: TrackedCondition | undefined): void {
     const { task } = line.key;
     const wasBlocked = task.blockingLines > 0;
     task.blockingLines -= Number(line.blocksTask);
-    this.totals.eligibleWork += (Number(!blocker) - Number(!line.blocker)) * line.work.length;
+    this.#countEligible(line, (Number(!blocker) - Number(!line.blocker)) * line.work.length);
     line.blocker = blocker;
     task.blockingLines += Number(line.blocksTask);
     this.blockedTasks += Number(task.blockingLines > 0) - Number(wasBlocked);
@@ -206,13 +246,14 @@ export class QueueLines {
     totals.work += sign;
     totals.messages += sign * work.size;
     totals.bytes += sign * work.bytes;
-    if (!line.blocker) totals.eligibleWork += sign;
+    (this.#workAt[line.level] as number) += sign;
+    for (const tracked of line.key.conditions) tracked.waiting += sign;
+    if (!line.blocker) this.#countEligible(line, sign);
   }
 
-  #markDirty(line: WaitingLine): void {
-    if (line.dirty) return;
-    line.dirty = true;
-    this.#dirty.push(line);
+  #countEligible({ level }: WaitingLine, change: number): void {
+    this.totals.eligibleWork += change;
+    (this.#eligibleAt[level] as number) += change;
   }
 }
 

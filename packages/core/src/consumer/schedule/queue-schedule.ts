@@ -4,15 +4,27 @@ import { SECOND } from '../../model/options/duration.ts';
 import type { Delivery } from '../../ports/backend.ts';
 import { noop } from '../../util/async.ts';
 import { Deque } from '../../util/deque.ts';
-import { Batch, jobsOf, type Assignment, type Job, type JobKeys, type Work } from '../job.ts';
+import {
+  Batch,
+  jobsOf,
+  type Assignment,
+  type Holdings,
+  type Job,
+  type JobKeys,
+  type Work,
+} from '../job.ts';
 import { BatchCollector } from './batch-collector.ts';
 import type { QueueSetup, ScheduleContext } from './commands.ts';
 import { FetchPlan, SURPLUS_WAIT, type Stock } from './fetch-plan.ts';
-import { QueueLines } from './queue-lines.ts';
+import { Parking } from './parking.ts';
+import { QueueLines, type Removed } from './queue-lines.ts';
 import { Start } from './start.ts';
 import type { WaitingLine } from './waiting-line.ts';
 
-/** Beyond this much in all lines of a queue, a blocked line keeps nothing. */
+/**
+ * Beyond this much in all lines of a queue, a blocked line keeps nothing. If it parks its work, it
+ * keeps one piece, up to twice this much.
+ */
 const MOST_WAITING = { messages: 20_000, bytes: 128 * 1024 * 1024 };
 /** How long a worker may be kept for a token that is not due yet, and how long the only one may. */
 const KEEP_AHEAD = { oneOfSeveral: SECOND, theOnlyOne: 10 };
@@ -24,6 +36,7 @@ export class QueueSchedule {
   readonly #lines: QueueLines;
   readonly #collector = new BatchCollector((batch, key, now) => this.#enqueue(batch, key, now));
   readonly #fetchPlan: FetchPlan;
+  readonly #parking: Parking | undefined;
   /** Jobs whose handler will not run, and which so wait for no limit. */
   readonly #exempt = new Deque<Job>();
   /** The queue's conditions that need no permit, such as the pause. */
@@ -33,7 +46,7 @@ export class QueueSchedule {
   #suspect: Work | undefined;
 
   constructor(setup: QueueSetup, context: ScheduleContext) {
-    const { conditions, commands, bufferSize } = setup;
+    const { conditions, commands, bufferSize, parkFor } = setup;
     this.#setup = setup;
     this.#context = context;
     this.#lines = new QueueLines(
@@ -42,6 +55,15 @@ export class QueueSchedule {
       (job, now) => this.#exemptOrDrop(job, now),
     );
     this.#fetchPlan = new FetchPlan(context, bufferSize);
+    this.#parking =
+      parkFor === undefined
+        ? undefined
+        : new Parking({
+            commands,
+            parkFor,
+            capacityOf: (line) => Math.max(1, this.#capacityOf(line)),
+            touch: (line) => this.#lines.touch(line),
+          });
     this.#switches = conditions.forQueue.filter(({ kind }) => kind === 'switch');
   }
 
@@ -57,6 +79,10 @@ export class QueueSchedule {
   /** Pieces of work that could start soon, given a worker. */
   get eligible(): number {
     return this.#lines.totals.eligibleWork + this.#exempt.length + this.#setup.supply.imminent;
+  }
+
+  get hasParked(): boolean {
+    return this.#parking?.isAttending === true;
   }
 
   get reservedWorkers(): number {
@@ -83,8 +109,10 @@ export class QueueSchedule {
   }
 
   add(job: Job, keys: JobKeys, now: number): void {
+    const { limit, batch } = job.task;
     if (job.problem ?? now >= job.expiresAt) this.#exempt.push(job);
-    else if (job.task.batch) this.#collector.add(job, job.task.batch, keys, now);
+    else if (limit && this.#parkBehindOthers(job, keys.limitKey, now)) return;
+    else if (batch) this.#collector.add(job, batch, keys, now);
     else this.#enqueue(job, keys.limitKey, now);
   }
 
@@ -98,13 +126,13 @@ export class QueueSchedule {
     this.#collector.closeDue(Infinity, now);
   }
 
-  /** Takes out what the queue should not hold, oldest first. */
+  /** Takes out what the queue should not hold, best first. */
   takeSurplus(now: number): Job[] {
     if (this.isOpen(now)) {
       const keep = this.#fetchPlan.target(this.#stock(now), now);
-      const surplus = this.#lines.removeYoungest(Math.max(0, keep - this.#exempt.length), now);
+      const surplus = this.#lines.removeWorst(Math.max(0, keep - this.#exempt.length), now);
       this.#fetchPlan.noteHandBack();
-      return byAge(surplus.flatMap(jobsOf));
+      return byRank(this.#toHandBack(surplus));
     }
     const suspect = this.#suspectToKeep(now);
     return this.#takeAll((work) => work !== suspect, now);
@@ -129,6 +157,7 @@ export class QueueSchedule {
       this.#collector.remove(isSettling);
     }
     this.#collector.closeDue(now, now);
+    this.#parking?.noteTime(now);
     this.#lines.reconsider(now);
   }
 
@@ -173,16 +202,27 @@ export class QueueSchedule {
   /** Returns when it next has something to do, if nothing else happens. */
   plan(now: number): number {
     const { commands, supply } = this.#setup;
-    const reopened = this.#lines.askForPermits(now, (line) => this.#deferOverflow(line, now));
+    const isOpen = this.isOpen(now);
+    if (!isOpen && this.waiting === 0) this.#parking?.leaveAll();
+    const reopened = this.#lines.askForPermits(
+      now,
+      (line) => this.#shedOverflow(line, now),
+      (line) => (isOpen || this.waiting === 0) && this.#parking?.review(line, now),
+    );
     if (reopened) commands.wake();
-    if (!this.isOpen(now)) {
+    if (!isOpen) {
       commands.stopFetching();
       if (this.waiting + supply.unsorted > (this.#suspectToKeep(now)?.size ?? 0))
         commands.handBack();
       return Infinity;
     }
     const overdueAt = this.reservedWorkers > 0 ? now + LONGEST_ROUND_TRIP : Infinity;
-    return Math.min(overdueAt, this.#planFetch(now), this.#collector.nextDueAt);
+    return Math.min(
+      overdueAt,
+      this.#planFetch(now),
+      this.#collector.nextDueAt,
+      this.#parking?.nextPlanAt ?? Infinity,
+    );
   }
 
   #isWilling(now: number): boolean {
@@ -199,7 +239,17 @@ export class QueueSchedule {
 
   #enqueue(work: Work, limitKey: string, now: number): void {
     this.#fetchPlan.workSize = work.size;
-    this.#lines.add(work, limitKey, now);
+    this.#lines.add(work, this.#lines.lineFor(work, limitKey, now), now);
+  }
+
+  #parkBehindOthers(job: Job, limitKey: string, now: number): boolean {
+    if (!this.#parking || !(job.delivery.wasParked === true || this.#parking.isAttending))
+      return false;
+    const line = this.#lines.lineFor(job, limitKey, now);
+    this.#lines.touch(line);
+    const isParked = this.#parking.intercept(job, line, now);
+    if (isParked) this.#fetchPlan.prefetch.noteUsed(0, now);
+    return isParked;
   }
 
   #exemptOrDrop(job: Job, now: number): void {
@@ -240,24 +290,43 @@ export class QueueSchedule {
    */
   #shouldWaitForToken(line: WaitingLine, now: number): boolean {
     const { nextForToken: older, reservations, totals } = this.#lines;
-    if (!older || reservations.hasOneAhead || (older.next?.sequence ?? Infinity) > line.rank)
+    if (!older || reservations.hasOneAhead || (older.next?.rank ?? Infinity) > line.rank)
       return false;
     const longest = totals.running > 0 ? KEEP_AHEAD.oneOfSeveral : KEEP_AHEAD.theOnlyOne;
     return older.rank - now < Math.min(line.key.task.runTime, longest);
   }
 
   /** Makes room to look past a blocked line. */
-  #deferOverflow(line: WaitingLine, now: number): void {
+  #shedOverflow(line: WaitingLine, now: number): void {
     if (this.#allTasksBlocked || !this.isOpen(now)) return;
-    const { messages, bytes } = this.#lines.totals;
-    const { overflow } = line.key;
-    const isCrowded = messages > MOST_WAITING.messages || bytes > MOST_WAITING.bytes;
-    const capacity = isCrowded ? 0 : overflow.capacity(line.next?.size ?? 1);
-    if (line.work.length <= capacity) return;
+    const { overflow, conditions } = line.key;
+    const isLimited = line.blocker !== undefined && conditions.includes(line.blocker);
+    const parking = isLimited && !this.#isCrowded(2) ? this.#parking : undefined;
+    const capacity = this.#capacityOf(line);
+    // Work that is here while others are parked is older than they are, and must not go behind them.
+    const most =
+      parking?.attends(line) && capacity > 0 ? 2 * overflow.mostCapacity(sizeOf(line)) : capacity;
+    const kept = Math.max(most, parking ? 1 : 0);
+    if (line.work.length <= kept) return;
     const opensAt = line.blocker?.condition.opensAt(now) ?? 0;
-    for (const work of this.#lines.cut(line, capacity, now)) {
-      this.#defer(work, overflow.nextDelay(opensAt, now), now);
+    for (const work of this.#lines.cut(line, kept, now)) {
+      if (parking) this.#park(work, parking, line, now);
+      else this.#defer(work, overflow.nextDelay(opensAt, now), now);
     }
+  }
+
+  #capacityOf(line: WaitingLine): number {
+    return this.#isCrowded(1) ? 0 : line.key.overflow.capacity(sizeOf(line));
+  }
+
+  #isCrowded(times: number): boolean {
+    const { messages, bytes } = this.#lines.totals;
+    return messages > times * MOST_WAITING.messages || bytes > times * MOST_WAITING.bytes;
+  }
+
+  #park(work: Work, parking: Parking, line: WaitingLine, now: number): void {
+    this.#fetchPlan.prefetch.noteUsed(0, now);
+    for (const job of jobsOf(work)) parking.park(job, line, now);
   }
 
   #defer(work: Work, delay: number, now: number): void {
@@ -281,7 +350,7 @@ export class QueueSchedule {
     const isLimited = this.#allTasksBlocked || !this.#lines.reservations.queueHasRoom(now);
     this.#collector.noteFetching(isLimited && wanted <= stock.have, now);
     const toFillBatch = wanted > stock.have ? Math.max(0, this.#collector.missing - 1) : 0;
-    commands.fetch(Math.min(wanted + toFillBatch, this.#context.startsLeft), stock.have);
+    commands.fetch(Math.min(wanted + toFillBatch, this.#context.startsLeft), this.#holdings(stock));
     return next;
   }
 
@@ -299,6 +368,13 @@ export class QueueSchedule {
     };
   }
 
+  #holdings({ have }: Stock): Holdings {
+    const among = this.#allTasksBlocked ? 'all' : 'eligible';
+    // The level of these is not looked at, so they count for every one.
+    const unsorted = this.#exempt.length + this.#setup.supply.imminent;
+    return { all: have, upTo: (level) => unsorted + this.#lines.workUpTo(level, among) };
+  }
+
   #suspectToKeep(now: number): Work | undefined {
     const isWaiting = this.#suspect === this.#context.isolation.suspect;
     return isWaiting && this.#isWilling(now) ? this.#suspect : undefined;
@@ -313,18 +389,31 @@ export class QueueSchedule {
   }
 
   #takeAll(chosen: (work: Work) => boolean, now: number): Job[] {
-    return byAge([
+    return byRank([
       ...this.#exempt.cut(),
       ...this.#collector.remove(() => true),
-      ...this.#lines.remove('all', chosen, now).flatMap(jobsOf),
+      ...this.#toHandBack(this.#lines.remove('all', chosen, now)),
     ]);
   }
+
+  #toHandBack(removed: readonly Removed[]): Job[] {
+    return removed.flatMap(({ line, work }) => {
+      const jobs = work.flatMap(jobsOf);
+      for (const job of jobs) this.#parking?.markHandBack(job, line);
+      return jobs;
+    });
+  }
+}
+
+/** The messages in a piece of the line's work, as far as can be told. */
+function sizeOf({ next, key }: WaitingLine): number {
+  return next?.size ?? key.task.definition.batch?.size ?? 1;
 }
 
 function isSettling(job: Job): boolean {
   return job.settling;
 }
 
-function byAge(jobs: Job[]): Job[] {
-  return jobs.sort((a, b) => a.sequence - b.sequence);
+function byRank(jobs: Job[]): Job[] {
+  return jobs.sort((a, b) => a.rank - b.rank);
 }

@@ -49,15 +49,15 @@ function setUp(free, { ofKey = [], ofQueue = [], taskCount = 9 } = {}) {
         out.assignments.push(assignment);
         out.started.push(
           jobsOf(assignment.work)
-            .map(({ sequence }) => sequence)
+            .map(({ rank }) => rank)
             .join('+'),
         );
       },
-      fetch: (target, have) => (out.missing = Math.max(0, target - have)),
+      fetch: (target, { all }) => (out.missing = Math.max(0, target - all)),
       stopFetching: () => (out.missing = 0),
       handBack: () => out.handBacks++,
-      defer: (job, delay) => out.deferred.push([job.sequence, delay]),
-      drop: (job) => out.dropped.push(job.sequence),
+      defer: (job, delay) => out.deferred.push([job.rank, delay]),
+      drop: (job) => out.dropped.push(job.rank),
       wake: noop,
     },
     supply: { unsorted: 0, imminent: 0, isExpected: () => false },
@@ -72,12 +72,12 @@ function setUp(free, { ofKey = [], ofQueue = [], taskCount = 9 } = {}) {
   });
   unpaused.set(Infinity);
 
-  let sequence = 0;
+  let received = 0;
   const receive = (task, { meta = {}, suspicion = 'none', lease = Infinity } = {}) => {
     const job = new Job({ body: Buffer.alloc(1), lapses: 0 }, { task: task.name, meta }, 0, lease);
     isolation.noteReceived(1);
     queue.add(
-      Object.assign(job, { task, suspicion, sequence: ++sequence, expiresAt: job.lastStartDate }),
+      Object.assign(job, { task, suspicion, rank: ++received, expiresAt: job.lastStartDate }),
       NO_KEYS,
       0,
     );
@@ -192,7 +192,7 @@ describe('fetching', () => {
 
   it('looks past a blocked line, and defers what that cannot keep, in order', () => {
     const { out, queue } = saturated(53, 9);
-    expect([queue.waiting, out.deferred.map(([sequence]) => sequence)]).toEqual([50, [51, 52, 53]]);
+    expect([queue.waiting, out.deferred.map(([rank]) => rank)]).toEqual([50, [51, 52, 53]]);
     expect(out.missing).toBeGreaterThanOrEqual(4);
   });
 
@@ -221,10 +221,7 @@ describe('fetching', () => {
     for (const task of [batched, plain]) receive(task);
     cycle();
     expect([out.started, out.handBacks, out.missing]).toEqual([[], 1, 0]);
-    expect([queue.takeSurplus(0).map(({ sequence }) => sequence), queue.waiting]).toEqual([
-      [1, 2, 3],
-      0,
-    ]);
+    expect([queue.takeSurplus(0).map(({ rank }) => rank), queue.waiting]).toEqual([[1, 2, 3], 0]);
   });
 
   it('counts a batch as one, once it is full or has waited, and fetches to fill it', () => {

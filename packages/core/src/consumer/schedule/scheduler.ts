@@ -8,16 +8,17 @@ import { QueueWeights } from './queue-weights.ts';
  * Decides what starts next, for one consumer. It does no I/O and reads no clock. Events come in as
  * calls that carry the time, and commands go out to each queue's `QueueCommands` and `Condition`s.
  *
- * A message waits in the line of its queue, task and key. A line has conditions: not paused, breaker
- * closed, slots, tokens. It is blocked while one of its own says no, and otherwise eligible.
+ * A message waits in the line of its queue, task, key and priority. A line has conditions: not paused,
+ * breaker closed, slots, tokens. It is blocked while one of its own says no, and otherwise eligible.
  *
  *     received ─▶ waiting in line ─▶ has a worker, and waits for permits ─▶ started
- *                  ├─▶ deferred      its line is blocked and full, so it returns later
+ *                  ├─▶ parked        its line is at its limit and full, so it waits in the backend
+ *                  ├─▶ deferred      its line is blocked and full, and cannot park, so it returns later
  *                  ├─▶ handed back   no worker here will be free for it soon
  *                  └─▶ exempt        it has expired, and is settled without any permit
  *
- * Each free worker goes to the best queue by rank or weight, and there to the oldest work of an
- * eligible line. If all its permits are at hand, that starts. If not, the worker is reserved for it,
+ * Each free worker goes to the best queue by rank or weight, and there to the most urgent and
+ * then the oldest work of an eligible line. If all its permits are at hand, that starts. If not, the worker is reserved for it,
  * and the search goes on behind it. Only work with a reserved worker asks for permits. Reservations
  * are dropped and made anew whenever something has changed, so they cannot go stale.
  *

@@ -1,16 +1,18 @@
 import type { Condition } from '../../limits/condition.ts';
 import type { TaskDefinition } from '../../model/task.ts';
-import { sum } from '../../util/collections.ts';
 import { Deque } from '../../util/deque.ts';
 import type { Ranked } from '../../util/ranked-heap.ts';
 import type { Work } from '../job.ts';
 import type { Overflow } from './overflow.ts';
+import type { ParkedLine } from './parked-line.ts';
 
 /** A condition, with what the scheduler has promised under it. */
 export class TrackedCondition {
   readonly condition: Condition;
   /** The lines that have it as their own. A condition of the whole queue lists none. */
   readonly lines: Set<WaitingLine> = new Set();
+  /** The work in those lines. */
+  waiting = 0;
   /** Starts under it that have a reserved worker. */
   reserved = 0;
   /** Those of them that may ask it for a permit. */
@@ -32,13 +34,23 @@ export interface TaskState {
   blockingLines: number;
 }
 
-/** What the lines of one key share. A task without `limit.key` has one key. */
+/**
+ * What the lines of one key share. A task without `limit.key` has one key. Where the coordinator
+ * limits each group, a key has one of these for each group.
+ */
 export interface KeyState {
   readonly task: TaskState;
+  /** Its name among the `keys` of its task. */
+  readonly name: string;
   readonly key: string;
+  readonly group: string | undefined;
   readonly conditions: readonly TrackedCondition[];
-  /** One for messages that have not had their free probe, and one for those that have. */
-  readonly lines: (WaitingLine | undefined)[];
+  /** Those of them that do not apply to every message of the task. */
+  readonly ownConditions: readonly TrackedCondition[];
+  /** For each level, one for messages that have not had their free probe, and one for those that have. */
+  readonly lines: WaitingLine[];
+  /** One for each level of which messages have been parked. */
+  readonly parked: ParkedLine[];
   readonly overflow: Overflow;
   running: number;
 }
@@ -48,6 +60,7 @@ export class WaitingLine implements Ranked {
   readonly key: KeyState;
   /** Those of its task and its key. The queue's apply as well. */
   readonly conditions: readonly TrackedCondition[];
+  readonly level: number;
   readonly probed: boolean;
   readonly work: Deque<Work> = new Deque();
 
@@ -60,9 +73,10 @@ export class WaitingLine implements Ranked {
   rank = 0;
   position = -1;
 
-  constructor(key: KeyState, ofTask: readonly TrackedCondition[], probed: boolean) {
+  constructor(key: KeyState, ofTask: readonly TrackedCondition[], { level, probed }: Work) {
     this.key = key;
     this.conditions = [...ofTask, ...key.conditions];
+    this.level = level;
     this.probed = probed;
   }
 
@@ -74,7 +88,7 @@ export class WaitingLine implements Ranked {
   /** Whether a new message of its task would be blocked as it is, whatever the message's key. */
   get blocksTask(): boolean {
     if (!this.blocker || this.probed) return false;
-    return !this.key.task.definition.limit?.key || !this.key.conditions.includes(this.blocker);
+    return !this.key.ownConditions.includes(this.blocker);
   }
 
   findBlocker(now: number): TrackedCondition | undefined {
@@ -87,8 +101,7 @@ export class WaitingLine implements Ranked {
 
   /** Tells the conditions of its key what they are needed for. */
   askForPermits(now: number): void {
-    if (this.key.conditions.length === 0) return;
-    const waiting = sum(this.key.lines.map((line) => line?.work.length ?? 0));
-    for (const { condition, ready } of this.key.conditions) condition.want({ ready, waiting }, now);
+    for (const { condition, ready, waiting } of this.key.conditions)
+      condition.want({ ready, waiting }, now);
   }
 }

@@ -65,7 +65,13 @@ export class Moves implements Holder {
         changes !== undefined || job.needsEnvelope
           ? encodeEnvelope(amend(envelope, { dueAt, delayedAt, crashes, ...changes }))
           : undefined;
-      return store.requeue(job, { id: envelope.id, body, delay }, this);
+      const { id, group } = envelope;
+      const returnsToken = !job.run && job.tokenEndsAt > clock.monotonic();
+      return store.requeue(
+        job,
+        { id, body, delay, group, returnsToken, line: job.parkedLine },
+        this,
+      );
     });
   }
 

@@ -165,6 +165,15 @@ export class Settler {
   abandon(job: Job): void {
     job.progress = undefined;
     void this.#settle(job, async () => false);
+    if (!job.run) this.freeGroup(job);
+  }
+
+  /**
+   * A message that was removed while it was held still counts for its group, so that the next one
+   * cannot start beside its handler. This tells the backend that the handler has ended.
+   */
+  freeGroup({ lost, envelope, delivery }: Job): void {
+    if (lost && envelope.group !== undefined) this.#parts.store.releaseLapsed(delivery).catch(noop);
   }
 
   async #settle(job: Job, work: () => Promise<boolean>): Promise<boolean> {

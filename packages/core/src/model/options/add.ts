@@ -1,6 +1,8 @@
+import type { Priority } from '../../ports/groups.ts';
 import { quote } from '../errors.ts';
 import { checkOptions, instant, integer, mustBe, record, type Check } from './check.ts';
 import { DAY, duration, durationFrom, durationOrNone, type Duration } from './duration.ts';
+import { groupName, priority } from './groups.ts';
 import { identifier } from './names.ts';
 import { once, type Once, type OnceOptions } from './once.ts';
 
@@ -15,6 +17,16 @@ export interface AddOptions {
    * @default now
    */
   runAt?: Date;
+  /**
+   * Any text, such as a tenant's name. Groups that have waiting messages take turns.
+   * @default what the task's `group` function returns, or none
+   */
+  group?: string;
+  /**
+   * A message starts before all waiting messages of a lower priority.
+   * @default the task's `priority`, or 'normal'
+   */
+  priority?: Priority;
   /**
    * Prevents duplicates of this job. A string is a key that stays taken for 24 hours, even after
    * the job has finished. To free it sooner, use `{ key, until: 'done' }`.
@@ -95,7 +107,14 @@ export type ForwardOptions = Pick<
   | 'minBackoff'
   | 'maxBackoff'
   | 'headers'
->;
+  | 'priority'
+> & {
+  /**
+   * The message's group in the other queue, or `null` for none.
+   * @default the group that it has
+   */
+  group?: string | null;
+};
 
 export interface AddResult {
   /** For a duplicate, the id of the first message. */
@@ -106,6 +125,8 @@ export interface AddResult {
 interface Checked {
   delay: number;
   runAt: number;
+  group: string;
+  priority: Priority;
   once: Once;
   id: string;
   deadline: number;
@@ -125,6 +146,8 @@ export type AddSettings = Readonly<
 export const addChecks: { [Name in keyof Checked]: Check<Checked[Name]> } = {
   delay: duration,
   runAt: instant,
+  group: groupName,
+  priority,
   once,
   id: identifier,
   deadline: instant,
@@ -149,7 +172,7 @@ const HINTS = {
   name: 'To run a job only once per name, use "once". For a label, use "headers".',
   jobId: 'Use "id", or "once" to drop duplicates.',
   attempts: 'Use "retryLimit".',
-  priority: 'Use one queue per priority, and factory.createConsumer({ queues }).',
+  groupId: 'Use "group".',
 };
 
 export const NO_SETTINGS: AddSettings = Object.freeze({});

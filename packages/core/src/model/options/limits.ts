@@ -1,3 +1,4 @@
+import { clamp } from '../../util/collections.ts';
 import {
   boolean,
   callback,
@@ -8,7 +9,7 @@ import {
   required,
   type Check,
 } from './check.ts';
-import { durationFrom, type Duration } from './duration.ts';
+import { durationFrom, SECOND, type Duration } from './duration.ts';
 
 export interface RateLimit {
   /** How many jobs may start in each window. */
@@ -83,6 +84,11 @@ export const rateLimit: Check<Rate> = (value, label) => {
   });
   return { limit: required(limit, label, 'limit'), per: required(per, label, 'per'), even };
 };
+
+/** By how many ms an even rate stretches its period, so that a start may come a little late. */
+export function evenSlack(per: number): number {
+  return clamp(per * 0.02, 8, SECOND);
+}
 
 export const rateLimiter: Check<RateLimiter> = hasMethods('an object with take(count)', 'take');
 

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { BackendLimits, DeadLetterRetention } from '../../ports/backend.ts';
+import type { Priority } from '../../ports/groups.ts';
 import { clamp } from '../../util/collections.ts';
 import { quote } from '../errors.ts';
 import type { AnyTask, Handler } from '../interfaces.ts';
@@ -16,6 +17,7 @@ import {
   type Check,
 } from './check.ts';
 import { DAY, duration, durationFrom, durationOrNone, SECOND, type Duration } from './duration.ts';
+import { groups, priorities, type GroupConfig, type GroupOptions } from './groups.ts';
 import { rateLimit, rateLimiter, type Limits, type RateLimit, type RateLimiter } from './limits.ts';
 import { queueName } from './names.ts';
 
@@ -91,6 +93,17 @@ export interface QueueOptions extends PoolOptions {
    */
   rateLimiter?: RateLimiter;
   /**
+   * The order and the limits of each group. Groups take turns even without this option.
+   * @default what the queue has been given by other processes, or no order and no limits
+   */
+  groups?: GroupOptions;
+  /**
+   * The priorities in use besides `'normal'`. An add with another one is refused. SQS and IronMQ
+   * need this list, since each priority is a queue of its own there.
+   * @default what the queue has been given by other processes, or else all on memory and Redis
+   */
+  priorities?: readonly Priority[];
+  /**
    * After this many failures of a task in a row, this consumer pauses the task until one of its
    * messages succeeds. Failed retries and `PermanentError`s do not count. 0 turns this off.
    * @default 100
@@ -159,6 +172,8 @@ export interface QueueConfig extends PoolBounds {
   readonly unknownTaskWait: number;
   readonly decode: QueueOptions['decode'];
   readonly limits: Limits | undefined;
+  readonly groups: GroupConfig | undefined;
+  readonly priorities: readonly Priority[] | undefined;
   readonly pauseErrorsThreshold: number;
   readonly maxFetchers: number;
   readonly reservationSize: number;
@@ -213,6 +228,8 @@ export function resolveQueueOptions(
       workerLimit: integer(1),
       rateLimit,
       rateLimiter,
+      groups,
+      priorities,
       pauseErrorsThreshold: integer(0),
       maxFetchers: integer(1),
       reservationSize: integer(1),
@@ -245,6 +262,8 @@ export function resolveQueueOptions(
     unknownTaskWait: typeof unknown === 'number' ? unknown : 0,
     decode: given.decode,
     limits: (concurrency ?? rate ?? limiter) ? { concurrency, rate, limiter } : undefined,
+    groups: given.groups,
+    priorities: given.priorities,
     pauseErrorsThreshold: given.pauseErrorsThreshold ?? 100,
     maxFetchers: given.maxFetchers ?? limits.maxCalls,
     reservationSize: Math.min(given.reservationSize ?? Infinity, limits.maxBatch),

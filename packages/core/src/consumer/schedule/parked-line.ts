@@ -1,0 +1,95 @@
+import { SECOND } from '../../model/options/duration.ts';
+import type { Unpark } from '../../ports/groups.ts';
+import type { Ranked } from '../../util/ranked-heap.ts';
+
+/** Unparked messages that have not come after this long have gone to another worker. */
+const PATIENCE = SECOND;
+/** The wake-up that an unpark has set is put off well before it is due. */
+const RENEW_AFTER_ARRIVAL = PATIENCE / 4;
+
+/**
+ * What one consumer knows of the parked messages of a key and level.
+ *
+ * A consumer _attends_ the line once it has parked a message or received one that was parked. It then
+ * parks new messages of the key behind the others, and unparks some whenever it runs low. Unparked
+ * messages go to whichever worker fetches them, so each unpark sets an early wake-up, which that
+ * worker then puts off. If nobody attends the line, its wake-up unparks messages until somebody does.
+ */
+export class ParkedLine implements Ranked {
+  readonly name: string;
+  readonly level: number;
+  isAttended = false;
+  rank = 0;
+  position = -1;
+
+  readonly #parkFor: number;
+  #isAsking = false;
+  /** Until when it waits for the messages that it has unparked. */
+  #expectsUntil = 0;
+  #renewAt = Infinity;
+  /** Parks that the backend has yet to confirm, and whether the answer to come may have missed one. */
+  #parking = 0;
+  #mayHaveMissedOne = false;
+  /** The line was found empty, so what arrives until then are its last messages. */
+  #isEmptyUntil = 0;
+
+  constructor(name: string, level: number, parkFor: number) {
+    this.name = name;
+    this.level = level;
+    this.#parkFor = parkFor;
+  }
+
+  /** When `plan` next has something to do, if nothing else happens. */
+  nextPlanAt(now: number): number {
+    if (!this.isAttended || this.#isAsking) return Infinity;
+    return Math.min(this.#renewAt, this.#expectsUntil > now ? this.#expectsUntil : Infinity);
+  }
+
+  noteParking(now: number): void {
+    this.isAttended = this.#mayHaveMissedOne = true;
+    this.#isEmptyUntil = 0;
+    this.#parking++;
+    this.#renewAt = Math.min(this.#renewAt, now + this.#parkFor / 3);
+  }
+
+  noteParked(): void {
+    this.#parking--;
+  }
+
+  noteArrival(now: number): void {
+    if (now < this.#isEmptyUntil) return;
+    this.isAttended = true;
+    this.#expectsUntil = 0;
+    this.#renewAt = Math.min(this.#renewAt, now + RENEW_AFTER_ARRIVAL);
+  }
+
+  /** `missing` is how many messages the consumer has use for. `isDry` if it has none left at all. */
+  plan(missing: number, isDry: boolean, now: number): Unpark | undefined {
+    if (!this.isAttended || this.#isAsking) return undefined;
+    const isExpecting = this.#expectsUntil > 0;
+    if (isExpecting && isDry && now >= this.#expectsUntil) return void this.leave();
+    const count = isExpecting ? 0 : missing;
+    if (count === 0 && now < this.#renewAt) return undefined;
+
+    this.#isAsking = true;
+    this.#mayHaveMissedOne = this.#parking > 0;
+    this.#renewAt = now + this.#parkFor / 3;
+    if (count > 0) this.#expectsUntil = now + PATIENCE;
+    return { line: this.name, count, wakeIn: count > 0 ? PATIENCE : this.#parkFor };
+  }
+
+  noteAnswer(hasMore: boolean, now: number): void {
+    this.#isAsking = false;
+    if (hasMore) return;
+    this.#expectsUntil = 0;
+    if (this.#mayHaveMissedOne) return;
+    this.leave();
+    this.#isEmptyUntil = now + PATIENCE;
+  }
+
+  leave(): void {
+    this.isAttended = false;
+    this.#expectsUntil = 0;
+    this.#renewAt = Infinity;
+  }
+}

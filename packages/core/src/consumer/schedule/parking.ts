@@ -1,0 +1,117 @@
+import { digest } from '../../codec/digest.ts';
+import { sum } from '../../util/collections.ts';
+import { RankedHeap } from '../../util/ranked-heap.ts';
+import type { Job } from '../job.ts';
+import type { QueueCommands } from './commands.ts';
+import { ParkedLine } from './parked-line.ts';
+import type { WaitingLine } from './waiting-line.ts';
+
+export interface ParkingParts {
+  readonly commands: Pick<QueueCommands, 'park' | 'unpark'>;
+  readonly parkFor: number;
+  /** How many pieces of work the line should keep at hand. */
+  readonly capacityOf: (line: WaitingLine) => number;
+  /** Has the next plan call `review` for the line. */
+  readonly touch: (line: WaitingLine) => void;
+}
+
+/** Keeps the backlogs of one queue's saturated keys in the backend. `ParkedLine` says how. */
+export class Parking {
+  readonly #parts: ParkingParts;
+  /** Each with one of the waiting lines that it feeds. */
+  readonly #attended = new Map<ParkedLine, WaitingLine>();
+  readonly #byNextPlan = new RankedHeap<ParkedLine>();
+
+  constructor(parts: ParkingParts) {
+    this.#parts = parts;
+  }
+
+  get isAttending(): boolean {
+    return this.#attended.size > 0;
+  }
+
+  get nextPlanAt(): number {
+    return this.#byNextPlan.peek()?.rank ?? Infinity;
+  }
+
+  attends(line: WaitingLine): boolean {
+    return parkedLineOf(line)?.isAttended === true;
+  }
+
+  /** Parks a job that has just arrived if older ones of its key are parked, and says whether it did. */
+  intercept(job: Job, line: WaitingLine, now: number): boolean {
+    const { wasParked, lapses } = job.delivery;
+    if (wasParked) this.#open(line).noteArrival(now);
+    // One whose lease ran out had been in front of the parked ones.
+    if (wasParked || lapses > 0 || !this.attends(line)) return false;
+    this.park(job, line, now);
+    return true;
+  }
+
+  park(job: Job, line: WaitingLine, now: number): void {
+    const parked = this.#open(line);
+    parked.noteParking(now);
+    job.parkedLine = parked.name;
+    this.#parts.commands.park(job, this.#parts.parkFor, () => parked.noteParked());
+  }
+
+  /** Marks a job that is about to be handed back, so that whoever gets it attends its line. */
+  markHandBack(job: Job, line: WaitingLine): void {
+    const parked = parkedLineOf(line);
+    if (parked?.isAttended) job.parkedLine = parked.name;
+  }
+
+  /** Has the lines reviewed whose time has come. */
+  noteTime(now: number): void {
+    for (let next; (next = this.#byNextPlan.peek()) && next.rank <= now;) {
+      this.#byNextPlan.delete(next);
+      this.#parts.touch(this.#attended.get(next) as WaitingLine);
+    }
+  }
+
+  /** Unparks what the line has use for. */
+  review(line: WaitingLine, now: number): void {
+    const parked = parkedLineOf(line);
+    if (!parked) return;
+    const { commands, capacityOf, touch } = this.#parts;
+    const { lines, task } = line.key;
+    const length = sum(lines.map(({ level, work }) => (level === line.level ? work.length : 0)));
+    const capacity = capacityOf(line);
+    const missing = length <= capacity / 2 ? capacity - length : 0;
+    const request = parked.plan(missing * (task.definition.batch?.size ?? 1), length === 0, now);
+    if (request) {
+      commands.unpark(request, (hasMore, answeredAt) => {
+        parked.noteAnswer(hasMore, answeredAt);
+        touch(line);
+      });
+    }
+    const nextPlanAt = parked.nextPlanAt(now);
+    if (nextPlanAt < Infinity) this.#byNextPlan.set(parked, nextPlanAt);
+    else this.#byNextPlan.delete(parked);
+    if (!parked.isAttended) this.#attended.delete(parked);
+  }
+
+  /** The queue is paused, or its consumer is stopping. */
+  leaveAll(): void {
+    for (const [parked, line] of this.#attended) {
+      parked.leave();
+      this.#parts.touch(line);
+    }
+  }
+
+  #open(line: WaitingLine): ParkedLine {
+    const { key, level } = line;
+    let parked = parkedLineOf(line);
+    if (!parked) {
+      parked = new ParkedLine(digest([key.task.name, key.key, level]), level, this.#parts.parkFor);
+      key.parked.push(parked);
+    }
+    this.#attended.set(parked, line);
+    this.#parts.touch(line);
+    return parked;
+  }
+}
+
+function parkedLineOf({ key, level }: WaitingLine): ParkedLine | undefined {
+  return key.parked.length === 0 ? undefined : key.parked.find((each) => each.level === level);
+}

@@ -1,0 +1,118 @@
+import type { Unpark } from '@taskq/core';
+import { getOrCreate, RankedHeap, type Ranked } from '@taskq/core/internal';
+import type { Entry } from './entry.ts';
+import { Heap } from './heap.ts';
+
+/** What a wake-up unparks, and when the next one comes. */
+const WAKE_UP = { count: 25, wakeIn: 1000 };
+
+interface Parked {
+  readonly entry: Entry;
+  /** A group has one message in each round of the line, so that groups take turns here too. */
+  readonly round: number;
+  readonly order: number;
+}
+
+/** Its rank is the time of its wake-up. */
+class Line implements Ranked {
+  readonly name: string;
+  readonly parked = new Heap<Parked>((a, b) => a.round - b.round || a.order - b.order);
+  /** The round of each group's last message. */
+  readonly lastRounds = new Map<string | undefined, number>();
+  /** The last of the messages that have been made ready. */
+  lastUnparked: Entry | undefined = undefined;
+  rank = Infinity;
+  position = -1;
+
+  constructor(name: string) {
+    this.name = name;
+  }
+}
+
+export interface ParkedLinesParts {
+  /** Makes a parked message ready, in front of the others. */
+  readonly makeReady: (entry: Entry) => void;
+  /** Whether a ready message has to wait for its group. */
+  readonly isHeldUp: (entry: Entry) => boolean;
+}
+
+/** The parked messages of one queue. One that is removed stays here until it is reached. */
+export class ParkedLines {
+  readonly #parts: ParkedLinesParts;
+  readonly #lines = new Map<string, Line>();
+  readonly #byWakeUp = new RankedHeap<Line>();
+  #order = 0;
+
+  constructor(parts: ParkedLinesParts) {
+    this.#parts = parts;
+  }
+
+  get nextWakeUp(): number {
+    return this.#byWakeUp.peek()?.rank ?? Infinity;
+  }
+
+  *all(): Generator<Entry> {
+    for (const { parked } of this.#lines.values()) {
+      for (const { entry } of parked.sorted()) if (entry.state === 'delayed') yield entry;
+    }
+  }
+
+  park(entry: Entry, name: string, wakeAt: number): void {
+    const line = getOrCreate(this.#lines, name, () => new Line(name));
+    const group = entry.placement?.group;
+    const round = (line.lastRounds.get(group) ?? line.parked.peek()?.round ?? 0) + 1;
+    line.lastRounds.set(group, round);
+    line.parked.push({ entry, round, order: this.#order++ });
+    this.#byWakeUp.set(line, Math.min(line.rank, wakeAt));
+  }
+
+  /** A message of the line has been handed back, and so is in front of those that are parked. */
+  noteReturned(entry: Entry, name: string): void {
+    const line = this.#lines.get(name);
+    if (!line) return;
+    entry.wasParked = true;
+    if (!this.#isAwaited(line.lastUnparked)) line.lastUnparked = entry;
+  }
+
+  /** Says whether the line has more. */
+  unpark({ line: name, count, wakeIn }: Unpark, now: number): boolean {
+    const line = this.#lines.get(name);
+    if (!line) return false;
+    // More would get in front of those that have been unparked before.
+    const entries = this.#isAwaited(line.lastUnparked) ? [] : this.#shift(line, count);
+    line.lastUnparked =
+      entries.findLast(({ placement }) => !placement) ?? entries.at(-1) ?? line.lastUnparked;
+    for (const entry of entries.reverse()) {
+      entry.wasParked = true;
+      this.#parts.makeReady(entry);
+    }
+    if (line.parked.size > 0) {
+      this.#byWakeUp.set(line, now + wakeIn);
+      return true;
+    }
+    this.#byWakeUp.delete(line);
+    this.#lines.delete(name);
+    return false;
+  }
+
+  wakeDue(now: number): void {
+    for (let line; (line = this.#byWakeUp.peek()) && line.rank <= now;) {
+      this.unpark({ line: line.name, ...WAKE_UP }, now);
+    }
+  }
+
+  #isAwaited(entry: Entry | undefined): boolean {
+    return entry?.state === 'ready' && entry.wasParked && !this.#parts.isHeldUp(entry);
+  }
+
+  #shift({ parked, lastRounds }: Line, count: number): Entry[] {
+    const entries: Entry[] = [];
+    for (let next; entries.length < count && (next = parked.pop());) {
+      const { entry, round } = next;
+      const group = entry.placement?.group;
+      if (lastRounds.get(group) === round) lastRounds.delete(group);
+      if (entry.state === 'delayed') entries.push(entry);
+    }
+    return entries;
+  }
+}

@@ -1,0 +1,240 @@
+import type { BackendGroupLimits, GroupRules, Priority, QueueLayout } from '@taskq/core';
+import { getOrCreate, levelOf, NORMAL_LEVEL, PRIORITIES, RankedHeap } from '@taskq/core/internal';
+import type { Entry } from './entry.ts';
+import { Group, type Member, type Turn } from './group.ts';
+
+/** A turn's rank is its level times this, plus its place in the round, which may be negative. */
+const LEVEL_SPAN = 2 ** 48;
+
+/**
+ * The groups and priorities of one queue. Each level has a round of the groups that could give a
+ * message of that level. A group that cannot, as at its limit, is in no round and so costs nothing.
+ */
+export class Rounds {
+  rules: GroupRules = { blockOnDead: false };
+  /** How many dead letters hold up their groups. */
+  blocking = 0;
+  readonly groups: Map<string, Group> = new Map();
+
+  #ordered: boolean | undefined;
+  #priorities: readonly Priority[] | undefined;
+  readonly #onOffer: () => void;
+  readonly #members = new Map<Entry, Member>();
+  readonly #turns = new RankedHeap<Turn>();
+  readonly #plainTurn: Turn = { group: undefined, level: NORMAL_LEVEL, rank: 0, position: -1 };
+  /** By the end of their rate's window. */
+  readonly #windows = new RankedHeap<Group>();
+  /** Those whose messages wait for nothing but the next window. */
+  readonly #throttled = new Set<Group>();
+  #count = 0;
+
+  /** `onOffer` is called when a group has entered a round. */
+  constructor(onOffer: () => void) {
+    this.#onOffer = onOffer;
+  }
+
+  get nextWindowEnd(): number {
+    return this.#windows.peek()?.rank ?? Infinity;
+  }
+
+  /** Whether some group can give a message, now or in its next window. */
+  get hasOffer(): boolean {
+    return this.#turns.size > Number(this.#plainTurn.position >= 0) || this.#throttled.size > 0;
+  }
+
+  declare({ ordered, priorities }: QueueLayout): QueueLayout {
+    const isStuck =
+      this.#ordered === false && [...this.groups.values()].some((it) => it.name && it.live);
+    if (ordered !== undefined && !this.#ordered && !isStuck) this.#ordered = ordered;
+    if (priorities) {
+      const all = [...priorities, ...(this.#priorities ?? [])];
+      this.#priorities = PRIORITIES.filter((priority) => all.includes(priority));
+    }
+    return { ordered: this.#ordered, priorities: this.#priorities };
+  }
+
+  /** Changes a group, which need not have messages. */
+  change(name: string, change: (group: Group) => void): void {
+    const group = getOrCreate(this.groups, name, () => new Group(name));
+    change(group);
+    this.#refresh(group, false);
+  }
+
+  /** A message enters the queue. With `instead`, it takes that one's place if the order needs it. */
+  join(entry: Entry, instead?: Entry): void {
+    const group = getOrCreate(this.groups, nameOf(entry), (name) => new Group(name));
+    const level = levelOf(entry.placement?.priority);
+    const lane = this.#isOrdered(group) ? NORMAL_LEVEL : level;
+    const old = instead && this.#members.get(instead);
+    const rank = old && this.#keepsPlace(group, old) ? old.rank : ++this.#count;
+    this.#members.set(entry, { entry, level, lane, rank, position: -1 });
+    group.live++;
+  }
+
+  /** A message has changed its state. `isBack` if it returns to the place that it had. */
+  moved(entry: Entry, from: Entry['state'], isBack: boolean): void {
+    const member = this.#members.get(entry);
+    const group = this.groups.get(nameOf(entry));
+    if (!member || !group) return;
+    const to = entry.state;
+    const keepsPlace = this.#keepsPlace(group, member);
+    group.running += Number(to === 'running') - Number(from === 'running');
+    if (to === 'ready' || (to === 'delayed' && keepsPlace)) {
+      const isNew = from === 'delayed' && !keepsPlace && !isBack;
+      group.laneOf(member).set(member, isNew ? ++this.#count : member.rank);
+    } else {
+      group.laneOf(member).delete(member);
+    }
+    if (to === 'dead' || to === 'removed') this.#left(group, entry, from);
+    this.#refresh(group, isBack);
+  }
+
+  /** Starts the next windows of the rates that are due. */
+  catchUp(now: number): void {
+    for (let group; (group = this.#windows.peek()) && group.rank <= now;) {
+      this.#windows.delete(group);
+      group.taken = 0;
+      this.#refresh(group, false);
+    }
+  }
+
+  /**
+   * The message whose turn it is among those above a level, or `'plain'` for the next plain one. The
+   * caller must take it, and the turn passes on.
+   */
+  next(aboveLevel: number, hasPlain: boolean, now: number): Entry | 'plain' | undefined {
+    if (this.groups.size === 0) return hasPlain && NORMAL_LEVEL < aboveLevel ? 'plain' : undefined;
+    if (!hasPlain) this.#turns.delete(this.#plainTurn);
+    else if (this.#plainTurn.position < 0) this.#enter(this.#plainTurn, false);
+    for (let turn; (turn = this.#turns.peek()) && turn.level < aboveLevel;) {
+      const { group, level } = turn;
+      this.#enter(turn, false);
+      if (!group) return 'plain';
+      // The rules may have changed since the group entered the round.
+      const member = this.#isOpen(group) ? this.#firstAt(group, level) : undefined;
+      if (member) {
+        this.#takeToken(group, now);
+        return member.entry;
+      }
+      this.#refresh(group, false);
+    }
+    return undefined;
+  }
+
+  /** The next message of an ordered group, whether or not one in front of it is running. */
+  nextInGroup(entry: Entry): Entry | undefined {
+    const group = this.groups.get(nameOf(entry));
+    return group && this.#firstAt(group, NORMAL_LEVEL)?.entry;
+  }
+
+  /** For a message that has just been taken. Undefined if its group has no rate. */
+  windowLeft(entry: Entry, now: number): number | undefined {
+    const group = this.groups.get(nameOf(entry));
+    return group && group.position >= 0 ? group.rank - now : undefined;
+  }
+
+  returnToken(entry: Entry): void {
+    const group = this.groups.get(nameOf(entry));
+    if (group && group.taken > 0) group.taken--;
+  }
+
+  /** Whether a ready message has to wait for its group. */
+  isHeldUp(entry: Entry): boolean {
+    const group = entry.placement && this.groups.get(nameOf(entry));
+    return group !== undefined && !this.#isOpen(group);
+  }
+
+  isBlocking(entry: Entry): boolean {
+    return this.groups.get(nameOf(entry))?.blockedBy === entry;
+  }
+
+  /** The ready messages of one lane, group by group. */
+  *ready(lane: number): Generator<Entry> {
+    for (const { lanes } of this.groups.values()) {
+      for (const { entry } of lanes[lane]?.sorted() ?? []) if (entry.state === 'ready') yield entry;
+    }
+  }
+
+  #left(group: Group, entry: Entry, from: Entry['state']): void {
+    if (from !== 'dead') group.live--;
+    if (
+      entry.state === 'dead' &&
+      this.rules.blockOnDead &&
+      this.#isOrdered(group) &&
+      !group.blockedBy
+    ) {
+      group.blockedBy = entry;
+      this.blocking++;
+      return;
+    }
+    if (group.blockedBy === entry) {
+      group.blockedBy = undefined;
+      this.blocking--;
+    }
+    this.#members.delete(entry);
+  }
+
+  #isOrdered({ name }: Group): boolean {
+    return this.#ordered === true && name !== '';
+  }
+
+  /** The other lanes of an ordered group have what was added before the queue became ordered. */
+  #keepsPlace(group: Group, { lane }: Member): boolean {
+    return lane === NORMAL_LEVEL && this.#isOrdered(group);
+  }
+
+  #limitsOf(group: Group): BackendGroupLimits {
+    return group.name === '' ? {} : (group.ownLimits ?? this.rules);
+  }
+
+  #hasSlot(group: Group): boolean {
+    const most = this.#isOrdered(group) ? 1 : (this.#limitsOf(group).concurrency ?? Infinity);
+    return !group.paused && !group.blockedBy && group.running + group.cancelled < most;
+  }
+
+  #isOpen(group: Group): boolean {
+    return this.#hasSlot(group) && group.taken < (this.#limitsOf(group).rate?.limit ?? Infinity);
+  }
+
+  #takeToken(group: Group, now: number): void {
+    const { rate } = this.#limitsOf(group);
+    if (!rate) return;
+    if (group.position < 0) this.#windows.set(group, now + rate.per);
+    group.taken++;
+  }
+
+  /** The lane of an ordered group competes at the level of its first message. */
+  #firstAt({ lanes }: Group, level: number): Member | undefined {
+    const firsts = [lanes[level]?.peek(), lanes[NORMAL_LEVEL]?.peek()];
+    return firsts.find((member) => member?.level === level && member.entry.state === 'ready');
+  }
+
+  /** Puts the group into the rounds in which it belongs, and forgets it if nothing of it is left. */
+  #refresh(group: Group, toFront: boolean): void {
+    const isOpen = this.#isOpen(group);
+    let hasReady = false;
+    for (let level = 0; level < PRIORITIES.length; level++) {
+      const hasOne = this.#firstAt(group, level) !== undefined;
+      const turn = group.turns[level];
+      hasReady ||= hasOne;
+      if (!isOpen || !hasOne) {
+        if (turn) this.#turns.delete(turn);
+      } else if (!turn || turn.position < 0 || toFront) {
+        this.#enter((group.turns[level] ??= { group, level, rank: 0, position: -1 }), toFront);
+        this.#onOffer();
+      }
+    }
+    if (hasReady && !isOpen && this.#hasSlot(group)) this.#throttled.add(group);
+    else this.#throttled.delete(group);
+    const isNeeded = group.isListed || group.live + group.cancelled > 0 || group.position >= 0;
+    if (!isNeeded) this.groups.delete(group.name);
+  }
+
+  #enter(turn: Turn, toFront: boolean): void {
+    this.#turns.set(turn, turn.level * LEVEL_SPAN + (toFront ? -1 : 1) * ++this.#count);
+  }
+}
+
+function nameOf({ placement }: Entry): string {
+  return placement?.group ?? '';
+}

@@ -1,0 +1,149 @@
+import { script, type Script } from '../../connection/script.ts';
+import { FORGET, REMOVE_LIVE } from '../helpers.ts';
+import { PARKING } from './parking.ts';
+import { v2Script } from './script.ts';
+import { SPACES } from './spaces.ts';
+
+/** Result: ready, delayed, running, dead, and 1 if all that is ready is held up by its group */
+export const COUNTS: Script = script(
+  SPACES,
+  `
+local plainDue, placedDue = redis.call('ZCOUNT', delayed, '-inf', now), redis.call('ZCOUNT', placed.delayed, '-inf', now)
+local plainReady = redis.call('LLEN', ready) - (redis.call('HGET', meta, 'gone') or 0) + plainDue
+local placedDelayed, placedHeld = redis.call('ZCARD', placed.delayed) - placedDue, redis.call('HLEN', placed.held)
+local placedReady = redis.call('HLEN', places) - placedDelayed - placedHeld
+local offers = redis.call('ZCARD', turns) - (redis.call('ZSCORE', turns, '2') and 1 or 0)
+local mayGoOn = plainReady + placedDue + offers + (redis.call('HGET', placed.meta, 'throttled') or 0) + redis.call('EXISTS', cancelled)
+return {
+  plainReady + placedReady,
+  redis.call('ZCARD', delayed) - plainDue + placedDelayed,
+  redis.call('HLEN', held) + placedHeld,
+  redis.call('ZCARD', dead) + redis.call('ZCARD', placed.dead),
+  (placedReady > 0 and mayGoOn == 0) and 1 or 0,
+}`,
+);
+
+/** UNLINK frees the memory in the background, so a queue of any length goes in one short step. */
+export const PURGE: Script = script(
+  SPACES,
+  `
+redis.call('UNLINK', ready, delayed, held, bodies, lapses, gone, claims, claimed, meta)
+redis.call('UNLINK', placed.delayed, placed.held, placed.bodies, placed.lapses, placed.meta, places, lanes, turns,
+  groups, groupNames, windows, cancelled, cancelledGroups, parked, parkedAt, parkedLines, unparked, wakeups)`,
+);
+
+/**
+ * Lists one step of the placed messages that are ready. Due messages are made ready first.
+ * ARGV:   channel, limit, the member after which to begin, the one before which to end
+ * Result: the last member looked at if there are more, or false; the ids; their bodies
+ */
+export const LIST_READY_PLACED: Script = v2Script(
+  PARKING,
+  `
+if redis.call('EXISTS', placed.meta) == 0 then return {false, {}, {}} end
+promote(plain)
+promote(placed)
+save()
+local limit, ids, members = tonumber(ARGV[2]), {}, {}
+local page = redis.call('ZRANGEBYLEX', lanes, '(' .. ARGV[3], '(' .. ARGV[4], 'LIMIT', 0, limit + 1)
+for i = 1, math.min(#page, limit) do
+  local id = string.sub(page[i], string.find(page[i], '\\255', 1, true) + 14)
+  if not redis.call('ZSCORE', placed.delayed, id) then ids[#ids + 1], members[#ids + 1] = id, page[i] end
+end
+local found = readBodies(placed.bodies, ids)
+return {#found < #ids and members[#found] or #page > limit and page[limit], ids, found}`,
+);
+
+/**
+ * ARGV:   channel, 'delayed' or 'dead', '1' if ordered, then id, body, id, body…
+ * Result: 1 for each message that was made ready, and 0 for the others
+ */
+export const REQUEUE: Script = v2Script(`
+keepOrdered(ARGV[3])
+local function revivePlaced(id)
+  local group, level, wasBlocking = removeDeadPlaced(id)
+  if not group then return false end
+  local place = newPlace(group, level, wasBlocking and 0)
+  if wasBlocking then group.head = '' end
+  group.live = group.live + 1
+  redis.call('HSET', places, id, place)
+  enterLane(id, place, group)
+  return true
+end
+
+-- Returns the space of the message, if it was in the state that is asked for.
+local function requeue(id)
+  if redis.call('ZREM', ARGV[2] == 'dead' and dead or delayed, id) == 1 then
+    redis.call('HDEL', deadBodies, id)
+    plain.enqueue('RPUSH', {id})
+    return plain
+  end
+  if ARGV[2] == 'dead' then return revivePlaced(id) and placed end
+  if redis.call('ZREM', placed.delayed, id) == 0 then return false end
+  makeReady({id}, false)
+  return placed
+end
+
+local results = {}
+for i = 4, #ARGV, 2 do
+  local space = requeue(ARGV[i])
+  results[#results + 1] = space and 1 or 0
+  if space then
+    redis.call('HSET', space.bodies, ARGV[i], ARGV[i + 1])
+    space.noteSize(ARGV[i + 1])
+  end
+end
+save()
+return results`);
+
+/**
+ * ARGV:   channel, 'live' or 'dead', ids…
+ * Result: the state that each message was in, or false
+ */
+export const REMOVE: Script = v2Script(
+  FORGET,
+  REMOVE_LIVE,
+  `
+local states = {}
+for i = 3, #ARGV do
+  local id = ARGV[i]
+  if ARGV[2] == 'live' then
+    states[i - 2] = removeLive(id) or removePlaced(id)
+  else
+    redis.call('HDEL', deadBodies, id)
+    states[i - 2] = (redis.call('ZREM', dead, id) == 1 or removeDeadPlaced(id)) and 'dead'
+  end
+end
+save()
+return states`,
+);
+
+/**
+ * A dead letter that holds up its group is not in `expiring`, and so is neither counted nor dropped.
+ * ARGV:   channel, the most to drop, the most to keep, the oldest age to keep
+ * Result: how many were dropped
+ */
+export const TRIM_DEAD: Script = script(
+  SPACES,
+  `
+local tooOld = redis.call('ZCOUNT', dead, '-inf', now - ARGV[4]) + redis.call('ZCOUNT', expiring, '-inf', now - ARGV[4])
+local tooMany = redis.call('ZCARD', dead) + redis.call('ZCARD', expiring) - ARGV[3]
+local count = math.min(math.max(tooOld, tooMany), tonumber(ARGV[2]))
+if count <= 0 then return 0 end
+local plainPage = redis.call('ZRANGE', dead, 0, count - 1, 'WITHSCORES')
+local placedPage = redis.call('ZRANGE', expiring, 0, count - 1, 'WITHSCORES')
+local plainIds, placedIds = {}, {}
+for _ = 1, count do
+  local a, b = 2 * #plainIds + 1, 2 * #placedIds + 1
+  if (tonumber(plainPage[a + 1]) or math.huge) <= (tonumber(placedPage[b + 1]) or math.huge) then
+    plainIds[#plainIds + 1] = plainPage[a]
+  else
+    placedIds[#placedIds + 1] = placedPage[b]
+  end
+end
+callWith('ZREM', dead, plainIds)
+callWith('HDEL', deadBodies, plainIds)
+for _, set in ipairs({placed.dead, expiring}) do callWith('ZREM', set, placedIds) end
+for _, hash in ipairs({placed.deadBodies, deadPlaces}) do callWith('HDEL', hash, placedIds) end
+return count`,
+);

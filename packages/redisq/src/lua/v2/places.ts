@@ -1,0 +1,159 @@
+/**
+ * Needs GROUPS. The ways in which a placed message moves. Its _place_ is its lane, its level, its age in
+ * 12 digits, and its group. The lane is the level, except in an ordered group.
+ */
+export const PLACES = `
+local DELAYED_LANE = 9
+
+local function newPlace(group, level, age)
+  return string.format('%d%d%012x', isOrdered(group) and NORMAL or level, level, age or nextNumber()) .. group.name
+end
+
+local function groupIn(place)
+  return touch(groupOf(string.sub(place, 15)))
+end
+
+local function laneIn(place)
+  return string.byte(place) - 48
+end
+
+local function levelIn(place)
+  return string.byte(place, 2) - 48
+end
+
+-- Gives false for a message that has none. It loads their groups in one call.
+local function placesOf(ids)
+  if #ids == 0 then return {} end
+  local found, names = redis.call('HMGET', places, unpack(ids)), {}
+  for _, place in ipairs(found) do
+    if place then names[#names + 1] = string.sub(place, 15) end
+  end
+  loadGroups(names)
+  return found
+end
+
+local function memberOf(id, place, group, lane)
+  return lane .. group.name .. '\\255' .. string.sub(place, 3, 14) .. levelIn(place) .. id
+end
+
+-- A message that keeps its place stays in its lane while it is delayed, and so holds up the rest.
+local function laneFor(place, group, isDelayed)
+  local lane = laneIn(place)
+  return isDelayed and not (lane == NORMAL and isOrdered(group)) and DELAYED_LANE or lane
+end
+
+local function enterLane(id, place, group, isDelayed)
+  local lane = laneFor(place, group, isDelayed)
+  push(joining, 0, memberOf(id, place, group, lane))
+  if lane ~= DELAYED_LANE then group.inLane[lane + 1] = group.inLane[lane + 1] + 1 end
+end
+
+local function leaveLane(id, place, group)
+  flushLanes()
+  local lane = laneIn(place)
+  if redis.call('ZREM', lanes, memberOf(id, place, group, lane)) == 1 then
+    group.inLane[lane + 1], group.head = group.inLane[lane + 1] - 1, ''
+  else
+    redis.call('ZREM', lanes, memberOf(id, place, group, DELAYED_LANE))
+  end
+end
+
+-- For messages that have been taken out of \`held\`. \`isDelayed\` says by id which of them are.
+local function returnHeld(ids, isDelayed)
+  for i, place in ipairs(placesOf(ids)) do
+    if place then
+      local group = groupIn(place)
+      group.running, group.head = group.running - 1, ''
+      if not isDelayed[ids[i]] then group.toFront = true end
+      enterLane(ids[i], place, group, isDelayed[ids[i]])
+    end
+  end
+end
+
+-- For messages that have been taken out of \`delayed\`. With \`isBack\`, they keep their age.
+local function makeReady(ids, isBack)
+  local renewed = {}
+  for i, place in ipairs(placesOf(ids)) do
+    local group = place and groupIn(place)
+    if group and isBack then group.toFront = true end
+    if group and redis.call('ZREM', lanes, memberOf(ids[i], place, group, DELAYED_LANE)) == 1 then
+      if not isBack then
+        place = newPlace(group, levelIn(place))
+        push(renewed, ids[i], place)
+      end
+      enterLane(ids[i], place, group)
+    end
+  end
+  callWith('HSET', places, renewed)
+end
+
+-- For messages that have been taken out of \`held\`, and leave the queue. Returns their places.
+local function finishHeld(ids)
+  local found = placesOf(ids)
+  for _, place in ipairs(found) do
+    if place then
+      local group = groupIn(place)
+      group.live, group.running = group.live - 1, group.running - 1
+    end
+  end
+  placed.forget(ids)
+  redis.call('HDEL', places, unpack(ids))
+  return found
+end
+
+-- Returns the state that it was in. One that is held counts for its group until its holder lets go.
+local function removePlaced(id)
+  local place = redis.call('HGET', places, id)
+  if not place then return false end
+  local group, lease = groupIn(place), redis.call('HGET', placed.held, id)
+  group.live = group.live - 1
+  placed.forget({id})
+  redis.call('HDEL', places, id)
+  if not lease then
+    leaveLane(id, place, group)
+    return redis.call('ZREM', placed.delayed, id) == 1 and 'delayed' or 'ready'
+  end
+  redis.call('HDEL', placed.held, id)
+  group.running = group.running - 1
+  if group.name ~= '' then
+    local token, deadline = string.match(lease, '^(.*:)(%d+)$')
+    group.cancelled = group.cancelled + 1
+    redis.call('HSET', cancelledGroups, token .. id, group.name)
+    setTimers(cancelled, {deadline, token .. id})
+  end
+  return 'running'
+end
+
+-- \`delivery\` is the token and the id.
+local function freeCancelled(delivery)
+  if redis.call('ZREM', cancelled, delivery) == 0 then return end
+  local group = touch(groupOf(redis.call('HGET', cancelledGroups, delivery) or ''))
+  group.cancelled = math.max(0, group.cancelled - 1)
+  redis.call('HDEL', cancelledGroups, delivery)
+end
+
+-- Like \`fence\`. It also ends the lease, and frees the groups of messages that were cancelled.
+local function endLeases(space)
+  local ids, positions, lost = space.fence()
+  if #ids > 0 then redis.call('HDEL', space.held, unpack(ids)) end
+  if #lost > 0 and redis.call('EXISTS', cancelled) == 1 then
+    local nextId = string.gmatch(ARGV[3], '[^\\n]+')
+    for token, times in string.gmatch(ARGV[2], '([^ ]*:)(%d+)') do
+      for _ = 1, times do freeCancelled(token .. nextId()) end
+    end
+  end
+  return ids, positions, lost
+end
+
+-- Returns the group and level that a dead letter had, and whether it was holding up that group.
+local function removeDeadPlaced(id)
+  if redis.call('ZREM', placed.dead, id) == 0 then return false end
+  local place = redis.call('HGET', deadPlaces, id) or newPlace(groupOf(''), NORMAL + 1)
+  redis.call('HDEL', placed.deadBodies, id)
+  redis.call('HDEL', deadPlaces, id)
+  redis.call('ZREM', expiring, id)
+  local group = groupIn(place)
+  local wasBlocking = group.own.blockedBy == id
+  if wasBlocking then setOwn(group, 'blockedBy', nil) end
+  return group, levelIn(place), wasBlocking
+end`;

@@ -1,0 +1,184 @@
+import type { Script } from '../../connection/script.ts';
+import { SKIP_GONE } from '../helpers.ts';
+import { PARKING } from './parking.ts';
+import { v2Script } from './script.ts';
+
+/** Does all that is due. Returns when something next will be. */
+const CATCH_UP = `
+local function catchUp()
+  local plainLapseAt, isPlainLarge = plain.sweepIfDue(now, function(ids) callWith('LPUSH', ready, ids) end)
+  local placedLapseAt, isPlacedLarge = placed.sweepIfDue(now, function(ids) returnHeld(ids, {}) end)
+  plain.lapseAt, plain.isLarge, placed.lapseAt, placed.isLarge = plainLapseAt, isPlainLarge, placedLapseAt, isPlacedLarge
+  flushLanes()
+  local changeAt = math.min(plainLapseAt or math.huge, placedLapseAt or math.huge, promote(plain), promote(placed))
+  if redis.call('EXISTS', windows, cancelled, wakeups) == 0 then return changeAt end
+
+  local names = redis.call('ZRANGEBYSCORE', windows, '-inf', now, 'LIMIT', 0, 1000)
+  loadGroups(names)
+  for _, name in ipairs(names) do touch(groupOf(name)) end
+  callWith('ZREM', windows, names)
+  for _, delivery in ipairs(redis.call('ZRANGEBYSCORE', cancelled, '-inf', now, 'LIMIT', 0, 500)) do
+    freeCancelled(delivery)
+  end
+  wakeLines()
+  return math.min(changeAt, firstTimeIn(windows), firstTimeIn(cancelled), firstTimeIn(wakeups))
+end`;
+
+const TAKE = `
+local PLAIN_TURN = NORMAL .. ''
+local taken, isPlain, windowsLeft, newWindows = {}, {}, {}, {}
+
+local function takePlain(count)
+  local ids = redis.call('LRANGE', ready, 0, count - 1)
+  redis.call('LTRIM', ready, #ids, -1)
+  if #ids > 0 and redis.call('EXISTS', gone) == 1 then ids = skipGone(ids, {}) end
+  for _, id in ipairs(ids) do isPlain[id] = true end
+  return ids
+end
+
+local function takeTokens(group, ids)
+  local rate = limitsOf(group).rate
+  if not rate or #ids == 0 then return end
+  if group.windowEnd <= now then
+    group.taken, group.windowEnd = 0, now + rate.per
+    push(newWindows, group.windowEnd, group.name)
+  end
+  group.taken = group.taken + #ids
+  for _, id in ipairs(ids) do windowsLeft[id] = math.ceil(group.windowEnd - now) end
+end
+
+-- The limits may have changed since the group entered the round. Its members go into \`leaving\`.
+local function takeFrom(group, level, most, leaving)
+  touch(group).servedAt = level
+  local count, lane, members = math.min(most, freeSlots(group), freeTokens(group)), level, nil
+  if count <= 0 then return {} end
+  if isOrdered(group) and (level == NORMAL or group.inLane[level + 1] == 0) then
+    lane, members = NORMAL, headLevelOf(group) == level and {group.head} or {}
+    group.head = ''
+  else
+    members = firstInLane(group, lane, count)
+    -- The count can be too high only if keys were lost. The group must not stay in the round then.
+    if #members == 0 then group.inLane[lane + 1] = 0 end
+  end
+  for i, member in ipairs(members) do leaving[#leaving + 1], members[i] = member, idIn(member, group) end
+  group.inLane[lane + 1], group.running = group.inLane[lane + 1] - #members, group.running + #members
+  takeTokens(group, members)
+  return members
+end
+
+local function finishTurns(leaving)
+  callWith('ZREM', lanes, leaving)
+  saveGroups()
+end
+
+-- Goes once through the round of one level, or as far as there is room. If there is room for more,
+-- each group gives several, and they are put in the order of as many rounds.
+local function takeRound(level, room)
+  local names = redis.call('ZRANGEBYSCORE', turns, level * LEVEL_SPAN, (level + 1) * LEVEL_SPAN, 'LIMIT', 0, room)
+  for i, turn in ipairs(names) do names[i] = string.sub(turn, 2) end
+  loadGroups(names)
+  local share, lists, leaving = math.floor(room / #names), {}, {}
+  for i, name in ipairs(names) do
+    if name == '' and level == NORMAL then
+      -- Those in front of it go to the back of the round before it does.
+      finishTurns(leaving)
+      lists[i], leaving = takePlain(share), {}
+      if redis.call('EXISTS', ready) == 1 then redis.call('ZADD', turns, turnAt(NORMAL), PLAIN_TURN)
+      else redis.call('ZREM', turns, PLAIN_TURN) end
+    else
+      lists[i] = takeFrom(groupOf(name), level, share, leaving)
+    end
+  end
+  finishTurns(leaving)
+  for round = 1, share do
+    for _, ids in ipairs(lists) do taken[#taken + 1] = ids[round] end
+  end
+  return #names
+end
+
+local function take(max, above)
+  saveGroups()
+  placed.hasDelayed = isQueueOrdered and redis.call('EXISTS', placed.delayed) == 1
+  -- The plain list is also changed by scripts that know nothing of the rounds.
+  if redis.call('EXISTS', ready) == 0 then redis.call('ZREM', turns, PLAIN_TURN)
+  elseif not redis.call('ZSCORE', turns, PLAIN_TURN) then redis.call('ZADD', turns, turnAt(NORMAL), PLAIN_TURN) end
+  local mustMeasure, bytes, budget, level = plain.isLarge or placed.isLarge, 0, 1000, bestLevel()
+  while level < above and #taken < max and bytes < 4194304 and budget > 0 do
+    local before = #taken
+    budget = budget - takeRound(level, mustMeasure and 1 or max - before) - 2
+    if mustMeasure and #taken > before then
+      bytes = bytes + redis.call('HSTRLEN', (isPlain[taken[#taken]] and plain or placed).bodies, taken[#taken])
+    end
+    level = bestLevel()
+  end
+  setTimers(windows, newWindows)
+  return level < above
+end`;
+
+/** Leases the messages of one space that were taken, and puts their bodies and lapses into the reply. */
+const LEASE = `
+local function lease(space, token, deadline, found, lapsed)
+  local ids, positions, fields = {}, {}, {}
+  for i, id in ipairs(taken) do
+    if (isPlain[id] and plain or placed) == space then
+      ids[#ids + 1], positions[#ids + 1] = id, i
+      push(fields, id, token)
+    end
+  end
+  if #ids == 0 then
+    if space.isLarge and redis.call('EXISTS', space.bodies) == 0 then redis.call('HDEL', space.meta, 'large') end
+    return
+  end
+  redis.call('HSET', space.held, unpack(fields))
+  if not space.lapseAt or space.lapseAt <= now or deadline < space.lapseAt then space.noteLease(deadline) end
+  local counts = redis.call('EXISTS', space.lapses) == 1 and redis.call('HMGET', space.lapses, unpack(ids))
+  for i, body in ipairs(redis.call('HMGET', space.bodies, unpack(ids))) do
+    found[positions[i]] = body
+    if counts and counts[i] then lapsed[ids[i]] = counts[i] end
+  end
+end`;
+
+/**
+ * RESERVE for a queue that has placed or parked messages.
+ * ARGV:   channel, token, max, lease, the level to stay above, '1' if ordered, the rules or ''
+ * Result: as for RESERVE, then a digit for each message (1 if it is placed, plus 2 if it was parked),
+ *         and what is left of each one's window if any has a rate
+ */
+export const RESERVE_ALL: Script = v2Script(
+  PARKING,
+  SKIP_GONE,
+  CATCH_UP,
+  TAKE,
+  LEASE,
+  `
+keepOrdered(ARGV[6])
+if ARGV[7] ~= '' and ARGV[7] ~= (queueSettings[2] or '{}') then
+  redis.call('HSET', settings, 'rules', ARGV[7])
+  rules = cjson.decode(ARGV[7])
+end
+local changeAt = catchUp()
+local hasMore = take(tonumber(ARGV[3]), tonumber(ARGV[5]))
+local deadline, found, lapsed = math.ceil(now + ARGV[4]), {}, {}
+lease(plain, ARGV[2] .. deadline, deadline, found, lapsed)
+lease(placed, ARGV[2] .. deadline, deadline, found, lapsed)
+
+local hasUnparked, kinds = redis.call('EXISTS', unparked) == 1, {}
+for i, id in ipairs(taken) do
+  kinds[i] = (isPlain[id] and 0 or 1) + (hasUnparked and 2 * redis.call('SREM', unparked, id) or 0)
+end
+-- Those that were removed, or went to a worker of format 1, would stay for ever.
+if hasUnparked and redis.call('EXISTS', bodies, places) == 0 then redis.call('DEL', unparked) end
+saveMeta()
+
+for i = 1, #newWindows, 2 do changeAt = math.min(changeAt, newWindows[i]) end
+if #taken > 0 then changeAt = math.min(changeAt, deadline) end
+local quiet = hasMore and 0 or changeAt == math.huge and -1 or math.max(0, math.ceil(changeAt - now))
+if #taken == 0 then return {quiet} end
+local function inOrder(byId)
+  if not next(byId) then return false end
+  local values = {}
+  for i, id in ipairs(taken) do values[i] = byId[id] or false end
+  return values
+end
+return {quiet, table.concat(taken, '\\n'), found, inOrder(lapsed), table.concat(kinds), inOrder(windowsLeft)}`,
+);
