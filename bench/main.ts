@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
+import type * as Taskq from 'taskq';
 import { Program } from '../test/rig/program.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
 import { writeChart } from './chart.ts';
@@ -28,11 +29,19 @@ if (unknown)
 const medians = new Map<string, Map<string, number>>();
 
 const OTHER_BUILD = ' (other build)';
+const otherBuild = pathToFileURL(resolve(values.against ?? '', 'dist/connect.js')).href;
+
+/** Priorities came with groups. */
+async function otherBuildHasGroups(): Promise<boolean> {
+  const factory = await ((await import(otherBuild)) as typeof Taskq).openFactory('memory:');
+  const queue = factory.registerQueue({ name: 'bench' });
+  await factory.close();
+  return 'groups' in queue;
+}
 
 /** Each run has a Redis and a process of its own. */
 async function runOnce(measure: string, label: string): Promise<Figures> {
   const contender = label.replace(OTHER_BUILD, '');
-  const otherBuild = pathToFileURL(resolve(values.against ?? '', 'dist/connect.js')).href;
   const redis = await RedisServer.start();
   try {
     const run = new Program<Figures>(
@@ -89,6 +98,11 @@ async function compare(name: string, { contenders, once, show }: Measure): Promi
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model ?? 'CPU'}`);
 for (const [name, measure] of Object.entries(MEASURES)) {
   if (positionals.length > 0 && !positionals.includes(name)) continue;
+  const { orderedBy, level } = measure.needs;
+  if (values.against && (orderedBy ?? level) && !(await otherBuildHasGroups())) {
+    console.log(`\nLeft out "${name}": the other build has no groups or priorities.`);
+    continue;
+  }
   const ours = measure.contenders.filter((contender) => contender.startsWith('taskq'));
   const groups = values.against
     ? ours.map((each) => [each, each + OTHER_BUILD])
@@ -109,7 +123,8 @@ if (values.chart) {
       name,
       type: 'bar',
       label: { show: true, position: 'right', formatter: ({ value }) => figure(Number(value)) },
-      data: rates.map(([, by]) => by.get(name) ?? 0),
+      // A dash leaves out the bar of a library that lacks the feature.
+      data: rates.map(([, by]) => by.get(name) ?? '-'),
     })),
   });
 }

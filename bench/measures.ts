@@ -3,6 +3,7 @@ import {
   callers,
   drain,
   drainByTwo,
+  drainInOrder,
   idle,
   largePayload,
   latency,
@@ -26,6 +27,7 @@ export interface Measure {
 
 const PEERS = ['taskq', 'BullMQ', 'bee-queue'];
 const ALL = [...PEERS, 'bare list'];
+const GROUPS = 1000;
 
 export const MEASURES: Record<string, Measure> = {
   drain: {
@@ -103,6 +105,28 @@ export const MEASURES: Record<string, Measure> = {
         if (attempt === 1) throw new Error('The first run fails');
       }),
     show: { drained: 'Jobs that fail once, jobs/s' },
+  },
+  ordered: {
+    contenders: ['taskq', 'groupmq', 'groupmq, 10 × 10'],
+    jobs: 100_000,
+    needs: { workers: 100, orderedBy: ({ n }) => `account-${n % GROUPS}` },
+    run: (subject) => drainInOrder(subject, GROUPS),
+    show: {
+      drained: '1,000 ordered groups, drain, jobs/s',
+      added: '1,000 ordered groups, addMany, jobs/s',
+      cpu: '1,000 ordered groups, Redis CPU per drained job, µs',
+    },
+  },
+  priorities: {
+    contenders: ['taskq', 'BullMQ'],
+    jobs: 100_000,
+    needs: { workers: 100, level: ({ n }) => n % 5 },
+    run: drain,
+    show: {
+      drained: 'Five priorities, drain, jobs/s',
+      added: 'Five priorities, addMany, jobs/s',
+      cpu: 'Five priorities, Redis CPU per drained job, µs',
+    },
   },
   requests: {
     contenders: PEERS,

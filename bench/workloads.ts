@@ -75,6 +75,26 @@ export async function drain(
   return { added, drained, both, bytes, cpu: (((await cpu()) - before) * 1e6) / jobs };
 }
 
+/** Job `n` must be in group `n % groups`. Rejects as soon as a job starts out of its turn. */
+export function drainInOrder(subject: Subject, groups: number): Promise<Figures> {
+  const expected = Array.from({ length: groups }, (_, group) => group);
+  let started = 0;
+  return new Promise((resolve, reject) => {
+    // An error that the handler threw would only make the queue retry the job.
+    const handler = ({ n }: Payload): void => {
+      const next = expected[n % groups];
+      if (n !== next)
+        reject(new Error(`The order is broken: job ${n} started in place of ${next}`));
+      expected[n % groups] = n + groups;
+      started++;
+    };
+    drain(subject, undefined, handler).then((figures) => {
+      if (started === subject.jobs) resolve(figures);
+      else reject(new Error(`${started} of ${subject.jobs} jobs have started`));
+    }, reject);
+  });
+}
+
 /** The processes are this one's own command line, in the role of a worker. */
 export async function drainByTwo({ queue, jobs }: Subject): Promise<Figures> {
   if (process.send) {

@@ -26,6 +26,10 @@ export interface Needs {
   /** Each job may run once more, at once. */
   readonly retry?: boolean;
   readonly replies?: boolean;
+  /** Gives each job its group. The jobs of a group run one at a time, in the order of adding. */
+  readonly orderedBy?: (payload: Payload) => string;
+  /** Gives each job one of five priorities, of which 0 is the most urgent. */
+  readonly level?: (payload: Payload) => number;
 }
 
 /** Where a queue is. */

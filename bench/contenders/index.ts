@@ -21,6 +21,9 @@ export const CONTENDERS: Record<string, Open> = {
   'taskq, memory': taskq({}, 'memory:'),
   BullMQ: peer('openBullmq'),
   'bee-queue': peer('openBee'),
+  groupmq: peer('openGroupmq'),
+  'groupmq, 10 × 10': async (place, needs) =>
+    (await import('./peers.ts')).openGroupmq(place, needs, 10),
   'bare list': peer('openBare'),
   fastq: peer('openFastq'),
 };

@@ -1,6 +1,7 @@
 import BeeQueue from 'bee-queue';
-import { Queue, QueueEvents, Worker } from 'bullmq';
+import { Queue, QueueEvents, Worker, type JobsOptions } from 'bullmq';
 import fastq from 'fastq';
+import { Queue as GroupQueue, Worker as GroupWorker } from 'groupmq';
 import { Redis } from 'ioredis';
 import { pack, unpack } from 'msgpackr';
 import type { Contender, Needs, Payload, Place, Work } from './contender.ts';
@@ -27,10 +28,15 @@ export async function openBullmq({ url, name }: Place, needs: Needs): Promise<Co
     delay: needs.delay,
     attempts: needs.retry ? 2 : 1,
   };
+  // Its priority 0 means none, and keeps the job in a plain list.
+  const optsOf = (payload: Payload): JobsOptions =>
+    needs.level ? { ...opts, priority: needs.level(payload) + 1 } : opts;
   return {
-    add: (payload) => queue.add('job', payload, opts),
+    add: (payload) => queue.add('job', payload, optsOf(payload)),
     addMany: (payloads) =>
-      inBulks(payloads, (bulk) => queue.addBulk(bulk.map((data) => ({ name: 'job', data, opts })))),
+      inBulks(payloads, (bulk) =>
+        queue.addBulk(bulk.map((data) => ({ name: 'job', data, opts: optsOf(data) }))),
+      ),
     consume: ({ handler, onDone }) =>
       new Worker<Payload>(name, async (job) => handler(job.data, job.attemptsMade + 1), {
         connection: connect(),
@@ -84,6 +90,37 @@ export async function openBee({ url, name }: Place, needs: Needs): Promise<Conte
         waiting.set(payload.n, resolve);
         void create(payload).save();
       }),
+  };
+}
+
+/** `split` is the number of its `Worker`s that share the concurrency. Auto-pipelining was no faster. */
+export async function openGroupmq(
+  { url, name }: Place,
+  needs: Needs,
+  split = 1,
+): Promise<Contender> {
+  const open = async (): Promise<GroupQueue<Payload>> => {
+    const redis = new Redis(url, { maxRetriesPerRequest: null }).setMaxListeners(0);
+    await redis.ping();
+    const autoBatch = { size: BULK, maxWaitMs: 1 };
+    return new GroupQueue({ redis, namespace: name, keepCompleted: 0, autoBatch });
+  };
+  const [queue, workerQueue] = [await open(), await open()];
+  const add = (data: Payload): Promise<unknown> =>
+    queue.add({ groupId: needs.orderedBy?.(data) ?? String(data.n), data });
+  return {
+    add,
+    addMany: (payloads) => inBulks(payloads, (bulk) => Promise.all(bulk.map(add))),
+    async consume({ handler, onDone }) {
+      for (let i = 0; i < split; i++) {
+        new GroupWorker<Payload>({
+          queue: workerQueue,
+          concurrency: (needs.workers ?? 1) / split,
+          enableCleanup: false,
+          handler: async (job) => handler(job.data, job.attempts + 1),
+        }).on('completed', onDone);
+      }
+    },
   };
 }
 

@@ -1,5 +1,5 @@
 import type * as Taskq from 'taskq';
-import type { AddOptions, Queue, QueueOptions } from 'taskq';
+import type { AddOptions, Priority, Queue, QueueOptions } from 'taskq';
 import type { Contender, Needs, Payload, Place, Work } from './contender.ts';
 
 // The variable names the entry file of another build, for a comparison with that.
@@ -9,6 +9,7 @@ const { defineTask, openFactory } = (await import(
 
 const job = defineTask<Payload>({ name: 'job', minBackoff: 0 });
 const logger = { warn: () => undefined, error: console.error };
+const LEVELS: Priority[] = ['highest', 'high', 'normal', 'low', 'lowest'];
 
 export interface Variant {
   readonly queue?: Partial<QueueOptions>;
@@ -17,7 +18,7 @@ export interface Variant {
 
 export async function openTaskq(
   { url, name }: Place,
-  { workers, delay, retry }: Needs,
+  { workers, delay, retry, orderedBy, level }: Needs,
   variant: Variant = {},
 ): Promise<Contender> {
   const open = async (): Promise<Queue> => {
@@ -28,6 +29,7 @@ export async function openTaskq(
       maxWorkers: workers,
       // All first runs fail in that measure, which would pause the consumer.
       pauseErrorsThreshold: retry ? 0 : undefined,
+      ...(orderedBy && { groups: { ordered: true } }),
       ...variant.queue,
     });
     await queue.counts();
@@ -38,9 +40,16 @@ export async function openTaskq(
   const queue = await open();
   const { consumer } = url === 'memory:' ? queue : await open();
   const options = delay ? { delay } : undefined;
+  const placeOf =
+    (orderedBy ?? level) &&
+    ((payload: Payload): AddOptions => ({
+      delay,
+      group: orderedBy?.(payload),
+      priority: level && LEVELS[level(payload)],
+    }));
   return {
-    add: (payload) => queue.add(job, payload, options),
-    addMany: (payloads) => queue.addMany(job, payloads, variant.add ?? options),
+    add: (payload) => queue.add(job, payload, placeOf?.(payload) ?? options),
+    addMany: (payloads) => queue.addMany(job, payloads, variant.add ?? placeOf ?? options),
     request: (payload) => queue.request(job, payload),
     consume(given) {
       work = given;
