@@ -11,6 +11,13 @@ import { stoppingCases } from './api/stopping.ts';
 import { hookCases } from './api/hooks.ts';
 import { inspectionCases } from './api/inspection.ts';
 import { priorityCases } from './api/priorities.ts';
+import { groupCases } from './groups/groups.ts';
+import { groupLimitCases } from './groups/limits.ts';
+import { groupManagementCases } from './groups/managing.ts';
+import { orderCases } from './groups/order.ts';
+import { parkingCases } from './groups/parking.ts';
+import { levelCases } from './groups/priorities.ts';
+import { refusalCases } from './groups/refusals.ts';
 import { recoveryCases } from './api/recovery.ts';
 import { retryCases } from './api/retries.ts';
 import { byIdCases } from './backend/by-id.ts';
@@ -57,6 +64,12 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   forwarding: forwardCases,
   reserve: reserveCases,
   inspection: inspectionCases,
+  groups: groupCases,
+  'group limits': groupLimitCases,
+  'managing groups': groupManagementCases,
+  'ordered groups': orderCases,
+  'priority levels': levelCases,
+  'groups and priorities refused': refusalCases,
 };
 
 const WITH_COORDINATOR: Record<string, readonly Case[]> = {
@@ -65,6 +78,7 @@ const WITH_COORDINATOR: Record<string, readonly Case[]> = {
   debounce: debounceCases,
   limits: limitCases,
   'limits in a mix': mixCases,
+  parking: parkingCases,
   pause: pauseCases,
   replies: replyCases,
   cancel: cancelCases,

@@ -44,6 +44,14 @@ export interface Abilities {
   readonly reportsReplaced: boolean;
   readonly approximate: boolean;
   readonly sizeLimit: boolean;
+  /** The backend keeps groups itself. */
+  readonly groups: boolean;
+  /** These four say whether the feature is accepted, in whatever way it is done. */
+  readonly acceptsGroups: boolean;
+  readonly groupLimits: boolean;
+  readonly ordered: boolean;
+  readonly priorities: boolean;
+  readonly parking: boolean;
   readonly coordinator: boolean;
   readonly returnsTokens: boolean;
   readonly returnsBookings: boolean;
@@ -73,7 +81,14 @@ export function abilitiesOf(target: ConformanceTarget): Abilities {
   const coordinator = given ?? backend.coordinator;
   void backend.close();
   void given?.close();
+  const groups = backend.groups !== undefined;
   return {
+    groups,
+    acceptsGroups: groups || backend.fairQueues === true,
+    groupLimits: groups || (backend.fairQueues === true && coordinator !== undefined),
+    ordered: groups || (backend.fifoQueues === true && coordinator !== undefined),
+    priorities: groups || (backend.findQueue !== undefined && !backend.byId),
+    parking: backend.parking !== undefined,
     byId: backend.byId !== undefined,
     claims: backend.claims === true,
     reportsReplaced: backend.claims === true && backend.reportsReplaced === true,
@@ -195,6 +210,7 @@ export class Trial {
   assertCounts(
     queue: Queue,
     expected: Partial<Record<'ready' | 'delayed' | 'running' | 'dead', number>>,
+    when: 'now' | 'soon' = 'now',
   ): Promise<void> {
     const check = async (): Promise<void> => {
       const { ready, delayed, running, dead } = await queue.counts();
@@ -207,7 +223,7 @@ export class Trial {
         assert.deepEqual({ ready, delayed, running, dead }, wanted);
       }
     };
-    return this.backend.approximate ? eventually(check) : check();
+    return this.backend.approximate || when === 'soon' ? eventually(check) : check();
   }
 
   /** Asserts that `time` is from `expected` ms after `start` up to a little later. */

@@ -74,7 +74,7 @@ export class ParkedLines {
     if (!this.#isAwaited(line.lastUnparked)) line.lastUnparked = entry;
   }
 
-  /** Says whether the line has more. */
+  /** Says whether the line has more, or its last messages have yet to be fetched. */
   unpark({ line: name, count, wakeIn }: Unpark, now: number): boolean {
     const line = this.#lines.get(name);
     if (!line) return false;
@@ -86,7 +86,7 @@ export class ParkedLines {
       entry.wasParked = true;
       this.#parts.makeReady(entry);
     }
-    if (line.parked.size > 0) {
+    if (line.parked.size > 0 || this.#isAwaited(line.lastUnparked)) {
       this.#byWakeUp.set(line, now + wakeIn);
       return true;
     }

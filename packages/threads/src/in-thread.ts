@@ -2,13 +2,7 @@ import { availableParallelism } from 'node:os';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
-import {
-  TaskqError,
-  type BatchContext,
-  type BatchItem,
-  type Context,
-  type ForwardOptions,
-} from '@taskq/core';
+import { TaskqError, type BatchItem, type Context, type ForwardOptions } from '@taskq/core';
 import { checkOptions, integer, mustBe, realTimer, toError } from '@taskq/core/internal';
 import { pack, receiveError, unpack, type Abort, type Notice } from './protocol.ts';
 import { ThreadPool } from './thread-pool.ts';

@@ -91,7 +91,7 @@ export function buildFeed(
     const revoker = new Revoker({ leases, settler, cancelsByMark, report, onWithdrawn });
 
     const backlog = store.watchBacklog();
-    store.expireSources();
+    store.expireSources?.();
     const fetchers = new Fetchers({
       store,
       sources: store.sources,

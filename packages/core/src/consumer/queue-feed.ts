@@ -222,12 +222,12 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     void this.#parts.settler.postpone(job, wakeIn).then(onDone).then(this.wake);
   }
 
-  unpark(request: Unpark, onAnswer: (hasMore: boolean, now: number) => void): void {
+  unpark(request: Unpark, onAnswer: (hasMore: boolean) => void): void {
     // If it fails, the line is asked again later.
     void this.#parts.store
       .unpark?.(request)
       .catch(() => true)
-      .then((hasMore) => onAnswer(hasMore, this.#host.clock.monotonic()))
+      .then(onAnswer)
       .then(this.wake);
   }
 

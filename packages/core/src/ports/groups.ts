@@ -80,6 +80,9 @@ export interface Unpark {
  * holds them up. A parked message counts as delayed. `docs/adapters.md` has the rules.
  */
 export interface Parking {
-  /** Makes the first messages of each line ready, and says whether the line has more. */
+  /**
+   * Makes the first messages of each line ready. Says whether the line has more, or those have yet to
+   * be reserved.
+   */
   unpark(queue: string, requests: readonly Unpark[], call: Call): Promise<boolean[]>;
 }

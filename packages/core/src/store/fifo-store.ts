@@ -95,7 +95,7 @@ export class FifoStore extends CopyingStore {
     );
   }
 
-  override isDeleted(delivery: Delivery): boolean {
+  isDeleted(delivery: Delivery): boolean {
     return this.#receipts.get(delivery)?.isDeleted === true;
   }
 

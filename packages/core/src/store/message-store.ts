@@ -94,7 +94,7 @@ export interface MessageStore {
   addInto(sink: Sink<AddOutcome>, message: NewMessage, deadline?: number): void;
 
   /** A consumer starts, and must not miss a source that another process has just created. */
-  expireSources(): void;
+  expireSources?(): void;
   /** Takes from the best source that has messages. */
   reserve(request: FetchRequest): Promise<Delivery[]>;
   /** Above 0 if a message has come before its time, because its delay was cut. */
@@ -107,7 +107,7 @@ export interface MessageStore {
   /** `delete` without a promise. */
   deleteInto(sink: Sink<LeaseOutcome>, delivery: Delivery, now: number): void;
   /** Only for a delivery that has a `fifoGroup`. */
-  isDeleted(delivery: Delivery): boolean;
+  isDeleted?(delivery: Delivery): boolean;
   /** Puts a message back, for a retry or for later. That is never taken for a crash. */
   requeue(held: Held, next: Requeue, holder: Holder): Promise<LeaseOutcome>;
   /** Ends the lease and writes nothing, for a body that cannot be stored again. */

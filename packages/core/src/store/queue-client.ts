@@ -193,14 +193,6 @@ export class QueueClient {
     this.#deletes.enqueue(delivery, sink, now + CALL_TIMEOUT);
   }
 
-  isDeleted(_delivery: Delivery): boolean {
-    return false;
-  }
-
-  expireSources(): void {
-    // It has the one queue.
-  }
-
   hurry(): void {
     this.#deletes.hurry();
   }

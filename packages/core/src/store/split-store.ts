@@ -204,7 +204,8 @@ export class SplitStore implements MessageStore {
   }
 
   isDeleted(delivery: Delivery): boolean {
-    return this.#originOf(delivery).isDeleted(delivery);
+    const store = this.#originOf(delivery);
+    return store instanceof FifoStore && store.isDeleted(delivery);
   }
 
   requeue(held: Held, next: Requeue, holder: Holder): Promise<LeaseOutcome> {

@@ -58,7 +58,7 @@ export class Followers {
   async moveUp(delivery: Delivery, onTurn: (next: Held) => void): Promise<void> {
     const { store, clock } = this.#parts;
     const [next, ...rest] = this.#behind.get(delivery) ?? [];
-    if (!next || !store.isDeleted(delivery)) return this.handBack(delivery);
+    if (!next || !store.isDeleted?.(delivery)) return this.handBack(delivery);
     await this.leases.end(next);
     if (!next.isLeased(clock.monotonic())) return this.handBack(delivery);
     if (!this.#behind.delete(delivery)) return;

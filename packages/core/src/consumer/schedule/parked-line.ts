@@ -30,8 +30,6 @@ export class ParkedLine implements Ranked {
   /** Parks that the backend has yet to confirm, and whether the answer to come may have missed one. */
   #parking = 0;
   #mayHaveMissedOne = false;
-  /** The line was found empty, so what arrives until then are its last messages. */
-  #isEmptyUntil = 0;
 
   constructor(name: string, level: number, parkFor: number) {
     this.name = name;
@@ -47,7 +45,6 @@ export class ParkedLine implements Ranked {
 
   noteParking(now: number): void {
     this.isAttended = this.#mayHaveMissedOne = true;
-    this.#isEmptyUntil = 0;
     this.#parking++;
     this.#renewAt = Math.min(this.#renewAt, now + this.#parkFor / 3);
   }
@@ -57,7 +54,6 @@ export class ParkedLine implements Ranked {
   }
 
   noteArrival(now: number): void {
-    if (now < this.#isEmptyUntil) return;
     this.isAttended = true;
     this.#expectsUntil = 0;
     this.#renewAt = Math.min(this.#renewAt, now + RENEW_AFTER_ARRIVAL);
@@ -67,7 +63,10 @@ export class ParkedLine implements Ranked {
   plan(missing: number, isDry: boolean, now: number): Unpark | undefined {
     if (!this.isAttended || this.#isAsking) return undefined;
     const isExpecting = this.#expectsUntil > 0;
-    if (isExpecting && isDry && now >= this.#expectsUntil) return void this.leave();
+    if (isExpecting && isDry && now >= this.#expectsUntil) {
+      this.leave();
+      return undefined;
+    }
     const count = isExpecting ? 0 : missing;
     if (count === 0 && now < this.#renewAt) return undefined;
 
@@ -78,13 +77,11 @@ export class ParkedLine implements Ranked {
     return { line: this.name, count, wakeIn: count > 0 ? PATIENCE : this.#parkFor };
   }
 
-  noteAnswer(hasMore: boolean, now: number): void {
+  noteAnswer(hasMore: boolean): void {
     this.#isAsking = false;
     if (hasMore) return;
     this.#expectsUntil = 0;
-    if (this.#mayHaveMissedOne) return;
-    this.leave();
-    this.#isEmptyUntil = now + PATIENCE;
+    if (!this.#mayHaveMissedOne) this.leave();
   }
 
   leave(): void {

@@ -80,8 +80,8 @@ export class Parking {
     const missing = length <= capacity / 2 ? capacity - length : 0;
     const request = parked.plan(missing * (task.definition.batch?.size ?? 1), length === 0, now);
     if (request) {
-      commands.unpark(request, (hasMore, answeredAt) => {
-        parked.noteAnswer(hasMore, answeredAt);
+      commands.unpark(request, (hasMore) => {
+        parked.noteAnswer(hasMore);
         touch(line);
       });
     }

@@ -66,7 +66,7 @@ local function takeParked(member, line)
   return id, space
 end
 
--- Returns whether the line has more.
+-- Returns whether the line has more, or its last messages have yet to be fetched.
 local function unpark(line, count, wakeIn)
   -- More would get in front of those that have been unparked before.
   if count > 0 and isAwaited(line) then count = 0 end
@@ -86,13 +86,13 @@ local function unpark(line, count, wakeIn)
   end
   plain.enqueue('LPUSH', found[plain])
   makeReady(found[placed], true)
-  if not firstParked(line, 1)[1] then
+  if last[plain] or last[placed] then redis.call('HSET', parkedLines, line, last[plain] or last[placed]) end
+  if not firstParked(line, 1)[1] and not isAwaited(line) then
     redis.call('ZREM', wakeups, line)
     redis.call('HDEL', parkedLines, line)
     return false
   end
-  if last[plain] or last[placed] then redis.call('HSET', parkedLines, line, last[plain] or last[placed]) end
-  local wasCutShort = count > 0 and not (last[plain] or last[placed])
+  local wasCutShort = count > 0 and unparkBudget == 0 and not (last[plain] or last[placed])
   setTimers(wakeups, {math.ceil(now + (wasCutShort and 0 or wakeIn)), line})
   return true
 end
