@@ -6,6 +6,7 @@ import { addCommand } from './commands/add.ts';
 import { changeCommands } from './commands/change.ts';
 import { dashboardCommand } from './commands/dashboard.ts';
 import { deadCommands } from './commands/dead.ts';
+import { groupCommands } from './commands/groups.ts';
 import { lookCommands } from './commands/look.ts';
 import { workerCommand } from './commands/worker.ts';
 import { applyEnvFile } from './env-file.ts';
@@ -29,6 +30,7 @@ const program = new Command('taskq')
   .version(manifest.version)
   .hook('preAction', applyEnvFile)
   .configureHelp({ showGlobalOptions: true })
+  .configureOutput({ outputError: (text, write) => write(lines(text)) })
   .exitOverride()
   .addHelpText(
     'after',
@@ -48,6 +50,7 @@ for (const register of [
   addCommand,
   changeCommands,
   deadCommands,
+  groupCommands,
   dashboardCommand,
 ]) {
   register(program);

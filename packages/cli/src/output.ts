@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { ListedMessage } from '@taskq/connect';
+import type { GroupInfo, ListedMessage } from '@taskq/connect';
 import { printable } from '@taskq/core/internal';
 
 type Cell = string | number | null;
@@ -25,13 +25,19 @@ export function table(head: string[], rows: Cell[][]): string {
   return texts.map(line).join('\n');
 }
 
+/** It has a column for groups, and one for priorities, only if some message needs it. */
 export function messageTable(messages: readonly Omit<ListedMessage, 'state'>[]): string {
-  const cut = (text: string): string =>
-    text.length > WIDEST_CELL ? `${text.slice(0, WIDEST_CELL - 1)}…` : text;
+  const hasGroups = messages.some(({ group }) => group !== undefined);
+  const hasPriorities = messages.some(({ priority }) => priority !== undefined);
+  const placement = (group: string, priority: string): string[] => [
+    ...(hasGroups ? [group] : []),
+    ...(hasPriorities ? [priority] : []),
+  ];
   const rows = messages.map(
-    ({ id, task, args, raw, attempts, failedAt, runAt, addedAt, error }) => [
+    ({ id, task, group, priority, args, raw, attempts, failedAt, runAt, addedAt, error }) => [
       id,
       task,
+      ...placement(cut(printable(group ?? '')), priority ?? 'normal'),
       cut(
         inspect(raw?.toString('utf8', 0, WIDEST_CELL) ?? args, {
           breakLength: Infinity,
@@ -43,9 +49,35 @@ export function messageTable(messages: readonly Omit<ListedMessage, 'state'>[]):
       cut(error?.message ?? ''),
     ],
   );
+  const head = [
+    'ID',
+    'TASK',
+    ...placement('GROUP', 'PRIORITY'),
+    'ARGS',
+    'ATTEMPTS',
+    'TIME',
+    'ERROR',
+  ];
+  return rows.length > 0 ? table(head, rows) : 'No messages';
+}
+
+export function groupTable(groups: readonly GroupInfo[]): string {
+  const rows = groups.map(({ group, waiting, running, paused, blockedBy }) => [
+    cut(printable(group)),
+    waiting,
+    running,
+    paused ? 'paused' : blockedBy === undefined ? 'active' : 'blocked',
+    blockedBy ?? '',
+  ]);
   return rows.length > 0
-    ? table(['ID', 'TASK', 'ARGS', 'ATTEMPTS', 'TIME', 'ERROR'], rows)
-    : 'No messages';
+    ? table(['GROUP', 'WAITING', 'RUNNING', 'STATUS', 'BLOCKED BY'], rows)
+    : 'No groups';
+}
+
+/** It leaves no half of a surrogate pair at the end. */
+function cut(text: string): string {
+  if (text.length <= WIDEST_CELL) return text;
+  return `${text.slice(0, WIDEST_CELL - 1).replace(/\p{Cs}$/u, '')}…`;
 }
 
 export function describe(value: unknown): string {

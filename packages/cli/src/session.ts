@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import { openFactory, type Factory, type QueueInspector } from '@taskq/connect';
-import { duration, noop, printable } from '@taskq/core/internal';
+import { addChecks, duration, messageOf, noop, printable } from '@taskq/core/internal';
 import { InvalidArgumentError, type Command } from 'commander';
 import { toJson } from './output.ts';
 
@@ -86,6 +86,15 @@ export function milliseconds(text: string): number {
     return duration(text, '');
   } catch {
     throw new InvalidArgumentError('It must be a duration with a unit, such as 30s or 1h30m.');
+  }
+}
+
+/** Not a parser of commander's, whose error would repeat a name that is far too long. */
+export function checkGroup(group: string): void {
+  try {
+    addChecks.group(group, 'A group');
+  } catch (error) {
+    throw new UsageError(messageOf(error));
   }
 }
 

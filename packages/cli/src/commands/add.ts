@@ -8,7 +8,7 @@ import {
   type AddResult,
   type Queue,
 } from '@taskq/connect';
-import { chunks, messageOf, printable, quote } from '@taskq/core/internal';
+import { chunks, messageOf, printable, PRIORITIES, quote } from '@taskq/core/internal';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Item } from '../input/item.ts';
 import { parseJson } from '../input/json.ts';
@@ -16,6 +16,7 @@ import { readItems, type FileOptions } from '../input/read-file.ts';
 import { isEncoding } from '../input/text.ts';
 import { counted, withProgress } from '../output.ts';
 import {
+  checkGroup,
   examples,
   milliseconds,
   UsageError,
@@ -26,7 +27,7 @@ import {
 
 const STEP = 5000;
 
-interface Options extends Pick<AddOptions, 'id'>, FileOptions {
+interface Options extends Pick<AddOptions, 'id' | 'group' | 'priority'>, FileOptions {
   file?: string;
   delay?: number;
   once?: string;
@@ -60,6 +61,8 @@ export function addCommand(program: Command): void {
       wholeNumber(1),
     )
     .option('--delay <duration>', 'such as 30s or 1h30m', milliseconds)
+    .option('--group <text>', 'the group to take turns in, such as a tenant')
+    .addOption(new Option('--priority <level>', 'higher levels start first').choices(PRIORITIES))
     .option('--id <id>', 'the id of the message')
     .option('--once <key>', 'add nothing if this key was used in the last 24 hours')
     .option('--create', 'create the queue even if its name looks like a typo')
@@ -68,6 +71,7 @@ export function addCommand(program: Command): void {
       examples(
         `add emails welcome '{"userId": 7}' --delay 10m`,
         'add emails welcome --file users.csv',
+        'add emails welcome --file users.csv --group acme --priority low',
       ),
     )
     .action(
@@ -82,6 +86,7 @@ export function addCommand(program: Command): void {
         if (file !== undefined && (json ?? options.id ?? options.once) !== undefined) {
           throw new UsageError('--file cannot be combined with JSON args, --id or --once');
         }
+        if (options.group !== undefined) checkGroup(options.group);
         await withSession(command, async (session) => {
           const items = file === undefined ? undefined : await readInput(file, options);
           const args = json === undefined ? undefined : readArgs(json);
@@ -174,7 +179,9 @@ async function addAll(
       // First in memory, under the backend's limits, so that a bad item stops them all.
       const [like] = /^(sqs|ironmq)/i.exec(session.options.url) ?? [];
       const trial = await openFactory(like ? `memory:?like=${like.toLowerCase()}` : 'memory:');
-      const rehearsal = trial.registerQueue({ name: queue.name });
+      // Whether the queue has this priority is for the real add to say.
+      const priorities = options.priority && [options.priority];
+      const rehearsal = trial.registerQueue({ name: queue.name, priorities });
       await addSteps(rehearsal, () => rehearsal.purge()).finally(() => trial.close());
       Object.assign(progress, { verb: 'Added', count: 0 });
       await addSteps(queue);
@@ -195,6 +202,10 @@ function failureIn(
   if (addedBefore === undefined)
     return new Error(`Nothing was added: ${place}: ${messageOf(cause.cause)}`);
   const added = addedBefore + results.filter((result) => !(result instanceof AddError)).length;
+  // The queue refuses an option, such as the priority, and so no line is to blame.
+  const { code } = (cause.cause ?? {}) as { code?: unknown };
+  if (added === 0 && (code === 'INVALID_OPTION' || code === 'UNSUPPORTED'))
+    return new Error(`Nothing was added: ${messageOf(cause.cause)}`);
   return new Error(
     `${added} messages were added, including all before ${place}. Then an add failed: ${cause.message}`,
   );

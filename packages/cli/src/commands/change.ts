@@ -2,6 +2,7 @@ import { quote } from '@taskq/core/internal';
 import type { Command } from 'commander';
 import { counted } from '../output.ts';
 import { confirm, examples, withQueue } from '../session.ts';
+import { pauseOrResumeGroup } from './groups.ts';
 
 export function changeCommands(program: Command): void {
   program
@@ -45,13 +46,15 @@ export function changeCommands(program: Command): void {
     program
       .command(`${action} <queue>`)
       .description(description)
-      .addHelpText('after', examples(`${action} emails`))
-      .action((name: string, _: unknown, command: Command) =>
-        withQueue(command, async (queue, { print }) => {
+      .option('--group <text>', 'only this group')
+      .addHelpText('after', examples(`${action} emails`, `${action} emails --group acme`))
+      .action((name: string, { group }: { group?: string }, command: Command) => {
+        if (group !== undefined) return pauseOrResumeGroup(command, action, group);
+        return withQueue(command, async (queue, { print }) => {
           await queue[action]();
           print({ name, paused: action === 'pause' }, `${done} ${name}`);
-        }),
-      );
+        });
+      });
   }
 
   program

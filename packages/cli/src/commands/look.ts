@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ListedMessage, MessageState, QueueInspector } from '@taskq/connect';
+import type { MessageState, QueueInspector } from '@taskq/connect';
 import { messageOf, printable, quote } from '@taskq/core/internal';
 import { Argument, type Command } from 'commander';
 import { age, describe, messageTable, table } from '../output.ts';
+import { printPaged } from '../paging.ts';
 import {
   examples,
   stopSignal,
@@ -109,26 +110,13 @@ export function lookCommands(program: Command): void {
     );
 }
 
-export async function printList(
-  { print }: Session,
+export function printList(
+  session: Session,
   queue: QueueInspector,
   state: MessageState,
   limit: number,
 ): Promise<void> {
-  const messages: ListedMessage[] = [];
-  let cursor: string | null = null;
-  do {
-    const page = await queue.list(state, {
-      limit: Math.min(1000, limit - messages.length),
-      cursor,
-    });
-    messages.push(...page.items);
-    cursor = page.cursor;
-  } while (cursor !== null && messages.length < limit);
-  print(
-    messages,
-    messageTable(messages) + (cursor === null ? '' : '\nThere are more. Raise --limit'),
-  );
+  return printPaged(session, limit, (page) => queue.list(state, page), messageTable);
 }
 
 async function printStats(
