@@ -29,6 +29,14 @@ const deliverWebhook = defineTask<{ order: number }>({
   handler: () => sleep(30),
 });
 
+const postEntry = defineTask({
+  name: 'post-entry',
+  retryLimit: 1,
+  handler: ({ order }: { order: number }) => {
+    if (order === 60) throw new Error('The account is frozen');
+  },
+});
+
 const factory = await openFactory('memory:', {
   logger: { warn: () => undefined, error: () => undefined },
 });
@@ -36,6 +44,13 @@ const emails = factory.registerQueue({ name: 'emails', tasks: [sendReceipt] });
 const reports = factory.registerQueue({ name: 'reports', tasks: [buildReport], workerLimit: 2 });
 const rateLimit = { limit: 45, per: '1s', even: true };
 const webhooks = factory.registerQueue({ name: 'webhooks', tasks: [deliverWebhook], rateLimit });
+const ledger = factory.registerQueue({
+  name: 'ledger',
+  tasks: [postEntry],
+  groups: { ordered: true, onDead: 'block' },
+});
+await webhooks.groups.setLimits('globex', { rate: { limit: 5, per: '1s' } });
+await webhooks.groups.pause('initech');
 reports.schedule(buildReport, { report: 'stock' }, { every: '6s' });
 reports.schedule(
   buildReport,
@@ -47,9 +62,18 @@ await factory.startConsumers();
 const { url } = await createDashboard(factory).listen({ port: Number(process.env.PORT ?? 8080) });
 console.log(`The dashboard is at ${url}`);
 
-// Orders come in waves.
+// Orders come in waves, and most are from one shop.
+const shops = ['acme', 'globex', 'acme', 'hooli', 'acme', 'initech', 'acme'];
 for (let order = 1; ; order++) {
-  await emails.add(sendReceipt, { order, to: `customer-${order}@example.com` });
-  await webhooks.add(deliverWebhook, { order }, { delay: order % 50 === 0 ? '5m' : 0 });
+  const group = shops[order % shops.length];
+  const priority = order % 4 === 0 ? 'high' : order % 9 === 0 ? 'low' : 'normal';
+  const delay = order % 50 === 0 ? '5m' : 0;
+  await emails.add(
+    sendReceipt,
+    { order, to: `customer-${order}@example.com` },
+    { group, priority },
+  );
+  await webhooks.add(deliverWebhook, { order }, { group, priority, delay });
+  if (order % 20 === 0) await ledger.add(postEntry, { order }, { group });
   await sleep(22 + 14 * Math.sin(Date.now() / 3000));
 }

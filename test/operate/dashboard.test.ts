@@ -183,10 +183,115 @@ it('explains what SQS cannot show, and never receives from the live queue', asyn
   await page.see('Needs Redis as the coordinator');
   await page.getByRole('link', { name: 'dead 2' }).click();
   await page.see('No job 1');
+  await page.getByRole('link', { name: 'Groups' }).click();
+  await page.see('SQS does not support groups');
   const received = sqs.requests
     .filter(({ action }) => action === 'ReceiveMessage')
     .map(({ QueueUrl }) => QueueUrl.split('/').at(-1));
   expect(new Set(received)).toEqual(new Set(['emails-dead']));
+});
+
+describe('groups', () => {
+  const rowOf = (page, name) => page.getByRole('row').filter({ hasText: name });
+  const pausedIn = async (queue) =>
+    (await queue.groups.list()).items.filter(({ paused }) => paused).map(({ group }) => group);
+
+  it('are shown with their messages, as priorities are', async () => {
+    const factory = await connect((await startRedis()).url);
+    const queue = factory.registerQueue({ name: 'emails' });
+    await queue.add('work', 1, { group: MARKUP, priority: 'high' });
+    await queue.add('work', 2);
+    const page = await open(factory, '#/queues/emails');
+    await page.see('2 of 2');
+    expect(await page.locator('summary .badge').allTextContents()).toEqual(['high', MARKUP]);
+    await page.locator('summary', { hasText: 'high' }).click();
+    expect(await page.locator('[open] dl').textContent()).toContain(`Group${MARKUP}Priorityhigh`);
+    expect(await page.locator('dt', { hasText: /Group|Priority/ }).count()).toBe(2);
+    expect(await page.locator('img').count()).toBe(0);
+  });
+
+  it('are paused and resumed by keyboard at phone width, and link to what blocks them', async () => {
+    const factory = await connect((await startRedis()).url);
+    const groups = { ordered: true, onDead: 'block' };
+    const queue = factory.registerQueue({ name: 'ledger', tasks: [broken], groups });
+    const { id } = await queue.add(broken, 'funds', { group: 'bob' });
+    await queue.consumer.processAll();
+    await queue.addMany(broken, [1, 2], { group: 'alice' });
+    const page = await open(
+      factory,
+      '#/queues/ledger',
+      {},
+      { viewport: { width: 375, height: 700 } },
+    );
+    await page.getByRole('link', { name: 'Groups' }).press('Enter');
+    await page.see('Blocked by');
+    expect(await page.locator('tbody tr > *').allTextContents()).toEqual([
+      ...['alice', 'Active', '2', '0', '–', 'Pause'],
+      ...['bob', 'Blocked', '0', '0', id, 'Pause'],
+    ]);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
+
+    while ((await page.evaluate('document.activeElement.ariaLabel')) !== 'Pause alice')
+      await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+    await rowOf(page, 'alice').getByText('Paused').waitFor();
+    expect([await pausedIn(queue), await queue.isPaused()]).toEqual([['alice'], false]);
+    await page.keyboard.press('Enter');
+    await rowOf(page, 'alice').getByText('Active').waitFor();
+    expect(await pausedIn(queue)).toEqual([]);
+    await page.getByRole('link', { name: id }).press('Enter');
+    await page.see('No funds');
+  });
+
+  it('may have any name, even at the end of a page', async () => {
+    const factory = await connect((await startRedis()).url);
+    const queue = factory.registerQueue({ name: 'emails' });
+    const odd = [` &action=resume#?/../%zz+\0\r\n\u202e`, MARKUP, 'sha256:x'];
+    const long = range(25).map((n) => `${'🙂'.repeat(16_000)}${10 + n}`);
+    await Promise.all([...odd, ...long].map((group) => queue.add('work', 1, { group })));
+    const page = await open(factory, '#/queues/emails/groups');
+    const pause = async (index) => {
+      const row = page.locator('tbody tr').nth(index);
+      await row.getByRole('button').click();
+      await row.getByText('Paused').waitFor();
+    };
+    for (const index of [0, 1, 2, 24]) await pause(index);
+    await page.see('%zz+\\u0000\\u000d\\u000a\\u202e');
+    await page.see(MARKUP);
+    expect([await page.locator('img').count(), await page.title()]).toEqual([0, 'taskq']);
+    await page.push('Next');
+    await page.see('Page 2');
+    expect(await page.locator('tbody tr').count()).toBe(3);
+    await pause(0);
+    expect(await pausedIn(queue)).toEqual([...odd, long[21], long[22]]);
+    await page.push('Previous');
+    await page.see(MARKUP);
+  });
+
+  it('have an empty state, and no buttons when read-only', async () => {
+    const factory = await connect('memory:');
+    const queue = factory.registerQueue({ name: 'emails' });
+    const page = await open(factory, '#/queues/emails/groups', { readOnly: true });
+    await page.see('No groups');
+    await queue.groups.pause('acme');
+    await rowOf(page, 'acme').getByText('Paused').waitFor();
+    expect(await page.getByRole('button', { name: /Pause|Resume/ }).count()).toBe(0);
+  });
+
+  it.each([
+    [400, 'queue=q&action=pause'],
+    [400, 'queue=q&action=purge&group=g'],
+    [404, 'queue=q&action=pause&group=sha256:unknown'],
+    [404, 'queue=other&action=pause&group=g'],
+  ])('are left alone, with status %i, by %s', async (status, query) => {
+    const factory = await connect('memory:');
+    const queue = factory.registerQueue({ name: 'q' });
+    await queue.add('work', 1, { group: 'g' });
+    const init = { method: 'POST', headers: { 'x-taskq': '1' } };
+    const request = new Request(`http://localhost/taskq-api/groups?${query}`, init);
+    expect((await createDashboard(factory).fetch(request)).status).toBe(status);
+    expect((await queue.groups.list()).items).toMatchObject([{ waiting: 1, paused: false }]);
+  });
 });
 
 describe('mounted under a path', () => {
@@ -221,6 +326,10 @@ describe('mounted under a path', () => {
     const page = await visit(`http://127.0.0.1:${server.address().port}/admin/jobs#/queues/emails`);
     await page.push('Pause');
     await expect.poll(() => queue.isPaused()).toBe(true);
+    await queue.groups.pause('acme');
+    await page.getByRole('link', { name: 'Groups' }).click();
+    await page.push('Resume acme');
+    await page.see('No groups');
   });
 });
 
@@ -249,6 +358,13 @@ describe('its guards', () => {
     const response = await createDashboard(factory, options).fetch(request);
     expect([response.status, await queue.isPaused()]).toEqual([status, status === 200]);
     expect(response.headers.get('content-security-policy')).toContain("default-src 'none'");
+
+    const forGroup = new Request(
+      'http://localhost/taskq-api/groups?queue=q&action=pause&group=g',
+      request,
+    );
+    expect((await createDashboard(factory, options).fetch(forGroup)).status).toBe(status);
+    expect((await queue.groups.list()).items).toHaveLength(status === 200 ? 1 : 0);
   });
 
   it('refuse an address that is not loopback without a password', async () => {

@@ -1,9 +1,12 @@
 import { inspect } from 'node:util';
 import { TaskqError, type Factory, type ListedMessage, type QueueInspector } from '@taskq/core';
-import { chunks, messageOf, oneOf } from '@taskq/core/internal';
+import { chunks, messageOf, oneOf, printable } from '@taskq/core/internal';
 import { Hono } from 'hono';
+import { GroupKeys } from './group-keys.ts';
 import type {
   Action,
+  GroupAction,
+  GroupPage,
   Message,
   MessagePage,
   Overview,
@@ -36,6 +39,7 @@ const ACTIONS: Record<Action, (queue: QueueInspector, ids: string[]) => Promise<
   resume: (queue) => queue.resume().then(() => 0),
 };
 const action = oneOf(...(Object.keys(ACTIONS) as Action[]));
+const groupAction = oneOf<GroupAction>('pause', 'resume');
 
 /** All input is in the query, so that no body parser of a host app can get in the way. */
 export function createApi(factory: Factory, readOnly: boolean): Hono {
@@ -61,6 +65,7 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
     return { time: Date.now(), readOnly, queues };
   };
 
+  const keys = new GroupKeys();
   const api = new Hono();
   api
     .get('/overview', async (c) => {
@@ -75,6 +80,19 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
       const page = await (await queueNamed(queue)).list(state as State, { limit: PAGE, cursor });
       return c.json({ items: page.items.map(present), cursor: page.cursor } satisfies MessagePage);
     })
+    .get('/groups', async (c) => {
+      const { queue, cursor } = c.req.query();
+      const { groups } = await queueNamed(queue);
+      const page = await groups.list({ limit: PAGE, cursor: cursor && keys.textOf(cursor) });
+      return c.json({
+        items: page.items.map(({ group, ...rest }) => ({
+          ...rest,
+          key: keys.keyOf(group),
+          name: groupText(group),
+        })),
+        cursor: page.cursor && keys.keyOf(page.cursor),
+      } satisfies GroupPage);
+    })
     .get('/workers', async (c) => c.json(await factory.listWorkers()))
     .get('/schedules', async (c) => c.json(await factory.listSchedules()))
     .post('/act', async (c) => {
@@ -82,6 +100,12 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
       const count = await act(await queueNamed(c.req.query('queue')), c.req.queries('id') ?? []);
       shared = undefined;
       return c.json({ count });
+    })
+    .post('/groups', async (c) => {
+      const { queue, action, group = '' } = c.req.query();
+      const { groups } = await queueNamed(queue);
+      await groups[groupAction(action, 'The action')](keys.textOf(group));
+      return c.json({});
     })
     .onError((error, c) => {
       const code =
@@ -118,6 +142,8 @@ function present(message: ListedMessage): Message {
     attempts,
     error,
     args: toText(raw?.toString('utf8', 0, LONGEST_TEXT) ?? args),
+    group: message.group && groupText(message.group),
+    priority: message.priority,
     headers: Object.keys(headers).length > 0 ? toText(headers) : undefined,
     progress: progress === undefined ? undefined : toText(progress),
     addedAt: addedAt.getTime(),
@@ -127,6 +153,14 @@ function present(message: ListedMessage): Message {
 }
 
 function toText(value: unknown): string {
-  const text = inspect(value, { depth: 8, maxArrayLength: 100, maxStringLength: 5000 });
+  return cut(inspect(value, { depth: 8, maxArrayLength: 100, maxStringLength: 5000 }));
+}
+
+/** With escapes, since a page would show a line end as a space, and obey a change of direction. */
+function groupText(group: string): string {
+  return cut(printable(group));
+}
+
+function cut(text: string): string {
   return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
 }

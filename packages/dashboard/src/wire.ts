@@ -2,6 +2,7 @@
 
 export type State = 'ready' | 'delayed' | 'running' | 'dead';
 export type MessageAction = 'retry' | 'delete' | 'run' | 'cancel';
+export type GroupAction = 'pause' | 'resume';
 export type Action = MessageAction | 'retry-all' | 'delete-all' | 'pause' | 'resume';
 
 export interface QueueSummary extends Record<State, number | null> {
@@ -24,6 +25,9 @@ export interface Message {
   id: string;
   task: string;
   args: string;
+  group: string | undefined;
+  /** Undefined for the normal one. */
+  priority: string | undefined;
   headers: string | undefined;
   progress: string | undefined;
   attempts: number;
@@ -43,6 +47,23 @@ export interface MessageError {
 
 export interface MessagePage {
   items: Message[];
+  cursor: string | null;
+}
+
+export interface Group {
+  /** What stands for the group in a request. */
+  key: string;
+  /** Only to be shown: its control characters are escaped, and it may be cut. */
+  name: string;
+  waiting: number;
+  running: number;
+  paused: boolean;
+  /** The id of a dead letter. */
+  blockedBy?: string;
+}
+
+export interface GroupPage {
+  items: Group[];
   cursor: string | null;
 }
 

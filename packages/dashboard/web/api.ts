@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Action, Problem } from '../src/wire.ts';
+import type { Action, GroupAction, Problem } from '../src/wire.ts';
 
 // From the origin, since fetch refuses an address that holds a password.
 const BASE = `${location.origin}${location.pathname.replace(/\/$/, '')}/taskq-api/`;
@@ -26,6 +26,10 @@ export async function act(
     ...ids.map((id) => ['id', id]),
   ]);
   return (await call<{ count: number }>(`act?${query.toString()}`, 'POST')).count;
+}
+
+export async function actOnGroup(queue: string, action: GroupAction, key: string): Promise<void> {
+  await call(`groups?${new URLSearchParams({ queue, action, group: key }).toString()}`, 'POST');
 }
 
 export interface Polled<T> {

@@ -32,17 +32,17 @@ function App(): VNode {
       setHistory((last) => [...last.filter(({ time }) => time < data.time), data].slice(-HISTORY));
   }, [data]);
 
-  const [, given, name, state] = hash.split('/');
+  const [, given, name, view] = hash.split('/');
   const section = given === 'workers' || given === 'schedules' ? given : 'queues';
   const queues = (overview: Overview): VNode => {
     const queue = overview.queues.find((each) => each.name === name);
-    const shown = STATES.find((each) => each === state) ?? 'ready';
+    const shown = view === 'groups' ? view : (STATES.find((each) => each === view) ?? 'ready');
     if (queue)
       return (
         <Queue
           key={name}
           {...{ queue, overview, history }}
-          state={shown}
+          view={shown}
           onChange={polled.refresh}
         />
       );

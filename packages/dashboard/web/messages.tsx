@@ -137,9 +137,12 @@ export function Messages({ queue, state, perform }: Props): VNode {
 
 function Details({ message }: { message: Message }): VNode {
   const { id, task, args, headers, progress, attempts, addedAt, runAt, failedAt, error } = message;
+  const { group, priority } = message;
   const fields = {
     Id: id,
     Args: args,
+    Group: group,
+    Priority: priority,
     Progress: progress,
     Headers: headers,
     Added: new Date(addedAt).toLocaleString(),
@@ -152,7 +155,22 @@ function Details({ message }: { message: Message }): VNode {
     <>
       <summary>
         <strong>{task || 'Unreadable'}</strong>
-        <code class="muted">{args.slice(0, 200)}</code>
+        <span class="content">
+          {priority && (
+            <span
+              class={`badge ${priority.startsWith('high') ? 'delayed' : 'muted'}`}
+              title="Priority"
+            >
+              {priority}
+            </span>
+          )}
+          {group && (
+            <bdi class="badge ready" title="Group">
+              {group.slice(0, 200)}
+            </bdi>
+          )}
+          <code class="muted">{args.slice(0, 200)}</code>
+        </span>
         <span class={error && !progress ? 'dead' : 'running'}>
           {progress?.slice(0, 200) ?? error?.message}
         </span>

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Action, Overview, QueueSummary, State } from '../src/wire.ts';
-import { act } from './api.ts';
+import type { Action, Group, GroupAction, Overview, QueueSummary, State } from '../src/wire.ts';
+import { act, actOnGroup } from './api.ts';
 import { Charts } from './charts.tsx';
 import { count, span } from './format.ts';
+import { Groups } from './groups.tsx';
 import { STATES } from './lists.tsx';
 import { LABELS, Messages } from './messages.tsx';
 import { Confirm, Status } from './parts.tsx';
@@ -12,13 +13,13 @@ const ASKED_FIRST: Action[] = ['delete', 'cancel', 'delete-all', 'retry-all'];
 
 interface Props {
   queue: QueueSummary;
-  state: State;
+  view: State | 'groups';
   overview: Overview;
   history: Overview[];
   onChange: () => void;
 }
 
-export function Queue({ queue, state, overview, history, onChange }: Props): VNode {
+export function Queue({ queue, view, overview, history, onChange }: Props): VNode {
   const [question, setQuestion] = useState<Parameters<typeof Confirm>[0]>();
   const [news, setNews] = useState('');
 
@@ -44,6 +45,16 @@ export function Queue({ queue, state, overview, history, onChange }: Props): VNo
     onChange();
   };
 
+  const performOnGroup = async (action: GroupAction, { key }: Group): Promise<void> => {
+    setNews(`${LABELS[action]}…`);
+    try {
+      await actOnGroup(queue.name, action, key);
+      setNews('');
+    } catch (error) {
+      setNews(`${LABELS[action]} failed. ${(error as Error).message}`);
+    }
+  };
+
   const toggle = queue.paused ? 'resume' : 'pause';
   return (
     <>
@@ -62,24 +73,41 @@ export function Queue({ queue, state, overview, history, onChange }: Props): VNo
         )}
       </div>
       <Charts history={history} queue={queue.name} />
-      <nav class="states" aria-label="States">
-        {STATES.map((each) => (
-          <a
-            class="card"
-            href={`#/queues/${queue.name}/${each}`}
-            aria-current={each === state ? 'page' : undefined}
-          >
-            <span class="muted">{each}</span>
-            <strong class={each}>{count(queue[each])}</strong>
-          </a>
-        ))}
+      <nav class="views" aria-label="Views">
+        <a href={`#/queues/${queue.name}`} aria-current={view === 'groups' ? undefined : 'true'}>
+          Messages
+        </a>
+        <a
+          href={`#/queues/${queue.name}/groups`}
+          aria-current={view === 'groups' ? 'page' : undefined}
+        >
+          Groups
+        </a>
       </nav>
-      <Messages
-        key={state}
-        queue={queue}
-        state={state}
-        perform={overview.readOnly ? undefined : perform}
-      />
+      {view === 'groups' ? (
+        <Groups queue={queue.name} perform={overview.readOnly ? undefined : performOnGroup} />
+      ) : (
+        <>
+          <nav class="states" aria-label="States">
+            {STATES.map((each) => (
+              <a
+                class="card"
+                href={`#/queues/${queue.name}/${each}`}
+                aria-current={each === view ? 'page' : undefined}
+              >
+                <span class="muted">{each}</span>
+                <strong class={each}>{count(queue[each])}</strong>
+              </a>
+            ))}
+          </nav>
+          <Messages
+            key={view}
+            queue={queue}
+            state={view}
+            perform={overview.readOnly ? undefined : perform}
+          />
+        </>
+      )}
       {question && <Confirm {...question} />}
     </>
   );
