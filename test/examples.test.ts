@@ -31,6 +31,43 @@ it.each([
   ]);
 });
 
+it.each([
+  ['memory', undefined],
+  ['Redis', RedisServer],
+])('multi-tenant takes turns, and keeps its limit and its order, on %s', async (_, Server) => {
+  const server = await Server?.start();
+  onTestFinished(() => server?.stop());
+  const program = example('multi-tenant.ts', server?.url ?? 'memory:');
+  expect([await program.exited, program.stderr]).toEqual([0, '']);
+  const [waiting, turns, ledger] = program.stdout
+    .trim()
+    .split('\n\n')
+    .map((part) => part.split('\n'));
+  expect(waiting).toEqual([
+    'large has 201 jobs waiting',
+    'small has 3 jobs waiting',
+    'trial has 10 jobs waiting',
+  ]);
+  expect(turns).toEqual([
+    'The urgent job was number 1 of 214 to start',
+    // After the urgent job, it takes at most three rounds of three tenants.
+    expect.stringMatching(/^The last job of small was number ([4-9]|10)$/),
+    'large ran at most 4 at a time',
+    'trial ran at most 1 at a time',
+  ]);
+  expect(ledger.filter((line) => line.startsWith('alice'))).toEqual([
+    'alice: deposit, on attempt 2',
+    'alice: withdraw, on attempt 1',
+    'alice: close, on attempt 1',
+  ]);
+  expect(ledger.filter((line) => line.startsWith('bob'))).toEqual([
+    'bob: deposit, on attempt 1',
+    'bob: withdraw, on attempt 1',
+    'bob: close, on attempt 1',
+  ]);
+  expect(ledger[0]).toBe('bob: deposit, on attempt 1');
+});
+
 it('api-worker completes all 100,000 jobs with a worker killed midway', async () => {
   const { url } = await startRedis();
   expect(await example('api-worker/producer.ts', url, '100000').exited).toBe(0);
