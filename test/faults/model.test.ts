@@ -1,4 +1,5 @@
 import { afterEach, expect, it, vi } from 'vitest';
+import { Followers } from '../../packages/core/src/consumer/fetch/followers.ts';
 import { LeaseKeeper } from '../../packages/core/src/store/leases.ts';
 import { Revoker } from '../../packages/core/src/consumer/run/revoker.ts';
 import { Settler } from '../../packages/core/src/consumer/settle/settler.ts';
@@ -73,6 +74,20 @@ it.each([
     async () => undefined,
   ],
   ['slots are not waited for', 'limit was exceeded', SlotCondition, 'available', () => Infinity],
+  [
+    'a fetch from a FIFO queue starts all at once',
+    'group limit|had ended',
+    Followers,
+    'keep',
+    (all) => all,
+  ],
+  [
+    'the pause of a group spares what is buffered',
+    'paused group',
+    Revoker,
+    'groupChanged',
+    () => undefined,
+  ],
   ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancelled', () => undefined],
 ])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {
   vi.spyOn(Part.prototype, method).mockImplementation(bug);

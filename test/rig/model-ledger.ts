@@ -1,4 +1,4 @@
-import type { AddResult, Clock } from '@taskq/core';
+import type { AddResult, Clock, GroupOptions, Priority } from '@taskq/core';
 
 export const RETRY_LIMIT = 3;
 
@@ -7,6 +7,9 @@ export interface Rules {
   readonly faulty: boolean;
   /** One consumer, on a backend that keeps the order. */
   readonly ordered: boolean;
+  readonly consumers: number;
+  readonly groups: GroupOptions | undefined;
+  readonly priorities: readonly Priority[] | undefined;
   readonly workerLimit: number | undefined;
   readonly keyLimit: number | undefined;
   readonly rate: { limit: number; per: number; even: boolean } | undefined;
@@ -18,11 +21,15 @@ export interface Plan {
   /** Runs fail up to this attempt. */
   readonly failures: number;
   readonly once: string | undefined;
+  readonly group: string | undefined;
+  readonly priority: Priority | undefined;
 }
 
 interface Entry extends Plan {
   readonly dueAt: number;
   result?: AddResult;
+  /** How many adds had been made when this one was answered. */
+  answeredBefore?: number;
   cancelled?: boolean;
   starts: number;
   failed: number;
@@ -32,11 +39,15 @@ interface Entry extends Plan {
 /** Watches the model's history from outside, and holds it to the promises and the limits. */
 export class Ledger {
   paused = false;
+  readonly pausedGroups: Set<string> = new Set();
   readonly #rules: Rules;
   readonly #clock: Clock;
   readonly #entries: Entry[] = [];
   readonly #running = new Set<{ n: number; isAborted: () => boolean }>();
   readonly #starts: number[] = [];
+  readonly #groupStarts = new Map<string, number[]>();
+  /** A job may have died of its crashes unseen, so it counts as overtaken only once it starts again. */
+  readonly #overtaken = new Map<number, string>();
   readonly #broken: string[] = [];
   #lastInOrder = -1;
 
@@ -58,7 +69,7 @@ export class Ledger {
   }
 
   added(n: number, result: AddResult): void {
-    this.#entry(n).result = result;
+    Object.assign(this.#entry(n), { result, answeredBefore: this.#entries.length });
   }
 
   cancelled(n: number): void {
@@ -75,6 +86,7 @@ export class Ledger {
   start(n: number, attempt: number, isAborted: () => boolean): { plan: Plan; end(): boolean } {
     const entry = this.#entry(n);
     this.#checkStart(n, entry, attempt);
+    if (entry.group !== undefined) this.#checkGroup(n, entry.group);
     entry.starts++;
     const run = { n, isAborted };
     this.#running.add(run);
@@ -114,6 +126,7 @@ export class Ledger {
 
   #checkStart(n: number, entry: Entry, attempt: number): void {
     const { faulty, ordered, keyLimit } = this.#rules;
+    const isPlain = (entry.group ?? entry.priority) === undefined;
     this.#expect(this.#clock.now() >= entry.dueAt, `Job ${n} ran early`);
     this.#expect(
       attempt <= Math.min(entry.failed + 1, RETRY_LIMIT),
@@ -124,9 +137,37 @@ export class Ledger {
     this.#expect(entry.succeeded === 0 && !this.#active().includes(n), `Job ${n} ran twice`);
     this.#expect(!entry.cancelled, `Job ${n} started after its cancel`);
     this.#expect(!this.paused, `Job ${n} started during a pause`);
-    if (!ordered || keyLimit || entry.delay > 0 || entry.starts > 0) return;
+    if (!ordered || !isPlain || keyLimit || entry.delay > 0 || entry.starts > 0) return;
     this.#expect(n > this.#lastInOrder, `Job ${n} started out of order`);
     this.#lastInOrder = n;
+  }
+
+  /** The order holds even when calls fail and processes crash. */
+  #checkGroup(n: number, group: string): void {
+    const { faulty, groups: { ordered = false, concurrency = Infinity, rate } = {} } = this.#rules;
+    const beside = this.#active().filter((other) => this.#entry(other).group === group);
+    this.#expect(faulty || !this.pausedGroups.has(group), `Job ${n} started in a paused group`);
+    this.#expect(
+      faulty || beside.length < (ordered ? 1 : concurrency),
+      'A group limit was exceeded',
+    );
+    if (rate) {
+      const since = this.#clock.now() - Number(rate.per);
+      const starts = [...(this.#groupStarts.get(group) ?? []), this.#clock.now()];
+      this.#groupStarts.set(group, starts);
+      const recent = starts.filter((time) => time > since).length;
+      // Two windows meet, and each consumer may hold messages that were fetched in an earlier one.
+      const most = (2 + this.#rules.consumers) * rate.limit;
+      this.#expect(faulty || recent <= most, "A group's rate limit was exceeded");
+    }
+    if (!ordered) return;
+    for (const [other, earlier] of this.#entries.entries()) {
+      const { result, answeredBefore = Infinity, cancelled, succeeded, failed } = earlier;
+      if (earlier.group !== group || answeredBefore > n || result?.duplicate) continue;
+      const hasEnded = cancelled === true || succeeded > 0 || failed >= RETRY_LIMIT;
+      if (!hasEnded) this.#overtaken.set(other, `Job ${n} started before job ${other} had ended`);
+    }
+    this.#expect(!this.#overtaken.has(n), this.#overtaken.get(n) ?? '');
   }
 
   #checkLimits(n: number): void {

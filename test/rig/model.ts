@@ -1,4 +1,11 @@
-import { defineTask, Factory, type Context, type Queue, type QueueOptions } from '@taskq/core';
+import {
+  defineTask,
+  Factory,
+  type Context,
+  type GroupOptions,
+  type Queue,
+  type QueueOptions,
+} from '@taskq/core';
 import { sleep } from '@taskq/core/internal';
 import { memoryBackend } from '@taskq/memqueue';
 import { Faults } from '../../packages/conformance/src/faults.ts';
@@ -16,6 +23,17 @@ const LOSSY = [
   'byId.bury',
   'records.exchange',
   'slots.sync',
+  'groups.declare',
+  'findQueue',
+];
+const GROUPS: readonly (GroupOptions | undefined)[] = [
+  undefined,
+  undefined,
+  {},
+  { ordered: true },
+  { ordered: true },
+  { concurrency: 2 },
+  { rate: { limit: 1, per: 1000 } },
 ];
 const silent = { warn: () => undefined, error: () => undefined };
 
@@ -33,6 +51,7 @@ export class Model {
   readonly #clock = new VirtualClock(0);
   readonly #backend: ReturnType<typeof memoryBackend>;
   readonly #rules: Rules;
+  readonly #isLikeSqs: boolean;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
   /** An operator's, which meets no faults. */
@@ -42,11 +61,16 @@ export class Model {
   constructor(random: Random) {
     const like = random.pick([undefined, 'sqs'] as const);
     const consumers = random.between(1, 3);
+    const groups = random.pick(GROUPS);
+    this.#isLikeSqs = like !== undefined;
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
       faulty: random.chance(0.6),
       ordered: consumers === 1 && !like,
+      consumers,
+      groups,
+      priorities: !(like && groups?.ordered) && random.chance(0.4) ? ['high', 'low'] : undefined,
       workerLimit: random.pick([undefined, 1, 3]),
       keyLimit: random.pick([undefined, undefined, 1]),
       rate: random.pick([undefined, { limit: 3, per: 2000, even: random.chance(0.5) }]),
@@ -64,6 +88,7 @@ export class Model {
     for (const { faults } of this.#fleet) faults.clear();
     await this.#settle(Promise.all(this.#pending));
     await this.#setPaused(false);
+    await this.#setGroupPaused(false);
     await Promise.all(this.#fleet.map(({ queue }) => queue.consumer.start()));
     await this.#runDry();
 
@@ -77,7 +102,7 @@ export class Model {
   }
 
   #boot(autoStart: boolean): Process {
-    const { workerLimit, rate, keyLimit } = this.#rules;
+    const { workerLimit, rate, keyLimit, groups, priorities } = this.#rules;
     const [faults, life] = [new Faults(), new AbortController()];
     const task = defineTask<number>({
       name: 'work',
@@ -95,6 +120,8 @@ export class Model {
     const options: Partial<QueueOptions> = {
       workerLimit,
       rateLimit: rate,
+      groups,
+      priorities,
       minWorkers: workers,
       maxWorkers: workers,
     };
@@ -126,6 +153,7 @@ export class Model {
       ...Array.from({ length: 5 }, () => () => this.#add(queue)),
       () => this.#cancel(),
       () => this.#setPaused(random.chance(0.5)),
+      () => this.#setGroupPaused(random.chance(0.5)),
       () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
       () => queue.consumer.start(),
     ];
@@ -147,14 +175,18 @@ export class Model {
 
   #add(queue: Queue): void {
     const random = this.#random;
+    const { groups, priorities = [] } = this.#rules;
     const plan: Plan = {
-      delay: random.pick([0, 0, 0, 1500]),
+      delay: this.#isLikeSqs && groups?.ordered ? 0 : random.pick([0, 0, 0, 1500]),
+      group: groups && random.pick(['a', 'a', 'b', undefined]),
+      priority: random.pick([undefined, ...priorities]),
       duration: random.pick([0, 20, 700, 1.5 * LEASE]),
       failures: random.pick([0, 0, 0, 1, RETRY_LIMIT]),
       once: random.pick([undefined, undefined, undefined, 'a', 'b']),
     };
     const n = this.#ledger.plan(plan);
-    const adding = queue.add('work', n, { delay: plan.delay, once: plan.once });
+    const { delay, once, group, priority } = plan;
+    const adding = queue.add('work', n, { delay, once, group, priority });
     this.#pending.push(
       adding.then(
         (result) => this.#ledger.added(n, result),
@@ -175,6 +207,15 @@ export class Model {
     await (paused ? this.#control.queue.pause() : this.#control.queue.resume());
     await this.#clock.advance(0);
     this.#ledger.paused = paused;
+  }
+
+  async #setGroupPaused(paused: boolean): Promise<void> {
+    if (this.#isLikeSqs || !this.#rules.groups) return;
+    const { groups } = this.#control.queue;
+    this.#ledger.pausedGroups.delete('a');
+    await (paused ? groups.pause('a') : groups.resume('a'));
+    await this.#clock.advance(0);
+    if (paused) this.#ledger.pausedGroups.add('a');
   }
 
   async #settle(promise: Promise<unknown>): Promise<void> {

@@ -8,6 +8,7 @@ export function memoryGroups(queues: Queues): BackendGroups {
       const isEmpty = (layout.ordered ?? layout.priorities) === undefined;
       return (isEmpty ? queues.look(name) : queues.use(name)).rounds.declare(layout);
     },
+    peek: async (name) => queues.look(name).peek()?.body,
     list: async (name, page) => listPage([...queues.look(name).rounds.groups.values()], page),
     async setPaused(name, group, paused) {
       queues.use(name).rounds.change(group, (it) => (it.paused = paused));

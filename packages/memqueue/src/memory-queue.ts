@@ -152,6 +152,12 @@ export class MemoryQueue {
     return this.counts.ready > 0 && !mayGoOn;
   }
 
+  /** The message that `take` would give first. */
+  peek(): Entry | undefined {
+    const next = this.rounds.peek(this.#hasPlain());
+    return next === 'plain' ? this.#ready.at(0) : next;
+  }
+
   take({ max, lease, above, rules }: ReserveRequest, now: number): MemoryDelivery[] {
     const { rounds } = this;
     const aboveLevel = above ? levelOf(above) : Infinity;

@@ -104,8 +104,7 @@ export class Rounds {
    */
   next(aboveLevel: number, hasPlain: boolean, now: number): Entry | 'plain' | undefined {
     if (this.groups.size === 0) return hasPlain && NORMAL_LEVEL < aboveLevel ? 'plain' : undefined;
-    if (!hasPlain) this.#turns.delete(this.#plainTurn);
-    else if (this.#plainTurn.position < 0) this.#enter(this.#plainTurn, false);
+    this.#notePlain(hasPlain);
     for (let turn; (turn = this.#turns.peek()) && turn.level < aboveLevel;) {
       const { group, level } = turn;
       this.#enter(turn, false);
@@ -119,6 +118,13 @@ export class Rounds {
       this.#refresh(group, false);
     }
     return undefined;
+  }
+
+  /** What `next` would give. */
+  peek(hasPlain: boolean): Entry | 'plain' | undefined {
+    this.#notePlain(hasPlain);
+    const turn = this.#turns.peek();
+    return turn && (turn.group ? this.#firstAt(turn.group, turn.level)?.entry : 'plain');
   }
 
   /** The next message of an ordered group, whether or not one in front of it is running. */
@@ -153,6 +159,11 @@ export class Rounds {
     for (const { lanes } of this.groups.values()) {
       for (const { entry } of lanes[lane]?.sorted() ?? []) if (entry.state === 'ready') yield entry;
     }
+  }
+
+  #notePlain(hasPlain: boolean): void {
+    if (!hasPlain) this.#turns.delete(this.#plainTurn);
+    else if (this.#plainTurn.position < 0) this.#enter(this.#plainTurn, false);
   }
 
   #left(group: Group, entry: Entry, from: Entry['state']): void {

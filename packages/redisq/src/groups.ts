@@ -1,6 +1,7 @@
 import type { BackendGroups, GroupInfo } from '@taskq/core';
 import { levelOf, PRIORITIES } from '@taskq/core/internal';
-import { DECLARE, LIST_GROUPS, PURGE_GROUP, SET_GROUP } from './lua/v2/manage-groups.ts';
+import { firstPlain } from './list.ts';
+import { DECLARE, LIST_GROUPS, PEEK, PURGE_GROUP, SET_GROUP } from './lua/v2/manage-groups.ts';
 import type { RedisQueue } from './redis-queue.ts';
 
 type Listed = [
@@ -27,6 +28,11 @@ export function redisGroups(queueOf: (name: string) => RedisQueue): BackendGroup
           ? PRIORITIES.filter((_, level) => levels.includes(String(level)))
           : undefined,
       };
+    },
+
+    async peek(name, call) {
+      const body = await queueOf(name).run<Buffer | 0 | null>(PEEK, 'all', [], call);
+      return Buffer.isBuffer(body) ? body : firstPlain(queueOf(name), call);
     },
 
     /** A cursor is the last name. */

@@ -45,6 +45,17 @@ export async function list(
   };
 }
 
+/** The body of the first plain message that is ready. */
+export async function firstPlain(queue: RedisQueue, call: Call): Promise<Buffer | undefined> {
+  const [, plain] = partsOf(queue, 'ready', call);
+  for (let cursor: string | null = ''; plain && cursor !== null;) {
+    const step: Step = await plain(1, cursor);
+    if (step.items[0]) return step.items[0].body;
+    cursor = step.cursor;
+  }
+  return undefined;
+}
+
 export function toTime(score: Buffer | undefined): number | undefined {
   return score && Math.floor(Number(score.toString()));
 }

@@ -1,4 +1,5 @@
 import type { Adapter, Backend, Delivery, NewMessage, Release } from '@taskq/core';
+import { storedNamesOf } from '@taskq/core/internal';
 import type { Ledger } from './ledger.ts';
 import { numberIn, type Message, type ProcessRecord } from './records.ts';
 
@@ -11,10 +12,12 @@ const MOST_CALLS_AT_ONCE = 200_000;
 export class BackendWatch {
   calls = 0;
   readonly #ledger: Ledger;
+  readonly #liveQueues: ReadonlySet<unknown>;
   #instant = { time: 0, callsBefore: 0 };
 
   constructor(ledger: Ledger) {
     this.#ledger = ledger;
+    this.#liveQueues = new Set(ledger.mix.queues.flatMap(({ name }) => storedNamesOf(name)));
   }
 
   /** Without a process, it is for a factory that only adds and inspects. */
@@ -30,8 +33,7 @@ export class BackendWatch {
       return (...args: unknown[]) => {
         if (!this.#count()) return new Promise(() => undefined);
         const result = (value as Method).apply(target, args);
-        if (this.#ledger.mix.queues.some(({ name }) => name === args[0]))
-          this.#note(key, args[1], result, process);
+        if (this.#liveQueues.has(args[0])) this.#note(key, args[1], result, process);
         return result;
       };
     };

@@ -1,7 +1,7 @@
 import type { Check, Ledger } from './ledger.ts';
 import { isLimited } from './mix.ts';
 import { describe, type Line, type Message, type ProcessRecord } from './records.ts';
-import { hasBreakerOpened, isWaiting, workerFreeSince } from './waiting.ts';
+import { hasBreakerOpened, isWaiting, readySince, workerFreeSince } from './waiting.ts';
 
 /** How long a free worker may stand beside a message that could start, in ms. */
 const MOST_IDLE = 5000;
@@ -41,7 +41,11 @@ export class IdleCheck implements Check {
     const { now } = this.#ledger;
     const { rate } = line.usage;
     const hadBreaker = hasBreakerOpened(this.#ledger, line);
-    const mayOverflow = isLimited(line.task) || hadBreaker || crashes === 2;
+    const mayOverflow =
+      isLimited(line.task) ||
+      line.task.queue.groups?.concurrency !== undefined ||
+      hadBreaker ||
+      crashes === 2;
     const most =
       Math.max(2000, mayOverflow ? PACE_TRUST * (now - line.backlogSince) : 0) +
       (rate ? rate.per * (1 + line.peak / rate.limit) : 0) +
@@ -68,7 +72,7 @@ export class IdleCheck implements Check {
         if (onlyProbes && message.starts > 0) continue;
         // Until its last move another process may have had it, and a batch gathers anew.
         const movedAt = mix.pools.length > 1 ? message.movedAt : 0;
-        const waited = now - Math.max(openSince, message.readyAt, movedAt);
+        const waited = now - Math.max(openSince, readySince(message), movedAt);
         if (waited <= patience) continue;
         const details = `${process.name} started nothing for ${waited} ms beside ${describe(message)}`;
         const holder = message.holder?.process ?? process;

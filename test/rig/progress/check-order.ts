@@ -1,17 +1,23 @@
+import { levelOf } from '@taskq/core/internal';
 import type { Check, Ledger } from './ledger.ts';
 import { isLimited } from './mix.ts';
-import { describe, type Line, type Message, type ProcessRecord, type Run } from './records.ts';
-import { hasBreakerOpened, longestWaiting, orderedConsumer, undisturbedSince } from './waiting.ts';
+import { describe, type Message, type ProcessRecord, type Run } from './records.ts';
+import {
+  hasBreakerOpened,
+  longestWaiting,
+  orderedConsumer,
+  readySince,
+  runsAfter,
+  undisturbedSince,
+} from './waiting.ts';
 
 /** Starts are not counted for this many ms after a message could start, while its permit comes. */
 const PERMIT_TIME = 1000;
-/** A key's messages keep their order as long as no more than this many wait. */
-const MOST_HELD = 50;
 
 /** Rule 2: nothing starves. It is checked where there is an order: one consumer, on plain memory. */
 export class OrderCheck implements Check {
   readonly #ledger: Ledger;
-  readonly #lastInOrder = new Map<Line, number>();
+  readonly #lastInOrder = new Map<string, number>();
 
   constructor(ledger: Ledger) {
     this.#ledger = ledger;
@@ -20,10 +26,11 @@ export class OrderCheck implements Check {
   started({ line, items: [item] }: Run): void {
     const ledger = this.#ledger;
     if (!orderedConsumer(ledger) || !item?.isFirst || item.message.kind !== 'plain') return;
-    if (!isLimited(line.task) || line.task.batch || line.peak > MOST_HELD) return;
+    if (!isLimited(line.task) || line.task.batch) return;
     if (ledger.mix.crashes || hasBreakerOpened(ledger, line)) return;
-    const last = this.#lastInOrder.get(line) ?? -1;
-    this.#lastInOrder.set(line, item.message.n);
+    const place = JSON.stringify([line.usage.name, item.message.group, item.message.priority]);
+    const last = this.#lastInOrder.get(place) ?? -1;
+    this.#lastInOrder.set(place, item.message.n);
     if (item.message.n > last) return;
     const details = `${describe(item.message)} started after job ${last}`;
     ledger.report('Rule 2: the jobs of a key are out of order', details);
@@ -42,7 +49,7 @@ export class OrderCheck implements Check {
   #checkOvertaking(process: ProcessRecord, message: Message): void {
     const { usage, queue, task } = message.line;
     const since = Math.max(
-      message.readyAt,
+      readySince(message),
       undisturbedSince(process, message.line),
       usage.unusedSince,
       usage.tokenDueAt,
@@ -76,7 +83,7 @@ export class OrderCheck implements Check {
       Math.min(
         ...heads
           .filter(({ task }) => task.queue === queue && !isLimited(task))
-          .map(({ readyAt, line }) => Math.max(readyAt, undisturbedSince(process, line))),
+          .map((message) => Math.max(readySince(message), undisturbedSince(process, message.line))),
       ),
     );
     const runs = runsAfter(process, Math.max(...backlogSince) + PERMIT_TIME);
@@ -90,13 +97,11 @@ export class OrderCheck implements Check {
   }
 }
 
-function runsAfter({ runs }: ProcessRecord, time: number): Run[] {
-  return time === Infinity ? [] : runs.slice(runs.findLastIndex((r) => r.startedAt <= time) + 1);
-}
-
 /** By every measure of age: it was added later, and was first due after the other's last delay. */
 function isYounger(message: Message, than: Message): boolean {
   if (message.n < than.n || message.crashes > 0) return false;
+  if (message.group !== than.group || levelOf(message.priority) !== levelOf(than.priority))
+    return false;
   // A hand-back goes to the front, so what stayed here after the other one left may get ahead of it.
   const leftAt = than.handedBackAt ?? -Infinity;
   if ((message.firstReceivedAt ?? Infinity) <= leftAt) return false;

@@ -1,7 +1,7 @@
 import type { Check, Ledger } from './ledger.ts';
 import type { LimitUsage } from './limit-usage.ts';
 import type { Line } from './records.ts';
-import { longestWaiting, undisturbedSince, workerFreeSince } from './waiting.ts';
+import { longestWaiting, readySince, undisturbedSince, workerFreeSince } from './waiting.ts';
 
 /** A shorter stretch, in ms, says little about the share of a rate that is used. */
 const SHORTEST_STRETCH = 8000;
@@ -31,10 +31,12 @@ export class RateUseCheck implements Check {
     const fleet = processes.filter(({ state }) => state !== 'gone');
     const usages = [line.usage, line.queue.usage];
     // A slot that no run uses may still be on its way from one process to another.
-    const sharesSlots = fleet.length > 1 && usages.some(({ concurrency }) => concurrency);
+    const sharesSlots =
+      fleet.length > 1 && [...usages, line.task.queue.groups].some((limits) => limits?.concurrency);
     if (sharesSlots || fleet.length < mix.pools.length) return Infinity;
+    const first = longestWaiting(line, now);
     return Math.max(
-      longestWaiting(line, now)?.readyAt ?? Infinity,
+      first ? readySince(first) : Infinity,
       ...usages.map(({ slotFreeSince }) => slotFreeSince),
       ...fleet.flatMap((process) => [workerFreeSince(process), undisturbedSince(process, line)]),
     );

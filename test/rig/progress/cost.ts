@@ -4,7 +4,7 @@ import { randomMix, throughput, type Mix } from './mix.ts';
 import type { Plan } from './records.ts';
 
 const GROWTH = 8;
-/** A hot key's message that is put back costs a receive, and a release or an add and a delete. */
+/** Where it cannot be parked, a hot key's message is put back: a receive, an add and a delete. */
 const CALLS_PER_PUT_BACK = 3;
 
 /**
@@ -33,7 +33,20 @@ async function callsPerMessage(mix: Mix, rounds: number): Promise<number> {
     const { duration } = task;
     return Array.from({ length: count }, (_, index): Plan => {
       const key = task.rate ? 0 : index % Math.min(task.keys, 3);
-      return { task, key, duration, failures: 0, permanent: false, kind: 'plain', time: 0 };
+      const { groups, priorities } = task.queue;
+      const group = groups && `group ${index % groups.count}`;
+      const priority = priorities?.[index % 3];
+      return {
+        task,
+        key,
+        duration,
+        failures: 0,
+        permanent: false,
+        kind: 'plain',
+        time: 0,
+        group,
+        priority,
+      };
     });
   });
   const fleet = new Fleet(mix);

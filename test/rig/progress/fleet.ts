@@ -2,6 +2,7 @@ import { Factory, type DeadLetter, type Queue, type RateLimiter } from '@taskq/c
 import { noop } from '@taskq/core/internal';
 import { memoryBackend } from '@taskq/memqueue';
 import { BackendWatch } from './backend-watch.ts';
+import { GroupCheck } from './check-groups.ts';
 import { IdleCheck } from './check-idle.ts';
 import { OrderCheck } from './check-order.ts';
 import { RateUseCheck } from './check-rate-use.ts';
@@ -11,7 +12,7 @@ import { Ledger } from './ledger.ts';
 import type { Mix, Pool, QueueMix, Rate } from './mix.ts';
 import { argsOf, type Message, type Plan } from './records.ts';
 import { SettledClock } from './settled-clock.ts';
-import { WorkerProcess } from './worker-process.ts';
+import { layoutOf, WorkerProcess } from './worker-process.ts';
 
 const MINUTE = 60_000;
 
@@ -34,7 +35,7 @@ export class Fleet {
     this.#backend = memoryBackend({ like: mix.like });
     this.#watch = new BackendWatch(ledger);
     this.#safety = new SafetyCheck(ledger);
-    const rules = [IdleCheck, OrderCheck, RateUseCheck, TroubleCheck];
+    const rules = [GroupCheck, IdleCheck, OrderCheck, RateUseCheck, TroubleCheck];
     ledger.checks.push(this.#safety, ...rules.map((Rule) => new Rule(ledger)));
     this.#clock.activity = () =>
       ledger.processes.reduce((total, { runs }) => total + runs.length, this.#watch.calls);
@@ -44,7 +45,10 @@ export class Fleet {
       logger: { warn: noop, error: noop },
     });
     for (const queue of mix.queues) {
-      this.#queues.set(queue, this.#control.registerQueue({ name: queue.name }));
+      this.#queues.set(
+        queue,
+        this.#control.registerQueue({ name: queue.name, ...layoutOf(queue) }),
+      );
       if (queue.ownLimiter && queue.rate) this.#limiters.set(queue, this.#limiter(queue.rate));
     }
   }
@@ -117,10 +121,12 @@ export class Fleet {
   }
 
   async #add(message: Message): Promise<void> {
-    const { n, task, key, kind, time, expiresAt } = message;
+    const { n, task, key, kind, time, expiresAt, group, priority } = message;
     const queue = this.#queue(task.queue);
     if (kind === 'request') {
-      this.#pending.push(queue.request(task.name, argsOf(n), { wait: time }).catch(noop));
+      this.#pending.push(
+        queue.request(task.name, argsOf(n), { wait: time, group, priority }).catch(noop),
+      );
       return;
     }
     const options = {
@@ -129,7 +135,7 @@ export class Fleet {
       deadline: { deadline: new Date(expiresAt) },
       debounce: { once: { key: String(key), debounce: time } },
     };
-    message.id = (await queue.add(task.name, argsOf(n), options[kind])).id;
+    message.id = (await queue.add(task.name, argsOf(n), { ...options[kind], group, priority })).id;
   }
 
   async #boot(index: number): Promise<void> {

@@ -60,9 +60,11 @@ export class History {
     const random = this.#random;
     // A deadline and the end of a request's wait are dates, so a wrong date does change them.
     const byDate = this.#mix.dateSteps ? [] : (['deadline', 'request'] as const);
+    const { groups, priorities } = task.queue;
+    const delayed = this.#mix.like && groups?.ordered ? [] : (['delay', 'debounce'] as const);
     const kind = random.chance(0.65)
       ? 'plain'
-      : random.pick(['delay', ...byDate, 'debounce'] as const);
+      : random.pick(['plain', ...delayed, ...byDate] as const);
     const time = random.pick([500, 2000, 8000]);
     const hotKey = random.chance(0.5) ? random.between(0, task.keys - 1) : undefined;
     // Sized by the time that it takes to work off, so that slow limits do not make a history long.
@@ -74,20 +76,39 @@ export class History {
     const isLarge = kind === 'plain' && task.health === 'healthy';
     const most = isLarge ? Math.min(this.#most, task.batch ? Infinity : 3200) : 80;
     const wanted = kind === 'debounce' ? 3 : perSecond * random.pick([0, 3, 20, 40, 90]);
-    const count = Math.min(most, Math.ceil(wanted) + random.between(1, 4));
+    const isNarrow = groups?.ordered === true || groups?.concurrency !== undefined;
+    const count = Math.min(
+      most,
+      isNarrow ? 120 : Infinity,
+      Math.ceil(wanted) + random.between(1, 4),
+    );
     const isByKey = random.chance(0.5);
     const hasSlowStart = random.chance(0.15);
+    const groupOf = this.#spread([
+      undefined,
+      ...Array.from({ length: groups?.count ?? 0 }, (_, n) => `group ${n}`),
+    ]);
+    const priorityOf = this.#spread([undefined, ...(priorities ?? [])]);
     const isFlaky = task.health === 'flaky';
     return Array.from({ length: count }, (_, index) => ({
       task,
       kind,
       time,
+      group: groupOf(),
+      priority: priorityOf(),
       key: hotKey ?? (isByKey ? Math.floor((index * task.keys) / count) : index % task.keys),
       duration:
         hasSlowStart && index === 0 ? 20_000 : Math.ceil(task.duration * (0.5 + random.next())),
       failures: isFlaky ? random.pick([0, 0, 0, 0, 0, 0, 0, 1, Infinity]) : 0,
       permanent: task.health !== 'healthy' && random.chance(0.1),
     }));
+  }
+
+  /** Gives one of the choices to a whole burst, or one to each of its messages. */
+  #spread<T>(choices: readonly T[]): () => T {
+    const random = this.#random;
+    const forAll = random.pick(choices);
+    return random.chance(0.5) ? () => forAll : () => random.pick(choices);
   }
 
   #cancel(): Promise<void> {

@@ -1,7 +1,16 @@
 import type { Clock, Delivery } from '@taskq/core';
 import { LimitUsage } from './limit-usage.ts';
 import type { Mix, Pool, QueueMix, TaskMix } from './mix.ts';
-import type { Line, Message, Plan, ProcessRecord, QueueRecord, Run, RunItem } from './records.ts';
+import type {
+  GroupRecord,
+  Line,
+  Message,
+  Plan,
+  ProcessRecord,
+  QueueRecord,
+  Run,
+  RunItem,
+} from './records.ts';
 
 /** A rule looks at the ledger when something happens, and reports what is wrong to it. */
 export interface Check {
@@ -25,6 +34,7 @@ export class Ledger {
   putBacks = 0;
   readonly #clock: Clock;
   readonly #queues = new Map<QueueMix, QueueRecord>();
+  readonly groups: Map<string, GroupRecord> = new Map();
   readonly #suspects = new Set<Message>();
   readonly #debounced = new Map<Line, Message>();
   readonly #findings = new Map<string, string>();
@@ -69,6 +79,7 @@ export class Ledger {
       ...plan,
       n: this.messages.length,
       line,
+      groupRecord: this.#group(plan),
       dueAt,
       expiresAt: kind === 'deadline' || kind === 'request' ? now + time : Infinity,
       starts: 0,
@@ -82,6 +93,7 @@ export class Ledger {
       crashes: 0,
     };
     this.messages.push(message);
+    message.groupRecord?.messages.add(message);
     if (line.messages.size === 0 && now > line.activeUntil + 5000) line.backlogSince = now;
     line.peak = Math.max(line.peak, line.messages.add(message).size);
     if (kind === 'debounce') this.#replace(message);
@@ -156,6 +168,7 @@ export class Ledger {
       const { message } = item;
       item.outcome = run.signal.aborted || process.state === 'gone' ? 'aborted' : this.#fate(item);
       message.running = false;
+      this.#noteGroup(message, 0);
       if (process.state === 'stopping') message.runAtStop = run;
       if (item.outcome === 'failed') message.failed++;
       if (item.outcome === 'succeeded') message.succeeded = true;
@@ -165,6 +178,7 @@ export class Ledger {
 
   received(message: Message, process: ProcessRecord, delivery: Delivery): void {
     message.holder = { process, delivery };
+    this.#noteGroup(message, 0)?.held.add(message);
     message.firstReceivedAt ??= this.now;
     message.movedAt = this.now;
     message.readyAt = Math.min(message.readyAt, this.now);
@@ -190,7 +204,9 @@ export class Ledger {
 
   deleted(message: Message, delivery: Delivery): void {
     if (message.holder?.delivery === delivery) this.#letGo(message);
-    if (--message.copies === 0) this.#close(message);
+    if (--message.copies > 0) return;
+    this.#noteGroup(message, 0)?.messages.delete(message);
+    this.#close(message);
   }
 
   tick(): void {
@@ -220,6 +236,32 @@ export class Ledger {
     return line;
   }
 
+  #group({ task: { queue }, group }: Plan): GroupRecord | undefined {
+    if (!queue.groups) return undefined;
+    const name = `${queue.name} ${group ?? ''}`;
+    const rules = group === undefined ? undefined : queue.groups;
+    const record = this.groups.get(name) ?? {
+      rules,
+      messages: new Set(),
+      held: new Set(),
+      fullUntil: 0,
+      movedAt: 0,
+    };
+    this.groups.set(name, record);
+    return record;
+  }
+
+  /** Call it before a message of the group moves. It may go on to count for `lasting` ms. */
+  #noteGroup({ groupRecord: group }: Message, lasting: number): GroupRecord | undefined {
+    if (!group) return undefined;
+    const { ordered = false, concurrency = Infinity } = group.rules ?? {};
+    const mayBeFull =
+      ordered || group.held.size >= concurrency || (lasting > 0 && concurrency < Infinity);
+    if (mayBeFull) group.fullUntil = Math.max(group.fullUntil, this.now + lasting);
+    group.movedAt = this.now;
+    return group;
+  }
+
   /** Each line has one debounce key. */
   #replace(next: Message): void {
     const last = this.#debounced.get(next.line);
@@ -231,12 +273,14 @@ export class Ledger {
 
   #lose(message: Message): void {
     message.holder = undefined;
+    this.#noteGroup(message, this.mix.lease)?.held.delete(message);
     message.readyAt = this.now + this.mix.lease;
     if (++message.crashes >= 2) this.#suspects.add(message);
   }
 
   #letGo(message: Message): void {
     this.#noteSuspect(message);
+    this.#noteGroup(message, 0)?.held.delete(message);
     message.holder = undefined;
   }
 
@@ -247,6 +291,8 @@ export class Ledger {
 
   #close(message: Message): void {
     const { line } = message;
+    // Where a cancel only leaves a mark, the message stays in its group until a worker drops it.
+    if (!this.mix.like && !message.holder) this.#noteGroup(message, 0)?.messages.delete(message);
     line.messages.delete(message);
     line.activeUntil = Math.max(line.activeUntil, this.now);
   }

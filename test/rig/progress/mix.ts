@@ -1,3 +1,4 @@
+import type { Priority } from '@taskq/core';
 import type { Random } from '../random.ts';
 
 export interface Rate {
@@ -11,11 +12,20 @@ export interface Limits {
   readonly rate: Rate | undefined;
 }
 
+export interface GroupMix {
+  readonly count: number;
+  readonly ordered: boolean;
+  readonly concurrency: number | undefined;
+}
+
 export interface QueueMix extends Limits {
   readonly name: string;
   readonly weight: number;
   /** The rate comes from a `rateLimiter`, and not from `rateLimit`. */
   readonly ownLimiter: boolean;
+  readonly groups: GroupMix | undefined;
+  /** Besides `'normal'`. */
+  readonly priorities: readonly Priority[] | undefined;
 }
 
 export interface TaskMix extends Limits {
@@ -56,7 +66,7 @@ export interface Mix {
 export function randomMix(random: Random): Mix {
   const like = random.pick([undefined, undefined, 'sqs', 'ironmq'] as const);
   const names = random.chance(0.3) ? ['high', 'low'] : ['main'];
-  const queues = names.map((name) => randomQueue(random, name));
+  const queues = names.map((name) => randomQueue(random, name, like));
   const failing = random.chance(0.4);
   const tasks = queues.flatMap((queue) =>
     Array.from({ length: random.between(2, 3) }, (_, index) =>
@@ -89,7 +99,9 @@ export function throughput(mix: Mix, task: TaskMix): number {
   return 1000 * Math.min(slots / duration, ...rates) * (batch?.size ?? 1);
 }
 
-function randomQueue(random: Random, name: string): QueueMix {
+function randomQueue(random: Random, name: string, like: Mix['like']): QueueMix {
+  const groups = like !== 'ironmq' && random.chance(0.45) ? randomGroups(random) : undefined;
+  const hasPriorities = !(like && groups?.ordered) && random.chance(0.35);
   const ownLimiter = random.chance(0.25);
   const even = !ownLimiter && random.chance(0.5);
   const rate = random.chance(0.3) ? { limit: random.pick([5, 20]), per: 1000, even } : undefined;
@@ -99,6 +111,17 @@ function randomQueue(random: Random, name: string): QueueMix {
     concurrency: random.pick([undefined, undefined, undefined, 2, 5]),
     rate,
     ownLimiter: ownLimiter && rate !== undefined,
+    groups,
+    priorities: hasPriorities ? ['high', 'low'] : undefined,
+  };
+}
+
+function randomGroups(random: Random): GroupMix {
+  const ordered = random.chance(0.4);
+  return {
+    count: random.pick([2, 5, 30]),
+    ordered,
+    concurrency: ordered ? undefined : random.pick([undefined, undefined, 1, 3]),
   };
 }
 

@@ -1,6 +1,6 @@
-import type { Delivery } from '@taskq/core';
+import type { Delivery, Priority } from '@taskq/core';
 import type { LimitUsage } from './limit-usage.ts';
-import type { Pool, TaskMix } from './mix.ts';
+import type { GroupMix, Pool, TaskMix } from './mix.ts';
 
 /** What a history decides about a message before it adds it. */
 export interface Plan {
@@ -13,11 +13,15 @@ export interface Plan {
   readonly kind: 'plain' | 'delay' | 'deadline' | 'request' | 'debounce';
   /** The delay, the time to the deadline, the request's wait or the debounce, in ms. */
   readonly time: number;
+  readonly group?: string | undefined;
+  readonly priority?: Priority | undefined;
 }
 
 export interface Message extends Plan {
   readonly n: number;
   readonly line: Line;
+  /** In a queue that has groups, those without one share a record too. */
+  readonly groupRecord: GroupRecord | undefined;
   readonly dueAt: number;
   readonly expiresAt: number;
   id?: string;
@@ -60,6 +64,19 @@ export interface Line {
   backlogSince: number;
   /** The last time at which one of its messages ended, or a delay of one ends. */
   activeUntil: number;
+}
+
+export interface GroupRecord {
+  /** Undefined for the messages without a group. */
+  readonly rules: GroupMix | undefined;
+  /** Those that the backend has, oldest first. */
+  readonly messages: Set<Message>;
+  /** Those of them that a live process holds. */
+  readonly held: Set<Message>;
+  /** Until when its order or its limit kept a further message from starting. It may be ahead. */
+  fullUntil: number;
+  /** When one of its messages was last received or left the queue. */
+  movedAt: number;
 }
 
 export interface QueueRecord {

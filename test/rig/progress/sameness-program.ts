@@ -35,7 +35,7 @@ export interface Job {
   readonly failures: number;
   readonly permanent: boolean;
   readonly payload: unknown;
-  readonly options: Pick<AddOptions, 'id' | 'delay' | 'once' | 'keepResult'>;
+  readonly options: Pick<AddOptions, 'id' | 'delay' | 'once' | 'keepResult' | 'priority'>;
 }
 
 /** Its outcome depends on neither the order of runs nor their timing, so all backends must agree. */
@@ -55,6 +55,7 @@ export function randomProgram(random: Random): Program {
   const tasks = [simple, ...['a', 'b', 'c'].map((name) => randomTask(random, name))];
   const queue = {
     ...random.pick([{}, { minWorkers: 2, maxWorkers: 2 }, { minWorkers: 8, maxWorkers: 8 }]),
+    priorities: ['high', 'low'] as const,
     workerLimit: random.pick([undefined, undefined, 3]),
     rateLimit: random.chance(0.3) ? { limit: 20, per: 200, even: random.chance(0.5) } : undefined,
   };
@@ -69,7 +70,11 @@ export function randomProgram(random: Random): Program {
       failures: random.pick([0, 0, 0, 1, 2, RETRY_LIMIT]),
       permanent: random.chance(0.1),
       payload: random.pick(PAYLOADS),
-      options: { delay: random.pick([0, 0, 0, 300]), keepResult: random.chance(0.7) },
+      options: {
+        delay: random.pick([0, 0, 0, 300]),
+        keepResult: random.chance(0.7),
+        priority: random.pick([undefined, undefined, 'high', 'low'] as const),
+      },
       ...given,
     };
     jobs.push(job);

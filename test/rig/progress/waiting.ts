@@ -1,10 +1,22 @@
 import type { Ledger } from './ledger.ts';
-import type { Line, Message, ProcessRecord } from './records.ts';
+import type { Line, Message, ProcessRecord, Run } from './records.ts';
 
 /** Whether the message is due, still wanted and not running. */
 export function isWaiting(message: Message, now: number): boolean {
-  const { running, succeeded, readyAt, expiresAt } = message;
-  return !running && !succeeded && readyAt <= now && now < expiresAt;
+  const { running, succeeded, expiresAt } = message;
+  return !running && !succeeded && readySince(message) <= now && now < expiresAt;
+}
+
+/** Since when the message has been due, and its group has let it start. It may be ahead. */
+export function readySince(message: Message): number {
+  const { groupRecord: group, readyAt, holder } = message;
+  if (!group?.rules) return readyAt;
+  const { ordered, concurrency = Infinity } = group.rules;
+  const [first] = group.messages;
+  const running = [...group.held].filter((other) => other.running).length;
+  // The backend counts what is held, and the coordinator what is running.
+  const isFull = ordered ? first !== message : (holder ? running : group.held.size) >= concurrency;
+  return isFull ? Infinity : Math.max(readyAt, group.fullUntil);
 }
 
 /** Of the line's waiting messages that no crash has touched, the one that was ready first. */
@@ -12,7 +24,7 @@ export function longestWaiting(line: Line, now: number): Message | undefined {
   let first: Message | undefined;
   for (const message of line.messages) {
     if (message.crashes > 0 || !isWaiting(message, now)) continue;
-    if (!first || message.readyAt < first.readyAt) first = message;
+    if (!first || readySince(message) < readySince(first)) first = message;
   }
   return first;
 }
@@ -33,6 +45,10 @@ export function workerFreeSince({ active, pool, fullAt }: ProcessRecord): number
 /** The latest process, if the history has only one at a time and the backend keeps the order. */
 export function orderedConsumer({ mix, processes }: Ledger): ProcessRecord | undefined {
   return mix.pools.length === 1 && !mix.like ? processes.at(-1) : undefined;
+}
+
+export function runsAfter({ runs }: ProcessRecord, time: number): Run[] {
+  return time === Infinity ? [] : runs.slice(runs.findLastIndex((r) => r.startedAt <= time) + 1);
 }
 
 export function hasBreakerOpened({ processes }: Ledger, { task }: Line): boolean {

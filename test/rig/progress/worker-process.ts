@@ -9,6 +9,7 @@ import {
   type Clock,
   type Consumer,
   type Queue,
+  type QueueOptions,
   type RateLimiter,
 } from '@taskq/core';
 import { noop, sleep } from '@taskq/core/internal';
@@ -23,6 +24,13 @@ export interface ProcessParts {
   readonly clock: Clock;
   readonly backend: Adapter<Backend>;
   readonly limiters: ReadonlyMap<QueueMix, RateLimiter>;
+}
+
+export function layoutOf({ groups, priorities }: QueueMix): Partial<QueueOptions> {
+  return {
+    groups: groups && { ordered: groups.ordered, concurrency: groups.concurrency },
+    priorities,
+  };
 }
 
 /** A factory with the mix's queues and tasks, whose handlers tell the ledger what they do. */
@@ -86,6 +94,7 @@ export class WorkerProcess {
     return this.#factory.registerQueue({
       name: queue.name,
       tasks: tasks.filter((task) => task.queue === queue).map((task) => this.#define(task)),
+      ...layoutOf(queue),
       workerLimit: queue.concurrency,
       ...(queue.ownLimiter ? { rateLimiter: limiters.get(queue) } : { rateLimit: queue.rate }),
       reservationTimeout: lease,

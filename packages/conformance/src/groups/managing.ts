@@ -63,6 +63,10 @@ export const groupManagementCases: Case[] = given('groups', [
       assert.equal(await queue.consumer.processOne(), false);
       assert.deepEqual(seen(), ['b1']);
       await t.assertCounts(queue, { ready: 2 });
+      assert.equal((await queue.counts()).oldestReadyAt, null);
+      await addGrouped(queue, 'c1');
+      assert.deepEqual((await queue.counts()).oldestReadyAt, (await queue.get('c1'))?.addedAt);
+      await queue.cancel('c1');
 
       await queue.consumer.start();
       const start = Date.now();

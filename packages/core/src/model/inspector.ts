@@ -12,7 +12,7 @@ export interface Counts {
   /** The messages that a consumer has fetched, whether or not their handlers have started. */
   running: number | null;
   dead: number | null;
-  /** When the next message to run became ready. It is also `null` if no message is ready. */
+  /** When the next message to run became ready. It is also `null` if none could run now. */
   oldestReadyAt: Date | null;
   /** True if the counts may be out of date, as they are on SQS. */
   approximate: boolean;

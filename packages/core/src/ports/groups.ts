@@ -53,6 +53,8 @@ export interface BackendGroups {
    * An ordered queue stays ordered. One that was declared unordered stays so while it has groups.
    */
   declare(queue: string, layout: QueueLayout, call: Call): Promise<QueueLayout>;
+  /** The body of the message that `reserve` would give next. */
+  peek(queue: string, call: Call): Promise<Buffer | undefined>;
   /** In the order of the names' UTF-8 bytes. */
   list(queue: string, page: PageRequest, call: Call): Promise<Page<GroupInfo>>;
   setPaused(queue: string, group: string, paused: boolean, call: Call): Promise<void>;

@@ -27,7 +27,7 @@ import type {
   Source,
   StoreCounts,
 } from './message-store.ts';
-import { bytesOfBody, QueueClient } from './queue-client.ts';
+import { bytesOfBody, QueueClient, type FetchRequest } from './queue-client.ts';
 import type { StoreOptions } from './store-options.ts';
 
 interface Burial {
@@ -123,11 +123,11 @@ export class ByIdStore extends QueueClient implements MessageStore {
   }
 
   async counts(): Promise<StoreCounts> {
-    const [counts, { items }] = await Promise.all([
+    const [counts, next] = await Promise.all([
       this.backendCounts(),
-      this.list('ready', { limit: 1 }),
+      this.groups?.peek() ?? this.list('ready', { limit: 1 }).then(({ items }) => items[0]?.body),
     ]);
-    return { ...counts, next: items[0]?.body, approximate: this.backend.approximate };
+    return { ...counts, next, approximate: this.backend.approximate };
   }
 
   protected override async nextDueDate(): Promise<number> {

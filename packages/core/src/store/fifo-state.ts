@@ -4,20 +4,30 @@ import { encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
 export interface FifoState {
   /** How many of its deliveries are known not to have ended in a crash. */
   readonly accountedFor: number;
+  /** The ms that it must still wait when it is next delivered. */
+  readonly delayLeft: number;
   readonly body: Buffer;
 }
 
 const NO_BYTES = Buffer.alloc(0);
 
-/** The count, a newline, and the new body if there is one. Args that the queue has are left out. */
-export function packFifoState({ accountedFor, body }: FifoState, stored: Buffer): Buffer {
-  return Buffer.concat([Buffer.from(`${accountedFor}\n`), changesOf(body, stored)]);
+/** A line with the two numbers, and the new body if there is one. Args that the queue has are left out. */
+export function packFifoState(
+  { accountedFor, delayLeft, body }: FifoState,
+  stored: Buffer,
+): Buffer {
+  return Buffer.concat([Buffer.from(`${accountedFor} ${delayLeft}\n`), changesOf(body, stored)]);
 }
 
 export function unpackFifoState(record: Buffer, stored: Buffer): FifoState {
   const end = record.indexOf('\n');
+  const [accountedFor = 0, delayLeft = 0] = record
+    .toString('latin1', 0, end)
+    .split(' ')
+    .map(Number);
   return {
-    accountedFor: Number(record.toString('latin1', 0, end)) || 0,
+    accountedFor,
+    delayLeft,
     body: withChanges(stored, record.subarray(end + 1)),
   };
 }

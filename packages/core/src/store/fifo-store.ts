@@ -1,5 +1,4 @@
-import type { Envelope } from '../codec/envelope.ts';
-import { DAY } from '../model/options/duration.ts';
+import { DAY, MINUTE } from '../model/options/duration.ts';
 import { FIFO_SUFFIX } from '../model/options/names.ts';
 import type { AddOutcome, Delivery, LeaseOutcome, NewMessage } from '../ports/backend.ts';
 import { noop, type Sink } from '../util/async.ts';
@@ -8,7 +7,8 @@ import { CopyingStore } from './copying-store.ts';
 import type { DeadLetterQueue } from './dead-letter-queue.ts';
 import { packFifoState, unpackFifoState } from './fifo-state.ts';
 import type { Held } from './leases.ts';
-import type { FetchRequest, Holder, Requeue } from './message-store.ts';
+import type { Holder, Requeue } from './message-store.ts';
+import type { FetchRequest } from './queue-client.ts';
 import type { StoreOptions } from './store-options.ts';
 
 /** As long as SQS keeps a message at most. */
@@ -18,6 +18,7 @@ const STATE_TTL = 14 * DAY;
 interface Receipt {
   readonly body: Buffer;
   readonly earlierDeliveries: number;
+  delayLeft: number;
   isDeleted: boolean;
 }
 
@@ -55,9 +56,8 @@ export class FifoStore extends CopyingStore {
     return Promise.all(deliveries.map((delivery) => this.#restore(delivery, scope)));
   }
 
-  /** A delay is cut to what is left of the time for which one delivery can be held. */
-  override delayLeft(_delivery: Delivery, { meta }: Envelope, date: number): number {
-    return meta.delayedAt === undefined ? 0 : Math.max(0, (meta.dueAt ?? 0) - date);
+  override delayLeft(delivery: Delivery): number {
+    return this.#receipts.get(delivery)?.delayLeft ?? 0;
   }
 
   override hasUnrecordedCrash(): boolean {
@@ -70,11 +70,15 @@ export class FifoStore extends CopyingStore {
     if (!(await holder.confirm(held))) return 'lost';
     // A new body has the count of crashes in it.
     const accountedFor = earlierDeliveries + 1 - (next.body ? 0 : delivery.lapses);
-    const value = packFifoState({ accountedFor, body: next.body ?? delivery.body }, stored);
+    // A delivery can be hidden for only so long. The next one waits out the rest.
+    const holdLeft = held.receivedAt + this.limits.maxHold - MINUTE - this.caller.clock.monotonic();
+    const delay = Math.min(next.delay, Math.max(0, Math.floor(holdLeft)));
+    const state = { accountedFor, delayLeft: next.delay - delay, body: next.body ?? delivery.body };
+    const value = packFifoState(state, stored);
     await holder.persist(() =>
       this.#scope().record({ key: keyOf(delivery), value, ttl: STATE_TTL }),
     );
-    return holder.persist(() => this.release(delivery, next.delay));
+    return holder.persist(() => this.release(delivery, delay));
   }
 
   override async delete(delivery: Delivery): Promise<LeaseOutcome> {
@@ -106,10 +110,12 @@ export class FifoStore extends CopyingStore {
   /** Changes the delivery itself, since the backend expects to get the same object back. */
   async #restore(delivery: Delivery, scope: CoordinatorScope): Promise<Delivery> {
     const { body: stored, lapses: earlierDeliveries } = delivery;
-    this.#receipts.set(delivery, { body: stored, earlierDeliveries, isDeleted: false });
+    const receipt = { body: stored, earlierDeliveries, delayLeft: 0, isDeleted: false };
+    this.#receipts.set(delivery, receipt);
     const record = earlierDeliveries > 0 && (await scope.record({ key: keyOf(delivery) }));
     if (!record) return delivery;
-    const { accountedFor, body } = unpackFifoState(record, stored);
+    const { accountedFor, delayLeft, body } = unpackFifoState(record, stored);
+    receipt.delayLeft = delayLeft;
     return Object.assign(delivery, { body, lapses: Math.max(0, earlierDeliveries - accountedFor) });
   }
 }

@@ -14,6 +14,10 @@ export class GroupsClient {
     this.#caller = caller;
   }
 
+  peek(): Promise<Buffer | undefined> {
+    return this.#caller.retrying((call) => this.#groups.peek(this.#queue, call));
+  }
+
   list(page: PageRequest): Promise<Page<GroupInfo>> {
     return this.#caller.retrying((call) => this.#groups.list(this.#queue, page, call));
   }

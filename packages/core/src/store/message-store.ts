@@ -9,8 +9,6 @@ import type {
   NewMessage,
   Page,
   PageRequest,
-  Release,
-  ReserveRequest,
   StoredMessage,
 } from '../ports/backend.ts';
 import type { Placement, Unpark } from '../ports/groups.ts';
@@ -19,6 +17,7 @@ import type { BacklogWatch } from './backlog-watch.ts';
 import type { DeadBody, DeadLetterStore } from './dead-letter-store.ts';
 import type { GroupsClient } from './groups-client.ts';
 import type { Held } from './leases.ts';
+import type { FetchRequest, ReleaseDetails } from './queue-client.ts';
 
 /** What a store needs of whoever holds a message, in order to move it. */
 export interface Holder {
@@ -27,10 +26,6 @@ export interface Holder {
   /** Whether the message is still held. */
   confirm(held: Held): Promise<boolean>;
 }
-
-export type ReleaseDetails = Pick<Release, 'returnsToken' | 'line'>;
-
-export type FetchRequest = Omit<ReserveRequest, 'lease' | 'rules'>;
 
 /** One queue of the backend from which a store's messages come. */
 export interface Source {

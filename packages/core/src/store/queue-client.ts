@@ -9,6 +9,7 @@ import type {
   LeaseOutcome,
   NewMessage,
   Release,
+  ReserveRequest,
 } from '../ports/backend.ts';
 import type { GroupRules } from '../ports/groups.ts';
 import type { Sink } from '../util/async.ts';
@@ -23,7 +24,6 @@ import {
 import { Batcher, type BatcherOptions } from './batcher.ts';
 import { CALL_TIMEOUT, PURGE_TIMEOUT, type Caller } from './caller.ts';
 import type { Layout } from './layout.ts';
-import type { FetchRequest, ReleaseDetails } from './message-store.ts';
 
 const HEAD_START = 50;
 
@@ -46,6 +46,10 @@ export interface QueueClientOptions {
   /** Told of failures that are retried, which nobody else gets to see. */
   readonly onRetry: (error: TaskqError) => void;
 }
+
+export type ReleaseDetails = Pick<Release, 'returnsToken' | 'line'>;
+
+export type FetchRequest = Omit<ReserveRequest, 'lease' | 'rules'>;
 
 interface Extension {
   readonly delivery: Delivery;

@@ -24,14 +24,8 @@ import { FifoStore } from './fifo-store.ts';
 import type { Layout } from './layout.ts';
 import type { Held } from './leases.ts';
 import type { Lookup } from './lookup.ts';
-import type {
-  FetchRequest,
-  Holder,
-  MessageStore,
-  Requeue,
-  Source,
-  StoreCounts,
-} from './message-store.ts';
+import type { Holder, MessageStore, Requeue, Source, StoreCounts } from './message-store.ts';
+import type { FetchRequest } from './queue-client.ts';
 import type { StoreOptions } from './store-options.ts';
 
 /** One of the backend's queues, which may or may not exist. */

@@ -1,4 +1,5 @@
 import { script, type Script } from '../../connection/script.ts';
+import { PARKING } from './parking.ts';
 import { PRELUDE, v2Script } from './script.ts';
 
 /**
@@ -18,6 +19,24 @@ if ARGV[3] ~= '' then
   redis.call('HSET', settings, 'levels', levels)
 end
 return {order, levels}`);
+
+/** Result: the body of the placed message that is next, or 0 if that is a plain one or none */
+export const PEEK: Script = v2Script(
+  PARKING,
+  `
+if redis.call('EXISTS', placed.meta) == 0 then return 0 end
+promote(plain)
+promote(placed)
+save()
+local hasPlain = redis.call('LLEN', ready) > tonumber(redis.call('HGET', meta, 'gone') or 0)
+local first, second = unpack(redis.call('ZRANGE', turns, 0, 1))
+local turn = first == NORMAL .. '' and not hasPlain and second or first
+local level = tonumber(string.sub(turn or '9', 1, 1))
+if not turn or turn == NORMAL .. '' or (hasPlain and level > NORMAL) then return 0 end
+local group = groupOf(string.sub(turn, 2))
+local member = level ~= NORMAL and firstInLane(group, level, 1)[1] or firstInLane(group, NORMAL, 1)[1]
+return member and redis.call('HGET', placed.bodies, idIn(member, group))`,
+);
 
 /**
  * ARGV:   channel, count, the name after which to begin
