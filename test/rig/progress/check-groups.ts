@@ -84,10 +84,10 @@ export class GroupCheck implements Check {
     const since = Math.max(readySince(next), group.movedAt, undisturbedSince(process, next.line));
     const turns = new Map<GroupRecord | undefined, number>();
     for (const { line, items } of runsAfter(process, since)) {
-      const { groupRecord, priority, movedAt } = items[0]?.message ?? next;
+      const { groupRecord, priority, firstReceivedAt = 0 } = items[0]?.message ?? next;
       // One that had been fetched before took no turn since.
       const isRival =
-        line.queue === next.line.queue && priority === next.priority && movedAt > since;
+        line.queue === next.line.queue && priority === next.priority && firstReceivedAt > since;
       if (isRival && !isLimited(line.task) && !line.task.batch)
         turns.set(groupRecord, (turns.get(groupRecord) ?? 0) + 1);
     }

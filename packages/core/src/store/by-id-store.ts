@@ -19,14 +19,7 @@ import type { DeadBody, DeadLetterStore } from './dead-letter-store.ts';
 import { DeadLettersById } from './dead-letters-by-id.ts';
 import { GroupsClient } from './groups-client.ts';
 import type { Held } from './leases.ts';
-import type {
-  FetchRequest,
-  Holder,
-  MessageStore,
-  Requeue,
-  Source,
-  StoreCounts,
-} from './message-store.ts';
+import type { Holder, MessageStore, Requeue, Source, StoreCounts } from './message-store.ts';
 import { bytesOfBody, QueueClient, type FetchRequest } from './queue-client.ts';
 import type { StoreOptions } from './store-options.ts';
 
