@@ -251,6 +251,12 @@ export class Ledger {
     return record;
   }
 
+  #leaveHolder(message: Message, lasting: number): void {
+    const group = this.#noteGroup(message, lasting);
+    group?.held.delete(message);
+    if (!this.mix.like && message.cancelledAt !== undefined) group?.messages.delete(message);
+  }
+
   /** Call it before a message of the group moves. It may go on to count for `lasting` ms. */
   #noteGroup({ groupRecord: group }: Message, lasting: number): GroupRecord | undefined {
     if (!group) return undefined;
@@ -273,14 +279,14 @@ export class Ledger {
 
   #lose(message: Message): void {
     message.holder = undefined;
-    this.#noteGroup(message, this.mix.lease)?.held.delete(message);
+    this.#leaveHolder(message, this.mix.lease);
     message.readyAt = this.now + this.mix.lease;
     if (++message.crashes >= 2) this.#suspects.add(message);
   }
 
   #letGo(message: Message): void {
     this.#noteSuspect(message);
-    this.#noteGroup(message, 0)?.held.delete(message);
+    this.#leaveHolder(message, 0);
     message.holder = undefined;
   }
 

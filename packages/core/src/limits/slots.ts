@@ -138,7 +138,9 @@ export class SlotCondition implements Condition {
     if (now >= this.#usableUntil || (!this.#used && this.#waiting === 0)) this.#usableUntil = 0;
     const usable = this.#usableUntil > 0;
     const wanted = this.#slotsWanted();
-    const needsMore = wanted > this.#held && !this.#refused;
+    // The answer could take away a slot whose job is still waiting for another limit, again and again.
+    const hasFreshSlot = usable && !this.#used && this.#allowed > this.#running;
+    const needsMore = wanted > this.#held && !this.#refused && !hasFreshSlot;
     const needsLess = !usable && (this.#running < this.#held || wanted < this.#wanted);
     if (now >= this.#syncBy || (this.#failures === 0 && (needsMore || needsLess))) {
       // Usable slots may be taken while the request is on its way.

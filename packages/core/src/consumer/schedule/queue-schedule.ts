@@ -129,7 +129,10 @@ export class QueueSchedule {
   /** Takes out what the queue should not hold, best first. */
   takeSurplus(now: number): Job[] {
     if (this.isOpen(now)) {
-      const keep = this.#fetchPlan.target(this.#stock(now), now);
+      const stock = this.#stock(now);
+      // A fetch that has returned meanwhile must not make an old surplus look new.
+      this.#fetchPlan.surplusSince(stock, now);
+      const keep = this.#fetchPlan.target(stock, now);
       const surplus = this.#lines.removeWorst(Math.max(0, keep - this.#exempt.length), now);
       this.#fetchPlan.noteHandBack();
       return byRank(this.#toHandBack(surplus));
