@@ -205,7 +205,9 @@ export class MemoryQueue {
     const fresh = this.#create(id, body, placement, entry);
     this.remove(entry);
     this.#admit(fresh, 0, moment);
-    if (holdsClaim) this.#heldClaims.set((fresh.claim = claim), fresh);
+    // Even if another has taken its key, a debounced add of its id must still replace it.
+    fresh.claim = claim;
+    if (holdsClaim) this.#heldClaims.set(claim, fresh);
   }
 
   /** Removes a message for someone other than its holder. */
@@ -241,7 +243,10 @@ export class MemoryQueue {
     const live = this.#live();
     this.#ready.cut();
     this.#delayed.clear();
+    this.parked.clear();
     for (const entry of live) this.remove(entry);
+    for (const delivery of this.#cancelled) this.freeCancelled(delivery);
+    this.rounds.endWindows();
   }
 
   purgeGroup(group: string): void {

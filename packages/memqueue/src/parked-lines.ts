@@ -101,6 +101,11 @@ export class ParkedLines {
     }
   }
 
+  clear(): void {
+    for (const line of this.#lines.values()) this.#byWakeUp.delete(line);
+    this.#lines.clear();
+  }
+
   #isAwaited(entry: Entry | undefined): boolean {
     return entry?.state === 'ready' && entry.wasParked && !this.#parts.isHeldUp(entry);
   }

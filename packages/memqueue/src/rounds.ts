@@ -18,7 +18,7 @@ export class Rounds {
 
   #ordered: boolean | undefined;
   #priorities: readonly Priority[] | undefined;
-  readonly #onOffer: () => void;
+  readonly #wake: () => void;
   readonly #members = new Map<Entry, Member>();
   readonly #turns = new RankedHeap<Turn>();
   readonly #plainTurn: Turn = { group: undefined, level: NORMAL_LEVEL, rank: 0, position: -1 };
@@ -28,9 +28,9 @@ export class Rounds {
   readonly #throttled = new Set<Group>();
   #count = 0;
 
-  /** `onOffer` is called when a group has entered a round. */
-  constructor(onOffer: () => void) {
-    this.#onOffer = onOffer;
+  /** `wake` is called when a group has entered a round, or `nextWindowEnd` has come closer. */
+  constructor(wake: () => void) {
+    this.#wake = wake;
   }
 
   get nextWindowEnd(): number {
@@ -98,6 +98,10 @@ export class Rounds {
     }
   }
 
+  endWindows(): void {
+    this.catchUp(Infinity);
+  }
+
   /**
    * The message whose turn it is among those above a level, or `'plain'` for the next plain one. The
    * caller must take it, and the turn passes on.
@@ -136,7 +140,7 @@ export class Rounds {
   /** For a message that has just been taken. Undefined if its group has no rate. */
   windowLeft(entry: Entry, now: number): number | undefined {
     const group = this.groups.get(nameOf(entry));
-    return group && group.position >= 0 ? group.rank - now : undefined;
+    return group && this.#limitsOf(group).rate ? group.rank - now : undefined;
   }
 
   returnToken(entry: Entry): void {
@@ -210,8 +214,11 @@ export class Rounds {
   #takeToken(group: Group, now: number): void {
     const { rate } = this.#limitsOf(group);
     if (!rate) return;
-    if (group.position < 0) this.#windows.set(group, now + rate.per);
     group.taken++;
+    if (group.position >= 0) return;
+    this.#windows.set(group, now + rate.per);
+    // Consumers sleep only until the earliest time that they saw.
+    if (this.#windows.peek() === group) this.#wake();
   }
 
   /** The lane of an ordered group competes at the level of its first message. */
@@ -232,7 +239,7 @@ export class Rounds {
         if (turn) this.#turns.delete(turn);
       } else if (!turn || turn.position < 0 || toFront) {
         this.#enter((group.turns[level] ??= { group, level, rank: 0, position: -1 }), toFront);
-        this.#onOffer();
+        this.#wake();
       }
     }
     if (hasReady && !isOpen && this.#hasSlot(group)) this.#throttled.add(group);
