@@ -1,5 +1,6 @@
 import { script, type Script } from '../connection/script.ts';
 import { CLOCK, ENQUEUE, FORGET, KEYS, NOTE_SIZE, QUEUE_KEYS, REMOVE_LIVE } from './helpers.ts';
+import { REMOVE_ANY } from './v2/places.ts';
 import { PRELUDE } from './v2/script.ts';
 
 /** What a message needs beyond its id and body. */
@@ -73,7 +74,7 @@ local function flushPlaced()
   placedFields, placeFields, placedScored = {}, {}, {}
 end`;
 
-/** Needs `flush`, `describe` and `remove`. It replaces the messages that a debounced add is to replace. */
+/** Needs `flush`, `describe` and REMOVE_ANY. It replaces the messages that a debounced add is to replace. */
 const REPLACE = `
 local function report(i, olds)
   for _, old in ipairs(olds) do reports[#reports + 1] = {i, unpack(old)} end
@@ -82,7 +83,7 @@ end
 local function removeUnlessHeld(holder)
   if seen[holder] then flush() end
   local old = describe(holder)
-  if old and old[2] ~= 'running' then replaced[holder] = remove(holder) end
+  if old and old[2] ~= 'running' then replaced[holder] = removeAny(holder) end
 end
 
 -- Reports what a debounced add replaces, and frees its id. Returns true if it has been applied before.
@@ -100,7 +101,7 @@ local function prepareReplacement(i, id, extra)
   local olds, kept = {}, {}
   if hasNamesake then olds[1] = describe(id) end
   if holder and holder ~= id then olds[#olds + 1] = describe(holder) end
-  if hasNamesake then replaced[id] = remove(id) end
+  if hasNamesake then replaced[id] = removeAny(id) end
   report(i, olds)
   for _, old in ipairs(olds) do
     if old[2] == 'running' or #old[3] <= 1024 then kept[#kept + 1] = old end
@@ -175,6 +176,7 @@ export const ADD_ALL: Script = script(
   FORGET,
   NOTE_SIZE,
   REMOVE_LIVE,
+  REMOVE_ANY,
   READ_MESSAGES,
   STORE_PLAIN,
   STORE_PLACED,
@@ -186,9 +188,6 @@ end
 local function flush()
   flushPlain()
   flushPlaced()
-end
-local function remove(id)
-  return removeLive(id) or removePlaced(id)
 end
 local function describe(id)
   local space = redis.call('HEXISTS', bodies, id) == 1 and plain or placed

@@ -1,6 +1,7 @@
 import { script, type Script } from '../../connection/script.ts';
 import { FORGET, REMOVE_LIVE } from '../helpers.ts';
 import { PARKING } from './parking.ts';
+import { REMOVE_ANY } from './places.ts';
 import { v2Script } from './script.ts';
 import { SPACES } from './spaces.ts';
 
@@ -90,6 +91,7 @@ for i = 4, #ARGV, 2 do
   results[#results + 1] = space and 1 or 0
   if space then
     redis.call('HSET', space.bodies, ARGV[i], ARGV[i + 1])
+    redis.call('HDEL', space.lapses, ARGV[i])
     space.noteSize(ARGV[i + 1])
   end
 end
@@ -103,12 +105,13 @@ return results`);
 export const REMOVE: Script = v2Script(
   FORGET,
   REMOVE_LIVE,
+  REMOVE_ANY,
   `
 local states = {}
 for i = 3, #ARGV do
   local id = ARGV[i]
   if ARGV[2] == 'live' then
-    states[i - 2] = removeLive(id) or removePlaced(id)
+    states[i - 2] = removeAny(id)
   else
     redis.call('HDEL', deadBodies, id)
     states[i - 2] = (redis.call('ZREM', dead, id) == 1 or removeDeadPlaced(id)) and 'dead'

@@ -110,6 +110,7 @@ local function removePlaced(id)
   placed.forget({id})
   redis.call('HDEL', places, id)
   if not lease then
+    redis.call('SREM', unparked, id)
     leaveLane(id, place, group)
     return redis.call('ZREM', placed.delayed, id) == 1 and 'delayed' or 'ready'
   end
@@ -156,4 +157,12 @@ local function removeDeadPlaced(id)
   local wasBlocking = group.own.blockedBy == id
   if wasBlocking then setOwn(group, 'blockedBy', nil) end
   return group, levelIn(place), wasBlocking
+end`;
+
+/** Needs PLACES and REMOVE_LIVE. Removes a live message of either kind, and returns the state that it was in. */
+export const REMOVE_ANY = `
+local function removeAny(id)
+  local state = removeLive(id)
+  if state == 'ready' then redis.call('SREM', unparked, id) end
+  return state or removePlaced(id)
 end`;

@@ -50,6 +50,8 @@ end
 -- The limits may have changed since the group entered the round. Its members go into \`leaving\`.
 local function takeFrom(group, level, most, leaving)
   touch(group).servedAt = level
+  -- If its record was lost, it would not know that it is in this round, and so never leave it.
+  group.offered = bit.bor(group.offered, LEVEL_BITS[level])
   local count, lane, members = math.min(most, freeSlots(group), freeTokens(group)), level, nil
   if count <= 0 then return {} end
   if isOrdered(group) and (level == NORMAL or group.inLane[level + 1] == 0) then
@@ -166,7 +168,7 @@ local hasUnparked, kinds = redis.call('EXISTS', unparked) == 1, {}
 for i, id in ipairs(taken) do
   kinds[i] = (isPlain[id] and 0 or 1) + (hasUnparked and 2 * redis.call('SREM', unparked, id) or 0)
 end
--- Those that were removed, or went to a worker of format 1, would stay for ever.
+-- Those that a process of format 1 has removed or fetched would stay for ever.
 if hasUnparked and redis.call('EXISTS', bodies, places) == 0 then redis.call('DEL', unparked) end
 saveMeta()
 
