@@ -11,6 +11,7 @@ import { stoppingCases } from './api/stopping.ts';
 import { hookCases } from './api/hooks.ts';
 import { inspectionCases } from './api/inspection.ts';
 import { priorityCases } from './api/priorities.ts';
+import { groupBackendCases } from './groups/backend.ts';
 import { groupCases } from './groups/groups.ts';
 import { groupLimitCases } from './groups/limits.ts';
 import { groupManagementCases } from './groups/managing.ts';
@@ -48,6 +49,7 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   backend: backendCases,
   'backend by id': byIdCases,
   'backend claims': claimCases,
+  'backend groups': groupBackendCases,
   adding: addingCases,
   retries: retryCases,
   'dead letters': deadLetterCases,
