@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { isPlain, priorityAt } from '../model/priority.ts';
 import { claimFor } from '../once/claim-for.ts';
 import { compressIfSmaller, expandArgs, packValue, unpackValue } from './args.ts';
 import { decodeEnvelope, encodeEnvelope, META_TESTS, NO_META } from './envelope.ts';
@@ -69,12 +70,15 @@ const STATES = {
   'sent on by Lambda': [1, { invocations: 2, exhausted: true, error }],
   'with nested errors': [1, { attempts: 1, error: { ...error, cause: error, errors: [error] } }],
   'delayed by a worker': [1, { dueAt: T + 9000, delayedAt: T + 8000 }],
+  'in a group': [1, NO_META, { group: 'acme' }],
+  'with a priority': [1, NO_META, { priority: 'high' }],
+  'with both, and retried': [1, { attempts: 1, error }, { group: 'grüß\n', priority: 'lowest' }],
 };
 
 it.each(Object.entries(STATES))(
   'an envelope %s is read and written as ever',
-  async (state, [value, meta]) => {
-    const fields = { id: 'id-1', task: meta.raw ? '' : 'greet', addedAt: T, meta };
+  async (state, [value, meta, placement]) => {
+    const fields = { id: 'id-1', task: meta.raw ? '' : 'greet', addedAt: T, meta, ...placement };
     const { args, ...stored } = decodeEnvelope(Buffer.from(golden[state], 'hex'));
     expect(stored).toEqual(fields);
     expect(
@@ -106,14 +110,31 @@ it.each([
   expect(claimFor(once, 'greet', packValue(args, 'args'), T).key).toBe(digest);
 });
 
-it('the shortcut for plain envelopes gives the bytes that msgpackr does', () => {
+it('the shortcut for envelopes without options gives the bytes that msgpackr does', () => {
   const name = fc.oneof(fc.string({ maxLength: 40 }), fc.string({ unit: 'grapheme' }));
   const bytes = fc.uint8Array({ maxLength: 300, size: 'max' }).map((array) => Buffer.from(array));
-  const property = fc.property(name, name, bytes, fc.nat(2 ** 31 - 1), (id, task, args, time) => {
-    const envelope = { id, task, args, addedAt: time * 1000, meta: NO_META };
-    const body = encodeEnvelope(envelope);
-    expect(body).toEqual(pack([1, id, task, args, envelope.addedAt]));
-    expect(decodeEnvelope(body)).toEqual(envelope);
-  });
+  const placement = fc.tuple(fc.nat(4), fc.option(name.filter(Boolean)));
+  const property = fc.property(
+    name,
+    name,
+    bytes,
+    fc.nat(2 ** 31 - 1),
+    placement,
+    (id, task, args, time, [level, group]) => {
+      const envelope = {
+        id,
+        task,
+        args,
+        addedAt: time * 1000,
+        meta: NO_META,
+        priority: priorityAt(level),
+        group: group ?? undefined,
+      };
+      const fields = [id, task, args, envelope.addedAt];
+      const body = encodeEnvelope(envelope);
+      expect(body).toEqual(pack(isPlain(envelope) ? [1, ...fields] : [2, ...fields, level, group]));
+      expect(decodeEnvelope(body)).toEqual(envelope);
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: 1000 });
 });
