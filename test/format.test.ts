@@ -4,11 +4,13 @@ import { CreateQueueCommand, SendMessageCommand, SQSClient } from '@aws-sdk/clie
 import { defineTask } from 'taskq';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { QUEUE_KEYS } from '../packages/redisq/src/lua/helpers.ts';
-import { connect, startRedis } from './rig/fixtures.ts';
+import { ALL_KEYS, V2 } from '../packages/redisq/src/lua/v2/spaces.ts';
+import { connect, range, startRedis } from './rig/fixtures.ts';
 import { restoreSnapshot } from './rig/snapshot.ts';
 import { SqsEmulator } from './rig/sqs-emulator.ts';
 
-const fixture = (name) => JSON.parse(readFileSync(`test/fixtures/format-1/${name}.json`, 'utf8'));
+const fixture = (name, version = 1) =>
+  JSON.parse(readFileSync(`test/fixtures/format-${version}/${name}.json`, 'utf8'));
 
 function register(factory) {
   const ran = [];
@@ -107,6 +109,66 @@ describe('what format 1 stored', () => {
     expect(ran.sort(byId)).toMatchObject(WAITING.toSorted(byId));
     expect(await queue.counts()).toMatchObject({ ready: 0, delayed: 2, running: 0, dead: 1 });
     expect(await addUntilAgain(queue)).toMatchObject({ duplicate: false });
+  });
+});
+
+describe('what format 2 stored on Redis', () => {
+  async function open(name) {
+    const redis = await startRedis();
+    await restoreSnapshot(redis.url, fixture('redis', 2));
+    const ran = [];
+    const job = defineTask({
+      name: 'job',
+      limit: { key: () => 'hot', concurrency: 1 },
+      handler: (args) => void ran.push(args),
+    });
+    const options = { name, tasks: [job], deadLetters: { maxAge: false } };
+    return { ran, queue: (await connect(redis.url)).registerQueue(options) };
+  }
+
+  it('has every key, and docs/format.md names it', () => {
+    const stored = Object.keys(fixture('redis', 2)).map((key) => key.split('}:')[1]);
+    const docs = readFileSync('docs/format.md', 'utf8');
+    const added = ALL_KEYS.filter((key) => key.startsWith(V2));
+    // The fixture of format 1 has `lapses`, which is the same for both kinds of message.
+    expect(added.filter((key) => !stored.includes(key))).toEqual([`${V2}lapses`]);
+    expect(added.filter((key) => !docs.includes(`\`${key.slice(V2.length)}\``))).toEqual([]);
+  });
+
+  it('opens whole: ordered groups and priorities', async () => {
+    const { queue, ran } = await open('ledger');
+    expect(await queue.counts()).toMatchObject({ ready: 7, delayed: 1, running: 1, dead: 2 });
+    expect((await queue.groups.list()).items).toMatchObject([
+      { group: 'blocked', waiting: 1, blockedBy: 'blocked 1' },
+      { group: 'cancelled', waiting: 1 },
+      { group: 'grüß\n', waiting: 1 },
+      { group: 'held', waiting: 1, running: 1 },
+      { group: 'late', waiting: 2 },
+      { group: 'paused', waiting: 1, paused: true },
+    ]);
+    await expect(queue.add('job', 0, { priority: 'low' })).rejects.toThrow('has no priority');
+
+    await queue.consumer.processAll();
+    expect([ran[0], ran.at(-1)]).toEqual(['urgent', 'held 2']);
+    expect(ran.splice(0).sort()).toEqual(['cancelled 2', 'grüß\n 1', 'held 1', 'held 2', 'urgent']);
+    await Promise.all([
+      queue.runNow('late 1'),
+      queue.dead.retry('all'),
+      queue.groups.resume('paused'),
+    ]);
+    await queue.consumer.processAll();
+    expect(ran[0]).toBe('dead');
+    expect(
+      ran.filter((id) => /^(blocked|late)/.test(id)).toSorted((a, b) => a[0].localeCompare(b[0])),
+    ).toEqual(['blocked 1', 'blocked 2', 'late 1', 'late 2']);
+    expect(await queue.counts()).toMatchObject({ ready: 0, delayed: 0, running: 0, dead: 0 });
+  });
+
+  it('opens whole: a parked line, and a group that waits for its rate', async () => {
+    const { queue, ran } = await open('hot');
+    await queue.consumer.processAll();
+    expect(ran.filter((n) => n >= 0)).toEqual(range(60));
+    expect(ran.filter((n) => n < 0)).toEqual([-2]);
   });
 });
 
