@@ -268,10 +268,9 @@ it('reports a message whose retry cannot be sent', async () => {
   expect(await invoke()).toEqual({ received: 2, failed: 1 });
 });
 
-it('refuses what is not an event of a standard queue', async () => {
+it('refuses what is not an SQS event, and a FIFO event without a coordinator', async () => {
   const { lambda } = await setUp(() => undefined);
   await expect(lambda({})).rejects.toThrow('"Records" of an SQS event');
-  await expect(lambda({ Records: [{ eventSourceARN: 'arn:aws:sqs:r:1:q.fifo' }] })).rejects.toThrow(
-    'FIFO',
-  );
+  const record = { messageId: 'a', body: '', eventSourceARN: 'arn:aws:sqs:r:1:main.fifo' };
+  await expect(lambda({ Records: [record] })).rejects.toThrow(/an ordered queue.*coordinator/);
 });

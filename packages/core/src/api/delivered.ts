@@ -1,11 +1,16 @@
-import { arrive, runFor } from '../consumer/invocation.ts';
+import type { Meta } from '../codec/envelope.ts';
+import type { ConsumerLoop } from '../consumer/consumer-loop.ts';
+import { arrive, fifoArrivals, runFor, type ArrivalParts } from '../consumer/invocation.ts';
 import { Shutdown } from '../consumer/shutdown.ts';
 import type { Queue } from '../model/interfaces.ts';
 import { FIFO_SUFFIX } from '../model/options/names.ts';
 import type { Backend, Delivery } from '../ports/backend.ts';
 import { InvocationMarks } from '../presence/invocation-marks.ts';
 import { acceptsDeliveries, deliveredBackend } from '../store/delivered-backend.ts';
+import { DeliveredFifoStore } from '../store/delivered-fifo-store.ts';
+import type { MessageStore } from '../store/message-store.ts';
 import { openStore } from '../store/open-store.ts';
+import type { StoreOptions } from '../store/store-options.ts';
 import { clamp } from '../util/collections.ts';
 import { LocalConsumer, localOf } from './consumer.ts';
 import { internalsOf, type QueueInternals } from './internals.ts';
@@ -66,7 +71,7 @@ async function processDelivered(
   const runsEndAt = clock.monotonic() + timeout - handBack;
 
   const arrivalParts = { marks: scope && new InvocationMarks(scope), clock, maxBytes };
-  // A FIFO message is never sent again, and its store knows what its receipts mean.
+  // A FIFO message arrives once its store has restored it. It is never sent again, so it makes no chain.
   const arrivals = isFifo
     ? deliveries.map((delivery) => ({ delivery, envelope: undefined }))
     : await Promise.all(deliveries.map((delivery) => arrive(arrivalParts, delivery)));
@@ -76,9 +81,10 @@ async function processDelivered(
 
   const arrived = arrivals.map(({ delivery }) => delivery);
   const deleted = new Set<Delivery>();
-  const store = openStore({
+  const options: StoreOptions = {
     backend: deliveredBackend(backend, arrived, clock, {
       onDelete: (delivery) => deleted.add(delivery),
+      hasReceived: () => loop.received > 0,
       // After a crash, a group must not go back to a message that others have followed.
       mayCrash:
         isFifo ||
@@ -94,9 +100,12 @@ async function processDelivered(
     nextId,
     lease,
     onRetry: parts.report,
-  });
+  };
+  const store = isFifo
+    ? openFifoStore(options, arrivalParts, arrived, (meta) => metas.push(meta))
+    : openStore(options);
   const timeLeft = Math.max(0, runsEndAt - clock.monotonic());
-  const loop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [
+  const loop: ConsumerLoop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [
     { ...parts, store, sortTimeout: timeLeft * 0.8 },
   ]);
   try {
@@ -110,4 +119,18 @@ async function processDelivered(
     await new Shutdown(clock, handBack, 0).run((shutdown) => consumer.end(loop, shutdown));
   }
   return deliveries.filter((_, index) => deleted.has(arrived[index] as Delivery));
+}
+
+function openFifoStore(
+  options: StoreOptions,
+  parts: ArrivalParts,
+  deliveries: readonly Delivery[],
+  onArrival: (meta: Meta) => void,
+): MessageStore {
+  const arriveRestored = fifoArrivals(parts, deliveries);
+  return new DeliveredFifoStore(options, async (restored) => {
+    const { delivery, envelope } = await arriveRestored(restored);
+    if (envelope) onArrival(envelope.meta);
+    return delivery;
+  });
 }

@@ -11,6 +11,7 @@ import type { Delivery } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { InvocationMarks } from '../presence/invocation-marks.ts';
 import { finishesBefore } from '../util/async.ts';
+import { getOrCreate } from '../util/collections.ts';
 import type { ConsumerLoop } from './consumer-loop.ts';
 import { drain } from './drain.ts';
 
@@ -27,6 +28,13 @@ export interface ArrivalParts {
   readonly maxBytes: number;
 }
 
+interface ArrivalDetails {
+  /** Names the message until it is next put back. */
+  readonly markId?: string;
+  /** It waits for another of its group, so the invocation is no chance of its own to start in time. */
+  readonly isFollower?: boolean;
+}
+
 export interface Arrival {
   /** As the consumer is to see it. */
   readonly delivery: Delivery;
@@ -37,32 +45,63 @@ export interface Arrival {
  * Writes into a delivery's body what the receiver's count of receipts really means, and counts this
  * invocation. The consumer then takes it for a first delivery, and runs it without sending it again.
  */
-export async function arrive(parts: ArrivalParts, delivery: Delivery): Promise<Arrival> {
+export async function arrive(
+  parts: ArrivalParts,
+  delivery: Delivery,
+  { markId = delivery.id, isFollower = false }: ArrivalDetails = {},
+): Promise<Arrival> {
   const received = tryDecodeEnvelope(delivery.body);
   const { crashes: recorded = 0, invocations = 0 } = received?.meta ?? {};
-  const lapses = await countCrashes(parts, delivery, recorded > 0);
+  const lapses = await countCrashes(parts, markId, delivery.lapses, recorded > 0);
   const envelope =
     received &&
-    amend(received, { crashes: recorded + lapses || undefined, invocations: invocations + 1 });
+    amend(received, {
+      crashes: recorded + lapses || undefined,
+      invocations: invocations + Number(!isFollower) || undefined,
+    });
   const body = envelope && encodeEnvelope(envelope);
   return body && body.length <= parts.maxBytes
     ? { delivery: { ...delivery, body, lapses: 0 }, envelope }
     : { delivery: { ...delivery, lapses }, envelope: received };
 }
 
+/**
+ * Gives `arrive` for the deliveries of a FIFO queue. It is for when their store has restored them, and
+ * has taken the receipts that it can account for out of their lapses.
+ */
+export function fifoArrivals(
+  parts: ArrivalParts,
+  deliveries: readonly Delivery[],
+): (restored: Delivery) => Promise<Arrival> {
+  const receipts = new Map(deliveries.map(({ id, lapses }) => [id, lapses]));
+  const firstIds = new Map<string | undefined, string>();
+  for (const { fifoGroup, id } of deliveries) getOrCreate(firstIds, fifoGroup, () => id);
+  return (restored) => {
+    const { id, lapses, fifoGroup } = restored;
+    // It keeps its id when it is put back, and the invocation that did so was no crash.
+    const accountedFor = (receipts.get(id) ?? lapses) - lapses;
+    return arrive(parts, restored, {
+      markId: `${id}:${accountedFor}`,
+      isFollower: firstIds.get(fifoGroup) !== id,
+    });
+  };
+}
+
 async function countCrashes(
   { marks, clock }: ArrivalParts,
-  { id, lapses }: Delivery,
+  markId: string,
+  lapses: number,
   hasCrashed: boolean,
 ): Promise<number> {
   if (lapses === 0 && !hasCrashed) return 0;
   const byReceipts = hasCrashed ? lapses : Math.max(0, lapses - HARMLESS_RECEIPTS);
-  return marks?.note(id, clock.monotonic() + SECOND / 2).catch(() => byReceipts) ?? byReceipts;
+  return marks?.note(markId, clock.monotonic() + SECOND / 2).catch(() => byReceipts) ?? byReceipts;
 }
 
 /**
  * Runs the loop until it is through, or for `time` ms. A run that has had all that time would need as
- * long again, so it has timed out. Gives the number of other runs that are still going.
+ * long again, so it has timed out. Gives the number of other runs that are still going. `metas` is
+ * read only when the time is over.
  */
 export async function runFor(
   loop: ConsumerLoop,

@@ -8,6 +8,13 @@ export function acceptsDeliveries(backend: Backend): boolean {
   return !backend.byId;
 }
 
+export interface DeliveredOptions {
+  readonly onDelete: (delivery: Delivery) => void;
+  readonly mayCrash: boolean;
+  /** Whether the consumer has got the deliveries. A store may take a while to pass them on. */
+  readonly hasReceived: () => boolean;
+}
+
 /**
  * A view of a backend that holds just these deliveries. Their receiver keeps their leases and deletes
  * them, so a delete only reports to `onDelete`. Copies go to the real backend.
@@ -19,15 +26,19 @@ export function deliveredBackend(
   backend: Backend,
   deliveries: readonly Delivery[],
   clock: MonotonicClock,
-  { onDelete, mayCrash }: { onDelete: (delivery: Delivery) => void; mayCrash: boolean },
+  { onDelete, mayCrash, hasReceived }: DeliveredOptions,
 ): Backend {
   const waiting = [...deliveries];
+  let fetches = 0;
+  // The first fetch has no other beside it. So a second one shows that it is over, even if it failed.
+  const countReady = (): number => (hasReceived() || fetches > 1 ? 0 : deliveries.length);
   const ok = (): LeaseOutcome => 'ok';
   return {
     ...backend,
     approximate: false,
     limits: { ...backend.limits, linger: 0 },
     async reserve(_queue, { wait, interrupt }) {
+      fetches++;
       if (waiting.length === 0) await sleep(clock, wait, interrupt);
       // All at once, since only what has been received can be handed back.
       return waiting.splice(0);
@@ -39,7 +50,7 @@ export function deliveredBackend(
       await Promise.allSettled(batches.map(async (batch) => backend.delete(queue, batch, call)));
       return held.map(ok);
     },
-    counts: async () => ({ ready: waiting.length, delayed: 0, running: 0, dead: 0 }),
+    counts: async () => ({ ready: countReady(), delayed: 0, running: 0, dead: 0 }),
     add: (...args) => backend.add(...args),
     release: (...args) => backend.release(...args),
   };

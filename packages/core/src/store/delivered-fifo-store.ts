@@ -1,0 +1,28 @@
+import type { Delivery } from '../ports/backend.ts';
+import { FifoStore } from './fifo-store.ts';
+import type { FetchRequest } from './queue-client.ts';
+import type { StoreOptions } from './store-options.ts';
+
+/** Gives what the consumer is to see of a delivery that has its state from the coordinator. */
+export type Amendment = (delivery: Delivery) => Promise<Pick<Delivery, 'body' | 'lapses'>>;
+
+/** The store for FIFO messages that something else has received, and whose lapses need not be crashes. */
+export class DeliveredFifoStore extends FifoStore {
+  readonly #amend: Amendment;
+
+  constructor(options: StoreOptions, amend: Amendment) {
+    super(options);
+    this.#amend = amend;
+  }
+
+  override async reserve(request: FetchRequest, abandon?: AbortSignal): Promise<Delivery[]> {
+    const deliveries = await super.reserve(request, abandon);
+    return Promise.all(
+      deliveries.map(async (delivery) => {
+        const { body, lapses } = await this.#amend(delivery);
+        // The store knows a delivery by its identity.
+        return Object.assign(delivery, { body, lapses });
+      }),
+    );
+  }
+}
