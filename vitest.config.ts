@@ -18,7 +18,7 @@ const LONG_TIMED = [
   'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,ordered,redis-limits,topologies,upgrade}.test.ts',
   'test/operate/*.test.ts',
-  'test/services/{ironmq,lambda,sqs}.test.ts',
+  'test/services/{ironmq,lambda,lambda-fifo,sqs,sqs-fifo}.test.ts',
 ];
 
 const alias = [

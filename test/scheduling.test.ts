@@ -29,6 +29,17 @@ describe.each([undefined, 'sqs', 'ironmq'])('on memory, like %s', (like) => {
     };
   }
 
+  it.each([200, 3000])('a hot key costs few receipts per job, with %i jobs', async (count) => {
+    const { factory, queueOf, timed } = setUp();
+    let receipts = 0;
+    const limit = { key: () => (receipts++, 'hot'), concurrency: 1 };
+    const [task, starts] = timed('hot', { ms: 1000, limit });
+    await queueOf([task]).addMany(task, range(count));
+    await factory.drain();
+    expect(starts).toHaveLength(count);
+    expect(receipts / count).toBeLessThanOrEqual(like ? 8 : 3);
+  });
+
   it('a limited job starts in its turn among plain ones', async () => {
     const { factory, queueOf, timed } = setUp();
     const [plain, plainStarts] = timed('plain', { ms: 5 });
@@ -226,4 +237,21 @@ describe.each([undefined, 'sqs', 'ironmq'])('on memory, like %s', (like) => {
     await factory.drain();
     expect([starts.length, starts.at(-1).at < 24_000]).toEqual([300, true]);
   });
+});
+
+it('the batches of a hot key keep their order while its backlog is parked', async () => {
+  const factory = createTestFactory({ logger });
+  onTestFinished(() => factory.close({ timeout: 0 }));
+  const seen = [];
+  const task = defineBatchTask({
+    name: 'work',
+    size: 20,
+    wait: '1s',
+    limit: { key: (n) => String(n % 5), concurrency: 1 },
+    handler: (items) => (seen.push(...items.map(({ args }) => args)), factory.sleep('1s')),
+  });
+  await factory.registerQueue({ name: 'main', tasks: [task] }).addMany(task, range(6000));
+  await factory.drain();
+  const byKey = (a, b) => (a % 5) - (b % 5);
+  expect(seen.sort(byKey)).toEqual(range(6000).sort(byKey));
 });

@@ -182,3 +182,12 @@ it('accepts an id that comes as a number, with all its digits', async () => {
   await queue.consumer.processAll();
   expect([seen, deleted]).toEqual([[body], [{ id: '6012345678901234567', reservation_id: 'r' }]]);
 });
+
+it('works with a token that is refused for every queue but its own', async () => {
+  iron.fault = ({ queue }) =>
+    ['main', 'main-dead'].includes(queue) ? undefined : { status: 403, text: '{"msg":"No"}' };
+  const { queue, seen, factory } = await setUp();
+  await queue.add('work', 1);
+  await queue.consumer.processAll();
+  expect([seen, factory.logs]).toEqual([[1], []]);
+});

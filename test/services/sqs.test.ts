@@ -124,10 +124,23 @@ describe('queues', () => {
     await expect(queue.add('work')).rejects.toThrow(/on queue "main".*must allow sqs:SendMessage$/);
   });
 
-  it('are refused if FIFO', () => {
-    expect(() => sqsBackend({ queueUrls: { main: 'https://sqs.example/1/main.fifo' } })).toThrow(
-      'is a FIFO queue',
-    );
+  it.each([
+    ['AccessDenied', 403, 'Access is denied'],
+    [
+      'QueueDoesNotExist',
+      400,
+      'The specified queue does not exist or you do not have access to it.',
+    ],
+  ])('work under a policy that answers %s for all others', async (code, status, message) => {
+    const allowed = ['main', 'main-dead'];
+    await Promise.all(allowed.map((name) => create(name)));
+    sqs.fault = ({ QueueName }) =>
+      QueueName && !allowed.includes(QueueName) ? { status, code, message } : undefined;
+    const { queue, seen } = await setUp();
+    await queue.add('work', 1);
+    await queue.add('work', 2, { group: 'a' });
+    await queue.consumer.processAll();
+    expect(seen.sort()).toEqual([1, 2]);
   });
 });
 

@@ -65,7 +65,7 @@ export class IronQueues {
   /** Whether a queue exists, after creating it if that is asked for. */
   async exists(name: string, create: boolean, call: Call): Promise<boolean> {
     try {
-      return (await this.#known.on(name, create, call, async () => true)) ?? false;
+      return await this.#known.has(name, create, call);
     } catch (error) {
       // A token may be limited to the queues in use.
       if (create || refusalOf(error) === undefined || isRetryable(error)) throw error;

@@ -98,8 +98,7 @@ export class SqsQueues {
     // A queue whose URL is given has just those other queues that are given or declared too.
     if (this.#givenUrlOfOwner(name) !== undefined) return this.#ownUrl(name) !== undefined;
     try {
-      const mayCreate = create && this.#mayCreate(name);
-      return (await this.#known.on(name, mayCreate, call, async () => true)) ?? false;
+      return await this.#known.has(name, create && this.#mayCreate(name), call);
     } catch (error) {
       // A policy that names just the queues in use refuses to say that another does not exist.
       if (create || !(isHidden(error) || isDenied(error))) throw error;

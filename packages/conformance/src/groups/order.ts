@@ -184,7 +184,7 @@ export const orderCases: Case[] = given('ordered', [
   },
   {
     name: 'starts the next message only when the handler of a cancelled one has ended',
-    when: ({ groups, coordinator }) => groups && coordinator,
+    when: ({ coordinator }) => coordinator,
     async run(t) {
       const events = new Recorder<string>();
       const { task, runs } = spy<string>({
@@ -200,6 +200,24 @@ export const orderCases: Case[] = given('ordered', [
       await t.queue().cancel('a1');
       assert.deepEqual(await events.reach(4), ['a1 starts', 'a1 ends', 'a2 starts', 'a2 ends']);
       t.assertAfter(events.times[1], events.times[2], 0);
+    },
+  },
+  {
+    name: 'starts the next message only when a handler that timed out has ended',
+    async run(t) {
+      const events = new Recorder<string>();
+      const { task } = spy<string>({
+        timeout: 50,
+        retryLimit: 1,
+        async handler(name, { signal }) {
+          events.push(`${name} starts`);
+          if (name === 'a1') await aborted(signal).then(() => delay(150));
+          events.push(`${name} ends`);
+        },
+      });
+      const queue = t.queue({ tasks: [task], ...ORDERED, autoStart: true });
+      await addGrouped(queue, 'a1', 'a2');
+      assert.deepEqual(await events.reach(4), ['a1 starts', 'a1 ends', 'a2 starts', 'a2 ends']);
     },
   },
   {

@@ -130,6 +130,8 @@ export class Job extends Held {
 
 export interface Interruptible {
   interrupt(reason: TaskqError): void;
+  /** Resolves when the handler has ended or is given up on. Undefined if that has happened. */
+  ending(): Promise<void> | undefined;
 }
 
 /** Jobs of one batch task and group, for one call of its handler. */

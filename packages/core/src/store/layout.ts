@@ -60,7 +60,7 @@ export class Layout {
   /** Await the result, if there is one, before `check` and before the add. */
   prepare({ group, priority }: Placement, timeout?: number): Promise<unknown> | undefined {
     const needsOrder = this.#alwaysNeedsOrder || group !== undefined;
-    const lacksOrder = needsOrder && !this.order.peek();
+    const lacksOrder = needsOrder && (!this.order.peek() || this.#mayMissOrder(group));
     const lacksPriorities = this.#lacksPriorities(priority);
     if (!lacksOrder && !lacksPriorities) return undefined;
     return Promise.all([
@@ -95,6 +95,12 @@ export class Layout {
         ? `Queue ${quote(name)} is ordered, and its "groups" option here says otherwise. Give it ordered: true, or use a new queue`
         : `Queue ${quote(name)} cannot become ordered while it has groups that were added without an order. Let it run empty first, or use a new queue`,
     );
+  }
+
+  /** By an old answer, the message could go to the standard queue of a queue that is ordered by now. */
+  #mayMissOrder(group: string | undefined): boolean {
+    const hasFifoQueues = this.#parts.backend.fifoQueues === true;
+    return hasFifoQueues && group !== undefined && !this.isOrdered && this.order.isOld;
   }
 
   #lacksPriorities(priority: Priority | undefined): boolean {
@@ -137,7 +143,7 @@ export class Layout {
     const isDeclared = groups?.ordered === true;
     const ordered =
       backend.fifoQueues === true && (await this.#isInUse(name + FIFO_SUFFIX, isDeclared, call));
-    const hasPlainQueue = !ordered || (await backend.findQueue?.(name, isDeclared, call)) === true;
+    const hasPlainQueue = !ordered || (await backend.findQueue?.(name, false, call)) === true;
     return { ordered, hasPlainQueue };
   }
 

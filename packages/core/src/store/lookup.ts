@@ -15,10 +15,16 @@ export class Lookup<T> {
   #asking: Promise<T> | undefined;
   /** Undefined while the latest answer must not be relied on. */
   #refreshAt: number | undefined;
+  #answeredAt = -Infinity;
 
   constructor(caller: Caller, ask: (call: Call) => Promise<T>) {
     this.#caller = caller;
     this.#ask = ask;
+  }
+
+  /** Whether the latest answer is due to be replaced. */
+  get isOld(): boolean {
+    return this.#caller.clock.monotonic() >= this.#answeredAt + REFRESH_AFTER;
   }
 
   /** The answer if it is known. An old one is still given, while a new one is fetched. */
@@ -41,7 +47,8 @@ export class Lookup<T> {
     return (this.#asking ??= this.#caller
       .retrying(this.#ask, timeout)
       .then((answer) => {
-        this.#refreshAt = this.#caller.clock.monotonic() + REFRESH_AFTER;
+        this.#answeredAt = this.#caller.clock.monotonic();
+        this.#refreshAt = this.#answeredAt + REFRESH_AFTER;
         return (this.latest = answer);
       })
       .finally(() => (this.#asking = undefined)));

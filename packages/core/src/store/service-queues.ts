@@ -37,6 +37,11 @@ export class ServiceQueues<Queue> {
     }
   }
 
+  /** Whether the queue exists. It fails with the finder's own error. */
+  async has(name: string, create: boolean, call: Call): Promise<boolean> {
+    return (await this.#get(name, create, call)) !== undefined;
+  }
+
   /** Its settings are read again at the next use. */
   forget(name: string): void {
     this.#known.delete(name);

@@ -88,7 +88,8 @@ export class Intake {
     try {
       envelope = decodeEnvelope(delivery.body, { id: delivery.id, task: this.#lastTask });
     } catch (error) {
-      const raw = wrapRaw(delivery.id, delivery.body, date, delivery.attributes);
+      const { id, body, attributes, fifoGroup } = delivery;
+      const raw = { ...wrapRaw(id, body, date, attributes), group: fifoGroup };
       return this.#readForeign(delivery, raw, now, toError(error));
     }
     this.#lastTask = envelope.task;
@@ -126,14 +127,16 @@ export class Intake {
     return job;
   }
 
-  #decode({ id, args: bytes, addedAt, meta: { headers } }: Envelope): Envelope | Error | undefined {
+  #decode(raw: Envelope): Envelope | Error | undefined {
+    const { id, args: bytes, addedAt, group } = raw;
+    const { headers } = raw.meta;
     try {
       const decoded = this.#parts.config.decode?.(Buffer.from(bytes), { ...headers });
       if (!decoded) return undefined;
       const { task } = decoded;
       const name = identifier(typeof task === 'object' ? task.name : task, 'its "task"');
       const args = packValue(decoded.args, 'args');
-      return { id, task: name, args, addedAt, meta: headers ? { headers } : NO_META };
+      return { id, task: name, args, addedAt, group, meta: headers ? { headers } : NO_META };
     } catch (cause) {
       return new TaskqError('UNDECODABLE', `The queue's "decode" failed: ${messageOf(cause)}`, {
         cause,

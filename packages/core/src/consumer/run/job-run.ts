@@ -3,7 +3,7 @@ import { quote, TaskqError } from '../../model/errors.ts';
 import type { MiddlewareStack } from '../../model/middleware.ts';
 import type { MonotonicClock } from '../../ports/clock.ts';
 import type { StartMarks } from '../../presence/start-marks.ts';
-import type { Sequencer } from '../../util/async.ts';
+import { Pulse, type Sequencer } from '../../util/async.ts';
 import type { Assignment, Interruptible, Job, RunResult, Work } from '../job.ts';
 import type { Settler } from '../settle/settler.ts';
 import { JobContext, type ContextParts } from './context.ts';
@@ -56,6 +56,9 @@ export abstract class JobRun extends Run implements Interruptible {
   protected readonly execution: Execution;
   protected readonly job: Job;
   protected readonly batch: readonly Job[] | undefined;
+  #isOver = false;
+  /** It is made only for those who wait. */
+  #ended: Pulse | undefined = undefined;
 
   constructor(
     execution: Execution,
@@ -77,6 +80,10 @@ export abstract class JobRun extends Run implements Interruptible {
     this.execution.parts.pool.interrupt(this, reason);
   }
 
+  ending(): Promise<void> | undefined {
+    return this.#isOver ? undefined : (this.#ended ??= new Pulse()).next();
+  }
+
   /** A job whose lease was lost, or that was cancelled, is settled before its run is interrupted. */
   interrupted(reason: TaskqError): void {
     if (reason.code === 'TIMEOUT' || reason.code === 'DEADLINE') return this.failed(reason);
@@ -84,6 +91,8 @@ export abstract class JobRun extends Run implements Interruptible {
   }
 
   dropFollowUps(): void {
+    // A stop has used up its time, so it waits for no handler.
+    this.#end();
     for (const { handBack } of this.execution.followUps?.splice(0) ?? []) handBack();
   }
 
@@ -94,6 +103,7 @@ export abstract class JobRun extends Run implements Interruptible {
 
   vacated(stuck: boolean, now: number): void {
     const { parts, followUps, assignment } = this.execution;
+    this.#end();
     if (stuck) this.#reportStuck();
     for (let next; (next = followUps?.shift());) {
       if (!next.job.settling) return parts.pool.start(next.create(now));
@@ -115,6 +125,11 @@ export abstract class JobRun extends Run implements Interruptible {
     assignment.ran(duration, result, now);
     parts.onRan(assignment.work, duration, result);
     return duration;
+  }
+
+  #end(): void {
+    this.#isOver = true;
+    this.#ended?.fire();
   }
 
   #reportStuck(): void {

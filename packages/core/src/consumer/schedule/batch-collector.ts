@@ -107,6 +107,13 @@ export class BatchCollector {
     return removed;
   }
 
+  /** Takes out the jobs that `chosen` picks among those of one limit key. */
+  removeOfKey(limitKey: string, chosen: (job: Job) => boolean): Job[] {
+    const batches = [...this.#open.values()].filter((open) => open.limitKey === limitKey);
+    const jobs = new Set(batches.flatMap((open) => open.jobs).filter(chosen));
+    return jobs.size > 0 ? this.remove((job) => jobs.has(job)) : [];
+  }
+
   #close(name: string, open: OpenBatch, now: number): void {
     const { jobs, group, limitKey, startedAt, dueAt } = open;
     const waited = dueAt <= now && jobs.length < open.size ? dueAt - startedAt : 0;

@@ -316,6 +316,7 @@ export class QueueSchedule {
       if (parking) this.#park(work, parking, line, now);
       else this.#defer(work, overflow.nextDelay(opensAt, now), now);
     }
+    if (parking) this.#parkGathering(parking, line, now);
   }
 
   #capacityOf(line: WaitingLine): number {
@@ -330,6 +331,15 @@ export class QueueSchedule {
   #park(work: Work, parking: Parking, line: WaitingLine, now: number): void {
     this.#fetchPlan.prefetch.noteUsed(0, now);
     for (const job of jobsOf(work)) parking.park(job, line, now);
+  }
+
+  /** The jobs of a batch that is still filling are younger than those just parked, so they follow. */
+  #parkGathering(parking: Parking, line: WaitingLine, now: number): void {
+    const { key, task } = line.key;
+    if (!task.definition.batch) return;
+    const isOfLine = (job: Job): boolean =>
+      job.taskName === task.name && job.level === line.level && !job.settling;
+    for (const job of this.#collector.removeOfKey(key, isOfLine)) parking.park(job, line, now);
   }
 
   #defer(work: Work, delay: number, now: number): void {

@@ -184,6 +184,9 @@ export class Settler {
     let failure: Error | undefined;
     try {
       void job.progress?.clear();
+      // Its group's next message must not start while an aborted handler is still cleaning up.
+      const ending = job.envelope.group === undefined || job.lost ? undefined : job.run?.ending();
+      if (ending) await ending;
       return await work();
     } catch (error) {
       failure = toError(error);
