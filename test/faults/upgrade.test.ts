@@ -1,6 +1,9 @@
 // During an upgrade, processes of the first release share a Redis with those of this one.
+import { setTimeout as delay } from 'node:timers/promises';
 import { defineTask, PermanentError } from 'taskq';
+import { redisBackend } from 'taskq/redisq';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { systemClock } from '../../packages/core/src/ports/clock.ts';
 import { FirstRelease } from '../rig/first-release.ts';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
 import { Program } from '../rig/program.ts';
@@ -250,6 +253,156 @@ it('both releases drain one queue together, and each group keeps its order', asy
   for (const group of range(10).filter((n) => !isPlain(n)))
     expect(ranByNew.filter((n) => n % 10 === group)).toEqual(range(200).map((n) => 10 * n + group));
   await expect.poll(keysLeft, PATIENTLY).toEqual([]);
+});
+
+describe('an id that the first release adds while a placed message has it', () => {
+  const BOTH = ['new', 'old'];
+  const CALL = { signal: new AbortController().signal };
+
+  async function addBoth(ofNew, ofOld) {
+    const rig = await setUp();
+    const queue = await rig.open();
+    await queue.add('work', 'new', { id: 'x', group: 'g', ...ofNew });
+    expect(await rig.old.add('work', 'old', { id: 'x', ...ofOld })).toBe(true);
+
+    const backend = redisBackend(rig.redis.url).open({ clock: systemClock, logger: console });
+    onTestFinished(() => backend.close());
+    const reserve = (request) =>
+      backend.reserve(
+        'main',
+        { max: 10, lease: 60_000, wait: 0, interrupt: CALL.signal, ...request },
+        CALL,
+      );
+    const expectRuns = async (expected) => {
+      expect((await drain(rig.open)).toSorted()).toEqual(expected);
+      await expect.poll(rig.keysLeft, PATIENTLY).toEqual([]);
+    };
+    return { ...rig, queue, backend, reserve, expectRuns };
+  }
+
+  const nameOf = ({ body }) => BOTH.find((name) => body.includes(name));
+  const named = (deliveries, name) => deliveries.find((each) => nameOf(each) === name);
+
+  it.each([{}, { priority: 'high' }, { priority: 'low', group: undefined }])(
+    'runs both messages, with %o',
+    async (options) => (await addBoth(options)).expectRuns(BOTH),
+  );
+
+  it('retries each message with its own args', async () => {
+    const { open, keysLeft } = await addBoth();
+    const started = [];
+    const handler = (name) => {
+      started.push(name);
+      if (started.indexOf(name) === started.length - 1) throw new Error('Planned');
+    };
+    const tasks = [defineTask({ name: 'work', handler, minBackoff: 10, maxBackoff: 10 })];
+    await emptied(await open({ tasks, minWorkers: 10, autoStart: true }));
+    expect(started.toSorted()).toEqual(['new', 'new', 'old', 'old']);
+    await expect.poll(keysLeft, PATIENTLY).toEqual([]);
+  });
+
+  describe.each([BOTH, BOTH.toReversed()])('with both in one fetch, the %s one', (one, other) => {
+    it('is deleted alone', async () => {
+      const { backend, reserve, expectRuns } = await addBoth();
+      const held = await reserve();
+      expect(await backend.delete('main', [named(held, one)], CALL)).toEqual(['ok']);
+      await backend.release('main', [{ delivery: named(held, other), delay: 0 }], CALL);
+      await expectRuns([other]);
+    });
+
+    it('is extended alone, and the lease of the other runs out', async () => {
+      const { backend, reserve, expectRuns } = await addBoth();
+      const kept = named(await reserve({ lease: 500 }), one);
+      expect(await backend.extend('main', [kept], 60_000, CALL)).toEqual(['ok']);
+      await expect
+        .poll(async () => (await reserve({ lease: 1 })).map(nameOf), PATIENTLY)
+        .toEqual([other]);
+      await backend.release('main', [{ delivery: kept, delay: 0 }], CALL);
+      await delay(5);
+      const again = await reserve();
+      expect([one, other].map((name) => named(again, name).lapses)).toEqual([0, 2]);
+      await backend.delete('main', again, CALL);
+      await expectRuns([]);
+    });
+
+    it('is buried alone, and does not keep the other from being cancelled', async () => {
+      const { queue, backend, reserve, expectRuns } = await addBoth();
+      const held = await reserve();
+      const delivery = named(held, one);
+      await backend.byId.bury('main', [{ delivery, body: delivery.body }], CALL);
+      await backend.release('main', [{ delivery: named(held, other), delay: 60_000 }], CALL);
+      await queue.cancel('x');
+      expect(await queue.counts()).toMatchObject({ ...EMPTY, dead: 1 });
+      await queue.dead.retry('all');
+      expect((await reserve()).map(nameOf)).toEqual([one]);
+      await queue.purge();
+      await expectRuns([]);
+    });
+
+    it('is retried with its own args if both are dead and it died first', async () => {
+      const { queue, backend, reserve, expectRuns } = await addBoth();
+      const held = await reserve();
+      for (const delivery of [named(held, one), named(held, other)]) {
+        await backend.byId.bury('main', [{ delivery, body: delivery.body }], CALL);
+        await delay(2);
+      }
+      expect(await queue.dead.retry('all')).toMatchObject({ count: 2 });
+      const again = await reserve();
+      expect(BOTH.map((name) => named(again, name).isPlaced)).toEqual([true, false]);
+      await backend.delete('main', again, CALL);
+      await expectRuns([]);
+    });
+
+    it('stays parked if the other is released into its line', async () => {
+      const { backend, reserve, expectRuns } = await addBoth();
+      const held = await reserve();
+      const park = (name, wait) =>
+        backend.release('main', [{ delivery: named(held, name), delay: wait, line: 'hot' }], CALL);
+      await park(one, 60_000);
+      await park(other, 1);
+      await backend.parking.unpark('main', [{ line: 'hot', count: 1, wakeIn: 1 }], CALL);
+      await delay(5);
+      const again = await reserve();
+      expect(again.map(nameOf).toSorted()).toEqual(BOTH);
+      await backend.delete('main', again, CALL);
+      await backend.parking.unpark('main', [{ line: 'hot', count: 1, wakeIn: 1 }], CALL);
+      await expectRuns([]);
+    });
+  });
+
+  it("tells only the grouped message of its group's rate", async () => {
+    const { reserve } = await addBoth();
+    const held = await reserve({ rules: { rate: { limit: 5, per: 60_000 }, blockOnDead: false } });
+    expect(BOTH.map((name) => named(held, name).windowLeft > 0)).toEqual([true, false]);
+  });
+
+  it('cancels both messages', async () => {
+    const { queue, keysLeft } = await addBoth();
+    await queue.cancel('x');
+    expect(await queue.counts()).toMatchObject(EMPTY);
+    expect((await keysLeft()).filter((key) => key.startsWith('v2:'))).toEqual([]);
+  });
+
+  it('replaces only the debounced message', async () => {
+    const options = { group: 'g', once: { key: 'k', debounce: 500 } };
+    const { queue, open } = await addBoth(options);
+    await queue.add('work', 'newer', options);
+    expect((await drain(open)).toSorted()).toEqual(['newer', 'old']);
+  });
+
+  describe('if each has a `once` key', () => {
+    const options = { group: 'g', once: { key: 'k', until: 'done' } };
+
+    it('leaves neither behind', async () =>
+      (await addBoth(options, { claim: 'other' })).expectRuns(BOTH));
+
+    it('frees that of the placed message while the queue is still in use', async () => {
+      const { queue, backend, reserve, expectRuns } = await addBoth(options, { claim: 'other' });
+      await backend.delete('main', await reserve(), CALL);
+      await queue.add('work', 'again', options);
+      await expectRuns(['again']);
+    });
+  });
 });
 
 describe('plain messages that are parked for a hot key', () => {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Redis } from 'ioredis';
+import { pack } from 'msgpackr';
 
 interface Fixture {
   readonly keys: string[];
@@ -19,6 +20,12 @@ export interface Reserved {
   readonly lapses: number;
 }
 
+interface AddOptions {
+  readonly id: string;
+  readonly claim?: string;
+  readonly delay?: number;
+}
+
 type Found = [state: Buffer, body: Buffer] | null;
 
 /** Runs the Redis scripts of the first release on one queue, with the arguments that it gave them. */
@@ -30,6 +37,17 @@ export class FirstRelease {
   constructor(url: string, queue: string) {
     this.#redis = new Redis(url, { protocol: 2 });
     this.#stem = `taskq:{${queue}}:`;
+  }
+
+  /** Returns whether it was added. A `claim` is the digest of a `once` key that lasts until it is done. */
+  async add(task: string, value: unknown, { id, claim, delay }: AddOptions): Promise<boolean> {
+    const body = pack([1, id, task, pack(value), Date.now()]);
+    const extras = JSON.stringify([{ claim, delay, key: 1 + KEYS.length }]);
+    const keys = [...KEYS, `once:${claim ?? ''}`].map((key) => this.#stem + key);
+    const args = [`${this.#stem}wake@0`, packTexts([Buffer.from(id), body]), extras];
+    const all = [SCRIPTS.ADD ?? '', keys.length, ...keys, ...args];
+    const duplicates = (await this.#redis.callBuffer('eval', all)) as unknown[];
+    return duplicates.length === 0;
   }
 
   /** It also sweeps up the leases that have ended, and makes due messages ready. */
@@ -105,6 +123,16 @@ export class FirstRelease {
     const all = [SCRIPTS[name] ?? '', keys.length, ...keys, `${this.#stem}wake@0`, ...args];
     return this.#redis.callBuffer('eval', all) as Promise<T>;
   }
+}
+
+/** The MessagePack of Lua has no binary type, so each item is written as a string. */
+function packTexts(items: Buffer[]): Buffer {
+  const parts = items.flatMap((item) => {
+    const head = Buffer.from([0xdb, 0, 0, 0, 0]);
+    head.writeUInt32BE(item.length, 1);
+    return [head, item];
+  });
+  return Buffer.concat([Buffer.from([0x90 + items.length]), ...parts]);
 }
 
 function fenceOf(messages: Reserved[]): [tokens: string, ids: string] {

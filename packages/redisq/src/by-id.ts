@@ -7,6 +7,8 @@ import type { RedisDelivery, RedisQueue } from './redis-queue.ts';
 
 type Found = [state: Buffer, body: Buffer, time?: Buffer] | null;
 
+const isDead = ([state]: NonNullable<Found>): boolean => state.toString() === 'dead';
+
 export function redisById(
   queueOf: (name: string) => RedisQueue,
   maxBatch: number,
@@ -34,7 +36,10 @@ export function redisById(
         findIn(name, 'placed', ids, call),
       ]);
       return ids.map((id, index): StoredMessage | undefined => {
-        const [state, body, time] = plain[index] ?? placed[index] ?? [];
+        const [first, second] = [plain[index], placed[index]];
+        // If both spaces have the id, a dead letter must not hide a message that can be cancelled.
+        const found = first && !(second && isDead(first) && !isDead(second)) ? first : second;
+        const [state, body, time] = found ?? [];
         return body && { id, body, state: String(state) as MessageState, time: toTime(time) };
       });
     },

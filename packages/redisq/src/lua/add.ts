@@ -1,6 +1,6 @@
 import { script, type Script } from '../connection/script.ts';
 import { CLOCK, ENQUEUE, FORGET, KEYS, NOTE_SIZE, QUEUE_KEYS, REMOVE_LIVE } from './helpers.ts';
-import { REMOVE_ANY } from './v2/places.ts';
+import { REMOVE_FROM } from './v2/places.ts';
 import { PRELUDE } from './v2/script.ts';
 
 /** What a message needs beyond its id and body. */
@@ -74,16 +74,16 @@ local function flushPlaced()
   placedFields, placeFields, placedScored = {}, {}, {}
 end`;
 
-/** Needs `flush`, `describe` and REMOVE_ANY. It replaces the messages that a debounced add is to replace. */
+/** Needs `flush`, `spaceOf`, `describe` and REMOVE_FROM. It replaces the messages that a debounced add is to replace. */
 const REPLACE = `
 local function report(i, olds)
   for _, old in ipairs(olds) do reports[#reports + 1] = {i, unpack(old)} end
 end
 
-local function removeUnlessHeld(holder)
+local function removeUnlessHeld(holder, extra)
   if seen[holder] then flush() end
-  local old = describe(holder)
-  if old and old[2] ~= 'running' then replaced[holder] = removeAny(holder) end
+  local old = describe(holder, extra)
+  if old and old[2] ~= 'running' then replaced[holder] = removeFrom(spaceOf(holder, extra), holder) end
 end
 
 -- Reports what a debounced add replaces, and frees its id. Returns true if it has been applied before.
@@ -96,12 +96,12 @@ local function prepareReplacement(i, id, extra)
   local holder = redis.call('HGET', claims, extra.claim)
   if seen[id] or seen[holder] then flush() end
   local hasNamesake = redis.call('HGET', claimed, id) == extra.claim
-  if not hasNamesake and (wasBuried(i) or describe(id)) then return false end
+  if not hasNamesake and (wasBuried(i) or describe(id, extra)) then return false end
 
   local olds, kept = {}, {}
-  if hasNamesake then olds[1] = describe(id) end
-  if holder and holder ~= id then olds[#olds + 1] = describe(holder) end
-  if hasNamesake then replaced[id] = removeAny(id) end
+  if hasNamesake then olds[1] = describe(id, extra) end
+  if holder and holder ~= id then olds[#olds + 1] = describe(holder, extra) end
+  if hasNamesake then replaced[id] = removeFrom(spaceOf(id, extra), id) end
   report(i, olds)
   for _, old in ipairs(olds) do
     if old[2] == 'running' or #old[3] <= 1024 then kept[#kept + 1] = old end
@@ -112,12 +112,14 @@ end`;
 const OUTCOMES = `
 local duplicates, reports, seen, replaced = {}, {}, {}, {}`;
 
-/** Needs `store`, and REPLACE if a claim replaces. */
+/** Needs `store`, `describe` if a message is placed, and REPLACE if a claim replaces. */
 const ADD_EACH = `
 -- Returns the id of the message that has the key, or else takes it.
 local function claim(id, extra)
   local holder = redis.call('HGET', claims, extra.claim)
   if not extra.replace then
+    -- An add of format 1 with the same id writes over \`claimed\`, and the claim then outlasts its message.
+    if holder and extra.level and not seen[holder] and not describe(holder, extra) then holder = nil end
     holder = holder or redis.call('GET', KEYS[extra.key])
     if holder then return holder end
   end
@@ -127,7 +129,7 @@ local function claim(id, extra)
     redis.call('HSET', claims, extra.claim, id)
     redis.call('HSET', claimed, id, extra.claim)
   end
-  if holder then removeUnlessHeld(holder) end
+  if holder then removeUnlessHeld(holder, extra) end
 end
 
 for i, id in ipairs(ids) do
@@ -176,7 +178,7 @@ export const ADD_ALL: Script = script(
   FORGET,
   NOTE_SIZE,
   REMOVE_LIVE,
-  REMOVE_ANY,
+  REMOVE_FROM,
   READ_MESSAGES,
   STORE_PLAIN,
   STORE_PLACED,
@@ -189,8 +191,13 @@ local function flush()
   flushPlain()
   flushPlaced()
 end
-local function describe(id)
-  local space = redis.call('HEXISTS', bodies, id) == 1 and plain or placed
+-- If both spaces have the id, an add replaces the message of its own kind.
+local function spaceOf(id, extra)
+  if extra.level then return redis.call('HEXISTS', places, id) == 1 and placed or plain end
+  return redis.call('HEXISTS', bodies, id) == 1 and plain or placed
+end
+local function describe(id, extra)
+  local space = spaceOf(id, extra)
   local body = redis.call('HGET', space.bodies, id)
   if not body then return nil end
   local state = redis.call('HEXISTS', space.held, id) == 1 and 'running'

@@ -56,7 +56,8 @@ for i, id in ipairs(ids) do
   if group and extra.returnsToken then group.taken = math.max(0, group.taken - 1) end
   isDelayed[id] = extra.delay > 0
   if extra.delay == 0 then front[#front + 1] = id
-  elseif extra.line then push(scored, park(id, extra.line, group and group.name or '', math.ceil(now + extra.delay)), id)
+  elseif extra.line and not isParkedIn(space == plain and placed or plain, id) then
+    push(scored, park(id, extra.line, group and group.name or '', math.ceil(now + extra.delay)), id)
   else space.due(scored, now + extra.delay, id) end
   if body ~= '' then
     changed[#changed + 1] = id

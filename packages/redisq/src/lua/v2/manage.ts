@@ -1,7 +1,7 @@
 import { script, type Script } from '../../connection/script.ts';
 import { FORGET, REMOVE_LIVE } from '../helpers.ts';
 import { PARKING } from './parking.ts';
-import { REMOVE_ANY } from './places.ts';
+import { REMOVE_FROM } from './places.ts';
 import { v2Script } from './script.ts';
 import { SPACES } from './spaces.ts';
 
@@ -72,9 +72,20 @@ local function revivePlaced(id)
   return true
 end
 
+local function has(space, id)
+  return redis.call('HEXISTS', space.bodies, id) == 1 or redis.call('HEXISTS', space.deadBodies, id) == 1
+end
+
+-- If both spaces have the id, the body must not replace the other message. Its second byte is its version.
+local hasPlaced = redis.call('EXISTS', places, deadPlaces) > 0
+local function isPlaced(id, body)
+  return hasPlaced and has(placed, id) and (string.byte(body, 2) ~= 1 or not has(plain, id))
+end
+
 -- Returns the space of the message, if it was in the state that is asked for.
-local function requeue(id)
-  if redis.call('ZREM', ARGV[2] == 'dead' and dead or delayed, id) == 1 then
+local function requeue(id, body)
+  if not isPlaced(id, body) then
+    if redis.call('ZREM', ARGV[2] == 'dead' and dead or delayed, id) == 0 then return false end
     redis.call('HDEL', deadBodies, id)
     plain.enqueue('RPUSH', {id})
     return plain
@@ -87,7 +98,7 @@ end
 
 local results = {}
 for i = 4, #ARGV, 2 do
-  local space = requeue(ARGV[i])
+  local space = requeue(ARGV[i], ARGV[i + 1])
   results[#results + 1] = space and 1 or 0
   if space then
     redis.call('HSET', space.bodies, ARGV[i], ARGV[i + 1])
@@ -105,13 +116,15 @@ return results`);
 export const REMOVE: Script = v2Script(
   FORGET,
   REMOVE_LIVE,
-  REMOVE_ANY,
+  REMOVE_FROM,
   `
 local states = {}
 for i = 3, #ARGV do
   local id = ARGV[i]
   if ARGV[2] == 'live' then
-    states[i - 2] = removeAny(id)
+    -- A cancel aborts every run with this id, so it removes the message of each space.
+    local ofPlain, ofPlaced = removeFrom(plain, id), removeFrom(placed, id)
+    states[i - 2] = ofPlaced == 'running' and ofPlaced or ofPlain or ofPlaced
   else
     redis.call('HDEL', deadBodies, id)
     states[i - 2] = (redis.call('ZREM', dead, id) == 1 or removeDeadPlaced(id)) and 'dead'

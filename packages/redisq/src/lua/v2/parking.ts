@@ -14,6 +14,12 @@ local function firstParked(line, count)
   return redis.call('ZRANGEBYLEX', parked, '(' .. line .. ' ', '(' .. line .. '!', 'LIMIT', 0, count)
 end
 
+-- \`parkedAt\` has room for one message of each id.
+local function isParkedIn(space, id)
+  local _, dueAt = cmsgpack.unpack(redis.call('HGET', parkedAt, id) or '')
+  return dueAt and tonumber(redis.call('ZSCORE', space.delayed, id)) == dueAt
+end
+
 -- Returns when the message is due.
 local function park(id, line, groupName, wakeAt)
   local group = string.sub(redis.sha1hex(groupName), 1, 16)
@@ -60,10 +66,12 @@ local function takeParked(member, line)
   local currentAge, dueAt = cmsgpack.unpack(redis.call('HGET', parkedAt, id) or '')
   if currentAge ~= age then return end
   redis.call('HDEL', parkedAt, id)
-  local space = redis.call('HEXISTS', places, id) == 1 and placed or plain
-  if tonumber(redis.call('ZSCORE', space.delayed, id)) ~= dueAt then return end
-  redis.call('ZREM', space.delayed, id)
-  return id, space
+  for _, space in ipairs({plain, placed}) do
+    if tonumber(redis.call('ZSCORE', space.delayed, id)) == dueAt then
+      redis.call('ZREM', space.delayed, id)
+      return id, space
+    end
+  end
 end
 
 -- Returns whether the line has more, or its last messages have yet to be fetched.

@@ -137,7 +137,7 @@ end
 local function endLeases(space)
   local ids, positions, lost = space.fence()
   if #ids > 0 then redis.call('HDEL', space.held, unpack(ids)) end
-  if #lost > 0 and redis.call('EXISTS', cancelled) == 1 then
+  if space == placed and #lost > 0 and redis.call('EXISTS', cancelled) == 1 then
     local nextId = string.gmatch(ARGV[3], '[^\\n]+')
     for token, times in string.gmatch(ARGV[2], '([^ ]*:)(%d+)') do
       for _ = 1, times do freeCancelled(token .. nextId()) end
@@ -159,10 +159,11 @@ local function removeDeadPlaced(id)
   return group, levelIn(place), wasBlocking
 end`;
 
-/** Needs PLACES and REMOVE_LIVE. Removes a live message of either kind, and returns the state that it was in. */
-export const REMOVE_ANY = `
-local function removeAny(id)
+/** Needs PLACES and REMOVE_LIVE. Removes a live message of one space, and returns the state that it was in. */
+export const REMOVE_FROM = `
+local function removeFrom(space, id)
+  if space == placed then return removePlaced(id) end
   local state = removeLive(id)
   if state == 'ready' then redis.call('SREM', unparked, id) end
-  return state or removePlaced(id)
+  return state
 end`;

@@ -26,16 +26,17 @@ end`;
 
 const TAKE = `
 local PLAIN_TURN = NORMAL .. ''
-local taken, isPlain, windowsLeft, newWindows = {}, {}, {}, {}
+-- Both spaces may have the same id, so what is known of a message goes by its position in \`taken\`.
+local taken, spaces, windowsLeft, newWindows = {}, {}, {}, {}
 
 local function takePlain(count)
   local ids = redis.call('LRANGE', ready, 0, count - 1)
   redis.call('LTRIM', ready, #ids, -1)
   if #ids > 0 and redis.call('EXISTS', gone) == 1 then ids = skipGone(ids, {}) end
-  for _, id in ipairs(ids) do isPlain[id] = true end
   return ids
 end
 
+-- Returns what is left of the group's window, if it has a rate.
 local function takeTokens(group, ids)
   local rate = limitsOf(group).rate
   if not rate or #ids == 0 then return end
@@ -44,7 +45,7 @@ local function takeTokens(group, ids)
     push(newWindows, group.windowEnd, group.name)
   end
   group.taken = group.taken + #ids
-  for _, id in ipairs(ids) do windowsLeft[id] = math.ceil(group.windowEnd - now) end
+  return math.ceil(group.windowEnd - now)
 end
 
 -- The limits may have changed since the group entered the round. Its members go into \`leaving\`.
@@ -64,8 +65,7 @@ local function takeFrom(group, level, most, leaving)
   end
   for i, member in ipairs(members) do leaving[#leaving + 1], members[i] = member, idIn(member, group) end
   group.inLane[lane + 1], group.running = group.inLane[lane + 1] - #members, group.running + #members
-  takeTokens(group, members)
-  return members
+  return members, takeTokens(group, members)
 end
 
 local function finishTurns(leaving)
@@ -79,21 +79,27 @@ local function takeRound(level, room)
   local names = redis.call('ZRANGEBYSCORE', turns, level * LEVEL_SPAN, (level + 1) * LEVEL_SPAN, 'LIMIT', 0, room)
   for i, turn in ipairs(names) do names[i] = string.sub(turn, 2) end
   loadGroups(names)
-  local share, lists, leaving = math.floor(room / #names), {}, {}
+  local share, lists, left, leaving, plainAt = math.floor(room / #names), {}, {}, {}, nil
   for i, name in ipairs(names) do
     if name == '' and level == NORMAL then
       -- Those in front of it go to the back of the round before it does.
       finishTurns(leaving)
-      lists[i], leaving = takePlain(share), {}
+      lists[i], leaving, plainAt = takePlain(share), {}, i
       if redis.call('EXISTS', ready) == 1 then redis.call('ZADD', turns, turnAt(NORMAL), PLAIN_TURN)
       else redis.call('ZREM', turns, PLAIN_TURN) end
     else
-      lists[i] = takeFrom(groupOf(name), level, share, leaving)
+      lists[i], left[i] = takeFrom(groupOf(name), level, share, leaving)
     end
   end
   finishTurns(leaving)
   for round = 1, share do
-    for _, ids in ipairs(lists) do taken[#taken + 1] = ids[round] end
+    for i, ids in ipairs(lists) do
+      if ids[round] then
+        local position = #taken + 1
+        taken[position], spaces[position] = ids[round], i == plainAt and plain or placed
+        if left[i] then windowsLeft[position] = left[i] end
+      end
+    end
   end
   return #names
 end
@@ -109,7 +115,7 @@ local function take(max, above)
     local before = #taken
     budget = budget - takeRound(level, mustMeasure and 1 or max - before) - 2
     if mustMeasure and #taken > before then
-      bytes = bytes + redis.call('HSTRLEN', (isPlain[taken[#taken]] and plain or placed).bodies, taken[#taken])
+      bytes = bytes + redis.call('HSTRLEN', spaces[#taken].bodies, taken[#taken])
     end
     level = bestLevel()
   end
@@ -122,7 +128,7 @@ const LEASE = `
 local function lease(space, token, deadline, found, lapsed)
   local ids, positions, fields = {}, {}, {}
   for i, id in ipairs(taken) do
-    if (isPlain[id] and plain or placed) == space then
+    if spaces[i] == space then
       ids[#ids + 1], positions[#ids + 1] = id, i
       push(fields, id, token)
     end
@@ -136,7 +142,7 @@ local function lease(space, token, deadline, found, lapsed)
   local counts = redis.call('EXISTS', space.lapses) == 1 and redis.call('HMGET', space.lapses, unpack(ids))
   for i, body in ipairs(redis.call('HMGET', space.bodies, unpack(ids))) do
     found[positions[i]] = body
-    if counts and counts[i] then lapsed[ids[i]] = counts[i] end
+    if counts and counts[i] then lapsed[positions[i]] = counts[i] end
   end
 end`;
 
@@ -166,21 +172,21 @@ lease(placed, ARGV[2] .. deadline, deadline, found, lapsed)
 
 local hasUnparked, kinds = redis.call('EXISTS', unparked) == 1, {}
 for i, id in ipairs(taken) do
-  kinds[i] = (isPlain[id] and 0 or 1) + (hasUnparked and 2 * redis.call('SREM', unparked, id) or 0)
+  kinds[i] = (spaces[i] == plain and 0 or 1) + (hasUnparked and 2 * redis.call('SREM', unparked, id) or 0)
 end
--- Those that a process of format 1 has removed or fetched would stay for ever.
-if hasUnparked and redis.call('EXISTS', bodies, places) == 0 then redis.call('DEL', unparked) end
+-- A process of format 1 may have removed an unparked message, or written over the note of a claim.
+if #taken == 0 and redis.call('EXISTS', bodies, places) == 0 then redis.call('DEL', unparked, claims, claimed) end
 saveMeta()
 
 for i = 1, #newWindows, 2 do changeAt = math.min(changeAt, newWindows[i]) end
 if #taken > 0 then changeAt = math.min(changeAt, deadline) end
 local quiet = hasMore and 0 or changeAt == math.huge and -1 or math.max(0, math.ceil(changeAt - now))
 if #taken == 0 then return {quiet} end
-local function inOrder(byId)
-  if not next(byId) then return false end
+local function withoutGaps(byPosition)
+  if not next(byPosition) then return false end
   local values = {}
-  for i, id in ipairs(taken) do values[i] = byId[id] or false end
+  for i = 1, #taken do values[i] = byPosition[i] or false end
   return values
 end
-return {quiet, table.concat(taken, '\\n'), found, inOrder(lapsed), table.concat(kinds), inOrder(windowsLeft)}`,
+return {quiet, table.concat(taken, '\\n'), found, withoutGaps(lapsed), table.concat(kinds), withoutGaps(windowsLeft)}`,
 );

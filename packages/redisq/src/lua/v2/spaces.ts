@@ -1,5 +1,6 @@
 // Grouped and prioritised messages are called _placed_. They have keys of their own, which the scripts
 // of format 1 never touch. The scripts in this folder work on both kinds. `docs/format.md` has the keys.
+// A process of format 1 cannot see that a placed message has an id, so one id may be in both spaces.
 import {
   CLOCK,
   ENQUEUE,
