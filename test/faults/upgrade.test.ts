@@ -15,6 +15,7 @@ const LASTING_KEYS = ['meta', 'totals', 'v2:settings'];
 const EMPTY = { ready: 0, delayed: 0, running: 0, dead: 0 };
 const PATIENTLY = { timeout: 30_000 };
 const ORDERED = { ordered: true, onDead: 'block' };
+const CALL = { signal: new AbortController().signal };
 
 const idsOf = (messages) => messages.map(({ id }) => id);
 
@@ -29,6 +30,14 @@ async function setUp() {
       .map((key) => key.slice(STEM.length))
       .filter((key) => !LASTING_KEYS.includes(key));
   return { redis, old, open, keysLeft };
+}
+
+function openBackend(redis) {
+  const backend = redisBackend(redis.url).open({ clock: systemClock, logger: console });
+  onTestFinished(() => backend.close());
+  const usual = { max: 10, lease: 60_000, wait: 0, interrupt: CALL.signal };
+  const reserve = (request, call = CALL) => backend.reserve('main', { ...usual, ...request }, call);
+  return { backend, reserve };
 }
 
 /** The message's id is also its args. */
@@ -257,7 +266,6 @@ it('both releases drain one queue together, and each group keeps its order', asy
 
 describe('an id that the first release adds while a placed message has it', () => {
   const BOTH = ['new', 'old'];
-  const CALL = { signal: new AbortController().signal };
 
   async function addBoth(ofNew, ofOld) {
     const rig = await setUp();
@@ -265,19 +273,11 @@ describe('an id that the first release adds while a placed message has it', () =
     await queue.add('work', 'new', { id: 'x', group: 'g', ...ofNew });
     expect(await rig.old.add('work', 'old', { id: 'x', ...ofOld })).toBe(true);
 
-    const backend = redisBackend(rig.redis.url).open({ clock: systemClock, logger: console });
-    onTestFinished(() => backend.close());
-    const reserve = (request) =>
-      backend.reserve(
-        'main',
-        { max: 10, lease: 60_000, wait: 0, interrupt: CALL.signal, ...request },
-        CALL,
-      );
     const expectRuns = async (expected) => {
       expect((await drain(rig.open)).toSorted()).toEqual(expected);
       await expect.poll(rig.keysLeft, PATIENTLY).toEqual([]);
     };
-    return { ...rig, queue, backend, reserve, expectRuns };
+    return { ...rig, ...openBackend(rig.redis), queue, expectRuns };
   }
 
   const nameOf = ({ body }) => BOTH.find((name) => body.includes(name));
@@ -402,6 +402,51 @@ describe('an id that the first release adds while a placed message has it', () =
       await queue.add('work', 'again', options);
       await expectRuns(['again']);
     });
+  });
+});
+
+describe.each([
+  ['plain', undefined],
+  ['grouped', 'g'],
+])('%s messages in a parked line', (_, group) => {
+  const PARKED = ['a', 'b'];
+
+  async function park() {
+    const rig = await setUp();
+    const { backend, reserve } = openBackend(rig.redis);
+    const addOne = (id, wait = 0) =>
+      backend.add('main', [{ id, group, body: Buffer.from(id), delay: wait }], CALL);
+    for (const id of PARKED) await addOne(id);
+    const releases = (await reserve()).map((delivery) => ({ delivery, delay: 60_000, line: 'l' }));
+    await backend.release('main', releases, CALL);
+    return { ...rig, backend, reserve, addOne };
+  }
+
+  it('count as delayed after the time at which the first release would run them', async () => {
+    const { redis, backend, addOne } = await park();
+    const backdate = `
+      redis.call('ZADD', KEYS[1], 1000, ARGV[1])
+      redis.call('HSET', KEYS[2], ARGV[1], cmsgpack.pack('age', 1000, 0))`;
+    const keys = [`${STEM}${group ? 'v2:' : ''}delayed`, `${STEM}v2:parkedAt`];
+    for (const id of PARKED) await redis.call('EVAL', backdate, 2, ...keys, id);
+    await addOne('due', 1);
+    await delay(5);
+    expect(await backend.counts('main', CALL)).toEqual({ ...EMPTY, ready: 1, delayed: 2 });
+  });
+
+  it('are still known to have been parked after a reserve that was undone', async () => {
+    const { backend, reserve, addOne } = await park();
+    await backend.parking.unpark('main', [{ line: 'l', count: 2, wakeIn: 60_000 }], CALL);
+    await addOne('fresh');
+    const call = { ...CALL, givenUp: false };
+    const unanswered = reserve({}, call);
+    call.givenUp = true;
+    expect(await unanswered).toEqual([]);
+    await expect.poll(() => backend.counts('main', CALL)).toMatchObject({ ready: 3 });
+    const again = await reserve();
+    expect(idsOf(again)).toEqual([...PARKED, 'fresh']);
+    expect(again.map(({ wasParked }) => wasParked)).toEqual([true, true, false]);
+    expect(await backend.delete('main', again, CALL)).toEqual(['ok', 'ok', 'ok']);
   });
 });
 

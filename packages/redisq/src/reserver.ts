@@ -15,11 +15,9 @@ import {
   PRIORITIES,
   Wakeups,
 } from '@taskq/core/internal';
-import type { Script } from './connection/script.ts';
 import { HAS_MORE_KINDS, RESERVE, UNDO_RESERVE } from './lua/leases.ts';
-import { UNDO_RESERVE_PLACED } from './lua/v2/leases.ts';
+import { UNDO_RESERVE_ALL } from './lua/v2/leases.ts';
 import { RESERVE_ALL } from './lua/v2/reserve.ts';
-import type { KeyList } from './queue-keys.ts';
 import { RedisDelivery, type RedisQueue } from './redis-queue.ts';
 
 /** Wake-ups are pushed. This is only a net under them, and how an idle connection is checked. */
@@ -146,15 +144,20 @@ export class Reserver {
   /** Otherwise they would wait out their leases, and be suspected of a crash. */
   async #undo(call?: Call): Promise<void> {
     for (const token of this.#unanswered) {
-      await this.#undoIn(UNDO_RESERVE, 'plain', token, call);
-      if (this.#queue.hasMoreKinds) await this.#undoIn(UNDO_RESERVE_PLACED, 'all', token, call);
+      await this.#undoIn('plain', token, call);
+      if (this.#queue.hasMoreKinds) await this.#undoIn('placed', token, call);
       this.#unanswered.delete(token);
     }
   }
 
-  async #undoIn(lua: Script, keys: KeyList, token: string, call?: Call): Promise<void> {
+  async #undoIn(space: 'plain' | 'placed', token: string, call?: Call): Promise<void> {
+    const queue = this.#queue;
+    const step = (cursor: string): Promise<Buffer> =>
+      queue.hasMoreKinds
+        ? queue.run(UNDO_RESERVE_ALL, 'all', [token, cursor, space], call)
+        : queue.run(UNDO_RESERVE, 'plain', [token, cursor], call);
     let cursor = '0';
-    do cursor = String(await this.#queue.run<Buffer>(lua, keys, [token, cursor], call));
+    do cursor = String(await step(cursor));
     while (cursor !== '0');
   }
 }

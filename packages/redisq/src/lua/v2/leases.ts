@@ -2,16 +2,18 @@ import type { Script } from '../../connection/script.ts';
 import { PARKING } from './parking.ts';
 import { v2Script } from './script.ts';
 
-/** UNDO_RESERVE for placed messages. */
-export const UNDO_RESERVE_PLACED: Script = v2Script(`
-local page = redis.call('HSCAN', placed.held, ARGV[3], 'COUNT', 500)
+/** UNDO_RESERVE for RESERVE_ALL. Further ARGV: 'plain' or 'placed' */
+export const UNDO_RESERVE_ALL: Script = v2Script(`
+local space = ARGV[4] == 'plain' and plain or placed
+local page = redis.call('HSCAN', space.held, ARGV[3], 'COUNT', 500)
 local entries, ids = page[2], {}
 for i = 1, #entries, 2 do
-  if string.find(entries[i + 1], ARGV[2], 1, true) == 1 and redis.call('HDEL', placed.held, entries[i]) == 1 then
-    ids[#ids + 1] = entries[i]
+  if string.find(entries[i + 1], ARGV[2], 1, true) == 1 and redis.call('HDEL', space.held, entries[i]) == 1 then
+    table.insert(ids, space == plain and 1 or #ids + 1, entries[i])
+    if string.find(entries[i + 1], ':0%d+$') then redis.call('SADD', unparked, entries[i]) end
   end
 end
-returnHeld(ids, {})
+if space == placed then returnHeld(ids, {}) else plain.enqueue('LPUSH', ids) end
 save()
 return page[1]`);
 

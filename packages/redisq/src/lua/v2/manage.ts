@@ -9,7 +9,21 @@ import { SPACES } from './spaces.ts';
 export const COUNTS: Script = script(
   SPACES,
   `
-local plainDue, placedDue = redis.call('ZCOUNT', delayed, '-inf', now), redis.call('ZCOUNT', placed.delayed, '-inf', now)
+-- A parked message stays delayed past its due time. Only the first that are due are looked at, so that
+-- the call stays short, and the rest are taken to have the same share of parked ones.
+local function countDue(space)
+  local due = redis.call('ZCOUNT', space.delayed, '-inf', now)
+  local allParked = due > 0 and redis.call('HLEN', parkedAt) or 0
+  if allParked == 0 then return due end
+  local page = redis.call('ZRANGE', space.delayed, 0, math.min(due, 1000) - 1, 'WITHSCORES')
+  local ids, found = {}, 0
+  for i = 1, #page / 2 do ids[i] = page[2 * i - 1] end
+  for i, note in ipairs(redis.call('HMGET', parkedAt, unpack(ids))) do
+    if note and select(2, cmsgpack.unpack(note)) == tonumber(page[2 * i]) then found = found + 1 end
+  end
+  return due - math.min(allParked, math.floor(found * due / #ids))
+end
+local plainDue, placedDue = countDue(plain), countDue(placed)
 local plainReady = redis.call('LLEN', ready) - (redis.call('HGET', meta, 'gone') or 0) + plainDue
 local placedDelayed, placedHeld = redis.call('ZCARD', placed.delayed) - placedDue, redis.call('HLEN', placed.held)
 local placedReady = redis.call('HLEN', places) - placedDelayed - placedHeld

@@ -125,12 +125,14 @@ end`;
 
 /** Leases the messages of one space that were taken, and puts their bodies and lapses into the reply. */
 const LEASE = `
-local function lease(space, token, deadline, found, lapsed)
+local function lease(space, token, deadline, found, lapsed, wasParked)
   local ids, positions, fields = {}, {}, {}
+  -- A zero in front of the time does not change it, and tells an undo that the message was parked.
+  local usual, marked = token .. deadline, token .. '0' .. deadline
   for i, id in ipairs(taken) do
     if spaces[i] == space then
       ids[#ids + 1], positions[#ids + 1] = id, i
-      push(fields, id, token)
+      push(fields, id, wasParked[i] and marked or usual)
     end
   end
   if #ids == 0 then
@@ -167,13 +169,13 @@ end
 local changeAt = catchUp()
 local hasMore = take(tonumber(ARGV[3]), tonumber(ARGV[5]))
 local deadline, found, lapsed = math.ceil(now + ARGV[4]), {}, {}
-lease(plain, ARGV[2] .. deadline, deadline, found, lapsed)
-lease(placed, ARGV[2] .. deadline, deadline, found, lapsed)
-
-local hasUnparked, kinds = redis.call('EXISTS', unparked) == 1, {}
+local hasUnparked, wasParked, kinds = redis.call('EXISTS', unparked) == 1, {}, {}
 for i, id in ipairs(taken) do
-  kinds[i] = (spaces[i] == plain and 0 or 1) + (hasUnparked and 2 * redis.call('SREM', unparked, id) or 0)
+  if hasUnparked and redis.call('SREM', unparked, id) == 1 then wasParked[i] = true end
+  kinds[i] = (spaces[i] == plain and 0 or 1) + (wasParked[i] and 2 or 0)
 end
+lease(plain, ARGV[2], deadline, found, lapsed, wasParked)
+lease(placed, ARGV[2], deadline, found, lapsed, wasParked)
 -- A process of format 1 may have removed an unparked message, or written over the note of a claim.
 if #taken == 0 and redis.call('EXISTS', bodies, places) == 0 then redis.call('DEL', unparked, claims, claimed) end
 saveMeta()
