@@ -56,7 +56,9 @@ export class ProgramRun {
 
   async run(): Promise<Outcome[]> {
     try {
-      await this.#steps((await this.#open()).registerQueue({ name: this.#target.queueName }));
+      const factory = await this.#open();
+      const { priorities } = this.#program.queue;
+      await this.#steps(factory.registerQueue({ name: this.#target.queueName, priorities }));
       return this.#outcomes;
     } finally {
       await Promise.all(this.#factories.map((factory) => factory.close({ timeout: 0 })));
