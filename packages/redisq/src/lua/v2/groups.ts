@@ -9,6 +9,8 @@
 export const GROUPS = `
 local NORMAL, LEVEL_SPAN, NO_LIMITS = 2, 2 ^ 48, {}
 local LEVEL_BITS = {[0] = 1, 2, 4, 8, 16}
+-- Lua is slow to turn a number into text, and this is needed several times for each message.
+local DIGITS = {[0] = '0', '1', '2', '3', '4', '5', '6', '7', '8', '9'}
 
 local queueSettings = redis.call('HMGET', settings, 'ordered', 'rules')
 local isQueueOrdered, rules = queueSettings[1] == '1', cjson.decode(queueSettings[2] or '{}')
@@ -37,7 +39,7 @@ local function loadGroups(names)
     loaded[name] = {
       name = name, live = live, running = running, cancelled = cancelled, offered = offered,
       taken = taken, windowEnd = windowEnd, throttled = throttled, head = head,
-      inLane = {n0, n1, n2, n3, n4}, wasLive = live > 0, isTouched = false, servedAt = false,
+      inLane = {n0, n1, n2, n3, n4}, wasLive = live > 0, isTouched = false, servedAt = false, toFront = false,
       own = own and own[i] and cjson.decode(own[i]) or NO_LIMITS,
     }
   end
@@ -88,8 +90,8 @@ end
 -- A member of \`lanes\` is the lane, the group, the byte 255, the age in 12 digits, the level and the id.
 -- No UTF-8 has that byte, so the members of one lane and group are a range, with the oldest first.
 local function firstInLane(group, lane, count)
-  local stem = lane .. group.name .. '\\255'
-  return redis.call('ZRANGEBYLEX', lanes, '(' .. stem, '(' .. stem .. '\\255', 'LIMIT', 0, count)
+  local from = '(' .. DIGITS[lane] .. group.name .. '\\255'
+  return redis.call('ZRANGEBYLEX', lanes, from, from .. '\\255', 'LIMIT', '0', DIGITS[count] or count)
 end
 
 local function idIn(member, group)
@@ -114,14 +116,19 @@ local function headLevelOf(group)
   return group.head ~= '' and string.byte(group.head, #group.name + 15) - 48
 end
 
+local function withLevel(bits, level)
+  local levelBit = LEVEL_BITS[level]
+  return bits % (2 * levelBit) >= levelBit and bits or bits + levelBit
+end
+
 -- One bit for each level of which the group has a message that is ready.
 local function readyLevelsOf(group)
-  local bits, ordered = 0, isOrdered(group)
+  local bits, ordered, inLane = 0, isOrdered(group), group.inLane
   for level = 0, 4 do
-    if group.inLane[level + 1] > 0 and not (ordered and level == NORMAL) then bits = bits + LEVEL_BITS[level] end
+    if inLane[level + 1] > 0 and not (ordered and level == NORMAL) then bits = bits + LEVEL_BITS[level] end
   end
   local headLevel = ordered and headLevelOf(group)
-  return headLevel and bit.bor(bits, LEVEL_BITS[headLevel]) or bits
+  return headLevel and withLevel(bits, headLevel) or bits
 end
 
 local function turnAt(level, toFront)
@@ -140,14 +147,16 @@ local function saveGroups()
   for _, group in ipairs(touched) do
     local name = group.name
     local readyLevels = freeSlots(group) > 0 and readyLevelsOf(group) or 0
-    local offered = freeTokens(group) > 0 and readyLevels or 0
-    for level = 0, offered + group.offered > 0 and 4 or -1 do
-      local is, was = bit.band(offered, LEVEL_BITS[level]) > 0, bit.band(group.offered, LEVEL_BITS[level]) > 0
+    local offered, wasOffered = readyLevels > 0 and freeTokens(group) > 0 and readyLevels or 0, group.offered
+    for level = 0, 4 do
+      local levelBit = LEVEL_BITS[level]
+      if levelBit > offered and levelBit > wasOffered then break end
+      local is, was = offered % (2 * levelBit) >= levelBit, wasOffered % (2 * levelBit) >= levelBit
       if is and (not was or group.toFront or group.servedAt == level) then
-        push(entering, turnAt(level, group.toFront), level .. name)
-        if not was then best = math.min(best, level) end
+        push(entering, turnAt(level, group.toFront), DIGITS[level] .. name)
+        if not was and level < best then best = level end
       elseif was and not is then
-        leaving[#leaving + 1] = level .. name
+        leaving[#leaving + 1] = DIGITS[level] .. name
       end
     end
     local isThrottled, isLive = readyLevels > offered, group.live > 0
@@ -156,8 +165,7 @@ local function saveGroups()
       if isLive then push(named, 0, name) else unnamed[#unnamed + 1] = name end
     end
     group.offered, group.throttled, group.wasLive = offered, isThrottled, isLive
-    group.isTouched, group.servedAt = false, false
-    if group.toFront then group.toFront = false end
+    group.isTouched, group.servedAt, group.toFront = false, false, false
     if isLive or group.cancelled > 0 or group.windowEnd > now then
       push(records, name, cmsgpack.pack(group.live, group.running, group.cancelled, offered, group.taken,
         group.windowEnd, isThrottled, group.head, unpack(group.inLane)))

@@ -33,7 +33,7 @@ local function placesOf(ids)
 end
 
 local function memberOf(id, place, group, lane)
-  return lane .. group.name .. '\\255' .. string.sub(place, 3, 14) .. levelIn(place) .. id
+  return DIGITS[lane] .. group.name .. '\\255' .. string.sub(place, 3, 14) .. DIGITS[levelIn(place)] .. id
 end
 
 -- A message that keeps its place stays in its lane while it is delayed, and so holds up the rest.

@@ -52,7 +52,7 @@ end
 local function takeFrom(group, level, most, leaving)
   touch(group).servedAt = level
   -- If its record was lost, it would not know that it is in this round, and so never leave it.
-  group.offered = bit.bor(group.offered, LEVEL_BITS[level])
+  group.offered = withLevel(group.offered, level)
   local count, lane, members = math.min(most, freeSlots(group), freeTokens(group)), level, nil
   if count <= 0 then return {} end
   if isOrdered(group) and (level == NORMAL or group.inLane[level + 1] == 0) then
@@ -172,7 +172,7 @@ local deadline, found, lapsed = math.ceil(now + ARGV[4]), {}, {}
 local hasUnparked, wasParked, kinds = redis.call('EXISTS', unparked) == 1, {}, {}
 for i, id in ipairs(taken) do
   if hasUnparked and redis.call('SREM', unparked, id) == 1 then wasParked[i] = true end
-  kinds[i] = (spaces[i] == plain and 0 or 1) + (wasParked[i] and 2 or 0)
+  kinds[i] = DIGITS[(spaces[i] == plain and 0 or 1) + (wasParked[i] and 2 or 0)]
 end
 lease(plain, ARGV[2], deadline, found, lapsed, wasParked)
 lease(placed, ARGV[2], deadline, found, lapsed, wasParked)
