@@ -1,8 +1,10 @@
 // Features in combination, at sizes and over times that only a virtual clock makes quick.
-import { defineBatchTask, defineTask, PermanentError } from 'taskq';
+import { defineBatchTask, defineTask, Factory, PermanentError } from 'taskq';
+import { memoryBackend } from 'taskq/memqueue';
 import { createTestFactory } from 'taskq/testing';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { range } from './rig/fixtures.ts';
+import { SettledClock } from './rig/progress/settled-clock.ts';
 
 const logger = { warn() {}, error() {} };
 
@@ -254,4 +256,31 @@ it('the batches of a hot key keep their order while its backlog is parked', asyn
   await factory.drain();
   const byKey = (a, b) => (a % 5) - (b % 5);
   expect(seen.sort(byKey)).toEqual(range(6000).sort(byKey));
+});
+
+it('consumers do not pass a slot back and forth while its rate is used up', async () => {
+  const [clock, backend] = [new SettledClock(0), memoryBackend()];
+  let sync;
+  const open = (context) => {
+    const opened = backend.open(context);
+    sync = vi.spyOn(opened.coordinator.slots, 'sync');
+    return opened;
+  };
+  const handler = vi.fn(() => new Promise((resolve) => clock.setTimer(1000, resolve)));
+  const limit = { concurrency: 5, rate: { limit: 10, per: '1m' } };
+  const task = defineTask({ name: 'work', limit, handler });
+  const queues = range(2).map(() => {
+    const factory = new Factory({ backend: { open }, clock, logger });
+    onTestFinished(() => clock.until(factory.close({ timeout: 0 })));
+    return factory.registerQueue({ name: 'main', tasks: [task], minWorkers: 4, maxWorkers: 4 });
+  });
+  await clock.until(queues[0].addMany(task, range(2000)));
+  await clock.until(Promise.all(queues.map(({ consumer }) => consumer.start())));
+  await clock.advance(15_000);
+  sync.mockClear();
+  await clock.advance(40_000);
+  expect(sync.mock.calls).toHaveLength(0);
+  expect(handler).toHaveBeenCalledTimes(10);
+  await clock.advance(15_000);
+  expect(handler).toHaveBeenCalledTimes(20);
 });

@@ -1,4 +1,5 @@
 import type { Condition } from '../../limits/condition.ts';
+import { SECOND } from '../../model/options/duration.ts';
 import type { TaskDefinition } from '../../model/task.ts';
 import { Deque } from '../../util/deque.ts';
 import type { Ranked } from '../../util/ranked-heap.ts';
@@ -101,7 +102,17 @@ export class WaitingLine implements Ranked {
 
   /** Tells the conditions of its key what they are needed for. */
   askForPermits(now: number): void {
-    for (const { condition, ready, waiting } of this.key.conditions)
-      condition.want({ ready, waiting }, now);
+    const { conditions } = this.key;
+    for (const { condition, ready, waiting, lines } of conditions) {
+      // The slots of a group are shared with other keys, which may have use for them.
+      const isOwnSlot = condition.kind === 'slots' && lines.size <= this.key.lines.length;
+      // Processes that waited for a slot which they cannot use would pass it back and forth.
+      const isOfNoUse = isOwnSlot && conditions.some((each) => blocksForLong(each, now));
+      condition.want({ ready, waiting: isOfNoUse ? ready : waiting }, now);
+    }
   }
+}
+
+function blocksForLong({ condition }: TrackedCondition, now: number): boolean {
+  return condition.opensAt(now) > now + SECOND && condition.capacity(now) === 0;
 }
