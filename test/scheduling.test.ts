@@ -284,3 +284,24 @@ it('consumers do not pass a slot back and forth while its rate is used up', asyn
   await clock.advance(15_000);
   expect(handler).toHaveBeenCalledTimes(20);
 });
+
+it('a consumer whose breaker is open leaves a parked backlog to the others', async () => {
+  const [clock, backend] = [new SettledClock(0), memoryBackend()];
+  const sleep = (ms) => new Promise((resolve) => clock.setTimer(ms, resolve));
+  const work = defineTask({ name: 'work', limit: { key: () => 'hot', concurrency: 1 } });
+  const queueWith = (handler) => {
+    const factory = new Factory({ backend, clock, logger });
+    onTestFinished(() => clock.until(factory.close({ timeout: 0 })));
+    const tasks = [work.withHandler(handler)];
+    return factory.registerQueue({ name: 'main', tasks, pauseErrorsThreshold: 5 });
+  };
+  const broken = queueWith(() => sleep(100).then(() => Promise.reject(new Error('No disk'))));
+  await clock.until(broken.addMany(work, range(3000)));
+  await clock.until(broken.consumer.start());
+  await clock.advance(60_000);
+
+  const handler = vi.fn(() => sleep(100));
+  await clock.until(queueWith(handler).consumer.start());
+  await clock.advance(120_000);
+  expect(handler.mock.calls.length).toBeGreaterThan(1000);
+});

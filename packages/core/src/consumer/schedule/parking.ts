@@ -75,7 +75,10 @@ export class Parking {
     if (!parked) return;
     const { commands, capacityOf, touch } = this.#parts;
     const { lines, task } = line.key;
-    const length = sum(lines.map(({ level, work }) => (level === line.level ? work.length : 0)));
+    const ofLevel = lines.filter(({ level }) => level === line.level);
+    // A breaker stops only this consumer, which must not keep the backlog from the others.
+    if (ofLevel.some((each) => each.blocker && !each.isAtLimit)) parked.leave();
+    const length = sum(ofLevel.map(({ work }) => work.length));
     const capacity = capacityOf(line);
     const missing = length <= capacity / 2 ? capacity - length : 0;
     const request = parked.plan(missing * (task.definition.batch?.size ?? 1), length === 0, now);

@@ -302,9 +302,8 @@ export class QueueSchedule {
   /** Makes room to look past a blocked line. */
   #shedOverflow(line: WaitingLine, now: number): void {
     if (this.#allTasksBlocked || !this.isOpen(now)) return;
-    const { overflow, conditions } = line.key;
-    const isLimited = line.blocker !== undefined && conditions.includes(line.blocker);
-    const parking = isLimited && !this.#isCrowded(2) ? this.#parking : undefined;
+    const { overflow } = line.key;
+    const parking = line.isAtLimit && !this.#isCrowded(2) ? this.#parking : undefined;
     const capacity = this.#capacityOf(line);
     // Work that is here while others are parked is older than they are, and must not go behind them.
     const most =

@@ -92,6 +92,11 @@ export class WaitingLine implements Ranked {
     return !this.key.ownConditions.includes(this.blocker);
   }
 
+  /** Whether a limit blocks it, as opposed to its task's breaker. */
+  get isAtLimit(): boolean {
+    return this.blocker !== undefined && this.key.conditions.includes(this.blocker);
+  }
+
   findBlocker(now: number): TrackedCondition | undefined {
     if (this.work.length === 0) return undefined;
     for (const tracked of this.conditions) {
