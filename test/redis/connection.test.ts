@@ -3,7 +3,7 @@ import { Redis as Redis5 } from 'ioredis5';
 import pino from 'pino';
 import { defineTask, Factory, openFactory } from 'taskq';
 import { redisBackend } from 'taskq/redisq';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
 import { freePort } from '../rig/ports.ts';
 
@@ -109,4 +109,29 @@ it('polls, with one warning, where the ACL allows no channels', async () => {
   const factory = await connect(`redis://app:secret@127.0.0.1:${redis.port}`);
   await runOneJob(factory);
   expect(factory.logs).toEqual([expect.stringContaining('poll once a second')]);
+});
+
+it.each([
+  ['pause', { ready: 2, running: 1 }],
+  ['purge', { ready: 0, running: 0 }],
+])('a worker that has missed the signal follows groups.%s all the same', async (method, left) => {
+  const redis = await startRedis('user app on >secret ~* resetchannels +@all');
+  const url = `redis://app:secret@127.0.0.1:${redis.port}`;
+  let finish;
+  const finished = new Promise((resolve) => (finish = resolve));
+  const handler = vi.fn(() => finished);
+  const task = defineTask({ name: 'work', limit: { concurrency: 1 }, handler });
+  const queue = (await connect(url)).registerQueue({ name: 'main', tasks: [task], minWorkers: 4 });
+  const waitFor = (check) => vi.waitFor(check, { timeout: 5000 });
+  await queue.addMany(task, range(3), { group: 'a' });
+  await queue.consumer.start();
+  await waitFor(() => expect(handler).toHaveBeenCalled());
+  await waitFor(() => expect(queue.consumer.stats().buffered).toBe(2));
+
+  await (await connect(url)).registerQueue({ name: 'main' }).groups[method]('a');
+  await waitFor(() => expect(queue.consumer.stats().buffered).toBe(0));
+  await waitFor(async () => expect(await queue.counts()).toMatchObject(left));
+  finish();
+  await queue.consumer.processAll();
+  expect(handler).toHaveBeenCalledOnce();
 });

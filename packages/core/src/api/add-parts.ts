@@ -3,6 +3,7 @@ import { AddRegistrar } from '../adds/registrar.ts';
 import { Withdrawals } from '../adds/withdrawals.ts';
 import { CancelMarks } from '../cancellation/cancel-marks.ts';
 import { CancelSignals } from '../cancellation/cancel-signals.ts';
+import { GroupChanges } from '../cancellation/group-changes.ts';
 import { Claims } from '../once/claims.ts';
 import { Debounces } from '../once/debounces.ts';
 import { ForwardedRequests } from '../results/forwarded-requests.ts';
@@ -56,7 +57,8 @@ export function buildAddParts({
   const marks = scope && !store.remove ? new CancelMarks(scope, clock) : undefined;
   const latestAdds = scope && !store.remove ? new LatestAdds(scope, clock) : undefined;
   const results = new Results({ coordinator, latestAdds, scopeOfRequester, clock, report });
-  const signals = new CancelSignals({ scope, marks, clock, report });
+  const groupChanges = scope && store.groups && new GroupChanges(scope);
+  const signals = new CancelSignals({ scope, marks, groupChanges, clock, report });
   const debounces = scope && new Debounces(scope, caller);
   const forwardedRequests = scope && new ForwardedRequests(scopeOfRequester, clock);
   return {

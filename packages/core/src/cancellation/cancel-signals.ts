@@ -3,19 +3,21 @@ import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { splitSignal, Subscription, type Followed } from '../store/subscription.ts';
 import { noop } from '../util/async.ts';
 import type { CancelMarks } from './cancel-marks.ts';
+import type { GroupChanges } from './group-changes.ts';
 
 export interface CancelListener {
   /** Each id comes with its mark, which means nothing for a store that has removed the message. */
   cancelled(marks: ReadonlyMap<string, number>): void;
   /** With `hasLostId`, the add that replaced it has the same id. */
   replaced(addId: string, hasLostId: boolean): void;
-  /** The group was paused, purged or given other limits. */
-  groupChanged(group: string): void;
+  /** The group was paused, purged or given other limits. With `null`, it is not known which one. */
+  groupChanged(group: string | null): void;
 }
 
 export interface CancelSignalsParts {
   readonly scope: CoordinatorScope | undefined;
   readonly marks: CancelMarks | undefined;
+  readonly groupChanges: GroupChanges | undefined;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
 }
@@ -24,18 +26,24 @@ export interface CancelSignalsParts {
 export class CancelSignals {
   readonly #scope: CoordinatorScope | undefined;
   readonly #marks: CancelMarks | undefined;
+  readonly #groupChanges: GroupChanges | undefined;
   readonly #subscription: Subscription<CancelListener> | undefined;
 
-  constructor({ scope, marks, clock, report }: CancelSignalsParts) {
+  constructor({ scope, marks, groupChanges, clock, report }: CancelSignalsParts) {
     const state: Followed = {
       read: async () => {
         if (marks) this.#tell(await marks.load());
+        if (await groupChanges?.areNew()) this.#tellGroupChanged(null);
       },
       hear: (kind, subject) => this.#hear(kind, subject),
-      forget: () => marks?.unload(),
+      forget: () => {
+        marks?.unload();
+        groupChanges?.forget();
+      },
     };
     this.#scope = scope;
     this.#marks = marks;
+    this.#groupChanges = groupChanges;
     this.#subscription = scope && new Subscription(scope, state, clock, report);
   }
 
@@ -52,8 +60,9 @@ export class CancelSignals {
     return this.#announce(hasLostId ? 'superseded' : 'replaced', addId);
   }
 
-  groupChanged(group: string): Promise<void> {
-    return this.#announce('group', group);
+  async groupChanged(group: string): Promise<void> {
+    await this.#groupChanges?.note();
+    await this.#announce('group', group);
   }
 
   /** Tells this process first, so that nothing starts here after the caller has gone on. */
@@ -67,12 +76,16 @@ export class CancelSignals {
       for (const listener of this.#subscription?.listeners ?? [])
         listener.replaced(subject, kind === 'superseded');
     } else if (kind === 'group') {
-      for (const listener of this.#subscription?.listeners ?? []) listener.groupChanged(subject);
+      this.#tellGroupChanged(subject);
     } else if (kind === 'cancel') {
       const [mark, id] = splitSignal(subject);
       this.#marks?.note(id);
       this.#tell(new Map([[id, Number(mark)]]));
     }
+  }
+
+  #tellGroupChanged(group: string | null): void {
+    for (const listener of this.#subscription?.listeners ?? []) listener.groupChanged(group);
   }
 
   #tell(marks: ReadonlyMap<string, number>): void {

@@ -19,7 +19,8 @@ export interface RevokerParts {
 /** What was announced while a fetch was under way, which may be about to bring such messages. */
 interface News {
   ids?: Set<string>;
-  groups?: Set<string>;
+  /** `null` stands for any group. */
+  groups?: Set<string | null>;
 }
 
 /**
@@ -31,8 +32,8 @@ export class Revoker {
   /** One for each fetch under way. */
   readonly #news = new Set<News>();
   #newsOfDeliveries: WeakMap<Delivery, News> | undefined;
-  /** Running jobs whose lease is being renewed to find out whether they were cancelled. */
-  readonly #verifying = new WeakSet<Job>();
+  /** For each running job, how many renewals are finding out whether it was cancelled. */
+  readonly #verifying = new WeakMap<Job, number>();
   /** Running jobs with no lease, since a debounced add has taken their id. */
   #spared: Job[] = [];
 
@@ -43,7 +44,7 @@ export class Revoker {
   leaseEnded(job: Job, reason: TaskqError): void {
     const { settler } = this.#parts;
     if (job.settling) return;
-    if (this.#verifying.has(job)) {
+    if (this.#verifying.get(job)) {
       settler.abandon(job);
       return this.#interrupt(job, cancelled(job));
     }
@@ -72,11 +73,12 @@ export class Revoker {
     }
   }
 
-  /** Its jobs that wait go back, for the backend to judge them anew. */
-  groupChanged(group: string): void {
+  /** Its jobs that wait go back, for the backend to judge them anew. `null` stands for any group. */
+  groupChanged(group: string | null): void {
     for (const news of this.#news) (news.groups ??= new Set()).add(group);
+    const groups = new Set([group]);
     for (const job of this.#parts.leases.all()) {
-      if (job.envelope.group === group && !job.settling) this.#revokeIfRemoved(job);
+      if (isInOneOf(groups, job) && !job.settling) this.#revokeIfRemoved(job);
     }
   }
 
@@ -111,8 +113,7 @@ export class Revoker {
     for (const job of jobs) {
       const news = this.#newsOfDeliveries.get(job.delivery);
       if (!news || job.settling) continue;
-      const { id, group = '' } = job.envelope;
-      if (news.ids?.has(id) || news.groups?.has(group)) this.#revokeIfRemoved(job);
+      if (news.ids?.has(job.envelope.id) || isInOneOf(news.groups, job)) this.#revokeIfRemoved(job);
     }
   }
 
@@ -142,11 +143,13 @@ export class Revoker {
   }
 
   async #verify(job: Job): Promise<void> {
-    this.#verifying.add(job);
+    const count = (change: number): unknown =>
+      this.#verifying.set(job, (this.#verifying.get(job) ?? 0) + change);
+    count(1);
     // A renewal that is under way may have been answered before the cancel.
     await job.renewal;
     if (!job.settling) await this.#parts.leases.renew(job);
-    this.#verifying.delete(job);
+    count(-1);
   }
 
   #interrupt(job: Job, reason: TaskqError): void {
@@ -155,6 +158,10 @@ export class Revoker {
     if (!job.run) this.#parts.onWithdrawn();
     else if (!neededStill) job.run.interrupt(reason);
   }
+}
+
+function isInOneOf(groups: News['groups'], { envelope: { group } }: Job): boolean {
+  return groups !== undefined && group !== undefined && (groups.has(group) || groups.has(null));
 }
 
 function cancelled(job: Job): TaskqError {
