@@ -15,6 +15,7 @@ const LONG_PATIENT = [
   'test/faults/{outages,redis-loss}.test.ts',
 ];
 const LONG_TIMED = [
+  'test/conformance/cluster.test.ts',
   'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,ordered,redis-limits,topologies,upgrade}.test.ts',
   'test/operate/*.test.ts',
