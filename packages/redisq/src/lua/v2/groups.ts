@@ -23,7 +23,17 @@ local function keepOrdered(flag)
 end
 
 local loaded, touched, joining = {}, {}, {}
-local EMPTY_GROUP = cmsgpack.pack(0, 0, 0, 0, 0, 0, false, '', 0, 0, 0, 0, 0)
+local EMPTY_GROUP = cmsgpack.pack(0, 0, 0, '', 0)
+
+-- Each value takes time to pack, so the rare ones come last, and are left out if none is set.
+local function recordOf(group)
+  local inLane = group.inLane
+  if inLane[1] + inLane[2] + inLane[4] + inLane[5] + group.cancelled + group.windowEnd == 0 then
+    return cmsgpack.pack(group.live, group.running, group.offered, group.head, inLane[3])
+  end
+  return cmsgpack.pack(group.live, group.running, group.offered, group.head, inLane[3],
+    inLane[1], inLane[2], inLane[4], inLane[5], group.cancelled, group.taken, group.windowEnd, group.throttled)
+end
 
 local function loadGroups(names)
   local missing = {}
@@ -34,12 +44,13 @@ local function loadGroups(names)
   local records = redis.call('HMGET', groups, unpack(missing))
   local own = redis.call('EXISTS', groupSettings) == 1 and redis.call('HMGET', groupSettings, unpack(missing))
   for i, name in ipairs(missing) do
-    local live, running, cancelled, offered, taken, windowEnd, throttled, head, n0, n1, n2, n3, n4 =
+    local live, running, offered, head, n2, n0, n1, n3, n4, cancelled, taken, windowEnd, throttled =
       cmsgpack.unpack(records[i] or EMPTY_GROUP)
     loaded[name] = {
-      name = name, live = live, running = running, cancelled = cancelled, offered = offered,
-      taken = taken, windowEnd = windowEnd, throttled = throttled, head = head,
-      inLane = {n0, n1, n2, n3, n4}, wasLive = live > 0, isTouched = false, servedAt = false, toFront = false,
+      name = name, live = live, running = running, offered = offered, head = head,
+      inLane = {n0 or 0, n1 or 0, n2, n3 or 0, n4 or 0}, cancelled = cancelled or 0,
+      taken = taken or 0, windowEnd = windowEnd or 0, throttled = throttled or false,
+      wasLive = live > 0, isTouched = false, servedAt = false, toFront = false,
       own = own and own[i] and cjson.decode(own[i]) or NO_LIMITS,
     }
   end
@@ -167,8 +178,7 @@ local function saveGroups()
     group.offered, group.throttled, group.wasLive = offered, isThrottled, isLive
     group.isTouched, group.servedAt, group.toFront = false, false, false
     if isLive or group.cancelled > 0 or group.windowEnd > now then
-      push(records, name, cmsgpack.pack(group.live, group.running, group.cancelled, offered, group.taken,
-        group.windowEnd, isThrottled, group.head, unpack(group.inLane)))
+      push(records, name, recordOf(group))
     else
       unneeded[#unneeded + 1] = name
     end
