@@ -16,16 +16,12 @@ import {
 import { BatchCollector } from './batch-collector.ts';
 import type { QueueSetup, ScheduleContext } from './commands.ts';
 import { FetchPlan, SURPLUS_WAIT, type Stock } from './fetch-plan.ts';
-import { Parking } from './parking.ts';
+import type { Parking } from './parking.ts';
 import { QueueLines, type Removed } from './queue-lines.ts';
+import { Shedder } from './shedder.ts';
 import { Start } from './start.ts';
 import type { WaitingLine } from './waiting-line.ts';
 
-/**
- * Beyond this much in all lines of a queue, a blocked line keeps nothing. If it parks its work, it
- * keeps one piece, up to twice this much.
- */
-const MOST_WAITING = { messages: 20_000, bytes: 128 * 1024 * 1024 };
 /** How long a worker may be kept for a token that is not due yet, and how long the only one may. */
 const KEEP_AHEAD = { oneOfSeveral: SECOND, theOnlyOne: 10 };
 
@@ -36,6 +32,7 @@ export class QueueSchedule {
   readonly #lines: QueueLines;
   readonly #collector = new BatchCollector((batch, key, now) => this.#enqueue(batch, key, now));
   readonly #fetchPlan: FetchPlan;
+  readonly #shedder: Shedder;
   readonly #parking: Parking | undefined;
   /** Jobs whose handler will not run, and which so wait for no limit. */
   readonly #exempt = new Deque<Job>();
@@ -55,15 +52,14 @@ export class QueueSchedule {
       (job, now) => this.#exemptOrDrop(job, now),
     );
     this.#fetchPlan = new FetchPlan(context, bufferSize);
-    this.#parking =
-      parkFor === undefined
-        ? undefined
-        : new Parking({
-            commands,
-            parkFor,
-            capacityOf: (line) => Math.max(1, this.#capacityOf(line)),
-            touch: (line) => this.#lines.touch(line),
-          });
+    this.#shedder = new Shedder({
+      lines: this.#lines,
+      collector: this.#collector,
+      prefetch: this.#fetchPlan.prefetch,
+      commands,
+      parkFor,
+    });
+    this.#parking = this.#shedder.parking;
     this.#switches = conditions.forQueue.filter(({ kind }) => kind === 'switch');
   }
 
@@ -111,7 +107,7 @@ export class QueueSchedule {
   add(job: Job, keys: JobKeys, now: number): void {
     const { limit, batch } = job.task;
     if (job.problem ?? now >= job.expiresAt) this.#exempt.push(job);
-    else if (limit && this.#parkBehindOthers(job, keys.limitKey, now)) return;
+    else if (limit && this.#shedder.parkBehindOthers(job, keys.limitKey, now)) return;
     else if (batch) this.#collector.add(job, batch, keys, now);
     else this.#enqueue(job, keys.limitKey, now);
   }
@@ -188,7 +184,7 @@ export class QueueSchedule {
     if (isolation.suspect && work !== isolation.suspect) return 'unused';
 
     const delay = line.reserved === 0 ? isolation.delayFor(work, now) : 0;
-    if (delay > 0) this.#defer(lines.shift(line, now), delay, now);
+    if (delay > 0) this.#shedder.defer(lines.shift(line, now), delay, now);
     else if (this.#shouldWaitForToken(line, now)) lines.reservations.addAhead();
     else if (!this.#mayStart(line, work, now)) lines.reserve(line, now);
     else return this.#start(line, now);
@@ -209,7 +205,7 @@ export class QueueSchedule {
     if (!isOpen && this.waiting === 0) this.#parking?.leaveAll();
     const reopened = this.#lines.askForPermits(
       now,
-      (line) => this.#shedOverflow(line, now),
+      (line) => !this.#allTasksBlocked && this.isOpen(now) && this.#shedder.shed(line, now),
       (line) => (isOpen || this.waiting === 0) && this.#parking?.review(line, now),
     );
     if (reopened) commands.wake();
@@ -243,16 +239,6 @@ export class QueueSchedule {
   #enqueue(work: Work, limitKey: string, now: number): void {
     this.#fetchPlan.workSize = work.size;
     this.#lines.add(work, this.#lines.lineFor(work, limitKey, now), now);
-  }
-
-  #parkBehindOthers(job: Job, limitKey: string, now: number): boolean {
-    if (!this.#parking || !(job.delivery.wasParked === true || this.#parking.isAttending))
-      return false;
-    const line = this.#lines.lineFor(job, limitKey, now);
-    this.#lines.touch(line);
-    const isParked = this.#parking.intercept(job, line, now);
-    if (isParked) this.#fetchPlan.prefetch.noteUsed(0, now);
-    return isParked;
   }
 
   #exemptOrDrop(job: Job, now: number): void {
@@ -297,54 +283,6 @@ export class QueueSchedule {
       return false;
     const longest = totals.running > 0 ? KEEP_AHEAD.oneOfSeveral : KEEP_AHEAD.theOnlyOne;
     return older.rank - now < Math.min(line.key.task.runTime, longest);
-  }
-
-  /** Makes room to look past a blocked line. */
-  #shedOverflow(line: WaitingLine, now: number): void {
-    if (this.#allTasksBlocked || !this.isOpen(now)) return;
-    const { overflow } = line.key;
-    const parking = line.isAtLimit && !this.#isCrowded(2) ? this.#parking : undefined;
-    const capacity = this.#capacityOf(line);
-    // Work that is here while others are parked is older than they are, and must not go behind them.
-    const most =
-      parking?.attends(line) && capacity > 0 ? 2 * overflow.mostCapacity(sizeOf(line)) : capacity;
-    const kept = Math.max(most, parking ? 1 : 0);
-    if (line.work.length <= kept) return;
-    const opensAt = line.blocker?.condition.opensAt(now) ?? 0;
-    for (const work of this.#lines.cut(line, kept, now)) {
-      if (parking) this.#park(work, parking, line, now);
-      else this.#defer(work, overflow.nextDelay(opensAt, now), now);
-    }
-    if (parking) this.#parkGathering(parking, line, now);
-  }
-
-  #capacityOf(line: WaitingLine): number {
-    return this.#isCrowded(1) ? 0 : line.key.overflow.capacity(sizeOf(line));
-  }
-
-  #isCrowded(times: number): boolean {
-    const { messages, bytes } = this.#lines.totals;
-    return messages > times * MOST_WAITING.messages || bytes > times * MOST_WAITING.bytes;
-  }
-
-  #park(work: Work, parking: Parking, line: WaitingLine, now: number): void {
-    this.#fetchPlan.prefetch.noteUsed(0, now);
-    for (const job of jobsOf(work)) parking.park(job, line, now);
-  }
-
-  /** The jobs of a batch that is still filling are younger than those just parked, so they follow. */
-  #parkGathering(parking: Parking, line: WaitingLine, now: number): void {
-    const { key, task } = line.key;
-    if (!task.definition.batch) return;
-    const isOfLine = (job: Job): boolean =>
-      job.taskName === task.name && job.level === line.level && !job.settling;
-    for (const job of this.#collector.removeOfKey(key, isOfLine)) parking.park(job, line, now);
-  }
-
-  #defer(work: Work, delay: number, now: number): void {
-    // It made room as quickly as any handler could.
-    this.#fetchPlan.prefetch.noteUsed(0, now);
-    for (const job of jobsOf(work)) this.#setup.commands.defer(job, delay);
   }
 
   #planFetch(now: number): number {
@@ -415,11 +353,6 @@ export class QueueSchedule {
       return jobs;
     });
   }
-}
-
-/** The messages in a piece of the line's work, as far as can be told. */
-function sizeOf({ next, key }: WaitingLine): number {
-  return next?.size ?? key.task.definition.batch?.size ?? 1;
 }
 
 function isSettling(job: Job): boolean {

@@ -1,0 +1,105 @@
+import { jobsOf, type Job, type Work } from '../job.ts';
+import type { BatchCollector } from './batch-collector.ts';
+import type { QueueCommands } from './commands.ts';
+import { Parking } from './parking.ts';
+import type { Prefetch } from './prefetch.ts';
+import type { QueueLines } from './queue-lines.ts';
+import type { WaitingLine } from './waiting-line.ts';
+
+/**
+ * Beyond this much in all lines of a queue, a blocked line keeps nothing. If it parks its work, it
+ * keeps one piece, up to twice this much.
+ */
+const MOST_WAITING = { messages: 20_000, bytes: 128 * 1024 * 1024 };
+
+export interface ShedderParts {
+  readonly lines: Pick<QueueLines, 'totals' | 'lineFor' | 'touch' | 'cut'>;
+  readonly collector: Pick<BatchCollector, 'removeOfKey'>;
+  readonly prefetch: Pick<Prefetch, 'noteUsed'>;
+  readonly commands: Pick<QueueCommands, 'defer' | 'park' | 'unpark'>;
+  /** Undefined if the backend cannot park. */
+  readonly parkFor: number | undefined;
+}
+
+/** Puts back what a blocked line should not keep, which makes room to fetch what lies behind it. */
+export class Shedder {
+  readonly parking: Parking | undefined;
+  readonly #parts: ShedderParts;
+
+  constructor(parts: ShedderParts) {
+    const { lines, commands, parkFor } = parts;
+    this.#parts = parts;
+    this.parking =
+      parkFor === undefined
+        ? undefined
+        : new Parking({
+            commands,
+            parkFor,
+            capacityOf: (line) => Math.max(1, this.#capacityOf(line)),
+            touch: (line) => lines.touch(line),
+          });
+  }
+
+  /** Parks a job that has just arrived if older ones of its key are parked, and says whether it did. */
+  parkBehindOthers(job: Job, limitKey: string, now: number): boolean {
+    if (!this.parking || !(job.delivery.wasParked === true || this.parking.isAttending))
+      return false;
+    const line = this.#parts.lines.lineFor(job, limitKey, now);
+    this.#parts.lines.touch(line);
+    const isParked = this.parking.intercept(job, line, now);
+    if (isParked) this.#parts.prefetch.noteUsed(0, now);
+    return isParked;
+  }
+
+  shed(line: WaitingLine, now: number): void {
+    const { overflow } = line.key;
+    const parking = line.isAtLimit && !this.#isCrowded(2) ? this.parking : undefined;
+    const capacity = this.#capacityOf(line);
+    // Work that is here while others are parked is older than they are, and must not go behind them.
+    const most =
+      parking?.attends(line) && capacity > 0 ? 2 * overflow.mostCapacity(sizeOf(line)) : capacity;
+    const kept = Math.max(most, parking ? 1 : 0);
+    if (line.work.length <= kept) return;
+    const opensAt = line.blocker?.condition.opensAt(now) ?? 0;
+    for (const work of this.#parts.lines.cut(line, kept, now)) {
+      if (parking) this.#park(work, parking, line, now);
+      else this.defer(work, overflow.nextDelay(opensAt, now), now);
+    }
+    if (parking) this.#parkGathering(parking, line, now);
+  }
+
+  defer(work: Work, delay: number, now: number): void {
+    // It made room as quickly as any handler could.
+    this.#parts.prefetch.noteUsed(0, now);
+    for (const job of jobsOf(work)) this.#parts.commands.defer(job, delay);
+  }
+
+  #capacityOf(line: WaitingLine): number {
+    return this.#isCrowded(1) ? 0 : line.key.overflow.capacity(sizeOf(line));
+  }
+
+  #isCrowded(times: number): boolean {
+    const { messages, bytes } = this.#parts.lines.totals;
+    return messages > times * MOST_WAITING.messages || bytes > times * MOST_WAITING.bytes;
+  }
+
+  #park(work: Work, parking: Parking, line: WaitingLine, now: number): void {
+    this.#parts.prefetch.noteUsed(0, now);
+    for (const job of jobsOf(work)) parking.park(job, line, now);
+  }
+
+  /** The jobs of a batch that is still filling are younger than those just parked, so they follow. */
+  #parkGathering(parking: Parking, line: WaitingLine, now: number): void {
+    const { key, task } = line.key;
+    if (!task.definition.batch) return;
+    const isOfLine = (job: Job): boolean =>
+      job.taskName === task.name && job.level === line.level && !job.settling;
+    for (const job of this.#parts.collector.removeOfKey(key, isOfLine))
+      parking.park(job, line, now);
+  }
+}
+
+/** The messages in a piece of the line's work, as far as can be told. */
+function sizeOf({ next, key }: WaitingLine): number {
+  return next?.size ?? key.task.definition.batch?.size ?? 1;
+}
