@@ -18,7 +18,7 @@ vi.mock('../../packages/redisq/src/connection/script.ts', async (original) => {
 });
 
 /** For a longer search, give more seeds. */
-const SEEDS = Number(process.env.TASKQ_TWIN_SEEDS ?? 10);
+const SEEDS = Number(process.env.TASKQ_TWIN_SEEDS ?? 40);
 
 let redis, client;
 beforeAll(async () => {

@@ -68,12 +68,15 @@ export class BackendTwins {
     try {
       await this.#twin.setTime(this.#now);
       const ordered = random.chance(0.5);
-      await this.#same({ ordered }, (it) =>
-        it.groups.declare(QUEUE, { ordered, priorities: undefined }, CALL),
-      );
+      // Messages may have been added before any process has declared the queue.
+      const declareAt = random.pick([0, 0, 20]);
       if (random.chance(0.7)) this.#rules = { ...this.#limits(), blockOnDead: random.chance(0.6) };
       for (let step = 0; step < steps; step++) {
         await this.#twin.setTime(++this.#now);
+        if (step === declareAt)
+          await this.#same({ ordered }, (it) =>
+            it.groups.declare(QUEUE, { ordered, priorities: undefined }, CALL),
+          );
         await this.#step();
         await this.#compare(random.chance(0.15));
       }

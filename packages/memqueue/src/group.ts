@@ -7,7 +7,7 @@ export interface Member extends Ranked {
   readonly entry: Entry;
   readonly level: number;
   /** The level, except in an ordered group, which has all its messages in one lane. */
-  readonly lane: number;
+  lane: number;
 }
 
 /** A group's place in the round of one level. Without a group, it is that of the plain messages. */

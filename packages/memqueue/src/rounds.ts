@@ -64,9 +64,8 @@ export class Rounds {
   join(entry: Entry, instead?: Entry): void {
     const group = getOrCreate(this.groups, nameOf(entry), (name) => new Group(name));
     const level = levelOf(entry.placement?.priority);
-    const lane = this.#isOrdered(group) ? NORMAL_LEVEL : level;
-    const old = instead && this.#members.get(instead);
-    const rank = old && this.#keepsPlace(group, old) ? old.rank : ++this.#count;
+    const lane = this.#laneFor(group, level);
+    const rank = (instead && this.#placeKeptBy(instead, group)) ?? ++this.#count;
     this.#members.set(entry, { entry, level, lane, rank, position: -1 });
     group.live++;
   }
@@ -80,7 +79,9 @@ export class Rounds {
     const keepsPlace = this.#keepsPlace(group, member);
     group.running += Number(to === 'running') - Number(from === 'running');
     if (to === 'ready' || (to === 'delayed' && keepsPlace)) {
-      const isNew = from === 'delayed' && !keepsPlace && !isBack;
+      // One that was in no lane while it was delayed joins at the end.
+      const isNew = from === 'delayed' && member.position < 0 && !isBack;
+      if (isNew) member.lane = this.#laneFor(group, member.level);
       group.laneOf(member).set(member, isNew ? ++this.#count : member.rank);
     } else {
       group.laneOf(member).delete(member);
@@ -191,6 +192,17 @@ export class Rounds {
 
   #isOrdered({ name }: Group): boolean {
     return this.#ordered === true && name !== '';
+  }
+
+  /** A dead letter that holds up its group is first. A delayed message has a place if it is in a lane. */
+  #placeKeptBy(entry: Entry, group: Group): number | undefined {
+    if (group.blockedBy === entry) return 0;
+    const member = this.#members.get(entry);
+    return member && member.position >= 0 ? member.rank : undefined;
+  }
+
+  #laneFor(group: Group, level: number): number {
+    return this.#isOrdered(group) ? NORMAL_LEVEL : level;
   }
 
   /** The other lanes of an ordered group have what was added before the queue became ordered. */
