@@ -100,13 +100,17 @@ end
 
 -- A member of \`lanes\` is the lane, the group, the byte 255, the age in 12 digits, the level and the id.
 -- No UTF-8 has that byte, so the members of one lane and group are a range, with the oldest first.
-local function firstInLane(group, lane, count)
-  local from = '(' .. DIGITS[lane] .. group.name .. '\\255'
+local function firstInLane(name, lane, count)
+  local from = '(' .. DIGITS[lane] .. name .. '\\255'
   return redis.call('ZRANGEBYLEX', lanes, from, from .. '\\255', 'LIMIT', '0', DIGITS[count] or count)
 end
 
-local function idIn(member, group)
-  return string.sub(member, #group.name + 16)
+local function idIn(member, name)
+  return string.sub(member, #name + 16)
+end
+
+local function levelOfMember(member, name)
+  return string.byte(member, #name + 15) - 48
 end
 
 local function flushLanes()
@@ -119,12 +123,12 @@ end
 -- level of the first. The other lanes have only what was added before the queue became ordered.
 local function headLevelOf(group)
   if group.head == '' and group.inLane[NORMAL + 1] > 0 then
-    local first = firstInLane(group, NORMAL, 1)[1]
-    if first and not (placed.hasDelayed and redis.call('ZSCORE', placed.delayed, idIn(first, group))) then
+    local first = firstInLane(group.name, NORMAL, 1)[1]
+    if first and not (placed.hasDelayed and redis.call('ZSCORE', placed.delayed, idIn(first, group.name))) then
       group.head = first
     end
   end
-  return group.head ~= '' and string.byte(group.head, #group.name + 15) - 48
+  return group.head ~= '' and levelOfMember(group.head, group.name)
 end
 
 local function withLevel(bits, level)
@@ -148,6 +152,12 @@ end
 
 local function bestLevel()
   return tonumber(string.sub(redis.call('ZRANGE', turns, 0, 0)[1] or '9', 1, 1))
+end
+
+-- \`best\` is the best level whose round a group was not in before.
+local function enterRounds(scored, best)
+  if best < 9 and best < bestLevel() then announce(best) end
+  callWith('ZADD', turns, scored)
 end
 
 local function saveGroups()
@@ -185,8 +195,7 @@ local function saveGroups()
   end
   touched = {}
   callWith('ZREM', turns, leaving)
-  if best < 9 and best < bestLevel() then announce(best) end
-  callWith('ZADD', turns, entering)
+  enterRounds(entering, best)
   callWith('HSET', groups, records)
   callWith('HDEL', groups, unneeded)
   callWith('ZADD', groupNames, named)

@@ -1,6 +1,7 @@
 import type { Script } from '../../connection/script.ts';
 import { PARKING } from './parking.ts';
 import { v2Script } from './script.ts';
+import { SIMPLE_GROUPS } from './simple-groups.ts';
 
 /** UNDO_RESERVE for RESERVE_ALL. Further ARGV: 'plain' or 'placed' */
 export const UNDO_RESERVE_ALL: Script = v2Script(`
@@ -79,17 +80,26 @@ save()
 return lost`,
 );
 
-export const DELETE_PLACED: Script = v2Script(`
+export const DELETE_PLACED: Script = v2Script(
+  SIMPLE_GROUPS,
+  `
 local ids, _, lost = endLeases(placed)
-if #ids > 0 then finishHeld(ids) end
+if #ids > 0 then
+  local names = groupNamesIn(forgetPlaced(ids))
+  local done = isQueueOrdered and offerSimpleHeads(names) or 0
+  endRuns({unpack(names, done + 1)})
+end
 save()
-return lost`);
+return lost`,
+);
 
 /** Further ARGV: each body */
 export const BURY_PLACED: Script = v2Script(`
 local ids, positions, lost = endLeases(placed)
 local scored, expiringScored, fields, placeFields = {}, {}, {}, {}
-for i, place in ipairs(#ids > 0 and finishHeld(ids) or {}) do
+local found = #ids > 0 and forgetPlaced(ids) or {}
+endRuns(groupNamesIn(found))
+for i, place in ipairs(found) do
   local id, group = ids[i], place and groupIn(place)
   placed.due(scored, now, id)
   push(fields, id, ARGV[3 + positions[i]])

@@ -34,8 +34,8 @@ local turn = first == NORMAL .. '' and not hasPlain and second or first
 local level = tonumber(string.sub(turn or '9', 1, 1))
 if not turn or turn == NORMAL .. '' or (hasPlain and level > NORMAL) then return 0 end
 local group = groupOf(string.sub(turn, 2))
-local member = level ~= NORMAL and firstInLane(group, level, 1)[1] or firstInLane(group, NORMAL, 1)[1]
-return member and redis.call('HGET', placed.bodies, idIn(member, group))`,
+local member = level ~= NORMAL and firstInLane(group.name, level, 1)[1] or firstInLane(group.name, NORMAL, 1)[1]
+return member and redis.call('HGET', placed.bodies, idIn(member, group.name))`,
 );
 
 /**
@@ -74,8 +74,8 @@ save()`);
 export const PURGE_GROUP: Script = v2Script(`
 local group, left = groupOf(ARGV[2]), 500
 for _, lane in ipairs({0, 1, 2, 3, 4, DELAYED_LANE}) do
-  for _, member in ipairs(firstInLane(group, lane, left)) do
-    if not removePlaced(idIn(member, group)) then redis.call('ZREM', lanes, member) end
+  for _, member in ipairs(firstInLane(group.name, lane, left)) do
+    if not removePlaced(idIn(member, group.name)) then redis.call('ZREM', lanes, member) end
     left = left - 1
   end
 end

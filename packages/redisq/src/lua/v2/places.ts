@@ -21,14 +21,19 @@ local function levelIn(place)
   return string.byte(place, 2) - 48
 end
 
+local function groupNamesIn(found)
+  local names, count = {}, 0
+  for i = 1, #found do
+    if found[i] then count, names[count + 1] = count + 1, string.sub(found[i], 15) end
+  end
+  return names
+end
+
 -- Gives false for a message that has none. It loads their groups in one call.
 local function placesOf(ids)
   if #ids == 0 then return {} end
-  local found, names = redis.call('HMGET', places, unpack(ids)), {}
-  for _, place in ipairs(found) do
-    if place then names[#names + 1] = string.sub(place, 15) end
-  end
-  loadGroups(names)
+  local found = redis.call('HMGET', places, unpack(ids))
+  loadGroups(groupNamesIn(found))
   return found
 end
 
@@ -37,13 +42,12 @@ local function memberOf(id, place, group, lane)
 end
 
 -- A message that keeps its place stays in its lane while it is delayed, and so holds up the rest.
-local function laneFor(place, group, isDelayed)
-  local lane = laneIn(place)
-  return isDelayed and not (lane == NORMAL and isOrdered(group)) and DELAYED_LANE or lane
+local function keepsPlace(place, group)
+  return laneIn(place) == NORMAL and isOrdered(group)
 end
 
 local function enterLane(id, place, group, isDelayed)
-  local lane = laneFor(place, group, isDelayed)
+  local lane = isDelayed and not keepsPlace(place, group) and DELAYED_LANE or laneIn(place)
   push(joining, 0, memberOf(id, place, group, lane))
   if lane ~= DELAYED_LANE then group.inLane[lane + 1] = group.inLane[lane + 1] + 1 end
 end
@@ -75,7 +79,7 @@ local function makeReady(ids, isBack)
   local renewed = {}
   for i, place in ipairs(placesOf(ids)) do
     local group = place and groupIn(place)
-    if group and isBack then group.toFront = true end
+    if group and isBack then group.toFront, group.head = true, '' end
     if group and redis.call('ZREM', lanes, memberOf(ids[i], place, group, DELAYED_LANE)) == 1 then
       if not isBack then
         place = newPlace(group, levelIn(place))
@@ -87,18 +91,21 @@ local function makeReady(ids, isBack)
   callWith('HSET', places, renewed)
 end
 
--- For messages that have been taken out of \`held\`, and leave the queue. Returns their places.
-local function finishHeld(ids)
-  local found = placesOf(ids)
-  for _, place in ipairs(found) do
-    if place then
-      local group = groupIn(place)
-      group.live, group.running = group.live - 1, group.running - 1
-    end
-  end
+-- For messages that leave the queue. Returns their places.
+local function forgetPlaced(ids)
+  local found = redis.call('HMGET', places, unpack(ids))
   placed.forget(ids)
   redis.call('HDEL', places, unpack(ids))
   return found
+end
+
+-- Has a group's name for each message that was held and has left the queue.
+local function endRuns(names)
+  loadGroups(names)
+  for _, name in ipairs(names) do
+    local group = touch(loaded[name])
+    group.live, group.running = group.live - 1, group.running - 1
+  end
 end
 
 -- Returns the state that it was in. One that is held counts for its group until its holder lets go.

@@ -2,6 +2,7 @@ import type { Script } from '../../connection/script.ts';
 import { SKIP_GONE } from '../helpers.ts';
 import { PARKING } from './parking.ts';
 import { v2Script } from './script.ts';
+import { SIMPLE_GROUPS } from './simple-groups.ts';
 
 /** Does all that is due. Returns when something next will be. */
 const CATCH_UP = `
@@ -28,6 +29,7 @@ const TAKE = `
 local PLAIN_TURN = NORMAL .. ''
 -- Both spaces may have the same id, so what is known of a message goes by its position in \`taken\`.
 local taken, spaces, windowsLeft, newWindows = {}, {}, {}, {}
+local mayTakeSimple = true
 
 local function takePlain(count)
   local ids = redis.call('LRANGE', ready, 0, count - 1)
@@ -59,11 +61,11 @@ local function takeFrom(group, level, most, leaving)
     lane, members = NORMAL, headLevelOf(group) == level and {group.head} or {}
     group.head = ''
   else
-    members = firstInLane(group, lane, count)
+    members = firstInLane(group.name, lane, count)
     -- The count can be too high only if keys were lost. The group must not stay in the round then.
     if #members == 0 then group.inLane[lane + 1] = 0 end
   end
-  for i, member in ipairs(members) do leaving[#leaving + 1], members[i] = member, idIn(member, group) end
+  for i, member in ipairs(members) do leaving[#leaving + 1], members[i] = member, idIn(member, group.name) end
   group.inLane[lane + 1], group.running = group.inLane[lane + 1] - #members, group.running + #members
   return members, takeTokens(group, members)
 end
@@ -78,6 +80,12 @@ end
 local function takeRound(level, room)
   local names = redis.call('ZRANGEBYSCORE', turns, level * LEVEL_SPAN, (level + 1) * LEVEL_SPAN, 'LIMIT', 0, room)
   for i, turn in ipairs(names) do names[i] = string.sub(turn, 2) end
+  local heads, before = mayTakeSimple and takeSimpleHeads(level, names) or {}, #taken
+  for i = 1, #heads do taken[before + i], spaces[before + i] = heads[i], placed end
+  -- Reading the round anew after every group that is not simple would cost more than it saves.
+  mayTakeSimple = #heads == #names
+  if #heads > 0 then return #heads end
+
   loadGroups(names)
   local share, lists, left, leaving, plainAt = math.floor(room / #names), {}, {}, {}, nil
   for i, name in ipairs(names) do
@@ -157,6 +165,7 @@ end`;
 export const RESERVE_ALL: Script = v2Script(
   PARKING,
   SKIP_GONE,
+  SIMPLE_GROUPS,
   CATCH_UP,
   TAKE,
   LEASE,
