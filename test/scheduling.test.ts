@@ -285,7 +285,7 @@ it('consumers do not pass a slot back and forth while its rate is used up', asyn
   expect(handler).toHaveBeenCalledTimes(20);
 });
 
-it('a consumer whose breaker is open leaves a parked backlog to the others', async () => {
+it('a consumer whose breaker is open lets the others have a parked backlog', async () => {
   const [clock, backend] = [new SettledClock(0), memoryBackend()];
   const sleep = (ms) => new Promise((resolve) => clock.setTimer(ms, resolve));
   const work = defineTask({ name: 'work', limit: { key: () => 'hot', concurrency: 1 } });
@@ -304,4 +304,33 @@ it('a consumer whose breaker is open leaves a parked backlog to the others', asy
   await clock.until(queueWith(handler).consumer.start());
   await clock.advance(120_000);
   expect(handler.mock.calls.length).toBeGreaterThan(1000);
+});
+
+it('a lone consumer leaves a parked backlog where it is while its breaker is open', async () => {
+  const factory = createTestFactory({ logger, failOnDead: false });
+  onTestFinished(() => factory.close({ timeout: 0 }));
+  const key = vi.fn(() => 'hot');
+  const handler = () => factory.sleep(100).then(() => Promise.reject(new Error('No disk')));
+  const broken = defineTask({ name: 'broken', limit: { key, concurrency: 1 }, handler });
+  const other = defineTask({ name: 'other', handler() {} });
+  const queue = factory.registerQueue({ name: 'main', tasks: [broken, other] });
+  await queue.addMany(broken, range(5000));
+  await factory.advance('10m');
+  expect(key.mock.calls.length / 5000).toBeLessThan(3);
+});
+
+it("a hot key keeps its order when its group's limits change", async () => {
+  const factory = createTestFactory({ logger });
+  onTestFinished(() => factory.close({ timeout: 0 }));
+  const seen = [];
+  const handler = (n) => (seen.push(n), factory.sleep(100));
+  const task = defineTask({ name: 'work', limit: { key: () => 'hot', concurrency: 1 }, handler });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task] });
+  await queue.addMany(task, range(700), { group: 'a' });
+  for (const round of range(20)) {
+    await factory.advance(1730);
+    await queue.groups.setLimits('a', { concurrency: 10_000 + round });
+  }
+  await factory.drain();
+  expect(seen).toEqual(range(700));
 });

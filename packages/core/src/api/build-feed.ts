@@ -88,7 +88,15 @@ export function buildFeed(
     });
     const onWithdrawn = (): void => schedule.withdrawn();
     const cancelsByMark = queue.marks !== undefined;
-    const revoker = new Revoker({ leases, settler, cancelsByMark, report, onWithdrawn });
+    const revoker = new Revoker({
+      leases,
+      settler,
+      cancelsByMark,
+      report,
+      beforeHandBacks: (isChosen) => schedule.expectHandBacks(isChosen),
+      fetchAfter: (handBack) => feed.fetchAfter(handBack),
+      onWithdrawn,
+    });
 
     const backlog = store.watchBacklog();
     store.expireSources?.();

@@ -1,10 +1,10 @@
-import { MINUTE } from '../model/options/duration.ts';
+import { DAY } from '../model/options/duration.ts';
 import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { randomId } from '../util/ids.ts';
 
 const RECORD = 'group-change';
-/** A worker that may have missed signals asks far sooner than this. */
-const TTL = MINUTE;
+/** It has to outlast the leases of a worker that is cut off. */
+const TTL = DAY;
 
 /** Lets a worker that may have missed signals find out whether one of them was about a group. */
 export class GroupChanges {

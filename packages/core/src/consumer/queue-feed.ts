@@ -84,6 +84,8 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   #unsettled = 0;
   #headStart: Timer | undefined;
   #handingBack = false;
+  /** Hand-backs of single jobs that are under way. */
+  #returning = 0;
   #lastFetchHadWork = true;
 
   constructor(host: FeedHost, build: (feed: QueueFeed) => FeedParts) {
@@ -180,6 +182,12 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     this.wake();
   }
 
+  /** No fetch begins until the hand-back, which must not reject, is over. */
+  fetchAfter(handBack: Promise<unknown>): void {
+    this.#returning++;
+    void handBack.then(() => this.#returning--).then(this.wake);
+  }
+
   // The scheduler's commands.
 
   isExpected(now: number): boolean {
@@ -198,7 +206,8 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   fetch(target: number, holdings: Holdings): void {
     const { fetchers, sorter, settler, store, waitTimeout } = this.#parts;
     const { draining } = this.#host;
-    if (this.#handingBack || sorter.isFull || settler.pending > MOST_UNSETTLED) return;
+    if (this.#handingBack || this.#returning > 0) return;
+    if (sorter.isFull || settler.pending > MOST_UNSETTLED) return;
     const wait = draining && store.shortestPoll > 0 ? store.shortestPoll : waitTimeout;
     fetchers.fill(target, holdings, wait);
   }

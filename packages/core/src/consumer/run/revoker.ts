@@ -12,6 +12,10 @@ export interface RevokerParts {
   /** Whether a cancel leaves a mark. Otherwise it removes the message from the store. */
   readonly cancelsByMark: boolean;
   readonly report: (error: Error) => void;
+  /** The waiting jobs that are chosen are about to be handed back. */
+  readonly beforeHandBacks: (isChosen: (job: Job) => boolean) => void;
+  /** A fetch before the end of the hand-back could bring younger messages ahead of it. */
+  readonly fetchAfter: (handBack: Promise<unknown>) => void;
   /** A job that had not started has been taken away. */
   readonly onWithdrawn: () => void;
 }
@@ -77,6 +81,7 @@ export class Revoker {
   groupChanged(group: string | null): void {
     for (const news of this.#news) (news.groups ??= new Set()).add(group);
     const groups = new Set([group]);
+    this.#parts.beforeHandBacks((job) => isInOneOf(groups, job));
     for (const job of this.#parts.leases.all()) {
       if (isInOneOf(groups, job) && !job.settling) this.#revokeIfRemoved(job);
     }
@@ -109,12 +114,16 @@ export class Revoker {
   }
 
   fetched(jobs: readonly Job[]): void {
-    if (!this.#newsOfDeliveries) return;
-    for (const job of jobs) {
-      const news = this.#newsOfDeliveries.get(job.delivery);
-      if (!news || job.settling) continue;
-      if (news.ids?.has(job.envelope.id) || isInOneOf(news.groups, job)) this.#revokeIfRemoved(job);
-    }
+    const newsOfDeliveries = this.#newsOfDeliveries;
+    if (!newsOfDeliveries) return;
+    const isAffected = (job: Job): boolean => {
+      const news = newsOfDeliveries.get(job.delivery);
+      if (!news || job.settling) return false;
+      return news.ids?.has(job.envelope.id) === true || isInOneOf(news.groups, job);
+    };
+    const affected = jobs.filter(isAffected);
+    if (affected.length > 0) this.#parts.beforeHandBacks(isAffected);
+    for (const job of affected) this.#revokeIfRemoved(job);
   }
 
   async #leaseLost(job: Job, reason: TaskqError): Promise<void> {
@@ -138,8 +147,9 @@ export class Revoker {
    */
   #revokeIfRemoved(job: Job): void {
     if (job.run) return void this.#verify(job);
-    void this.#parts.settler.handBack(job);
-    this.#parts.onWithdrawn();
+    const { settler, fetchAfter, onWithdrawn } = this.#parts;
+    fetchAfter(settler.handBack(job));
+    onWithdrawn();
   }
 
   async #verify(job: Job): Promise<void> {

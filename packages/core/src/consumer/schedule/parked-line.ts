@@ -7,6 +7,16 @@ const PATIENCE = SECOND;
 /** The wake-up that an unpark has set is put off well before it is due. */
 const RENEW_AFTER_ARRIVAL = PATIENCE / 4;
 
+/** How a consumer stands with the messages of a key and level. */
+export interface Need {
+  /** How many more it has use for. */
+  readonly missing: number;
+  /** It has none left at all. */
+  readonly isDry: boolean;
+  /** It cannot run them, though other consumers may. */
+  readonly hasOpenBreaker: boolean;
+}
+
 /**
  * What one consumer knows of the parked messages of a key and level.
  *
@@ -27,6 +37,7 @@ export class ParkedLine implements Ranked {
   /** Until when it waits for the messages that it has unparked. */
   #expectsUntil = 0;
   #renewAt = Infinity;
+  #offerAt = 0;
   /** Parks that the backend has yet to confirm, and whether the answer to come may have missed one. */
   #parking = 0;
   #mayHaveMissedOne = false;
@@ -59,21 +70,22 @@ export class ParkedLine implements Ranked {
     this.#renewAt = Math.min(this.#renewAt, now + RENEW_AFTER_ARRIVAL);
   }
 
-  /** `missing` is how many messages the consumer has use for. `isDry` if it has none left at all. */
-  plan(missing: number, isDry: boolean, now: number): Unpark | undefined {
+  plan({ missing, isDry, hasOpenBreaker }: Need, now: number): Unpark | undefined {
     if (!this.isAttended || this.#isAsking) return undefined;
     const isExpecting = this.#expectsUntil > 0;
-    if (isExpecting && isDry && now >= this.#expectsUntil) {
+    if (isExpecting && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
       this.leave();
       return undefined;
     }
-    const count = isExpecting ? 0 : missing;
+    // One message now and then lets another consumer find the line, and costs a lone one little.
+    const offered = Number(hasOpenBreaker && now >= this.#offerAt);
+    const count = isExpecting ? 0 : Math.max(missing, offered);
     if (count === 0 && now < this.#renewAt) return undefined;
 
     this.#isAsking = true;
     this.#mayHaveMissedOne = this.#parking > 0;
     this.#renewAt = now + this.#parkFor / 3;
-    if (count > 0) this.#expectsUntil = now + PATIENCE;
+    if (count > 0) [this.#expectsUntil, this.#offerAt] = [now + PATIENCE, this.#renewAt];
     return { line: this.name, count, wakeIn: count > 0 ? PATIENCE : this.#parkFor };
   }
 

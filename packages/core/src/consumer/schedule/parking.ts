@@ -1,7 +1,7 @@
 import { digest } from '../../codec/digest.ts';
 import { sum } from '../../util/collections.ts';
 import { RankedHeap } from '../../util/ranked-heap.ts';
-import type { Job } from '../job.ts';
+import { jobsOf, type Job } from '../job.ts';
 import type { QueueCommands } from './commands.ts';
 import { ParkedLine } from './parked-line.ts';
 import type { WaitingLine } from './waiting-line.ts';
@@ -61,6 +61,14 @@ export class Parking {
     if (parked?.isAttended) job.parkedLine = parked.name;
   }
 
+  /** `markHandBack` for those of the waiting jobs that are chosen. */
+  markHandBacks(isChosen: (job: Job) => boolean): void {
+    for (const [{ name, level }, { key }] of this.#attended) {
+      const work = key.lines.flatMap((line) => (line.level === level ? line.work.toArray() : []));
+      for (const job of work.flatMap(jobsOf)) if (isChosen(job)) job.parkedLine = name;
+    }
+  }
+
   /** Has the lines reviewed whose time has come. */
   noteTime(now: number): void {
     for (let next; (next = this.#byNextPlan.peek()) && next.rank <= now;) {
@@ -76,12 +84,15 @@ export class Parking {
     const { commands, capacityOf, touch } = this.#parts;
     const { lines, task } = line.key;
     const ofLevel = lines.filter(({ level }) => level === line.level);
-    // A breaker stops only this consumer, which must not keep the backlog from the others.
-    if (ofLevel.some((each) => each.blocker && !each.isAtLimit)) parked.leave();
     const length = sum(ofLevel.map(({ work }) => work.length));
     const capacity = capacityOf(line);
     const missing = length <= capacity / 2 ? capacity - length : 0;
-    const request = parked.plan(missing * (task.definition.batch?.size ?? 1), length === 0, now);
+    const need = {
+      missing: missing * (task.definition.batch?.size ?? 1),
+      isDry: length === 0,
+      hasOpenBreaker: ofLevel.some((each) => each.blocker && !each.isAtLimit),
+    };
+    const request = parked.plan(need, now);
     if (request) {
       commands.unpark(request, (hasMore) => {
         parked.noteAnswer(hasMore);

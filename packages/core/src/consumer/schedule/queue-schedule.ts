@@ -117,6 +117,11 @@ export class QueueSchedule {
     this.#hasSettledJobs = true;
   }
 
+  /** Call it before waiting jobs are handed back one by one, so that they keep their key's order. */
+  expectHandBacks(isChosen: (job: Job) => boolean): void {
+    this.#parking?.markHandBacks(isChosen);
+  }
+
   /** Lets every batch run as it is. */
   closeBatches(now: number): void {
     this.#collector.closeDue(Infinity, now);

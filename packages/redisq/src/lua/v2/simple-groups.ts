@@ -3,7 +3,7 @@
  * saved twice, which would be most of the work. A group is _simple_ if it has no rate, no settings and no
  * rare value in its record. It then only goes from offering its head to running it, and back.
  *
- * Both functions store what the general code would. They stop at the first group that is not simple, and
+ * Both functions do what the general code would. They stop at the first group that is not simple, and
  * leave the rest to that code, so that the turns stay in order.
  */
 export const SIMPLE_GROUPS = `
