@@ -35,7 +35,7 @@ export class Overlap {
     try {
       await work;
     } finally {
-      (this.#running[key] as number)--;
+      this.#running[key]--;
     }
   }
 }
