@@ -8,11 +8,12 @@ const packages = fileURLToPath(new URL('packages', import.meta.url));
 const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,imports,released,scheduling}.test.ts',
-  'test/faults/{bad-input,model,progress,sameness}.test.ts',
+  'test/faults/{bad-input,model}.test.ts',
+  'test/redis/groups-like-memory.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{packaging,projects}.test.ts',
-  'test/faults/{outages,redis-loss}.test.ts',
+  'test/faults/{outages,progress,redis-loss,sameness}.test.ts',
 ];
 const LONG_TIMED = [
   'test/conformance/cluster.test.ts',
