@@ -11,6 +11,15 @@ const ORDERED: Partial<QueueOptions> = { groups: { ordered: true }, ...workers(6
 const namesOf = (group: string, count: number): string[] =>
   range(count).map((n) => group + String(n));
 
+/** A handler whose run of `a1` lasts until a while after it is aborted. */
+function slowToAbort(events: Recorder<string>) {
+  return async (name: string, { signal }: { signal: AbortSignal }): Promise<void> => {
+    events.push(`${name} starts`);
+    if (name === 'a1') await aborted(signal).then(() => delay(150));
+    events.push(`${name} ends`);
+  };
+}
+
 export const orderCases: Case[] = given('ordered', [
   {
     name: 'runs each group one at a time and in order, across processes and retries',
@@ -188,11 +197,7 @@ export const orderCases: Case[] = given('ordered', [
     async run(t) {
       const events = new Recorder<string>();
       const { task, runs } = spy<string>({
-        async handler(name, { signal }) {
-          events.push(`${name} starts`);
-          if (name === 'a1') await aborted(signal).then(() => delay(150));
-          events.push(`${name} ends`);
-        },
+        handler: slowToAbort(events),
       });
       const queue = t.queue({ tasks: [task], ...ORDERED, autoStart: true });
       await addGrouped(queue, 'a1', 'a2');
@@ -209,11 +214,7 @@ export const orderCases: Case[] = given('ordered', [
       const { task } = spy<string>({
         timeout: 50,
         retryLimit: 1,
-        async handler(name, { signal }) {
-          events.push(`${name} starts`);
-          if (name === 'a1') await aborted(signal).then(() => delay(150));
-          events.push(`${name} ends`);
-        },
+        handler: slowToAbort(events),
       });
       const queue = t.queue({ tasks: [task], ...ORDERED, autoStart: true });
       await addGrouped(queue, 'a1', 'a2');
