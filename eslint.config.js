@@ -17,6 +17,7 @@ const MAY_IMPORT = {
   core: [],
   memqueue: ['core'],
   redisq: ['core'],
+  postgres: ['core'],
   sqs: ['core'],
   ironmq: ['core'],
   connect: ['core'],
@@ -27,9 +28,10 @@ const MAY_IMPORT = {
   nestjs: ['core', 'connect'],
   cli: ['core', 'connect', 'telemetry', 'dashboard', 'threads'],
 };
-const BACKENDS = ['memqueue', 'redisq', 'sqs', 'ironmq'];
+const BACKENDS = ['memqueue', 'redisq', 'postgres', 'sqs', 'ironmq'];
 const CLIENTS = {
   redisq: ['ioredis', 'rate-limiter-flexible'],
+  postgres: ['pg'],
   sqs: ['@aws-sdk'],
   ironmq: ['iron_mq'],
 };

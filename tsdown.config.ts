@@ -7,6 +7,7 @@ const entry = {
   connect: 'packages/connect/src/index.ts',
   memqueue: 'packages/memqueue/src/index.ts',
   redisq: 'packages/redisq/src/index.ts',
+  postgres: 'packages/postgres/src/index.ts',
   sqs: 'packages/sqs/src/index.ts',
   ironmq: 'packages/ironmq/src/index.ts',
   testing: 'packages/memqueue/src/testing.ts',

@@ -9,7 +9,7 @@ const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,imports,released,scheduling}.test.ts',
   'test/faults/{bad-input,model}.test.ts',
-  'test/redis/groups-like-memory.test.ts',
+  'test/{postgres,redis}/groups-like-memory.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{packaging,projects}.test.ts',

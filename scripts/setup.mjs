@@ -1,9 +1,11 @@
 // Installs what the checkout needs. It runs before any dependency exists, so it is plain JavaScript.
-// It also makes sure of the programs that are named as arguments: redis, chromium, promtool.
+// It also makes sure of the programs that are named as arguments, from the table `programs`.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { browsers } from './browsers.mjs';
+import { findPostgresProgram, findProgram, programEnv, UNPACKED } from './programs.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -12,7 +14,7 @@ const run = ([command, ...args], env) =>
   spawnSync(command, args, { stdio: 'inherit', shell, env: { ...process.env, ...env } }).status ===
   0;
 const works = (command, ...args) =>
-  spawnSync(command, args, { stdio: 'ignore', shell }).status === 0;
+  spawnSync(command, args, { stdio: 'ignore', shell, env: programEnv() }).status === 0;
 
 function fail(message) {
   console.error(message);
@@ -46,19 +48,47 @@ const managers = [
 
 const programs = {
   redis: {
-    commands: [process.env.TASKQ_REDIS_SERVER ?? 'redis-server'],
+    commands: () => [process.env.TASKQ_REDIS_SERVER ?? findProgram('redis-server')],
     packages: { 'apt-get': 'redis-server', other: 'redis' },
   },
-  chromium: { commands: browsers, packages: { other: 'chromium' } },
+  postgres: {
+    commands: () => [findPostgresProgram('postgres')],
+    packages: {
+      dnf: 'postgresql-server postgresql-contrib',
+      apk: 'postgresql postgresql-contrib',
+      other: 'postgresql',
+    },
+  },
+  pgbouncer: { commands: () => [findProgram('pgbouncer')], packages: { other: 'pgbouncer' } },
+  chromium: { commands: () => browsers, packages: { other: 'chromium' } },
   promtool: {
-    commands: ['promtool'],
+    commands: () => ['promtool'],
     packages: { dnf: 'golang-github-prometheus', other: 'prometheus' },
   },
 };
 
+/** Without root: downloads the packages and the libraries that they lack, and unpacks them here. */
+function unpack(packages) {
+  const apt = join(UNPACKED, 'apt');
+  for (const folder of ['lists/partial', 'archives/partial'])
+    mkdirSync(join(apt, folder), { recursive: true });
+  const settings = [
+    `Dir::State::lists=${apt}/lists`,
+    `Dir::Cache=${apt}`,
+    'Debug::NoLocking=true',
+  ].flatMap((setting) => ['-o', setting]);
+  const download = ['install', '-y', '--no-install-recommends', '--download-only', ...packages];
+  for (const command of [['update'], download]) run(['apt-get', '-q', ...settings, ...command]);
+  for (const file of readdirSync(join(apt, 'archives')).filter((name) => name.endsWith('.deb')))
+    run(['dpkg-deb', '--extract', join(apt, 'archives', file), UNPACKED]);
+  rmSync(apt, { recursive: true });
+}
+
 function installPrograms(names) {
   const missing = () =>
-    names.filter((name) => !programs[name].commands.some((command) => works(command, '--version')));
+    names.filter(
+      (name) => !programs[name].commands().some((command) => works(command, '--version')),
+    );
   if (missing().length === 0) return;
   const manager = managers.find(({ name }) => works(name, '--version'));
   if (!manager)
@@ -75,6 +105,8 @@ function installPrograms(names) {
         DEBIAN_FRONTEND: 'noninteractive',
       });
     }
+  } else if (manager.name === 'apt-get') {
+    unpack(packages);
   }
   if (missing().length > 0)
     fail(`This needs ${missing().join(', ')}. Run: ${sudo ? 'sudo ' : ''}${install}`);

@@ -1,24 +1,18 @@
-import { spawn, type ChildProcess } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
+import { findProgram } from '../../scripts/programs.mjs';
 import { freePortPair } from './ports.ts';
+import { scratchFolder, ServerProcess } from './server-process.ts';
 
-const BINARY = process.env.TASKQ_REDIS_SERVER ?? 'redis-server';
-
-const running = new Set<ChildProcess>();
-process.on('exit', () => {
-  for (const child of running) child.kill('SIGKILL');
-});
+const BINARY = process.env.TASKQ_REDIS_SERVER ?? findProgram('redis-server');
 
 /** A disposable `redis-server` on a free loopback port. */
 export class RedisServer {
   readonly port: number;
-  readonly dir: string = mkdtempSync(join(tmpdir(), 'taskq-redis-'));
+  readonly dir: string = scratchFolder('redis');
   readonly #flags: string[];
-  #child: ChildProcess | undefined;
+  #process: ServerProcess | undefined;
 
   private constructor(port: number, flags: string[]) {
     this.port = port;
@@ -46,26 +40,17 @@ export class RedisServer {
 
   /** Starts it again after `kill`, with whatever it had written to disk. */
   async boot(): Promise<void> {
-    const child = spawn(BINARY, [join(this.dir, 'redis.conf'), ...this.#flags]);
-    running.add((this.#child = child));
-    let log = '';
-    await new Promise<void>((resolve, reject) => {
-      child.on('error', reject).on('exit', () => {
-        running.delete(child);
-        reject(new Error(`redis-server did not start:\n${log}`));
-      });
-      child.stdout.on('data', (data: Buffer) => {
-        log = (log + data.toString()).slice(-4000);
-        if (/Ready to accept connections|Sentinel ID is/i.test(log)) resolve();
-      });
-    });
+    this.#process = await ServerProcess.start(
+      BINARY,
+      [join(this.dir, 'redis.conf'), ...this.#flags],
+      {
+        ready: /Ready to accept connections|Sentinel ID is/i,
+      },
+    );
   }
 
   async kill(): Promise<void> {
-    const child = this.#child;
-    if (!child || !running.has(child)) return;
-    child.kill('SIGKILL');
-    await once(child, 'exit');
+    await this.#process?.kill();
   }
 
   /** Runs one command on a connection of its own. */

@@ -1,11 +1,13 @@
-// Starts a Redis, an SQS emulator and an IronMQ test server on loopback, until it is interrupted.
+// Starts a Redis, a Postgres, an SQS emulator and an IronMQ test server on loopback, until it is interrupted.
 import { IronmqServer } from './ironmq-server.ts';
+import { PostgresServer } from './postgres-server.ts';
 import { DUMMY_AWS } from './program.ts';
 import { RedisServer } from './redis-server.ts';
 import { SqsEmulator } from './sqs-emulator.ts';
 
-const [redis, sqs, iron] = await Promise.all([
+const servers = await Promise.all([
   RedisServer.start(),
+  PostgresServer.start(),
   SqsEmulator.start(),
   IronmqServer.start(),
 ]);
@@ -14,10 +16,10 @@ const credentials = Object.entries(DUMMY_AWS).map((pair) => pair.join('='));
 console.log(`The stand-ins are running. In another terminal, try:
 
 export ${credentials.join(' ')}
-${[redis, sqs, iron].map(({ url }) => `TASKQ_URL='${url}' npm start`).join('\n')}
+${servers.map(({ url }) => `TASKQ_URL='${url}' npm start`).join('\n')}
 
 Press Ctrl+C to stop them. They keep nothing.`);
 
 for (const signal of ['SIGINT', 'SIGTERM']) {
-  process.once(signal, () => void Promise.all([redis.stop(), sqs.stop(), iron.stop()]));
+  process.once(signal, () => void Promise.all(servers.map((server) => server.stop())));
 }

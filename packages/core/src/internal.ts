@@ -4,6 +4,7 @@ export { deliveredProcessor, type DeliveredProcessor } from './api/delivered.ts'
 export { internalsOf } from './api/internals.ts';
 export { packValue, unpackValue } from './codec/args.ts';
 export { digest } from './codec/digest.ts';
+export { ERROR_ROOM } from './codec/limits.ts';
 export { tooLarge } from './codec/too-large.ts';
 export { addTask, OPENED_AT, taskNamesOf } from './api/internals.ts';
 export { toStoredError } from './model/stored-error.ts';
@@ -24,6 +25,7 @@ export {
 export { addChecks } from './model/options/add.ts';
 export * from './model/options/check.ts';
 export * from './model/options/duration.ts';
+export { LONGEST_GROUP } from './model/options/groups.ts';
 export {
   DEAD_SUFFIX,
   FIFO_SUFFIX,
@@ -43,6 +45,7 @@ export { Bag } from './util/bag.ts';
 export { chunks, clamp, getOrCreate, sum } from './util/collections.ts';
 export { Deque } from './util/deque.ts';
 export { idSequence, randomId } from './util/ids.ts';
+export { KeyedSequencer } from './util/keyed-sequencer.ts';
 export { RankedHeap, type Ranked } from './util/ranked-heap.ts';
-export { afterIo, realTimer } from './util/ticks.ts';
+export { afterIo, oncePerTick, realTimer } from './util/ticks.ts';
 export { Wakeups } from './util/wakeups.ts';

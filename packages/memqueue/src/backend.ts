@@ -4,20 +4,20 @@ import { memoryById } from './by-id.ts';
 import { MemoryScopes } from './coordinator.ts';
 import type { MemoryDelivery } from './entry.ts';
 import { memoryGroups } from './groups.ts';
-import { likeService } from './like-service.ts';
+import { likePostgres, likeService } from './like-service.ts';
 import type { MemoryQueue } from './memory-queue.ts';
 import { Queues } from './queues.ts';
 
 export interface MemoryBackendOptions {
   /**
    * Gives this backend the limits of that service, so that a test refuses what production would
-   * refuse.
+   * refuse. With `'postgres'`, an add accepts `transaction`, and stores its message at once.
    * @default none
    */
-  like?: 'sqs' | 'ironmq';
+  like?: 'sqs' | 'ironmq' | 'postgres';
   /**
    * With `'none'`, the features that need a coordinator are refused, as on SQS and IronMQ without
-   * Redis.
+   * Redis or Postgres.
    * @default 'memory'
    */
   coordinator?: 'memory' | 'none';
@@ -48,7 +48,7 @@ export class MemoryStore implements Adapter<Backend> {
 
   constructor(options: MemoryBackendOptions | undefined) {
     const { like, coordinator } = checkOptions('memoryBackend', options, {
-      like: oneOf('sqs', 'ironmq'),
+      like: oneOf('sqs', 'ironmq', 'postgres'),
       coordinator: oneOf('memory', 'none'),
     });
     this.#like = like;
@@ -62,6 +62,7 @@ export class MemoryStore implements Adapter<Backend> {
       ...open(queues, context),
       coordinator: this.#coordinator?.open(context),
     };
+    if (this.#like === 'postgres') return likePostgres(backend);
     return this.#like ? likeService(this.#like, backend, queues) : backend;
   }
 

@@ -1,5 +1,12 @@
 import type { Backend, NewMessage } from '@taskq/core';
-import { FIFO_SUFFIX, idSequence, IRONMQ_LIMITS, MINUTE, SQS_LIMITS } from '@taskq/core/internal';
+import {
+  FIFO_SUFFIX,
+  idSequence,
+  IRONMQ_LIMITS,
+  MINUTE,
+  POSTGRES_LIMITS,
+  SQS_LIMITS,
+} from '@taskq/core/internal';
 import type { MemoryDelivery } from './entry.ts';
 import type { Queues } from './queues.ts';
 
@@ -17,6 +24,16 @@ const SERVICES: Record<Service, Pick<Backend, 'name' | 'limits' | 'fairQueues' |
   },
   ironmq: { name: 'memory (like IronMQ)', limits: { ...IRONMQ_LIMITS, maxCalls: 1, linger: 0 } },
 };
+
+/** No transaction is seen here, so a message is stored at once and stays after a rollback. */
+export function likePostgres(backend: Backend<MemoryDelivery>): Backend<MemoryDelivery> {
+  return {
+    ...backend,
+    name: 'memory (like Postgres)',
+    limits: { ...backend.limits, maxBytes: POSTGRES_LIMITS.maxBytes },
+    transactions: { add: (name, messages, _, call) => backend.add(name, messages, call) },
+  };
+}
 
 /** Takes from a memory backend the abilities that a hosted service lacks, and gives it that one's. */
 export function likeService(

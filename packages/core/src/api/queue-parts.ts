@@ -18,6 +18,7 @@ import { checkLayoutOptions } from '../store/layout-options.ts';
 import { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { openStore } from '../store/open-store.ts';
+import { TransactionAdds } from '../store/transaction-adds.ts';
 import { getOrCreate } from '../util/collections.ts';
 import { buildAddParts, type AddParts } from './add-parts.ts';
 import type { FactoryParts } from './factory-parts.ts';
@@ -73,7 +74,8 @@ function buildQueueParts(
   });
   const shared = { store, layout, coordinator, caller, clock, nextId, report };
   const adds = buildAddParts({ ...shared, scopes });
-  const sender = new Sender({ ...shared, ...adds, addTimeout });
+  const transactionAdds = new TransactionAdds(backend, caller, config.name);
+  const sender = new Sender({ ...shared, ...adds, transactionAdds, addTimeout });
   const { scope } = coordinator;
   return {
     ...adds,

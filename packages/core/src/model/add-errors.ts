@@ -3,8 +3,8 @@ import { BackendError, messageOf, quote, TaskqError } from './errors.ts';
 import type { AddResult } from './options/add.ts';
 
 /**
- * The error with which `add` rejects. To try again, pass its `id`, so that memory and Redis store
- * no second copy.
+ * The error with which `add` rejects. To try again, pass its `id`, so that memory, Redis and
+ * Postgres store no second copy.
  */
 export class AddError extends TaskqError {
   static {

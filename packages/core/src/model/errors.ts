@@ -64,6 +64,12 @@ export interface BackendErrorOptions extends CauseOptions {
    * @default 'unknown'
    */
   applied?: 'no' | 'unknown';
+  /**
+   * True if only this item has to wait, as for a key that an open transaction holds. The core then
+   * tries it again apart from the others, which go on meanwhile.
+   * @default false
+   */
+  blocked?: boolean;
 }
 
 /** A failed call to a backend or coordinator. Adapters throw it to tell the core what to do next. */
@@ -75,11 +81,13 @@ export class BackendError extends TaskqError {
   override readonly name: string = 'BackendError';
   readonly retryable: boolean;
   readonly applied: 'no' | 'unknown';
+  readonly blocked: boolean;
 
   constructor(message: string, options: BackendErrorOptions = {}) {
     super('BACKEND', message, options);
     this.retryable = options.retryable ?? true;
     this.applied = options.applied ?? 'unknown';
+    this.blocked = options.blocked ?? false;
   }
 }
 
@@ -179,6 +187,6 @@ export function closedError(): TaskqError {
 export function noCoordinator(what: string, backend: string): TaskqError {
   return new TaskqError(
     'UNSUPPORTED',
-    `${what} needs a coordinator, and ${backend} has none. Pass "redis" to openFactory, "coordinator" to new Factory, or --redis to the command`,
+    `${what} needs a coordinator, and ${backend} has none. Pass the URL of a Redis or a Postgres as "coordinator" to openFactory, or as --coordinator to the command`,
   );
 }

@@ -5,6 +5,11 @@ import type { Page, PageRequest } from './page.ts';
 
 export type { Page, PageRequest };
 
+/** A database connection with an open transaction, such as a `pg` client after `BEGIN`. */
+export interface Transaction {
+  query(text: string, values: unknown[]): PromiseLike<{ rows: unknown[] }>;
+}
+
 export interface BackendLimits {
   /** The most bytes in one body. */
   readonly maxBytes: number;
@@ -235,6 +240,20 @@ export interface ById<D extends Delivery = Delivery> {
   trimDead(queue: string, retention: DeadLetterRetention, call: Call): Promise<number>;
 }
 
+/** The ability to store messages inside a transaction of the user's. It needs `byId` and `claims`. */
+export interface Transactions {
+  /**
+   * Is never repeated, and must take no lock that a worker needs. A claim with `replace` has no
+   * `replacement`, and takes effect when the transaction commits.
+   */
+  add(
+    queue: string,
+    messages: readonly NewMessage[],
+    transaction: Transaction,
+    call: Call,
+  ): PerItem<AddOutcome>;
+}
+
 /**
  * Stores and delivers messages, and knows nothing about tasks, retries or limits. The core groups
  * messages into batches, gives each call a deadline, and repeats a call that fails. See
@@ -268,6 +287,7 @@ export interface Backend<D extends Delivery = Delivery> {
   readonly pipelined?: boolean;
   readonly groups?: BackendGroups | undefined;
   readonly parking?: Parking | undefined;
+  readonly transactions?: Transactions | undefined;
   /** True if the backend has no `groups`, and yet shares deliveries out roughly by a message's `group`. */
   readonly fairQueues?: boolean;
   /**

@@ -41,7 +41,7 @@ export class Forwarding {
   readonly #overrides: Meta;
 
   constructor(target: ForwardTarget, options: unknown) {
-    const { id, once, keepResult, ...checks } = addChecks;
+    const { id, once, keepResult, transaction, ...checks } = addChecks;
     this.store = target.store;
     this.#target = target;
     const { group, ...settings } = checkOptions('forward', options, {

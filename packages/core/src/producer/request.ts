@@ -12,10 +12,12 @@ import type { Producer } from './producer.ts';
 /** How long the last look for a reply may add to the wait. */
 const LAST_LOOK = 250;
 
-const { once, ...messageChecks } = addChecks;
+const { once, transaction, ...messageChecks } = addChecks;
 const CHECKS = { ...messageChecks, wait: durationFrom(1), signal: abortSignal };
 const HINTS = {
   once: 'A request cannot have "once", since a duplicate would get no reply. Use add with "once" and "keepResult".',
+  transaction:
+    'A request cannot have "transaction", since its job could not start before the commit. Use add with "transaction" and "keepResult".',
 };
 
 export interface RequestParts {

@@ -13,6 +13,7 @@ import type { Placement } from '../ports/groups.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import type { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
+import type { TransactionAdds } from '../store/transaction-adds.ts';
 import type { Sink } from '../util/async.ts';
 import { KeyedSequencer } from '../util/keyed-sequencer.ts';
 import { checkSize, delayOf, overridesOf } from './message-fields.ts';
@@ -32,6 +33,7 @@ export interface Draft {
 
 export interface SenderParts {
   readonly store: MessageStore;
+  readonly transactionAdds: TransactionAdds;
   readonly layout: Pick<Layout, 'check' | 'isFifo'>;
   readonly addTimeout: number;
   readonly coordinator: OptionalScope;
@@ -57,9 +59,10 @@ export class Sender {
     const { store, layout, addTimeout, coordinator, registrar, clock } = this.#parts;
     const { id, task, packed, settings, date, unique } = draft;
     const { group, priority } = draft.placement;
-    const { runAt, once, keepResult } = settings;
+    const { runAt, once, keepResult, transaction } = settings;
     const delay = delayOf(settings, date);
     const deadline = clock.monotonic() + addTimeout;
+    if (transaction) this.#parts.transactionAdds.check(settings);
     if (keepResult) coordinator.require('"keepResult"');
     layout.check(draft.placement, delay > 0 || (runAt ?? once?.per) !== undefined);
 
@@ -81,6 +84,8 @@ export class Sender {
       priority,
     };
 
+    if (transaction)
+      return this.#parts.transactionAdds.addInto(sink, message, transaction, deadline);
     if (group !== undefined && layout.isFifo)
       return settleSink(sink, this.#sendInTurn(group, envelope, message, deadline));
     const isOneCall = claim ? store.takesClaims && !meta.debounce : !registrar.concerns(envelope);

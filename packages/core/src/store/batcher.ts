@@ -29,7 +29,9 @@ export interface BatcherOptions<Item, Result> {
   /** Has the last word on a result. */
   readonly interpret?: (item: Item, result: Result) => Result;
   /** Told of a failure that is about to be retried. */
-  readonly onRetry?: (error: TaskqError) => void;
+  readonly onRetry?: ((error: TaskqError) => void) | undefined;
+  /** With false, an item fails with its first error. */
+  readonly retries?: boolean;
 }
 
 /** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
@@ -56,6 +58,8 @@ export class Batcher<Item, Result> {
   readonly #waiting = new Deque<Entry<Item, Result>>();
   readonly #flushSoon = oncePerTick(() => this.#flush());
   readonly #lingering: Alarm;
+  /** Retries the items that are blocked, so that the others need not pause for them. */
+  #forBlocked: Batcher<Item, Result> | undefined;
   #calls = 0;
   #failures = 0;
   #pausing = false;
@@ -121,7 +125,7 @@ export class Batcher<Item, Result> {
   }
 
   async #send(batch: Entry<Item, Result>[]): Promise<void> {
-    const { caller, send, interpret } = this.#options;
+    const { caller, send, interpret, retries = true } = this.#options;
     const deadline = batch.reduce(
       (earliest, entry) => Math.min(earliest, entry.deadline),
       Infinity,
@@ -148,13 +152,22 @@ export class Batcher<Item, Result> {
         entry.mayBeApplied = true;
         this.#options.onDoubt?.(entry.item);
       }
-      if (isRetryable(error)) again.push(entry);
-      else fail(entry, error);
+      if (!retries || !isRetryable(error)) fail(entry, error);
+      else if (isBlocked(error) && this.#forBlocked !== this) this.#setAside(entry);
+      else again.push(entry);
     });
 
     if (again.length < batch.length) this.#failures = 0;
     if (again.length > 0) await this.#retry(again, deadline);
     this.#flush();
+  }
+
+  #setAside(entry: Entry<Item, Result>): void {
+    const other = (this.#forBlocked ??= new Batcher({ ...this.#options, onRetry: undefined }));
+    // That one keeps what stays blocked.
+    other.#forBlocked = other;
+    other.#waiting.push(entry);
+    other.#flushSoon();
   }
 
   /** Puts the entries back in front and holds everything for a moment, which keeps the order. */
@@ -171,6 +184,10 @@ export class Batcher<Item, Result> {
     await caller.pause(Math.min(retryPause(++this.#failures), deadline - caller.clock.monotonic()));
     this.#pausing = false;
   }
+}
+
+function isBlocked(error: TaskqError): boolean {
+  return error instanceof BackendError && error.blocked;
 }
 
 /** The last try may have changed nothing where an earlier one did. */

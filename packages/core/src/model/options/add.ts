@@ -1,3 +1,4 @@
+import type { Transaction } from '../../ports/backend.ts';
 import type { Priority } from '../../ports/groups.ts';
 import { quote } from '../errors.ts';
 import { checkOptions, instant, integer, mustBe, record, type Check } from './check.ts';
@@ -5,6 +6,7 @@ import { DAY, duration, durationFrom, durationOrNone, type Duration } from './du
 import { groupName, priority } from './groups.ts';
 import { identifier } from './names.ts';
 import { once, type Once, type OnceOptions } from './once.ts';
+import { transaction } from './transaction.ts';
 
 export interface AddOptions {
   /**
@@ -34,8 +36,8 @@ export interface AddOptions {
    */
   once?: string | OnceOptions;
   /**
-   * An id of your own. If memory or Redis still holds a message with this id, even as a dead
-   * letter, the add is a duplicate and stores nothing.
+   * An id of your own. If memory, Redis or Postgres still holds a message with this id, even as a
+   * dead letter, the add is a duplicate and stores nothing.
    * @default a generated one
    */
   id?: string;
@@ -76,9 +78,15 @@ export interface AddOptions {
    * @default false
    */
   keepResult?: Duration | boolean;
+  /**
+   * On Postgres: a `pg` client on which a transaction is open. The message is stored inside that
+   * transaction, and so exists only if it commits.
+   * @default none
+   */
+  transaction?: Transaction;
 }
 
-export interface RequestOptions extends Omit<AddOptions, 'once' | 'retryLimit'> {
+export interface RequestOptions extends Omit<AddOptions, 'once' | 'retryLimit' | 'transaction'> {
   /**
    * How long to wait for the reply. If the job has not started by then, it never starts.
    * @default '30s'
@@ -136,6 +144,7 @@ interface Checked {
   maxBackoff: number;
   headers: Record<string, string>;
   keepResult: number | undefined;
+  transaction: Transaction;
 }
 
 /** Checked `AddOptions`, with durations and times in ms, and what a request adds to them. */
@@ -166,6 +175,7 @@ export const addChecks: { [Name in keyof Checked]: Check<Checked[Name]> } = {
     if (typeof value === 'boolean') return value ? DAY : undefined;
     return durationFrom(1)(value, label);
   },
+  transaction,
 };
 
 const HINTS = {

@@ -13,7 +13,7 @@ export interface FactoryOptions {
   backend: Adapter<Backend>;
   /**
    * Where the state that all processes share is stored, for example `redisCoordinator(url)`.
-   * @default the backend's own on memory and Redis, none elsewhere
+   * @default the backend's own on memory, Redis and Postgres, none elsewhere
    */
   coordinator?: Adapter<Coordinator>;
   /**

@@ -47,7 +47,7 @@ export interface GroupConfig {
 }
 
 /** A backend reads the names of a whole batch of groups in one step. */
-const LONGEST_GROUP = 32_768;
+export const LONGEST_GROUP = 32_768;
 
 /** A lone surrogate has no UTF-8, so two such names would be stored alike. */
 export const groupName: Check<string> = checkThat(

@@ -1,0 +1,60 @@
+import { BackendError, type AddOutcome, type MessageState, type NewMessage } from '@taskq/core';
+import { isPlain, levelOf } from '@taskq/core/internal';
+import { BodyWriter, escapeText } from './wire.ts';
+
+/** What `sql/add.ts` says of one message. Null means that it is stored. */
+type Outcome = {
+  duplicateOf?: string;
+  isBlocked?: true;
+  replaced?: { id: string; state: MessageState; body: string }[] | null;
+} | null;
+
+export type AddReply = Outcome[] | null | undefined;
+
+/** The arguments of an add. A flag that is not true is left out. */
+export function encodeAdd(messages: readonly NewMessage[]): { args: object; bytes: Buffer } {
+  const bodies = new BodyWriter();
+  const args = {
+    messages: messages.map((message) => describe(message, bodies)),
+    areUnique: messages.every(({ unique, claim }) => unique && !claim) || undefined,
+    hasPlaced: !messages.every(isPlain) || undefined,
+    hasDebounced: messages.some(({ claim }) => claim?.replace) || undefined,
+  };
+  return { args, bytes: bodies.bytes };
+}
+
+export function decodeAdd(
+  messages: readonly NewMessage[],
+  reply: AddReply,
+): (AddOutcome | Error)[] {
+  return messages.map(({ claim }, index) => {
+    const outcome = reply?.[index];
+    if (!outcome) return 'stored';
+    if (outcome.isBlocked) {
+      const message = 'An open transaction holds its id or its "once" key';
+      return new BackendError(message, { applied: 'no', blocked: true });
+    }
+    for (const old of outcome.replaced ?? [])
+      claim?.replacement?.onReplaced({ ...old, body: Buffer.from(old.body, 'hex') });
+    return outcome.duplicateOf === undefined ? 'stored' : { duplicateOf: outcome.duplicateOf };
+  });
+}
+
+/** A `new_message` of `sql/add.ts`. */
+function describe(message: NewMessage, bodies: BodyWriter): object {
+  const { id, body, delay, runAt, group = '', priority, claim } = message;
+  const { start, size } = bodies.add(body);
+  if (!delay && runAt === undefined && !claim && isPlain(message)) return { id, start, size };
+  return {
+    ...{ id, start, size },
+    ...(runAt === undefined ? { delay } : { run_at: runAt }),
+    ...(!isPlain(message) && { group_name: escapeText(group), level: levelOf(priority) }),
+    ...(claim && {
+      claim: claim.key,
+      ttl: claim.ttl,
+      replaces: claim.replace || undefined,
+      token: claim.replacement?.token,
+      token_ttl: claim.replacement?.ttl,
+    }),
+  };
+}

@@ -1,0 +1,88 @@
+import type { ById, Call, MessageState, StoredMessage } from '@taskq/core';
+import type { Database, Request } from './database.ts';
+import { changeEach, type PostgresDelivery } from './leases.ts';
+import { bodyReader, BodyWriter } from './wire.ts';
+
+/** A `bookmark` of `sql/look.ts`. */
+interface Bookmark {
+  readonly section: number;
+  readonly position: number;
+  readonly due_at: string;
+  readonly group_name: string;
+}
+
+const CURSOR = /^([0-5]) (-?\d{1,16}) (-?infinity|[\dT:.+-]{19,40}) ([\w-]*)$/;
+
+interface PageData {
+  items: { id: string; size: number; state: MessageState; time: number | null }[] | null;
+  next: Bookmark | null;
+}
+
+export function postgresById(database: Database, maxBatch: number): ById<PostgresDelivery> {
+  return {
+    bury: (name, burials, call) => changeEach(database, { operation: 'bury', name }, burials, call),
+
+    async find(name, ids, call) {
+      const found = new Map<string, StoredMessage>();
+      for (let args = ids; args.length > 0;) {
+        const { items, next } = await readPage(database, { operation: 'find', name, args }, call);
+        for (const item of items) found.set(item.id, item);
+        args = next ? args.slice(next.position) : [];
+      }
+      return ids.map((id) => found.get(id));
+    },
+
+    async list(name, state, { limit, cursor }, call) {
+      const args = { state, limit, after: bookmarkOf(cursor) };
+      const { items, next } = await readPage(database, { operation: 'list', name, args }, call);
+      return { items, cursor: next && cursorOf(next) };
+    },
+
+    requeue(name, from, changes, call) {
+      const bodies = new BodyWriter();
+      const args = { from, messages: changes.map(({ id, body }) => ({ id, ...bodies.add(body) })) };
+      return database.run({ operation: 'requeue', name, args, bytes: bodies.bytes }, call);
+    },
+
+    async remove(name, from, ids, call) {
+      const request = { operation: 'remove', name, args: { from, ids } } as const;
+      const states = new Map(await database.run<[string, MessageState][]>(request, call));
+      return ids.map((id) => {
+        const state = states.get(id);
+        states.delete(id);
+        return state;
+      });
+    },
+
+    trimDead: (name, retention, call) =>
+      database.run({ operation: 'trimDead', name, args: { ...retention, most: maxBatch } }, call),
+  };
+}
+
+async function readPage(
+  database: Database,
+  request: Request,
+  call: Call,
+): Promise<{ items: StoredMessage[]; next: Bookmark | null }> {
+  const { data, bytes } = await database.exchange<PageData>(request, call);
+  const nextBody = bodyReader(bytes);
+  const items = (data.items ?? []).map(({ id, size, state, time }) => ({
+    id,
+    body: nextBody(size),
+    state,
+    time: time ?? undefined,
+  }));
+  return { items, next: data.next };
+}
+
+/** A cursor that no list has given stands for the beginning, as on the other backends. */
+function bookmarkOf(cursor: string | undefined): Bookmark | undefined {
+  const [, section, position, due_at, group] = CURSOR.exec(cursor ?? '') ?? [];
+  if (!section || !position || !due_at || group === undefined) return undefined;
+  const group_name = Buffer.from(group, 'base64url').toString().replaceAll('\0', '');
+  return { section: Number(section), position: Number(position), due_at, group_name };
+}
+
+function cursorOf({ section, position, due_at, group_name }: Bookmark): string {
+  return [section, position, due_at, Buffer.from(group_name).toString('base64url')].join(' ');
+}

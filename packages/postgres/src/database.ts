@@ -1,0 +1,114 @@
+import { BackendError, type AdapterContext, type Call } from '@taskq/core';
+import { messageOf, monotonicOf, noop, toError } from '@taskq/core/internal';
+import { within } from './connection/deadline.ts';
+import { isSchemaMissing } from './connection/errors.ts';
+import { Statements } from './connection/statements.ts';
+import type { Config } from './options.ts';
+import { prepareSchema, type SchemaState } from './schema.ts';
+import type { Operation } from './sql/entry.ts';
+import { AGAIN } from './sql/helpers.ts';
+import { quoteIdentifier } from './sql/quote.ts';
+
+/** How often, in ms, a process that uses the database deletes the rows that have expired. */
+const SWEEP_EVERY = 10_000;
+
+export interface Request {
+  readonly operation: Operation;
+  /** The name of a queue or a scope, as the core knows it. */
+  readonly name?: string;
+  readonly args?: object;
+  readonly bytes?: Buffer;
+}
+
+export interface Reply<T> {
+  readonly data: T;
+  readonly bytes: Buffer | undefined;
+}
+
+/** The operations of `sql/entry.ts`, for one factory. */
+export class Database {
+  readonly schema: string;
+  /** Is in front of each stored name. No queue or scope has a colon in its name. */
+  readonly prefix: string;
+  readonly #statements: Statements;
+  readonly #mayMigrate: boolean;
+  readonly #monotonic: () => number;
+  #prepared: Promise<SchemaState> | undefined;
+  #sweepAt: number;
+
+  constructor({ server, schema, migrate }: Config, { prefix, clock }: AdapterContext) {
+    this.schema = schema;
+    this.prefix = prefix === undefined ? '' : `${prefix}:`;
+    this.#statements = new Statements(server);
+    this.#mayMigrate = migrate;
+    this.#monotonic = monotonicOf(clock);
+    this.#sweepAt = this.#monotonic() + SWEEP_EVERY;
+  }
+
+  /** Resolves once the schema is ready. A failure is not remembered. */
+  prepare({ signal }: Call): Promise<SchemaState> {
+    this.#prepared ??= prepareSchema(this.#statements, this.schema, this.#mayMigrate);
+    const prepared = this.#prepared;
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => reject(nothingSent('No answer came from Postgres in time'));
+      signal.addEventListener('abort', giveUp);
+      prepared
+        .then(resolve, (error: unknown) => {
+          if (this.#prepared === prepared) this.#prepared = undefined;
+          reject(
+            error instanceof BackendError ? nothingSent(error.message, error) : toError(error),
+          );
+        })
+        .finally(() => signal.removeEventListener('abort', giveUp))
+        .catch(noop);
+    });
+  }
+
+  /** For an operation whose reply has no bytes. */
+  async run<T>(request: Request, call: Call): Promise<T> {
+    return (await this.exchange<T>(request, call)).data;
+  }
+
+  async exchange<T>(request: Request, call: Call): Promise<Reply<T>> {
+    await this.prepare(call);
+    for (;;) {
+      const reply = await this.#send(request, call);
+      if (reply.data === AGAIN) continue;
+      if (this.#monotonic() >= this.#sweepAt) this.#sweep();
+      return reply as Reply<T>;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#statements.close();
+  }
+
+  async #send(request: Request, { signal }: Call): Promise<Reply<unknown>> {
+    const { operation, name = '', args = {}, bytes = null } = request;
+    // The operation is in the text, so that pg_stat_activity shows it.
+    const text = `CALL ${quoteIdentifier(this.schema)}.run('${operation}', $1, $2, $3, NULL, NULL)`;
+    const values = [this.prefix + name, JSON.stringify(args), bytes];
+    try {
+      const [row] = await this.#statements.query(text, values, signal);
+      return {
+        data: typeof row?.data === 'string' ? JSON.parse(row.data) : undefined,
+        bytes: typeof row?.bytes === 'string' ? Buffer.from(row.bytes, 'hex') : undefined,
+      };
+    } catch (error) {
+      if (!isSchemaMissing(error)) throw error;
+      // It has been dropped, or the server has come back without its data.
+      this.#prepared = undefined;
+      throw new BackendError(messageOf(error), { cause: error, applied: 'no' });
+    }
+  }
+
+  #sweep(): void {
+    this.#sweepAt = this.#monotonic() + SWEEP_EVERY;
+    // What it leaves does no harm until the next time.
+    within(SWEEP_EVERY, (call) => this.run({ operation: 'sweep' }, call)).catch(noop);
+  }
+}
+
+function nothingSent(message: string, cause?: BackendError): BackendError {
+  return new BackendError(message, { cause, retryable: cause?.retryable ?? true, applied: 'no' });
+}

@@ -1,0 +1,140 @@
+import { NO_LANE, STEP } from './helpers.ts';
+
+// No process looks after the tables. Whoever next uses a queue admits what transactions have
+// committed, and acts on the time that has passed. Each step says whether it has more to do.
+export const CATCH_UP: string = `
+-- A message gets its place when it is admitted, so one that is committed late joins at the end.
+CREATE FUNCTION admit(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _rows tid[];
+  _debounced record;
+  _arrivals record;
+BEGIN
+  _rows := ARRAY(
+    SELECT ctid FROM messages WHERE queue = _q.name AND state = 'new'
+    ORDER BY position LIMIT ${STEP});
+  FOR _debounced IN
+    SELECT id, claim FROM messages WHERE ctid = ANY (_rows) AND is_debounced ORDER BY position
+  LOOP
+    PERFORM pass_key(_q, _debounced.claim, _debounced.id);
+  END LOOP;
+
+  FOR _arrivals IN
+    WITH admitted AS (
+      UPDATE messages SET
+        state = CASE
+          WHEN group_name IS NULL THEN 'waiting'::state
+          WHEN due_at > _now THEN 'delayed'
+          ELSE 'ready'
+        END,
+        lane = CASE
+          WHEN due_at > _now AND NOT keeps_order(_q, group_name) THEN ${NO_LANE}
+          ELSE lane_for(_q, group_name, level)
+        END,
+        own_lane = lane_for(_q, group_name, level),
+        position = CASE WHEN group_name IS NULL THEN position ELSE places.place END
+      FROM (SELECT address, nextval('positions') AS place FROM unnest(_rows) AS address) places
+      WHERE messages.ctid = places.address
+      RETURNING group_name, position
+    )
+    SELECT group_name, count(*) FROM admitted WHERE group_name IS NOT NULL
+    GROUP BY group_name ORDER BY min(position)
+  LOOP
+    PERFORM change_group(_q, _arrivals.group_name, _live => _arrivals.count);
+  END LOOP;
+  RETURN cardinality(_rows) = ${STEP};
+END $$;
+
+-- A message that was in no lane while it was delayed joins at the end of its group.
+CREATE FUNCTION promote(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _total integer := 0;
+  _arrivals record;
+BEGIN
+  FOR _arrivals IN
+    WITH due AS MATERIALIZED (
+      SELECT ctid AS address, nextval('positions') AS place FROM messages
+      WHERE queue = _q.name AND state = 'delayed' AND due_at <= _now
+      ORDER BY due_at, position LIMIT ${STEP}
+    ), promoted AS (
+      UPDATE messages SET
+        state = 'ready',
+        position = CASE WHEN lane = ${NO_LANE} THEN due.place ELSE position END,
+        lane = lane_for(_q, group_name, level),
+        own_lane = lane_for(_q, group_name, level)
+      FROM due WHERE messages.ctid = due.address
+      RETURNING group_name, due.place
+    )
+    SELECT group_name, count(*) FROM promoted GROUP BY group_name ORDER BY min(place)
+  LOOP
+    PERFORM change_group(_q, _arrivals.group_name);
+    _total := _total + _arrivals.count;
+  END LOOP;
+  RETURN _total = ${STEP};
+END $$;
+
+CREATE FUNCTION end_windows(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _total integer := 0;
+  _g groups;
+BEGIN
+  FOR _g IN
+    SELECT * FROM groups WHERE queue = _q.name AND window_ends_at <= _now
+    ORDER BY window_ends_at LIMIT ${STEP}
+  LOOP
+    _g.taken := 0;
+    _g.window_ends_at := NULL;
+    PERFORM save_group(_q, _g);
+    _total := _total + 1;
+  END LOOP;
+  RETURN _total = ${STEP};
+END $$;
+
+CREATE FUNCTION end_leases(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _total integer := 0;
+  _m messages;
+BEGIN
+  PERFORM free_cancelled(_q, lease, array_agg(id)) FROM cancelled
+  WHERE queue = _q.name AND due_at <= _now GROUP BY lease;
+  FOR _m IN
+    WITH lapsed AS MATERIALIZED (
+      SELECT * FROM messages WHERE queue = _q.name AND state = 'running' AND due_at <= _now
+      ORDER BY due_at LIMIT ${STEP} FOR UPDATE SKIP LOCKED
+    )
+    SELECT * FROM lapsed ORDER BY position DESC
+  LOOP
+    _m.lapses := _m.lapses + 1;
+    PERFORM put_in_front(_q, _m);
+    _total := _total + 1;
+  END LOOP;
+  RETURN _total = ${STEP};
+END $$;
+
+-- When there is next something to catch up on. Null if that is after _until.
+CREATE FUNCTION next_event(_queue text, _until timestamptz) RETURNS timestamptz
+LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN least(
+    (SELECT '-infinity'::timestamptz FROM messages WHERE queue = _queue AND state = 'new'
+     ORDER BY position LIMIT 1),
+    (SELECT due_at FROM messages WHERE queue = _queue AND state = 'delayed' AND due_at <= _until
+     ORDER BY due_at LIMIT 1),
+    (SELECT due_at FROM messages WHERE queue = _queue AND state = 'running' AND due_at <= _until
+     ORDER BY due_at LIMIT 1),
+    (SELECT window_ends_at FROM groups WHERE queue = _queue AND window_ends_at <= _until
+     ORDER BY window_ends_at LIMIT 1),
+    (SELECT min(due_at) FROM cancelled WHERE queue = _queue AND due_at <= _until));
+END $$;
+
+CREATE FUNCTION catch_up(_queue text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _q queues;
+  _now timestamptz;
+BEGIN
+  IF next_event(_queue, clock()) IS NULL THEN RETURN false; END IF;
+  _q := lock_queue(_queue);
+  _now := clock();
+  RETURN true = ANY (ARRAY[promote(_q, _now), admit(_q, _now), end_windows(_q, _now), end_leases(_q, _now)]);
+END $$;
+`;

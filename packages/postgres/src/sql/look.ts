@@ -1,0 +1,187 @@
+import { AGAIN, NORMAL, REPLY_BYTES } from './helpers.ts';
+
+/** The columns of the type `listed`, apart from its cursor. */
+const LISTED = 'id, state, due_at, body';
+
+/** The first messages of a state that are due after `_now`, from the cursor on. */
+const delayedIn = (state: string): string => `(
+      SELECT ${LISTED}, position FROM messages
+      WHERE queue = _queue AND state = '${state}' AND (due_at, position) > (_after.due_at, _after.position)
+        ${state === 'parked' ? '' : 'AND due_at > _now'}
+      ORDER BY due_at, position LIMIT _count)`;
+
+/** The operations that only look at a queue. */
+export const LOOK: string = `
+-- Where a page has ended. The ready messages come in sections: the lanes 0 and 1, the plain messages,
+-- and then the other lanes.
+CREATE TYPE bookmark AS (section integer, group_name text, due_at timestamptz, position bigint);
+CREATE TYPE listed AS (id text, state state, due_at timestamptz, body bytea, next bookmark);
+
+-- A page ends early if its bodies are large. It has a cursor if there is more.
+CREATE FUNCTION page_of(_found listed[], _limit integer, _now timestamptz) RETURNS reply
+LANGUAGE plpgsql AS $$
+DECLARE
+  _reply reply;
+BEGIN
+  SELECT
+    json_build_object(
+      'items', json_agg(json_build_object(
+        'id', id, 'size', length(body), 'state', state_at(state, due_at, _now),
+        'time', CASE WHEN state_at(state, due_at, _now) IN ('delayed', 'dead') THEN floor(epoch_ms(due_at)) END)),
+      'next', CASE WHEN count(*) < cardinality(_found) THEN (_found[count(*)]).next END),
+    string_agg(body, '')
+  INTO _reply
+  FROM (
+    SELECT *, sum(length(body)) OVER (ROWS UNBOUNDED PRECEDING) - length(body) AS before
+    FROM unnest(_found) LIMIT _limit
+  ) counted
+  WHERE before < ${REPLY_BYTES};
+  RETURN _reply;
+END $$;
+
+-- The position of the cursor is the number of ids that have been looked up.
+CREATE FUNCTION find_messages(_queue text, _ids jsonb) RETURNS reply LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM catch_up(_queue);
+  RETURN page_of(
+    ARRAY(
+      SELECT message FROM jsonb_array_elements_text(_ids) WITH ORDINALITY AS wanted (wanted_id, index),
+      LATERAL (
+        SELECT ROW(${LISTED}, ROW(0, '', NULL, index))::listed AS message FROM messages
+        WHERE id = wanted_id AND queue = _queue LIMIT 1
+      ) found),
+    NULL, clock());
+END $$;
+
+CREATE FUNCTION list_ready(_queue text, _after bookmark, _count integer, _now timestamptz)
+RETURNS listed[] LANGUAGE plpgsql AS $$
+DECLARE
+  _found listed[] := '{}';
+  _lane smallint;
+BEGIN
+  FOR _section IN _after.section..5 LOOP
+    _lane := _section - (_section > ${NORMAL})::integer;
+    IF _section = ${NORMAL} THEN
+      _found := _found || ARRAY(
+        SELECT ROW(${LISTED}, ROW(_section, '', due_at, position))::listed FROM messages
+        WHERE queue = _queue AND state = 'waiting' AND due_at <= _now
+          AND (due_at, position) > (_after.due_at, _after.position)
+        ORDER BY due_at, position LIMIT _count - cardinality(_found));
+    ELSE
+      _found := _found || ARRAY(
+        SELECT ROW(${LISTED}, ROW(_section, group_name, due_at, position))::listed FROM messages
+        WHERE queue = _queue AND lane = _lane AND group_name IS NOT NULL AND state = 'ready'
+          AND (group_name, position) > (_after.group_name, _after.position)
+        ORDER BY group_name, position LIMIT _count - cardinality(_found));
+    END IF;
+    _after := first_bookmark();
+  END LOOP;
+  RETURN _found;
+END $$;
+
+CREATE FUNCTION first_bookmark() RETURNS bookmark LANGUAGE sql STABLE AS $$
+  SELECT ROW(0, '', '-infinity', -9223372036854775807)::bookmark
+$$;
+
+CREATE FUNCTION list_messages(_queue text, _args jsonb) RETURNS reply LANGUAGE plpgsql AS $$
+DECLARE
+  _after bookmark := jsonb_populate_record(first_bookmark(), coalesce(_args->'after', '{}'));
+  _count integer := (_args->'limit')::integer + 1;
+  _now timestamptz;
+  _found listed[];
+BEGIN
+  IF catch_up(_queue) THEN RETURN ROW('"${AGAIN}"', NULL)::reply; END IF;
+  _now := clock();
+  CASE _args->>'state'
+    WHEN 'ready' THEN _found := list_ready(_queue, _after, _count, _now);
+    WHEN 'delayed' THEN _found := ARRAY(
+      SELECT ROW(${LISTED}, ROW(0, '', due_at, position))::listed
+      FROM (${['waiting', 'delayed', 'parked'].map(delayedIn).join(' UNION ALL ')}) delayed
+      ORDER BY due_at, position LIMIT _count);
+    WHEN 'dead' THEN _found := ARRAY(
+      SELECT ROW(${LISTED}, ROW(0, '', due_at, position))::listed FROM messages
+      WHERE queue = _queue AND state = 'dead' AND (due_at, position) > (_after.due_at, _after.position)
+      ORDER BY due_at, position LIMIT _count);
+    -- A renewal changes due_at, so the running messages are listed by position.
+    WHEN 'running' THEN _found := ARRAY(
+      WITH running AS MATERIALIZED (
+        SELECT ${LISTED}, position FROM messages
+        WHERE queue = _queue AND state = 'running' AND position > _after.position ORDER BY due_at
+      )
+      SELECT ROW(${LISTED}, ROW(0, '', due_at, position))::listed FROM running
+      ORDER BY position LIMIT _count);
+  END CASE;
+  RETURN page_of(_found, _count - 1, _now);
+END $$;
+
+CREATE FUNCTION first_plain(_queue text, _now timestamptz) RETURNS bytea LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN (
+    SELECT body FROM messages WHERE queue = _queue AND state = 'waiting' AND due_at <= _now
+    ORDER BY due_at, position LIMIT 1);
+END $$;
+
+-- The body of the message that a reserve would give next.
+CREATE FUNCTION peek(_queue text) RETURNS bytea LANGUAGE plpgsql AS $$
+DECLARE
+  _plain bytea;
+  _q queues;
+  _g groups;
+  _lane smallint;
+BEGIN
+  PERFORM catch_up(_queue);
+  _plain := first_plain(_queue, clock());
+  SELECT * INTO _q FROM queues WHERE name = _queue;
+  SELECT * INTO _g FROM groups WHERE queue = _queue AND level IS NOT NULL ORDER BY level, turn LIMIT 1;
+  IF NOT FOUND OR (_plain IS NOT NULL AND (${NORMAL}, _q.plain_turn) < (_g.level, _g.turn)) THEN
+    RETURN _plain;
+  END IF;
+  _lane := best_lane(_q, _g);
+  RETURN (
+    SELECT body FROM messages
+    WHERE queue = _queue AND lane = _lane AND group_name = _g.name AND state <> 'new'
+    ORDER BY position LIMIT 1);
+END $$;
+
+-- It reads an index entry for each message. A consumer does not call it while it has work.
+CREATE FUNCTION count_messages(_queue text) RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+  _is_behind boolean := catch_up(_queue);
+  _now timestamptz := clock();
+BEGIN
+  RETURN (
+    SELECT json_build_object(
+      'ready', count(*) FILTER (WHERE shown = 'ready'),
+      'delayed', count(*) FILTER (WHERE shown = 'delayed'),
+      'running', count(*) FILTER (WHERE shown = 'running'),
+      'dead', count(*) FILTER (WHERE shown = 'dead'),
+      'mayGoOn', _is_behind
+        -- These are ready and not in a group's lane: they are plain, or have just become ready.
+        OR count(*) FILTER (WHERE shown = 'ready' AND state <> 'ready') > 0
+        OR EXISTS (SELECT FROM groups WHERE queue = _queue AND level IS NOT NULL)
+        OR EXISTS (SELECT FROM groups WHERE queue = _queue AND window_ends_at IS NOT NULL AND is_throttled)
+        OR EXISTS (SELECT FROM cancelled WHERE queue = _queue))
+    FROM (
+      SELECT state, state_at(state, due_at, _now) AS shown FROM (
+        (SELECT state, due_at FROM messages WHERE queue = _queue AND state <> 'new' ORDER BY state, due_at)
+        UNION ALL
+        (SELECT state, due_at FROM messages WHERE queue = _queue AND state = 'new' ORDER BY position)
+      ) stored OFFSET 0
+    ) counted);
+END $$;
+
+-- A queue to which only transactions have added has no row in "queues".
+CREATE FUNCTION list_queues() RETURNS json LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN to_json(ARRAY(
+    WITH RECURSIVE used (name) AS (
+      SELECT '' COLLATE "C"
+      UNION ALL
+      SELECT least(
+        (SELECT queue FROM messages WHERE queue > used.name AND state <> 'new' ORDER BY queue LIMIT 1),
+        (SELECT queue FROM messages WHERE queue > used.name AND state = 'new' ORDER BY queue LIMIT 1))
+      FROM used WHERE name IS NOT NULL
+    )
+    SELECT name FROM used WHERE name <> '' UNION SELECT name FROM queues));
+END $$;
+`;

@@ -1,0 +1,115 @@
+/** What a line's wake-up unparks, and in how many ms the next one comes. */
+const WAKE_UP = { count: 25, wakeIn: 1000 };
+/** The most lines that one reserve wakes. */
+const MOST_WAKE_UPS = 40;
+
+/** Parked lines, by the rules of `docs/adapters.md`. */
+export const PARKING: string = `
+-- Gives the message a place in the line, and returns its position there.
+CREATE FUNCTION park(_m messages, _line text, _wake_at timestamptz) RETURNS bigint
+LANGUAGE plpgsql AS $$
+DECLARE
+  _group text := coalesce(_m.group_name, '');
+  _position bigint := nextval('positions');
+  _last_round bigint := coalesce(
+    -- As an equality, the name would let the planner choose the primary key.
+    (SELECT round FROM parked
+     WHERE group_name BETWEEN _group AND _group AND queue = _m.queue AND line = _line
+     ORDER BY group_name DESC, round DESC LIMIT 1),
+    (SELECT round FROM parked WHERE queue = _m.queue AND line = _line ORDER BY round LIMIT 1),
+    0);
+BEGIN
+  INSERT INTO parked (queue, line, round, position, group_name, id)
+  VALUES (_m.queue, _line, _last_round + 1, _position, _group, _m.id);
+  INSERT INTO lines (queue, name, wake_at) VALUES (_m.queue, _line, _wake_at)
+  ON CONFLICT (queue, name) DO UPDATE SET wake_at = _wake_at WHERE _wake_at < lines.wake_at;
+  RETURN _position;
+END $$;
+
+-- Whether a message has been unparked, and only has to be fetched.
+CREATE FUNCTION is_awaited(_q queues, _id text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _group text;
+BEGIN
+  SELECT group_name INTO _group FROM messages WHERE id = _id AND queue = _q.name AND was_parked;
+  RETURN FOUND AND (_group IS NULL OR is_open(_q, load_group(_q.name, _group)));
+END $$;
+
+-- A message is being handed back, and so is in front of its line. Says whether there is such a line.
+CREATE FUNCTION note_returned(_q queues, _line text, _id text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+  UPDATE lines SET last_unparked = CASE WHEN is_awaited(_q, last_unparked) THEN last_unparked ELSE _id END
+  WHERE queue = _q.name AND name = _line;
+  RETURN FOUND;
+END $$;
+
+-- Says whether the line has more, or its last messages have yet to be fetched.
+CREATE FUNCTION unpark(_q queues, _name text, _count integer, _wake_in float8) RETURNS boolean
+LANGUAGE plpgsql AS $$
+DECLARE
+  _line lines;
+  _next parked;
+  _m messages;
+  _last_first messages[] := '{}';
+BEGIN
+  SELECT * INTO _line FROM lines WHERE queue = _q.name AND name = _name;
+  IF NOT FOUND THEN RETURN false; END IF;
+  -- More would get in front of those that have been unparked before.
+  IF is_awaited(_q, _line.last_unparked) THEN _count := 0; END IF;
+  WHILE cardinality(_last_first) < _count LOOP
+    DELETE FROM parked WHERE ctid = (
+      SELECT ctid FROM parked WHERE queue = _q.name AND line = _name ORDER BY round, position LIMIT 1)
+    RETURNING * INTO _next;
+    EXIT WHEN NOT FOUND;
+    SELECT * INTO _m FROM messages WHERE id = _next.id AND queue = _q.name AND parked_as = _next.position;
+    CONTINUE WHEN NOT FOUND;
+    _m.body := NULL;
+    _m.was_parked := true;
+    _last_first := _m || _last_first;
+  END LOOP;
+  FOREACH _m IN ARRAY _last_first LOOP
+    PERFORM put_in_front(_q, _m);
+  END LOOP;
+  _line.last_unparked := coalesce(
+    (SELECT id FROM unnest(_last_first) WHERE group_name IS NULL LIMIT 1),
+    (_last_first[1]).id,
+    _line.last_unparked);
+
+  PERFORM FROM parked WHERE queue = _q.name AND line = _name ORDER BY round LIMIT 1;
+  IF FOUND OR is_awaited(_q, _line.last_unparked) THEN
+    UPDATE lines SET wake_at = later(clock(), _wake_in), last_unparked = _line.last_unparked
+    WHERE queue = _q.name AND name = _name;
+    RETURN true;
+  END IF;
+  DELETE FROM lines WHERE queue = _q.name AND name = _name;
+  RETURN false;
+END $$;
+
+CREATE FUNCTION unpark_lines(_queue text, _requests jsonb) RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+  _q queues := lock_queue(_queue);
+BEGIN
+  -- A line's wake-up may be sooner now.
+  PERFORM wake('queue', _queue);
+  RETURN to_json(ARRAY(
+    SELECT unpark(_q, line, count, "wakeIn")
+    FROM jsonb_to_recordset(_requests) AS (line text, count integer, "wakeIn" float8)));
+END $$;
+
+-- Says whether more lines are due.
+CREATE FUNCTION wake_lines(_queue text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _now timestamptz := clock();
+  _q queues;
+  _due text[];
+BEGIN
+  PERFORM FROM lines WHERE queue = _queue AND wake_at <= _now ORDER BY wake_at LIMIT 1;
+  IF NOT FOUND THEN RETURN false; END IF;
+  _q := lock_queue(_queue);
+  _due := ARRAY(
+    SELECT name FROM lines WHERE queue = _queue AND wake_at <= _now
+    ORDER BY wake_at LIMIT ${MOST_WAKE_UPS});
+  PERFORM unpark(_q, name, ${WAKE_UP.count}, ${WAKE_UP.wakeIn}) FROM unnest(_due) AS name;
+  RETURN cardinality(_due) = ${MOST_WAKE_UPS};
+END $$;
+`;

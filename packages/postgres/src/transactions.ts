@@ -1,0 +1,74 @@
+import { BackendError, TaskqError, type Transaction, type Transactions } from '@taskq/core';
+import { messageOf, noop, quote } from '@taskq/core/internal';
+import { decodeAdd, encodeAdd, type AddReply } from './add.ts';
+import { serverErrorIn } from './connection/errors.ts';
+import type { Database } from './database.ts';
+import { quoteIdentifier } from './sql/quote.ts';
+
+type Row = Record<string, string | null | undefined>;
+
+/** The last add on each client. A `pg` client takes one query at a time, whatever its queue. */
+const lastAdds = new WeakMap<Transaction, Promise<unknown>>();
+
+/**
+ * An add takes two statements: the first asks which transaction it is in, and the second stores only
+ * in that one. Otherwise an add that comes after a ROLLBACK, or with no BEGIN, would commit by itself.
+ */
+export function postgresTransactions(database: Database): Transactions {
+  const identify = 'SELECT pg_current_xact_id()::text AS id, current_database()::text AS database';
+  const store = `SELECT ${quoteIdentifier(database.schema)}.add_in_transaction($1, $2, $3, $4) AS reply`;
+  return {
+    add(queue, messages, transaction, call) {
+      const add = async (): Promise<AddReply> => {
+        const ours = (await database.prepare(call)).database;
+        call.signal.throwIfAborted();
+        const theirs = await query(transaction, identify, [], 'no');
+        if (theirs.database !== ours) throw otherDatabase(theirs.database ?? '', ours);
+        call.signal.throwIfAborted();
+        const { args, bytes } = encodeAdd(messages);
+        const values = [theirs.id, database.prefix + queue, JSON.stringify(args), bytes];
+        const { reply } = await query(transaction, store, values, 'unknown');
+        if (typeof reply !== 'string') throw noTransaction();
+        return JSON.parse(reply) as AddReply;
+      };
+      const adding = (lastAdds.get(transaction) ?? Promise.resolve()).then(add);
+      lastAdds.set(transaction, adding.catch(noop));
+      return adding.then((reply) => decodeAdd(messages, reply));
+    },
+  };
+}
+
+/** `ifUnanswered` says whether the statement may have stored something, should its answer be lost. */
+async function query(
+  transaction: Transaction,
+  text: string,
+  values: unknown[],
+  ifUnanswered: 'no' | 'unknown',
+): Promise<Row> {
+  try {
+    const { rows } = await transaction.query(text, values);
+    return rows[0] as Row;
+  } catch (error) {
+    // The server's own error has the code by which a caller decides to run its transaction again.
+    const cause = serverErrorIn(error);
+    throw new BackendError(`Postgres: ${messageOf(cause ?? error)}`, {
+      cause: cause ?? error,
+      retryable: false,
+      applied: cause ? 'no' : ifUnanswered,
+    });
+  }
+}
+
+function noTransaction(): TaskqError {
+  return new TaskqError(
+    'INVALID_STATE',
+    'No transaction is open on its "transaction". Run BEGIN first, and await the add before COMMIT or ROLLBACK',
+  );
+}
+
+function otherDatabase(theirs: string, ours: string): TaskqError {
+  return new TaskqError(
+    'INVALID_OPTION',
+    `Its "transaction" is in the database ${quote(theirs)}, and the queue is in ${quote(ours)}`,
+  );
+}
