@@ -1,10 +1,12 @@
 // Usage: npm run bench -- [--rounds 5] [--cold] [--chart] [--against folder] [measure…]
 // With --against, the only peer is the taskq that is built in that folder, such as an earlier release.
+import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import type * as Taskq from 'taskq';
+import { PostgresServer } from '../test/rig/postgres-server.ts';
 import { Program } from '../test/rig/program.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
 import { writeChart } from './chart.ts';
@@ -39,10 +41,10 @@ async function otherBuildHasGroups(): Promise<boolean> {
   return 'groups' in queue;
 }
 
-/** Each run has a Redis and a process of its own. */
+/** Each run has a server and a process of its own. */
 async function runOnce(measure: string, label: string): Promise<Figures> {
   const contender = label.replace(OTHER_BUILD, '');
-  const redis = await RedisServer.start();
+  const server = await (MEASURES[measure]?.onPostgres ? PostgresServer.start({}) : RedisServer.start());
   try {
     const run = new Program<Figures>(
       [
@@ -51,7 +53,7 @@ async function runOnce(measure: string, label: string): Promise<Figures> {
         'bench/run.ts',
         measure,
         contender,
-        redis.url,
+        server.url,
         values.cold ? 'cold' : 'warm',
       ],
       { env: label === contender ? {} : { TASKQ_BUILD: otherBuild } },
@@ -60,7 +62,7 @@ async function runOnce(measure: string, label: string): Promise<Figures> {
     await run.exited;
     return run.events[0] ?? {};
   } finally {
-    await redis.stop();
+    await server.stop();
   }
 }
 
@@ -101,6 +103,10 @@ for (const [name, measure] of Object.entries(MEASURES)) {
   const { orderedBy, level } = measure.needs;
   if (values.against && (orderedBy ?? level) && !(await otherBuildHasGroups())) {
     console.log(`\nLeft out "${name}": the other build has no groups or priorities.`);
+    continue;
+  }
+  if (values.against && measure.onPostgres && !existsSync(resolve(values.against, 'dist/postgres.js'))) {
+    console.log(`\nLeft out "${name}": the other build has no Postgres.`);
     continue;
   }
   const ours = measure.contenders.filter((contender) => contender.startsWith('taskq'));

@@ -4,6 +4,7 @@ import {
   drain,
   drainByTwo,
   drainInOrder,
+  drainOnPostgres,
   idle,
   largePayload,
   latency,
@@ -15,6 +16,8 @@ import {
 export interface Measure {
   readonly contenders: readonly string[];
   readonly jobs: number;
+  /** It runs on Postgres, and not on Redis. */
+  readonly onPostgres?: boolean;
   readonly needs: Needs;
   /** For a measure that counts, and does not vary. */
   readonly once?: boolean;
@@ -27,6 +30,7 @@ export interface Measure {
 
 const PEERS = ['taskq', 'BullMQ', 'bee-queue'];
 const ALL = [...PEERS, 'bare list'];
+const GRAPHILE = ['graphile-worker, batching', 'graphile-worker'];
 const GROUPS = 1000;
 
 export const MEASURES: Record<string, Measure> = {
@@ -149,6 +153,26 @@ export const MEASURES: Record<string, Measure> = {
     cold: true,
     run: drainByTwo,
     show: { drained: 'Drain by two worker processes, jobs/s' },
+  },
+  'postgres-drain': {
+    contenders: ['taskq, defaults', 'taskq', ...GRAPHILE, 'BullMQ on Postgres'],
+    jobs: 50_000,
+    onPostgres: true,
+    needs: { workers: 100 },
+    run: drainOnPostgres,
+    show: { drained: 'Postgres, drain, jobs/s', added: 'Postgres, addMany, jobs/s' },
+  },
+  'postgres-latency': {
+    contenders: ['taskq, defaults', ...GRAPHILE],
+    jobs: 3000,
+    onPostgres: true,
+    needs: { workers: 1 },
+    cold: true,
+    run: latency,
+    show: {
+      p50: 'Postgres, add to start when idle, p50 in ms',
+      p99: 'Postgres, add to start when idle, p99 in ms',
+    },
   },
   'idle-consumer': {
     contenders: PEERS,

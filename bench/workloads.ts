@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
+import pg from 'pg';
 import type { Contender, Payload, Work } from './contenders/contender.ts';
 import { percentile } from './statistics.ts';
 
@@ -73,6 +74,18 @@ export async function drain(
   const drained = await perSecond(jobs, () => consumeAll(subject, handler));
   const both = 1 / (1 / added + 1 / drained);
   return { added, drained, both, bytes, cpu: (((await cpu()) - before) * 1e6) / jobs };
+}
+
+export async function drainOnPostgres(subject: Subject): Promise<Figures> {
+  const { queue, url, jobs } = subject;
+  const all = payloads(jobs);
+  const added = await perSecond(jobs, () => queue.addMany(all));
+  // Autovacuum would do this within a minute, and the peers' plans depend on it.
+  const client = new pg.Client(url);
+  await client.connect();
+  await client.query('ANALYZE');
+  await client.end();
+  return { added, drained: await perSecond(jobs, () => consumeAll(subject)) };
 }
 
 /** Job `n` must be in group `n % groups`. Rejects as soon as a job starts out of its turn. */

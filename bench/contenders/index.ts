@@ -24,6 +24,12 @@ export const CONTENDERS: Record<string, Open> = {
   groupmq: peer('openGroupmq'),
   'groupmq, 10 × 10': async (place, needs) =>
     (await import('./peers.ts')).openGroupmq(place, needs, 10),
+  'graphile-worker': async (place, needs) =>
+    (await import('./postgres-peers.ts')).openGraphile(place, needs, false),
+  'graphile-worker, batching': async (place, needs) =>
+    (await import('./postgres-peers.ts')).openGraphile(place, needs, true),
+  'BullMQ on Postgres': async (place, needs) =>
+    (await import('./postgres-peers.ts')).openBullmqOnPostgres(place, needs),
   'bare list': peer('openBare'),
   fastq: peer('openFastq'),
 };

@@ -4,14 +4,8 @@ import fastq from 'fastq';
 import { Queue as GroupQueue, Worker as GroupWorker } from 'groupmq';
 import { Redis } from 'ioredis';
 import { pack, unpack } from 'msgpackr';
+import { BULK, inBulks } from './bulks.ts';
 import type { Contender, Needs, Payload, Place, Work } from './contender.ts';
-
-/** The size of the peers' bulk calls. Larger ones were no faster. */
-const BULK = 1000;
-
-async function inBulks<T>(items: T[], add: (bulk: T[]) => Promise<unknown>): Promise<void> {
-  for (let i = 0; i < items.length; i += BULK) await add(items.slice(i, i + BULK));
-}
 
 export async function openBullmq({ url, name }: Place, needs: Needs): Promise<Contender> {
   const connect = (): Redis => new Redis(url, { maxRetriesPerRequest: null });

@@ -36,7 +36,7 @@ export async function openTaskq(
     return queue;
   };
   let work: Work;
-  // On Redis the worker has connections of its own, as it would in another process.
+  // On a server the worker has connections of its own, as it would in another process.
   const queue = await open();
   const { consumer } = url === 'memory:' ? queue : await open();
   const options = delay ? { delay } : undefined;

@@ -1,5 +1,5 @@
 import type { Adapter, AdapterContext, Backend, BackendCounts } from '@taskq/core';
-import { POSTGRES_LIMITS } from '@taskq/core/internal';
+import { KeyedSequencer, POSTGRES_LIMITS } from '@taskq/core/internal';
 import { decodeAdd, encodeAdd, type AddReply } from './add.ts';
 import { postgresById } from './by-id.ts';
 import type { PostgresPool } from './connection/server.ts';
@@ -26,6 +26,8 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
   const notifications = new Notifications(database, config.server);
   const reservers = new Reservers(database, notifications, context.clock);
   const coordinator = coordinatorOn(database, notifications);
+  // Calls on two connections could overtake each other, which would change the order of messages.
+  const [adds, handBacks] = [new KeyedSequencer(), new KeyedSequencer()];
 
   return {
     name: 'Postgres',
@@ -43,14 +45,14 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
 
     async add(name, messages, call) {
       const request = { operation: 'add', name, ...encodeAdd(messages) } as const;
-      return decodeAdd(messages, await database.run<AddReply>(request, call));
+      return decodeAdd(messages, await adds.run(name, () => database.run<AddReply>(request, call)));
     },
 
     reserve: (name, request, call) => reservers.reserve(name, request, call),
     extend: (name, deliveries, lease, call) =>
       changeByFetch(database, { operation: 'extend', name, lease }, deliveries, call),
     release: (name, releases, call) =>
-      changeEach(database, { operation: 'release', name }, releases, call),
+      handBacks.run(name, () => changeEach(database, { operation: 'release', name }, releases, call)),
     delete: (name, deliveries, call) =>
       changeByFetch(database, { operation: 'delete', name }, deliveries, call),
 

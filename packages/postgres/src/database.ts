@@ -34,6 +34,7 @@ export class Database {
   readonly #mayMigrate: boolean;
   readonly #monotonic: () => number;
   #prepared: Promise<SchemaState> | undefined;
+  #isReady = false;
   #sweepAt: number;
 
   constructor({ server, schema, migrate }: Config, { prefix, clock }: AdapterContext) {
@@ -70,9 +71,10 @@ export class Database {
   }
 
   async exchange<T>(request: Request, call: Call): Promise<Reply<T>> {
-    await this.prepare(call);
+    if (!this.#isReady) await this.prepare(call);
     for (;;) {
       const reply = await this.#send(request, call);
+      this.#isReady = true;
       if (reply.data === AGAIN) continue;
       if (this.#monotonic() >= this.#sweepAt) this.#sweep();
       return reply as Reply<T>;
@@ -97,7 +99,7 @@ export class Database {
     } catch (error) {
       if (!isSchemaMissing(error)) throw error;
       // It has been dropped, or the server has come back without its data.
-      this.#prepared = undefined;
+      [this.#prepared, this.#isReady] = [undefined, false];
       throw new BackendError(messageOf(error), { cause: error, applied: 'no' });
     }
   }

@@ -1,5 +1,5 @@
 import { BackendError, type Call, type Clock, type ReserveRequest } from '@taskq/core';
-import { idSequence, monotonicOf, noop, Wakeups } from '@taskq/core/internal';
+import { afterIo, idSequence, monotonicOf, noop, Wakeups } from '@taskq/core/internal';
 import type { Database, Reply } from './database.ts';
 import type { PostgresDelivery } from './leases.ts';
 import { HORIZON } from './sql/reserve.ts';
@@ -70,9 +70,7 @@ export class Reserver {
         const delay = Math.min(deadline, this.#quiet.until) - now;
         await this.wakeups.wait(this.#clock, delay, interrupt);
       } else {
-        const taking = this.#fetching.then(() => this.#take(request, call));
-        this.#fetching = taking.then(noop, noop);
-        const deliveries = await taking;
+        const deliveries = await this.#takeInTurn(request, call);
         if (deliveries.length > 0) return deliveries;
         isKnown = true;
       }
@@ -83,6 +81,15 @@ export class Reserver {
   /** Resolves when the fetches that are under way have been answered. */
   get answered(): Promise<unknown> {
     return this.#fetching;
+  }
+
+  async #takeInTurn(request: ReserveRequest, call: Call): Promise<PostgresDelivery[]> {
+    const taking = this.#fetching.then(() => this.#take(request, call));
+    const own = (this.#fetching = taking.then(noop, noop));
+    const deliveries = await taking;
+    // The next fetch leaves before the handlers keep this process busy, so the server works meanwhile.
+    if (this.#fetching !== own) await new Promise<void>(afterIo);
+    return deliveries;
   }
 
   async #take(request: ReserveRequest, call: Call): Promise<PostgresDelivery[]> {

@@ -43,10 +43,9 @@ export const IRONMQ_LIMITS: BackendLimits = ironmqLimits(IRONMQ_REQUEST_BYTES);
 export const POSTGRES_LIMITS: BackendLimits = {
   // A reply holds its bodies as hexadecimal text, and V8's longest string has 512 MiB.
   maxBytes: 128 * 1024 * 1024,
-  maxBatch: 1000,
+  maxBatch: 500,
   maxBatchBytes: 4 * 1024 * 1024,
-  // Calls on two connections could overtake each other, which would change the order of messages.
-  maxCalls: 1,
+  maxCalls: 2,
   maxDelay: Infinity,
   minLease: 0,
   maxHold: Infinity,

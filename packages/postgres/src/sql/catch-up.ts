@@ -111,8 +111,9 @@ BEGIN
   RETURN _total = ${STEP};
 END $$;
 
--- When there is next something to catch up on. Null if that is after _until.
-CREATE FUNCTION next_event(_queue text, _until timestamptz) RETURNS timestamptz
+-- When there is next something to catch up on. Null if that is after _until. Only a reserve
+-- wakes parked lines.
+CREATE FUNCTION next_event(_queue text, _until timestamptz, _with_lines boolean) RETURNS timestamptz
 LANGUAGE plpgsql AS $$
 BEGIN
   RETURN least(
@@ -124,6 +125,8 @@ BEGIN
      ORDER BY due_at LIMIT 1),
     (SELECT window_ends_at FROM groups WHERE queue = _queue AND window_ends_at <= _until
      ORDER BY window_ends_at LIMIT 1),
+    (SELECT wake_at FROM lines WHERE queue = _queue AND wake_at <= _until AND _with_lines
+     ORDER BY wake_at LIMIT 1),
     (SELECT min(due_at) FROM cancelled WHERE queue = _queue AND due_at <= _until));
 END $$;
 
@@ -132,7 +135,7 @@ DECLARE
   _q queues;
   _now timestamptz;
 BEGIN
-  IF next_event(_queue, clock()) IS NULL THEN RETURN false; END IF;
+  IF next_event(_queue, clock(), false) IS NULL THEN RETURN false; END IF;
   _q := lock_queue(_queue);
   _now := clock();
   RETURN true = ANY (ARRAY[promote(_q, _now), admit(_q, _now), end_windows(_q, _now), end_leases(_q, _now)]);

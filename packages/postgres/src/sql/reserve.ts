@@ -164,27 +164,30 @@ BEGIN
   END IF;
 END $$;
 
--- In how many ms a reserve may next find a message above the level. Null if that is beyond the horizon.
-CREATE FUNCTION quiet_for(_queue text, _above integer) RETURNS float8 LANGUAGE plpgsql AS $$
+-- In how many ms a reserve may next find a message above the level, given the queue's next event.
+-- Null if that is beyond the horizon.
+CREATE FUNCTION quiet_for(_queue text, _above integer, _event timestamptz) RETURNS float8
+LANGUAGE plpgsql AS $$
 DECLARE
   _now timestamptz := clock();
   _until timestamptz := later(_now, ${HORIZON});
   _next timestamptz := least(
-    next_event(_queue, _until),
+    _event,
     (SELECT due_at FROM messages
      WHERE queue = _queue AND state = 'waiting' AND due_at <= _until AND ${NORMAL} < _above
      ORDER BY due_at LIMIT 1),
-    (SELECT _now FROM groups WHERE queue = _queue AND level < _above ORDER BY level, turn LIMIT 1),
-    (SELECT wake_at FROM lines WHERE queue = _queue AND wake_at <= _until ORDER BY wake_at LIMIT 1));
+    (SELECT _now FROM groups WHERE queue = _queue AND level < _above ORDER BY level, turn LIMIT 1));
 BEGIN
-  RETURN CASE WHEN _next IS NOT NULL THEN epoch_ms(greatest(_next, _now)) - epoch_ms(_now) END;
+  RETURN CASE WHEN _next <= _until THEN date_part('epoch', greatest(_next, _now) - _now) * 1000 END;
 END $$;
 
 CREATE FUNCTION reserve_messages(_queue text, _args jsonb) RETURNS reply LANGUAGE plpgsql AS $$
 DECLARE
   _count integer := _args->'max';
   _above integer := _args->'above';
-  _has_more boolean;
+  _horizon timestamptz := later(clock(), ${HORIZON});
+  _event timestamptz := next_event(_queue, _horizon, true);
+  _has_more boolean := false;
   _has_groups boolean;
   _q queues;
   _f fetching;
@@ -193,7 +196,10 @@ DECLARE
 BEGIN
   PERFORM enlist(_queue);
   IF _args ? 'rules' THEN PERFORM set_rules(_queue, _args->'rules'); END IF;
-  _has_more := true = ANY (ARRAY[catch_up(_queue), wake_lines(_queue)]);
+  IF _event <= clock() THEN
+    _has_more := true = ANY (ARRAY[catch_up(_queue), wake_lines(_queue)]);
+    _event := next_event(_queue, _horizon, true);
+  END IF;
   PERFORM FROM groups WHERE queue = _queue ORDER BY name LIMIT 1;
   _has_groups := FOUND;
   IF _has_groups THEN _q := lock_queue(_queue); END IF;
@@ -204,8 +210,13 @@ BEGIN
     _taken := ARRAY(
       SELECT delivery FROM take_in_turns(_f, _q, _count, _above) WITH ORDINALITY
       ORDER BY round, ordinality);
+    _event := next_event(_queue, _horizon, true);
   ELSIF ${NORMAL} < _above THEN
+    -- The reply need not wait for the disk. If the server crashes before it has written the leases,
+    -- the messages are ready again, as they are when a lease runs out.
+    SET LOCAL synchronous_commit = off;
     _taken := take_plain(_f, _count, ${REPLY_BYTES});
+    IF _taken <> '{}' THEN _event := least(_event, _f.until); END IF;
   END IF;
 
   SELECT
@@ -215,7 +226,7 @@ BEGIN
       'windowsLeft', array_agg(window_left),
       'lastDueAt', nullif(max(was_due_at), '-infinity'),
       'hasMore', _has_more,
-      'quietFor', CASE WHEN count(*) < _count THEN quiet_for(_queue, _above) ELSE 0 END),
+      'quietFor', CASE WHEN count(*) < _count THEN quiet_for(_queue, _above, _event) ELSE 0 END),
     string_agg(body, '')
   INTO _reply FROM unnest(_taken);
   RETURN _reply;
@@ -244,6 +255,6 @@ BEGIN
   RETURN to_json(ARRAY(
     SELECT ordinality
     FROM ROWS FROM (jsonb_to_recordset(_reserves) AS (queue text, above integer)) WITH ORDINALITY
-    WHERE quiet_for(queue, above) IS NOT NULL));
+    WHERE quiet_for(queue, above, next_event(queue, later(clock(), ${HORIZON}), true)) IS NOT NULL));
 END $$;
 `;
