@@ -26,7 +26,7 @@ const MAY_IMPORT = {
   dashboard: ['core'],
   threads: ['core'],
   nestjs: ['core', 'connect'],
-  cli: ['core', 'connect', 'telemetry', 'dashboard', 'threads'],
+  cli: ['core', 'connect', 'telemetry', 'dashboard', 'threads', 'postgres'],
 };
 const BACKENDS = ['memqueue', 'redisq', 'postgres', 'sqs', 'ironmq'];
 const CLIENTS = {

@@ -204,6 +204,10 @@ importers:
       prom-client:
         specifier: ^15.1.0
         version: 15.1.3
+    devDependencies:
+      '@taskq/postgres':
+        specifier: workspace:*
+        version: link:../postgres
 
   packages/conformance:
     dependencies:

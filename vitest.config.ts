@@ -16,7 +16,8 @@ const LONG_PATIENT = [
   'test/faults/{outages,progress,redis-loss,sameness}.test.ts',
 ];
 const LONG_TIMED = [
-  'test/conformance/cluster.test.ts',
+  'test/conformance/{cluster,sqs-with-postgres}.test.ts',
+  'test/postgres/{deployments,plans}.test.ts',
   'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,ordered,redis-limits,topologies,upgrade}.test.ts',
   'test/operate/*.test.ts',

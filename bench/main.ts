@@ -44,7 +44,9 @@ async function otherBuildHasGroups(): Promise<boolean> {
 /** Each run has a server and a process of its own. */
 async function runOnce(measure: string, label: string): Promise<Figures> {
   const contender = label.replace(OTHER_BUILD, '');
-  const server = await (MEASURES[measure]?.onPostgres ? PostgresServer.start({}) : RedisServer.start());
+  const server = await (MEASURES[measure]?.onPostgres
+    ? PostgresServer.start({})
+    : RedisServer.start());
   try {
     const run = new Program<Figures>(
       [
@@ -105,7 +107,11 @@ for (const [name, measure] of Object.entries(MEASURES)) {
     console.log(`\nLeft out "${name}": the other build has no groups or priorities.`);
     continue;
   }
-  if (values.against && measure.onPostgres && !existsSync(resolve(values.against, 'dist/postgres.js'))) {
+  if (
+    values.against &&
+    measure.onPostgres &&
+    !existsSync(resolve(values.against, 'dist/postgres.js'))
+  ) {
     console.log(`\nLeft out "${name}": the other build has no Postgres.`);
     continue;
   }

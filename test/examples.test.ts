@@ -1,6 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { connect, startRedis } from './rig/fixtures.ts';
+import { connect, startPostgres, startRedis } from './rig/fixtures.ts';
 import { IronmqServer } from './rig/ironmq-server.ts';
+import { PostgresServer } from './rig/postgres-server.ts';
 import { Program } from './rig/program.ts';
 import { RedisServer } from './rig/redis-server.ts';
 import { SqsEmulator } from './rig/sqs-emulator.ts';
@@ -11,6 +12,7 @@ const example = (file, url, ...args) =>
 it.each([
   ['memory', undefined],
   ['Redis', RedisServer],
+  ['Postgres', PostgresServer],
   ['the SQS emulator', SqsEmulator],
   ['the IronMQ test server', IronmqServer],
 ])('the demo has the same outcome on %s', async (_, Server) => {
@@ -34,6 +36,7 @@ it.each([
 it.each([
   ['memory', undefined],
   ['Redis', RedisServer],
+  ['Postgres', PostgresServer],
 ])('multi-tenant takes turns, and keeps its limit and its order, on %s', async (_, Server) => {
   const server = await Server?.start();
   onTestFinished(() => server?.stop());
@@ -66,6 +69,20 @@ it.each([
     'bob: close, on attempt 1',
   ]);
   expect(ledger[0]).toBe('bob: deposit, on attempt 1');
+});
+
+it('outbox passes on to the SQS emulator only what is committed', async () => {
+  const [postgres, sqs] = await Promise.all([startPostgres(), SqsEmulator.start()]);
+  onTestFinished(() => sqs.stop());
+  const program = new Program(['--import', 'tsx', 'examples/outbox.ts'], {
+    env: { DATABASE_URL: postgres.url, TASKQ_URL: sqs.url },
+  });
+  expect([await program.exited, program.stderr]).toEqual([0, '']);
+  expect(program.events).toEqual([
+    'Order 1: COMMIT',
+    'Order 2: ROLLBACK',
+    'Confirmed order 1, from SQS',
+  ]);
 });
 
 it('api-worker completes all 100,000 jobs with a worker killed midway', async () => {

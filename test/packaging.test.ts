@@ -123,6 +123,7 @@ describe.each([
     await expect(taskq('sqs://us-east-1?endpoint=http://127.0.0.1:1')).rejects.toThrow(
       'npm install @aws-sdk/client-sqs',
     );
+    await expect(taskq('postgres://127.0.0.1:1/app')).rejects.toThrow('npm install pg');
     await expect(taskq('ironmq://token@127.0.0.1:1/project')).rejects.toThrow(
       'npm install iron_mq',
     );

@@ -4,13 +4,18 @@ import { runOnMemory } from './rig/progress/sameness-memory.ts';
 import { randomProgram } from './rig/progress/sameness-program.ts';
 import { ProgramRun } from './rig/progress/sameness-run.ts';
 import { seeds } from './rig/progress/seeds.ts';
+import { PostgresServer } from './rig/postgres-server.ts';
 import { Random } from './rig/random.ts';
 import { RedisServer } from './rig/redis-server.ts';
 import { SqsEmulator } from './rig/sqs-emulator.ts';
 
-const [redis, emulator] = await Promise.all([RedisServer.start(), SqsEmulator.start()]);
+const [redis, postgres, emulator] = await Promise.all([
+  RedisServer.start(),
+  PostgresServer.start(),
+  SqsEmulator.start(),
+]);
 afterAll(async () => {
-  await Promise.all([redis.stop(), emulator.stop()]);
+  await Promise.all([redis.stop(), postgres.stop(), emulator.stop()]);
   expect(emulator.violations).toEqual([]);
 });
 
@@ -25,6 +30,8 @@ const clock = {
 
 describe.concurrent.each([
   ['Redis', 'redis', redis.url, {}],
+  ['Postgres', 'postgres', postgres.url, {}],
+  ['SQS with Postgres', 'sqs-pg', emulator.url, { coordinator: postgres.url }],
   ['SQS with Redis', 'sqs', emulator.url, { redis: redis.url }],
 ])('%s', (_, name, url, options) => {
   it.each(seeds(6))('MODEL_SEED=%i: a random program ends as it does on memory', async (seed) => {

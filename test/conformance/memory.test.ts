@@ -8,3 +8,8 @@ describe.concurrent.each([
 ])('%s', (_, options) => {
   for (const { name, run } of conformanceCases({ backend: memoryBackend(options) })) it(name, run);
 });
+
+describe('memory like Postgres', () => {
+  for (const { name, run } of conformanceCases({ backend: memoryBackend({ like: 'postgres' }) }))
+    if (name.startsWith('transactions')) it(name, run);
+});

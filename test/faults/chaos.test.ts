@@ -3,6 +3,7 @@ import { chaos } from '../rig/chaos.ts';
 
 it.each([
   ['redis', 10_000],
+  ['postgres', 10_000],
   ['sqs', 1000],
   ['ironmq', 1000],
 ])('a short round of chaos on %s loses nothing', { timeout: 240_000 }, async (backend, jobs) => {

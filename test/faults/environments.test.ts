@@ -72,10 +72,10 @@ it.each(['esm', 'cjs'])(
       const queue = factory.registerQueue({ name: 'main', tasks: [task], autoStart: true, rateLimit: { limit: 9, per: 99 } });
       console.log(await queue.request(task, 'x'.repeat(5000)));
       await factory.close();
-      for (const url of ['sqs://us-east-1', 'ironmq://t@127.0.0.1/p']) await openFactory(url).catch((e) => console.log(e.message));
+      for (const url of ['sqs://us-east-1', 'ironmq://t@127.0.0.1/p', 'postgres://127.0.0.1:1/p']) await openFactory(url).catch((e) => console.log(e.message));
     });`;
     const notInstalled = (bundler) =>
-      bundler.onResolve({ filter: /^(@aws-sdk\/|iron_mq)/ }, ({ path, kind }) =>
+      bundler.onResolve({ filter: /^(@aws-sdk\/|iron_mq|pg$)/ }, ({ path, kind }) =>
         kind === 'dynamic-import'
           ? { external: true }
           : { errors: [{ text: `${path} is not installed` }] },
@@ -106,6 +106,7 @@ it.each(['esm', 'cjs'])(
       5000,
       expect.stringMatching(/npm install @aws-sdk\/client-sqs$/),
       expect.stringMatching(/npm install iron_mq@0.9.3$/),
+      expect.stringMatching(/npm install pg$/),
     ]);
   },
 );

@@ -2,7 +2,7 @@ import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { connect, range, startRedis } from '../rig/fixtures.ts';
+import { connect, range, startPostgres, startRedis } from '../rig/fixtures.ts';
 import { Program } from '../rig/program.ts';
 import { Random } from '../rig/random.ts';
 import { SqsEmulator } from '../rig/sqs-emulator.ts';
@@ -202,6 +202,10 @@ async function runWithFaults(url, redis) {
 
 it('1,000 ordered groups keep their order on Redis while workers are killed and frozen', async () => {
   await runWithFaults((await startRedis()).url);
+}, 180_000);
+
+it('1,000 ordered groups keep their order on Postgres while workers are killed and frozen', async () => {
+  await runWithFaults((await startPostgres()).url);
 }, 180_000);
 
 it('1,000 ordered groups keep their order on SQS while workers are killed and frozen', async () => {

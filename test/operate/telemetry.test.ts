@@ -11,6 +11,7 @@ import { openTelemetry, prometheusMetrics } from 'taskq/telemetry';
 import { expect, it, onTestFinished } from 'vitest';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
 import { IronmqServer } from '../rig/ironmq-server.ts';
+import { PostgresServer } from '../rig/postgres-server.ts';
 import { RedisServer } from '../rig/redis-server.ts';
 import { SqsEmulator } from '../rig/sqs-emulator.ts';
 
@@ -102,6 +103,7 @@ new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).
 it.each([
   ['memory', undefined],
   ['Redis', RedisServer],
+  ['Postgres', PostgresServer],
   ['SQS', SqsEmulator],
   ['IronMQ', IronmqServer],
 ])('carries the trace from the producer into each run on %s', async (_, Server) => {

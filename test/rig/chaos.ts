@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openFactory, type AddManyError, type Queue } from 'taskq';
 import { IronmqServer } from './ironmq-server.ts';
+import { PostgresServer } from './postgres-server.ts';
 import { Program, type Tools } from './program.ts';
 import { FaultyProxy } from './proxy.ts';
 import { Random } from './random.ts';
@@ -8,7 +9,7 @@ import { RedisServer } from './redis-server.ts';
 import { SqsEmulator } from './sqs-emulator.ts';
 
 export interface ChaosPlan {
-  readonly backend: 'redis' | 'sqs' | 'ironmq';
+  readonly backend: 'redis' | 'postgres' | 'sqs' | 'ironmq';
   readonly jobs: number;
   /** The producer spreads the jobs over about this long. */
   readonly seconds: number;
@@ -87,13 +88,19 @@ async function producer({
 /** Runs jobs through three workers and a producer that are killed, frozen and cut off at random. */
 export async function chaos({ backend, jobs, seconds, seed }: ChaosPlan): Promise<ChaosReport> {
   const random = new Random(seed);
-  const redis = await RedisServer.start(['appendonly yes', 'appendfsync always']);
-  const service = await { redis: undefined, sqs: SqsEmulator, ironmq: IronmqServer }[
-    backend
-  ]?.start();
+  const database = await (backend === 'postgres'
+    ? PostgresServer.start({})
+    : RedisServer.start(['appendonly yes', 'appendfsync always']));
+  const services = {
+    redis: undefined,
+    postgres: undefined,
+    sqs: SqsEmulator,
+    ironmq: IronmqServer,
+  };
+  const service = await services[backend]?.start();
   // Its shortest reservation then lasts 9 s and not 30, which still leaves time for the renewal.
   if (service instanceof IronmqServer) service.reservationSecond = 300;
-  const servers = service ? [service, redis] : [redis];
+  const servers = service ? [service, database] : [database];
   const proxies = await Promise.all(servers.map(({ port }) => FaultyProxy.to(port)));
   const [url = '', coordinator] = servers.map((server, i) =>
     server.url.replace(`:${server.port}`, `:${proxies[i]?.port ?? 0}`),
@@ -130,12 +137,15 @@ export async function chaos({ backend, jobs, seconds, seed }: ChaosPlan): Promis
       setTimeout(() => child.kill('SIGCONT'), random.between(500, 3500));
     },
     'link cuts': () => random.pick(proxies).cut(),
-    'Redis restarts': () => redis.kill().then(() => redis.boot()),
+    'server kills': () => database.kill().then(() => database.boot()),
+    ...(database instanceof PostgresServer && {
+      pg_terminate_backend: () => database.terminateAll(),
+    }),
   };
   const counts = Object.fromEntries(Object.keys(faults).map((name) => [name, 0]));
   const observer = await openFactory(servers[0]?.url ?? '');
   try {
-    for (let round = 0; accepted().length < jobs; round++) {
+    for (let round = 0; accepted().length < jobs || round < Object.keys(faults).length; round++) {
       await sleep(random.between(300, 1500));
       // Each kind comes once before chance takes over.
       const name = Object.keys(faults)[round] ?? random.pick(['SIGKILL', ...Object.keys(faults)]);

@@ -1,5 +1,6 @@
 import { openFactory, type Factory, type OpenFactoryOptions } from 'taskq';
 import { onTestFinished } from 'vitest';
+import { FOR_TESTS, PostgresServer } from './postgres-server.ts';
 import { Program } from './program.ts';
 import { FaultyProxy } from './proxy.ts';
 import { RedisServer } from './redis-server.ts';
@@ -13,6 +14,15 @@ export async function startRedis(...config: string[]): Promise<RedisServer> {
     await redis.stop();
   });
   return redis;
+}
+
+export async function startPostgres(settings: object = {}): Promise<PostgresServer> {
+  const postgres = await PostgresServer.start({ ...FOR_TESTS, ...settings });
+  onTestFinished(async () => {
+    Program.killAll();
+    await postgres.stop();
+  });
+  return postgres;
 }
 
 export async function proxyTo(port: number): Promise<FaultyProxy & { redisUrl: string }> {

@@ -16,6 +16,7 @@ import type { Random } from './random.ts';
 const LEASE = 4000;
 const LOSSY = [
   'add',
+  'transactions.add',
   'reserve',
   'extend',
   'release',
@@ -52,6 +53,7 @@ export class Model {
   readonly #backend: ReturnType<typeof memoryBackend>;
   readonly #rules: Rules;
   readonly #isLikeSqs: boolean;
+  readonly #isLikePostgres: boolean;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
   /** An operator's, which meets no faults. */
@@ -59,18 +61,20 @@ export class Model {
   readonly #pending: Promise<unknown>[] = [];
 
   constructor(random: Random) {
-    const like = random.pick([undefined, 'sqs'] as const);
+    const like = random.pick([undefined, 'sqs', 'sqs', 'postgres'] as const);
     const consumers = random.between(1, 3);
     const groups = random.pick(GROUPS);
-    this.#isLikeSqs = like !== undefined;
+    this.#isLikeSqs = like === 'sqs';
+    this.#isLikePostgres = like === 'postgres';
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
       faulty: random.chance(0.6),
-      ordered: consumers === 1 && !like,
+      ordered: consumers === 1 && !this.#isLikeSqs,
       consumers,
       groups,
-      priorities: !(like && groups?.ordered) && random.chance(0.4) ? ['high', 'low'] : undefined,
+      priorities:
+        !(this.#isLikeSqs && groups?.ordered) && random.chance(0.4) ? ['high', 'low'] : undefined,
       workerLimit: random.pick([undefined, 1, 3]),
       keyLimit: random.pick([undefined, undefined, 1]),
       rate: random.pick([undefined, { limit: 3, per: 2000, even: random.chance(0.5) }]),
@@ -160,6 +164,7 @@ export class Model {
     const mishaps = [
       () => faults.plan(random.pick(LOSSY), 'drop reply', random.between(1, 3)),
       () => faults.plan(random.pick([...LOSSY, '*']), 'refuse', random.between(1, 12)),
+      () => this.#isLikePostgres && faults.plan('add', 'block', random.between(1, 6)),
       () => {
         life.abort();
         faults.clear();
@@ -186,7 +191,11 @@ export class Model {
     };
     const n = this.#ledger.plan(plan);
     const { delay, once, group, priority } = plan;
-    const adding = queue.add('work', n, { delay, once, group, priority });
+    const transaction =
+      this.#isLikePostgres && random.chance(0.5)
+        ? { query: async () => ({ rows: [] }) }
+        : undefined;
+    const adding = queue.add('work', n, { delay, once, group, priority, transaction });
     this.#pending.push(
       adding.then(
         (result) => this.#ledger.added(n, result),

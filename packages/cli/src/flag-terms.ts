@@ -4,7 +4,14 @@ const flagOf = (option: string): string =>
 /** Rewrites an error of the API for someone who has typed flags, and has called no function. */
 export function inFlagTerms(message: string): string {
   return message
-    .replace(/Pass "redis" to openFactory.*/, 'Give --redis, or set TASKQ_REDIS_URL')
+    .replace(
+      /Pass the URL of a Redis or a Postgres.*/,
+      'Give a Redis or a Postgres as --coordinator, or a Redis as --redis',
+    )
+    .replace(/openFactory: give "redis" or "coordinator"/, 'Give --redis or --coordinator')
+    .replace(/(?:postgresBackend|migrate): the URL/, '--url')
+    .replace(/postgresCoordinator: the URL/, '--coordinator')
+    .replace(/^migrat(?:e|ionSql): option "schema"/, 'The schema')
     .replace(/openFactory: the URL/, '--url')
     .replace(/^The Redis URL(?= must start with a scheme)/, '--redis')
     .replace(
@@ -13,7 +20,7 @@ export function inFlagTerms(message: string): string {
     )
     .replace(/^list(Workers|Schedules) needs/, 'This command needs')
     .replace(/only with a password/, 'only with --password')
-    .replace(/^(?:memory|sqs|ironmq)Backend:/, '--url:')
+    .replace(/^(?:memory|postgres|sqs|ironmq)Backend:/, '--url:')
     .replace(/^(?:get|cancel|runNow|inspect|listen|dead\.\w+): (\w)/, (_, first: string) =>
       first.toUpperCase(),
     )

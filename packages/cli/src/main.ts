@@ -8,6 +8,7 @@ import { dashboardCommand } from './commands/dashboard.ts';
 import { deadCommands } from './commands/dead.ts';
 import { groupCommands } from './commands/groups.ts';
 import { lookCommands } from './commands/look.ts';
+import { migrateCommand } from './commands/migrate.ts';
 import { workerCommand } from './commands/worker.ts';
 import { applyEnvFile } from './env-file.ts';
 import { inFlagTerms } from './flag-terms.ts';
@@ -20,7 +21,12 @@ const program = new Command('taskq')
     new Option('--url <url>', 'the backend, such as redis://localhost:6379').env('TASKQ_URL'),
   )
   .addOption(
-    new Option('--redis <url>', 'the coordinator, for SQS and IronMQ').env('TASKQ_REDIS_URL'),
+    new Option('--coordinator <url>', 'a Redis or a Postgres, for SQS and IronMQ').env(
+      'TASKQ_COORDINATOR_URL',
+    ),
+  )
+  .addOption(
+    new Option('--redis <url>', 'the same as --coordinator, for a Redis').env('TASKQ_REDIS_URL'),
   )
   .addOption(
     new Option('--prefix <prefix>', 'the prefix that the application uses').env('TASKQ_PREFIX'),
@@ -52,6 +58,7 @@ for (const register of [
   deadCommands,
   groupCommands,
   dashboardCommand,
+  migrateCommand,
 ]) {
   register(program);
 }

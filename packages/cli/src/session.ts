@@ -9,6 +9,7 @@ export class UsageError extends Error {}
 
 interface GlobalOptions {
   url?: string;
+  coordinator?: string;
   redis?: string;
   prefix?: string;
   json?: boolean;
@@ -34,6 +35,7 @@ export async function withSession(
     error: noop,
   };
   const factory = await openFactory(url, {
+    coordinator: options.coordinator || undefined,
     redis: options.redis || undefined,
     prefix: options.prefix || undefined,
     logger,

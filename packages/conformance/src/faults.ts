@@ -1,8 +1,11 @@
 import { BackendError, type Adapter } from '@taskq/core';
 import { getOrCreate } from '@taskq/core/internal';
 
-/** `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. */
-export type Fault = 'refuse' | 'drop reply' | 'hang';
+/**
+ * `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. `block` is
+ * a refusal that holds up no other call.
+ */
+export type Fault = 'refuse' | 'block' | 'drop reply' | 'hang';
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
@@ -54,6 +57,8 @@ export class Faults {
       return real();
     if (plan.fault === 'hang') return new Promise(() => undefined);
     if (plan.fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
+    if (plan.fault === 'block')
+      throw new BackendError('Planned lock', { applied: 'no', blocked: true });
     await real();
     throw new BackendError('Planned loss of a reply');
   }

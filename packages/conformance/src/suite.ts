@@ -21,6 +21,7 @@ import { levelCases } from './groups/priorities.ts';
 import { refusalCases } from './groups/refusals.ts';
 import { recoveryCases } from './api/recovery.ts';
 import { retryCases } from './api/retries.ts';
+import { transactionCases } from './api/transactions.ts';
 import { byIdCases } from './backend/by-id.ts';
 import { claimCases } from './backend/claims.ts';
 import { backendCases } from './backend/required.ts';
@@ -51,6 +52,7 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   'backend claims': claimCases,
   'backend groups': groupBackendCases,
   adding: addingCases,
+  transactions: transactionCases,
   retries: retryCases,
   'dead letters': deadLetterCases,
   consumer: consumerCases,

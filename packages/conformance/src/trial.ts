@@ -52,6 +52,7 @@ export interface Abilities {
   readonly ordered: boolean;
   readonly priorities: boolean;
   readonly parking: boolean;
+  readonly transactions: boolean;
   readonly coordinator: boolean;
   readonly returnsTokens: boolean;
   readonly returnsBookings: boolean;
@@ -89,6 +90,7 @@ export function abilitiesOf(target: ConformanceTarget): Abilities {
     ordered: groups || (backend.fifoQueues === true && coordinator !== undefined),
     priorities: groups || (backend.findQueue !== undefined && !backend.byId),
     parking: backend.parking !== undefined,
+    transactions: backend.transactions !== undefined,
     byId: backend.byId !== undefined,
     claims: backend.claims === true,
     reportsReplaced: backend.claims === true && backend.reportsReplaced === true,

@@ -52,7 +52,9 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
     extend: (name, deliveries, lease, call) =>
       changeByFetch(database, { operation: 'extend', name, lease }, deliveries, call),
     release: (name, releases, call) =>
-      handBacks.run(name, () => changeEach(database, { operation: 'release', name }, releases, call)),
+      handBacks.run(name, () =>
+        changeEach(database, { operation: 'release', name }, releases, call),
+      ),
     delete: (name, deliveries, call) =>
       changeByFetch(database, { operation: 'delete', name }, deliveries, call),
 

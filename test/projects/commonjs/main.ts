@@ -3,6 +3,7 @@ import * as conformance from 'taskq/conformance';
 import * as dashboard from 'taskq/dashboard';
 import * as ironmq from 'taskq/ironmq';
 import * as memqueue from 'taskq/memqueue';
+import * as postgres from 'taskq/postgres';
 import * as redisq from 'taskq/redisq';
 import * as sqs from 'taskq/sqs';
 import * as telemetry from 'taskq/telemetry';
@@ -18,6 +19,7 @@ void openFactory('memory:').then(async (factory) => {
     dashboard,
     ironmq,
     memqueue,
+    postgres,
     redisq,
     sqs,
     telemetry,

@@ -177,7 +177,7 @@ async function addAll(
     () => `${progress.verb} ${progress.count} of ${items.length}`,
     async () => {
       // First in memory, under the backend's limits, so that a bad item stops them all.
-      const [like] = /^(sqs|ironmq)/i.exec(session.options.url) ?? [];
+      const [like] = /^(sqs|ironmq|postgres)/i.exec(session.options.url) ?? [];
       const trial = await openFactory(like ? `memory:?like=${like.toLowerCase()}` : 'memory:');
       // Whether the queue has this priority is for the real add to say.
       const priorities = options.priority && [options.priority];

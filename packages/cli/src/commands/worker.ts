@@ -39,9 +39,11 @@ export function workerCommand(program: Command): void {
       const { processes, timeout, port, host, metrics = false } = options;
       if (metrics && port === undefined) throw new UsageError('--metrics needs --port');
       // The module opens the factory, and finds these where it would without the flags.
-      const { url, redis, prefix } = command.optsWithGlobals<Record<string, string | undefined>>();
+      const { url, coordinator, redis, prefix } =
+        command.optsWithGlobals<Record<string, string | undefined>>();
       for (const [name, value] of Object.entries({
         TASKQ_URL: url,
+        TASKQ_COORDINATOR_URL: coordinator,
         TASKQ_REDIS_URL: redis,
         TASKQ_PREFIX: prefix,
       })) {
