@@ -2,19 +2,37 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { defineTask, openFactory } from 'taskq';
 import { describe, it } from 'vitest';
 import { range } from '../rig/fixtures.ts';
+import { PostgresServer } from '../rig/postgres-server.ts';
 import { FaultyProxy } from '../rig/proxy.ts';
 import { RedisServer } from '../rig/redis-server.ts';
 
+const REDIS = {
+  name: 'Redis',
+  start: (isDurable) =>
+    RedisServer.start(isDurable ? ['appendonly yes', 'appendfsync always'] : []),
+  // A script's first call on a connection carries its source, which is how the proxy knows it.
+  calls: ['local anyDead', 'local function sweep', 'local now, front', 'local ids, _, lost'],
+};
+const POSTGRES = {
+  name: 'Postgres',
+  async start(isDurable) {
+    const server = await PostgresServer.start();
+    const bootEmpty = () => server.create().then(() => PostgresServer.prototype.boot.call(server));
+    return isDurable ? server : Object.assign(server, { boot: bootEmpty });
+  },
+  calls: ['add', 'reserve', 'release', 'delete'].map((operation) => `run('${operation}'`),
+};
+
 // These mostly wait, so they all run at once.
-async function setUp({ onTestFinished }, { config = [], ms = 0, ...options } = {}) {
-  const redis = await RedisServer.start(config);
-  const proxy = await FaultyProxy.to(redis.port);
+async function setUpOn(kind, { onTestFinished }, { isDurable = false, ms = 0, ...options } = {}) {
+  const server = await kind.start(isDurable);
+  const proxy = await FaultyProxy.to(server.port);
   const logger = { warn() {}, error() {} };
-  const open = (port) => openFactory(`redis://127.0.0.1:${port}`, { logger });
-  const factories = await Promise.all([proxy.port, redis.port].map(open));
+  const open = (port) => openFactory(server.url.replace(`:${server.port}`, `:${port}`), { logger });
+  const factories = await Promise.all([proxy.port, server.port].map(open));
   onTestFinished(async () => {
     await Promise.all(factories.map((factory) => factory.close({ timeout: 0 })));
-    await Promise.all([proxy.stop(), redis.stop()]);
+    await Promise.all([proxy.stop(), server.stop()]);
   });
   const seen = [];
   const handler = (args, { attempt }) => {
@@ -27,10 +45,11 @@ async function setUp({ onTestFinished }, { config = [], ms = 0, ...options } = {
   const [queue, direct] = factories.map((factory) =>
     factory.registerQueue({ name: 'main', tasks, ...options }),
   );
-  return { redis, proxy, queue, direct, seen };
+  return { server, proxy, queue, direct, seen };
 }
 
-describe.concurrent('outages', { timeout: 120_000 }, () => {
+describe.concurrent.each([REDIS, POSTGRES])('outages of $name', { timeout: 120_000 }, (kind) => {
+  const setUp = (context, options) => setUpOn(kind, context, options);
   const outages = [60, 1].flatMap((seconds) =>
     ['idle', 'busy'].flatMap((state) =>
       ['with', 'without'].map((data) => ({ seconds, state, data })),
@@ -40,9 +59,8 @@ describe.concurrent('outages', { timeout: 120_000 }, () => {
     'work resumes within 5 s after $seconds s down, $state, $data its data',
     async ({ seconds, state, data }, context) => {
       const { expect } = context;
-      const config = data === 'with' ? ['appendonly yes', 'appendfsync always'] : [];
-      const { redis, queue, direct, seen } = await setUp(context, {
-        config,
+      const { server, queue, direct, seen } = await setUp(context, {
+        isDurable: data === 'with',
         ms: 50,
         maxWorkers: 4,
         workerLimit: 8,
@@ -55,9 +73,9 @@ describe.concurrent('outages', { timeout: 120_000 }, () => {
         .poll(() => queue.consumer.stats().processed, { timeout: 10_000, interval: 5 })
         .toBeGreaterThan(0);
 
-      await redis.kill();
+      await server.kill();
       await sleep(seconds * 1000);
-      await redis.boot();
+      await server.boot();
       await direct.add('work', 'after');
       await expect.poll(() => seen, { timeout: 5000 }).toContain('after');
       if (data === 'with')
@@ -86,7 +104,7 @@ describe.concurrent('outages', { timeout: 120_000 }, () => {
     context.expect(seen.toSorted()).toEqual(range(3));
   });
 
-  it('an add with `once` while Redis is down rejects in time, is not sent later, and leaves the key free', async (context) => {
+  it('an add with `once` while the server is down rejects in time, is not sent later, and leaves the key free', async (context) => {
     const { expect } = context;
     const { proxy, queue } = await setUp(context);
     await queue.counts();
@@ -100,13 +118,7 @@ describe.concurrent('outages', { timeout: 120_000 }, () => {
     expect((await queue.list('ready')).items).toMatchObject([{ args: 'kept' }]);
   });
 
-  // A script's first call on a connection carries its source, which is how the proxy knows it.
-  it.for([
-    ['an add', 'local anyDead'],
-    ['a reserve', 'local function sweep'],
-    ['a retry', 'local now, front'],
-    ['a delete', 'local ids, _, lost'],
-  ])(
+  it.for(['an add', 'a reserve', 'a retry', 'a delete'].map((call, n) => [call, kind.calls[n]]))(
     'one message and none stranded when the reply to %s is dropped',
     async ([, source], context) => {
       const { proxy, queue, seen } = await setUp(context, { reservationTimeout: '10m' });

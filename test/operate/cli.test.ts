@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { defineTask } from 'taskq';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { readItems } from '../../packages/cli/src/input/read-file.ts';
-import { connect, range, startRedis } from '../rig/fixtures.ts';
+import { connect, range, SERVERS, startPostgres, startRedis } from '../rig/fixtures.ts';
 import { IronmqServer } from '../rig/ironmq-server.ts';
 import { freePort } from '../rig/ports.ts';
 import { Program } from '../rig/program.ts';
@@ -19,47 +19,79 @@ const runnerFor =
     return { code: await cli.exited, out: cli.stdout, err: cli.stderr, json: cli.events[0] };
   };
 
-async function setUp() {
-  const redis = await startRedis();
-  const factory = await connect(redis.url);
+async function setUp(startServer = startRedis) {
+  const { url } = await startServer();
+  const factory = await connect(url);
   const broken = defineTask({
     name: 'broken',
     retryLimit: 1,
     handler: (text) => Promise.reject(new Error(text)),
   });
   const queue = factory.registerQueue({ name: 'emails', tasks: [broken] });
-  return { url: redis.url, factory, queue, run: runnerFor(redis.url) };
+  return { url, factory, queue, run: runnerFor(url) };
 }
 
-it('adds, counts, lists, shows, cancels, pauses and purges', async () => {
-  const { run, queue } = await setUp();
-  const { id } = (await run('add emails welcome {"n":9007199254740993} --delay 1h --json')).json;
-  await run('add emails welcome');
-  expect((await queue.get(id)).args).toEqual({ n: 9007199254740993n });
-  expect((await run('list emails delayed')).out).toMatch(
-    new RegExp(`^ID +TASK.*\n${id} +welcome +{ n: 9007199254740993n }`),
-  );
-  expect((await run(`show emails ${id} --json`)).json).toMatchObject({
-    state: 'delayed',
-    args: { n: '9007199254740993' },
-  });
-  await run('pause emails');
-  expect((await run('stats')).out).toMatch(/^QUEUE +READY.*\nemails +1 +0 +1 +0 +\d+s +paused\n$/);
-  await run('resume emails');
-  expect(await run(`cancel emails ${id} missing --yes`)).toMatchObject({
+it.each(SERVERS)(
+  'adds, counts, lists, shows, cancels, pauses and purges on %s',
+  async (_, startServer) => {
+    const { run, queue } = await setUp(startServer);
+    const { id } = (await run('add emails welcome {"n":9007199254740993} --delay 1h --json')).json;
+    await run('add emails welcome');
+    expect((await queue.get(id)).args).toEqual({ n: 9007199254740993n });
+    expect((await run('list emails delayed')).out).toMatch(
+      new RegExp(`^ID +TASK.*\n${id} +welcome +{ n: 9007199254740993n }`),
+    );
+    expect((await run(`show emails ${id} --json`)).json).toMatchObject({
+      state: 'delayed',
+      args: { n: '9007199254740993' },
+    });
+    await run('pause emails');
+    expect((await run('stats')).out).toMatch(
+      /^QUEUE +READY.*\nemails +1 +0 +1 +0 +\d+s +paused\n$/,
+    );
+    await run('resume emails');
+    expect(await run(`cancel emails ${id} missing --yes`)).toMatchObject({
+      code: 1,
+      out: 'Cancelled 1 message\n',
+      err: 'taskq: Not found: "missing"\n',
+    });
+    expect(await run('purge emails')).toMatchObject({
+      code: 2,
+      err: expect.stringContaining('Add --yes'),
+    });
+    expect((await queue.counts()).ready).toBe(1);
+    await run('purge emails --yes');
+    expect((await run('stats emails --json')).json).toMatchObject([
+      { ready: 0, delayed: 0, paused: false },
+    ]);
+  },
+);
+
+it('migrates a Postgres, or prints the SQL that does', async () => {
+  const postgres = await startPostgres();
+  const run = (line, query = '') => runnerFor(`${postgres.url}?migrate=false${query}`)(line);
+  expect(await run('stats')).toMatchObject({
     code: 1,
-    out: 'Cancelled 1 message\n',
-    err: 'taskq: Not found: "missing"\n',
+    err: expect.stringContaining('taskq migrate'),
   });
-  expect(await run('purge emails')).toMatchObject({
-    code: 2,
-    err: expect.stringContaining('Add --yes'),
-  });
-  expect((await queue.counts()).ready).toBe(1);
-  await run('purge emails --yes');
-  expect((await run('stats emails --json')).json).toMatchObject([
-    { ready: 0, delayed: 0, paused: false },
-  ]);
+  expect((await run('migrate')).out).toBe('The schema "taskq" now has version 1\n');
+  expect((await run('migrate --json')).json).toEqual({ schema: 'taskq', from: 1, to: 1 });
+  expect(await run('stats --json')).toMatchObject({ code: 0, json: [] });
+
+  const { out: script } = await runnerFor('memory:')('migrate --print --schema jobs');
+  for (let times = 0; times < 2; times++) await postgres.query(script);
+  expect(await run('stats --json', '&schema=jobs')).toMatchObject({ code: 0, json: [] });
+  expect(await runnerFor('memory:')('migrate')).toMatchObject({ code: 2 });
+});
+
+it('takes a Postgres as the coordinator of SQS', async () => {
+  const [postgres, sqs] = await Promise.all([startPostgres(), SqsEmulator.start()]);
+  onTestFinished(() => sqs.stop());
+  const factory = await connect(sqs.url, { coordinator: postgres.url });
+  const queue = factory.registerQueue({ name: 'emails' });
+  await queue.add('work');
+  const { code } = await runnerFor(sqs.url)(`pause emails --coordinator ${postgres.url}`);
+  expect([code, await queue.isPaused()]).toEqual([0, true]);
 });
 
 it('manages dead letters, and lets no control character through', async () => {

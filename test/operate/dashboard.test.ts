@@ -8,7 +8,7 @@ import { defineTask } from 'taskq';
 import { createDashboard } from 'taskq/dashboard';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { browsers } from '../../scripts/browsers.mjs';
-import { connect, range, startRedis } from '../rig/fixtures.ts';
+import { connect, range, SERVERS, startRedis } from '../rig/fixtures.ts';
 import { SqsEmulator } from '../rig/sqs-emulator.ts';
 
 const [executablePath] = browsers
@@ -63,37 +63,40 @@ async function open(factory, hash = '', options = {}, pageOptions = {}) {
   return visit(server.url + hash, pageOptions);
 }
 
-it('shows dead letters as text, pages through them, and retries and deletes them', async () => {
-  const { factory, queue } = await withDeadLetters((await startRedis()).url, 30);
-  const page = await open(factory);
-  await page.getByRole('link', { name: 'emails' }).click();
-  await page.getByRole('link', { name: 'dead 30' }).click();
-  await page.locator('summary').first().click();
-  await page
-    .locator('dd', { hasText: /at .*dashboard\.test/ })
-    .first()
-    .waitFor();
-  expect(await page.locator('dd').nth(1).textContent()).toContain(MARKUP);
-  expect([
-    await page.locator('img').count(),
-    await page.title(),
-    await page.locator('canvas').count(),
-  ]).toEqual([0, 'taskq', 3]);
+it.each(SERVERS)(
+  'shows dead letters as text, pages through them, and retries and deletes them, on %s',
+  async (_, startServer) => {
+    const { factory, queue } = await withDeadLetters((await startServer()).url, 30);
+    const page = await open(factory);
+    await page.getByRole('link', { name: 'emails' }).click();
+    await page.getByRole('link', { name: 'dead 30' }).click();
+    await page.locator('summary').first().click();
+    await page
+      .locator('dd', { hasText: /at .*dashboard\.test/ })
+      .first()
+      .waitFor();
+    expect(await page.locator('dd').nth(1).textContent()).toContain(MARKUP);
+    expect([
+      await page.locator('img').count(),
+      await page.title(),
+      await page.locator('canvas').count(),
+    ]).toEqual([0, 'taskq', 3]);
 
-  await page.push('Retry');
-  await page.see('Retry: 1 changed');
-  await page.push('Next');
-  await page.see('4 of 29');
-  await page.getByLabel('Select this page').check();
-  await page.push('Delete selected');
-  await page.push('Delete', page.getByRole('dialog'));
-  await page.see('Delete: 4 changed');
-  await page.push('Previous');
-  await page.push('Retry all');
-  await page.push('Retry all', page.getByRole('dialog'));
-  await page.see('No dead messages');
-  expect(await queue.counts()).toMatchObject({ ready: 26, dead: 0 });
-});
+    await page.push('Retry');
+    await page.see('Retry: 1 changed');
+    await page.push('Next');
+    await page.see('4 of 29');
+    await page.getByLabel('Select this page').check();
+    await page.push('Delete selected');
+    await page.push('Delete', page.getByRole('dialog'));
+    await page.see('Delete: 4 changed');
+    await page.push('Previous');
+    await page.push('Retry all');
+    await page.push('Retry all', page.getByRole('dialog'));
+    await page.see('No dead messages');
+    expect(await queue.counts()).toMatchObject({ ready: 26, dead: 0 });
+  },
+);
 
 it('pauses, runs now and cancels by keyboard, at phone width in the dark', async () => {
   const factory = await connect('memory:');

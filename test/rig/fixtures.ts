@@ -25,6 +25,12 @@ export async function startPostgres(settings: object = {}): Promise<PostgresServ
   return postgres;
 }
 
+/** For `describe.each`: the backends that are their own coordinators, and outlast a process. */
+export const SERVERS: [string, () => Promise<RedisServer | PostgresServer>][] = [
+  ['Redis', () => startRedis()],
+  ['Postgres', () => startPostgres()],
+];
+
 export async function proxyTo(port: number): Promise<FaultyProxy & { redisUrl: string }> {
   const proxy = await FaultyProxy.to(port);
   onTestFinished(() => proxy.stop());

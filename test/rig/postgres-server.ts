@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -28,12 +28,7 @@ export class PostgresServer {
   /** `settings` are those of postgresql.conf. With `{}`, all have their defaults. */
   static async start(settings: Settings = FOR_TESTS): Promise<PostgresServer> {
     const server = new PostgresServer(await freePortPair(), settings);
-    const flags = ['--no-sync', '--auth=trust', '--username=postgres', '-E', 'UTF8', '--locale=C'];
-    await promisify(execFile)(findPostgresProgram('initdb'), [...flags, server.dir], {
-      ...UNPRIVILEGED,
-      cwd: server.dir,
-      env: programEnv(),
-    });
+    await server.create();
     await server.boot();
     return server;
   }
@@ -44,6 +39,17 @@ export class PostgresServer {
 
   get log(): string {
     return this.#process?.log ?? '';
+  }
+
+  /** Makes an empty data folder, in place of the one that there is. */
+  async create(): Promise<void> {
+    for (const name of readdirSync(this.dir)) rmSync(join(this.dir, name), { recursive: true });
+    const flags = ['--no-sync', '--auth=trust', '--username=postgres', '-E', 'UTF8', '--locale=C'];
+    await promisify(execFile)(findPostgresProgram('initdb'), [...flags, this.dir], {
+      ...UNPRIVILEGED,
+      cwd: this.dir,
+      env: programEnv(),
+    });
   }
 
   /** Starts it again after `kill`. It refuses to while a process of the old server is left. */
@@ -90,6 +96,12 @@ export class PostgresServer {
     } finally {
       await client.end();
     }
+  }
+
+  /** From then on, only a notification wakes a reserve that is waiting. */
+  async blindPolling(schema: string): Promise<void> {
+    await this.query(`CREATE OR REPLACE FUNCTION ${schema}.find_due(_reserves jsonb) RETURNS json
+      LANGUAGE sql AS $$ SELECT '[]'::json $$`);
   }
 
   /** Ends the connections of all other clients, and says how many there were. */

@@ -5,8 +5,8 @@ const flagOf = (option: string): string =>
 export function inFlagTerms(message: string): string {
   return message
     .replace(
-      /Pass the URL of a Redis or a Postgres.*/,
-      'Give a Redis or a Postgres as --coordinator, or a Redis as --redis',
+      /Pass "redis" or "coordinator" to openFactory.*/,
+      'Give --redis, or set TASKQ_REDIS_URL. For a Postgres, give --coordinator',
     )
     .replace(/openFactory: give "redis" or "coordinator"/, 'Give --redis or --coordinator')
     .replace(/(?:postgresBackend|migrate): the URL/, '--url')

@@ -48,7 +48,12 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
       return decodeAdd(messages, await adds.run(name, () => database.run<AddReply>(request, call)));
     },
 
-    reserve: (name, request, call) => reservers.reserve(name, request, call),
+    async reserve(name, request, call) {
+      // What is being handed back comes before what this would fetch.
+      await handBacks.run(name, () => Promise.resolve());
+      return reservers.reserve(name, request, call);
+    },
+
     extend: (name, deliveries, lease, call) =>
       changeByFetch(database, { operation: 'extend', name, lease }, deliveries, call),
     release: (name, releases, call) =>

@@ -24,8 +24,10 @@ export const parkingCases: Case[] = given('parking', [
       const { task, seen, receipts } = hotTask(latch);
       const queue = t.queue({ tasks: [task], ...workers(4), autoStart: true });
       await queue.addMany(task, range(1500));
-      await eventually(async () => assert.equal((await queue.counts()).ready, 0));
-      assert.ok(((await queue.counts()).delayed ?? 0) > 1000);
+      await eventually(async () => {
+        const { ready, delayed } = await queue.counts();
+        assert.ok(ready === 0 && (delayed ?? 0) > 1000);
+      });
       latch.open();
       await queue.addMany(
         task,

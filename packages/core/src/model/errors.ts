@@ -187,6 +187,6 @@ export function closedError(): TaskqError {
 export function noCoordinator(what: string, backend: string): TaskqError {
   return new TaskqError(
     'UNSUPPORTED',
-    `${what} needs a coordinator, and ${backend} has none. Pass the URL of a Redis or a Postgres as "coordinator" to openFactory, or as --coordinator to the command`,
+    `${what} needs a coordinator, and ${backend} has none. Pass "redis" or "coordinator" to openFactory, "coordinator" to new Factory, or --redis or --coordinator to the command`,
   );
 }

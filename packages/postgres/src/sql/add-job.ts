@@ -11,7 +11,7 @@ CREATE FUNCTION pack_text(_text text) RETURNS bytea LANGUAGE sql STABLE AS $$
 $$;
 
 -- JSON as MessagePack. Each value takes the longest form of its type, which every reader accepts.
-CREATE FUNCTION pack(_value jsonb) RETURNS bytea LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION pack(_value jsonb) RETURNS bytea LANGUAGE plpgsql STABLE STRICT AS $$
 BEGIN
   CASE jsonb_typeof(_value)
     WHEN 'null' THEN RETURN decode('c0', 'hex');

@@ -9,11 +9,19 @@ export const NO_TURNS = "'[0:4]={NULL,NULL,NULL,NULL,NULL}'";
 // A group's row says in which rounds it is. Each change loads the row, adjusts its counts, and saves
 // it, under the lock of the queue. The messages that have only a priority are the group ''.
 export const GROUPS: string = `
+-- In SQL_ASCII, each byte counts as a character, so a cut may have split the last one.
+CREATE FUNCTION whole_characters(_text text) RETURNS text LANGUAGE sql STABLE AS $$
+  SELECT CASE
+    WHEN getdatabaseencoding() = 'UTF8' THEN _text
+    ELSE regexp_replace(_text, E'[\\\\xc0-\\\\xff][\\\\x80-\\\\xbf]*$', '')
+  END
+$$;
+
 -- A name may be too long for an index. It is then stored as its beginning and its hash.
 CREATE FUNCTION group_key(_name text) RETURNS text LANGUAGE sql STABLE AS $$
   SELECT CASE
     WHEN length(_name) <= ${LONGEST_KEY} THEN _name
-    ELSE left(_name, ${LONGEST_KEY}) || encode(sha256(convert_to(_name, 'UTF8')), 'hex')
+    ELSE whole_characters(left(_name, ${LONGEST_KEY})) || encode(sha256(convert_to(_name, 'UTF8')), 'hex')
   END
 $$;
 
