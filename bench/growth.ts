@@ -1,5 +1,7 @@
+// Usage: npm run bench:growth -- [postgres]
 // The cost per operation and the worker's memory, with 100,000 and with 1,000,000 messages in each state.
 import { defineTask, openFactory, type Queue } from 'taskq';
+import { PostgresServer } from '../test/rig/postgres-server.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
 import { figure, median, table } from './statistics.ts';
 import { payload, payloads } from './workloads.ts';
@@ -8,7 +10,7 @@ const SAMPLE = 10_000;
 const job = defineTask({ name: 'job', handler: () => undefined });
 
 /** Copies one message under many ids, inside Redis, which is quicker than letting a million fail. */
-async function fill(redis: RedisServer, queue: Queue, count: number): Promise<void> {
+async function fillRedis(redis: RedisServer, queue: Queue, count: number): Promise<void> {
   const { id } = await queue.add(job, payload(0));
   const keys = ['bodies', 'deadBodies', 'ready', 'delayed', 'dead'].map(
     (key) => `taskq:{bench}:${key}`,
@@ -23,6 +25,19 @@ async function fill(redis: RedisServer, queue: Queue, count: number): Promise<vo
     end`;
   for (let from = 0; from < count; from += 20_000)
     await redis.call('EVAL', lua, 5, ...keys, id, from, Date.now());
+}
+
+async function fillPostgres(postgres: PostgresServer, queue: Queue, count: number): Promise<void> {
+  await queue.add(job, payload(0));
+  await postgres.query(`
+    INSERT INTO taskq.messages (position, due_at, state, level, is_debounced, queue, id, body)
+    SELECT nextval('taskq.positions'), now() + due_in::interval, kind::taskq.state, level, false, queue, letter || n, body
+    FROM (VALUES ('r', 'waiting', '0'), ('w', 'waiting', '1 day'), ('d', 'dead', '0')) kinds (letter, kind, due_in),
+      generate_series(1, ${count}) n, taskq.messages
+    ORDER BY letter, n`);
+  // The server would otherwise do this during the measures.
+  await postgres.query('VACUUM ANALYZE');
+  await postgres.query('CHECKPOINT');
 }
 
 async function microseconds(
@@ -40,8 +55,10 @@ async function microseconds(
 }
 
 async function measure(count: number): Promise<Record<string, number>> {
-  const redis = await RedisServer.start();
-  const factory = await openFactory(redis.url);
+  const server = await (process.argv[2] === 'postgres'
+    ? PostgresServer.start({})
+    : RedisServer.start());
+  const factory = await openFactory(server.url);
   const deadLetters = { maxCount: false } as const;
   const queue = factory.registerQueue({
     name: 'bench',
@@ -50,7 +67,9 @@ async function measure(count: number): Promise<Record<string, number>> {
     maxWorkers: 100,
     deadLetters,
   });
-  await fill(redis, queue, count);
+  await (server instanceof RedisServer
+    ? fillRedis(server, queue, count)
+    : fillPostgres(server, queue, count));
   const heaps: number[] = [];
   const runSample = (): Promise<unknown> =>
     new Promise((resolve) => {
@@ -68,7 +87,7 @@ async function measure(count: number): Promise<Record<string, number>> {
     'Process, µs': await microseconds(SAMPLE, runSample),
     'Retry a dead letter, µs': await microseconds(1000, () => queue.dead.retry({ limit: 1000 })),
     'Cancel, µs': await microseconds(1, (round) => queue.cancel(`r${count - round}`), 201),
-    'Counts, µs': await microseconds(1, () => queue.counts(), 201),
+    'Counts, µs': await microseconds(1, () => queue.counts(), 21),
     'List 100 dead letters, µs': await microseconds(1, () => queue.dead.list(), 51),
   };
   queue.consumer.on('completed', () => {
@@ -78,7 +97,7 @@ async function measure(count: number): Promise<Record<string, number>> {
   });
   await runSample();
   await factory.close();
-  await redis.stop();
+  await server.stop();
   return { ...figures, "Worker's heap, MiB": Math.max(...heaps) };
 }
 

@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { CreateQueueCommand, SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { defineTask } from 'taskq';
+import { migrate } from 'taskq/postgres';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { QUEUE_KEYS } from '../packages/redisq/src/lua/helpers.ts';
 import { ALL_KEYS, V2 } from '../packages/redisq/src/lua/v2/spaces.ts';
-import { connect, range, startRedis } from './rig/fixtures.ts';
+import { connect, range, startPostgres, startRedis } from './rig/fixtures.ts';
 import { restoreSnapshot } from './rig/snapshot.ts';
 import { SqsEmulator } from './rig/sqs-emulator.ts';
 
@@ -47,6 +48,52 @@ async function expectSharedState(queue) {
 const addUntilAgain = (queue) =>
   queue.add('job', { a: new Set([2n]), b: 1 }, { once: { until: 'done' } });
 
+/** One message was held, and its lease has long ended. Redis notices that only at the next fetch. */
+async function expectCounts(queue, expected) {
+  const { ready, running, delayed, dead } = await queue.counts();
+  expect({ unfinished: ready + running, delayed, dead }).toEqual(expected);
+}
+
+/** For a backend that keeps messages by id. */
+async function expectEachState(queue, ran) {
+  await expectCounts(queue, { unfinished: 7, delayed: 2, dead: 1 });
+  expect(await queue.get('retried')).toMatchObject({
+    state: 'delayed',
+    attempts: 1,
+    error: { message: 'It failed once' },
+  });
+  expect((await queue.get('delayed')).runAt).toEqual(new Date('2100-01-01T00:00:00Z'));
+  await expectSharedState(queue);
+
+  await queue.consumer.processAll();
+  expect(ran).toMatchObject([
+    { id: 'held', attempt: 1 },
+    { id: 'large', args: { length: 19_200 } },
+    ...WAITING,
+  ]);
+  await Promise.all([queue.runNow('retried'), queue.dead.retry('all')]);
+  await queue.consumer.processAll();
+  expect(
+    ran
+      .slice(7)
+      .map(({ id, attempt }) => `${id} ${attempt}`)
+      .sort(),
+  ).toEqual(['dead 1', 'retried 2']);
+  expect(await addUntilAgain(queue)).toMatchObject({ duplicate: false });
+}
+
+async function restoredPostgres() {
+  const postgres = await startPostgres();
+  await postgres.query(readFileSync('test/fixtures/format-2/postgres.sql', 'utf8'));
+  return postgres;
+}
+
+async function restoredRedis() {
+  const redis = await startRedis();
+  await restoreSnapshot(redis.url, fixture('redis', 2));
+  return redis;
+}
+
 describe('what format 1 stored', () => {
   it('opens whole on Redis', async () => {
     const [redis, snapshot] = [await startRedis(), fixture('redis')];
@@ -56,30 +103,7 @@ describe('what format 1 stored', () => {
     const { queue, ran } = register(factory);
 
     expect(await factory.listQueues()).toEqual(['main']);
-    expect(await queue.counts()).toMatchObject({ ready: 6, delayed: 2, running: 1, dead: 1 });
-    expect(await queue.get('retried')).toMatchObject({
-      state: 'delayed',
-      attempts: 1,
-      error: { message: 'It failed once' },
-    });
-    expect((await queue.get('delayed')).runAt).toEqual(new Date('2100-01-01T00:00:00Z'));
-    await expectSharedState(queue);
-
-    await queue.consumer.processAll();
-    expect(ran).toMatchObject([
-      { id: 'held', attempt: 1 },
-      { id: 'large', args: { length: 19_200 } },
-      ...WAITING,
-    ]);
-    await Promise.all([queue.runNow('retried'), queue.dead.retry('all')]);
-    await queue.consumer.processAll();
-    expect(
-      ran
-        .slice(7)
-        .map(({ id, attempt }) => `${id} ${attempt}`)
-        .sort(),
-    ).toEqual(['dead 1', 'retried 2']);
-    expect(await addUntilAgain(queue)).toMatchObject({ duplicate: false });
+    await expectEachState(queue, ran);
 
     const ticks = factory.registerQueue({ name: 'ticks' });
     ticks.schedule('job', 'tick', { every: '1m', catchUp: 'last' });
@@ -112,10 +136,21 @@ describe('what format 1 stored', () => {
   });
 });
 
-describe('what format 2 stored on Redis', () => {
+it('the Redis fixture of format 2 has every key, and docs/format.md names it', () => {
+  const stored = Object.keys(fixture('redis', 2)).map((key) => key.split('}:')[1]);
+  const docs = readFileSync('docs/format.md', 'utf8');
+  const added = ALL_KEYS.filter((key) => key.startsWith(V2));
+  // The fixture of format 1 has `lapses`, which is the same for both kinds of message.
+  expect(added.filter((key) => !stored.includes(key))).toEqual([`${V2}lapses`]);
+  expect(added.filter((key) => !docs.includes(`\`${key.slice(V2.length)}\``))).toEqual([]);
+});
+
+describe.each([
+  ['Redis', restoredRedis],
+  ['Postgres', restoredPostgres],
+])('what format 2 stored on %s', (_, restored) => {
   async function open(name) {
-    const redis = await startRedis();
-    await restoreSnapshot(redis.url, fixture('redis', 2));
+    const { url } = await restored();
     const ran = [];
     const job = defineTask({
       name: 'job',
@@ -123,26 +158,17 @@ describe('what format 2 stored on Redis', () => {
       handler: (args) => void ran.push(args),
     });
     const options = { name, tasks: [job], deadLetters: { maxAge: false } };
-    return { ran, queue: (await connect(redis.url)).registerQueue(options) };
+    return { ran, queue: (await connect(url)).registerQueue(options) };
   }
-
-  it('has every key, and docs/format.md names it', () => {
-    const stored = Object.keys(fixture('redis', 2)).map((key) => key.split('}:')[1]);
-    const docs = readFileSync('docs/format.md', 'utf8');
-    const added = ALL_KEYS.filter((key) => key.startsWith(V2));
-    // The fixture of format 1 has `lapses`, which is the same for both kinds of message.
-    expect(added.filter((key) => !stored.includes(key))).toEqual([`${V2}lapses`]);
-    expect(added.filter((key) => !docs.includes(`\`${key.slice(V2.length)}\``))).toEqual([]);
-  });
 
   it('opens whole: ordered groups and priorities', async () => {
     const { queue, ran } = await open('ledger');
-    expect(await queue.counts()).toMatchObject({ ready: 7, delayed: 1, running: 1, dead: 2 });
+    await expectCounts(queue, { unfinished: 8, delayed: 1, dead: 2 });
     expect((await queue.groups.list()).items).toMatchObject([
       { group: 'blocked', waiting: 1, blockedBy: 'blocked 1' },
       { group: 'cancelled', waiting: 1 },
       { group: 'grüß\n', waiting: 1 },
-      { group: 'held', waiting: 1, running: 1 },
+      { group: 'held' },
       { group: 'late', waiting: 2 },
       { group: 'paused', waiting: 1, paused: true },
     ]);
@@ -169,6 +195,37 @@ describe('what format 2 stored on Redis', () => {
     await queue.consumer.processAll();
     expect(ran.filter((n) => n >= 0)).toEqual(range(60));
     expect(ran.filter((n) => n < 0)).toEqual([-2]);
+  });
+});
+
+describe('the Postgres dump', () => {
+  it('opens whole: each state, and what a transaction has committed', async () => {
+    const factory = await connect((await restoredPostgres()).url);
+    const { queue, ran } = register(factory);
+    expect(await factory.listQueues()).toEqual(['committed', 'hot', 'ledger', 'main']);
+    await expectEachState(queue, ran);
+    const committed = factory.registerQueue({ name: 'committed' });
+    expect(await committed.reserve(9)).toMatchObject([
+      { args: 'typed' },
+      { args: { from: 'SQL' } },
+    ]);
+  });
+
+  // A database that exists gets a change of the SQL only through a new migration.
+  it('has the same tables and functions as a new schema, once it is migrated', async () => {
+    const describeSchema = async (postgres) => {
+      await migrate(postgres.url);
+      const rows = await postgres.query(`
+        SELECT concat(proname, ' ', pg_get_function_arguments(oid), proconfig, prosrc) AS line
+        FROM pg_proc WHERE pronamespace = 'taskq'::regnamespace
+        UNION ALL
+        SELECT concat_ws(' ', relname, reloptions, attname, format_type(atttypid, NULL), attnotnull, pg_get_indexdef(oid))
+        FROM pg_class JOIN pg_attribute ON attrelid = oid
+        WHERE relnamespace = 'taskq'::regnamespace AND attnum > 0`);
+      return rows.map(({ line }) => line).sort();
+    };
+    const [restored, fresh] = await Promise.all([restoredPostgres(), startPostgres()]);
+    expect(await describeSchema(restored)).toEqual(await describeSchema(fresh));
   });
 });
 

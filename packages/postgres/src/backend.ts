@@ -63,10 +63,10 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
     delete: (name, deliveries, call) =>
       changeByFetch(database, { operation: 'delete', name }, deliveries, call),
 
-    async counts(name, call) {
-      type Counts = BackendCounts & { mayGoOn: boolean };
+    async counts(name, call, enough) {
+      type Counts = BackendCounts & { mayGoOn: boolean | null };
       const { mayGoOn, ...counts } = await database.run<Counts>(
-        { operation: 'counts', name },
+        { operation: 'counts', name, args: { enough } },
         call,
       );
       // A consumer that is told that nothing is ready takes it that it has all that it has fetched.

@@ -1,4 +1,5 @@
 import type { ById, Call, MessageState, StoredMessage } from '@taskq/core';
+import { KeyedSequencer } from '@taskq/core/internal';
 import type { Database, Request } from './database.ts';
 import { changeEach, type PostgresDelivery } from './leases.ts';
 import { bodyReader, BodyWriter } from './wire.ts';
@@ -19,8 +20,11 @@ interface PageData {
 }
 
 export function postgresById(database: Database, maxBatch: number): ById<PostgresDelivery> {
+  // Dead letters are listed in the order in which they have failed.
+  const inOrder = new KeyedSequencer();
   return {
-    bury: (name, burials, call) => changeEach(database, { operation: 'bury', name }, burials, call),
+    bury: (name, burials, call) =>
+      inOrder.run(name, () => changeEach(database, { operation: 'bury', name }, burials, call)),
 
     async find(name, ids, call) {
       const found = new Map<string, StoredMessage>();

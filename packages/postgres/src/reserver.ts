@@ -2,16 +2,12 @@ import { BackendError, type Call, type Clock, type ReserveRequest } from '@taskq
 import { afterIo, idSequence, monotonicOf, noop, Wakeups } from '@taskq/core/internal';
 import type { Database, Reply } from './database.ts';
 import type { PostgresDelivery } from './leases.ts';
+import { Shortcuts } from './shortcuts.ts';
 import { HORIZON } from './sql/reserve.ts';
 import { bodyReader } from './wire.ts';
 
 /** In ms. Messages that look ready and cannot be taken are locked by a fetch that is about to end. */
 const SHORTEST_QUIET = 5;
-
-/** In a backlog, a fetch looks for messages that were committed late only this often, in ms. */
-const RESCAN_AFTER = 1000;
-/** That takes long if vacuum is held up. The pause after it is at least this many times as long. */
-const RESCAN_FACTOR = 20;
 
 /** What `reserve_messages` returns. Its lists are null if it has taken nothing. */
 interface Taken {
@@ -22,7 +18,8 @@ interface Taken {
   needLock: boolean[];
   windowsLeft: (number | null)[];
   lastDueAt: string | null;
-  hasMore: boolean;
+  hasMore: boolean | null;
+  eventsTook: number;
   quietFor: number | null;
 }
 
@@ -32,6 +29,8 @@ export class Reserver {
   /** It takes only messages of a lower level than this. */
   readonly aboveLevel: number;
   readonly wakeups: Wakeups = new Wakeups();
+  /** How many calls are waiting for a wake-up. */
+  sleepers = 0;
 
   readonly #database: Pick<Database, 'run' | 'exchange'>;
   readonly #clock: Clock;
@@ -41,8 +40,7 @@ export class Reserver {
   readonly #unanswered = new Set<string>();
   /** The queue is empty until `until`, unless there are more wake-ups. That holds until `knownUntil`. */
   #quiet = { until: -Infinity, knownUntil: -Infinity, wakeups: 0 };
-  #skipTo: string | undefined;
-  #rescanAt = -Infinity;
+  readonly #shortcuts = new Shortcuts();
   /** The last fetch. Two at once could bring their messages in the wrong order. */
   #fetching: Promise<unknown> = Promise.resolve();
 
@@ -68,7 +66,9 @@ export class Reserver {
       const now = this.#monotonic();
       if (isKnown && now < this.#quiet.until && this.#quiet.wakeups === this.wakeups.count) {
         const delay = Math.min(deadline, this.#quiet.until) - now;
+        this.sleepers++;
         await this.wakeups.wait(this.#clock, delay, interrupt);
+        this.sleepers--;
       } else {
         const deliveries = await this.#takeInTurn(request, call);
         if (deliveries.length > 0) return deliveries;
@@ -110,16 +110,20 @@ export class Reserver {
   async #ask(token: string, request: ReserveRequest, call: Call): Promise<Reply<Taken>> {
     const { max, lease, rules } = request;
     const startedAt = this.#monotonic();
-    const skipTo = startedAt < this.#rescanAt ? this.#skipTo : undefined;
-    const args = { token, max, lease, rules, above: this.aboveLevel, skipTo };
+    const shortcuts = this.#shortcuts.at(startedAt);
+    const args = { token, max, lease, rules, above: this.aboveLevel, ...shortcuts };
     try {
       const reply = await this.#database.exchange<Taken>(
         { operation: 'reserve', name: this.queue, args },
         call,
       );
-      const now = this.#monotonic();
-      if (!skipTo) this.#rescanAt = now + Math.max(RESCAN_AFTER, RESCAN_FACTOR * (now - startedAt));
-      this.#skipTo = reply.data.ids?.length === max ? (reply.data.lastDueAt ?? skipTo) : undefined;
+      const { ids, lastDueAt, eventsTook } = reply.data;
+      const [isFull, now] = [ids?.length === max, this.#monotonic()];
+      this.#shortcuts.note(
+        shortcuts,
+        { isFull, lastDueAt, eventsTook, took: now - startedAt },
+        now,
+      );
       return reply;
     } catch (error) {
       if (error instanceof BackendError && error.applied === 'unknown') this.#unanswered.add(token);

@@ -14,8 +14,8 @@ export class Reservers {
   readonly #poller: Poller;
   readonly #all = new Map<string, Reserver>();
   readonly #listening = new Set<Reserver>();
-  /** One entry for each call that may wait. */
-  readonly #waiting = new Set<{ reserver: Reserver }>();
+  /** The calls under way that may wait. */
+  #waiting = 0;
 
   constructor(database: Database, notifications: Notifications, clock: Clock) {
     this.#database = database;
@@ -23,7 +23,7 @@ export class Reservers {
     this.#clock = clock;
     this.#poller = new Poller(
       notifications,
-      () => this.#waiting.size > 0,
+      () => this.#waiting > 0,
       (call) => this.#wakeDue(call),
     );
   }
@@ -38,13 +38,12 @@ export class Reservers {
       this.#listening.add(reserver);
       this.#notifications.listen('queue', queue, () => reserver.wakeups.wakeAll());
     }
-    const entry = { reserver };
-    this.#waiting.add(entry);
+    this.#waiting++;
     this.#poller.start();
     try {
       return await reserver.reserve(request, call);
     } finally {
-      this.#waiting.delete(entry);
+      this.#waiting--;
     }
   }
 
@@ -60,7 +59,8 @@ export class Reservers {
   }
 
   async #wakeDue(call: Call): Promise<void> {
-    const reservers = [...new Set([...this.#waiting].map(({ reserver }) => reserver))];
+    const reservers = [...this.#listening].filter(({ sleepers }) => sleepers > 0);
+    if (reservers.length === 0) return;
     const args = reservers.map(({ queue, aboveLevel }) => ({
       queue: this.#database.prefix + queue,
       above: aboveLevel,

@@ -304,8 +304,11 @@ export interface Backend<D extends Delivery = Delivery> {
   extend(queue: string, deliveries: readonly D[], lease: number, call: Call): PerItem<LeaseOutcome>;
   release(queue: string, releases: readonly Release<D>[], call: Call): PerItem<LeaseOutcome>;
   delete(queue: string, deliveries: readonly D[], call: Call): PerItem<LeaseOutcome>;
-  /** Must not create the queue. A queue that does not exist counts as empty. */
-  counts(queue: string, call: Call): Promise<BackendCounts>;
+  /**
+   * Must not create the queue. A queue that does not exist counts as empty. With `enough`, a backend
+   * that has to count may stop at that many messages of each state.
+   */
+  counts(queue: string, call: Call, enough?: number): Promise<BackendCounts>;
   /** Deletes all messages except the dead letters. */
   purge(queue: string, call: Call): Promise<void>;
   listQueues(call: Call): Promise<string[]>;

@@ -67,7 +67,7 @@ export class DeadLettersById implements DeadLetterStore {
 
   async *#oldest(limit: number): AsyncGenerator<DeadBody[]> {
     // No more than there are now: a retried letter may die again, and would be retried for ever.
-    let left = Math.min(limit, (await this.#client.backendCounts()).dead ?? 0);
+    let left = Math.min(limit, (await this.#client.backendCounts(limit)).dead ?? 0);
     while (left > 0) {
       const { items } = await this.list({ limit: Math.min(left, STEP) });
       if (items.length === 0) return;

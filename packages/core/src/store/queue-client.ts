@@ -205,8 +205,9 @@ export class QueueClient {
     for (const batcher of [this.#extensions, this.#releases, this.#deletes]) batcher.sendAll();
   }
 
-  backendCounts(): Promise<BackendCounts> {
-    return this.caller.retrying((call) => this.backend.counts(this.#storedAs, call));
+  /** With `enough`, a count of that many stands for any higher one too. */
+  backendCounts(enough?: number): Promise<BackendCounts> {
+    return this.caller.retrying((call) => this.backend.counts(this.#storedAs, call, enough));
   }
 
   /** Not retried: a second purge could take messages that were added after the first. */
@@ -214,7 +215,7 @@ export class QueueClient {
     return this.caller.once(PURGE_TIMEOUT, (call) => this.backend.purge(this.#storedAs, call));
   }
 
-  watchBacklog(counts: () => Promise<BackendCounts> = () => this.backendCounts()): BacklogWatch {
+  watchBacklog(counts: () => Promise<BackendCounts> = () => this.backendCounts(1)): BacklogWatch {
     const { clock } = this.caller;
     return this.backend.approximate
       ? new PolledBacklog(counts, this.#writes, clock)

@@ -2,7 +2,7 @@ import { LOCK_TIMEOUT, SETTINGS } from './helpers.ts';
 import { quoteIdentifier, quoteLiteral } from './quote.ts';
 
 /** What each operation does with the name of a queue or scope, its JSON and its bytes. */
-const OPERATIONS = {
+export const OPERATIONS = {
   add: '_reply.data := add_messages(_name, _args, _bytes)',
   reserve: '_reply := reserve_messages(_name, _args)',
   undoReserves: 'PERFORM undo_reserves(_name, _args)',
@@ -15,7 +15,7 @@ const OPERATIONS = {
   find: '_reply := find_messages(_name, _args)',
   list: '_reply := list_messages(_name, _args)',
   peek: '_reply.bytes := peek(_name)',
-  counts: '_reply.data := count_messages(_name)',
+  counts: "_reply.data := count_messages(_name, (_args->>'enough')::bigint)",
   listQueues: '_reply.data := list_queues()',
   requeue: '_reply.data := requeue_messages(_name, _args, _bytes)',
   remove: '_reply.data := remove_messages(_name, _args)',

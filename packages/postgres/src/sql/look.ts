@@ -3,12 +3,16 @@ import { AGAIN, NORMAL, REPLY_BYTES } from './helpers.ts';
 /** The columns of the type `listed`, apart from its cursor. */
 const LISTED = 'id, state, due_at, body';
 
-/** The first messages of a state that are due after `_now`, from the cursor on. */
-const delayedIn = (state: string): string => `(
+/** The first messages of a state that come after a bookmark. */
+const firstIn = (state: string, after: string): string => `(
       SELECT ${LISTED}, position FROM messages
-      WHERE queue = _queue AND state = '${state}' AND (due_at, position) > (_after.due_at, _after.position)
-        ${state === 'parked' ? '' : 'AND due_at > _now'}
+      WHERE queue = _queue AND state = '${state}' AND (due_at, position) > (${after}.due_at, ${after}.position)
       ORDER BY due_at, position LIMIT _count)`;
+
+const countOf = (state: string, condition = 'true'): string => `(
+          SELECT count(*) FROM (
+            SELECT FROM messages WHERE queue = _queue AND state = '${state}' AND ${condition}
+            ORDER BY due_at LIMIT _enough) found)`;
 
 /** The operations that only look at a queue. */
 export const LOOK: string = `
@@ -86,17 +90,20 @@ $$;
 CREATE FUNCTION list_messages(_queue text, _args jsonb) RETURNS reply LANGUAGE plpgsql AS $$
 DECLARE
   _after bookmark := jsonb_populate_record(first_bookmark(), coalesce(_args->'after', '{}'));
+  _undue bookmark := _after;
   _count integer := (_args->'limit')::integer + 1;
   _now timestamptz;
   _found listed[];
 BEGIN
   IF catch_up(_queue) THEN RETURN ROW('"${AGAIN}"', NULL)::reply; END IF;
   _now := clock();
+  IF _after.due_at <= _now THEN _undue := ROW(0, '', _now, 9223372036854775807); END IF;
   CASE _args->>'state'
     WHEN 'ready' THEN _found := list_ready(_queue, _after, _count, _now);
     WHEN 'delayed' THEN _found := ARRAY(
       SELECT ROW(${LISTED}, ROW(0, '', due_at, position))::listed
-      FROM (${['waiting', 'delayed', 'parked'].map(delayedIn).join(' UNION ALL ')}) delayed
+      FROM (${firstIn('waiting', '_undue')} UNION ALL ${firstIn('delayed', '_undue')}
+        UNION ALL ${firstIn('parked', '_after')}) delayed
       ORDER BY due_at, position LIMIT _count);
     WHEN 'dead' THEN _found := ARRAY(
       SELECT ROW(${LISTED}, ROW(0, '', due_at, position))::listed FROM messages
@@ -143,31 +150,34 @@ BEGIN
     ORDER BY position LIMIT 1);
 END $$;
 
--- It reads an index entry for each message. A consumer does not call it while it has work.
-CREATE FUNCTION count_messages(_queue text) RETURNS json LANGUAGE plpgsql AS $$
+-- It reads an index entry for each message that it counts.
+CREATE FUNCTION count_messages(_queue text, _enough bigint) RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
   _is_behind boolean := catch_up(_queue);
   _now timestamptz := clock();
 BEGIN
+  -- It is one statement, so that a message which changes its state meanwhile is counted once.
   RETURN (
+    WITH counted AS MATERIALIZED (
+      SELECT
+        ${['waiting', 'delayed', 'running'].map((state) => countOf(state, 'due_at <= _now')).join(' + ')} AS due,
+        ${countOf('ready')} AS in_lanes,
+        ${countOf('waiting', 'due_at > _now')} + ${countOf('delayed', 'due_at > _now')}
+          + ${countOf('parked')} AS delayed,
+        ${countOf('running', 'due_at > _now')} AS running,
+        ${countOf('dead')} AS dead,
+        count(*) FILTER (WHERE due_at <= _now) AS new_due,
+        count(*) FILTER (WHERE due_at > _now) AS new_delayed
+      FROM (SELECT due_at FROM messages WHERE queue = _queue AND state = 'new' ORDER BY position) unadmitted
+    )
     SELECT json_build_object(
-      'ready', count(*) FILTER (WHERE shown = 'ready'),
-      'delayed', count(*) FILTER (WHERE shown = 'delayed'),
-      'running', count(*) FILTER (WHERE shown = 'running'),
-      'dead', count(*) FILTER (WHERE shown = 'dead'),
-      'mayGoOn', _is_behind
-        -- These are ready and not in a group's lane: they are plain, or have just become ready.
-        OR count(*) FILTER (WHERE shown = 'ready' AND state <> 'ready') > 0
-        OR EXISTS (SELECT FROM groups WHERE queue = _queue AND level IS NOT NULL)
-        OR EXISTS (SELECT FROM groups WHERE queue = _queue AND window_ends_at IS NOT NULL AND is_throttled)
+      'ready', due + in_lanes + new_due, 'delayed', delayed + new_delayed, 'running', running, 'dead', dead,
+      'mayGoOn', _is_behind OR due + new_due > 0
+        OR (SELECT true FROM groups WHERE queue = _queue AND level IS NOT NULL ORDER BY level, turn LIMIT 1)
+        OR (SELECT true FROM groups WHERE queue = _queue AND window_ends_at IS NOT NULL AND is_throttled
+            ORDER BY window_ends_at LIMIT 1)
         OR EXISTS (SELECT FROM cancelled WHERE queue = _queue))
-    FROM (
-      SELECT state, state_at(state, due_at, _now) AS shown FROM (
-        (SELECT state, due_at FROM messages WHERE queue = _queue AND state <> 'new' ORDER BY state, due_at)
-        UNION ALL
-        (SELECT state, due_at FROM messages WHERE queue = _queue AND state = 'new' ORDER BY position)
-      ) stored OFFSET 0
-    ) counted);
+    FROM counted);
 END $$;
 
 -- A queue to which only transactions have added has no row in "queues".

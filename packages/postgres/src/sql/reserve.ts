@@ -185,8 +185,11 @@ CREATE FUNCTION reserve_messages(_queue text, _args jsonb) RETURNS reply LANGUAG
 DECLARE
   _count integer := _args->'max';
   _above integer := _args->'above';
-  _horizon timestamptz := later(clock(), ${HORIZON});
-  _event timestamptz := next_event(_queue, _horizon, true);
+  _started_at timestamptz := clock();
+  _horizon timestamptz := later(_started_at, ${HORIZON});
+  _skips_events boolean := _args ? 'skipsEvents';
+  _event timestamptz := CASE WHEN NOT _skips_events THEN next_event(_queue, _horizon, true) END;
+  _events_took interval := clock() - _started_at;
   _has_more boolean := false;
   _has_groups boolean;
   _q queues;
@@ -210,13 +213,15 @@ BEGIN
     _taken := ARRAY(
       SELECT delivery FROM take_in_turns(_f, _q, _count, _above) WITH ORDINALITY
       ORDER BY round, ordinality);
-    _event := next_event(_queue, _horizon, true);
   ELSIF ${NORMAL} < _above THEN
     -- The reply need not wait for the disk. If the server crashes before it has written the leases,
     -- the messages are ready again, as they are when a lease runs out.
     SET LOCAL synchronous_commit = off;
     _taken := take_plain(_f, _count, ${REPLY_BYTES});
     IF _taken <> '{}' THEN _event := least(_event, _f.until); END IF;
+  END IF;
+  IF cardinality(_taken) < _count AND (_has_groups OR _skips_events) THEN
+    _event := next_event(_queue, _horizon, true);
   END IF;
 
   SELECT
@@ -225,7 +230,8 @@ BEGIN
       'wereParked', array_agg(was_parked), 'needLock', array_agg(needs_lock),
       'windowsLeft', array_agg(window_left),
       'lastDueAt', nullif(max(was_due_at), '-infinity'),
-      'hasMore', _has_more,
+      'hasMore', _has_more OR (_skips_events AND _event <= _f.now),
+      'eventsTook', date_part('epoch', _events_took) * 1000,
       'quietFor', CASE WHEN count(*) < _count THEN quiet_for(_queue, _above, _event) ELSE 0 END),
     string_agg(body, '')
   INTO _reply FROM unnest(_taken);
