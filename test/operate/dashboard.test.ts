@@ -183,7 +183,7 @@ it('explains what SQS cannot show, and never receives from the live queue', asyn
   sqs.requests.length = 0;
   const page = await open(factory, '#/queues/emails');
   await page.see('SQS cannot list');
-  await page.see('Needs Redis as the coordinator');
+  await page.see('Needs Redis or Postgres as the coordinator');
   await page.getByRole('link', { name: 'dead 2' }).click();
   await page.see('No job 1');
   await page.getByRole('link', { name: 'Groups' }).click();

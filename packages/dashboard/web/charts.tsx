@@ -31,7 +31,7 @@ export function Charts({ history, queue }: { history: Overview[]; queue?: string
     });
   const times = history.map(({ time }) => time / 1000);
   const missing = history.at(-1)?.queues.some(({ totals }) => !totals)
-    ? 'Needs Redis as the coordinator'
+    ? 'Needs Redis or Postgres as the coordinator'
     : undefined;
   const done = perSecond(({ totals }) => totals && totals.done);
   const failed = perSecond(({ totals }) => totals && totals.retried + totals.failed);

@@ -43,7 +43,7 @@ export interface DeadLetterChange {
   notFound: string[];
 }
 
-/** `queue.groups`: the groups of a queue on memory or Redis. Other backends refuse these methods. */
+/** `queue.groups`: the groups of a queue on memory, Redis or Postgres. Other backends refuse these methods. */
 export interface QueueGroups {
   /** Returns a page of the groups that have messages, are paused or have their own limits, by name. */
   list(options?: PageOptions): Promise<Page<GroupInfo>>;

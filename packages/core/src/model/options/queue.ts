@@ -100,7 +100,7 @@ export interface QueueOptions extends PoolOptions {
   /**
    * The priorities in use besides `'normal'`. An add with another one is refused. SQS and IronMQ
    * need this list, since each priority is a queue of its own there.
-   * @default what the queue has been given by other processes, or else all on memory and Redis
+   * @default what the queue has been given by other processes, or else all on memory, Redis and Postgres
    */
   priorities?: readonly Priority[];
   /**
@@ -121,7 +121,7 @@ export interface QueueOptions extends PoolOptions {
   reservationSize?: number;
   /**
    * The most messages that the consumer fetches before it has a free worker for them.
-   * @default what suits the backend; 2000 on Redis
+   * @default what suits the backend; 2000 on Redis and Postgres
    */
   bufferSize?: number;
   /**
