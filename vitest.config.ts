@@ -8,12 +8,12 @@ const packages = fileURLToPath(new URL('packages', import.meta.url));
 const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,imports,released,scheduling}.test.ts',
-  'test/faults/{bad-input,model}.test.ts',
-  'test/{postgres,redis}/groups-like-memory.test.ts',
+  'test/faults/bad-input.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{packaging,projects}.test.ts',
-  'test/faults/{outages,progress,redis-loss,sameness}.test.ts',
+  'test/{postgres,redis}/groups-like-memory.test.ts',
+  'test/faults/{model,outages,progress,redis-loss,sameness}.test.ts',
 ];
 const LONG_TIMED = [
   'test/conformance/{cluster,sqs-with-postgres}.test.ts',

@@ -1,5 +1,6 @@
 // Usage: npm run bench:postgres -- [--jobs 2000000]
 // Runs jobs through one Postgres table, with and without an old snapshot that holds vacuum up.
+import { EventEmitter, once } from 'node:events';
 import { parseArgs } from 'node:util';
 import pg from 'pg';
 import { defineTask, openFactory } from 'taskq';
@@ -27,10 +28,11 @@ async function churn(holdsSnapshot: boolean): Promise<string[]> {
   if (holdsSnapshot) await holder.query('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1');
 
   let [added, done] = [0, 0];
-  let onDone = (): void => undefined;
-  const until = (count: number): Promise<void> =>
-    new Promise((resolve) => (onDone = () => done >= count && resolve())());
-  await queue.consumer.on('completed', () => (done++, onDone())).start();
+  const progress = new EventEmitter();
+  const until = async (count: number): Promise<void> => {
+    while (done < count) await once(progress, 'done');
+  };
+  await queue.consumer.on('completed', () => progress.emit('done', ++done)).start();
   const cells: string[] = [];
   for (let part = 1; part <= PARTS; part++) {
     const start = performance.now();

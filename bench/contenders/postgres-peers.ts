@@ -33,8 +33,9 @@ export async function openGraphile(
         concurrency: needs.workers,
         preset: { worker: isBatching ? BATCHING : {} },
         taskList: {
-          [name]: async (payload, { job }) =>
-            void (await handler(payload as Payload, job.attempts)),
+          [name]: async (payload, { job }) => {
+            await handler(payload as Payload, job.attempts);
+          },
         },
       });
     },

@@ -6,6 +6,7 @@ import { defineTask, Factory, openFactory } from 'taskq';
 import { conformanceCases } from 'taskq/conformance';
 import { migrate, postgresBackend } from 'taskq/postgres';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { systemClock } from '../../packages/core/src/ports/clock.ts';
 import { connect, range, startPostgres } from '../rig/fixtures.ts';
 import { PostgresServer, startPgBouncer } from '../rig/postgres-server.ts';
 import { Program } from '../rig/program.ts';
@@ -356,6 +357,47 @@ describe('conflicts', () => {
       expect([factory.logs, postgres.log]).toEqual([[], expect.stringContaining(failure)]);
     },
   );
+});
+
+it('large bodies and records come in several replies, and all of them come', async () => {
+  const backend = postgresBackend((await startPostgres()).url).open({ clock: systemClock });
+  onTestFinished(() => backend.close());
+  const call = { signal: new AbortController().signal };
+  const all = range(5).map((n) => ({
+    id: `${n}`,
+    key: `${n}`,
+    body: Buffer.alloc(9e6, n),
+    delay: 0,
+  }));
+  const lastBytes = (bodies) => bodies.map((body) => body[9e6 - 1]);
+  await backend.add('q', all, call);
+  const page = await backend.byId.list('q', 'ready', { limit: 100 }, call);
+  expect([page.items.length, page.cursor]).toEqual([2, expect.any(String)]);
+  const found = await backend.byId.find(
+    'q',
+    all.map(({ id }) => id),
+    call,
+  );
+  expect(lastBytes(found.map(({ body }) => body))).toEqual(range(5));
+  expect(
+    await backend.reserve('q', { max: 5, lease: 9999, wait: 0, interrupt: call.signal }, call),
+  ).toHaveLength(2);
+
+  const { records } = backend.coordinator;
+  await records.exchange(
+    'q',
+    all.map(({ key, body }) => ({ key, value: body })),
+    call,
+  );
+  const deletes = all.toReversed().map(({ key }) => ({ key, value: null }));
+  expect(lastBytes(await records.exchange('q', deletes, call))).toEqual(range(5).reverse());
+});
+
+it('the earliest and the latest date are taken as `runAt`', async () => {
+  const queue = (await connect((await startPostgres()).url)).registerQueue({ name: 'main' });
+  await queue.addMany('work', [-8.64e15, 8.64e15], (time) => ({ runAt: new Date(time) }));
+  expect(await queue.counts()).toMatchObject({ ready: 1, delayed: 1 });
+  expect((await queue.list('delayed')).items[0].runAt.getUTCFullYear()).toBe(275_760);
 });
 
 it('rows that have expired are deleted while a process is at work', async () => {

@@ -335,6 +335,26 @@ it.each([[undefined], ['a']])(
   },
 );
 
+it('one of two debounced adds is left if the commit of one comes in the middle of the other', async () => {
+  const queue = (await connect(`${postgres.url}?schema=racing`)).registerQueue({ name: 'main' });
+  const options = { group: 'a', once: { key: 'key', debounce: '1h' } };
+  await queue.counts();
+  // From here on, an insert waits for the transaction that has this lock.
+  await pool.query(`
+    CREATE FUNCTION racing.wait() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0
+      AS 'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NEW; END';
+    CREATE TRIGGER wait BEFORE INSERT ON racing.messages FOR EACH ROW EXECUTE FUNCTION racing.wait()`);
+  const transaction = await begin();
+  await queue.add('work', 'inside', { ...options, transaction });
+  const adding = queue.add('work', 'outside', options);
+  await expect
+    .poll(async () => (await pool.query('SELECT FROM pg_locks WHERE NOT granted')).rowCount)
+    .toBe(1);
+  await transaction.query('COMMIT');
+  await adding;
+  expect((await queue.list('delayed')).items).toHaveLength(1);
+});
+
 it('a queue to which only a transaction has added is listed, with all its groups', async () => {
   const factory = await connect(url, { prefix: 'listed' });
   const queue = factory.registerQueue({ name: 'main' });

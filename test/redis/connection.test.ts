@@ -77,8 +77,8 @@ it.each([
   ['redis+sentinel://localhost', 'should look like redis+sentinel://'],
   ['redis+unix://relative', 'should look like redis+unix:///path'],
   ['redisx://localhost', 'must start with redis://'],
-  ['postgres://localhost', 'must start with memory:'],
-  ['memory:?like=kafka', 'must be "sqs" or "ironmq"'],
+  ['mysql://localhost', 'must start with memory:'],
+  ['memory:?like=kafka', 'must be "sqs" or "ironmq" or "postgres"'],
   [undefined, 'must be a string such as'],
   ['127.0.0.1:6379', 'must start with a scheme'],
 ])('refuses the URL %s', async (url, message) => {

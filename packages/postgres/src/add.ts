@@ -1,5 +1,12 @@
-import { BackendError, type AddOutcome, type MessageState, type NewMessage } from '@taskq/core';
-import { isPlain, levelOf } from '@taskq/core/internal';
+import {
+  BackendError,
+  type AddOutcome,
+  type Backend,
+  type MessageState,
+  type NewMessage,
+} from '@taskq/core';
+import { isPlain, KeyedSequencer, levelOf } from '@taskq/core/internal';
+import type { Database } from './database.ts';
 import { BodyWriter, escapeText } from './wire.ts';
 
 /** What `sql/add.ts` says of one message. Null means that it is stored. */
@@ -10,6 +17,25 @@ type Outcome = {
 } | null;
 
 export type AddReply = Outcome[] | null | undefined;
+
+/** The adds that are in no transaction of the user's. */
+export function ownAdds(database: Pick<Database, 'run'>): Backend['add'] {
+  // Calls on two connections could overtake each other, which would change the order of messages.
+  const inOrder = new KeyedSequencer();
+  // These have lost their place, and each costs its call a lock timeout, which the others need not wait for.
+  const blocked = new WeakSet<NewMessage>();
+  return async (name, messages, call) => {
+    const request = { operation: 'add', name, ...encodeAdd(messages) } as const;
+    const send = (): Promise<AddReply> => database.run(request, call);
+    const reply = await (messages.every((each) => blocked.has(each))
+      ? send()
+      : inOrder.run(name, send));
+    reply?.forEach(
+      (outcome, index) => outcome?.isBlocked && blocked.add(messages[index] as NewMessage),
+    );
+    return decodeAdd(messages, reply);
+  };
+}
 
 /** The arguments of an add. A flag that is not true is left out. */
 export function encodeAdd(messages: readonly NewMessage[]): { args: object; bytes: Buffer } {

@@ -1,6 +1,6 @@
 import type { Adapter, AdapterContext, Backend, BackendCounts } from '@taskq/core';
 import { KeyedSequencer, POSTGRES_LIMITS } from '@taskq/core/internal';
-import { decodeAdd, encodeAdd, type AddReply } from './add.ts';
+import { ownAdds } from './add.ts';
 import { postgresById } from './by-id.ts';
 import type { PostgresPool } from './connection/server.ts';
 import { coordinatorOn } from './coordinator.ts';
@@ -27,7 +27,7 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
   const reservers = new Reservers(database, notifications, context.clock);
   const coordinator = coordinatorOn(database, notifications);
   // Calls on two connections could overtake each other, which would change the order of messages.
-  const [adds, handBacks] = [new KeyedSequencer(), new KeyedSequencer()];
+  const handBacks = new KeyedSequencer();
 
   return {
     name: 'Postgres',
@@ -43,10 +43,7 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
     },
     transactions: postgresTransactions(database),
 
-    async add(name, messages, call) {
-      const request = { operation: 'add', name, ...encodeAdd(messages) } as const;
-      return decodeAdd(messages, await adds.run(name, () => database.run<AddReply>(request, call)));
-    },
+    add: ownAdds(database),
 
     async reserve(name, request, call) {
       // What is being handed back comes before what this would fetch.

@@ -12,7 +12,8 @@ interface Bookmark {
   readonly group_name: string;
 }
 
-const CURSOR = /^([0-5]) (-?\d{1,16}) (-?infinity|[\dT:.+-]{19,40}) ([\w-]*)$/;
+const CURSOR =
+  /^([0-5]) (-?\d{1,16}) (-?infinity|\d{4,6}-[01]\d-[0-3]\dT[0-2]\d:[\d:.+-]{8,22}) ([\w-]*)$/;
 
 interface PageData {
   items: { id: string; size: number; state: MessageState; time: number | null }[] | null;

@@ -48,26 +48,33 @@ export function coordinatorOn(database: Database, notifications: Notifications):
 }
 
 function records(database: Database): Records {
-  return {
-    async exchange(name, changes, call) {
-      const values = new BodyWriter();
-      const args = changes.map(({ key, when, value, ttl }, index) => ({
-        index,
-        key: escapeText(key),
-        if_absent: when === null || undefined,
-        if_begins: typeof when === 'string' ? Buffer.from(when).toString('hex') : undefined,
-        deletes: value === null || undefined,
-        ...(value && values.add(value)),
-        ttl,
-      }));
-      const { data, bytes } = await database.exchange<(number | null)[] | undefined>(
-        { operation: 'exchange', name, args, bytes: values.bytes },
-        call,
-      );
-      const nextValue = bodyReader(bytes);
-      return (data ?? []).map((size) => (size === null ? undefined : nextValue(size)));
-    },
+  const exchange: Records['exchange'] = async (name, changes, call) => {
+    const values = new BodyWriter();
+    const args = changes.map(({ key, when, value, ttl }, index) => ({
+      index,
+      key: escapeText(key),
+      if_absent: when === null || undefined,
+      if_begins: typeof when === 'string' ? Buffer.from(when).toString('hex') : undefined,
+      deletes: value === null || undefined,
+      ...(value && values.add(value)),
+      ttl,
+    }));
+    const { data, bytes } = await database.exchange<{
+      sizes: (number | null)[] | null;
+      left: number[];
+    }>({ operation: 'exchange', name, args, bytes: values.bytes }, call);
+    const nextValue = bodyReader(bytes);
+    const before = (data.sizes ?? []).map((size) => (size === null ? undefined : nextValue(size)));
+    if (data.left.length === 0) return before;
+    const rest = await exchange(
+      name,
+      data.left.flatMap((index) => changes[index] ?? []),
+      call,
+    );
+    for (const index of data.left) before[index] = rest.shift();
+    return before;
   };
+  return { exchange };
 }
 
 function marks(database: Database): Marks {

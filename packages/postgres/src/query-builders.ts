@@ -7,16 +7,18 @@ import { callback, hasMethods } from '@taskq/core/internal';
 const PARAMETER = /("[^"]*")|\$(\d+)/g;
 
 /** Takes the `tx` of `db.transaction`, and the `sql` that `drizzle-orm` exports. */
-export function fromDrizzle<Query>(
-  tx: { execute(query: NoInfer<Query>): PromiseLike<unknown> },
-  sql: (strings: TemplateStringsArray, ...values: unknown[]) => Query,
+export function fromDrizzle(
+  tx: { execute(query: never): PromiseLike<unknown> },
+  sql: (strings: TemplateStringsArray, ...values: unknown[]) => unknown,
 ): Transaction {
   hasMethods('a transaction of Drizzle', 'execute')(tx, 'fromDrizzle: the first argument');
   callback()(sql, "fromDrizzle: the second argument, which is drizzle-orm's sql,");
   return {
     async query(text, values) {
       const { pieces, parameters } = split(text, values);
-      const result = await tx.execute(sql(Object.assign(pieces, { raw: pieces }), ...parameters));
+      const result = await tx.execute(
+        sql(Object.assign(pieces, { raw: pieces }), ...parameters) as never,
+      );
       // With the postgres.js driver, the result is the list of rows.
       return Array.isArray(result) ? { rows: result } : (result as { rows: unknown[] });
     },

@@ -183,6 +183,20 @@ const cases: Case[] = [
     },
   },
   {
+    name: 'trims no more than the surplus when several processes trim at once',
+    async run(t) {
+      const trimmers = range(3).map(() => t.openBackend().byId);
+      const retention = { maxCount: 50, maxAge: Infinity };
+      for (const round of range(5)) {
+        const ids = range(round === 0 ? 60 : 10).map((n) => `${round} ${n}`);
+        await t.store(...ids);
+        await buryNext(t, ids.length);
+        await Promise.all(trimmers.map(async (byId) => byId?.trimDead(t.name, retention, CALL)));
+        assert.equal((await t.backend.counts(t.name, CALL)).dead, 50);
+      }
+    },
+  },
+  {
     name: 'trims the oldest dead letters by count and by age',
     async run(t) {
       await t.store('a', 'b', 'c');

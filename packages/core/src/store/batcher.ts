@@ -163,7 +163,12 @@ export class Batcher<Item, Result> {
   }
 
   #setAside(entry: Entry<Item, Result>): void {
-    const other = (this.#forBlocked ??= new Batcher({ ...this.#options, onRetry: undefined }));
+    const limits = { ...this.#options.limits, maxCalls: 1 };
+    const other = (this.#forBlocked ??= new Batcher({
+      ...this.#options,
+      limits,
+      onRetry: undefined,
+    }));
     // That one keeps what stays blocked.
     other.#forBlocked = other;
     other.#waiting.push(entry);

@@ -6,7 +6,7 @@ const INSERT = `
     position, due_at, state, level, is_debounced, queue, id, group_name, long_group_name, claim, body)
   SELECT
     nextval('positions'),
-    greatest(_now, later('epoch', coalesce(m.run_at, 0)), later(_now, coalesce(m.delay, 0))),
+    greatest(_now, later('epoch', greatest(m.run_at, 0)), later(_now, coalesce(m.delay, 0))),
     CASE
       WHEN m.group_name IS NULL AND (_is_own OR m.replaces IS NULL) THEN 'waiting'::state
       ELSE 'new'
@@ -159,7 +159,7 @@ BEGIN
       SET LOCAL lock_timeout = '20ms';
       _outcomes := store(_q, _args, _bodies, true, false);
     EXCEPTION WHEN lock_not_available THEN
-      SET LOCAL lock_timeout = '2ms';
+      SET LOCAL lock_timeout = '1ms';
       _outcomes := store(_q, _args, _bodies, true, true);
     END;
     SET LOCAL lock_timeout = '${LOCK_TIMEOUT}';

@@ -7,16 +7,17 @@ export const CATCH_UP: string = `
 CREATE FUNCTION admit(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
   _rows tid[];
-  _debounced record;
+  _debounced text;
   _arrivals record;
 BEGIN
   _rows := ARRAY(
     SELECT ctid FROM messages WHERE queue = _q.name AND state = 'new'
     ORDER BY position LIMIT ${STEP});
   FOR _debounced IN
-    SELECT id, claim FROM messages WHERE ctid = ANY (_rows) AND is_debounced ORDER BY position
+    SELECT id FROM messages WHERE ctid = ANY (_rows) AND is_debounced ORDER BY position
   LOOP
-    PERFORM pass_key(_q, _debounced.claim, _debounced.id);
+    -- One that was committed late may have replaced this one just now.
+    PERFORM pass_key(_q, claim, id) FROM messages WHERE id = _debounced AND queue = _q.name;
   END LOOP;
 
   FOR _arrivals IN

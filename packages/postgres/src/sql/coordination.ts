@@ -64,19 +64,29 @@ BEGIN
   RETURN _old.value;
 END $$;
 
--- The reply has the size of each earlier value, or null.
+-- The reply has the size of each earlier value, or null. Once it is full, the other changes are not
+-- made, and their indexes are named in it.
 CREATE FUNCTION exchange_records(_scope text, _changes jsonb, _values bytea) RETURNS reply
 LANGUAGE plpgsql AS $$
 DECLARE
   _before bytea[] := array_fill(NULL::bytea, ARRAY[jsonb_array_length(_changes)]);
+  _bytes bigint := 0;
+  _left integer[] := '{}';
   _c record_change;
 BEGIN
   FOR _c IN
     SELECT * FROM jsonb_populate_recordset(NULL::record_change, _changes) ORDER BY key COLLATE "C", index
   LOOP
-    _before[_c.index + 1] := exchange_one(_scope, _c, _values);
+    IF _bytes < ${REPLY_BYTES} THEN
+      _before[_c.index + 1] := exchange_one(_scope, _c, _values);
+      _bytes := _bytes + coalesce(length(_before[_c.index + 1]), 0);
+    ELSE
+      _left := _left || _c.index;
+    END IF;
   END LOOP;
-  RETURN (SELECT ROW(json_agg(length(value)), string_agg(value, ''))::reply FROM unnest(_before) AS value);
+  RETURN (
+    SELECT ROW(json_build_object('sizes', json_agg(length(value)), 'left', _left), string_agg(value, ''))::reply
+    FROM unnest(_before) AS value);
 END $$;
 
 CREATE FUNCTION set_marks(_scope text, _marks jsonb) RETURNS void LANGUAGE plpgsql AS $$

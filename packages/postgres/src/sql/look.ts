@@ -1,11 +1,11 @@
 import { AGAIN, NORMAL, REPLY_BYTES } from './helpers.ts';
 
 /** The columns of the type `listed`, apart from its cursor. */
-const LISTED = 'id, state, due_at, body';
+const LISTED = 'id, length(body)';
 
 /** The first messages of a state that come after a bookmark. */
 const firstIn = (state: string, after: string): string => `(
-      SELECT ${LISTED}, position FROM messages
+      SELECT id, body, due_at, position FROM messages
       WHERE queue = _queue AND state = '${state}' AND (due_at, position) > (${after}.due_at, ${after}.position)
       ORDER BY due_at, position LIMIT _count)`;
 
@@ -19,27 +19,32 @@ export const LOOK: string = `
 -- Where a page has ended. The ready messages come in sections: the lanes 0 and 1, the plain messages,
 -- and then the other lanes.
 CREATE TYPE bookmark AS (section integer, group_name text, due_at timestamptz, position bigint);
-CREATE TYPE listed AS (id text, state state, due_at timestamptz, body bytea, next bookmark);
+CREATE TYPE listed AS (id text, size integer, next bookmark);
 
+-- Reads the messages of a page, and leaves out those that are no longer in the state, if one is named.
 -- A page ends early if its bodies are large. It has a cursor if there is more.
-CREATE FUNCTION page_of(_found listed[], _limit integer, _now timestamptz) RETURNS reply
-LANGUAGE plpgsql AS $$
+CREATE FUNCTION page_of(_queue text, _found listed[], _limit integer, _state text, _now timestamptz)
+RETURNS reply LANGUAGE plpgsql AS $$
 DECLARE
+  _length integer;
   _reply reply;
 BEGIN
+  SELECT count(*) INTO _length FROM (
+    SELECT sum(size) OVER (ROWS UNBOUNDED PRECEDING) - size AS before FROM unnest(_found) LIMIT _limit
+  ) counted WHERE before < ${REPLY_BYTES};
   SELECT
     json_build_object(
       'items', json_agg(json_build_object(
-        'id', id, 'size', length(body), 'state', state_at(state, due_at, _now),
-        'time', CASE WHEN state_at(state, due_at, _now) IN ('delayed', 'dead') THEN floor(epoch_ms(due_at)) END)),
-      'next', CASE WHEN count(*) < cardinality(_found) THEN (_found[count(*)]).next END),
+        'id', page.id, 'size', length(body), 'state', shown,
+        'time', CASE WHEN shown IN ('delayed', 'dead') THEN floor(epoch_ms(due_at)) END)),
+      'next', CASE WHEN _length < cardinality(_found) THEN (_found[_length]).next END),
     string_agg(body, '')
   INTO _reply
-  FROM (
-    SELECT *, sum(length(body)) OVER (ROWS UNBOUNDED PRECEDING) - length(body) AS before
-    FROM unnest(_found) LIMIT _limit
-  ) counted
-  WHERE before < ${REPLY_BYTES};
+  FROM unnest(_found[:_length]) AS page, LATERAL (
+    SELECT body, due_at, state_at(state, due_at, _now) AS shown FROM messages
+    WHERE id = page.id AND queue = _queue LIMIT 1
+  ) message
+  WHERE shown = coalesce(_state, shown);
   RETURN _reply;
 END $$;
 
@@ -48,13 +53,14 @@ CREATE FUNCTION find_messages(_queue text, _ids jsonb) RETURNS reply LANGUAGE pl
 BEGIN
   PERFORM catch_up(_queue);
   RETURN page_of(
+    _queue,
     ARRAY(
       SELECT message FROM jsonb_array_elements_text(_ids) WITH ORDINALITY AS wanted (wanted_id, index),
       LATERAL (
         SELECT ROW(${LISTED}, ROW(0, '', NULL, index))::listed AS message FROM messages
         WHERE id = wanted_id AND queue = _queue LIMIT 1
       ) found),
-    NULL, clock());
+    NULL, NULL, clock());
 END $$;
 
 CREATE FUNCTION list_ready(_queue text, _after bookmark, _count integer, _now timestamptz)
@@ -112,13 +118,13 @@ BEGIN
     -- A renewal changes due_at, so the running messages are listed by position.
     WHEN 'running' THEN _found := ARRAY(
       WITH running AS MATERIALIZED (
-        SELECT ${LISTED}, position FROM messages
+        SELECT id, body, due_at, position FROM messages
         WHERE queue = _queue AND state = 'running' AND position > _after.position ORDER BY due_at
       )
       SELECT ROW(${LISTED}, ROW(0, '', due_at, position))::listed FROM running
       ORDER BY position LIMIT _count);
   END CASE;
-  RETURN page_of(_found, _count - 1, _now);
+  RETURN page_of(_queue, _found, _count - 1, _args->>'state', _now);
 END $$;
 
 CREATE FUNCTION first_plain(_queue text, _now timestamptz) RETURNS bytea LANGUAGE plpgsql AS $$

@@ -61,23 +61,20 @@ DECLARE
   _most integer := _args->'most';
   _max_count bigint := _args->>'maxCount';
   _now timestamptz := clock();
-  _surplus integer := 0;
-  _rows tid[];
   _dropped integer;
 BEGIN
-  IF _max_count IS NOT NULL THEN
-    SELECT count(*) INTO _surplus FROM (
-      SELECT FROM messages WHERE queue = _queue AND state = 'dead' AND NOT is_blocking
-      ORDER BY due_at DESC OFFSET _max_count LIMIT _most) beyond;
-  END IF;
-  _rows := ARRAY(
+  -- In one statement, two trims at once choose the same rows. A row that has changed since it was
+  -- chosen has another address, and so stays.
+  DELETE FROM messages WHERE ctid = ANY (ARRAY(
     SELECT address FROM (
       SELECT ctid AS address, due_at, row_number() OVER (ORDER BY due_at, position) FROM messages
       WHERE queue = _queue AND state = 'dead' AND NOT is_blocking
       ORDER BY due_at, position LIMIT _most) oldest
-    WHERE row_number <= _surplus OR later(due_at, (_args->>'maxAge')::float8) <= _now);
-  -- A row that has changed since it was chosen has another address, and so stays.
-  DELETE FROM messages WHERE ctid = ANY (_rows);
+    WHERE later(due_at, (_args->>'maxAge')::float8) <= _now OR row_number <= (
+      SELECT count(*) FROM (
+        SELECT FROM messages
+        WHERE queue = _queue AND state = 'dead' AND NOT is_blocking AND _max_count IS NOT NULL
+        ORDER BY due_at DESC OFFSET _max_count LIMIT _most) surplus)));
   GET DIAGNOSTICS _dropped = ROW_COUNT;
   RETURN to_json(_dropped);
 END $$;
