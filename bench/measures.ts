@@ -30,7 +30,6 @@ export interface Measure {
 
 const PEERS = ['taskq', 'BullMQ', 'bee-queue'];
 const ALL = [...PEERS, 'bare list'];
-const GRAPHILE = ['graphile-worker, batching', 'graphile-worker'];
 const GROUPS = 1000;
 
 export const MEASURES: Record<string, Measure> = {
@@ -155,7 +154,7 @@ export const MEASURES: Record<string, Measure> = {
     show: { drained: 'Drain by two worker processes, jobs/s' },
   },
   'postgres-drain': {
-    contenders: ['taskq, defaults', 'taskq', ...GRAPHILE, 'BullMQ on Postgres'],
+    contenders: ['taskq, defaults', 'graphile-worker, batching', 'BullMQ on Postgres'],
     jobs: 50_000,
     onPostgres: true,
     needs: { workers: 100 },
@@ -163,7 +162,7 @@ export const MEASURES: Record<string, Measure> = {
     show: { drained: 'Postgres, drain, jobs/s', added: 'Postgres, addMany, jobs/s' },
   },
   'postgres-latency': {
-    contenders: ['taskq, defaults', ...GRAPHILE],
+    contenders: ['taskq, defaults', 'graphile-worker'],
     jobs: 3000,
     onPostgres: true,
     needs: { workers: 1 },

@@ -5,7 +5,7 @@ import {
   type MessageState,
   type NewMessage,
 } from '@taskq/core';
-import { isPlain, KeyedSequencer, levelOf } from '@taskq/core/internal';
+import { afterIo, isPlain, KeyedSequencer, levelOf, POSTGRES_LIMITS } from '@taskq/core/internal';
 import type { Database } from './database.ts';
 import { BodyWriter, escapeText } from './wire.ts';
 
@@ -33,6 +33,8 @@ export function ownAdds(database: Pick<Database, 'run'>): Backend['add'] {
     reply?.forEach(
       (outcome, index) => outcome?.isBlocked && blocked.add(messages[index] as NewMessage),
     );
+    // The next call of a long list leaves before more is encoded, so the server works meanwhile.
+    if (messages.length === POSTGRES_LIMITS.maxBatch) await new Promise<void>(afterIo);
     return decodeAdd(messages, reply);
   };
 }
