@@ -1,3 +1,4 @@
+import { chunks } from '@taskq/core/internal';
 import { conformanceCases } from 'taskq/conformance';
 import { postgresCoordinator } from 'taskq/postgres';
 import { sqsBackend } from 'taskq/sqs';
@@ -17,6 +18,9 @@ const cases = conformanceCases({
   tolerance: 1000,
 });
 
-describe.concurrent('SQS with Postgres', () => {
-  for (const { name, run } of cases) it(name, run);
-});
+// The emulator and the server need the CPU too. With 16 cases at once, those that watch the time run late.
+for (const some of chunks(cases, 8)) {
+  describe('SQS with Postgres', () => {
+    for (const { name, run } of some) it.concurrent(name, run);
+  });
+}

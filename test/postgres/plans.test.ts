@@ -199,7 +199,10 @@ it.each([
     operations.add(/run\('(\w+)'/.exec(request.text ?? request)?.[1]);
     return query.call(client, request, ...rest);
   };
-  client.on('notice', ({ message }) => plans.push(JSON.parse(message.slice(message.indexOf('{')))));
+  client.on('notice', ({ message }) => {
+    // The server also sends a notice when it shuts down.
+    if (message.includes('plan:')) plans.push(JSON.parse(message.slice(message.indexOf('{'))));
+  });
   await client.query('SET auto_explain.log_min_duration = 0');
   client.release();
   await useEverything(backend, pool, 'second');
