@@ -51,6 +51,21 @@ it('rejects by the deadline, remembers a try that may have worked, and sends not
   expect(calls).toHaveLength(length);
 });
 
+it('does not send a blocked item again just before its deadline', async () => {
+  const sentAt = [];
+  const { clock, submit } = setUp(
+    () => {
+      sentAt.push(clock.now());
+      return new BackendError('Held', { applied: 'no', blocked: true });
+    },
+    { timeout: 120 },
+  );
+  const results = submit('a');
+  await clock.advance(120);
+  expect(await results).toMatchObject([{ message: 'Held', applied: 'no' }]);
+  expect(sentAt).toEqual([0, 0]);
+});
+
 it('lingers for a full batch, unless it is hurried', async () => {
   const { clock, calls, batcher, submit } = setUp(undefined, { linger: 100 });
   void submit('a', 'b', 'c', 'd');

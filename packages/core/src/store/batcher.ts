@@ -34,6 +34,9 @@ export interface BatcherOptions<Item, Result> {
   readonly retries?: boolean;
 }
 
+/** With less time left, a blocked item is not sent again, since its answer could come too late. */
+const SHORTEST_TRY = 100;
+
 /** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
 class Entry<Item, Result> {
   readonly item: Item;
@@ -114,7 +117,7 @@ export class Batcher<Item, Result> {
     const batch: Entry<Item, Result>[] = [];
     let bytes = 0;
     for (let next; batch.length < limits.maxBatch && (next = this.#waiting.at(0));) {
-      const expired = next.deadline <= now;
+      const expired = next.deadline <= now + (isBlocked(next.lastError) ? SHORTEST_TRY : 0);
       bytes += expired ? 0 : (bytesOf?.(next.item) ?? 0);
       if (bytes > limits.maxBatchBytes && batch.length > 0) break;
       this.#waiting.shift();
@@ -191,7 +194,7 @@ export class Batcher<Item, Result> {
   }
 }
 
-function isBlocked(error: TaskqError): boolean {
+function isBlocked(error: TaskqError | undefined): boolean {
   return error instanceof BackendError && error.blocked;
 }
 
