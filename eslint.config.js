@@ -40,6 +40,7 @@ const CLIENTS = {
 const LAYERS = [
   ['api'],
   ['producer', 'consumer', 'inspector', 'schedules'],
+  ['workflows'],
   ['adds'],
   ['once', 'limits', 'results', 'cancellation', 'presence'],
   ['store'],

@@ -25,6 +25,7 @@ import { transactionCases } from './api/transactions.ts';
 import { byIdCases } from './backend/by-id.ts';
 import { claimCases } from './backend/claims.ts';
 import { backendCases } from './backend/required.ts';
+import { journalCases } from './coordinator/journals.ts';
 import { coordinatorCases } from './coordinator/parts.ts';
 import { debounceCases } from './fleet/debounce.ts';
 import { limitCases } from './fleet/limits.ts';
@@ -36,6 +37,8 @@ import { reusedIdCases } from './fleet/reused-ids.ts';
 import { scheduleCases } from './fleet/schedules.ts';
 import { uncoordinatedCases } from './fleet/uncoordinated.ts';
 import { abilitiesOf, Trial, type Case, type ConformanceTarget } from './trial.ts';
+import { workflowManagementCases, workflowRefusalCases } from './workflows/managing.ts';
+import { workflowCases } from './workflows/running.ts';
 
 export interface ConformanceCase {
   readonly name: string;
@@ -90,6 +93,12 @@ const WITH_COORDINATOR: Record<string, readonly Case[]> = {
   schedules: scheduleCases,
 };
 
+const WITH_JOURNALS: Record<string, readonly Case[]> = {
+  journals: journalCases,
+  workflows: workflowCases,
+  'managing workflows': workflowManagementCases,
+};
+
 /**
  * Returns the cases that apply to a backend, given the abilities that it declares. They work with
  * any test runner.
@@ -99,6 +108,7 @@ export function conformanceCases(target: ConformanceTarget): ConformanceCase[] {
   const groups = {
     ...FOR_ALL,
     ...(abilities.coordinator ? WITH_COORDINATOR : { 'no coordinator': uncoordinatedCases }),
+    ...(abilities.journals ? WITH_JOURNALS : { 'workflows refused': workflowRefusalCases }),
   };
   return Object.entries(groups).flatMap(([group, cases]) =>
     cases

@@ -54,6 +54,7 @@ export interface Abilities {
   readonly parking: boolean;
   readonly transactions: boolean;
   readonly coordinator: boolean;
+  readonly journals: boolean;
   readonly returnsTokens: boolean;
   readonly returnsBookings: boolean;
 }
@@ -96,6 +97,7 @@ export function abilitiesOf(target: ConformanceTarget): Abilities {
     reportsReplaced: backend.claims === true && backend.reportsReplaced === true,
     approximate: backend.approximate,
     coordinator: coordinator !== undefined,
+    journals: coordinator?.journals !== undefined,
     returnsTokens: coordinator?.rates.returnTokens !== undefined,
     returnsBookings: coordinator?.rates.returnBookings !== undefined,
     sizeLimit: backend.limits.maxBytes < 8 * 1024 * 1024,

@@ -4,6 +4,7 @@ export { defineBatchTask } from './model/batch-task.ts';
 export { BackendError, TaskqError } from './model/errors.ts';
 export { PermanentError, RetryAfterError } from './model/handler-errors.ts';
 export { defineTask } from './model/task.ts';
+export { defineWorkflow } from './model/workflow.ts';
 export { RemoteError } from './model/remote-error.ts';
 
 export type {
@@ -23,6 +24,15 @@ export type {
 } from './model/consumer.ts';
 export type { BackendErrorOptions, ErrorCode } from './model/errors.ts';
 export type { ConsumerEvents } from './model/events.ts';
+export type {
+  CallManyOptions,
+  CallOptions,
+  Flow,
+  SleepOptions,
+  StepContext,
+  StepOptions,
+  WaitOptions,
+} from './model/flow.ts';
 export type { RetryAfterOptions } from './model/handler-errors.ts';
 export type {
   Counts,
@@ -31,6 +41,7 @@ export type {
   DeadLetterChoice,
   DeadLetters,
   QueueGroups,
+  QueueWorkflows,
   Totals,
 } from './model/inspector.ts';
 export type {
@@ -62,6 +73,16 @@ export type { ReservedMessage, ReserveOptions } from './model/reserved-message.t
 export type { Schedule, ScheduleInfo, ScheduleOptions } from './model/schedule.ts';
 export type { StoredError } from './model/stored-error.ts';
 export type { FallbackContext, TaskOptions } from './model/task.ts';
+export type {
+  ChildInfo,
+  SignalOptions,
+  StepInfo,
+  StepKind,
+  StepState,
+  WaitInfo,
+  WorkflowInfo,
+} from './model/workflow-info.ts';
+export type { Workflow, WorkflowHandler, WorkflowOptions } from './model/workflow.ts';
 export type { Clock, MonotonicClock, Timer } from './ports/clock.ts';
 export type { Logger } from './ports/logger.ts';
 
@@ -70,3 +91,4 @@ export type * from './ports/adapter.ts';
 export type * from './ports/backend.ts';
 export type * from './ports/coordinator.ts';
 export type * from './ports/groups.ts';
+export type * from './ports/journals.ts';

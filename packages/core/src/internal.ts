@@ -4,9 +4,10 @@ export { deliveredProcessor, type DeliveredProcessor } from './api/delivered.ts'
 export { internalsOf } from './api/internals.ts';
 export { packValue, unpackValue } from './codec/args.ts';
 export { digest } from './codec/digest.ts';
+export { decodeReplies, encodeChanges, NEVER, type WireReply } from './codec/journal-wire.ts';
 export { ERROR_ROOM } from './codec/limits.ts';
 export { tooLarge } from './codec/too-large.ts';
-export { addTask, OPENED_AT, taskNamesOf } from './api/internals.ts';
+export { addTask, OPENED_AT, repairWorkflows, taskNamesOf } from './api/internals.ts';
 export { toStoredError } from './model/stored-error.ts';
 export { verdictOf, withVerdict, type Verdict } from './model/handler-errors.ts';
 export { definitionOf } from './model/task.ts';

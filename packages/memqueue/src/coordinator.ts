@@ -2,6 +2,7 @@ import type {
   Adapter,
   AdapterContext,
   Coordinator,
+  Journals,
   Marks,
   Rates,
   Records,
@@ -10,6 +11,7 @@ import type {
 } from '@taskq/core';
 import { getOrCreate, monotonicOf } from '@taskq/core/internal';
 import { ExpiringMap } from './expiring-map.ts';
+import { JournalTable } from './journals.ts';
 import { SlotTable } from './slots.ts';
 
 class Scope {
@@ -20,10 +22,16 @@ class Scope {
   readonly bookings = new ExpiringMap<number>();
   readonly slots = new Map<string, SlotTable>();
   readonly counters = new Map<string, number>();
+  readonly journals = new JournalTable((dueIn) => {
+    for (const listener of this.dueListeners) listener(dueIn);
+  });
   readonly listeners: Set<SignalListener>;
+  readonly dueListeners: Set<(dueIn: number) => void>;
 
-  constructor(listeners: Set<SignalListener>) {
-    this.listeners = listeners;
+  /** It takes over the listeners of the scope that it replaces. */
+  constructor(replaced?: Scope) {
+    this.listeners = replaced?.listeners ?? new Set();
+    this.dueListeners = replaced?.dueListeners ?? new Set();
   }
 }
 
@@ -42,13 +50,13 @@ export class MemoryScopes implements Adapter<Coordinator> {
 
   /** Forgets all but the listeners. */
   clear(): void {
-    for (const [name, { listeners }] of this.#scopes) this.#scopes.set(name, new Scope(listeners));
+    for (const [name, scope] of this.#scopes) this.#scopes.set(name, new Scope(scope));
   }
 
   open({ clock, prefix = '' }: AdapterContext): Coordinator {
     const monotonic = monotonicOf(clock);
     const scopeOf: ScopeOf = (name) =>
-      getOrCreate(this.#scopes, `${prefix} ${name}`, () => new Scope(new Set()));
+      getOrCreate(this.#scopes, `${prefix} ${name}`, () => new Scope());
     return {
       name: 'memory',
       volatile: true,
@@ -56,6 +64,7 @@ export class MemoryScopes implements Adapter<Coordinator> {
       marks: marks(scopeOf, monotonic),
       signals: signals(scopeOf),
       rates: rates(scopeOf, monotonic),
+      journals: journals(scopeOf, monotonic),
       slots: {
         async sync(scope, requests) {
           const { slots } = scopeOf(scope);
@@ -120,6 +129,24 @@ function signals(scopeOf: ScopeOf): Signals {
       listeners.add(listener);
       void Promise.resolve().then(() => listeners.has(listener) && listener.resync());
       return () => void listeners.delete(listener);
+    },
+  };
+}
+
+function journals(scopeOf: ScopeOf, monotonic: () => number): Journals {
+  return {
+    async change(scope, changes) {
+      const table = scopeOf(scope).journals;
+      const now = monotonic();
+      return changes.map((change) => table.change(change, now));
+    },
+    takeDue: async (scope, { limit, retryIn }) =>
+      scopeOf(scope).journals.takeDue(limit, retryIn, monotonic()),
+    list: async (scope, page) => scopeOf(scope).journals.list(page, monotonic()),
+    listen(scope, onDue) {
+      const { dueListeners } = scopeOf(scope);
+      dueListeners.add(onDue);
+      return () => void dueListeners.delete(onDue);
     },
   };
 }

@@ -31,7 +31,15 @@ export function likePostgres(backend: Backend<MemoryDelivery>): Backend<MemoryDe
     ...backend,
     name: 'memory (like Postgres)',
     limits: { ...backend.limits, maxBytes: POSTGRES_LIMITS.maxBytes },
-    transactions: { add: (name, messages, _, call) => backend.add(name, messages, call) },
+    transactions: {
+      async add(name, messages, _, call) {
+        const outcomes = await backend.add(name, messages, call);
+        const stored = messages.filter((_, index) => outcomes[index] === 'stored');
+        const journals = stored.flatMap(({ journal }) => journal ?? []);
+        await backend.coordinator?.journals?.change(name, journals, call);
+        return outcomes;
+      },
+    },
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Adapter, Call, Coordinator, Marks, Rates, Records } from '@taskq/core';
 import type { PostgresPool } from './connection/server.ts';
 import { Database } from './database.ts';
+import { postgresJournals } from './journals.ts';
 import { Notifications } from './notifications.ts';
 import { configFrom, type PostgresOptions } from './options.ts';
 import { SignalRows } from './signals.ts';
@@ -34,6 +35,7 @@ export function coordinatorOn(database: Database, notifications: Notifications):
     marks: marks(database),
     signals,
     rates: rates(database),
+    journals: postgresJournals(database),
     slots: {
       sync: (name, args, call) => database.run({ operation: 'syncSlots', name, args }, call),
     },

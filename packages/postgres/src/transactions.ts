@@ -1,5 +1,5 @@
 import { BackendError, TaskqError, type Transaction, type Transactions } from '@taskq/core';
-import { messageOf, noop, quote } from '@taskq/core/internal';
+import { encodeChanges, messageOf, noop, quote } from '@taskq/core/internal';
 import { decodeAdd, encodeAdd, type AddReply } from './add.ts';
 import { serverErrorIn } from './connection/errors.ts';
 import type { Database } from './database.ts';
@@ -17,6 +17,7 @@ const lastAdds = new WeakMap<Transaction, Promise<unknown>>();
 export function postgresTransactions(database: Database): Transactions {
   const identify = 'SELECT pg_current_xact_id()::text AS id, current_database()::text AS database';
   const store = `SELECT ${quoteIdentifier(database.schema)}.add_in_transaction($1, $2, $3, $4) AS reply`;
+  const createJournals = `SELECT ${quoteIdentifier(database.schema)}.create_journals_in_transaction($1, $2, $3, $4)`;
   return {
     add(queue, messages, transaction, call) {
       const add = async (): Promise<AddReply> => {
@@ -29,7 +30,16 @@ export function postgresTransactions(database: Database): Transactions {
         const values = [theirs.id, database.prefix + queue, JSON.stringify(args), bytes];
         const { reply } = await query(transaction, store, values, 'unknown');
         if (typeof reply !== 'string') throw noTransaction();
-        return JSON.parse(reply) as AddReply;
+        const outcomes = JSON.parse(reply) as AddReply;
+        const journals = messages.flatMap(({ journal }, index) =>
+          journal && !outcomes?.[index] ? [journal] : [],
+        );
+        if (journals.length > 0) {
+          const changes = encodeChanges(journals);
+          const rest = [JSON.stringify(changes.args), changes.bytes];
+          await query(transaction, createJournals, [...values.slice(0, 2), ...rest], 'unknown');
+        }
+        return outcomes;
       };
       const adding = (lastAdds.get(transaction) ?? Promise.resolve()).then(add);
       lastAdds.set(transaction, adding.catch(noop));

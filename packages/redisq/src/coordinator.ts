@@ -4,6 +4,7 @@ import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { Connection } from './connection/connection.ts';
 import type { Script } from './connection/script.ts';
 import { type Argument, serverFrom, type RedisClient } from './connection/server.ts';
+import { redisJournals } from './journals.ts';
 import {
   ADD_COUNTERS,
   BOOK,
@@ -57,6 +58,7 @@ export function coordinatorOn(connection: Connection): Coordinator {
     records: records(run),
     marks: marks(run),
     rates: rates(run),
+    journals: redisJournals(connection),
     signals: {
       publish: (scope, messages, call) =>
         run(PUBLISH, scope, [], [channelOf(scope), ...messages], call),

@@ -7,3 +7,4 @@ export {
   type SqsEvent,
 } from './lambda.ts';
 export type { SqsBackendOptions, SqsClient } from './options.ts';
+export { createLambdaTick } from './lambda-tick.ts';

@@ -6,6 +6,12 @@ import type { Results } from '../results/results.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import type { MessageStore } from '../store/message-store.ts';
 
+/** What withdrawing a message means for workflows and their children. */
+export interface WorkflowEndings {
+  removed(envelope: Envelope): Promise<void>;
+  cancelId(id: string, addId?: string): Promise<boolean>;
+}
+
 export interface CancelParts {
   readonly store: MessageStore;
   readonly coordinator: OptionalScope;
@@ -13,26 +19,31 @@ export interface CancelParts {
   readonly signals: CancelSignals;
   readonly claims: Claims | undefined;
   readonly results: Results;
+  /** Undefined unless the coordinator keeps journals. */
+  readonly endings: WorkflowEndings | undefined;
 }
 
 /** Says whether the message was there, or `null` if the backend cannot tell. */
 export async function cancel(
-  { store, coordinator, marks, signals, claims, results }: CancelParts,
+  { store, coordinator, marks, signals, claims, results, endings }: CancelParts,
   id: string,
 ): Promise<boolean | null> {
   if (!store.remove) {
     coordinator.require('cancel');
-    await signals.cancelled(id, await marks?.write(id));
+    const mark = await marks?.write(id);
+    const [wasWorkflow] = await Promise.all([endings?.cancelId(id), signals.cancelled(id, mark)]);
     await Promise.all([claims?.cancelled(id), results.recordCancel(id), results.clearProgress(id)]);
-    return null;
+    return wasWorkflow ? true : null;
   }
   const removed = await store.remove(id);
-  if (!removed) return false;
+  // An earlier cancel may have removed the message, and not got to the journal.
+  if (!removed) return (await endings?.cancelId(id)) ?? false;
 
   // Without a coordinator, the holder finds out when it next renews its lease.
   const envelope = tryDecodeEnvelope(removed.body);
   const mayHaveSparedOne = envelope?.meta.debounce && envelope.meta.addId !== undefined;
   if (removed.state === 'running' || mayHaveSparedOne) await signals.cancelled(id);
+  if (envelope) await endings?.removed(envelope);
   await results.clearProgress(id);
   if (envelope?.meta.once !== undefined && !envelope.meta.debounce) await claims?.free(envelope);
   if (envelope) await results.record(envelope, { state: 'cancelled' });

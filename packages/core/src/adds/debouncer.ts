@@ -6,6 +6,7 @@ import type { Contender, Debounces } from '../once/debounces.ts';
 import type { AddOutcome, Claim, StoredMessage } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { Results } from '../results/results.ts';
+import type { WorkflowEndings } from './cancel.ts';
 
 /** How long after its deadline a call may still reach the backend. */
 const MARGIN = 2 * SECOND;
@@ -23,6 +24,8 @@ export interface DebouncerParts {
   readonly debounces: Debounces;
   readonly results: Pick<Results, 'record' | 'recordCancel' | 'disown' | 'clearProgress'>;
   readonly signals: Pick<CancelSignals, 'replaced'>;
+  /** Gives undefined unless the coordinator keeps journals. */
+  readonly endings: () => WorkflowEndings | undefined;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
 }
@@ -81,8 +84,9 @@ export class Debouncer {
   }
 
   async #withdrawLoser({ id, addId }: Contender, newId: string, delay: number): Promise<void> {
-    const { results } = this.#parts;
+    const { results, endings } = this.#parts;
     await this.#mark({ id, addId }, newId, delay);
+    await endings()?.cancelId(id, addId);
     // The result of an id belongs to the winner, whichever of the two was tracked last.
     await (id === newId ? results.disown(id, addId) : results.recordCancel(id, addId));
   }
@@ -93,6 +97,7 @@ export class Debouncer {
     if (state === 'running') {
       if (old.meta.debounce) await this.#mark({ id: old.id, addId: addIdOf(old) }, newId, 0);
     } else if (old.id !== newId) {
+      await this.#parts.endings()?.removed(old);
       await this.#parts.results.record(old, { state: 'cancelled' });
     }
   }

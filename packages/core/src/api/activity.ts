@@ -32,11 +32,7 @@ export function pendingAddsOf(queue: Queue): number {
 
 /** Whether a working consumer's queues have messages that will run, however far ahead. */
 export async function hasMessages(consumer: Consumer): Promise<boolean> {
-  const { working, queues } = localOf(consumer);
-  for (const { store, pause } of working ? queues : []) {
-    const { ready, delayed, running, heldUp } = await store.backendCounts();
-    const startable = heldUp ? 0 : (ready ?? 0);
-    if (!pause.paused && startable + (delayed ?? 0) + (running ?? 0) > 0) return true;
-  }
+  for (const { remaining } of localOf(consumer).working?.feeds ?? [])
+    if (await remaining.hasAny(Infinity)) return true;
   return false;
 }

@@ -1,3 +1,4 @@
+import type { WorkflowEndings } from '../adds/cancel.ts';
 import { Debouncer } from '../adds/debouncer.ts';
 import { AddRegistrar } from '../adds/registrar.ts';
 import { Withdrawals } from '../adds/withdrawals.ts';
@@ -37,6 +38,7 @@ interface Needs {
   readonly coordinator: OptionalScope;
   readonly scopes: CoordinatorScopes;
   readonly caller: Caller;
+  readonly endings: () => WorkflowEndings | undefined;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
 }
@@ -46,6 +48,7 @@ export function buildAddParts({
   coordinator,
   scopes,
   caller,
+  endings,
   nextId,
   report,
 }: Needs): AddParts {
@@ -69,7 +72,7 @@ export function buildAddParts({
     forwardedRequests,
     registrar: new AddRegistrar({ marks, results, clock }),
     claims: scope && new Claims({ scope, caller, nextId, report }),
-    debouncer: debounces && new Debouncer({ debounces, results, signals, clock, report }),
+    debouncer: debounces && new Debouncer({ debounces, results, signals, endings, clock, report }),
     withdrawals:
       debounces &&
       forwardedRequests &&

@@ -48,6 +48,9 @@ export function buildFeed(
     const { config, store, reporter, report, withdrawals, startMarks, clock } = queue;
     const { abandoned, wake, pool } = loop;
     const argsOrder = new Sequencer();
+    const workflows = queue.workflows.available;
+    const hasWorkflows = [...config.tasks.values()].some(({ isWorkflow }) => isWorkflow);
+    const repairer = hasWorkflows && !queue.isInvocation ? workflows?.repairer : undefined;
 
     const leases = new LeaseKeeper<Job>(store, clock, (job, reason) =>
       revoker.leaseEnded(job, reason),
@@ -68,6 +71,8 @@ export function buildFeed(
       argsOrder,
       withdrawals,
       startMarks,
+      workflows,
+      isStopping: () => loop.stopping,
       clock,
       report,
       onRan(work, duration, result) {
@@ -149,6 +154,7 @@ export function buildFeed(
         fetchers,
         hasParked: () => schedule.hasParked,
         pendingAdds,
+        repairer,
         clock,
       }),
       isolation: factory.isolation,
@@ -162,8 +168,10 @@ export function buildFeed(
           replaced: (addId, hasLostId) => revoker.replaced(addId, hasLostId),
         });
         void trimmer.trim();
+        const stopRepairs = repairer?.follow();
         return () => {
           unfollow();
+          stopRepairs?.();
           trimmer.stop();
           return queue.totals.flush();
         };
@@ -207,7 +215,18 @@ export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualCo
 }
 
 function buildSettler(
-  { store, claims, debounces, results, marks, totals, reporter, report, clock }: QueueParts,
+  {
+    store,
+    claims,
+    debounces,
+    results,
+    marks,
+    workflows,
+    totals,
+    reporter,
+    report,
+    clock,
+  }: QueueParts,
   { events, stats }: Pick<ConsumerParts, 'events' | 'stats'>,
   own: Pick<SettlerParts, 'leases' | 'trimmer' | 'abandoned' | 'onSettled'>,
 ): Settler {
@@ -219,6 +238,7 @@ function buildSettler(
     debounces,
     results,
     marks,
+    workflows: workflows.available,
     announcer,
     report,
     clock,
@@ -226,11 +246,11 @@ function buildSettler(
 }
 
 function buildIntake(
-  { config, store, reporter, withdrawals }: QueueParts,
+  { config, store, reporter, withdrawals, workflows }: QueueParts,
   settler: Settler,
   own: Pick<IntakeParts, 'anyTask' | 'isDraining' | 'defer'>,
 ): Intake {
-  return new Intake({ ...own, config, store, settler, reporter, withdrawals });
+  return new Intake({ ...own, config, store, settler, reporter, withdrawals, workflows });
 }
 
 function buildConditions(

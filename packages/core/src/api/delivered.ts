@@ -106,7 +106,7 @@ async function processDelivered(
     : openStore(options);
   const timeLeft = Math.max(0, runsEndAt - clock.monotonic());
   const loop: ConsumerLoop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [
-    { ...parts, store, sortTimeout: timeLeft * 0.8 },
+    { ...parts, store, sortTimeout: timeLeft * 0.8, isInvocation: true },
   ]);
   try {
     const cutOff = await runFor(loop, timeLeft, metas);

@@ -14,6 +14,7 @@ import { Caller } from '../store/caller.ts';
 import { CoordinatorScopes } from '../store/coordinator-scope.ts';
 import { FactoryClock } from '../util/factory-clock.ts';
 import { idSequence } from '../util/ids.ts';
+import { ReplayCache } from '../workflows/replay-cache.ts';
 
 /** What all queues of one factory share. */
 export interface FactoryParts {
@@ -34,6 +35,7 @@ export interface FactoryParts {
   readonly queues: Queue[];
   readonly isolation: CrashIsolation;
   readonly eventLoop: EventLoopGuard;
+  readonly replays: ReplayCache;
 }
 
 export function buildFactoryParts(config: FactoryConfig): FactoryParts {
@@ -62,5 +64,6 @@ export function buildFactoryParts(config: FactoryConfig): FactoryParts {
     schedules: new ScheduleRegistry(scopes, clock, nextId),
     isolation: new CrashIsolation(),
     eventLoop: new EventLoopGuard(clock),
+    replays: new ReplayCache(),
   };
 }

@@ -31,13 +31,20 @@ export function taskNamesOf(queue: object): string[] {
   return [...internalsOf(queue, 'The queue').parts.config.tasks.keys()];
 }
 
+/** For a process in which no consumer runs between events. It stops early if `hasTime` says so. */
+export async function repairWorkflows(queue: object, hasTime: () => boolean): Promise<void> {
+  const { workflows } = internalsOf(queue, 'The queue').parts;
+  await workflows.require('createLambdaTick').repairer.repairDue(hasTime);
+}
+
 /** Lists one more task, for a framework that finds its handlers after the queue has been made. */
 export function addTask(queue: object, task: unknown): void {
-  const { config, coordinator } = internalsOf(queue, 'The queue').parts;
+  const { config, coordinator, workflows } = internalsOf(queue, 'The queue').parts;
   const definition = definitionOf(task, 'The task');
   const { name, limit } = definition;
   if (config.tasks.get(name)?.handler)
     throw invalidOption(`Queue ${quote(config.name)}: task ${quote(name)} has two handlers`);
   if (limit) coordinator.require(`the "limit" of task ${quote(name)}`);
+  if (definition.isWorkflow) workflows.require(`workflow ${quote(name)}`);
   (config.tasks as Map<string, TaskDefinition>).set(name, definition);
 }

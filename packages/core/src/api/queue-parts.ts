@@ -20,8 +20,11 @@ import type { MessageStore } from '../store/message-store.ts';
 import { openStore } from '../store/open-store.ts';
 import { TransactionAdds } from '../store/transaction-adds.ts';
 import { getOrCreate } from '../util/collections.ts';
+import type { Endings } from '../workflows/endings.ts';
+import type { OptionalWorkflows } from '../workflows/workflows.ts';
 import { buildAddParts, type AddParts } from './add-parts.ts';
 import type { FactoryParts } from './factory-parts.ts';
+import { buildWorkflows } from './workflow-parts.ts';
 
 /** The parts of one queue, shared by its `Queue` and its consumers. Only this folder sees them all. */
 export interface QueueParts extends AddParts {
@@ -37,6 +40,10 @@ export interface QueueParts extends AddParts {
   readonly pause: Pause;
   readonly totals: FleetTotals;
   readonly producer: Producer;
+  readonly workflows: OptionalWorkflows;
+  readonly endings: Endings | undefined;
+  /** Set for the messages of one Lambda invocation, after which nothing may be left running. */
+  readonly isInvocation?: true;
   /** How long a schema may take at most, where the process has less time than a task's timeout. */
   readonly sortTimeout?: number;
   readonly caller: Caller;
@@ -46,8 +53,9 @@ export interface QueueParts extends AddParts {
 function buildQueueParts(
   factory: FactoryParts,
   config: QueueConfig,
-  registered: ReadonlyMap<string, QueueParts>,
+  directory: Pick<QueueDirectory, 'registered' | 'named'>,
 ): QueueParts {
+  const { registered } = directory;
   const { backend, caller, clock, logger, scopes, prefix, nextId, pendingAdds, lifecycle } =
     factory;
   const { name: queue, lease, tasks, addTimeout } = config;
@@ -73,9 +81,21 @@ function buildQueueParts(
     onRetry: report,
   });
   const shared = { store, layout, coordinator, caller, clock, nextId, report };
-  const adds = buildAddParts({ ...shared, scopes });
+  const adds = buildAddParts({ ...shared, scopes, endings: () => endings });
+  const queueNamed = (name: string): QueueParts => directory.named(name);
+  const workflows = buildWorkflows(factory, { ...shared, ...adds, config, queueNamed });
+  const endings: Endings | undefined = workflows.available?.endings;
+  for (const { name, isWorkflow } of tasks.values())
+    if (isWorkflow) workflows.require(`workflow ${quote(name)}`);
   const transactionAdds = new TransactionAdds(backend, caller, config.name);
-  const sender = new Sender({ ...shared, ...adds, transactionAdds, addTimeout });
+  const sender = new Sender({
+    ...shared,
+    ...adds,
+    transactionAdds,
+    workflows,
+    addTimeout,
+    ownsJournals: factory.coordinator === backend.coordinator,
+  });
   const { scope } = coordinator;
   return {
     ...adds,
@@ -86,6 +106,8 @@ function buildQueueParts(
     store,
     layout,
     coordinator,
+    workflows,
+    endings,
     startMarks: scope && new StartMarks(scope),
     pause: new Pause(coordinator, clock, report),
     totals: new FleetTotals(coordinator, caller),
@@ -133,7 +155,7 @@ export class QueueDirectory {
   build(options: QueueOptions): QueueParts {
     const { backend, prefix } = this.#factory;
     const config = resolveQueueOptions(options, backend.limits, prefix);
-    return buildQueueParts(this.#factory, config, this.registered);
+    return buildQueueParts(this.#factory, config, this);
   }
 
   /** The registered queue, or else one with the default options. */

@@ -111,7 +111,8 @@ export class RegisteredQueue extends Inspector implements Queue {
 }
 
 export function inspectorPartsOf(parts: QueueParts): InspectorParts {
-  const { store, coordinator, marks, signals, claims, results, registrar, pause, totals, clock } =
-    parts;
-  return { store, coordinator, marks, signals, claims, results, registrar, pause, totals, clock };
+  const { store, coordinator, marks, signals, claims, results, endings } = parts;
+  const { registrar, workflows, pause, totals, clock } = parts;
+  const forCancels = { store, coordinator, marks, signals, claims, results, endings };
+  return { ...forCancels, registrar, workflows, pause, totals, clock };
 }

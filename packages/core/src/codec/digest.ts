@@ -2,9 +2,13 @@ import { createHash } from 'node:crypto';
 import { packValue, unpackValue } from './args.ts';
 
 /** A short, safe name for users' text or args. `docs/format.md` specifies it. */
-export function digest(parts: readonly (string | number)[], packedArgs?: Buffer): string {
+export function digest(
+  parts: readonly (string | number)[],
+  packedArgs: Buffer | readonly Buffer[] = [],
+): string {
   const hash = createHash('sha256').update(JSON.stringify(parts));
-  if (packedArgs) hash.update(packValue(canonical(unpackValue(packedArgs)), 'args'));
+  for (const packed of [packedArgs].flat())
+    hash.update(packValue(canonical(unpackValue(packed)), 'args'));
   return hash.digest('base64url').slice(0, 22);
 }
 

@@ -1,3 +1,4 @@
+import { isParentLink, type ParentLink } from '../model/parent-link.ts';
 import { isPlain, levelOf, PRIORITIES, priorityAt } from '../model/priority.ts';
 import { isStoredError, type StoredError } from '../model/stored-error.ts';
 import type { Placement } from '../ports/groups.ts';
@@ -6,7 +7,7 @@ import { readBare, writeBare, type LikelyNames } from './bare-envelope.ts';
 import { pack, unpackInPlace } from './msgpack.ts';
 import { toStorable } from './storable.ts';
 
-/** A worker that knows only version 1 would ignore a placement, so it must leave such a message. */
+/** A worker that knows only version 1 would ignore a placement or a journal, so it must leave such a message. */
 const VERSION = { plain: 1, placed: 2 };
 
 /** The fields that most messages lack, and that cost nothing then. See `docs/format.md`. */
@@ -52,6 +53,14 @@ export interface Meta {
   hops?: number | undefined;
   /** The Lambda invocations that have sent it on, one after the other. */
   invocations?: number | undefined;
+  /** For a workflow: a token of this add, with which its journal's `run` begins. */
+  run?: string | undefined;
+  /** A worker has given it that token, so its journal may not exist yet. */
+  byName?: boolean | undefined;
+  /** The holder of its last turn. A message with this has a journal, and its workflow has started. */
+  turn?: string | undefined;
+  /** For the child of a workflow. */
+  parent?: ParentLink | undefined;
   /** `args` is a whole body that could not be decoded. */
   raw?: boolean | undefined;
 }
@@ -95,11 +104,18 @@ export function addIdOf({ id, meta }: Pick<Envelope, 'id' | 'meta'>): string {
   return meta.addId ?? id;
 }
 
+/** Whether it is a workflow, or the child of one. */
+export function concernsWorkflow({ meta }: Pick<Envelope, 'meta'>): boolean {
+  return meta !== NO_META && (meta.run ?? meta.parent) !== undefined;
+}
+
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const isTime = (value: unknown): value is number =>
   typeof value === 'number' && Math.abs(value) <= 8.64e15;
+const isToken = (value: unknown): boolean =>
+  typeof value === 'string' && /^[\w-]{1,64}$/.test(value);
 const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 
 export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entries({
@@ -124,11 +140,15 @@ export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entrie
   keepResult: isCount,
   replyTo: (value) => typeof value === 'string' && /^\w{1,64}$/.test(value),
   replyBy: isTime,
-  addId: (value) => typeof value === 'string' && /^[\w-]{1,64}$/.test(value),
+  addId: isToken,
   stamp: isTime,
   tracked: isFlag,
   hops: isCount,
   invocations: isCount,
+  run: isToken,
+  byName: isFlag,
+  turn: isToken,
+  parent: isParentLink,
   raw: isFlag,
 } satisfies Record<keyof Meta, (value: unknown) => boolean>);
 
@@ -136,9 +156,10 @@ export function encodeEnvelope(envelope: Envelope): Buffer {
   const { id, task, args, addedAt, group, priority, meta } = envelope;
   const bare = meta === NO_META && writeBare(envelope);
   if (bare) return bare;
-  const fields: unknown[] = isPlain(envelope)
-    ? [VERSION.plain, id, task, args, addedAt]
-    : [VERSION.placed, id, task, args, addedAt, levelOf(priority), group ?? null];
+  const fields: unknown[] =
+    isPlain(envelope) && !concernsWorkflow(envelope)
+      ? [VERSION.plain, id, task, args, addedAt]
+      : [VERSION.placed, id, task, args, addedAt, levelOf(priority), group ?? null];
   if (meta !== NO_META) {
     const present = Object.entries<unknown>(meta).filter(([, value]) => value !== undefined);
     if (present.length > 0) fields.push(toStorable(Object.fromEntries(present), 'options'));

@@ -8,6 +8,7 @@ import type { ProgressWriter } from '../results/progress.ts';
 import { Held } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { sum } from '../util/collections.ts';
+import type { RunSummary } from '../workflows/endings.ts';
 
 export const UNKNOWN_TASK: TaskDefinition = withDefaults('', {});
 
@@ -66,6 +67,8 @@ export class Job extends Held {
   needsEnvelope = false;
   /** A later add has its id, and with that the progress of the id. */
   hasLostId = false;
+  /** For a workflow whose code has ended. */
+  summary: RunSummary | undefined = undefined;
   /** Set by the first outcome. Any later one is ignored. */
   settling = false;
 
@@ -93,9 +96,15 @@ export class Job extends Held {
     return this.envelope.meta.deadline ?? Infinity;
   }
 
+  /** The end of its requester's wait, unless it is a workflow that has started. */
+  get replyBy(): number {
+    const { replyBy = Infinity, turn } = this.envelope.meta;
+    return turn === undefined ? replyBy : Infinity;
+  }
+
   /** Its deadline, or the end of its requester's wait. */
   get lastStartDate(): number {
-    return Math.min(this.deadline, this.envelope.meta.replyBy ?? Infinity);
+    return Math.min(this.deadline, this.replyBy);
   }
 
   get timeout(): number {

@@ -89,7 +89,7 @@ export class ManualConsumer {
     const { envelope, needsCheck } = job;
     const isWanted = !needsCheck || (await withdrawals?.mayStart(envelope));
     const date = caller.clock.now();
-    if (!isWanted || date >= (envelope.meta.replyBy ?? Infinity)) {
+    if (!isWanted || date >= job.replyBy) {
       await settler.drop(job);
       return [];
     }

@@ -2,6 +2,7 @@ import type { Pause } from '../limits/pause.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { BacklogWatch } from '../store/backlog-watch.ts';
 import { CALL_TIMEOUT } from '../store/caller.ts';
+import type { Repairer } from '../workflows/repairer.ts';
 import type { Fetchers } from './fetch/fetchers.ts';
 
 export interface RemainingWorkParts {
@@ -12,6 +13,8 @@ export interface RemainingWorkParts {
   readonly hasParked: () => boolean;
   /** This process's adds to the queue that have not settled. */
   readonly pendingAdds: () => number;
+  /** Undefined for a queue without workflows. */
+  readonly repairer: Pick<Repairer, 'hasTimers'> | undefined;
   readonly clock: MonotonicClock;
 }
 
@@ -44,11 +47,11 @@ export class RemainingWork {
 
   /** Whether anything is being added, ready, running, or due by `horizon`. It rejects likewise. */
   async hasAny(horizon: number): Promise<boolean> {
-    const { backlog, pendingAdds, hasParked } = this.#parts;
+    const { backlog, pendingAdds, hasParked, repairer, clock } = this.#parts;
     if (pendingAdds() > 0) return true;
-    return (
-      (await this.#isRunnable()) && (hasParked() || backlog.hasWork(horizon, this.#deferredUntil))
-    );
+    if (!(await this.#isRunnable())) return false;
+    if (repairer && (await repairer.hasTimers(horizon - clock.monotonic()))) return true;
+    return hasParked() || backlog.hasWork(horizon, this.#deferredUntil);
   }
 
   async #isRunnable(): Promise<boolean> {

@@ -1,16 +1,25 @@
 import { AddRegistrar } from '../adds/registrar.ts';
 import { expandArgs } from '../codec/args.ts';
-import { amend, encodeEnvelope, FRESH_START, tryDecodeEnvelope } from '../codec/envelope.ts';
+import {
+  amend,
+  encodeEnvelope,
+  FRESH_START,
+  tryDecodeEnvelope,
+  type Envelope,
+} from '../codec/envelope.ts';
+import { TaskqError } from '../model/errors.ts';
 import type { DeadLetter, DeadLetterChange, DeadLetters } from '../model/inspector.ts';
 import { resolvePage } from '../model/message-info.ts';
 import { arrayOf, checkOptions, integer, mustBe, required, text } from '../model/options/check.ts';
 import type { Results } from '../results/results.ts';
 import type { Choice, DeadBody, DeadLetterStore } from '../store/dead-letter-store.ts';
+import type { OptionalWorkflows } from '../workflows/workflows.ts';
 import { describeBody } from './describe.ts';
 
-interface RevivalParts {
+export interface RevivalParts {
   readonly results: Pick<Results, 'forget'>;
   readonly registrar: Pick<AddRegistrar, 'register'>;
+  readonly workflows: OptionalWorkflows;
 }
 
 export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): DeadLetters {
@@ -23,7 +32,15 @@ export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): Dead
     },
     async retry(which) {
       const choice = resolveChoice('dead.retry', which);
-      return summarise(choice, await store.retry(choice, (body) => revived(body, parts)));
+      const refusals: TaskqError[] = [];
+      const retried = await store.retry(choice, async (body) => {
+        const next = await revivedBody(body, parts);
+        if (Buffer.isBuffer(next)) return next;
+        refusals.push(next);
+        return undefined;
+      });
+      if (refusals.length > 0) throw refusalOf(refusals, retried.length);
+      return summarise(choice, retried);
     },
     async delete(which) {
       const choice = resolveChoice('dead.delete', which);
@@ -58,21 +75,40 @@ async function describeLetter({ id, body }: DeadBody): Promise<DeadLetter> {
   };
 }
 
-async function revived(body: Buffer, { results, registrar }: RevivalParts): Promise<Buffer> {
+function refusalOf([first, ...others]: TaskqError[], retried: number): TaskqError {
+  const rest =
+    others.length + retried > 0
+      ? `. Of the other letters, ${retried} were retried and ${others.length} refused`
+      : '';
+  return new TaskqError('INVALID_STATE', `${first?.message ?? ''}${rest}`);
+}
+
+/** Gives an error for a workflow that cannot go on from its failure. */
+async function revivedBody(body: Buffer, parts: RevivalParts): Promise<Buffer | TaskqError> {
   const envelope = tryDecodeEnvelope(body);
   if (!envelope) return body;
   const { raw, headers, zstd } = envelope.meta;
   // Another system's body goes back as it came, unless it needs its envelope to keep its attributes.
   if (raw && !headers) return expandArgs({ args: envelope.args, zstd });
+  if (envelope.meta.run === undefined) return encodeEnvelope(await revive(envelope, parts));
+  const { revivals } = parts.workflows.require('Retrying a workflow');
+  const reopened = await revivals.reopen(envelope, () => revive(envelope, parts));
+  return reopened instanceof TaskqError ? reopened : encodeEnvelope(reopened);
+}
+
+/** The envelope with which a dead letter goes back into its queue. */
+export async function revive(
+  envelope: Envelope,
+  { results, registrar }: RevivalParts,
+): Promise<Envelope> {
   if (envelope.meta.keepResult) await results.forget(envelope.id);
-  // Its deadline has passed, or may have, and nobody is waiting for a reply any more.
+  // Its deadline has passed, or may have. No requester or parent is waiting for it any more.
   const over = {
     deadline: undefined,
     replyTo: undefined,
     replyBy: undefined,
+    parent: undefined,
     invocations: undefined,
   };
-  return encodeEnvelope(
-    (await registrar.register(amend(envelope, { ...FRESH_START, ...over }))).envelope,
-  );
+  return (await registrar.register(amend(envelope, { ...FRESH_START, ...over }))).envelope;
 }

@@ -1,6 +1,7 @@
 import { expandArgs, unpackValue } from '../codec/args.ts';
 import { tryDecodeEnvelope, wrapRaw } from '../codec/envelope.ts';
 import type { ListedMessage, MessageInfo } from '../model/message-info.ts';
+import { isEndless } from '../model/options/duration.ts';
 import type { StoredMessage } from '../ports/backend.ts';
 
 /** Never rejects: what cannot be decoded is shown as bytes. */
@@ -33,10 +34,14 @@ export async function describeStored(
   { id, body, state, time }: StoredMessage,
   progress: { value: unknown } | undefined,
 ): Promise<ListedMessage> {
+  const info = await describeBody(id, body);
+  const isWorkflow = tryDecodeEnvelope(body)?.meta.turn !== undefined;
+  const hasDueTime =
+    time !== undefined && !(isWorkflow && isEndless(time - info.addedAt.getTime()));
   return {
-    ...(await describeBody(id, body)),
+    ...info,
     state,
-    ...(state === 'delayed' && time !== undefined && { runAt: new Date(time) }),
+    ...(state === 'delayed' && hasDueTime && { runAt: new Date(time) }),
     ...(progress && { progress: progress.value }),
   };
 }

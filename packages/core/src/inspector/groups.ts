@@ -10,6 +10,7 @@ import type { MessageStore } from '../store/message-store.ts';
 export function groupsOf(
   store: Pick<MessageStore, 'groups' | 'queue' | 'backendName'>,
   signals: Pick<CancelSignals, 'groupChanged'>,
+  onPurged: () => Promise<unknown> | undefined,
 ): QueueGroups {
   const clientFor = (method: string): GroupsClient => {
     if (store.groups) return store.groups;
@@ -29,6 +30,7 @@ export function groupsOf(
     async purge(group) {
       await clientFor('purge').purge(groupName(group, 'groups.purge: the group'));
       await signals.groupChanged(group);
+      await onPurged();
     },
 
     async setLimits(group, limits) {

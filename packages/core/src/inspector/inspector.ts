@@ -3,7 +3,13 @@ import { AddRegistrar } from '../adds/registrar.ts';
 import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
 import type { Pause } from '../limits/pause.ts';
 import { quote, TaskqError } from '../model/errors.ts';
-import type { Counts, DeadLetters, QueueGroups, Totals } from '../model/inspector.ts';
+import type {
+  Counts,
+  DeadLetters,
+  QueueGroups,
+  QueueWorkflows,
+  Totals,
+} from '../model/inspector.ts';
 import type { QueueInspector } from '../model/interfaces.ts';
 import {
   resolvePage,
@@ -14,16 +20,21 @@ import {
 import { invalidOption, oneOf } from '../model/options/check.ts';
 import { identifier } from '../model/options/names.ts';
 import { definitionOf } from '../model/task.ts';
-import type { MessageState, Page } from '../ports/backend.ts';
+import type { SignalOptions } from '../model/workflow-info.ts';
+import type { MessageState, Page, StoredMessage } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { FleetTotals } from '../presence/totals.ts';
 import { resultOf, type Outcome } from '../results/outcome.ts';
+import { noteOf } from '../workflows/fields.ts';
+import type { OptionalWorkflows } from '../workflows/workflows.ts';
 import { deadLettersOf } from './dead-letters.ts';
 import { describeStored } from './describe.ts';
 import { groupsOf } from './groups.ts';
+import { detailsOfOutcome, detailsOfStored, statusFromJournal, workflowsOf } from './workflows.ts';
 
 export interface InspectorParts extends CancelParts {
   readonly registrar: AddRegistrar;
+  readonly workflows: OptionalWorkflows;
   readonly pause: Pause;
   readonly totals: FleetTotals;
   readonly clock: MonotonicClock;
@@ -35,12 +46,16 @@ export class Inspector implements QueueInspector {
   readonly name: string;
   readonly dead: DeadLetters;
   readonly groups: QueueGroups;
+  readonly workflows: QueueWorkflows;
   readonly #parts: InspectorParts;
 
   constructor(parts: InspectorParts) {
     this.name = parts.store.queue;
     this.dead = deadLettersOf(parts.store.dead, parts);
-    this.groups = groupsOf(parts.store, parts.signals);
+    this.groups = groupsOf(parts.store, parts.signals, () =>
+      parts.workflows.available?.purges.purged(false),
+    );
+    this.workflows = workflowsOf(parts);
     this.#parts = parts;
   }
 
@@ -72,19 +87,26 @@ export class Inspector implements QueueInspector {
   }
 
   async get(id: string): Promise<MessageStatus | undefined> {
-    const { store, results } = this.#parts;
+    const { store, results, workflows, clock } = this.#parts;
     const stored = await store.find(identifier(id, 'get: the id'));
-    const mayRun = stored === 'unknown' || stored?.state === 'running';
-    const progress = mayRun ? await results.readProgress(id) : undefined;
-    if (typeof stored === 'object') return describeStored(stored, progress);
+    if (typeof stored === 'object') return this.#describe(stored);
+    const [progress, loaded, outcome] = await Promise.all([
+      stored && results.readProgress(id),
+      workflows.available?.journals.load(id),
+      results.areKept ? results.read(id) : undefined,
+    ]);
+    const ended = loaded && noteOf(loaded.journal).ended;
+    const isDead = ended === 'dead' && (outcome?.state ?? 'dead') === 'dead' && !progress;
+    if (stored && loaded && (!ended || isDead)) {
+      const status = await statusFromJournal(id, loaded, clock.now());
+      return { ...status, ...(progress && { progress: progress.value }) };
+    }
     if (progress) return { id, state: 'running', progress: progress.value };
-
-    const outcome = results.areKept ? await results.read(id) : undefined;
     if (outcome) {
       const { addId, ...status } = outcome;
-      return status;
+      return { ...status, ...detailsOfOutcome(outcome, loaded) };
     }
-    if (stored !== 'unknown') return undefined;
+    if (!stored || loaded) return undefined;
     throw new TaskqError(
       'UNSUPPORTED',
       `Queue ${quote(this.name)}: ${store.backendName} cannot look up messages, so get finds only those that have progress or a kept result, and ${quote(id)} has neither`,
@@ -108,6 +130,10 @@ export class Inspector implements QueueInspector {
     return cancel(this.#parts, identifier(id, 'cancel: the id'));
   }
 
+  async signal(id: string, name: string, value: unknown, options?: SignalOptions): Promise<void> {
+    await this.#parts.workflows.require('signal').signals.send(id, name, value, options);
+  }
+
   async runNow(id: string): Promise<boolean> {
     const { store, clock } = this.#parts;
     return store.runNow(identifier(id, 'runNow: the id'), (body) => {
@@ -129,9 +155,21 @@ export class Inspector implements QueueInspector {
   }
 
   async purge(): Promise<void> {
-    const { store, claims } = this.#parts;
+    const { store, claims, workflows } = this.#parts;
     await store.purge();
     if (!store.takesClaims) await claims?.purged();
+    await workflows.available?.purges.purged(true);
+  }
+
+  async #describe(stored: StoredMessage): Promise<MessageStatus> {
+    const { results, workflows } = this.#parts;
+    const isWorkflow = tryDecodeEnvelope(stored.body)?.meta.run !== undefined;
+    const [progress, loaded] = await Promise.all([
+      stored.state === 'running' || isWorkflow ? results.readProgress(stored.id) : undefined,
+      isWorkflow ? workflows.available?.journals.load(stored.id) : undefined,
+    ]);
+    const status = await describeStored(stored, progress);
+    return isWorkflow ? { ...status, ...detailsOfStored(stored, loaded) } : status;
   }
 
   /** Whether a later add of the id is in the queue, and is to have a result of its own. */

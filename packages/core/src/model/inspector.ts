@@ -3,6 +3,7 @@ import type { GroupInfo } from '../ports/groups.ts';
 import type { MessageInfo, PageOptions } from './message-info.ts';
 import type { GroupLimits } from './options/groups.ts';
 import type { StoredError } from './stored-error.ts';
+import type { WorkflowInfo } from './workflow-info.ts';
 
 /** The number of messages in each state. A count is `null` if the backend does not report it. */
 export interface Counts {
@@ -63,4 +64,14 @@ export interface DeadLetters {
   /** Puts dead letters back in the queue. They start again at attempt 1, and have no deadline. */
   retry(which: DeadLetterChoice): Promise<DeadLetterChange>;
   delete(which: DeadLetterChoice): Promise<DeadLetterChange>;
+}
+
+export interface QueueWorkflows {
+  /** Returns a page of the unfinished workflows, in the order of their ids. */
+  list(options?: PageOptions): Promise<Page<WorkflowInfo>>;
+  /**
+   * Runs a dead workflow again from its start, with an empty journal and new step keys. It rejects
+   * with `NOT_FOUND` if there is no such dead letter.
+   */
+  restart(id: string): Promise<void>;
 }

@@ -3,11 +3,12 @@
 import type { MessageState, Page } from '../ports/backend.ts';
 import type { Priority } from '../ports/groups.ts';
 import type { Consumer } from './consumer.ts';
-import type { Counts, DeadLetters, QueueGroups, Totals } from './inspector.ts';
+import type { Counts, DeadLetters, QueueGroups, QueueWorkflows, Totals } from './inspector.ts';
 import type { ListedMessage, MessageStatus, PageOptions } from './message-info.ts';
 import type { AddOptions, AddResult, ForwardOptions, RequestOptions } from './options/add.ts';
 import type { ReservedMessage, ReserveOptions } from './reserved-message.ts';
 import type { Schedule, ScheduleOptions } from './schedule.ts';
+import type { SignalOptions } from './workflow-info.ts';
 
 /** What a handler knows about its run. */
 export interface Context {
@@ -111,6 +112,7 @@ export interface QueueInspector {
   readonly name: string;
   readonly dead: DeadLetters;
   readonly groups: QueueGroups;
+  readonly workflows: QueueWorkflows;
   counts(): Promise<Counts>;
   /**
    * Counts the outcomes of all processes. Those of other processes can be up to a second behind.
@@ -135,6 +137,11 @@ export interface QueueInspector {
    * retried. Returns whether there was such a message, or `null` if the backend cannot tell.
    */
   cancel(id: string): Promise<boolean | null>;
+  /**
+   * Sends a value to a workflow's `flow.waitFor(name)`. It is kept until a wait takes it. It rejects
+   * with `NOT_FOUND` unless the id is that of an unfinished workflow.
+   */
+  signal(id: string, name: string, value: unknown, options?: SignalOptions): Promise<void>;
   /** Makes a delayed message ready, and returns whether there was such a message. */
   runNow(id: string): Promise<boolean>;
   /**

@@ -2,6 +2,7 @@ import type { MessageState, PageRequest } from '../ports/backend.ts';
 import type { Priority } from '../ports/groups.ts';
 import { checkOptions, integer, text } from './options/check.ts';
 import type { StoredError } from './stored-error.ts';
+import type { StepInfo, WaitInfo } from './workflow-info.ts';
 
 /** A stored message, as listings show it. */
 export interface MessageInfo {
@@ -31,7 +32,7 @@ export interface MessageInfo {
 /** A message that is in the queue, or among its dead letters. */
 export interface ListedMessage extends MessageInfo {
   state: MessageState;
-  /** When a delayed message is due. */
+  /** When a delayed message is due. A workflow that waits without a timer has none. */
   runAt?: Date;
   /** What a running handler last passed to `ctx.progress`. */
   progress?: unknown;
@@ -42,6 +43,10 @@ export interface MessageStatus extends Partial<Omit<ListedMessage, 'state'>> {
   id: string;
   state: MessageState | 'done' | 'cancelled';
   result?: unknown;
+  /** For a workflow, its saved steps, calls, sleeps and waits. */
+  steps?: StepInfo[];
+  /** For a suspended workflow, the first 20 things that it waits for. */
+  waitingFor?: WaitInfo[];
 }
 
 export interface PageOptions {

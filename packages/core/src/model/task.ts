@@ -111,6 +111,8 @@ export interface TaskDefinition {
   readonly group?: TaskOptions['group'];
   readonly priority?: Priority;
   readonly batch?: Batching;
+  /** Its handler is a workflow's `run`, and takes a flow in place of a context. */
+  readonly isWorkflow?: boolean;
   /** It handles the tasks that a queue does not list. */
   readonly isCatchAll?: boolean;
 }
@@ -165,9 +167,9 @@ export function taskNameIn(where: string, options: unknown): string {
 }
 
 export const commonTaskChecks: {
-  [Name in Exclude<keyof TaskDefinition, 'handler' | 'batch' | 'isCatchAll'>]-?: Check<
-    NonNullable<TaskDefinition[Name]>
-  >;
+  [
+    Name in Exclude<keyof TaskDefinition, 'handler' | 'batch' | 'isWorkflow' | 'isCatchAll'>
+  ]-?: Check<NonNullable<TaskDefinition[Name]>>;
 } = {
   name: identifier,
   schema: checkThat(

@@ -58,6 +58,15 @@ export class Claims {
     ]);
   }
 
+  /** Keeps the key of a workflow taken through a wait of so many ms, which may be Infinity. */
+  async prolong({ id, meta }: Envelope, wait: number): Promise<void> {
+    if (meta.once === undefined || meta.debounce) return;
+    const key = `once:${meta.once}`;
+    const value = await this.#scope.record({ key });
+    if (value)
+      await this.#scope.record({ key, when: `${id}\nstored`, value, ttl: wait + LONGEST_HOLD });
+  }
+
   /** Frees the key of a cancelled message now, although the message is dropped only on arrival. */
   async cancelled(id: string): Promise<void> {
     const key = await this.#scope.record({ key: `holds:${id}` });

@@ -1,6 +1,7 @@
 import type { Call } from './adapter.ts';
 import type { Coordinator } from './coordinator.ts';
 import type { BackendGroups, GroupRules, Parking, Placement, Priority } from './groups.ts';
+import type { JournalChange } from './journals.ts';
 import type { Page, PageRequest } from './page.ts';
 
 export type { Page, PageRequest };
@@ -87,6 +88,11 @@ export interface NewMessage extends Placement {
   readonly claim?: Claim | undefined;
   /** Only for a FIFO queue. It stays the same if the core sends this add again, and is otherwise new. */
   readonly deduplicationId?: string | undefined;
+  /**
+   * Only for `Transactions.add`, where the backend is its own coordinator: a change with `create`, to
+   * apply in the same transaction if the message is stored. If it is ignored, a worker does it later.
+   */
+  readonly journal?: JournalChange | undefined;
 }
 
 export type AddOutcome = 'stored' | { readonly duplicateOf: string };

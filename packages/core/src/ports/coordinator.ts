@@ -1,4 +1,5 @@
 import type { Call } from './adapter.ts';
+import type { Journals } from './journals.ts';
 
 /** A read, and perhaps a write, of one record. */
 export interface RecordChange {
@@ -170,5 +171,7 @@ export interface Coordinator {
   readonly rates: Rates;
   readonly slots: Slots;
   readonly counters: Counters;
+  /** Without it, workflows are refused. */
+  readonly journals?: Journals | undefined;
   close(): Promise<void>;
 }

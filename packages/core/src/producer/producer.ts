@@ -228,7 +228,16 @@ export class Producer {
     // Middleware may store a message twice.
     const unique = settings.id === undefined && middleware.add.length === 0;
     const date = clock.now();
-    const draft = { id: add.id, task: name, packed, settings, date, unique, placement: PLAIN };
+    const draft = {
+      id: add.id,
+      task: name,
+      isWorkflow: definition?.isWorkflow === true,
+      packed,
+      settings,
+      date,
+      unique,
+      placement: PLAIN,
+    };
     pendingAdds.enter(packed.length);
     add.bytes = packed.length;
     const checked = definition?.schema ? applySchema(definition, args) : args;

@@ -60,8 +60,10 @@ export async function request(
     replyTo: inbox.address,
     replyBy: clock.now() + wait,
   };
+  // The limit of a workflow is that of its steps.
+  const defaults = producer.target(task).definition?.isWorkflow ? {} : { retryLimit: 1 };
   const add = (): Promise<AddResult> =>
-    producer.add(task, args, undefined, { retryLimit: 1, ...given, id, ...meta });
+    producer.add(task, args, undefined, { ...defaults, ...given, id, ...meta });
   const adding = inbox.abortOf(id)?.then(add) ?? add();
   let fail: (error: unknown) => void = noop;
   const failure = new Promise<never>((_, reject) => (fail = reject));

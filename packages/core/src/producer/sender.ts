@@ -3,24 +3,27 @@ import { AddRegistrar } from '../adds/registrar.ts';
 import type { StoredArgs } from '../codec/args.ts';
 import { encodeEnvelope, NO_META, type Envelope, type Meta } from '../codec/envelope.ts';
 import { ERROR_ROOM } from '../codec/limits.ts';
-import { toError } from '../model/errors.ts';
+import { quote, toError } from '../model/errors.ts';
 import { NO_SETTINGS, type AddSettings } from '../model/options/add.ts';
 import { claimFor } from '../once/claim-for.ts';
 import type { Claims } from '../once/claims.ts';
 import type { AddOutcome, Claim, NewMessage } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { Placement } from '../ports/groups.ts';
+import type { JournalChange } from '../ports/journals.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import type { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { TransactionAdds } from '../store/transaction-adds.ts';
 import type { Sink } from '../util/async.ts';
 import { KeyedSequencer } from '../util/keyed-sequencer.ts';
+import type { OptionalWorkflows } from '../workflows/workflows.ts';
 import { checkSize, delayOf, overridesOf } from './message-fields.ts';
 
 export interface Draft {
   readonly id: string;
   readonly task: string;
+  readonly isWorkflow: boolean;
   /** The args before compression. */
   readonly packed: Buffer;
   readonly settings: AddSettings;
@@ -34,13 +37,16 @@ export interface Draft {
 export interface SenderParts {
   readonly store: MessageStore;
   readonly transactionAdds: TransactionAdds;
-  readonly layout: Pick<Layout, 'check' | 'isFifo'>;
+  readonly layout: Pick<Layout, 'check' | 'checkWorkflow' | 'isFifo'>;
   readonly addTimeout: number;
   readonly coordinator: OptionalScope;
   /** These two are undefined without a coordinator. */
   readonly claims: Claims | undefined;
   readonly debouncer: Debouncer | undefined;
   readonly registrar: AddRegistrar;
+  readonly workflows: OptionalWorkflows;
+  /** Whether the backend is its own coordinator, so that one transaction can reach both. */
+  readonly ownsJournals: boolean;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
 }
@@ -67,8 +73,9 @@ export class Sender {
     layout.check(draft.placement, delay > 0 || (runAt ?? once?.per) !== undefined);
 
     const claim = once && claimFor(once, task, packed, date);
-    const meta = metaFor(stored, settings, delay > 0 ? date + delay : undefined);
-    if (settings.id !== undefined) meta.addId = this.#addIdFor(settings);
+    let meta = metaFor(stored, settings, delay > 0 ? date + delay : undefined);
+    if (draft.isWorkflow || settings.parent) meta = { ...meta, ...this.#workflowMetaFor(draft) };
+    if (settings.id !== undefined && !settings.parent) meta.addId = this.#addIdFor(settings);
     if (claim) Object.assign(meta, this.#metaFor(claim));
     const envelope = { id, task, args: stored.args, addedAt: date, group, priority, meta };
     const body = checkSize(encodeEnvelope(envelope), store);
@@ -84,13 +91,35 @@ export class Sender {
       priority,
     };
 
-    if (transaction)
-      return this.#parts.transactionAdds.addInto(sink, message, transaction, deadline);
+    if (transaction) {
+      const journal = draft.isWorkflow ? this.#journalInTransaction(envelope) : undefined;
+      return this.#parts.transactionAdds.addInto(
+        sink,
+        { ...message, journal },
+        transaction,
+        deadline,
+      );
+    }
     if (group !== undefined && layout.isFifo)
       return settleSink(sink, this.#sendInTurn(group, envelope, message, deadline));
     const isOneCall = claim ? store.takesClaims && !meta.debounce : !registrar.concerns(envelope);
-    if (isOneCall) return store.addInto(sink, message, deadline);
+    if (isOneCall && !draft.isWorkflow) return store.addInto(sink, message, deadline);
     settleSink(sink, this.#sendInSteps(envelope, message, deadline));
+  }
+
+  #workflowMetaFor({ id, task, isWorkflow, placement, settings }: Draft): Meta {
+    const { layout, workflows, nextId } = this.#parts;
+    const { parent, parentGroup } = settings;
+    layout.checkWorkflow(isWorkflow, parentGroup !== undefined && parentGroup === placement.group);
+    if (!isWorkflow) return { parent };
+    workflows.require(`workflow ${quote(task)}`);
+    // A child that is added again after a crash is the same add.
+    return { parent, run: parent ? id : nextId() };
+  }
+
+  #journalInTransaction(envelope: Envelope): JournalChange | undefined {
+    const { workflows, ownsJournals } = this.#parts;
+    return ownsJournals ? workflows.available?.starts.creation(envelope) : undefined;
   }
 
   /** Undefined where nothing needs to tell this add from another with its id. */
@@ -135,6 +164,7 @@ export class Sender {
     const { id, claim, delay } = message;
     const send = (forBackend?: Claim): Promise<AddOutcome> =>
       this.#store(envelope, { ...message, claim: forBackend }, deadline);
+    if (claim && store.takesClaims && !envelope.meta.debounce) return send(claim);
     if (!claim || !claims || !debouncer) return send();
     if (!claim.replace)
       return claims.add({ id, addId: envelope.meta.addId, claim, delay, deadline, send });
@@ -143,15 +173,25 @@ export class Sender {
   }
 
   async #store(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
-    const { store, registrar } = this.#parts;
-    if (!registrar.concerns(envelope)) return store.add(message, deadline);
+    const { registrar } = this.#parts;
+    if (!registrar.concerns(envelope)) return this.#add(envelope, message, deadline);
     const registered = await registrar.register(envelope, envelope.meta.addId === undefined);
     try {
-      return await store.add({ ...message, body: encodeEnvelope(registered.envelope) }, deadline);
+      const body = encodeEnvelope(registered.envelope);
+      const outcome = await this.#add(registered.envelope, { ...message, body }, deadline);
+      if (outcome !== 'stored') registered.undo();
+      return outcome;
     } catch (error) {
       registered.undo();
       throw error;
     }
+  }
+
+  #add(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
+    const { store, workflows } = this.#parts;
+    const send = (): Promise<AddOutcome> => store.add(message, deadline);
+    const starts = envelope.meta.run === undefined ? undefined : workflows.available?.starts;
+    return starts ? starts.add(envelope, deadline, send) : send();
   }
 }
 

@@ -1,3 +1,4 @@
+import { isEndless } from '../model/options/duration.ts';
 import type { BackendCounts } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import { noop } from '../util/async.ts';
@@ -65,8 +66,10 @@ export class CountedBacklog implements BacklogWatch {
     const counts = await this.#counts();
     if (hasStartable(counts) || counts.running) return true;
     if (!counts.delayed) return false;
-    if (deferredUntil + CLOCK_MARGIN > now || horizon === Infinity) return true;
-    return horizon > now && (await this.#nextDueDate()) - this.#clock.now() <= horizon - now;
+    if (deferredUntil + CLOCK_MARGIN > now) return true;
+    if (horizon <= now) return false;
+    const dueIn = (await this.#nextDueDate()) - this.#clock.now();
+    return dueIn <= horizon - now && !isEndless(dueIn);
   }
 }
 

@@ -40,6 +40,8 @@ export class ByIdStore extends QueueClient implements MessageStore {
   readonly #options: StoreOptions;
   readonly #byId: ByIdClient;
   readonly #burials: Batcher<Burial, LeaseOutcome>;
+  readonly #finds: Batcher<string, StoredMessage | undefined>;
+  readonly #earlyRuns: Batcher<DeadBody, boolean>;
 
   constructor(options: StoreOptions, byId: ById) {
     super(options);
@@ -61,6 +63,15 @@ export class ByIdStore extends QueueClient implements MessageStore {
     this.#burials = this.outcomeBatcher<Burial>(({ delivery }) => delivery, {
       bytesOf: bytesOfBody,
       send: (burials, call) => byId.bury(this.queue, burials, call),
+    });
+    // The client does the retrying, since it knows what a repeated change has to answer.
+    const { caller, limits } = this;
+    const inBatches = { caller, limits, timeout: caller.timeout, retries: false };
+    this.#finds = new Batcher({ ...inBatches, send: (ids) => this.#byId.find(ids) });
+    this.#earlyRuns = new Batcher<DeadBody, boolean>({
+      ...inBatches,
+      bytesOf: bytesOfBody,
+      send: (messages) => this.#byId.requeue('delayed', messages),
     });
     this.dead = new DeadLettersById(this.#byId, this);
   }
@@ -98,17 +109,14 @@ export class ByIdStore extends QueueClient implements MessageStore {
     return state && { ...found, state };
   };
 
-  async runNow(id: string, rewrite: (body: Buffer) => Buffer): Promise<boolean> {
+  async runNow(id: string, rewrite: (body: Buffer) => Buffer | undefined): Promise<boolean> {
     const found = await this.find(id);
-    if (found?.state !== 'delayed') return false;
-    const [moved = false] = await this.#byId.requeue('delayed', [
-      { id, body: rewrite(found.body) },
-    ]);
-    return moved;
+    const body = found?.state === 'delayed' ? rewrite(found.body) : undefined;
+    return body !== undefined && this.#earlyRuns.submit({ id, body });
   }
 
-  async find(id: string): Promise<StoredMessage | undefined> {
-    return (await this.#byId.find([id]))[0];
+  find(id: string): Promise<StoredMessage | undefined> {
+    return this.#finds.submit(id);
   }
 
   list(state: MessageState, page: PageRequest): Promise<Page<StoredMessage>> {

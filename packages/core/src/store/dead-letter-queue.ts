@@ -3,7 +3,7 @@ import { quote, TaskqError } from '../model/errors.ts';
 import { DEAD_SUFFIX } from '../model/options/names.ts';
 import type { Page, PageRequest } from '../ports/backend.ts';
 import { noop } from '../util/async.ts';
-import type { Choice, DeadBody, DeadLetterStore } from './dead-letter-store.ts';
+import type { Choice, DeadBody, DeadLetterStore, Revival } from './dead-letter-store.ts';
 import { Held, LeaseKeeper } from './leases.ts';
 import { QueueClient } from './queue-client.ts';
 import type { StoreOptions } from './store-options.ts';
@@ -64,16 +64,18 @@ export class DeadLetterQueue implements DeadLetterStore {
     return { items: [...items.values()], cursor: null };
   }
 
-  retry(choice: Choice, revived: (body: Buffer) => Promise<Buffer>): Promise<string[]> {
+  retry(choice: Choice, revived: Revival): Promise<string[]> {
     return this.#take(choice, async ({ id, body }) => {
       const { group, priority } = tryDecodeEnvelope(body) ?? {};
       await this.#options.layout.prepare({ group, priority });
-      await this.#live.add({ id, body: await revived(body), delay: 0, group, priority });
+      const next = await revived(body);
+      if (next) await this.#live.add({ id, body: next, delay: 0, group, priority });
+      return next !== undefined;
     });
   }
 
   delete(choice: Choice): Promise<string[]> {
-    return this.#take(choice, () => Promise.resolve());
+    return this.#take(choice, () => Promise.resolve(true));
   }
 
   /** The service's own retention bounds this queue. */
@@ -86,11 +88,12 @@ export class DeadLetterQueue implements DeadLetterStore {
     return ready === null ? null : ready + (running ?? 0);
   }
 
-  /** Deletes the chosen letters, each after `first` has succeeded for it. */
-  async #take(choice: Choice, first: (letter: DeadBody) => Promise<void>): Promise<string[]> {
+  /** Deletes the chosen letters, each after `first` has given true for it. */
+  async #take(choice: Choice, first: (letter: DeadBody) => Promise<boolean>): Promise<string[]> {
     const wanted = 'ids' in choice ? new Set(choice.ids) : undefined;
     const limit = 'ids' in choice ? Infinity : choice.limit;
     const taken = new Map<string, string>();
+    const left = new Set<string>();
     const missing = new Set(wanted);
     await this.#browse(
       () => (wanted ? (missing.size > 0 ? Infinity : 0) : limit - taken.size),
@@ -99,25 +102,26 @@ export class DeadLetterQueue implements DeadLetterStore {
         if (taken.has(letter.addId) || (wanted && !wanted.has(letter.id))) return undefined;
         taken.set(letter.addId, letter.id);
         missing.delete(letter.id);
-        return first(letter);
+        return first(letter).then((isTaken) => {
+          if (!isTaken) left.add(letter.addId);
+          return isTaken;
+        });
       },
     );
-    return [...taken.values()];
+    return [...taken].flatMap(([addId, id]) => (left.has(addId) ? [] : [id]));
   }
 
-  /** Receives while `missing` is positive. A letter is deleted if `visit` returns a promise. */
+  /** Receives while `missing` is positive. A letter is deleted if `visit` resolves to true. */
   #browse(
     missing: () => number,
-    visit: (letter: Letter) => Promise<void> | undefined,
+    visit: (letter: Letter) => Promise<boolean> | undefined,
   ): Promise<void> {
     const browse = async (): Promise<void> => {
       const leases = new LeaseKeeper(this.#dead, this.#options.caller.clock, noop);
       const passedOver = new Set<Held>();
       const visitOne = async ({ held, ...letter }: Received): Promise<void> => {
         passedOver.add(held);
-        const taking = visit(letter);
-        if (!taking) return;
-        await taking;
+        if (!(await visit(letter))) return;
         passedOver.delete(held);
         await leases.end(held);
         const deleting = this.#dead.delete(held.delivery);

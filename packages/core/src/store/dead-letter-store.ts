@@ -8,11 +8,14 @@ export interface DeadBody {
   readonly body: Buffer;
 }
 
+/** Gives the body with which a letter goes back, or undefined to leave it dead. */
+export type Revival = (body: Buffer) => Promise<Buffer | undefined>;
+
 /** Where a queue's dead letters are kept: with the queue, or in a queue of their own. */
 export interface DeadLetterStore {
   list(page: PageRequest): Promise<Page<DeadBody>>;
   /** Makes the chosen letters ready again with `revived` bodies, and gives their ids. */
-  retry(choice: Choice, revived: (body: Buffer) => Promise<Buffer>): Promise<string[]>;
+  retry(choice: Choice, revived: Revival): Promise<string[]>;
   delete(choice: Choice): Promise<string[]>;
   /** Drops what is beyond the bounds, and says how many. */
   trim(retention: DeadLetterRetention): Promise<number>;

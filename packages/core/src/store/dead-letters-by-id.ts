@@ -1,7 +1,7 @@
 import type { DeadLetterRetention, Page, PageRequest } from '../ports/backend.ts';
 import { chunks } from '../util/collections.ts';
 import type { ByIdClient } from './by-id-client.ts';
-import type { Choice, DeadBody, DeadLetterStore } from './dead-letter-store.ts';
+import type { Choice, DeadBody, DeadLetterStore, Revival } from './dead-letter-store.ts';
 import type { QueueClient } from './queue-client.ts';
 
 const STEP = 200;
@@ -20,20 +20,27 @@ export class DeadLettersById implements DeadLetterStore {
     return this.#byId.list('dead', page);
   }
 
-  retry(choice: Choice, revived: (body: Buffer) => Promise<Buffer>): Promise<string[]> {
-    return this.#change(choice, async (letters) => {
-      const messages = letters.map(async ({ id, body }) => ({ id, body: await revived(body) }));
-      return this.#byId.requeue('dead', await Promise.all(messages));
+  retry(choice: Choice, revived: Revival): Promise<string[]> {
+    const left = new Set<string>();
+    const revive = async ({ id, body }: DeadBody): Promise<DeadBody[]> => {
+      const next = await revived(body);
+      if (!next) left.add(id);
+      return next ? [{ id, body: next }] : [];
+    };
+    return this.#change(choice, left, async (letters) => {
+      const messages = (await Promise.all(letters.map(revive))).flat();
+      return chosen(
+        messages,
+        messages.length > 0 ? await this.#byId.requeue('dead', messages) : [],
+      );
     });
   }
 
   delete(choice: Choice): Promise<string[]> {
-    return this.#change(choice, (letters) =>
-      this.#byId.remove(
-        'dead',
-        letters.map(({ id }) => id),
-      ),
-    );
+    return this.#change(choice, new Set(), async (letters) => {
+      const ids = letters.map(({ id }) => id);
+      return chosen(letters, await this.#byId.remove('dead', ids));
+    });
   }
 
   async trim(retention: DeadLetterRetention): Promise<number> {
@@ -44,16 +51,16 @@ export class DeadLettersById implements DeadLetterStore {
     return total;
   }
 
+  /** `apply` gives the ids that it has changed, and puts those that it leaves on purpose into `left`. */
   async #change(
     choice: Choice,
-    apply: (letters: DeadBody[]) => Promise<unknown[]>,
+    left: ReadonlySet<string>,
+    apply: (letters: DeadBody[]) => Promise<string[]>,
   ): Promise<string[]> {
     const changed: string[] = [];
-    const steps = 'ids' in choice ? this.#named(choice.ids) : this.#oldest(choice.limit);
+    const steps = 'ids' in choice ? this.#named(choice.ids) : this.#oldest(choice.limit, left);
     for await (const letters of steps) {
-      if (letters.length === 0) continue;
-      const results = await apply(letters);
-      changed.push(...letters.filter((_, index) => results[index]).map(({ id }) => id));
+      if (letters.length > 0) changed.push(...(await apply(letters)));
     }
     return changed;
   }
@@ -65,14 +72,21 @@ export class DeadLettersById implements DeadLetterStore {
     }
   }
 
-  async *#oldest(limit: number): AsyncGenerator<DeadBody[]> {
+  async *#oldest(limit: number, passedOver: ReadonlySet<string>): AsyncGenerator<DeadBody[]> {
     // No more than there are now: a retried letter may die again, and would be retried for ever.
     let left = Math.min(limit, (await this.#client.backendCounts(limit)).dead ?? 0);
+    let cursor: string | undefined;
     while (left > 0) {
-      const { items } = await this.list({ limit: Math.min(left, STEP) });
-      if (items.length === 0) return;
+      const page = await this.list({ limit: STEP, cursor });
+      const items = page.items.filter(({ id }) => !passedOver.has(id)).slice(0, left);
       left -= items.length;
-      yield items;
+      if (items.length > 0) yield items;
+      else if (page.cursor === null) return;
+      else cursor = page.cursor;
     }
   }
+}
+
+function chosen(letters: readonly DeadBody[], results: readonly unknown[]): string[] {
+  return letters.filter((_, index) => results[index]).map(({ id }) => id);
 }

@@ -86,6 +86,15 @@ export class Layout {
     }
   }
 
+  /** Throws for a workflow that the queue cannot take, or a child that would wait behind its parent. */
+  checkWorkflow(isWorkflow: boolean, isInGroupOfParent: boolean): void {
+    if (isWorkflow && this.isFifo) throw this.#notOnFifo('cannot run workflows');
+    if (!isInGroupOfParent || !this.isOrdered) return;
+    throw invalidOption(
+      `Queue ${quote(this.#parts.config.name)} is ordered, so a child in the group of its parent could start only after that has ended. Give it another "group" or "queue"`,
+    );
+  }
+
   /** Throws if the options of this process contradict the queue. */
   checkAgreement(): void {
     const { name, groups } = this.#parts.config;

@@ -119,8 +119,8 @@ export interface MessageStore {
 
   /** Deletes a live message, and gives it as it was. Missing where only a receiver can delete. */
   readonly remove?: (id: string) => Promise<StoredMessage | undefined>;
-  /** Makes a delayed message ready with a new body. Says whether it was delayed. */
-  runNow(id: string, rewrite: (body: Buffer) => Buffer): Promise<boolean>;
+  /** Makes a delayed message ready with a new body. Says whether it was delayed, and `rewrite` gave one. */
+  runNow(id: string, rewrite: (body: Buffer) => Buffer | undefined): Promise<boolean>;
   purge(): Promise<void>;
 
   /** `'unknown'` if the store cannot look a message up. */

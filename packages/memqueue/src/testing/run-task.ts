@@ -2,6 +2,8 @@ import { Factory, TaskqError, type AnyTask } from '@taskq/core';
 import {
   addChecks,
   checkOptions,
+  definitionOf,
+  invalidOption,
   encodeEnvelope,
   integer,
   internalsOf,
@@ -54,6 +56,10 @@ export async function runTask<Input, Result>(
     headers: addChecks.headers,
     group: addChecks.group,
   });
+  if (definitionOf(task, 'runTask: the task').isWorkflow)
+    throw invalidOption(
+      'runTask cannot run a workflow. Add it to a queue of createTestFactory, and call drain',
+    );
   const factory = new Factory({ backend: memoryBackend(), logger: { warn: noop, error: noop } });
   try {
     const queue = factory.registerQueue({ name: 'test', tasks: [task] });

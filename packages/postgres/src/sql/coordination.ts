@@ -7,6 +7,8 @@ export const SIGNAL_LIFETIME = 60_000;
 /** The most marks or signals of one scope in a reply. */
 export const PAGE = 2000;
 
+const JOURNAL_STEP = 100;
+
 const sweepOf = (table: string): string => `
   DELETE FROM ${table} WHERE ctid = ANY (ARRAY(
     SELECT ctid FROM ${table} WHERE expires_at <= _now AND expires_at < 'infinity'
@@ -172,6 +174,15 @@ DECLARE
   _swept integer;
   _has_more boolean := false;
 BEGIN${EXPIRING.map(sweepOf).join('')}
+  -- Few at a time, since each may have many entries.
+  WITH expired AS (
+    DELETE FROM journals WHERE ctid = ANY (ARRAY(
+      SELECT ctid FROM journals WHERE expires_at <= _now AND expires_at < 'infinity'
+      ORDER BY expires_at LIMIT ${JOURNAL_STEP} FOR UPDATE SKIP LOCKED))
+    RETURNING serial
+  )
+  SELECT count(delete_entries(serial)) INTO _swept FROM expired;
+  _has_more := _has_more OR _swept = ${JOURNAL_STEP};
   RETURN CASE WHEN _has_more THEN '"${AGAIN}"'::json END;
 END $$;
 `;

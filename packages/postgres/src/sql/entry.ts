@@ -37,6 +37,10 @@ export const OPERATIONS = {
   returnBookings: 'PERFORM return_bookings(_name, _args)',
   syncSlots: '_reply.data := sync_slots(_name, _args)',
   addCounters: '_reply.data := add_counters(_name, _args)',
+  changeJournals: '_reply := change_journals(_name, _args, _bytes)',
+  takeDueJournals:
+    "_reply.data := take_due_journals(_name, (_args->>'limit')::integer, (_args->>'retryIn')::float8)",
+  listJournals: "_reply.data := list_journals(_name, _args->>'after', (_args->>'count')::integer)",
   sweep: '_reply.data := sweep()',
   ping: "PERFORM wake('ping', _args->>'listener')",
 } as const;

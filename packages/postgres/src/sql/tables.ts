@@ -191,8 +191,43 @@ CREATE TABLE counters (
   PRIMARY KEY (scope, name)
 ) WITH (${VACUUM_OFTEN});
 
-${EXPIRING.map(
-  (table) =>
-    `CREATE INDEX ${table}_by_expiry ON ${table} (expires_at) WHERE expires_at < 'infinity';`,
-).join('\n')}
+CREATE TABLE journals (
+  -- Names its entries.
+  serial bigint NOT NULL,
+  held_until timestamptz NOT NULL,
+  due_at timestamptz NOT NULL,
+  expires_at timestamptz NOT NULL,
+  bytes bigint NOT NULL DEFAULT 0,
+  size integer NOT NULL DEFAULT 0,
+  -- The position after the last entry that wakes.
+  quiet_from integer NOT NULL DEFAULT 0,
+  scope text COLLATE "C",
+  id text COLLATE "C",
+  run text COLLATE "C" NOT NULL,
+  state text COLLATE "C" NOT NULL,
+  holder text COLLATE "C" NOT NULL,
+  -- The count of each quorum that has not been reached.
+  quorums jsonb NOT NULL DEFAULT '{}',
+  note bytea NOT NULL,
+  header bytea NOT NULL,
+  PRIMARY KEY (id, scope)
+) WITH (fillfactor = 70, ${VACUUM_OFTEN});
+CREATE INDEX journals_by_due ON journals (scope, due_at) WHERE due_at < 'infinity';
+CREATE INDEX journals_unfinished ON journals (scope, id) WHERE state <> 'ended';
+
+CREATE TABLE journal_entries (
+  journal bigint,
+  position integer,
+  key text COLLATE "C" NOT NULL,
+  value bytea NOT NULL,
+  PRIMARY KEY (journal, position)
+) WITH (${VACUUM_OFTEN});
+CREATE UNIQUE INDEX journal_entries_by_key ON journal_entries (journal, key) WHERE key <> '';
+
+${[...EXPIRING, 'journals']
+  .map(
+    (table) =>
+      `CREATE INDEX ${table}_by_expiry ON ${table} (expires_at) WHERE expires_at < 'infinity';`,
+  )
+  .join('\n')}
 `;

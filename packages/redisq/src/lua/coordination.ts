@@ -5,7 +5,7 @@ import { CLOCK } from './helpers.ts';
  * Each script gets one last key that is never written. Deleting it lets the script go on when Redis
  * is full, so that workers can still drain it under their limits.
  */
-const EVEN_IF_FULL = `
+export const EVEN_IF_FULL = `
 redis.call('DEL', KEYS[#KEYS])`;
 
 /**

@@ -1,6 +1,9 @@
 import { Withdrawals } from '../../adds/withdrawals.ts';
 import { packValue, undecodable } from '../../codec/args.ts';
+import { digest } from '../../codec/digest.ts';
 import {
+  addIdOf,
+  concernsWorkflow,
   decodeEnvelope,
   isNewer,
   NO_META,
@@ -19,6 +22,8 @@ import type { Delivery } from '../../ports/backend.ts';
 import { wantsOutcome } from '../../results/outcome.ts';
 import type { MessageStore } from '../../store/message-store.ts';
 import { clamp } from '../../util/collections.ts';
+import { randomId } from '../../util/ids.ts';
+import type { OptionalWorkflows } from '../../workflows/workflows.ts';
 import { Job, UNKNOWN_TASK } from '../job.ts';
 import type { Settler } from '../settle/settler.ts';
 
@@ -35,6 +40,7 @@ export interface IntakeParts {
   readonly reporter: Reporter;
   /** Undefined without a coordinator. */
   readonly withdrawals: Pick<Withdrawals, 'needsCheckOnArrival'> | undefined;
+  readonly workflows: OptionalWorkflows;
   /** Whether a task that the queue does not list is let through. */
   readonly anyTask: boolean;
   /** Whether someone is waiting for the queue to be empty. */
@@ -59,7 +65,11 @@ export class Intake {
     if (!job) return undefined;
     const { envelope } = job;
     job.task = config.tasks.get(envelope.task) ?? config.catchAll ?? UNKNOWN_TASK;
-    if (envelope.meta !== NO_META) job.expiresAt = now + (job.lastStartDate - date);
+    if (envelope.meta !== NO_META) {
+      job.expiresAt = now + (job.lastStartDate - date);
+      // A plain handler would take the first turn of a workflow for all of it.
+      if (envelope.meta.run !== undefined && !job.task.isWorkflow) job.task = UNKNOWN_TASK;
+    }
     job.needsCheck = withdrawals?.needsCheckOnArrival(envelope) ?? false;
     return job.needsCheck || this.screen(job, date) ? job : undefined;
   }
@@ -145,12 +155,16 @@ export class Intake {
   }
 
   #turnAway(job: Job, date: number): Promise<unknown> | undefined {
-    const { store, settler, reporter, withdrawals, anyTask } = this.#parts;
+    const { store, settler, reporter, withdrawals, workflows, anyTask } = this.#parts;
     const { task, meta } = job.envelope;
 
     if (!withdrawals && (meta.debounce ?? meta.once ?? wantsOutcome(job.envelope))) {
       const what = `A message of task ${quote(task)} waits for another worker: it`;
       reporter.error(noCoordinator(what, store.backendName));
+      return settler.postpone(job, Math.max(OTHER_WORKER_DELAY, (meta.dueAt ?? 0) - date));
+    }
+    if (!workflows.available && concernsWorkflow(job.envelope)) {
+      reporter.warn(`messages of workflows wait for a worker whose coordinator keeps journals`);
       return settler.postpone(job, Math.max(OTHER_WORKER_DELAY, (meta.dueAt ?? 0) - date));
     }
     if (meta.failedAt !== undefined) {
@@ -165,13 +179,31 @@ export class Intake {
       return Promise.resolve();
     }
     if (waitLeft > 0) return settler.postpone(job, waitLeft);
+    if (job.task.isWorkflow && !anyTask) return this.#prepareWorkflow(job);
     return job.task !== UNKNOWN_TASK || anyTask ? undefined : this.#awaitNewerWorker(job, date);
+  }
+
+  /** A workflow that was added by its name alone gets its token now, and then comes round again. */
+  #prepareWorkflow(job: Job): Promise<unknown> | undefined {
+    const { store, settler } = this.#parts;
+    const { envelope, delivery } = job;
+    if (delivery.fifoGroup !== undefined || job.unwritable) {
+      const reason = job.unwritable
+        ? 'it is too large to be stored again'
+        : 'its queue is a FIFO queue';
+      const message = `The message cannot run as workflow ${quote(envelope.task)}: ${reason}`;
+      return settler.fail(job, { error: new TaskqError('UNSUPPORTED', message), ran: false });
+    }
+    if (envelope.meta.run !== undefined) return undefined;
+    // Where there may be copies of the message, all must get the same token.
+    const run = store.remove ? randomId() : digest([addIdOf(envelope), envelope.addedAt]);
+    return settler.postpone(job, 0, { run, byName: true });
   }
 
   #awaitNewerWorker(job: Job, date: number): Promise<unknown> {
     const { config, settler, reporter, isDraining } = this.#parts;
     const { task, meta } = job.envelope;
-    if (date >= (meta.replyBy ?? Infinity)) return settler.drop(job);
+    if (date >= job.replyBy) return settler.drop(job);
     const unknownSince = meta.unknownSince ?? date;
     const timeLeft = Math.min(unknownSince + config.unknownTaskWait, job.deadline) - date;
     if (timeLeft <= 0) {

@@ -1,5 +1,6 @@
 import { addIdOf } from '../../codec/envelope.ts';
 import { toError } from '../../model/errors.ts';
+import type { ChildStatus } from '../../workflows/parents.ts';
 import { jobsOf, type Job } from '../job.ts';
 import { NO_ANSWER_DELAY, type Settler } from '../settle/settler.ts';
 import type { Execution, RunParts } from './job-run.ts';
@@ -28,11 +29,24 @@ function markStart({ startMarks, report }: RunParts, job: Job): Promise<void> | 
 
 /** A job that must not start is settling afterwards. */
 export function checkWanted(
-  { withdrawals, settler }: RunParts,
+  { withdrawals, workflows, settler }: RunParts,
   job: Job,
 ): Promise<void> | undefined {
+  const { parent } = job.envelope.meta;
+  if (parent && workflows) return settleChild(workflows.parents.statusOf(parent), settler, job);
   if (!withdrawals?.needsCheckAtStart(job.envelope)) return undefined;
   return settleUnless(withdrawals.mayStart(job.envelope), settler, job);
+}
+
+/** A child that is a workflow has its own journal to tell whether it has run. */
+function settleChild(answer: Promise<ChildStatus>, settler: Settler, job: Job): Promise<void> {
+  return answer.then(
+    (status) => {
+      if (status === 'orphaned') void settler.drop(job);
+      else if (status === 'answered' && !job.task.isWorkflow) void settler.deleteCopy(job);
+    },
+    () => void settler.postpone(job, NO_ANSWER_DELAY),
+  );
 }
 
 function settleUnless(answer: Promise<boolean>, settler: Settler, job: Job): Promise<void> {

@@ -1,3 +1,4 @@
+import { TaskqError } from '../../model/errors.ts';
 import type { Context, Queue } from '../../model/interfaces.ts';
 import type { ForwardOptions } from '../../model/options/add.ts';
 import type { Priority } from '../../ports/groups.ts';
@@ -71,6 +72,11 @@ export class JobContext implements Context {
 
   get forward(): (queue: Queue | string, options?: ForwardOptions) => void {
     return (queue, options) => {
+      if (this.#job.task.isWorkflow)
+        throw new TaskqError(
+          'UNSUPPORTED',
+          'A workflow cannot be forwarded. Add a new one instead',
+        );
       const forward = this.#parts.resolveForward(queue, options);
       const jobs = this.#unsettled();
       if (this.#parts.isOwnQueue(forward))

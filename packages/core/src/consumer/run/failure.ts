@@ -1,12 +1,12 @@
 import { callbackFailed, quote, TaskqError } from '../../model/errors.ts';
 import { verdictOf } from '../../model/handler-errors.ts';
 import { RemoteError } from '../../model/remote-error.ts';
+import { planRetry, withOwnBackoff } from '../../model/retry-policy.ts';
 import { toStoredError } from '../../model/stored-error.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import { UNREAD, type Job, type RunResult } from '../job.ts';
 import type { FinalFailure } from '../settle/settler.ts';
 import { JobRun, type Execution } from './job-run.ts';
-import { planRetry, withOwnBackoff } from './retry-policy.ts';
 
 /** Decides what a failure leads to: a retry, the fallback, or a dead letter. */
 export function handleFailure(
@@ -45,7 +45,7 @@ export function settleIfOver(execution: Execution, job: Job): boolean {
   }
   if (job.expiresAt === Infinity) return false;
   const date = execution.parts.clock.now();
-  if (date >= (job.envelope.meta.replyBy ?? Infinity)) {
+  if (date >= job.replyBy) {
     void execution.parts.settler.drop(job);
     return true;
   }
@@ -59,7 +59,7 @@ export function pastDeadline(job: Job): TaskqError {
   return new TaskqError('DEADLINE', `The message's deadline, ${deadline}, has passed`);
 }
 
-function failForGood(execution: Execution, job: Job, last: FinalFailure): void {
+export function failForGood(execution: Execution, job: Job, last: FinalFailure): void {
   if (!job.task.fallback || job.args === UNREAD)
     return void execution.parts.settler.fail(job, last);
   (execution.followUps ??= []).push({

@@ -4,6 +4,7 @@ import type { MiddlewareStack } from '../../model/middleware.ts';
 import type { MonotonicClock } from '../../ports/clock.ts';
 import type { StartMarks } from '../../presence/start-marks.ts';
 import { Pulse, type Sequencer } from '../../util/async.ts';
+import type { Workflows } from '../../workflows/workflows.ts';
 import type { Assignment, Interruptible, Job, RunResult, Work } from '../job.ts';
 import type { Settler } from '../settle/settler.ts';
 import { JobContext, type ContextParts } from './context.ts';
@@ -20,6 +21,9 @@ export interface RunParts {
   /** These two are undefined without a coordinator. */
   readonly withdrawals: Pick<Withdrawals, 'needsCheckAtStart' | 'mayStart'> | undefined;
   readonly startMarks: StartMarks | undefined;
+  /** Undefined unless the coordinator keeps journals. */
+  readonly workflows: Pick<Workflows, 'turns' | 'parents'> | undefined;
+  readonly isStopping: () => boolean;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
   /** A handler has ended, or was cut off by its timeout. */

@@ -8,6 +8,7 @@ import { checkWanted, markStarts } from './before-start.ts';
 import { handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { Execution, JobRun, type RunParts } from './job-run.ts';
 import { readArgsAtOnce, withArgs } from './read-args.ts';
+import { WorkflowRun } from './workflow-run.ts';
 
 /** Starts the handler for a job or a batch in the pool. */
 export function startRun(
@@ -18,11 +19,11 @@ export function startRun(
 ): void {
   const execution = new Execution(parts, assignment, isFreeProbe);
   const { work } = assignment;
-  parts.pool.start(
-    work instanceof Batch
-      ? new BatchRun(execution, work, now)
-      : new HandlerRun(execution, work, now),
-  );
+  const { pool, workflows } = parts;
+  if (work instanceof Batch) pool.start(new BatchRun(execution, work, now));
+  else if (work.task.isWorkflow && workflows)
+    pool.start(new WorkflowRun(execution, work, now, workflows.turns));
+  else pool.start(new HandlerRun(execution, work, now));
 }
 
 function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context): unknown {

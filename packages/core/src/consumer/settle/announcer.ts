@@ -14,6 +14,12 @@ export interface AnnouncerParts {
   readonly reporter: Reporter;
 }
 
+export interface RetryNews {
+  readonly attempt: number;
+  readonly delay: number;
+  readonly usedAttempt: boolean;
+}
+
 /** Makes a confirmed outcome known: to the listeners, the log, the consumer's stats and the fleet's. */
 export class Announcer {
   readonly #parts: AnnouncerParts;
@@ -40,12 +46,13 @@ export class Announcer {
     });
   }
 
-  retried(job: Job, error: Error, delay: number, usedAttempt: boolean): void {
+  /** For a workflow, the attempt may be that of a step. */
+  retried(job: Job, error: Error, { attempt, delay, usedAttempt }: RetryNews): void {
     const { events, stats, totals, reporter } = this.#parts;
-    const event = this.#eventFor(job, job.attempt);
+    const event = this.#eventFor(job, attempt);
     stats.retries++;
     if (usedAttempt) {
-      const message = `${describe(job)} failed on attempt ${job.attempt} and runs again in ${delay} ms: ${messageOf(error)}`;
+      const message = `${describe(job)} failed on attempt ${attempt} and runs again in ${delay} ms: ${messageOf(error)}`;
       totals.count('retried');
       reporter.log('warn', message, { ...event, err: error });
     }

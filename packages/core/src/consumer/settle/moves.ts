@@ -1,4 +1,4 @@
-import { amend, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
+import { amend, concernsWorkflow, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
 import { LONGEST_ROUND_TRIP } from '../../limits/condition.ts';
 import { isRetryable, toError } from '../../model/errors.ts';
 import type { Claims } from '../../once/claims.ts';
@@ -10,6 +10,7 @@ import type { Results } from '../../results/results.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
 import type { Holder, MessageStore } from '../../store/message-store.ts';
 import { sleep } from '../../util/alarm.ts';
+import type { Workflows } from '../../workflows/workflows.ts';
 import type { Forward, Job } from '../job.ts';
 
 export interface MovesParts {
@@ -19,6 +20,8 @@ export interface MovesParts {
   readonly claims: Pick<Claims, 'free'> | undefined;
   readonly debounces: Pick<Debounces, 'free' | 'isReplaced'> | undefined;
   readonly results: Pick<Results, 'record' | 'areKept' | 'noteState'>;
+  /** Undefined unless the coordinator keeps journals. */
+  readonly workflows: Pick<Workflows, 'endings' | 'parents'> | undefined;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
   /** Aborts when the consumer has given up. What is unsettled then returns after its lease. */
@@ -101,9 +104,9 @@ export class Moves implements Holder {
   /** Whether `leave` has more to do than the move. */
   concernsFleet({ envelope }: Job): boolean {
     const { once, debounce } = envelope.meta;
-    return (
-      ((once ?? debounce) !== undefined || wantsOutcome(envelope)) && this.#parts.results.areKept
-    );
+    const hasRecords =
+      (once ?? debounce) !== undefined || wantsOutcome(envelope) || concernsWorkflow(envelope);
+    return hasRecords && this.#parts.results.areKept;
   }
 
   /**
@@ -121,28 +124,47 @@ export class Moves implements Holder {
   /**
    * The message leaves the queue for good. Its outcome is recorded and its call-once key freed
    * first, so that a crash in between repeats the run, and strands neither a requester nor the key.
+   * A workflow's journal ends after that if a replay would give the same outcome, and otherwise before.
    */
   async leave<T>(
     job: Job,
     ending: Ending | undefined,
     move: () => Promise<T>,
-  ): Promise<T | 'lost'> {
+  ): Promise<T | 'lost' | 'diverted'> {
     if (!this.concernsFleet(job)) return move();
-    const { claims, debounces, results, leases, abandoned, report } = this.#parts;
+    const { claims, debounces, results, workflows, leases, abandoned, report } = this.#parts;
     const { envelope } = job;
     const { once, debounce } = envelope.meta;
     const keyHolder = debounce ? debounces : once === undefined ? undefined : claims;
     // Its outcome must not overwrite that of the add which has its id now.
     if (this.#canBeSuperseded(job) && !job.lost) await leases.renew(job);
     if (!(await this.confirm(job))) return 'lost';
+    if (ending && ending.state !== 'done' && !(await this.#endJournal(job, ending)))
+      return this.delete(job).then(() => 'diverted');
     await Promise.all([
+      envelope.meta.parent &&
+        ending &&
+        this.persist(async () => workflows?.parents.record(envelope, ending)),
       keyHolder && this.persist(() => keyHolder.free(envelope)),
       this.persist(() => results.record(envelope, ending)),
     ]).catch((error: unknown) => {
       if (abandoned.aborted) throw error;
       report(toError(error));
     });
+    if (ending?.state === 'done' && !(await this.#endJournal(job, ending)))
+      return this.delete(job).then(() => 'diverted');
     return move();
+  }
+
+  /** Gives false for the message of a workflow that has ended in another way. */
+  #endJournal({ envelope, summary, crashes }: Job, ending: Ending): Promise<boolean> | true {
+    const { workflows } = this.#parts;
+    if (envelope.meta.run === undefined || !workflows) return true;
+    return workflows.endings.end(envelope, ending, {
+      summary,
+      mayBeRepeat: crashes > 0 || envelope.meta.failedAt !== undefined,
+      persist: (call) => this.persist(call),
+    });
   }
 
   #canBeSuperseded({ envelope: { meta } }: Job): boolean {

@@ -1,12 +1,13 @@
 import { CancelMarks } from '../../cancellation/cancel-marks.ts';
 import type { Meta } from '../../codec/envelope.ts';
 import { TaskqError, toError } from '../../model/errors.ts';
+import type { Retry } from '../../model/retry-policy.ts';
 import { toStoredError } from '../../model/stored-error.ts';
 import type { LeaseOutcome } from '../../ports/backend.ts';
 import type { Ending } from '../../results/outcome.ts';
 import { noop, Pulse } from '../../util/async.ts';
 import { UNREAD, type Forward, type Job } from '../job.ts';
-import type { Announcer } from './announcer.ts';
+import type { Announcer, RetryNews } from './announcer.ts';
 import { Completion, type CompletionListener } from './completion.ts';
 import type { DeadLetterTrimmer } from './dead-letter-trimmer.ts';
 import { Moves, type MovesParts } from './moves.ts';
@@ -17,7 +18,7 @@ const REBURIAL_DELAY = 30_000;
 /** How long to leave a message about which the coordinator gave no answer. */
 export const NO_ANSWER_DELAY = 1000;
 
-/** `'diverted'`: the message had to go another way, which has been reported. */
+/** `'diverted'`: the message had to go another way, which has been reported, or was a surplus copy. */
 type Settled = LeaseOutcome | 'diverted';
 
 export interface SettlerParts extends MovesParts {
@@ -27,13 +28,6 @@ export interface SettlerParts extends MovesParts {
   readonly trimmer: Pick<DeadLetterTrimmer, 'trim'> | undefined;
   /** Called once for every job, however it ends, with the error if a call failed. */
   readonly onSettled: (job: Job, error: Error | undefined) => void;
-}
-
-export interface Retry {
-  readonly delay: number;
-  readonly countAttempt: boolean;
-  /** The run was the message's free probe. */
-  readonly probed?: boolean;
 }
 
 export interface FinalFailure {
@@ -121,7 +115,11 @@ export class Settler {
         await this.#parts.results.noteState(job.envelope, 'waiting').catch(noop);
       const outcome = await this.#moves.requeue(job, delay, changes);
       if (!(await this.#isSuperseded(job, outcome)) && !this.#confirmed(job, outcome)) return false;
-      this.#parts.announcer.retried(job, error, delay, countAttempt);
+      this.#parts.announcer.retried(job, error, {
+        attempt: job.attempt,
+        delay,
+        usedAttempt: countAttempt,
+      });
       return true;
     });
   }
@@ -137,6 +135,37 @@ export class Settler {
       if (outcome === 'ok') await this.#parts.marks?.dropped(job.envelope);
       return outcome === 'ok';
     });
+  }
+
+  /** Deletes a message whose work another copy has done, or will do. Nothing is recorded for it. */
+  deleteCopy(job: Job): Promise<boolean> {
+    return this.#settle(job, async () => (await this.#moves.delete(job)) === 'ok');
+  }
+
+  /** Lets go of an unfinished workflow's message: for `delay` ms, or without one for good. */
+  suspend(
+    job: Job,
+    delay: number | undefined,
+    changes: Meta,
+    onReleased?: () => Promise<void>,
+  ): Promise<boolean> {
+    // Its progress stays until the workflow ends.
+    if (!job.settling) job.progress = undefined;
+    return this.#settle(job, async () => {
+      if (job.envelope.meta.debounce)
+        await this.#parts.results.noteState(job.envelope, 'waiting').catch(noop);
+      const moves = this.#moves;
+      const outcome = await (delay === undefined
+        ? moves.delete(job)
+        : moves.requeue(job, Math.ceil(delay), changes));
+      await onReleased?.();
+      return outcome === 'ok';
+    });
+  }
+
+  /** The journal of a workflow has the next attempt of one of its steps. */
+  stepRetried(job: Job, error: Error, retry: RetryNews): void {
+    this.#parts.announcer.retried(job, error, retry);
   }
 
   /** Puts the message back for later, without using an attempt. */
@@ -207,7 +236,7 @@ export class Settler {
     this.#parts.onSettled(job, error);
   }
 
-  #delete(job: Job, ending: Ending | undefined): Promise<LeaseOutcome> {
+  #delete(job: Job, ending: Ending | undefined): Promise<Settled> {
     return this.#moves.leave(job, ending, () => this.#moves.delete(job));
   }
 
@@ -230,7 +259,10 @@ export class Settler {
     if (forward.store === this.#parts.store) return moves.restart(job, forward);
     if (!(await moves.confirm(job)) && !(await moves.isSuperseded(job))) return 'lost';
     try {
-      await moves.persist(() => forward.send(job.envelope));
+      await moves.persist(async () => {
+        await this.#parts.workflows?.parents.noteForward(job.envelope, forward.store.queue);
+        await forward.send(job.envelope);
+      });
     } catch (error) {
       // Another run would only repeat the handler's work, to the same end.
       if (this.#parts.abandoned.aborted) throw error;

@@ -1,6 +1,7 @@
 import type { Transaction } from '../../ports/backend.ts';
 import type { Priority } from '../../ports/groups.ts';
 import { quote } from '../errors.ts';
+import type { ParentLink } from '../parent-link.ts';
 import { checkOptions, instant, integer, mustBe, record, type Check } from './check.ts';
 import { DAY, duration, durationFrom, durationOrNone, type Duration } from './duration.ts';
 import { groupName, priority } from './groups.ts';
@@ -147,10 +148,20 @@ interface Checked {
   transaction: Transaction;
 }
 
-/** Checked `AddOptions`, with durations and times in ms, and what a request adds to them. */
-export type AddSettings = Readonly<
-  Partial<Checked & { replyTo: string; replyBy: number; addId: string | undefined }>
->;
+interface FromRequest {
+  replyTo: string;
+  replyBy: number;
+  addId: string | undefined;
+}
+
+interface FromCall {
+  parent: ParentLink;
+  /** The parent's group, if it is in the same queue and waits for the child. */
+  parentGroup: string | undefined;
+}
+
+/** Checked `AddOptions`, with durations and times in ms, and what a request or a call adds to them. */
+export type AddSettings = Readonly<Partial<Checked & FromRequest & FromCall>>;
 
 export const addChecks: { [Name in keyof Checked]: Check<Checked[Name]> } = {
   delay: duration,

@@ -8,6 +8,14 @@ export const MINUTE = 60_000;
 export const HOUR = 3_600_000;
 export const DAY = 86_400_000;
 
+/** The delay of a suspended workflow that has no timer. Nobody waits for such a message to be due. */
+export const NO_END: number = 1000 * 365 * DAY;
+
+/** Whether a delay is one of `NO_END`, of which some time may have passed. */
+export function isEndless(delay: number): boolean {
+  return delay > NO_END / 2;
+}
+
 /** Keeps now + duration a valid Date and an exact integer. */
 const LONGEST = 10_000 * 365 * DAY;
 const LONGEST_TEXT = 100;

@@ -1,11 +1,21 @@
-import type { Meta } from '../../codec/envelope.ts';
-import { callbackFailed, quote } from '../../model/errors.ts';
-import type { Verdict } from '../../model/handler-errors.ts';
-import { duration } from '../../model/options/duration.ts';
-import type { TaskDefinition } from '../../model/task.ts';
-import type { Retry } from '../settle/settler.ts';
+import { callbackFailed, quote } from './errors.ts';
+import type { Verdict } from './handler-errors.ts';
+import { duration } from './options/duration.ts';
+import type { TaskDefinition } from './task.ts';
 
 const JITTER = 0.1;
+
+export interface Retry {
+  readonly delay: number;
+  readonly countAttempt: boolean;
+  /** The run was the message's free probe. */
+  readonly probed?: boolean;
+}
+
+interface OwnBackoff {
+  readonly minBackoff?: number | undefined;
+  readonly maxBackoff?: number | undefined;
+}
 
 export interface Failure {
   readonly task: TaskDefinition;
@@ -18,8 +28,8 @@ export interface Failure {
   readonly isFreeProbe: boolean;
 }
 
-/** The task, with the backoff that a message has set for itself. The task's other bound gives way to it. */
-export function withOwnBackoff(task: TaskDefinition, own: Meta): TaskDefinition {
+/** The task, with the backoff that a message or a step has set for itself. The task's other bound gives way to it. */
+export function withOwnBackoff(task: TaskDefinition, own: OwnBackoff): TaskDefinition {
   if ((own.minBackoff ?? own.maxBackoff) === undefined) return task;
   const minBackoff = own.minBackoff ?? task.minBackoff;
   const maxBackoff = own.maxBackoff ?? Math.max(task.maxBackoff, minBackoff);

@@ -1,0 +1,159 @@
+import { TaskqError, toError } from '../../model/errors.ts';
+import type { Context } from '../../model/interfaces.ts';
+import { runLayers } from '../../model/middleware.ts';
+import { inEmptyContext } from '../../util/empty-context.ts';
+import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
+import type { Opened, Opening, Turns } from '../../workflows/turns.ts';
+import type { Job } from '../job.ts';
+import { NO_ANSWER_DELAY } from '../settle/settler.ts';
+import { checkWanted, markStarts } from './before-start.ts';
+import { failForGood, handleFailure, pastDeadline, settleIfOver } from './failure.ts';
+import { JobRun, type Execution } from './job-run.ts';
+import { withArgs } from './read-args.ts';
+
+/**
+ * One turn of a workflow on a worker. The task's timeout and attempts belong to its steps. They count
+ * here only for failures around the workflow's code, as in middleware or a schema.
+ */
+export class WorkflowRun extends JobRun {
+  readonly #turns: Turns;
+  #opened: Opened | undefined;
+  #turn: Turn | undefined;
+  #advancing: Promise<unknown> | undefined;
+  /** How the turn has ended, or the error that has cut it short. */
+  #end: TurnEnd | Error | undefined;
+  #isHandling = false;
+
+  constructor(execution: Execution, job: Job, now: number, turns: Turns) {
+    const timeLeft = job.deadline - execution.parts.clock.now();
+    super(execution, job, now, timeLeft > 0 ? now + timeLeft : Infinity);
+    this.#turns = turns;
+  }
+
+  async work(): Promise<unknown> {
+    const { execution, job } = this;
+    const { parts } = execution;
+    if (job.problem) throw job.problem;
+    await markStarts(execution);
+    await withArgs(job, parts.argsOrder, () => checkWanted(parts, job));
+    if (this.#isOver() || !(await this.#open()) || settleIfOver(execution, job)) return undefined;
+    // The date has been set back since it expired, and it has no permits.
+    if (execution.assignment.exempt) return void parts.settler.handBack(job);
+
+    this.#isHandling = true;
+    const ctx = this.context();
+    const advance = (): Promise<unknown> => (this.#advancing ??= this.#advance(ctx));
+    return inEmptyContext(runLayers<Context, unknown>, parts.middleware.handle, ctx, advance);
+  }
+
+  succeeded(result: unknown): void {
+    if (!this.#isHandling || this.#putBack()) return;
+    const duration = this.observe('succeeded');
+    void this.execution.parts.settler.complete(this.job, result, duration);
+  }
+
+  failed(thrown: unknown): void {
+    const { execution, job } = this;
+    if (this.#putBack()) return;
+    const error = toError(thrown);
+    const code = this.reason instanceof TaskqError ? this.reason.code : undefined;
+    if (this.#end) {
+      // A replay would only end in the same way.
+      failForGood(execution, job, { error, ran: true });
+      this.observe('failed');
+    } else if (code === 'TIMEOUT' && this.#turn?.hasAdvanced) {
+      // A Lambda invocation has run out of time, and the next goes on from here.
+      this.#yield();
+    } else {
+      const result = handleFailure(execution, job, error, code === 'DEADLINE');
+      if (this.#isHandling) this.observe(result);
+    }
+  }
+
+  override interrupted(reason: TaskqError): void {
+    this.#turn?.abort(reason);
+    const isWaiting = !(this.#end instanceof Error) && this.#end?.state === 'suspended';
+    if (!isWaiting || !this.#putBack()) super.interrupted(reason);
+  }
+
+  override expired(): TaskqError {
+    return pastDeadline(this.job);
+  }
+
+  override vacated(stuck: boolean, now: number): void {
+    const isCutShort = this.#end === undefined || this.#end instanceof Error;
+    if (isCutShort) void this.#opened?.hold.release(this.job.lost);
+    super.vacated(stuck, now);
+  }
+
+  #isOver(): boolean {
+    return this.reason !== undefined || this.job.settling;
+  }
+
+  /** Says whether this worker holds the journal now. If not, the job is being settled. */
+  async #open(): Promise<boolean> {
+    const { execution, job } = this;
+    const { settler, report } = execution.parts;
+    let opening: Opening;
+    try {
+      opening = await this.#turns.open(job.envelope, job.crashes > 0);
+    } catch (error) {
+      if (!this.reason) report(toError(error));
+      opening = { state: 'held', delay: NO_ANSWER_DELAY };
+    }
+    if (opening.state === 'open') this.#opened = opening;
+    else if (opening.state === 'surplus') void settler.deleteCopy(job);
+    else if (opening.state === 'held') void settler.postpone(job, opening.delay);
+    else void settler.fail(job, { error: opening.error, ran: true });
+    return !this.#isOver();
+  }
+
+  /** Middleware sees the result or the error of a workflow that ends, and otherwise `undefined`. */
+  async #advance(ctx: Context): Promise<unknown> {
+    const { job } = this;
+    const { settler, isStopping } = this.execution.parts;
+    if (this.reason) return undefined;
+    const worker: TurnWorker = {
+      isStopping,
+      progress: ctx.progress,
+      onRetry: (error, retry) => settler.stepRetried(job, error, retry),
+    };
+    const { turn, end } = this.#turns.begin(this.#opened as Opened, job, worker);
+    this.#turn = turn;
+    const ended = (this.#end = await end.catch(toError));
+    if (ended instanceof Error || !('summary' in ended)) return undefined;
+    job.summary = ended.summary;
+    if (ended.state === 'failed') throw ended.error;
+    return ended.result;
+  }
+
+  /** Settles the job of a workflow that has not ended, and says whether it was one. */
+  #putBack(): boolean {
+    const { job } = this;
+    const { settler, report } = this.execution.parts;
+    const end = this.#end;
+    if (end instanceof Error) {
+      if (this.reason) return false;
+      if (!(end instanceof TaskqError && end.code === 'LEASE_LOST')) report(end);
+      void settler.postpone(job, NO_ANSWER_DELAY);
+      this.observe('waited');
+    } else if (end?.state === 'yielded') {
+      this.#yield();
+    } else if (end?.state === 'suspended') {
+      const changes = this.#turns.changesAfter(this.#opened as Opened);
+      const released = (): Promise<void> => this.#turns.released(job.envelope, end.wait);
+      void settler.suspend(job, end.delay, changes, released);
+      this.observe('succeeded');
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  /** With a delay, however short, the message goes to the back of its queue. */
+  #yield(): void {
+    const changes = this.#turns.changesAfter(this.#opened as Opened);
+    void this.execution.parts.settler.suspend(this.job, 1, changes);
+    this.observe('succeeded');
+  }
+}

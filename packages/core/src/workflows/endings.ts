@@ -1,0 +1,164 @@
+import { addIdOf, amend, type Envelope } from '../codec/envelope.ts';
+import { toError } from '../model/errors.ts';
+import { DAY, HOUR } from '../model/options/duration.ts';
+import { toStoredError } from '../model/stored-error.ts';
+import type { Claims } from '../once/claims.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { JournalChange, JournalReply } from '../ports/journals.ts';
+import type { Ending } from '../results/outcome.ts';
+import type { Results } from '../results/results.ts';
+import type { Children } from './children.ts';
+import { encodeEntry } from './entries.ts';
+import {
+  belongsTo,
+  encodeNote,
+  headerOf,
+  noteOf,
+  REPAIR_AFTER,
+  runPrefixOf,
+  UNFINISHED,
+} from './fields.ts';
+import type { JournalClient } from './journal-client.ts';
+import type { Parents } from './parents.ts';
+
+/** How long an ended journal stays at least, so that a late copy of its message is recognised. */
+const KEPT_FOR = { keptMessages: HOUR, copies: DAY };
+/** The journal of a dead letter stays as long as that does, up to this. */
+const DEAD_KEPT_FOR = 90 * DAY;
+
+export interface EndingsParts {
+  readonly journals: JournalClient;
+  readonly keepsMessages: boolean;
+  readonly children: Pick<Children, 'cancel'>;
+  readonly parents: Pick<Parents, 'record'>;
+  readonly results: Pick<Results, 'record' | 'clearProgress'>;
+  readonly claims: Pick<Claims, 'free'> | undefined;
+  readonly deadLetterAge: number;
+  readonly clock: MonotonicClock;
+  readonly nextId: () => string;
+  readonly report: (error: Error) => void;
+}
+
+/** What the worker that ran the workflow's code to its end knows. It saves reading the journal. */
+export interface RunSummary {
+  readonly hasOpenChildren: boolean;
+  readonly hasProgress: boolean;
+  readonly reopens: readonly string[] | null;
+}
+
+export interface EndDetails {
+  readonly summary?: RunSummary | undefined;
+  /** An earlier holder of the message may have ended the journal, and not got to bury the message. */
+  readonly mayBeRepeat?: boolean;
+  /** Makes a call again and again, until it works or cannot work. */
+  readonly persist?: <T>(call: () => Promise<T>) => Promise<T>;
+}
+
+/**
+ * Ends journals. What follows from an ending comes afterwards, so that a cancelled workflow cannot be
+ * woken by its cancelled children. The journal stays due until that is done.
+ */
+export class Endings {
+  readonly #parts: EndingsParts;
+
+  constructor(parts: EndingsParts) {
+    this.#parts = parts;
+  }
+
+  /** Gives false if the message is a surplus copy, whose ending must not be recorded anywhere. */
+  async end(envelope: Envelope, ending: Ending, details: EndDetails = {}): Promise<boolean> {
+    const { journals, results, keepsMessages, nextId, report } = this.#parts;
+    const { summary, mayBeRepeat = false, persist = (call) => call() } = details;
+    const { id, meta } = envelope;
+    const holder = nextId();
+    const needsCleanUp = summary?.hasOpenChildren !== false || ending.state === 'cancelled';
+    const change = this.#change(envelope, ending, summary, { holder, needsCleanUp });
+    const journal = await persist(() => journals.change(change));
+    if (!journal) return true;
+    if (!belongsTo(journal, envelope)) return keepsMessages || (meta.byName === true && !meta.turn);
+    if (journal.holder !== holder) {
+      if (ending.state !== 'dead' || !(keepsMessages || mayBeRepeat)) return false;
+      const ended = await persist(() => journals.read(id));
+      return ended !== undefined && noteOf(ended).ended === 'dead';
+    }
+    // A repair does what fails here.
+    await Promise.all([
+      needsCleanUp && this.cleanUp(id),
+      summary?.hasProgress !== false && results.clearProgress(id),
+    ]).catch((error: unknown) => report(toError(error)));
+    return true;
+  }
+
+  /** A message has been taken out of the queue. It may be a workflow, a child, both or neither. */
+  async removed(envelope: Envelope): Promise<void> {
+    if (envelope.meta.run !== undefined) await this.end(envelope, { state: 'cancelled' });
+    await this.#parts.parents.record(envelope, { state: 'cancelled' });
+  }
+
+  /** Says whether the id has an unfinished workflow. With `addId`, only that add counts, and only if it waits. */
+  async cancelId(id: string, addId?: string): Promise<boolean> {
+    const journal = await this.#parts.journals.read(id);
+    if (!journal || journal.state === 'ended') return false;
+    if (addId !== undefined && (journal.heldFor > 0 || addIdOf(headerOf(journal)) !== addId))
+      return false;
+    await this.cancel(journal);
+    return true;
+  }
+
+  /** Cancels the workflow that a journal belongs to, whatever has become of its message. */
+  async cancel(journal: JournalReply): Promise<void> {
+    if (journal.state !== 'ended') await this.end(headerOf(journal), { state: 'cancelled' });
+  }
+
+  /** Cancels the children of an ended journal. If it was cancelled, it also tells whoever waits for it. */
+  async cleanUp(id: string): Promise<void> {
+    const { journals, children, parents, results, claims } = this.#parts;
+    const loaded = await journals.load(id);
+    if (loaded?.journal.state !== 'ended') return;
+    const { journal, history } = loaded;
+    if (noteOf(journal).ended === 'cancelled') {
+      // The record that tracks an add may have expired during a long sleep.
+      const header = amend(headerOf(journal), { tracked: undefined });
+      const { once, debounce } = header.meta;
+      await Promise.all([
+        // A debounced add's result may be that of its successor, and is recorded by whoever removes it.
+        !debounce && results.record(header, { state: 'cancelled' }),
+        parents.record(header, { state: 'cancelled' }),
+        once !== undefined && !debounce && claims?.free(header),
+      ]);
+    }
+    await children.cancel(history);
+    const when = { run: journal.run, states: ['ended'] } as const;
+    await journals.change({ id, when, set: { dueIn: Infinity } });
+  }
+
+  #change(
+    envelope: Envelope,
+    ending: Ending,
+    summary: RunSummary | undefined,
+    { holder, needsCleanUp }: { holder: string; needsCleanUp: boolean },
+  ): JournalChange {
+    const { keepsMessages, deadLetterAge, clock } = this.#parts;
+    const { keepResult = 0 } = envelope.meta;
+    const at = clock.now();
+    const error = ending.state === 'dead' ? toStoredError(ending.error) : undefined;
+    const neededFor = Math.max(keepResult, error ? Math.min(deadLetterAge, DEAD_KEPT_FOR) : 0);
+    const keepsEntries = needsCleanUp || neededFor > 0;
+    const reopens = error && summary?.reopens;
+    return {
+      id: envelope.id,
+      when: { run: runPrefixOf(envelope), states: UNFINISHED },
+      clear: !keepsEntries,
+      append: keepsEntries ? [encodeEntry({ type: 'end', at, reopens })] : undefined,
+      set: {
+        state: 'ended',
+        holder,
+        holdFor: 0,
+        header: keepsEntries ? undefined : Buffer.alloc(0),
+        note: encodeNote({ ended: ending.state, endedAt: at, error }),
+        dueIn: needsCleanUp ? REPAIR_AFTER : Infinity,
+        expiresIn: Math.max(neededFor, KEPT_FOR[keepsMessages ? 'keptMessages' : 'copies']),
+      },
+    };
+  }
+}

@@ -1,0 +1,73 @@
+// What workflows keep in the fields of a journal, beside its entries.
+import { encodeEnvelope, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import { unpackInPlace } from '../codec/msgpack.ts';
+import { TaskqError } from '../model/errors.ts';
+import { SECOND } from '../model/options/duration.ts';
+import type { StoredError } from '../model/stored-error.ts';
+import type { StepKind } from '../model/workflow-info.ts';
+import type { JournalReply, JournalState } from '../ports/journals.ts';
+import type { Ending } from '../results/outcome.ts';
+import { packDefined } from './entries.ts';
+
+/** How long a process has for the second half of a change, before any worker does it instead. */
+export const REPAIR_AFTER: number = 5 * SECOND;
+
+export const UNFINISHED: readonly JournalState[] = ['active', 'suspended'];
+
+export interface Wait {
+  readonly kind: StepKind;
+  readonly name: string;
+  readonly until?: number | undefined;
+}
+
+/** What a listing or a repair needs to know, without reading the entries. All times are dates. */
+export interface Note {
+  readonly waits?: readonly Wait[] | undefined;
+  readonly wakeAt?: number | undefined;
+  /** When the oldest call that it waits for began. */
+  readonly callsSince?: number | undefined;
+  /** Since when the queues of its children have been seen empty. */
+  readonly emptySince?: Readonly<Record<string, number>> | undefined;
+  readonly ended?: Ending['state'] | undefined;
+  readonly endedAt?: number | undefined;
+  readonly error?: StoredError | undefined;
+}
+
+export const encodeNote: (note: Note) => Buffer = packDefined;
+
+export function noteOf({ note }: JournalReply): Note {
+  return note.length === 0 ? {} : (unpackInPlace(note) as Note);
+}
+
+const NO_ARGS = Buffer.alloc(0);
+
+/** The header is the workflow's message. It needs the args only if the message is rebuilt from it. */
+export function encodeHeader(envelope: Envelope, withArgs: boolean): Buffer {
+  return encodeEnvelope(withArgs ? envelope : { ...envelope, args: NO_ARGS });
+}
+
+export function headerOf({ header }: JournalReply): Envelope {
+  const envelope = tryDecodeEnvelope(header);
+  if (envelope) return envelope;
+  throw new TaskqError('UNDECODABLE', "The header of a workflow's journal cannot be decoded");
+}
+
+// A journal's `run` is the token of its add, and then a second token. That one changes whenever the
+// entries are replaced, so that a cached replay or a child of the earlier entries is recognised.
+
+/** What the `run` of this add's journal starts with. */
+export function runPrefixOf({ meta }: Pick<Envelope, 'meta'>): string {
+  return `${meta.run ?? ''}.`;
+}
+
+export function runPrefixIn(run: string): string {
+  return run.slice(0, run.indexOf('.') + 1);
+}
+
+export function runOf(prefix: string, token: string): string {
+  return `${prefix}${token}.`;
+}
+
+export function belongsTo(journal: JournalReply, envelope: Pick<Envelope, 'meta'>): boolean {
+  return journal.run.startsWith(runPrefixOf(envelope));
+}

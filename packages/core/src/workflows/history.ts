@@ -1,0 +1,135 @@
+import { getOrCreate } from '../util/collections.ts';
+import {
+  decodeEntry,
+  type BeginEntry,
+  type EndEntry,
+  type Entry,
+  type ResultEntry,
+  type RetryEntry,
+  type SavedCall,
+  type SignalEntry,
+  type StartEntry,
+} from './entries.ts';
+
+export interface Saved<E extends Entry> {
+  /** Its place in the journal. */
+  readonly index: number;
+  readonly entry: E;
+}
+
+/** All that a journal says about one operation. */
+export class SavedOperation {
+  start: StartEntry | undefined = undefined;
+  /** The last one. */
+  retry: RetryEntry | undefined = undefined;
+  /** By item. All but a call have one at most. */
+  readonly results: (Saved<ResultEntry> | undefined)[] = [];
+  resultCount = 0;
+  lastResult: Saved<ResultEntry> | undefined = undefined;
+  firstFailure: Saved<ResultEntry> | undefined = undefined;
+  isSent = false;
+  /** By item, the queues that a child has been forwarded to. */
+  moves: Map<number, string[]> | undefined = undefined;
+
+  /** The result that ends the operation, once there is one. */
+  completion(count: number, settled: boolean): Saved<ResultEntry> | undefined {
+    if (this.firstFailure && !settled) return this.firstFailure;
+    return this.resultCount >= count ? this.lastResult : undefined;
+  }
+
+  /** The items of a call that have no result. */
+  missing(count: number): number[] {
+    if (this.resultCount >= count) return [];
+    return Array.from({ length: count }, (_, item) => item).filter((item) => !this.results[item]);
+  }
+}
+
+export interface OpenCall {
+  readonly op: string;
+  readonly call: SavedCall;
+  readonly saved: SavedOperation;
+}
+
+/** The entries of one run, indexed by what they are about. */
+export class History {
+  readonly run: string;
+  readonly entries: Entry[] = [];
+  /** In the order of their first entries. */
+  readonly operations: Map<string, SavedOperation> = new Map();
+  readonly signals: Map<string, Saved<SignalEntry>[]> = new Map();
+  bytes = 0;
+  /** The children that have been called and have no result. */
+  openChildren = 0;
+  begin: BeginEntry | undefined = undefined;
+  end: Saved<EndEntry> | undefined = undefined;
+
+  constructor(run: string) {
+    this.run = run;
+  }
+
+  get size(): number {
+    return this.entries.length;
+  }
+
+  add(value: Buffer): void {
+    const entry = decodeEntry(value);
+    const index = this.entries.push(entry) - 1;
+    this.bytes += value.length;
+    switch (entry.type) {
+      case 'start':
+        return this.#addStart(entry);
+      case 'result':
+        return this.#addResult({ index, entry });
+      case 'retry':
+        this.#operation(entry.op).retry = entry;
+        return;
+      case 'signal':
+        getOrCreate(this.signals, entry.name, () => []).push({ index, entry });
+        return;
+      case 'sent':
+        for (const op of entry.ops) this.#operation(op).isSent = true;
+        return;
+      case 'moved': {
+        const moves = (this.#operation(entry.op).moves ??= new Map<number, string[]>());
+        getOrCreate(moves, entry.item, () => []).push(entry.queue);
+        return;
+      }
+      case 'begin':
+        this.begin = entry;
+        return;
+      case 'end':
+        this.end = { index, entry };
+        return;
+      case 'wake':
+        return;
+    }
+  }
+
+  /** The calls with a child that has no result. */
+  openCalls(): OpenCall[] {
+    if (this.openChildren === 0) return [];
+    return [...this.operations].flatMap(([op, saved]) => {
+      const call = saved.start?.call;
+      return call && saved.resultCount < call.count ? [{ op, call, saved }] : [];
+    });
+  }
+
+  #addStart(entry: StartEntry): void {
+    const saved = this.#operation(entry.op);
+    saved.start = entry;
+    if (entry.call) this.openChildren += entry.call.count - saved.resultCount;
+  }
+
+  #addResult(result: Saved<ResultEntry>): void {
+    const { op, item = 0, error } = result.entry;
+    const saved = this.#operation(op);
+    saved.results[item] = saved.lastResult = result;
+    saved.resultCount++;
+    if (error) saved.firstFailure ??= result;
+    if (saved.start?.call) this.openChildren--;
+  }
+
+  #operation(op: string): SavedOperation {
+    return getOrCreate(this.operations, op, () => new SavedOperation());
+  }
+}

@@ -1,0 +1,182 @@
+import { tryDecodeEnvelope } from '../codec/envelope.ts';
+import { toError } from '../model/errors.ts';
+import { SECOND } from '../model/options/duration.ts';
+import { RemoteError } from '../model/remote-error.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { JournalFields, JournalReply } from '../ports/journals.ts';
+import type { MessageStore } from '../store/message-store.ts';
+import { Alarm } from '../util/alarm.ts';
+import { noop } from '../util/async.ts';
+import type { Children } from './children.ts';
+import type { Endings } from './endings.ts';
+import { belongsTo, encodeNote, headerOf, noteOf, REPAIR_AFTER } from './fields.ts';
+import type { JournalClient } from './journal-client.ts';
+import { nextCheckIn } from './suspension.ts';
+import type { Wakeups } from './wakeups.ts';
+
+/** How often to ask for due journals, if the coordinator cannot announce them. */
+const POLL = 2 * SECOND;
+const PAGE = 200;
+
+export interface RepairerParts {
+  readonly store: Pick<MessageStore, 'queue' | 'find'>;
+  readonly journals: JournalClient;
+  readonly wakeups: Wakeups;
+  readonly endings: Endings;
+  readonly children: Pick<Children, 'findGone'>;
+  readonly clock: MonotonicClock;
+  readonly nextId: () => string;
+  readonly report: (error: Error) => void;
+}
+
+/**
+ * Looks at the journals that are due, and brings the queue in line with them. That ends long sleeps
+ * where no message waits them out, finds vanished children, and finishes what a crash has left half done.
+ */
+export class Repairer {
+  readonly #parts: RepairerParts;
+  readonly #alarm: Alarm;
+  #followers = 0;
+  #stopListening: (() => void) | undefined;
+  #pass: Promise<void> | undefined;
+
+  constructor(parts: RepairerParts) {
+    this.#parts = parts;
+    this.#alarm = new Alarm(parts.clock, () => this.#startPass());
+  }
+
+  /** Repairs in the background, until the function that it returns is called. */
+  follow(): () => void {
+    if (this.#followers++ === 0) {
+      this.#stopListening = this.#parts.journals.listen((dueIn) => this.#alarm.ringWithin(dueIn));
+      this.#startPass();
+    }
+    return () => {
+      if (--this.#followers > 0) return;
+      this.#stopListening?.();
+      this.#alarm.cancel();
+    };
+  }
+
+  /** Repairs what is due now, for as long as `hasTime` says so. Gives the ms until more is due. */
+  async repairDue(hasTime: () => boolean = () => true): Promise<number> {
+    const { journals, report } = this.#parts;
+    for (;;) {
+      const { ids, nextIn } = await journals.takeDue(PAGE, 2 * REPAIR_AFTER);
+      // One that fails is due again soon.
+      await Promise.all(
+        ids.map((id) => this.#repair(id).catch((error: unknown) => report(toError(error)))),
+      );
+      if (ids.length === 0 || !hasTime()) return nextIn;
+    }
+  }
+
+  /** For a drain. Repairs what is due, and says whether a timer without a message ends within `time` ms. */
+  async hasTimers(time: number): Promise<boolean> {
+    const { journals, wakeups, clock } = this.#parts;
+    await this.#pass;
+    const nextIn = await this.repairDue();
+    if (wakeups.keepsMessages || nextIn > time || nextIn === Infinity) return false;
+    const latest = clock.now() + time;
+    const isTimed = (journal: JournalReply | undefined): boolean => {
+      const wakeAt = journal?.state === 'suspended' ? noteOf(journal).wakeAt : undefined;
+      return wakeAt !== undefined && wakeAt <= latest;
+    };
+    for await (const ids of journals.scan())
+      if ((await Promise.all(ids.map((id) => journals.read(id)))).some(isTimed)) return true;
+    return false;
+  }
+
+  /** A queue has lost messages: this one, or one with children of these workflows. */
+  async afterPurge(queue: string, isWhole: boolean): Promise<void> {
+    const { store, journals, wakeups, endings } = this.#parts;
+    const isOwn = queue === store.queue;
+    const cancelIfPurged = async (id: string): Promise<void> => {
+      const journal = await journals.read(id);
+      if (!journal) return;
+      await (wakeups.keepsMessages ? this.#hasMessage(id, journal) : endings.cancel(journal));
+    };
+    // First, so that no purged workflow hears of its purged children.
+    if (isOwn) for await (const ids of journals.scan()) await Promise.all(ids.map(cancelIfPurged));
+    for await (const ids of journals.scan())
+      await Promise.all(ids.map((id) => this.#checkChildren(id, isWhole ? queue : undefined)));
+  }
+
+  #startPass(): void {
+    const { report } = this.#parts;
+    const pass = async (): Promise<void> => {
+      let nextIn = POLL;
+      try {
+        nextIn = await this.repairDue(() => this.#followers > 0);
+      } catch (error) {
+        if (this.#followers > 0) report(toError(error));
+      }
+      this.#pass = undefined;
+      if (this.#followers > 0)
+        this.#alarm.ringWithin(Math.max(1, this.#stopListening ? nextIn : Math.min(nextIn, POLL)));
+    };
+    this.#pass ??= pass().catch(noop);
+  }
+
+  async #repair(id: string): Promise<void> {
+    const { journals, wakeups, endings, clock, nextId } = this.#parts;
+    const journal = await journals.read(id);
+    if (!journal) return;
+    if (journal.state === 'ended') return endings.cleanUp(id);
+    if (wakeups.keepsMessages && !(await this.#hasMessage(id, journal))) return;
+
+    if (journal.state === 'active') {
+      if (journal.heldFor === 0) await wakeups.send(id, journal);
+      await this.#set(id, journal, { dueIn: wakeups.recheckIn });
+      return;
+    }
+    const note = noteOf(journal);
+    if ((note.wakeAt ?? Infinity) <= clock.now()) {
+      const woken = await this.#set(id, journal, { state: 'active', holder: nextId() });
+      if (woken?.state === 'active') await wakeups.send(id, woken);
+      return;
+    }
+    if (note.callsSince !== undefined) await this.#checkChildren(id);
+    const date = clock.now();
+    const { dueIn } = wakeups.plan(Math.max(0, (note.wakeAt ?? Infinity) - date));
+    await this.#set(id, journal, { dueIn: Math.min(dueIn, nextCheckIn(note, date)) });
+  }
+
+  /** Ends the journal if its message is gone or dead. */
+  async #hasMessage(id: string, journal: JournalReply): Promise<boolean> {
+    const { store, endings } = this.#parts;
+    if (journal.state === 'ended') return false;
+    const stored = await store.find(id);
+    if (stored === 'unknown') return true;
+    const envelope = stored && tryDecodeEnvelope(stored.body);
+    if (!stored || !envelope || !belongsTo(journal, envelope)) {
+      await endings.cancel(journal);
+      return false;
+    }
+    if (stored.state !== 'dead') return true;
+    const error = new RemoteError(envelope.meta.error ?? { name: 'Error', message: '' });
+    await endings.end(headerOf(journal), { state: 'dead', error });
+    return false;
+  }
+
+  async #checkChildren(id: string, purged?: string): Promise<void> {
+    const { journals, children, wakeups } = this.#parts;
+    const loaded = await journals.load(id);
+    if (!loaded || loaded.history.openChildren === 0) return;
+    const { journal, history } = loaded;
+    const note = noteOf(journal);
+    const { results, emptySince } = await children.findGone(history, note, purged);
+    if (results.length > 0) await wakeups.append(id, { run: journal.run }, results);
+    else if (!wakeups.keepsMessages && journal.state === 'suspended')
+      await this.#set(id, journal, { note: encodeNote({ ...note, emptySince }) });
+  }
+
+  /** Changes nothing if the journal has moved on since it was read. */
+  #set(
+    id: string,
+    { run, state, holder }: JournalReply,
+    set: JournalFields,
+  ): Promise<JournalReply | undefined> {
+    return this.#parts.journals.change({ id, when: { run, states: [state], holder }, set });
+  }
+}

@@ -1,0 +1,104 @@
+import { amend, type Envelope } from '../codec/envelope.ts';
+import { quote, TaskqError } from '../model/errors.ts';
+import type { JournalEntry } from '../ports/journals.ts';
+import { encodeChildResult, encodeEntry, type Entry } from './entries.ts';
+import { belongsTo, encodeHeader, noteOf, REPAIR_AFTER, runOf, runPrefixOf } from './fields.ts';
+import type { History } from './history.ts';
+import type { JournalClient } from './journal-client.ts';
+
+export interface RevivalsParts {
+  readonly journals: JournalClient;
+  readonly keepsMessages: boolean;
+  readonly nextId: () => string;
+}
+
+/** Prepares the journal of a dead workflow, before its dead letter goes back into the queue. */
+export class Revivals {
+  readonly #parts: RevivalsParts;
+
+  constructor(parts: RevivalsParts) {
+    this.#parts = parts;
+  }
+
+  /** Lets the workflow go on from its failure. Gives what `revive` makes of its message, or the error to refuse with. */
+  async reopen(
+    envelope: Envelope,
+    revive: () => Promise<Envelope>,
+  ): Promise<Envelope | TaskqError> {
+    const loaded = await this.#parts.journals.load(envelope.id);
+    if (!loaded || !belongsTo(loaded.journal, envelope)) {
+      // It has failed before it ever had a journal.
+      if (envelope.meta.byName && !envelope.meta.turn) return revive();
+      return refusal(envelope, 'its journal is gone');
+    }
+    const { journal, history } = loaded;
+    // An earlier try has got this far.
+    if (journal.state !== 'ended') return revive();
+    if (noteOf(journal).ended !== 'dead') return refusal(envelope, 'it has run again since');
+    if (history.end?.entry.reopens === null)
+      return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
+    return this.#rewrite(await revive(), journal.run, entriesToKeep(history));
+  }
+
+  /** Lets the workflow run from its start. It keeps the args of its last `continueAsNew`. */
+  async restart(envelope: Envelope): Promise<Envelope> {
+    const { journals, nextId } = this.#parts;
+    const loaded = await journals.load(envelope.id);
+    if (!loaded || !belongsTo(loaded.journal, envelope))
+      return amend(envelope, { run: nextId(), turn: undefined, byName: true });
+    const { journal, history } = loaded;
+    if (journal.state !== 'ended') return envelope;
+    const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
+    return this.#rewrite(envelope, journal.run, [begin]);
+  }
+
+  async #rewrite(envelope: Envelope, run: string, append: JournalEntry[]): Promise<Envelope> {
+    const { journals, keepsMessages, nextId } = this.#parts;
+    await journals.change({
+      id: envelope.id,
+      when: { run, states: ['ended'] },
+      clear: true,
+      append,
+      set: {
+        run: runOf(runPrefixOf(envelope), nextId()),
+        state: 'active',
+        header: encodeHeader(envelope, !keepsMessages),
+        note: Buffer.alloc(0),
+        dueIn: 12 * REPAIR_AFTER,
+        expiresIn: Infinity,
+      },
+    });
+    return envelope;
+  }
+}
+
+/** All but the failures to try again, and the calls whose children were cancelled at the end. */
+function entriesToKeep({ entries, operations, end }: History): JournalEntry[] {
+  const endedAt = end?.index ?? entries.length;
+  const reopened = new Set(end?.entry.reopens);
+  for (const [op, { start, retry, lastResult, resultCount }] of operations) {
+    const isOpen = resultCount < (start?.call?.count ?? 1) || (lastResult?.index ?? 0) > endedAt;
+    if (isOpen && (retry ?? (start?.call && !start.call.detached))) reopened.add(op);
+  }
+  const keep = (entry: Entry): Entry | undefined => {
+    if (entry.type === 'end' || entry.type === 'wake') return undefined;
+    if (entry.type === 'sent')
+      return { ...entry, ops: entry.ops.filter((op) => !reopened.has(op)) };
+    if (!('op' in entry) || !reopened.has(entry.op)) return entry;
+    return entry.type === 'result' && !entry.error ? entry : undefined;
+  };
+  return entries.flatMap((old) => {
+    const entry = keep(old);
+    if (entry?.type !== 'result') return entry ? [encodeEntry(entry)] : [];
+    // The coordinator has to count the results of a call again.
+    const call = operations.get(entry.op)?.start?.call;
+    return [call ? encodeChildResult(entry, call) : encodeEntry(entry)];
+  });
+}
+
+function refusal({ id }: Envelope, reason: string): TaskqError {
+  return new TaskqError(
+    'INVALID_STATE',
+    `Workflow ${quote(id)} cannot be retried: ${reason}. Use workflows.restart to run it from the start`,
+  );
+}

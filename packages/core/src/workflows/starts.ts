@@ -1,0 +1,120 @@
+import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import { BackendError, messageOf, toError } from '../model/errors.ts';
+import type { AddOutcome } from '../ports/backend.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { JournalChange, JournalReply } from '../ports/journals.ts';
+import type { MessageStore } from '../store/message-store.ts';
+import type { Endings } from './endings.ts';
+import { belongsTo, encodeHeader, REPAIR_AFTER, runOf, runPrefixOf } from './fields.ts';
+import type { JournalClient } from './journal-client.ts';
+import type { Wakeups } from './wakeups.ts';
+
+export interface StartsParts {
+  readonly store: Pick<MessageStore, 'find'>;
+  readonly journals: JournalClient;
+  readonly wakeups: Pick<Wakeups, 'keepsMessages' | 'recheckIn'>;
+  readonly endings: Pick<Endings, 'cancel'>;
+  readonly clock: MonotonicClock;
+  readonly report: (error: Error) => void;
+}
+
+const EMPTY = Buffer.alloc(0);
+
+/**
+ * Creates journals. Where the store keeps messages by id, the message says who owns an id, and is
+ * stored first. Elsewhere the journal says so, and comes first.
+ */
+export class Starts {
+  readonly #parts: StartsParts;
+
+  constructor(parts: StartsParts) {
+    this.#parts = parts;
+  }
+
+  /** Adds a workflow. `send` stores its message. */
+  async add(
+    envelope: Envelope,
+    deadline: number,
+    send: () => Promise<AddOutcome>,
+  ): Promise<AddOutcome> {
+    const { wakeups, report } = this.#parts;
+    if (!wakeups.keepsMessages) return this.#addJournalFirst(envelope, deadline, send);
+    const outcome = await send();
+    // If this fails, the first worker or signal does it.
+    if (outcome === 'stored')
+      await this.create(envelope).catch((error: unknown) => report(toError(error)));
+    return outcome;
+  }
+
+  /** The change that makes the journal of a new add, if its id has none. */
+  creation(envelope: Envelope, dueIn: number = this.#recheckIn(envelope)): JournalChange {
+    const header = encodeHeader(envelope, !this.#parts.wakeups.keepsMessages);
+    const run = runOf(runPrefixOf(envelope), '0');
+    return { id: envelope.id, create: true, set: { run, header, dueIn } };
+  }
+
+  /** Gives the add's journal, which may have ended by now. Undefined if another add owns the id. */
+  async create(
+    envelope: Envelope,
+    dueIn?: number,
+    deadline?: number,
+  ): Promise<JournalReply | undefined> {
+    const { journals, endings } = this.#parts;
+    const creation = this.creation(envelope, dueIn);
+    const { id } = envelope;
+    for (;;) {
+      const found = await journals.change(creation, deadline);
+      if (!found || belongsTo(found, envelope)) return found;
+      if (!(await this.#mayReplace(found, envelope))) return undefined;
+      if (found.state !== 'ended') {
+        const other = await journals.read(id);
+        if (other?.run === found.run) await endings.cancel(other);
+      }
+      const blank = { state: 'active', holder: '', note: EMPTY, expiresIn: Infinity } as const;
+      const when = { run: found.run, states: ['ended'] } as const;
+      const set = { ...blank, ...creation.set };
+      const replaced = await journals.change({ id, when, clear: true, set }, deadline);
+      if (replaced && belongsTo(replaced, envelope)) return replaced;
+    }
+  }
+
+  async #mayReplace(other: JournalReply, { id, meta }: Envelope): Promise<boolean> {
+    const stored = await this.#parts.store.find(id);
+    if (stored === 'unknown') return other.state === 'ended' || meta.debounce === true;
+    return stored !== undefined && tryDecodeEnvelope(stored.body)?.meta.run === meta.run;
+  }
+
+  async #addJournalFirst(
+    envelope: Envelope,
+    deadline: number,
+    send: () => Promise<AddOutcome>,
+  ): Promise<AddOutcome> {
+    const { journals, clock, report } = this.#parts;
+    const { id } = envelope;
+    // Should this process die before the message is stored, a repair sends it.
+    const dueIn = deadline - clock.monotonic() + REPAIR_AFTER;
+    const journal = await this.create(envelope, dueIn, deadline);
+    // A child that is added again after a crash finds its own journal.
+    if (!journal || journal.holder !== '') return { duplicateOf: id };
+    const when = { run: journal.run, holder: '' };
+    try {
+      await send();
+    } catch (error) {
+      if (error instanceof BackendError && error.applied === 'unknown') throw error;
+      const set = { state: 'ended', dueIn: Infinity, expiresIn: 0 } as const;
+      await journals.change({ id, when, set }).catch(() => {
+        throw new BackendError(messageOf(error), { cause: error, applied: 'unknown' });
+      });
+      throw error;
+    }
+    await journals
+      .change({ id, when, set: { dueIn: this.#recheckIn(envelope) } })
+      .catch((error: unknown) => report(toError(error)));
+    return 'stored';
+  }
+
+  #recheckIn({ meta }: Envelope): number {
+    const { wakeups, clock } = this.#parts;
+    return Math.max(0, (meta.dueAt ?? 0) - clock.now()) + wakeups.recheckIn;
+  }
+}

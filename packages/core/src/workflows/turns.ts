@@ -1,0 +1,193 @@
+import { unpackValue } from '../codec/args.ts';
+import type { Envelope, Meta } from '../codec/envelope.ts';
+import { quote, TaskqError, toError } from '../model/errors.ts';
+import type { Context } from '../model/interfaces.ts';
+import { SECOND } from '../model/options/duration.ts';
+import { RemoteError } from '../model/remote-error.ts';
+import { applySchema } from '../model/schema.ts';
+import type { TaskDefinition } from '../model/task.ts';
+import type { Claims } from '../once/claims.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { JournalReply } from '../ports/journals.ts';
+import { andThen, noop } from '../util/async.ts';
+import { clamp } from '../util/collections.ts';
+import type { Children } from './children.ts';
+import { encodeEntry } from './entries.ts';
+import { belongsTo, noteOf, runPrefixOf, UNFINISHED } from './fields.ts';
+import { createFlow, type FlowParts } from './flow.ts';
+import { History } from './history.ts';
+import { Hold } from './hold.ts';
+import type { JournalClient } from './journal-client.ts';
+import type { ReplayCache } from './replay-cache.ts';
+import { NO_HOST, Replay } from './replay.ts';
+import type { Starts } from './starts.ts';
+import { Turn, type TurnEnd, type TurnWorker } from './turn.ts';
+import type { Wakeups } from './wakeups.ts';
+
+/** A copy of a message whose workflow is running elsewhere comes back within these bounds. */
+const LOOK_AGAIN = { soonest: SECOND, latest: 10 * SECOND };
+
+export interface TurnsParts extends Pick<FlowParts, 'queue' | 'queueName'> {
+  readonly journals: JournalClient;
+  readonly wakeups: Wakeups;
+  readonly starts: Pick<Starts, 'create'>;
+  readonly children: Children;
+  readonly claims: Pick<Claims, 'prolong'> | undefined;
+  readonly cache: ReplayCache;
+  readonly clock: MonotonicClock;
+  readonly nextId: () => string;
+  readonly report: (error: Error) => void;
+}
+
+/** A journal that a worker holds. */
+export interface Opened {
+  readonly state: 'open';
+  readonly hold: Hold;
+  readonly history: History;
+  /** The code as it was at its last suspension here. */
+  readonly cached: Replay | undefined;
+}
+
+export type Opening =
+  | Opened
+  /** The message is a copy that has nothing to do. */
+  | { readonly state: 'surplus' }
+  /** Another worker holds the journal. The message may be needed if that one dies. */
+  | { readonly state: 'held'; readonly delay: number }
+  | { readonly state: 'failed'; readonly error: Error };
+
+const SURPLUS: Opening = { state: 'surplus' };
+
+/** Takes a queue's workflows from their messages to their turns, and back. */
+export class Turns {
+  readonly #parts: TurnsParts;
+
+  constructor(parts: TurnsParts) {
+    this.#parts = parts;
+  }
+
+  /** `hasCrashed` says that an earlier worker has died with this message. */
+  async open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
+    const { journals, wakeups, starts, cache, clock, nextId } = this.#parts;
+    const { id, meta } = envelope;
+    const { keepsMessages, holdFor, recheckIn } = wakeups;
+    const holder = nextId();
+    let cached = cache.take(this.#cacheKey(id));
+    const take = (): Promise<JournalReply | undefined> =>
+      journals.change({
+        id,
+        when: {
+          run: runPrefixOf(envelope),
+          states: UNFINISHED,
+          freeFor: keepsMessages ? undefined : [holder, ...(meta.turn ? [meta.turn] : [])],
+        },
+        readFrom: cached?.history.size ?? 0,
+        set: { state: 'active', holder, holdFor, dueIn: recheckIn },
+      });
+
+    let journal = await take();
+    if (!journal || !belongsTo(journal, envelope)) {
+      if (meta.turn && (!journal || keepsMessages))
+        return { state: 'failed', error: lostJournal(id) };
+      const mayCreate = !meta.turn && (!journal || keepsMessages || meta.byName);
+      if (!mayCreate || !(await starts.create(envelope))) return SURPLUS;
+      journal = await take();
+    }
+    if (!journal?.applied) {
+      if (cached && journal?.run === cached.history.run && journal.state !== 'ended')
+        this.#keep(envelope, cached);
+      return this.#refusal(envelope, journal, hasCrashed);
+    }
+
+    const isContinuous = !cached || cached.history.run === journal.run;
+    if (!isContinuous) cached = undefined;
+    const history = cached?.history ?? new History(journal.run);
+    for (const value of isContinuous ? journal.entries : []) history.add(value);
+    if (!(await journals.readOn(id, history, journal.size)))
+      return { state: 'held', delay: LOOK_AGAIN.soonest };
+    const hold = new Hold({ journals, id, holder, history, holdFor, clock });
+    return { state: 'open', hold, history, cached };
+  }
+
+  /** Starts the workflow's code, or goes on with it. `args` are those of its message. */
+  begin(
+    { hold, history, cached }: Opened,
+    { envelope, task, args }: { envelope: Envelope; task: TaskDefinition; args: unknown },
+    worker: TurnWorker,
+  ): { turn: Turn; end: Promise<TurnEnd> } {
+    const { queue, queueName, children, wakeups, clock, nextId, report } = this.#parts;
+    const replay = cached ?? new Replay(history);
+    const parts = { hold, replay, envelope, task, children, wakeups, clock, nextId, report };
+    const turn = new Turn(parts, worker);
+    if (!cached) {
+      const flow = createFlow({ replay, envelope, queue, queueName });
+      const laterArgs = history.begin?.args;
+      replay.start(() =>
+        andThen(laterArgs ? applySchema(task, unpackValue(laterArgs)) : args, (given) =>
+          // A workflow's definition has its `run` for a handler.
+          task.handler?.(given, flow as unknown as Context),
+        ),
+      );
+    }
+    const end = turn.run().then((ended) => {
+      if (ended.state === 'suspended') this.#keep(envelope, replay);
+      return ended;
+    });
+    return { turn, end };
+  }
+
+  /** How the message changes when it is put back after a turn. Such a turn clears it of all suspicion. */
+  changesAfter({ hold }: Opened): Meta {
+    const forgotten = { attempts: undefined, crashes: undefined, error: undefined };
+    return { ...forgotten, unknownSince: undefined, probed: undefined, turn: hold.holder };
+  }
+
+  /** The message of a suspended workflow has been let go. It never rejects. */
+  async released(envelope: Envelope, wait: number): Promise<void> {
+    const { wakeups, claims, report } = this.#parts;
+    await Promise.all([wakeups.released(envelope.id), claims?.prolong(envelope, wait)]).catch(
+      (error: unknown) => report(toError(error)),
+    );
+  }
+
+  async #refusal(
+    envelope: Envelope,
+    journal: JournalReply | undefined,
+    hasCrashed: boolean,
+  ): Promise<Opening> {
+    const { journals, wakeups } = this.#parts;
+    if (!journal || !belongsTo(journal, envelope) || journal.state === 'suspended') return SURPLUS;
+    if (journal.state === 'active')
+      return {
+        state: 'held',
+        delay: clamp(journal.heldFor, LOOK_AGAIN.soonest, LOOK_AGAIN.latest),
+      };
+    if (!wakeups.keepsMessages && !hasCrashed) return SURPLUS;
+    // The worker that has failed the workflow did not get to bury its message.
+    const ended = await journals.read(envelope.id);
+    const error = ended && noteOf(ended).error;
+    return error ? { state: 'failed', error: new RemoteError(error) } : SURPLUS;
+  }
+
+  #keep({ id, args }: Envelope, replay: Replay): void {
+    const { cache, wakeups, nextId } = this.#parts;
+    // Code that has awaited something other than its flow goes on by itself, and needs a turn then.
+    const wake = (): void => {
+      replay.host = NO_HOST;
+      const entry = encodeEntry({ type: 'wake', key: nextId() }, true);
+      wakeups.append(id, { run: replay.history.run, states: UNFINISHED }, [entry]).catch(noop);
+    };
+    cache.put(this.#cacheKey(id), replay, args.length);
+    replay.host = { ...NO_HOST, changed: wake };
+    if (replay.hasNews) wake();
+  }
+
+  #cacheKey(id: string): string {
+    return `${this.#parts.queue} ${id}`;
+  }
+}
+
+function lostJournal(id: string): TaskqError {
+  const message = `The coordinator has lost the journal of workflow ${quote(id)}. Use workflows.restart to run it from the start`;
+  return new TaskqError('NOT_FOUND', message);
+}

@@ -1,0 +1,45 @@
+import type { Journals } from '@taskq/core';
+import { decodeReplies, encodeChanges, type WireReply } from '@taskq/core/internal';
+import type { Connection } from './connection/connection.ts';
+import { CHANGE_JOURNALS, LIST_JOURNALS, TAKE_DUE } from './lua/journals.ts';
+
+const DUE = 'journals:due';
+const OPEN = 'journals:open';
+
+export function redisJournals(connection: Connection): Journals {
+  // `lua/coordination.ts` says what the last key is for.
+  const keysOf = (scope: string, keys: string[]): string[] => {
+    const stem = connection.stem(scope);
+    return [...keys, 'none'].map((key) => stem + key);
+  };
+  return {
+    async change(scope, changes, call) {
+      const keys = keysOf(scope, [DUE, OPEN, ...changes.map(({ id }) => `journal:${id}`)]);
+      const { args, bytes } = encodeChanges(changes);
+      const [replies, values] = await connection.runDurably<[Buffer, Buffer]>(
+        CHANGE_JOURNALS,
+        keys,
+        [JSON.stringify(args), bytes],
+        call,
+      );
+      return decodeReplies(JSON.parse(replies.toString()) as WireReply[], values);
+    },
+
+    async takeDue(scope, { limit, retryIn }, call) {
+      const [ids, nextIn] = await connection.run<[Buffer[], number?]>(
+        TAKE_DUE,
+        keysOf(scope, [DUE]),
+        [limit, retryIn],
+        call,
+      );
+      return { ids: ids.map(String), nextIn: nextIn ?? Infinity };
+    },
+
+    async list(scope, { limit, cursor = '' }, call) {
+      const args = [cursor, limit + 1];
+      const ids = await connection.run<Buffer[]>(LIST_JOURNALS, keysOf(scope, [OPEN]), args, call);
+      const items = ids.slice(0, limit).map(String);
+      return { items, cursor: ids.length > limit ? (items.at(-1) ?? null) : null };
+    },
+  };
+}
