@@ -9,10 +9,12 @@ const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,imports,released,scheduling}.test.ts',
   'test/faults/bad-input.test.ts',
+  'test/workflows/{code,deploys,together}.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{packaging,projects}.test.ts',
   'test/{postgres,redis}/groups-like-memory.test.ts',
+  'test/workflows/{cuts,size}.test.ts',
   'test/faults/{model,outages,progress,redis-loss,sameness}.test.ts',
 ];
 const LONG_TIMED = [
@@ -21,6 +23,7 @@ const LONG_TIMED = [
   'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,ordered,redis-limits,topologies,upgrade}.test.ts',
   'test/operate/*.test.ts',
+  'test/workflows/servers.test.ts',
   'test/services/{ironmq,lambda,lambda-fifo,sqs,sqs-fifo}.test.ts',
 ];
 

@@ -102,6 +102,7 @@ async function compare(name: string, { contenders, once, show }: Measure): Promi
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model ?? 'CPU'}`);
 for (const [name, measure] of Object.entries(MEASURES)) {
   if (positionals.length > 0 && !positionals.includes(name)) continue;
+  if (values.against && measure.isWorkflow) continue;
   const { orderedBy, level } = measure.needs;
   if (values.against && (orderedBy ?? level) && !(await otherBuildHasGroups())) {
     console.log(`\nLeft out "${name}": the other build has no groups or priorities.`);

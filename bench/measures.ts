@@ -18,6 +18,8 @@ export interface Measure {
   readonly jobs: number;
   /** It runs on Postgres, and not on Redis. */
   readonly onPostgres?: boolean;
+  /** It runs only on this build. */
+  readonly isWorkflow?: boolean;
   readonly needs: Needs;
   /** For a measure that counts, and does not vary. */
   readonly once?: boolean;
@@ -172,6 +174,26 @@ export const MEASURES: Record<string, Measure> = {
       p50: 'Postgres, add to start when idle, p50 in ms',
       p99: 'Postgres, add to start when idle, p99 in ms',
     },
+  },
+  flows: {
+    contenders: ['taskq, fan-out', 'BullMQ flows'],
+    jobs: 5000,
+    needs: { workers: 100 },
+    isWorkflow: true,
+    run: drain,
+    show: {
+      both: 'Parents with 10 children, add and drain, /s',
+      drained: 'Parents with 10 children, drain alone, /s',
+    },
+  },
+  steps: {
+    contenders: ['taskq, steps', 'DBOS'],
+    jobs: 2000,
+    onPostgres: true,
+    needs: { workers: 100, replies: true },
+    isWorkflow: true,
+    run: (subject) => requests(subject, 100),
+    show: { rate: 'Postgres, workflows of 10 steps, 100 at once, /s' },
   },
   'idle-consumer': {
     contenders: PEERS,

@@ -10,6 +10,10 @@ const peer =
   (name: keyof typeof import('./peers.ts')): Open =>
   async (place, needs) =>
     (await import('./peers.ts'))[name](place, needs);
+const workflows =
+  (name: keyof typeof import('./workflows.ts')): Open =>
+  async (place, needs) =>
+    (await import('./workflows.ts'))[name](place, needs);
 
 export const CONTENDERS: Record<string, Open> = {
   taskq: taskq(),
@@ -30,6 +34,10 @@ export const CONTENDERS: Record<string, Open> = {
     (await import('./postgres-peers.ts')).openGraphile(place, needs, true),
   'BullMQ on Postgres': async (place, needs) =>
     (await import('./postgres-peers.ts')).openBullmqOnPostgres(place, needs),
+  'taskq, fan-out': workflows('openTaskqFlows'),
+  'BullMQ flows': workflows('openBullmqFlows'),
+  'taskq, steps': workflows('openTaskqSteps'),
+  DBOS: workflows('openDbos'),
   'bare list': peer('openBare'),
   fastq: peer('openFastq'),
 };

@@ -3,9 +3,9 @@ import { getOrCreate } from '@taskq/core/internal';
 
 /**
  * `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. `block` is
- * a refusal that holds up no other call.
+ * a refusal that holds up no other call, and `hang after` makes the call and never answers.
  */
-export type Fault = 'refuse' | 'block' | 'drop reply' | 'hang';
+export type Fault = 'refuse' | 'block' | 'drop reply' | 'hang' | 'hang after';
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
@@ -13,6 +13,9 @@ type Method = (...args: unknown[]) => Promise<unknown>;
 export class Faults {
   readonly #planned = new Map<string, { fault: Fault; times: number; queue: string | undefined }>();
   readonly #calls = new Map<string, number>();
+
+  /** Is asked about each call, before the plans are. */
+  choose: ((method: string) => Fault | undefined) | undefined = undefined;
 
   /** With `'*'`, all methods fail. With a queue, only the calls about it do. */
   plan(method: string, fault: Fault, times: number = Infinity, queue?: string): void {
@@ -52,14 +55,19 @@ export class Faults {
 
   async #call(method: string, queue: unknown, real: () => Promise<unknown>): Promise<unknown> {
     this.#calls.set(method, this.calls(method) + 1);
-    const plan = this.#planned.get(method) ?? this.#planned.get('*');
-    if (!plan || (plan.queue !== undefined && plan.queue !== queue) || plan.times-- <= 0)
-      return real();
-    if (plan.fault === 'hang') return new Promise(() => undefined);
-    if (plan.fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
-    if (plan.fault === 'block')
-      throw new BackendError('Planned lock', { applied: 'no', blocked: true });
+    const fault = this.choose?.(method) ?? this.#takePlanned(method, queue);
+    if (!fault) return real();
+    if (fault === 'hang') return new Promise(() => undefined);
+    if (fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
+    if (fault === 'block') throw new BackendError('Planned lock', { applied: 'no', blocked: true });
     await real();
+    if (fault === 'hang after') return new Promise(() => undefined);
     throw new BackendError('Planned loss of a reply');
+  }
+
+  #takePlanned(method: string, queue: unknown): Fault | undefined {
+    const plan = this.#planned.get(method) ?? this.#planned.get('*');
+    const applies = plan && (plan.queue === undefined || plan.queue === queue) && plan.times-- > 0;
+    return applies ? plan.fault : undefined;
   }
 }

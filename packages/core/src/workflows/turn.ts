@@ -103,15 +103,13 @@ export class Turn implements ReplayHost {
     } finally {
       replay.host = NO_HOST;
       this.#alarm.cancel();
-      this.#abandonSteps(
-        this.#parts.hold.lostBy ?? new TaskqError('CANCELLED', 'The workflow has ended'),
-      );
+      this.#abandonSteps();
     }
   }
 
   abort(reason: Error): void {
     this.#parts.hold.lose(reason);
-    this.#abandonSteps(reason);
+    this.#abandonSteps();
     this.#pulse.fire();
   }
 
@@ -288,7 +286,7 @@ export class Turn implements ReplayHost {
   async #finish(ending: CodeEnding): Promise<TurnEnd | undefined> {
     const { replay, hold, children, clock, nextId } = this.#parts;
     const { history } = replay;
-    this.#abandonSteps(new TaskqError('CANCELLED', 'The workflow has ended'));
+    this.#abandonSteps();
     for (const operation of replay.takeNew()) {
       if (isKind(operation, 'call') && operation.request.call.detached)
         this.#planCall(operation, clock.now());
@@ -300,8 +298,10 @@ export class Turn implements ReplayHost {
 
     if (ending.state !== 'continued') {
       const hasOpenChildren = history.openCalls().some(({ call }) => !call.detached);
+      // An earlier generation may have left some.
+      const hasProgress = replay.hasProgress || history.begin !== undefined;
       const reopens = ending.state === 'failed' ? replay.reopenable() : null;
-      return { ...ending, summary: { hasOpenChildren, hasProgress: replay.hasProgress, reopens } };
+      return { ...ending, summary: { hasOpenChildren, hasProgress, reopens } };
     }
     await hold.keepWhile(children.cancel(history));
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: ending.args });
@@ -312,7 +312,9 @@ export class Turn implements ReplayHost {
     return undefined;
   }
 
-  #abandonSteps(reason: Error): void {
+  #abandonSteps(): void {
+    if (this.#running.size === 0) return;
+    const reason = this.#parts.hold.lostBy ?? new TaskqError('CANCELLED', 'The workflow has ended');
     for (const attempt of this.#running.values()) attempt.abandon(reason);
     this.#running.clear();
   }

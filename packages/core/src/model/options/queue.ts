@@ -259,7 +259,7 @@ export function resolveQueueOptions(
       typeof unknown === 'function'
         ? withDefaults('*', { handler: unknown, isCatchAll: true })
         : undefined,
-    unknownTaskWait: typeof unknown === 'number' ? unknown : 0,
+    unknownTaskWait: typeof unknown === 'number' ? unknown : DAY,
     decode: given.decode,
     limits: (concurrency ?? rate ?? limiter) ? { concurrency, rate, limiter } : undefined,
     groups: given.groups,
