@@ -40,7 +40,10 @@ export async function openTaskqFlows(place: Place, { workers }: Needs): Promise<
   };
 }
 
-export async function openBullmqFlows({ url, name }: Place, { workers }: Needs): Promise<Contender> {
+export async function openBullmqFlows(
+  { url, name }: Place,
+  { workers }: Needs,
+): Promise<Contender> {
   const connect = (): Redis => new Redis(url, { maxRetriesPerRequest: null });
   const producer = new FlowProducer({ connection: connect() });
   await producer.waitUntilReady();
@@ -76,7 +79,10 @@ function forRequests(request: (payload: Payload) => Promise<unknown>): Contender
   };
 }
 
-async function tenSteps({ n: reply }: Payload, step: (name: string, work: () => Promise<number>) => Promise<number>): Promise<number> {
+async function tenSteps(
+  { n: reply }: Payload,
+  step: (name: string, work: () => Promise<number>) => Promise<number>,
+): Promise<number> {
   const results: number[] = [];
   for (const n of TEN) results.push(await step(`step ${n}`, async () => 2 * n));
   checkSum(results);

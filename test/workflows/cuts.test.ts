@@ -54,8 +54,8 @@ async function runWithCut(store, { at, fault, fails = false, byName = false }) {
     const [parent, lookFor] = name.startsWith('square')
       ? ['w', `result:${id.split('-').at(-1)}:call:0:square`]
       : [id, `result:0:step:0:${name}`];
-    const [journal] = await probe.change('main', [{ id: parent, lookFor }]);
-    return journal.found || journal.state === 'ended';
+    const [journal] = await probe.change('main', [{ id: parent, lookFor: [lookFor] }]);
+    return journal.found[0] || journal.state === 'ended';
   };
   const boot = (isDead = () => false) =>
     fleet.boot({

@@ -6,6 +6,7 @@ export { packValue, unpackValue } from './codec/args.ts';
 export { digest } from './codec/digest.ts';
 export { decodeReplies, encodeChanges, NEVER, type WireReply } from './codec/journal-wire.ts';
 export { ERROR_ROOM } from './codec/limits.ts';
+export { pack, unpackInPlace } from './codec/msgpack.ts';
 export { tooLarge } from './codec/too-large.ts';
 export { addTask, OPENED_AT, repairWorkflows, taskNamesOf } from './api/internals.ts';
 export { toStoredError } from './model/stored-error.ts';

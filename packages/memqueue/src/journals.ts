@@ -68,11 +68,16 @@ export class JournalTable {
     }
     const { run, state, holder, heldUntil } = journal;
     return {
-      ...{ applied, entries, appended, run, state, holder },
+      applied,
+      entries,
+      appended,
+      run,
+      state,
+      holder,
       heldFor: Math.max(0, heldUntil - now),
       size: journal.entries.values.length,
       bytes: journal.entries.bytes,
-      found: lookFor !== undefined && journal.entries.keys.has(lookFor),
+      found: lookFor?.map((key) => journal.entries.keys.has(key)) ?? [],
       header: readHeader ? journal.header : EMPTY,
       note: readHeader ? journal.note : EMPTY,
     };

@@ -1,5 +1,11 @@
 import type { Journals } from '@taskq/core';
-import { decodeReplies, encodeChanges, type WireReply } from '@taskq/core/internal';
+import {
+  decodeReplies,
+  encodeChanges,
+  pack,
+  unpackInPlace,
+  type WireReply,
+} from '@taskq/core/internal';
 import type { Connection } from './connection/connection.ts';
 import { CHANGE_JOURNALS, LIST_JOURNALS, TAKE_DUE } from './lua/journals.ts';
 
@@ -19,10 +25,10 @@ export function redisJournals(connection: Connection): Journals {
       const [replies, values] = await connection.runDurably<[Buffer, Buffer]>(
         CHANGE_JOURNALS,
         keys,
-        [JSON.stringify(args), bytes],
+        [pack(args), bytes],
         call,
       );
-      return decodeReplies(JSON.parse(replies.toString()) as WireReply[], values);
+      return decodeReplies(unpackInPlace(replies) as WireReply[], values);
     },
 
     async takeDue(scope, { limit, retryIn }, call) {

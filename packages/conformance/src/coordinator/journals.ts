@@ -31,7 +31,7 @@ export const journalCases: Case[] = [
       assert.equal((await change({ create: true, set: { run: 'two.' } }))?.applied, false);
       await change({ set: { holder: 'é "x"', note: Buffer.from('note') } });
       assert.deepEqual(await change({ readHeader: true }), {
-        ...{ applied: true, entries: [], appended: 0, found: false, size: 0, bytes: 0 },
+        ...{ applied: true, entries: [], appended: 0, found: [], size: 0, bytes: 0 },
         ...{ run: 'one.', state: 'active', holder: 'é "x"', heldFor: 0 },
         header: Buffer.from([0, 255]),
         note: Buffer.from('note'),
@@ -43,10 +43,14 @@ export const journalCases: Case[] = [
     async run(trial) {
       const { change } = await open(trial);
       await change({ append: [entry('a'), entry('b')] });
-      const reply = await change({ readFrom: 1, append: [entry('b'), entry('c')], lookFor: 'c' });
+      const reply = await change({
+        readFrom: 1,
+        append: [entry('b'), entry('c')],
+        lookFor: ['c', 'bb'],
+      });
       assert.deepEqual(
         [keysIn(reply), reply?.appended, reply?.size, reply?.bytes, reply?.found],
-        [['b'], 1, 3, 6, true],
+        [['b'], 1, 3, 6, [true, false]],
       );
       const cleared = await change({ clear: true, append: [entry('c')], readHeader: true });
       assert.deepEqual([cleared?.size, cleared?.header], [1, Buffer.from([0, 255])]);
@@ -57,6 +61,24 @@ export const journalCases: Case[] = [
       while (read.length <= keys.length)
         read.push(...keysIn(await change({ readFrom: read.length })));
       assert.deepEqual(read, ['c', ...keys]);
+    },
+  },
+  {
+    name: "answers a holder's append alike, whether or not it has read all entries",
+    async run(trial) {
+      const { change } = await open(trial);
+      await change({ set: { holder: 'me' } });
+      const append = async (key: string, readFrom: number, holder = 'me'): Promise<unknown[]> => {
+        const when = { run: 'one', holder };
+        const set = { holdFor: 60_000 };
+        const reply = await change({ when, readFrom, append: [entry(key)], set });
+        assert.ok(reply && reply.heldFor > 50_000 && reply.run === 'one.');
+        return [reply.applied, reply.appended, reply.size, reply.bytes, keysIn(reply)];
+      };
+      assert.deepEqual(await append('a', 0), [true, 1, 1, 2, []]);
+      assert.deepEqual(await append('a', 1), [true, 0, 1, 2, []]);
+      assert.deepEqual(await append('b', 0), [true, 1, 2, 4, ['a']]);
+      assert.deepEqual(await append('c', 2, 'you'), [false, 0, 2, 4, []]);
     },
   },
   {

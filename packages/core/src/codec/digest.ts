@@ -7,9 +7,14 @@ export function digest(
   packedArgs: Buffer | readonly Buffer[] = [],
 ): string {
   const hash = createHash('sha256').update(JSON.stringify(parts));
-  for (const packed of [packedArgs].flat())
-    hash.update(packValue(canonical(unpackValue(packed)), 'args'));
+  const all = Buffer.isBuffer(packedArgs) ? [packedArgs] : packedArgs;
+  hash.update(Buffer.concat(all.map(packCanonical)));
   return hash.digest('base64url').slice(0, 22);
+}
+
+function packCanonical(packed: Buffer): Buffer {
+  const value = unpackValue(packed);
+  return typeof value === 'object' ? packValue(canonical(value), 'args') : packed;
 }
 
 /** The same value for args that differ only in the order of keys or members. */

@@ -1,10 +1,10 @@
-import { isParentLink, type ParentLink } from '../model/parent-link.ts';
+import { isParentLink } from '../model/parent-link.ts';
 import { isPlain, levelOf, PRIORITIES, priorityAt } from '../model/priority.ts';
 import { isStoredError, type StoredError } from '../model/stored-error.ts';
 import type { Placement } from '../ports/groups.ts';
 import { undecodable } from './args.ts';
 import { readBare, writeBare, type LikelyNames } from './bare-envelope.ts';
-import { pack, unpackInPlace } from './msgpack.ts';
+import { pack, unpackInPlace, withoutUndefined } from './msgpack.ts';
 import { toStorable } from './storable.ts';
 
 /** A worker that knows only version 1 would ignore a placement or a journal, so it must leave such a message. */
@@ -59,8 +59,8 @@ export interface Meta {
   byName?: boolean | undefined;
   /** The holder of its last turn. A message with this has a journal, and its workflow has started. */
   turn?: string | undefined;
-  /** For the child of a workflow. */
-  parent?: ParentLink | undefined;
+  /** For the child of a workflow, a `ParentLink` as text. */
+  parent?: string | undefined;
   /** `args` is a whole body that could not be decoded. */
   raw?: boolean | undefined;
 }
@@ -118,39 +118,41 @@ const isToken = (value: unknown): boolean =>
   typeof value === 'string' && /^[\w-]{1,64}$/.test(value);
 const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 
-export const META_TESTS: [string, (value: unknown) => boolean][] = Object.entries({
-  zstd: isCount,
-  headers: (value) => isObject(value) && Object.values(value).every((v) => typeof v === 'string'),
-  dueAt: isTime,
-  delayedAt: isTime,
-  deadline: isTime,
-  timeout: isCount,
-  retryLimit: isCount,
-  minBackoff: isCount,
-  maxBackoff: isCount,
-  attempts: isCount,
-  crashes: isCount,
-  unknownSince: isTime,
-  probed: isFlag,
-  error: isStoredError,
-  exhausted: isFlag,
-  failedAt: isTime,
-  once: (value) => typeof value === 'string',
-  debounce: isFlag,
-  keepResult: isCount,
-  replyTo: (value) => typeof value === 'string' && /^\w{1,64}$/.test(value),
-  replyBy: isTime,
-  addId: isToken,
-  stamp: isTime,
-  tracked: isFlag,
-  hops: isCount,
-  invocations: isCount,
-  run: isToken,
-  byName: isFlag,
-  turn: isToken,
-  parent: isParentLink,
-  raw: isFlag,
-} satisfies Record<keyof Meta, (value: unknown) => boolean>);
+export const META_TESTS: ReadonlyMap<string, (value: unknown) => boolean> = new Map(
+  Object.entries({
+    zstd: isCount,
+    headers: (value) => isObject(value) && Object.values(value).every((v) => typeof v === 'string'),
+    dueAt: isTime,
+    delayedAt: isTime,
+    deadline: isTime,
+    timeout: isCount,
+    retryLimit: isCount,
+    minBackoff: isCount,
+    maxBackoff: isCount,
+    attempts: isCount,
+    crashes: isCount,
+    unknownSince: isTime,
+    probed: isFlag,
+    error: isStoredError,
+    exhausted: isFlag,
+    failedAt: isTime,
+    once: (value) => typeof value === 'string',
+    debounce: isFlag,
+    keepResult: isCount,
+    replyTo: (value) => typeof value === 'string' && /^\w{1,64}$/.test(value),
+    replyBy: isTime,
+    addId: isToken,
+    stamp: isTime,
+    tracked: isFlag,
+    hops: isCount,
+    invocations: isCount,
+    run: isToken,
+    byName: isFlag,
+    turn: isToken,
+    parent: isParentLink,
+    raw: isFlag,
+  } satisfies Record<keyof Meta, (value: unknown) => boolean>),
+);
 
 export function encodeEnvelope(envelope: Envelope): Buffer {
   const { id, task, args, addedAt, group, priority, meta } = envelope;
@@ -161,8 +163,8 @@ export function encodeEnvelope(envelope: Envelope): Buffer {
       ? [VERSION.plain, id, task, args, addedAt]
       : [VERSION.placed, id, task, args, addedAt, levelOf(priority), group ?? null];
   if (meta !== NO_META) {
-    const present = Object.entries<unknown>(meta).filter(([, value]) => value !== undefined);
-    if (present.length > 0) fields.push(toStorable(Object.fromEntries(present), 'options'));
+    const present = withoutUndefined(meta);
+    if (Object.keys(present).length > 0) fields.push(toStorable(present, 'options'));
   }
   return pack(fields);
 }
@@ -203,9 +205,10 @@ function checkPlacement(level: unknown, group: unknown): Placement {
 function checkMeta(meta: unknown): Meta {
   if (meta === undefined) return NO_META;
   if (!isObject(meta)) throw malformed();
-  for (const [name, test] of META_TESTS) {
+  for (const name in meta) {
     const value = (meta as Record<string, unknown>)[name];
-    if (value !== undefined && !test(value)) throw new Error(`its field "${name}" is malformed`);
+    if (value !== undefined && META_TESTS.get(name)?.(value) === false)
+      throw new Error(`its field "${name}" is malformed`);
   }
   // What is read must be writable again, and unknown fields can hold anything.
   toStorable(meta, 'its envelope');

@@ -93,7 +93,7 @@ it.each(Object.entries(STATES))(
 it('the fixtures cover every field, and docs/format.md names it', () => {
   const covered = Object.values(STATES).flatMap(([, meta]) => Object.keys(meta));
   const docs = readFileSync('docs/format.md', 'utf8');
-  const fields = META_TESTS.map(([name]) => name);
+  const fields = [...META_TESTS.keys()];
   expect(fields.filter((name) => !covered.includes(name) || !docs.includes(`\`${name}\``))).toEqual(
     [],
   );

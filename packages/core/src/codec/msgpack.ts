@@ -35,6 +35,19 @@ export function pack(value: unknown): Buffer {
   return packr.pack(value);
 }
 
+export function packDefined(fields: object): Buffer {
+  return pack(withoutUndefined(fields));
+}
+
+export function withoutUndefined(fields: object): Record<string, unknown> {
+  const defined: Record<string, unknown> = {};
+  for (const name in fields) {
+    const value = (fields as Record<string, unknown>)[name];
+    if (value !== undefined) defined[name] = value;
+  }
+  return defined;
+}
+
 /** Stands for a value that MessagePack has no type for. `docs/format.md` lists the tags. */
 export function tagged(tag: string, value: unknown): object {
   return new Tagged(pack([tag, value]));

@@ -60,7 +60,7 @@ export interface JournalChange {
   readonly dueInIfWoken?: number | undefined;
   readonly set?: JournalFields | undefined;
   /** These two are answered even if the change does not apply. */
-  readonly lookFor?: string | undefined;
+  readonly lookFor?: readonly string[] | undefined;
   readonly readHeader?: boolean | undefined;
 }
 
@@ -78,8 +78,8 @@ export interface JournalReply {
   /** The number of its entries, and the bytes of their values. */
   readonly size: number;
   readonly bytes: number;
-  /** Whether an entry has the key `lookFor`. */
-  readonly found: boolean;
+  /** For each key of `lookFor`, whether an entry has it. */
+  readonly found: readonly boolean[];
   /** Both are empty without `readHeader`. */
   readonly header: Buffer;
   readonly note: Buffer;

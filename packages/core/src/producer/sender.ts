@@ -74,7 +74,8 @@ export class Sender {
 
     const claim = once && claimFor(once, task, packed, date);
     let meta = metaFor(stored, settings, delay > 0 ? date + delay : undefined);
-    if (draft.isWorkflow || settings.parent) meta = { ...meta, ...this.#workflowMetaFor(draft) };
+    if (draft.isWorkflow || settings.parent)
+      meta = Object.assign(meta === NO_META ? {} : meta, this.#workflowMetaFor(draft));
     if (settings.id !== undefined && !settings.parent) meta.addId = this.#addIdFor(settings);
     if (claim) Object.assign(meta, this.#metaFor(claim));
     const envelope = { id, task, args: stored.args, addedAt: date, group, priority, meta };

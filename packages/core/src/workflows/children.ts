@@ -3,6 +3,7 @@ import { AddError } from '../model/add-errors.ts';
 import { isRetryable, quote } from '../model/errors.ts';
 import type { AddSettings } from '../model/options/add.ts';
 import { MINUTE } from '../model/options/duration.ts';
+import { formatParentLink } from '../model/parent-link.ts';
 import { toStoredError } from '../model/stored-error.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalEntry } from '../ports/journals.ts';
@@ -66,14 +67,7 @@ export class Children {
     others.delete(queue);
     if (others.size > 0) await Promise.all([...others].map(noteChildQueue));
 
-    const adds = calls.flatMap(({ key, request }) => {
-      const saved = parent.history.operations.get(key);
-      const call = saved?.start?.call;
-      if (!call) return [];
-      return saved
-        .missing(call.count)
-        .map((item) => () => this.#add(parent, key, request, call, item));
-    });
+    const adds = calls.flatMap((call) => this.#addsOf(parent, call));
     const refusals: JournalEntry[] = [];
     for (const step of chunks(adds, STEP))
       for (const refusal of await Promise.all(step.map((add) => add())))
@@ -133,37 +127,30 @@ export class Children {
     return { results, emptySince: Object.fromEntries(emptySince) };
   }
 
-  #add(
+  #addsOf(
     { id, group, history }: Parent,
-    op: string,
-    { task, argsList, settings }: CallRequest,
-    call: SavedCall,
-    item: number,
-  ): Promise<JournalEntry | undefined> {
+    { key: op, request }: Operation<CallRequest>,
+  ): (() => Promise<JournalEntry | undefined>)[] {
     const { queue, queueNamed, clock } = this.#parts;
-    const { count, settled, detached } = call;
-    const parent = {
-      queue,
-      id,
-      run: history.run,
-      op,
-      item,
-      count,
-      ...(settled && { settled }),
-      ...(detached && { detached }),
-    };
+    const saved = history.operations.get(op);
+    const call = saved?.start?.call;
+    if (!call) return [];
+    const { count, settled = false, detached = false } = call;
+    const { add } = queueNamed(call.queue);
+    const parent = formatParentLink({ queue, id, run: history.run, op, count, settled, detached });
     const parentGroup = call.queue === queue && !detached ? group : undefined;
-    const args = unpackValue(argsList[item] as Buffer);
-    return queueNamed(call.queue)
-      .add(task, args, { ...settings, id: childId(call, item), parent, parentGroup })
-      .then(
-        () => undefined,
-        (error: unknown) => {
-          if (!isRefusal(error)) throw error;
-          const refusal = { op, item, at: clock.now(), error: toStoredError(error) };
-          return encodeChildResult({ type: 'result', ...refusal }, call);
-        },
-      );
+
+    return saved.missing(count).map((item) => async () => {
+      const settings = { id: childId(call, item), parent, parentGroup, ...request.settings };
+      try {
+        await add(request.task, unpackValue(request.argsList[item] as Buffer), settings);
+        return undefined;
+      } catch (error) {
+        if (!isRefusal(error)) throw error;
+        const refusal = { op, item, at: clock.now(), error: toStoredError(error) };
+        return encodeChildResult({ type: 'result', ...refusal }, call);
+      }
+    });
   }
 }
 

@@ -1,8 +1,7 @@
 // What a workflow writes into its journal. `docs/format.md` describes it for other readers.
 import { packValue } from '../codec/args.ts';
-import { pack, unpackInPlace } from '../codec/msgpack.ts';
+import { packDefined, unpackInPlace } from '../codec/msgpack.ts';
 import { TaskqError } from '../model/errors.ts';
-import type { ParentLink } from '../model/parent-link.ts';
 import type { StoredError } from '../model/stored-error.ts';
 import type { StepKind } from '../model/workflow-info.ts';
 import type { JournalEntry } from '../ports/journals.ts';
@@ -135,6 +134,10 @@ export function childId({ stem }: SavedCall, item: number): string {
   return `${stem}-${item}`;
 }
 
+export function itemOf(childId: string): number {
+  return Number(childId.slice(childId.lastIndexOf('-') + 1));
+}
+
 function keyOf(entry: Entry): string {
   switch (entry.type) {
     case 'result':
@@ -162,7 +165,7 @@ export function encodeEntry(entry: Entry, wakes?: JournalEntry['wakes']): Journa
 /** A call wakes its workflow once: when all its children have ended, or at a failure that it throws. */
 export function encodeChildResult(
   entry: ResultEntry,
-  { count, settled }: Pick<ParentLink, 'count' | 'settled'>,
+  { count, settled }: { readonly count: number; readonly settled?: boolean },
 ): JournalEntry {
   const endsCall = count === 1 || (entry.error !== undefined && !settled);
   return encodeEntry(entry, endsCall || { name: entry.op, size: count });
@@ -170,14 +173,6 @@ export function encodeChildResult(
 
 export function decodeEntry(value: Buffer): Entry {
   return unpackInPlace(value) as Entry;
-}
-
-/** Packs an object without its undefined fields. */
-export function packDefined(fields: object): Buffer {
-  const defined: Record<string, unknown> = {};
-  for (const [name, value] of Object.entries(fields))
-    if (value !== undefined) defined[name] = value;
-  return pack(defined);
 }
 
 /** Packs a result or a signal by the rules for args. `root` names it in errors. */

@@ -1,13 +1,12 @@
 // What workflows keep in the fields of a journal, beside its entries.
 import { encodeEnvelope, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
-import { unpackInPlace } from '../codec/msgpack.ts';
+import { packDefined, unpackInPlace } from '../codec/msgpack.ts';
 import { TaskqError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
 import type { StoredError } from '../model/stored-error.ts';
 import type { StepKind } from '../model/workflow-info.ts';
 import type { JournalReply, JournalState } from '../ports/journals.ts';
 import type { Ending } from '../results/outcome.ts';
-import { packDefined } from './entries.ts';
 
 /** How long a process has for the second half of a change, before any worker does it instead. */
 export const REPAIR_AFTER: number = 5 * SECOND;

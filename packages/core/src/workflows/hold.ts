@@ -105,7 +105,7 @@ export class Hold {
 
   /** A step's result outlasts an outage, since the step would otherwise run again. */
   async #write(
-    change: Omit<JournalChange, 'id'>,
+    { clear, append, set }: Pick<JournalChange, 'clear' | 'append' | 'set'>,
     quietFrom?: number,
   ): Promise<JournalReply | undefined> {
     const { journals, id, holder, history } = this.#parts;
@@ -113,7 +113,7 @@ export class Hold {
     for (;;) {
       this.check();
       try {
-        return await journals.change({ ...change, id, when, readFrom: history.size });
+        return await journals.change({ id, when, readFrom: history.size, clear, append, set });
       } catch (error) {
         if (!isRetryable(error)) throw error;
       }

@@ -1,13 +1,16 @@
 import type { Envelope } from '../codec/envelope.ts';
 import { messageOf, quote, TaskqError } from '../model/errors.ts';
-import type { ParentLink } from '../model/parent-link.ts';
+import { parseParentLink, type ParentLink } from '../model/parent-link.ts';
 import { toStoredError } from '../model/stored-error.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { Ending } from '../results/outcome.ts';
+import { Coalescer } from '../util/coalescer.ts';
+import { afterIo, afterTick } from '../util/ticks.ts';
 import { cancelledResult } from './children.ts';
 import {
   encodeChildResult,
   encodeEntry,
+  itemOf,
   packForJournal,
   resultKey,
   type ResultEntry,
@@ -23,10 +26,17 @@ export interface ParentQueue {
 /** `'answered'`: its parent has a result for it already. `'orphaned'`: its parent has ended. */
 export type ChildStatus = 'wanted' | 'answered' | 'orphaned';
 
-/** What a child job does with the journal of its parent, in whichever queue that is. */
+/** What a child job does with the journal of its parent. Siblings that do so together share one change. */
 export class Parents {
   readonly #queueNamed: (name: string) => ParentQueue;
   readonly #clock: MonotonicClock;
+  // Runs start in ticks of their own, and then go on together.
+  readonly #checks = new Coalescer<number, ChildStatus[]>(afterIo, (link, items) =>
+    this.#check(parseParentLink(link), items),
+  );
+  readonly #results = new Coalescer<[Envelope, Ending], unknown>(afterTick, (link, endings) =>
+    this.#record(parseParentLink(link), endings),
+  );
 
   constructor(queueNamed: (name: string) => ParentQueue, clock: MonotonicClock) {
     this.#queueNamed = queueNamed;
@@ -34,37 +44,46 @@ export class Parents {
   }
 
   /** Its id alone does not keep a child from running twice, since it may have been added again. */
-  async statusOf({ queue, id, run, op, item, detached }: ParentLink): Promise<ChildStatus> {
-    const { journals } = this.#queueNamed(queue);
-    const journal = await journals.change({ id, lookFor: resultKey(op, item) });
-    const isSameRun = journal?.run === run;
-    if (!detached && (!isSameRun || journal.state === 'ended')) return 'orphaned';
-    return isSameRun && journal.found ? 'answered' : 'wanted';
+  statusOf({ id, meta: { parent = '' } }: Envelope): Promise<ChildStatus | undefined> {
+    const { index, answer } = this.#checks.submit(parent, itemOf(id));
+    return answer.then((statuses) => statuses[index]);
   }
 
   /** The first result of a child counts. It does nothing for a message that has no parent. */
-  async record(child: Envelope, ending: Ending): Promise<void> {
+  record(child: Envelope, ending: Ending): Promise<unknown> {
     const { parent } = child.meta;
-    if (!parent) return;
-    const entry = encodeChildResult(resultOf(child, parent, ending, this.#clock.now()), parent);
-    await this.#queueNamed(parent.queue).wakeups.append(parent.id, { run: parent.run }, [entry]);
+    return parent ? this.#results.submit(parent, [child, ending]).answer : Promise.resolve();
   }
 
   /** Call it before the child is sent there, so that its parent knows where to look for it. */
-  async noteForward({ meta: { parent, hops = 0 } }: Envelope, queue: string): Promise<void> {
+  async noteForward(child: Envelope, queue: string): Promise<void> {
+    const { parent, hops = 0 } = child.meta;
     if (!parent) return;
-    const { id, run, op, item } = parent;
-    const append = [encodeEntry({ type: 'moved', op, item, hops, queue })];
-    await this.#queueNamed(parent.queue).journals.change({ id, when: { run }, append });
+    const { queue: own, id, run, op } = parseParentLink(parent);
+    const append = [encodeEntry({ type: 'moved', op, item: itemOf(child.id), hops, queue })];
+    await this.#queueNamed(own).journals.change({ id, when: { run }, append });
+  }
+
+  async #check(link: ParentLink, items: number[]): Promise<ChildStatus[]> {
+    const { queue, id, run, op, detached } = link;
+    const lookFor = items.map((item) => resultKey(op, item));
+    const journal = await this.#queueNamed(queue).journals.change({ id, lookFor });
+    const isSameRun = journal?.run === run;
+    if (!detached && (!isSameRun || journal.state === 'ended')) return items.map(() => 'orphaned');
+    return items.map((_, index) => (isSameRun && journal.found[index] ? 'answered' : 'wanted'));
+  }
+
+  #record(link: ParentLink, endings: [Envelope, Ending][]): Promise<unknown> {
+    const date = this.#clock.now();
+    const entries = endings.map(([child, ending]) =>
+      encodeChildResult(resultOf(child, link.op, ending, date), link),
+    );
+    return this.#queueNamed(link.queue).wakeups.append(link.id, { run: link.run }, entries);
   }
 }
 
-function resultOf(
-  child: Envelope,
-  { op, item }: ParentLink,
-  ending: Ending,
-  at: number,
-): ResultEntry {
+function resultOf(child: Envelope, op: string, ending: Ending, at: number): ResultEntry {
+  const item = itemOf(child.id);
   if (ending.state === 'cancelled') {
     const message = `The child ${quote(child.id)} of task ${quote(child.task)} was cancelled`;
     return cancelledResult(op, item, at, message);

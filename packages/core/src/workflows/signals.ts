@@ -56,8 +56,8 @@ export class WorkflowSignals {
       if (!journal) return false;
       checkJournalSize(journal.size + 1, journal.bytes + entry.value.length);
       const when = { run: runPrefixIn(journal.run), states: UNFINISHED };
-      const reply = await wakeups.append(id, when, [entry], entry.key);
-      return reply?.found === true;
+      const reply = await wakeups.append(id, when, [entry], [entry.key]);
+      return reply?.found[0] === true;
     });
     if (isSaved) return;
     throw new TaskqError(

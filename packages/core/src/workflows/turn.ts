@@ -172,7 +172,11 @@ export class Turn implements ReplayHost {
     const earlier = replay.history.operations.get(operation.key)?.retry?.attempts ?? 0;
     const attempt = new StepAttempt(
       {
-        ...{ replay, envelope, task, clock, report },
+        replay,
+        envelope,
+        task,
+        clock,
+        report,
         onEnd: (entry, error) => {
           this.#running.delete(operation.key);
           this.#note(entry, true);

@@ -52,7 +52,7 @@ export abstract class Wakeups {
     id: string,
     when: JournalConditions,
     append: readonly JournalEntry[],
-    lookFor?: string,
+    lookFor?: readonly string[],
   ): Promise<JournalReply | undefined> {
     const { journals, report } = this.parts;
     const journal = await journals.change({

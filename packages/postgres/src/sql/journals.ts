@@ -17,13 +17,17 @@ CREATE TYPE journal_change AS (
   read_from integer, clears boolean, entries journal_append[], due_in_if_woken float8,
   run text, state text, holder text, hold_for float8,
   header_start integer, header_size integer, note_start integer, note_size integer,
-  due_in float8, expires_in float8, look_for text, reads_header boolean
+  due_in float8, expires_in float8, look_for text[], reads_header boolean
 );
 
 -- Without a span, the time stays what it was.
 CREATE FUNCTION time_in(_now timestamptz, _ms float8, _was timestamptz) RETURNS timestamptz
 LANGUAGE sql STABLE AS $$
   SELECT CASE WHEN _ms IS NULL THEN _was ELSE later(_now, nullif(_ms, ${NEVER})) END
+$$;
+
+CREATE FUNCTION ms_until(_time timestamptz, _now timestamptz) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
+  SELECT least(greatest(0, date_part('epoch', _time - _now) * 1000), 2e9)::integer
 $$;
 
 CREATE FUNCTION delete_entries(_journal bigint) RETURNS void LANGUAGE plpgsql AS $$
@@ -88,7 +92,7 @@ DECLARE
   _size integer;
   _sizes integer[] := '{}';
   _entries bytea := '';
-  _found boolean := false;
+  _found boolean[] := '{}';
   j journals;
 BEGIN
   LOOP
@@ -147,9 +151,11 @@ BEGIN
   END IF;
 
   IF c.look_for IS NOT NULL THEN
-    _found := (
-      SELECT key FROM journal_entries WHERE journal = j.serial AND key >= c.look_for AND key <> ''
-      ORDER BY key LIMIT 1) IS NOT DISTINCT FROM c.look_for;
+    _found := ARRAY(
+      SELECT wanted IS NOT DISTINCT FROM (
+        SELECT key FROM journal_entries WHERE journal = j.serial AND key >= wanted AND key <> ''
+        ORDER BY key LIMIT 1)
+      FROM unnest(c.look_for) AS wanted);
   END IF;
   IF c.reads_header IS NULL THEN
     j.header := '';
@@ -158,28 +164,68 @@ BEGIN
   RETURN ROW(
     (jsonb_build_array(
       _applies, j.size - _size, j.run, j.state, j.holder,
-      greatest(0, ceil(date_part('epoch', j.held_until - _now) * 1000)), j.size, j.bytes, _found,
+      ms_until(j.held_until, _now), j.size, j.bytes, _found,
       length(j.header), length(j.note)) || to_jsonb(_sizes))::json,
     j.header || j.note || _entries)::reply;
 END $$;
 
-CREATE FUNCTION change_journals(_scope text, _changes jsonb, _values bytea) RETURNS reply
+-- The commonest change by far: a holder that has read all entries appends one that does not wake. One
+-- statement makes all of those. It leaves out any that would have to wait or do not apply, and gives
+-- the index and the reply of each other.
+CREATE FUNCTION append_plainly(_scope text, _appends jsonb, _values bytea, _now timestamptz) RETURNS json
 LANGUAGE plpgsql AS $$
 DECLARE
-  _replies reply[] := array_fill(NULL::reply, ARRAY[jsonb_array_length(_changes)]);
+  _replies json;
+BEGIN
+  WITH locked AS MATERIALIZED (
+    SELECT a.*, j.* FROM jsonb_to_recordset(_appends) AS a (
+      index integer, id text, run text, holder text, position integer, hold_for float8,
+      key text, start integer, size integer
+    ), LATERAL (
+      SELECT serial, scope FROM journals
+      WHERE id = a.id AND scope = _scope AND starts_with(run, a.run) AND holder = a.holder
+        AND size = a.position AND greatest(expires_at, _now) > _now
+      FOR UPDATE SKIP LOCKED) j
+  ), added AS (
+    INSERT INTO journal_entries (journal, position, key, value)
+    SELECT serial, position, key, substring(_values FROM start FOR size) FROM locked
+  ), counted AS (
+    UPDATE journals j
+    SET size = j.size + 1, bytes = j.bytes + a.size, held_until = time_in(_now, a.hold_for, j.held_until)
+    -- With _scope here, the planner would read all journals of the scope while the table is small.
+    FROM locked a WHERE j.id = a.id AND j.scope = a.scope
+    RETURNING json_build_array(a.index, j.run, j.state, ms_until(j.held_until, _now), j.bytes) AS reply
+  )
+  SELECT json_agg(reply) INTO _replies FROM counted;
+  RETURN _replies;
+EXCEPTION WHEN unique_violation THEN
+  RETURN NULL;
+END $$;
+
+CREATE FUNCTION change_journals(_scope text, _args jsonb, _values bytea) RETURNS reply
+LANGUAGE plpgsql AS $$
+DECLARE
+  _replies reply[] := array_fill(NULL::reply, ARRAY[jsonb_array_length(_args->'changes')]);
   _now timestamptz := clock();
   _room bigint := ${REPLY_BYTES};
+  _appended json;
   _reply reply;
   c journal_change;
 BEGIN
   FOR c IN
-    SELECT * FROM jsonb_populate_recordset(NULL::journal_change, _changes) ORDER BY id COLLATE "C", index
+    SELECT * FROM jsonb_populate_recordset(NULL::journal_change, _args->'changes')
+    ORDER BY id COLLATE "C", index
   LOOP
     _reply := change_journal(_scope, c, _values, _now, _room);
     _replies[c.index + 1] := _reply;
     _room := _room - length(_reply.bytes);
   END LOOP;
-  RETURN (SELECT ROW(json_agg(data), string_agg(bytes, ''))::reply FROM unnest(_replies));
+  IF _args->'appends' <> '[]' THEN
+    _appended := append_plainly(_scope, _args->'appends', _values, _now);
+  END IF;
+  RETURN (
+    SELECT ROW(json_build_object('replies', json_agg(data), 'appended', _appended), string_agg(bytes, ''))::reply
+    FROM unnest(_replies));
 END $$;
 
 CREATE FUNCTION create_journals_in_transaction(_transaction text, _scope text, _changes text, _values bytea)

@@ -125,7 +125,10 @@ local function change(key, c)
   local writes = c.creates or c.clears or c.entries or c.run or c.state or c.holder or c.hold_for
     or c.header_start or c.note_start or c.due_in or c.expires_in
   local appended = applied and writes and write(key, head, c) or 0
-  local found = c.look_for ~= nil and redis.call('HEXISTS', key, 'k' .. c.look_for) == 1
+  local found = {}
+  for index, wanted in ipairs(c.look_for or found) do
+    found[index] = head[SIZE] > 0 and redis.call('HEXISTS', key, 'k' .. wanted) == 1
+  end
   local answer = {
     applied, appended, head[RUN], head[STATE], head[HOLDER], math.max(0, head[HELD_UNTIL] - now),
     head[SIZE], head[BYTES], found, 0, 0,
@@ -141,8 +144,8 @@ end`;
 
 /**
  * KEYS:   the due times, the unfinished ids, and then one journal per change
- * ARGV:   the JSON and the bytes of `encodeChanges`
- * Result: the JSON and the bytes for `decodeReplies`
+ * ARGV:   the changes of `encodeChanges` as MessagePack, and their bytes
+ * Result: the replies for `decodeReplies` as MessagePack, and their bytes
  */
 export const CHANGE_JOURNALS: Script = script(
   CLOCK,
@@ -151,8 +154,8 @@ export const CHANGE_JOURNALS: Script = script(
   EVEN_IF_FULL,
   `
 local answers = {}
-for index, c in ipairs(cjson.decode(ARGV[1])) do answers[index] = change(KEYS[index + 2], c) end
-return {cjson.encode(answers), table.concat(reply)}`,
+for index, c in ipairs(cmsgpack.unpack(ARGV[1])) do answers[index] = change(KEYS[index + 2], c) end
+return {cmsgpack.pack(answers), table.concat(reply)}`,
 );
 
 /**

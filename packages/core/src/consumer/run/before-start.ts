@@ -33,13 +33,18 @@ export function checkWanted(
   job: Job,
 ): Promise<void> | undefined {
   const { parent } = job.envelope.meta;
-  if (parent && workflows) return settleChild(workflows.parents.statusOf(parent), settler, job);
+  if (parent && workflows)
+    return settleChild(workflows.parents.statusOf(job.envelope), settler, job);
   if (!withdrawals?.needsCheckAtStart(job.envelope)) return undefined;
   return settleUnless(withdrawals.mayStart(job.envelope), settler, job);
 }
 
 /** A child that is a workflow has its own journal to tell whether it has run. */
-function settleChild(answer: Promise<ChildStatus>, settler: Settler, job: Job): Promise<void> {
+function settleChild(
+  answer: Promise<ChildStatus | undefined>,
+  settler: Settler,
+  job: Job,
+): Promise<void> {
   return answer.then(
     (status) => {
       if (status === 'orphaned') void settler.drop(job);

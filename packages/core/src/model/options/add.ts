@@ -1,7 +1,6 @@
 import type { Transaction } from '../../ports/backend.ts';
 import type { Priority } from '../../ports/groups.ts';
 import { quote } from '../errors.ts';
-import type { ParentLink } from '../parent-link.ts';
 import { checkOptions, instant, integer, mustBe, record, type Check } from './check.ts';
 import { DAY, duration, durationFrom, durationOrNone, type Duration } from './duration.ts';
 import { groupName, priority } from './groups.ts';
@@ -155,7 +154,8 @@ interface FromRequest {
 }
 
 interface FromCall {
-  parent: ParentLink;
+  /** A `ParentLink` as text. */
+  parent: string;
   /** The parent's group, if it is in the same queue and waits for the child. */
   parentGroup: string | undefined;
 }
