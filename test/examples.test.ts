@@ -101,3 +101,28 @@ it('api-worker completes all 100,000 jobs with a worker killed midway', async ()
   expect(await second.kill('SIGTERM')).toBe(0);
   expect(new Set([...first.events, ...second.events]).size).toBe(100_000);
 });
+
+it.each([
+  ['memory', undefined],
+  ['Redis', RedisServer],
+])('the two workflows print what they should on %s', async (_, Server) => {
+  const server = await Server?.start();
+  onTestFinished(() => server?.stop());
+  const [order, fanOut] = ['order', 'fan-out'].map((name) =>
+    example(`${name}-workflow.ts`, server?.url ?? 'memory:'),
+  );
+  expect([await order.exited, await fanOut.exited, order.stderr, fanOut.stderr]).toEqual([
+    0,
+    0,
+    '',
+    '',
+  ]);
+  expect(order.events).toEqual([
+    ...['reserved a book', 'charged', 'shipped', 'delivered'].map((line) => `order-1: ${line}`),
+    ...[
+      ...['reserved a piano', 'charged', 'refunded payment', 'released the piano'],
+      'called off: No carrier takes a piano',
+    ].map((line) => `order-2: ${line}`),
+  ]);
+  expect(fanOut.events.at(-1)).toBe('A long book: 301788 words on 996 of 1000 pages');
+});

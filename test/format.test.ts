@@ -6,6 +6,7 @@ import { migrate } from 'taskq/postgres';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { QUEUE_KEYS } from '../packages/redisq/src/lua/helpers.ts';
 import { ALL_KEYS, V2 } from '../packages/redisq/src/lua/v2/spaces.ts';
+import { savedWorkflow } from './rig/fixture-states.ts';
 import { connect, range, startPostgres, startRedis } from './rig/fixtures.ts';
 import { restoreSnapshot } from './rig/snapshot.ts';
 import { SqsEmulator } from './rig/sqs-emulator.ts';
@@ -190,6 +191,17 @@ describe.each([
     expect(await queue.counts()).toMatchObject({ ready: 0, delayed: 0, running: 0, dead: 0 });
   });
 
+  it('opens whole: a suspended workflow', async () => {
+    const ran = [];
+    const tasks = [savedWorkflow((name) => ran.push(name))];
+    const queue = (await connect((await restored()).url)).registerQueue({ name: 'flows', tasks });
+    expect((await queue.workflows.list()).items).toMatchObject([{ waitingFor: [{ name: 'go' }] }]);
+    await queue.signal('waiting', 'go', 'late');
+    await queue.consumer.processAll();
+    const result = [1n, ['fulfilled', 'rejected'], ['early', 'late']];
+    expect([await queue.result('waiting'), ran]).toEqual([result, []]);
+  });
+
   it('opens whole: a parked line, and a group that waits for its rate', async () => {
     const { queue, ran } = await open('hot');
     await queue.consumer.processAll();
@@ -202,7 +214,7 @@ describe('the Postgres dump', () => {
   it('opens whole: each state, and what a transaction has committed', async () => {
     const factory = await connect((await restoredPostgres()).url);
     const { queue, ran } = register(factory);
-    expect(await factory.listQueues()).toEqual(['committed', 'hot', 'ledger', 'main']);
+    expect(await factory.listQueues()).toEqual(['committed', 'flows', 'hot', 'ledger', 'main']);
     await expectEachState(queue, ran);
     const committed = factory.registerQueue({ name: 'committed' });
     expect(await committed.reserve(9)).toMatchObject([

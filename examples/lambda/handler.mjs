@@ -1,9 +1,20 @@
-import { defineTask, openFactory } from 'taskq';
-import { createLambdaHandler } from 'taskq/sqs';
+import { defineTask, defineWorkflow, openFactory } from 'taskq';
+import { createLambdaHandler, createLambdaTick } from 'taskq/sqs';
 
 const send = defineTask({ name: 'send', handler: ({ to }) => console.log(`Mail to ${to}`) });
 
-const factory = await openFactory(process.env.TASKQ_URL);
-const queue = factory.registerQueue({ name: 'mail', tasks: [send] });
+const remind = defineWorkflow({
+  name: 'remind',
+  async run({ to }, flow) {
+    const hasAnswered = await flow.waitFor('answered', { timeout: '3 days' });
+    if (!hasAnswered) await flow.call(send, { to });
+  },
+});
+
+// Only workflows need the coordinator.
+const coordinator = process.env.TASKQ_COORDINATOR || undefined;
+const factory = await openFactory(process.env.TASKQ_URL, { coordinator });
+const queue = factory.registerQueue({ name: 'mail', tasks: coordinator ? [send, remind] : [send] });
 
 export const handler = createLambdaHandler(queue, { recursiveLoop: 'Allow' });
+export const tick = createLambdaTick(factory);

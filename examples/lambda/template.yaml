@@ -2,6 +2,27 @@
 Transform: AWS::Serverless-2016-10-31
 Description: A taskq queue, its dead letters, and the function that runs its jobs
 
+Parameters:
+  Coordinator:
+    Type: String
+    Default: ''
+    NoEcho: true
+    Description: The URL of a Redis or a Postgres that the functions can reach. Workflows need it.
+
+Conditions:
+  HasCoordinator: !Not [!Equals [!Ref Coordinator, '']]
+
+Globals:
+  Function:
+    Runtime: nodejs22.x
+    CodeUri: .
+    Timeout: 60
+    MemorySize: 512
+    Environment:
+      Variables:
+        TASKQ_URL: !Sub sqs://${AWS::Region}?create=false
+        TASKQ_COORDINATOR: !Ref Coordinator
+
 Resources:
   Queue:
     Type: AWS::SQS::Queue
@@ -20,16 +41,9 @@ Resources:
   Worker:
     Type: AWS::Serverless::Function
     Properties:
-      Runtime: nodejs22.x
-      CodeUri: .
       Handler: handler.handler
-      Timeout: 60
-      MemorySize: 512
       # Retries and long delays are sends to the function's own queue, which Lambda would stop as a loop.
       RecursiveLoop: Allow
-      Environment:
-        Variables:
-          TASKQ_URL: !Sub sqs://${AWS::Region}?create=false
       Policies:
         - Statement:
             - Effect: Allow
@@ -51,3 +65,20 @@ Resources:
             # Bounds the cost of a real loop, and throttles nothing, as reserved concurrency would.
             ScalingConfig:
               MaximumConcurrency: 10
+
+  # Wakes the workflows that have waited for more than 15 minutes, and repairs what a crash has left.
+  Tick:
+    Type: AWS::Serverless::Function
+    Condition: HasCoordinator
+    Properties:
+      Handler: handler.tick
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [sqs:GetQueueUrl, sqs:GetQueueAttributes, sqs:SendMessage]
+              Resource: !GetAtt Queue.Arn
+      Events:
+        EveryMinute:
+          Type: ScheduleV2
+          Properties:
+            ScheduleExpression: rate(1 minute)

@@ -5,6 +5,8 @@ import { Revoker } from '../../packages/core/src/consumer/run/revoker.ts';
 import { Settler } from '../../packages/core/src/consumer/settle/settler.ts';
 import { SlotCondition } from '../../packages/core/src/limits/slots.ts';
 import { QueueClient } from '../../packages/core/src/store/queue-client.ts';
+import { History } from '../../packages/core/src/workflows/history.ts';
+import { Wakeups } from '../../packages/core/src/workflows/wakeups.ts';
 import { Model } from '../rig/model.ts';
 import { Random } from '../rig/random.ts';
 
@@ -34,6 +36,8 @@ it(`${runs} random histories keep the promises and the limits`, { timeout: 600_0
 );
 
 const { addInto } = QueueClient.prototype;
+const { add } = History.prototype;
+const { append } = Wakeups.prototype;
 it.each([
   [
     'a write that fails is taken for done',
@@ -87,6 +91,27 @@ it.each([
     Revoker,
     'groupChanged',
     () => undefined,
+  ],
+  [
+    'what comes from outside wakes no workflow',
+    'stranded',
+    Wakeups,
+    'append',
+    function (id, when, entries, lookFor) {
+      const quiet = entries.map((entry) => ({ ...entry, wakes: false }));
+      return append.call(this, id, when, quiet, lookFor);
+    },
+  ],
+  [
+    'a replay takes outcomes out of their order',
+    'A replay got another outcome',
+    History,
+    'add',
+    function (value) {
+      add.call(this, value);
+      const last = this.operations.get(this.entries.at(-1).op)?.lastResult;
+      if (last?.entry.op.startsWith('call')) last.index = 0;
+    },
   ],
   ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancelled', () => undefined],
 ])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {

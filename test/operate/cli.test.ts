@@ -1,5 +1,5 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { defineTask } from 'taskq';
+import { defineTask, defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { readItems } from '../../packages/cli/src/input/read-file.ts';
 import { connect, range, SERVERS, startPostgres, startRedis } from '../rig/fixtures.ts';
@@ -533,4 +533,40 @@ describe('worker', () => {
       ]);
     },
   );
+});
+
+it('lists workflows, shows their steps, and signals and restarts them', async () => {
+  const { factory, run } = await setUp();
+  const flow = defineWorkflow({
+    name: 'order',
+    async run(_, flow) {
+      await flow.step('charge', () => '\x1b[31mpaid');
+      throw new PermanentError(JSON.stringify(await flow.waitFor('packed')));
+    },
+  });
+  const queue = factory.registerQueue({ name: 'orders', tasks: [flow] });
+  await run('add orders order --id w');
+  await queue.consumer.processAll();
+  expect((await run('workflows orders')).out).toMatch(
+    /\nw +order +delayed +\d+s +signal packed\n$/,
+  );
+  expect((await run('show orders w')).out).toMatch(
+    /\nKIND +NAME.*\nstep +charge +done .*'\\x1B\[31mpaid'\nsignal +packed +waiting /,
+  );
+  expect(await run('signal orders w packed {bad')).toMatchObject({
+    code: 2,
+    err: expect.stringContaining('not JSON'),
+  });
+  expect(await run('signal orders x packed')).toMatchObject({
+    code: 1,
+    err: expect.stringContaining('no unfinished workflow'),
+  });
+  expect((await run('signal orders w packed {"box":1} --key k')).out).toBe('Sent "packed" to w\n');
+  await queue.consumer.processAll();
+  expect((await run('show orders w --json')).json).toMatchObject({
+    error: { message: '{"box":1}' },
+    steps: [{ name: 'charge' }, { result: { box: 1 } }],
+  });
+  expect((await run('workflows restart orders w --yes')).out).toBe('Restarted w\n');
+  expect(await queue.get('w')).toMatchObject({ state: 'ready', steps: [] });
 });

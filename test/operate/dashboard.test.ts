@@ -4,7 +4,7 @@ import express from 'express';
 import fastify from 'fastify';
 import { Hono } from 'hono';
 import { chromium } from 'playwright-core';
-import { defineTask } from 'taskq';
+import { defineTask, defineWorkflow, PermanentError } from 'taskq';
 import { createDashboard } from 'taskq/dashboard';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { browsers } from '../../scripts/browsers.mjs';
@@ -294,6 +294,71 @@ describe('groups', () => {
     const request = new Request(`http://localhost/taskq-api/groups?${query}`, init);
     expect((await createDashboard(factory).fetch(request)).status).toBe(status);
     expect((await queue.groups.list()).items).toMatchObject([{ waiting: 1, paused: false }]);
+  });
+});
+
+describe('workflows', () => {
+  const ID = `a/b %${MARKUP}`;
+
+  async function withWorkflow(url) {
+    const echo = defineTask({ name: 'echo', handler: (value) => value });
+    let isBroken = true;
+    const order = defineWorkflow({
+      name: 'order',
+      async run(_, flow) {
+        await flow.step(MARKUP, () => MARKUP);
+        await flow.callMany(echo, [1, 2, 3]);
+        const box = await flow.waitFor('packed');
+        await flow.step('ship', () => {
+          if (isBroken) throw new PermanentError(`No carrier for ${box.size}`);
+        });
+        await flow.sleep('3d');
+      },
+    });
+    const factory = await connect(url);
+    const queue = factory.registerQueue({ name: 'orders', tasks: [order, echo], autoStart: true });
+    await queue.add(order, { item: 'book' }, { id: ID, keepResult: true });
+    return { factory, queue, mend: () => (isBroken = false) };
+  }
+
+  it.each(['memory:', 'memory:?like=sqs'])(
+    'are drawn, signalled, retried and cancelled on %s',
+    async (url) => {
+      const { factory, queue, mend } = await withWorkflow(url);
+      const page = await open(factory, '#/queues/orders');
+      await page.getByRole('link', { name: 'Workflows' }).click();
+      await page.see('signal packed');
+      await page.getByRole('link', { name: ID }).click();
+      await page.getByText('3 of 3').click();
+      const bars = page.getByRole('list', { name: 'Timeline' }).locator('line');
+      expect([await bars.count(), await page.locator('img').count()]).toEqual([6, 0]);
+
+      await page.getByLabel('Value as JSON').fill('{size');
+      await page.push('Send');
+      await page.see('Not sent. The value is not JSON');
+      await page.getByLabel('Value as JSON').fill('{"size":"L"}');
+      await page.push('Send');
+      await page.see('No carrier for L');
+      mend();
+      await page.push('Retry');
+      await page.see('sleep (ends in 3 days)');
+      await page.push('Cancel');
+      await page.push('Cancel', page.getByRole('dialog'));
+      await page.see('Cancelled');
+      await expect(queue.result(ID)).rejects.toMatchObject({ code: 'CANCELLED' });
+    },
+  );
+
+  it('fit a phone, and have no buttons when read-only', async () => {
+    const { factory } = await withWorkflow('memory:');
+    const viewport = { width: 375, height: 700 };
+    const page = await open(factory, '#/queues/orders/delayed', { readOnly: true }, { viewport });
+    await page.getByRole('link', { name: 'Timeline' }).click();
+    await page.see('3 of 3');
+    expect(await page.locator('main button').count()).toBe(0);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
+    await page.evaluate("location.hash = '#/queues/orders/workflows/100%'");
+    await page.see('There is no workflow "100%"');
   });
 });
 

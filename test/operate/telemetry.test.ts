@@ -6,7 +6,7 @@ import {
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-node';
 import { Registry } from 'prom-client';
-import { defineBatchTask, defineTask } from 'taskq';
+import { defineBatchTask, defineTask, defineWorkflow } from 'taskq';
 import { openTelemetry, prometheusMetrics } from 'taskq/telemetry';
 import { expect, it, onTestFinished } from 'vitest';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
@@ -159,4 +159,45 @@ it('links the span of a batch to all its messages, and fails it with one item', 
     attributes: { 'messaging.batch.message_count': 3, 'error.type': 'RangeError' },
   });
   expect(run.attributes).not.toHaveProperty(['messaging.message.id']);
+});
+
+it.each(['memory:', 'memory:?like=sqs'])('makes one trace of a workflow on %s', async (url) => {
+  exporter.reset();
+  const inSpan = (name) => () =>
+    trace.getTracer('test').startActiveSpan(name, (span) => span.end());
+  const flow = defineWorkflow({
+    name: 'flow',
+    async run(_, flow) {
+      await flow.step('before', inSpan('before'));
+      await flow.call(task, true);
+      await flow.step('after', inSpan('after'));
+    },
+  });
+  const factory = (await connect(url)).use(await openTelemetry());
+  const queue = factory.registerQueue({ name: 'main', tasks: [flow, task] });
+  await queue.add(flow);
+  await queue.consumer.processAll();
+
+  const spans = exporter.getFinishedSpans();
+  const nameOf = (span) => `${span?.name} ${span?.attributes['messaging.taskq.task'] ?? ''}`.trim();
+  const parentOf = ({ parentSpanContext }) =>
+    spans.find((span) => span.spanContext().spanId === parentSpanContext?.spanId);
+  expect(new Set(spans.map((span) => span.spanContext().traceId)).size).toBe(1);
+  expect(
+    spans
+      .slice(1)
+      .map((span) => `${nameOf(span)} in ${nameOf(parentOf(span))}`)
+      .sort(),
+  ).toEqual([
+    'after in process main flow',
+    'before in process main flow',
+    'process main flow in send main flow',
+    'process main flow in send main flow',
+    'process main work in send main work',
+    'send main work in process main flow',
+  ]);
+  const [before, after] = ['before', 'after'].map((name) =>
+    spans.find((span) => span.name === name),
+  );
+  expect(parentOf(before)).not.toBe(parentOf(after));
 });

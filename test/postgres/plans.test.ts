@@ -35,6 +35,11 @@ const FILL = `
   INSERT INTO marks SELECT 'q', n, '', now() + '1 day' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO signals SELECT 'q', nextval('positions'), '', now() + '1 day' FROM generate_series(1, ${ROWS});
   INSERT INTO rates SELECT 'q', n, 0, now() + '1 day' FROM generate_series(1, ${ROWS}) n;
+  INSERT INTO journals (serial, held_until, due_at, expires_at, scope, id, run, state, holder, note, header)
+  SELECT -n, now(), now() + '1 day', now() + '1 day', 'q', concat('many ', n), '', 'suspended', '', '', ''
+  FROM generate_series(1, ${ROWS}) n;
+  INSERT INTO journal_entries SELECT serial, n - 1, n, '' FROM generate_series(1, ${ROWS}) n, journals WHERE id = 'long';
+  UPDATE journals SET size = ${ROWS} WHERE id = 'long';
   INSERT INTO slots SELECT 'q', n, '', 0, 0, 0, now(), now() + '1 day' FROM generate_series(1, ${ROWS}) n`;
 
 /** These read many rows because they are asked to. The docs say what they cost. */
@@ -129,7 +134,7 @@ async function useEverything(backend, pool, round) {
   await groups.purge('q', 'a', CALL);
   await backend.listQueues(CALL);
 
-  const { records, marks, signals, rates, slots, counters } = coordinator;
+  const { records, marks, signals, rates, slots, counters, journals } = coordinator;
   await records.exchange(
     'q',
     [{ key: 'k', value: body }, { key: 'k' }, { key: 'k', value: null }],
@@ -160,6 +165,18 @@ async function useEverything(backend, pool, round) {
     CALL,
   );
   await counters.add('q', { done: 1 }, CALL);
+  const entry = (key, wakes) => ({ key: `${round} ${key}`, value: body, wakes });
+  const change = async (id, rest) => (await journals.change('q', [{ id, ...rest }], CALL))[0];
+  await change('long', { create: true });
+  const { size } = await change('long', { lookFor: ['9', 'absent'], readHeader: true });
+  await change(round, { create: true, set: { dueIn: 0 } });
+  for (const [id, readFrom] of [[round, 0], ...(size > 0 ? [['long', size]] : [])]) {
+    await change(id, { when: { holder: '' }, readFrom, append: [entry('plain')] });
+    await change(id, { readFrom, append: [entry('child', { name: 'q', size: 2 })] });
+  }
+  await journals.takeDue('q', { limit: 5, retryIn: HOUR }, CALL);
+  await journals.list('q', { limit: 2, cursor: 'many 5' }, CALL);
+  await change(round, { clear: true, set: { state: 'ended', expiresIn: 0 } });
   await raw('findDue', '[{"queue": "q", "above": 5}, {"queue": "q", "above": 0}]');
   await raw('readSignals', '[{"scope": "q"}, {"scope": "q", "after": 1e15}]');
   await raw('sweep', '{}');

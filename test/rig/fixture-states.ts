@@ -2,6 +2,8 @@
 import { createHash } from 'node:crypto';
 import {
   defineTask,
+  defineWorkflow,
+  type AnyTask,
   PermanentError,
   type Factory,
   type Logger,
@@ -58,6 +60,34 @@ export async function fillWithLeases(queue: Queue): Promise<void> {
     createHash('sha256').update(String(n)).digest(),
   );
   await queue.add(job, Buffer.concat(noise), { id: 'large' });
+}
+
+/** It waits for a signal, with each other kind of entry in its journal. */
+export function savedWorkflow(onStep: (name: string) => void): AnyTask<number> {
+  return defineWorkflow({
+    name: 'saved',
+    minBackoff: 0,
+    async run(round: number, flow) {
+      if (round === 0) return flow.continueAsNew(1);
+      const value = await flow.step('step', ({ attempt }) => {
+        onStep('step');
+        if (attempt === 1) throw new Error('It failed once');
+        return 1n;
+      });
+      const children = await flow.callMany(job, ['done', 'dead'], { settled: true });
+      await flow.sleep(0);
+      const signals = [await flow.waitFor('go'), await flow.waitFor('go')];
+      return [value, children.map(({ status }) => status), signals];
+    },
+  });
+}
+
+export async function fillWorkflow(factory: Factory): Promise<void> {
+  const workflow = savedWorkflow(() => undefined);
+  const queue = factory.registerQueue({ name: 'flows', tasks: [workflow, job] });
+  await queue.add(workflow, 0, { id: 'waiting', keepResult: true });
+  await queue.signal('waiting', 'go', 'early');
+  await queue.consumer.processAll({ delayed: true });
 }
 
 export async function fillOrdered(factory: Factory): Promise<void> {

@@ -23,6 +23,7 @@ export interface Plan {
   readonly once: string | undefined;
   readonly group: string | undefined;
   readonly priority: Priority | undefined;
+  readonly isWorkflow: boolean;
 }
 
 interface Entry extends Plan {
@@ -49,7 +50,9 @@ export class Ledger {
   /** A job may have died of its crashes unseen, so it counts as overtaken only once it starts again. */
   readonly #overtaken = new Map<number, string>();
   readonly #broken: string[] = [];
+  readonly #seen = new Map<string, string>();
   #lastInOrder = -1;
+  #values = 0;
 
   constructor(rules: Rules, clock: Clock) {
     this.#rules = rules;
@@ -102,6 +105,17 @@ export class Ledger {
     };
   }
 
+  newValue(): number {
+    return this.#values++;
+  }
+
+  /** The code of a workflow has got this outcome. Every replay must get the same. */
+  saw(operation: string, outcome: unknown): void {
+    const text = JSON.stringify([outcome]);
+    this.#expect((this.#seen.get(operation) ?? text) === text, 'A replay got another outcome');
+    this.#seen.set(operation, text);
+  }
+
   close(dead: number[]): void {
     const { faulty } = this.#rules;
     for (const [n] of this.accepted()) {
@@ -112,7 +126,7 @@ export class Ledger {
         `Job ${n} died with attempts left`,
       );
     }
-    for (const key of faulty ? [] : ['a', 'b']) {
+    for (const key of faulty ? [] : ['a', 'b', 'workflow']) {
       const results = this.#entries.flatMap(({ once, result }) =>
         once === key && result ? [result] : [],
       );
@@ -126,7 +140,7 @@ export class Ledger {
 
   #checkStart(n: number, entry: Entry, attempt: number): void {
     const { faulty, ordered, keyLimit } = this.#rules;
-    const isPlain = (entry.group ?? entry.priority) === undefined;
+    const isPlain = (entry.group ?? entry.priority) === undefined && !entry.isWorkflow;
     this.#expect(this.#clock.now() >= entry.dueAt, `Job ${n} ran early`);
     this.#expect(
       attempt <= Math.min(entry.failed + 1, RETRY_LIMIT),
@@ -175,10 +189,8 @@ export class Ledger {
     const active = this.#active();
     // A slot that cannot be renewed runs out, so these two hold only while the coordinator answers.
     this.#expect(faulty || active.length <= workerLimit, 'The worker limit was exceeded');
-    this.#expect(
-      faulty || active.filter((other) => other % 2 === n % 2).length <= keyLimit,
-      'A key limit was exceeded',
-    );
+    const ofKey = active.filter((other) => other % 2 === n % 2 && !this.#entry(other).isWorkflow);
+    this.#expect(faulty || ofKey.length <= keyLimit, 'A key limit was exceeded');
     if (!rate) return;
     const recent = this.#starts.filter((time) => time > this.#clock.now() - rate.per);
     this.#expect(recent.length <= rate.limit * (rate.even ? 1 : 2), 'The rate limit was exceeded');

@@ -11,6 +11,7 @@ import { memoryBackend } from '@taskq/memqueue';
 import { Faults } from '../../packages/conformance/src/faults.ts';
 import { VirtualClock } from '../../packages/memqueue/src/testing/virtual-clock.ts';
 import { Ledger, RETRY_LIMIT, type Plan, type Rules } from './model-ledger.ts';
+import { modelWorkflow, type WorkflowArgs } from './model-workflow.ts';
 import type { Random } from './random.ts';
 
 const LEASE = 4000;
@@ -26,6 +27,9 @@ const LOSSY = [
   'slots.sync',
   'groups.declare',
   'findQueue',
+  'journals.change',
+  'journals.change',
+  'byId.requeue',
 ];
 const GROUPS: readonly (GroupOptions | undefined)[] = [
   undefined,
@@ -54,6 +58,7 @@ export class Model {
   readonly #rules: Rules;
   readonly #isLikeSqs: boolean;
   readonly #isLikePostgres: boolean;
+  readonly #hasWorkflows: boolean;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
   /** An operator's, which meets no faults. */
@@ -66,6 +71,7 @@ export class Model {
     const groups = random.pick(GROUPS);
     this.#isLikeSqs = like === 'sqs';
     this.#isLikePostgres = like === 'postgres';
+    this.#hasWorkflows = random.chance(0.4) && !(this.#isLikeSqs && groups?.ordered);
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
@@ -97,7 +103,10 @@ export class Model {
     await this.#runDry();
 
     const { items } = await this.#control.queue.dead.list();
-    this.#ledger.close(items.map(({ args }) => args as number));
+    const deadJobs = items.filter(({ task }) => task !== 'child');
+    this.#ledger.close(
+      deadJobs.map(({ args }) => (typeof args === 'number' ? args : (args as WorkflowArgs).n)),
+    );
     await this.#settle(
       Promise.all([this.#control, ...this.#fleet].map(({ factory }) => factory.close())),
     );
@@ -115,6 +124,8 @@ export class Model {
       limit: keyLimit ? { key: (n) => n % 2, concurrency: keyLimit } : undefined,
       handler: (n, ctx) => this.#handle(n, ctx, life.signal),
     });
+    const workflows = modelWorkflow(this.#ledger, (n, step) => this.#handle(n, step, life.signal));
+    const hasWorkflows = this.#hasWorkflows && autoStart;
     const factory = new Factory({
       backend: faults.wrap(this.#backend),
       clock: this.#clock,
@@ -131,7 +142,7 @@ export class Model {
     };
     const queue = factory.registerQueue({
       name: 'main',
-      tasks: [task],
+      tasks: hasWorkflows ? [task, ...workflows] : [task],
       reservationTimeout: LEASE,
       waitTimeout: '1h',
       autoStart,
@@ -140,7 +151,11 @@ export class Model {
     return { factory, queue, faults, life };
   }
 
-  async #handle(n: number, { attempt, signal }: Context, life: AbortSignal): Promise<void> {
+  async #handle(
+    n: number,
+    { attempt, signal }: Pick<Context, 'attempt' | 'signal'>,
+    life: AbortSignal,
+  ): Promise<void> {
     const run = life.aborted
       ? undefined
       : this.#ledger.start(n, attempt, () => signal.aborted || life.aborted);
@@ -156,6 +171,7 @@ export class Model {
     const steps = [
       ...Array.from({ length: 5 }, () => () => this.#add(queue)),
       () => this.#cancel(),
+      () => this.#signal(queue),
       () => this.#setPaused(random.chance(0.5)),
       () => this.#setGroupPaused(random.chance(0.5)),
       () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
@@ -181,13 +197,20 @@ export class Model {
   #add(queue: Queue): void {
     const random = this.#random;
     const { groups, priorities = [] } = this.#rules;
+    const isWorkflow = this.#hasWorkflows && random.chance(0.5);
     const plan: Plan = {
+      isWorkflow,
       delay: this.#isLikeSqs && groups?.ordered ? 0 : random.pick([0, 0, 0, 1500]),
       group: groups && random.pick(['a', 'a', 'b', undefined]),
       priority: random.pick([undefined, ...priorities]),
       duration: random.pick([0, 20, 700, 1.5 * LEASE]),
       failures: random.pick([0, 0, 0, 1, RETRY_LIMIT]),
-      once: random.pick([undefined, undefined, undefined, 'a', 'b']),
+      once: random.pick([
+        undefined,
+        undefined,
+        undefined,
+        ...(isWorkflow ? ['workflow'] : ['a', 'b']),
+      ]),
     };
     const n = this.#ledger.plan(plan);
     const { delay, once, group, priority } = plan;
@@ -195,13 +218,35 @@ export class Model {
       this.#isLikePostgres && random.chance(0.5)
         ? { query: async () => ({ rows: [] }) }
         : undefined;
-    const adding = queue.add('work', n, { delay, once, group, priority, transaction });
+    const options = { delay, once, group, priority, transaction };
+    // The operator knows no workflow, and so adds one by its name alone.
+    const adding = isWorkflow
+      ? random.pick([queue, queue, this.#control.queue]).add('flow', this.#workflowArgs(n), options)
+      : queue.add('work', n, options);
     this.#pending.push(
       adding.then(
         (result) => this.#ledger.added(n, result),
         () => undefined,
       ),
     );
+  }
+
+  #workflowArgs(n: number): WorkflowArgs {
+    const random = this.#random;
+    return {
+      n,
+      children: random.pick([0, 1, 3]),
+      sleep: random.pick([0, 10, 3000]),
+      timeout: random.pick([0, 500, undefined]),
+      continues: random.chance(0.2),
+    };
+  }
+
+  #signal(queue: Queue): void {
+    const accepted = this.#ledger.accepted();
+    if (!this.#hasWorkflows || accepted.length === 0) return;
+    const [, id] = this.#random.pick(accepted);
+    this.#pending.push(queue.signal(id, 'go', this.#ledger.newValue()).catch(() => undefined));
   }
 
   async #cancel(): Promise<void> {
@@ -239,8 +284,14 @@ export class Model {
 
   async #runDry(): Promise<void> {
     for (let waited = 0; waited < 3_600_000; waited += 5000) {
-      const { ready, delayed, running } = await this.#control.queue.counts();
-      if (!ready && !delayed && !running) return;
+      const { queue } = this.#control;
+      const { ready, delayed, running } = await queue.counts();
+      const { items } = await queue.workflows.list();
+      if (!ready && !delayed && !running && items.length === 0) return;
+      // Each gets one signal, so a wake-up that is lost strands it.
+      for (const { id, waitingFor = [] } of items)
+        if (waitingFor.some(({ name }) => name === 'go'))
+          await queue.signal(id, 'go', -1, { key: 'last' });
       await this.#clock.advance(5000);
     }
     throw new Error('Messages are stranded in the queue');

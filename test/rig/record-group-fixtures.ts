@@ -1,8 +1,8 @@
 // Usage: npx tsx test/rig/record-group-fixtures.ts <folder>
-// Brings groups, priorities and a parked line into each stored state, and saves what Redis holds.
+// Brings groups, priorities, a parked line and a workflow into each stored state, and saves what Redis holds.
 import { writeFileSync } from 'node:fs';
 import { openFactory } from 'taskq';
-import { fillOrdered, fillParked, logger } from './fixture-states.ts';
+import { fillOrdered, fillParked, fillWorkflow, logger } from './fixture-states.ts';
 import { RedisServer } from './redis-server.ts';
 import { takeSnapshot } from './snapshot.ts';
 
@@ -13,6 +13,7 @@ const redis = await RedisServer.start();
 const factory = await openFactory(redis.url, { logger });
 await fillOrdered(factory);
 await fillParked(factory);
+await fillWorkflow(factory);
 const snapshot = await takeSnapshot(redis.url);
 await factory.close({ timeout: 0 });
 await redis.stop();

@@ -5,7 +5,15 @@ import { writeFileSync } from 'node:fs';
 import pg from 'pg';
 import { openFactory } from 'taskq';
 import { findPostgresProgram } from '../../scripts/programs.mjs';
-import { fill, fillOrdered, fillParked, fillWithLeases, job, logger } from './fixture-states.ts';
+import {
+  fill,
+  fillOrdered,
+  fillParked,
+  fillWithLeases,
+  fillWorkflow,
+  job,
+  logger,
+} from './fixture-states.ts';
 import { PostgresServer } from './postgres-server.ts';
 
 const [folder] = process.argv.slice(2);
@@ -16,6 +24,7 @@ const factory = await openFactory(postgres.url, { logger });
 await fill(factory, fillWithLeases);
 await fillOrdered(factory);
 await fillParked(factory);
+await fillWorkflow(factory);
 
 const transaction = new pg.Client(postgres.url);
 await transaction.connect();

@@ -7,8 +7,8 @@ import {
   ReceiveMessageCommand,
   SQSClient,
 } from '@aws-sdk/client-sqs';
-import { defineTask } from 'taskq';
-import { createLambdaHandler } from 'taskq/sqs';
+import { defineTask, defineWorkflow } from 'taskq';
+import { createLambdaHandler, createLambdaTick } from 'taskq/sqs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
 import { Program } from '../rig/program.ts';
@@ -256,7 +256,7 @@ it('runs the example, whose template allows the chains and the reports', async (
   const { handler } = await import('../../examples/lambda/handler.mjs');
   expect(await handler({ Records: await receive('mail') })).toEqual({ batchItemFailures: [] });
   const template = readFileSync('examples/lambda/template.yaml', 'utf8');
-  expect(template).toMatch(/RecursiveLoop: Allow.*ReportBatchItemFailures/s);
+  expect(template).toMatch(/RecursiveLoop: Allow.*ReportBatchItemFailures.*handler\.tick/s);
 });
 
 it('reports a message whose retry cannot be sent', async () => {
@@ -273,4 +273,58 @@ it('refuses what is not an SQS event, and a FIFO event without a coordinator', a
   await expect(lambda({})).rejects.toThrow('"Records" of an SQS event');
   const record = { messageId: 'a', body: '', eventSourceARN: 'arn:aws:sqs:r:1:main.fifo' };
   await expect(lambda({ Records: [record] })).rejects.toThrow(/an ordered queue.*coordinator/);
+});
+
+describe('a workflow', () => {
+  const echo = defineTask({ name: 'echo', handler: (value) => value });
+
+  async function start(run) {
+    const redis = await startRedis();
+    const flow = defineWorkflow({ name: 'flow', run: (_, flow) => run(flow) });
+    const rig = await setUp(undefined, { redis: redis.url, tasks: [flow, echo] });
+    const { id } = await rig.queue.add(flow, undefined, { keepResult: true });
+    const invokeUntil = (status, timeLeft) =>
+      expect
+        .poll(() => rig.invoke(timeLeft).then(() => rig.queue.get(id)), { timeout: 20_000 })
+        .toMatchObject(status);
+    return { ...rig, redis, id, invokeUntil };
+  }
+
+  it('gets through children, a short sleep and a signal with no tick', async () => {
+    const { queue, id, invokeUntil } = await start(async (flow) => {
+      const results = await flow.callMany(echo, [1, 2]);
+      await flow.sleep('1s');
+      return [results, await flow.waitFor('go')];
+    });
+    await invokeUntil({ waitingFor: [{ name: 'go' }] });
+    await queue.signal(id, 'go', true);
+    await invokeUntil({ state: 'done', result: [[1, 2], true] });
+  });
+
+  it('has no message during a long sleep, and is woken by the first tick after it', async () => {
+    const { factory, redis, id, invoke, invokeUntil } = await start((flow) => flow.sleep('1h'));
+    const tick = createLambdaTick(factory);
+    await invokeUntil({ state: 'delayed' });
+    await tick();
+    expect(await invoke()).toEqual({ received: 0, failed: 0 });
+
+    // An hour passes, for this process and for the index in Redis.
+    const { now } = Date;
+    const later = vi.spyOn(Date, 'now').mockImplementation(() => now() + 3_600_000);
+    onTestFinished(() => later.mockRestore());
+    await redis.call('ZINCRBY', 'taskq:{main}:journals:due', -3_600_000, id);
+    expect(await invoke()).toEqual({ received: 0, failed: 0 });
+    await tick({}, { getRemainingTimeInMillis: () => 60_000 });
+    await invokeUntil({ state: 'done' });
+  });
+
+  it('goes on in the next invocation when its steps outlast one, and uses no attempt', async () => {
+    const { invokeUntil } = await start(async (flow) => {
+      const attempts = [];
+      for (const n of range(8))
+        attempts.push(await flow.step(`${n}`, ({ attempt }) => sleep(300, attempt)));
+      return attempts;
+    });
+    await invokeUntil({ state: 'done', result: range(8).map(() => 1) }, 1700);
+  });
 });

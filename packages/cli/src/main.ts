@@ -10,6 +10,7 @@ import { groupCommands } from './commands/groups.ts';
 import { lookCommands } from './commands/look.ts';
 import { migrateCommand } from './commands/migrate.ts';
 import { workerCommand } from './commands/worker.ts';
+import { workflowCommands } from './commands/workflows.ts';
 import { applyEnvFile } from './env-file.ts';
 import { inFlagTerms } from './flag-terms.ts';
 import { lines } from './output.ts';
@@ -57,6 +58,7 @@ for (const register of [
   changeCommands,
   deadCommands,
   groupCommands,
+  workflowCommands,
   dashboardCommand,
   migrateCommand,
 ]) {

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { GroupInfo, ListedMessage } from '@taskq/connect';
+import type { GroupInfo, ListedMessage, StepInfo, WorkflowInfo } from '@taskq/connect';
 import { printable } from '@taskq/core/internal';
 
 type Cell = string | number | null;
@@ -38,12 +38,7 @@ export function messageTable(messages: readonly Omit<ListedMessage, 'state'>[]):
       id,
       task,
       ...placement(cut(printable(group ?? '')), priority ?? 'normal'),
-      cut(
-        inspect(raw?.toString('utf8', 0, WIDEST_CELL) ?? args, {
-          breakLength: Infinity,
-          compact: true,
-        }),
-      ),
+      inOneCell(raw?.toString('utf8', 0, WIDEST_CELL) ?? args),
       attempts,
       (failedAt ?? runAt ?? addedAt).toISOString(),
       cut(error?.message ?? ''),
@@ -72,6 +67,43 @@ export function groupTable(groups: readonly GroupInfo[]): string {
   return rows.length > 0
     ? table(['GROUP', 'WAITING', 'RUNNING', 'STATUS', 'BLOCKED BY'], rows)
     : 'No groups';
+}
+
+export function workflowTable(workflows: readonly WorkflowInfo[]): string {
+  const rows = workflows.map(({ id, task, state, addedAt, waitingFor = [] }) => [
+    id,
+    task,
+    state,
+    age(addedAt),
+    cut(waitingFor.map(({ kind, name }) => `${kind} ${name}`).join(', ')),
+  ]);
+  return rows.length > 0
+    ? table(['ID', 'TASK', 'STATE', 'AGE', 'WAITING FOR'], rows)
+    : 'No workflows';
+}
+
+export function stepTable(steps: readonly StepInfo[]): string {
+  const outcomeOf = ({ state, error, result, children, until }: StepInfo): string => {
+    if (error) return cut(error.message);
+    if (state === 'done') return result === undefined ? '' : inOneCell(result);
+    if (children) return `${children.ended} of ${children.count} have ended`;
+    return until ? `until ${until.toISOString()}` : '';
+  };
+  const rows = steps.map((step) => [
+    step.kind,
+    cut(step.name),
+    step.state,
+    step.startedAt.toISOString(),
+    step.endedAt ? step.endedAt.getTime() - step.startedAt.getTime() : null,
+    outcomeOf(step),
+  ]);
+  return rows.length > 0
+    ? table(['KIND', 'NAME', 'STATE', 'STARTED', 'MS', 'OUTCOME'], rows)
+    : 'No saved steps';
+}
+
+function inOneCell(value: unknown): string {
+  return cut(inspect(value, { breakLength: Infinity, compact: true }));
 }
 
 /** It leaves no half of a surrogate pair at the end. */

@@ -1,27 +1,28 @@
-import { inspect } from 'node:util';
-import { TaskqError, type Factory, type ListedMessage, type QueueInspector } from '@taskq/core';
-import { chunks, messageOf, oneOf, printable } from '@taskq/core/internal';
+import { TaskqError, type Factory, type QueueInspector } from '@taskq/core';
+import { chunks, messageOf, oneOf, quote } from '@taskq/core/internal';
 import { Hono } from 'hono';
 import { GroupKeys } from './group-keys.ts';
+import { groupText, presentDetail, presentMessage, presentWorkflow } from './present.ts';
 import type {
   Action,
   GroupAction,
   GroupPage,
-  Message,
   MessagePage,
   Overview,
   Problem,
   QueueSummary,
   State,
+  WorkflowPage,
 } from './wire.ts';
 
 const PAGE = 25;
-const LONGEST_TEXT = 20_000;
 /** Viewers share an overview for this long, so that more of them cost the backend no more. */
 const FRESH = 900;
-const STATUS: Record<string, 400 | 404 | 501> = {
+const STATUS: Record<string, 400 | 404 | 409 | 501> = {
   INVALID_OPTION: 400,
+  INVALID_ARGS: 400,
   NOT_FOUND: 404,
+  INVALID_STATE: 409,
   UNSUPPORTED: 501,
 };
 
@@ -35,6 +36,8 @@ const ACTIONS: Record<Action, (queue: QueueInspector, ids: string[]) => Promise<
     (await Promise.all(ids.map((id) => queue.runNow(id)))).filter(Boolean).length,
   cancel: async (queue, ids) =>
     (await Promise.all(ids.map((id) => queue.cancel(id)))).filter((was) => was !== false).length,
+  restart: async (queue, ids) =>
+    (await Promise.all(ids.map((id) => queue.workflows.restart(id)))).length,
   pause: (queue) => queue.pause().then(() => 0),
   resume: (queue) => queue.resume().then(() => 0),
 };
@@ -78,7 +81,10 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
     .get('/messages', async (c) => {
       const { queue, state, cursor } = c.req.query();
       const page = await (await queueNamed(queue)).list(state as State, { limit: PAGE, cursor });
-      return c.json({ items: page.items.map(present), cursor: page.cursor } satisfies MessagePage);
+      return c.json({
+        items: page.items.map(presentMessage),
+        cursor: page.cursor,
+      } satisfies MessagePage);
     })
     .get('/groups', async (c) => {
       const { queue, cursor } = c.req.query();
@@ -92,6 +98,18 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
         })),
         cursor: page.cursor && keys.keyOf(page.cursor),
       } satisfies GroupPage);
+    })
+    .get('/workflows', async (c) => {
+      const { queue, cursor } = c.req.query();
+      const page = await (await queueNamed(queue)).workflows.list({ limit: PAGE, cursor });
+      return c.json({ ...page, items: page.items.map(presentWorkflow) } satisfies WorkflowPage);
+    })
+    .get('/workflow', async (c) => {
+      const { queue, id = '' } = c.req.query();
+      const status = await (await queueNamed(queue)).get(id);
+      if (status?.steps) return c.json(presentDetail(status));
+      const message = `There is no workflow ${quote(id)}. One that has ended shows only if it had "keepResult"`;
+      throw new TaskqError('NOT_FOUND', message);
     })
     .get('/workers', async (c) => c.json(await factory.listWorkers()))
     .get('/schedules', async (c) => c.json(await factory.listSchedules()))
@@ -107,12 +125,25 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
       await groups[groupAction(action, 'The action')](keys.textOf(group));
       return c.json({});
     })
+    .post('/signal', async (c) => {
+      const { queue, id = '', name = '', value = '' } = c.req.query();
+      await (await queueNamed(queue)).signal(id, name, parseValue(value));
+      return c.json({});
+    })
     .onError((error, c) => {
       const code =
         error instanceof TaskqError ? error.code : String((error as { code?: unknown }).code);
       return c.json({ code, message: messageOf(error) } satisfies Problem, STATUS[code] ?? 502);
     });
   return api;
+}
+
+function parseValue(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch (error) {
+    throw new TaskqError('INVALID_ARGS', `The value is not JSON: ${messageOf(error)}`);
+  }
 }
 
 async function summarise(queue: QueueInspector): Promise<QueueSummary> {
@@ -131,36 +162,4 @@ async function summarise(queue: QueueInspector): Promise<QueueSummary> {
     paused,
     totals,
   };
-}
-
-function present(message: ListedMessage): Message {
-  const { id, task, args, raw, headers, attempts, addedAt, runAt, failedAt, error, progress } =
-    message;
-  return {
-    id,
-    task,
-    attempts,
-    error,
-    args: toText(raw?.toString('utf8', 0, LONGEST_TEXT) ?? args),
-    group: message.group && groupText(message.group),
-    priority: message.priority,
-    headers: Object.keys(headers).length > 0 ? toText(headers) : undefined,
-    progress: progress === undefined ? undefined : toText(progress),
-    addedAt: addedAt.getTime(),
-    runAt: runAt?.getTime(),
-    failedAt: failedAt?.getTime(),
-  };
-}
-
-function toText(value: unknown): string {
-  return cut(inspect(value, { depth: 8, maxArrayLength: 100, maxStringLength: 5000 }));
-}
-
-/** With escapes, since a page would show a line end as a space, and obey a change of direction. */
-function groupText(group: string): string {
-  return cut(printable(group));
-}
-
-function cut(text: string): string {
-  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
 }

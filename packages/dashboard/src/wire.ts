@@ -3,7 +3,7 @@
 export type State = 'ready' | 'delayed' | 'running' | 'dead';
 export type MessageAction = 'retry' | 'delete' | 'run' | 'cancel';
 export type GroupAction = 'pause' | 'resume';
-export type Action = MessageAction | 'retry-all' | 'delete-all' | 'pause' | 'resume';
+export type Action = MessageAction | 'restart' | 'retry-all' | 'delete-all' | 'pause' | 'resume';
 
 export interface QueueSummary extends Record<State, number | null> {
   name: string;
@@ -30,6 +30,7 @@ export interface Message {
   priority: string | undefined;
   headers: string | undefined;
   progress: string | undefined;
+  isWorkflow: boolean;
   attempts: number;
   addedAt: number;
   runAt: number | undefined;
@@ -65,6 +66,51 @@ export interface Group {
 export interface GroupPage {
   items: Group[];
   cursor: string | null;
+}
+
+export interface Wait {
+  kind: 'step' | 'call' | 'sleep' | 'signal';
+  name: string;
+  until: number | undefined;
+}
+
+export interface WorkflowSummary {
+  id: string;
+  task: string;
+  state: State | 'done' | 'cancelled';
+  addedAt: number;
+  waitingFor: Wait[];
+}
+
+export interface WorkflowPage {
+  items: WorkflowSummary[];
+  cursor: string | null;
+}
+
+/** A bar of a timeline. */
+export interface Span {
+  state: 'waiting' | 'done' | 'failed' | 'cancelled';
+  endedAt: number | undefined;
+}
+
+export interface Step extends Wait, Span {
+  startedAt: number;
+  attempts: number | undefined;
+  /** Its result or error. */
+  outcome: string | undefined;
+  children:
+    { queue: string; count: number; ended: number; items: (Span & { id: string })[] } | undefined;
+}
+
+export interface WorkflowDetail extends WorkflowSummary {
+  time: number;
+  args: string | undefined;
+  result: string | undefined;
+  progress: string | undefined;
+  error: MessageError | undefined;
+  steps: Step[];
+  /** How many are left out before those. */
+  earlierSteps: number;
 }
 
 export interface Worker {

@@ -32,6 +32,12 @@ export async function actOnGroup(queue: string, action: GroupAction, key: string
   await call(`groups?${new URLSearchParams({ queue, action, group: key }).toString()}`, 'POST');
 }
 
+export async function sendSignal(
+  signal: Record<'queue' | 'id' | 'name' | 'value', string>,
+): Promise<void> {
+  await call(`signal?${new URLSearchParams(signal).toString()}`, 'POST');
+}
+
 export interface Polled<T> {
   /** The last good answer, also while later calls fail. */
   data?: T | undefined;

@@ -18,3 +18,12 @@ export function span(ms: number): string {
 export function relative(time: number, now: number): string {
   return time > now + 500 ? `in ${span(time - now)}` : `${span(now - time)} ago`;
 }
+
+/** Also for times far below a second. */
+export function exactSpan(ms: number): string {
+  return ms < 1000 ? `${Math.max(0, Math.round(ms))} ms` : span(ms);
+}
+
+export function workflowLink(queue: string, id: string): string {
+  return `#/queues/${queue}/workflows/${encodeURIComponent(id)}`;
+}

@@ -4,7 +4,7 @@ import type { Group, GroupAction, GroupPage } from '../src/wire.ts';
 import { usePoll } from './api.ts';
 import { count } from './format.ts';
 import { LABELS } from './messages.tsx';
-import { Loaded, Notice, Status, Table } from './parts.tsx';
+import { Loaded, Notice, Pages, Status, Table } from './parts.tsx';
 
 interface Props {
   queue: string;
@@ -70,17 +70,7 @@ export function Groups({ queue, perform }: Props): VNode {
           A group is listed while it has messages, is paused or has limits of its own.
         </Notice>
       )}
-      {(cursor ?? next) && (
-        <div class="actions pages">
-          <span class="muted">Page {cursors.length + 1}</span>
-          <button disabled={!cursor} onClick={() => setCursors(cursors.slice(0, -1))}>
-            Previous
-          </button>
-          <button disabled={!next} onClick={() => setCursors([...cursors, next ?? ''])}>
-            Next
-          </button>
-        </div>
-      )}
+      <Pages cursors={cursors} next={next} onTurn={setCursors} />
     </>
   );
   return <Loaded polled={polled}>{list}</Loaded>;

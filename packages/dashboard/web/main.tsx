@@ -21,6 +21,15 @@ function switchTheme(): void {
   localStorage.setItem('taskq-theme', (root.dataset.theme = dark ? 'light' : 'dark'));
 }
 
+/** An address that someone has typed may hold a lone percent sign. */
+function decoded(part: string | undefined): string | undefined {
+  try {
+    return part && decodeURIComponent(part);
+  } catch {
+    return part;
+  }
+}
+
 function App(): VNode {
   const [hash, setHash] = useState(location.hash);
   const [history, setHistory] = useState<Overview[]>([]);
@@ -32,17 +41,21 @@ function App(): VNode {
       setHistory((last) => [...last.filter(({ time }) => time < data.time), data].slice(-HISTORY));
   }, [data]);
 
-  const [, given, name, view] = hash.split('/');
+  const [, given, name, view, item] = hash.split('/');
   const section = given === 'workers' || given === 'schedules' ? given : 'queues';
   const queues = (overview: Overview): VNode => {
     const queue = overview.queues.find((each) => each.name === name);
-    const shown = view === 'groups' ? view : (STATES.find((each) => each === view) ?? 'ready');
+    const shown =
+      view === 'groups' || view === 'workflows'
+        ? view
+        : (STATES.find((each) => each === view) ?? 'ready');
     if (queue)
       return (
         <Queue
           key={name}
           {...{ queue, overview, history }}
           view={shown}
+          workflow={decoded(item)}
           onChange={polled.refresh}
         />
       );

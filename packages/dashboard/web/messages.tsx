@@ -10,7 +10,7 @@ import type {
   State,
 } from '../src/wire.ts';
 import { usePoll } from './api.ts';
-import { count, relative } from './format.ts';
+import { count, relative, workflowLink } from './format.ts';
 import { Loaded, Notice } from './parts.tsx';
 
 export const LABELS: Record<Action, string> = {
@@ -18,6 +18,7 @@ export const LABELS: Record<Action, string> = {
   delete: 'Delete',
   run: 'Run now',
   cancel: 'Cancel',
+  restart: 'Restart',
   'retry-all': 'Retry all',
   'delete-all': 'Delete all',
   pause: 'Pause',
@@ -105,7 +106,7 @@ export function Messages({ queue, state, perform }: Props): VNode {
               setOpened(toggled(opened, message.id, currentTarget.open))
             }
           >
-            <Details message={message} />
+            <Details message={message} queue={queue.name} />
           </details>
           {perform && (
             <div class="actions">
@@ -135,7 +136,7 @@ export function Messages({ queue, state, perform }: Props): VNode {
   return <Loaded polled={polled}>{list}</Loaded>;
 }
 
-function Details({ message }: { message: Message }): VNode {
+function Details({ message, queue }: { message: Message; queue: string }): VNode {
   const { id, task, args, headers, progress, attempts, addedAt, runAt, failedAt, error } = message;
   const { group, priority } = message;
   const fields = {
@@ -156,6 +157,11 @@ function Details({ message }: { message: Message }): VNode {
       <summary>
         <strong>{task || 'Unreadable'}</strong>
         <span class="content">
+          {message.isWorkflow && (
+            <a class="badge ready" href={workflowLink(queue, id)}>
+              Timeline
+            </a>
+          )}
           {priority && (
             <span
               class={`badge ${priority.startsWith('high') ? 'delayed' : 'muted'}`}

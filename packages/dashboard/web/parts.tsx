@@ -72,6 +72,27 @@ export function Table({
   );
 }
 
+/** `cursors` are those that have led to this page. It shows nothing if there is only one. */
+export function Pages(props: {
+  cursors: string[];
+  next: string | null;
+  onTurn: (cursors: string[]) => void;
+}): VNode | null {
+  const { cursors, next, onTurn } = props;
+  if (cursors.length === 0 && !next) return null;
+  return (
+    <div class="actions pages">
+      <span class="muted">Page {cursors.length + 1}</span>
+      <button disabled={cursors.length === 0} onClick={() => onTurn(cursors.slice(0, -1))}>
+        Previous
+      </button>
+      <button disabled={!next} onClick={() => onTurn([...cursors, next ?? ''])}>
+        Next
+      </button>
+    </div>
+  );
+}
+
 export function Confirm(props: {
   question: string;
   label: string;

@@ -8,18 +8,23 @@ import { Groups } from './groups.tsx';
 import { STATES } from './lists.tsx';
 import { LABELS, Messages } from './messages.tsx';
 import { Confirm, Status } from './parts.tsx';
+import { Workflow } from './workflow.tsx';
+import { Workflows } from './workflows.tsx';
 
-const ASKED_FIRST: Action[] = ['delete', 'cancel', 'delete-all', 'retry-all'];
+const ASKED_FIRST: Action[] = ['delete', 'cancel', 'restart', 'delete-all', 'retry-all'];
+const OTHER_VIEWS = { groups: 'Groups', workflows: 'Workflows' };
 
 interface Props {
   queue: QueueSummary;
-  view: State | 'groups';
+  view: State | 'groups' | 'workflows';
+  /** The id of the one to show among the workflows. */
+  workflow: string | undefined;
   overview: Overview;
   history: Overview[];
   onChange: () => void;
 }
 
-export function Queue({ queue, view, overview, history, onChange }: Props): VNode {
+export function Queue({ queue, view, workflow, overview, history, onChange }: Props): VNode {
   const [question, setQuestion] = useState<Parameters<typeof Confirm>[0]>();
   const [news, setNews] = useState('');
 
@@ -74,17 +79,33 @@ export function Queue({ queue, view, overview, history, onChange }: Props): VNod
       </div>
       <Charts history={history} queue={queue.name} />
       <nav class="views" aria-label="Views">
-        <a href={`#/queues/${queue.name}`} aria-current={view === 'groups' ? undefined : 'true'}>
+        <a
+          href={`#/queues/${queue.name}`}
+          aria-current={view === 'groups' || view === 'workflows' ? undefined : 'true'}
+        >
           Messages
         </a>
-        <a
-          href={`#/queues/${queue.name}/groups`}
-          aria-current={view === 'groups' ? 'page' : undefined}
-        >
-          Groups
-        </a>
+        {Object.entries(OTHER_VIEWS).map(([each, title]) => (
+          <a
+            href={`#/queues/${queue.name}/${each}`}
+            aria-current={view === each ? 'page' : undefined}
+          >
+            {title}
+          </a>
+        ))}
       </nav>
-      {view === 'groups' ? (
+      {view === 'workflows' ? (
+        workflow ? (
+          <Workflow
+            key={workflow}
+            queue={queue.name}
+            id={workflow}
+            perform={overview.readOnly ? undefined : perform}
+          />
+        ) : (
+          <Workflows queue={queue.name} />
+        )
+      ) : view === 'groups' ? (
         <Groups queue={queue.name} perform={overview.readOnly ? undefined : performOnGroup} />
       ) : (
         <>

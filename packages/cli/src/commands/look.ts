@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { MessageState, QueueInspector } from '@taskq/connect';
 import { messageOf, printable, quote } from '@taskq/core/internal';
 import { Argument, type Command } from 'commander';
-import { age, describe, messageTable, table } from '../output.ts';
+import { age, describe, messageTable, stepTable, table } from '../output.ts';
 import { printPaged } from '../paging.ts';
 import {
   examples,
@@ -99,13 +99,14 @@ export function lookCommands(program: Command): void {
 
   program
     .command('show <queue> <id>')
-    .description('show one message in full')
+    .description('show one message in full, and the steps of a workflow')
     .addHelpText('after', examples('show emails 4fK2pQx81Zb0'))
     .action((name: string, id: string, _: unknown, command: Command) =>
       withQueue(command, async (queue, { print }) => {
         const message = await queue.get(id);
         if (!message) throw new Error(`Queue ${quote(name)} has no message ${quote(id)}`);
-        print(message, describe(message));
+        const { steps, ...fields } = message;
+        print(message, describe(fields) + (steps ? `\n\n${stepTable(steps)}` : ''));
       }),
     );
 }

@@ -73,6 +73,8 @@ const STATES = {
   'in a group': [1, NO_META, { group: 'acme' }],
   'with a priority': [1, NO_META, { priority: 'high' }],
   'with both, and retried': [1, { attempts: 1, error }, { group: 'grüß\n', priority: 'lowest' }],
+  'of a workflow': [1, { run: 'a1B2c3D4e5F0', byName: true, turn: 'a1B2c3D4e5F1' }],
+  'of a child': [1, { parent: 'main\nid-0\na1B2c3D4e5F0.0.\ncall:0:greet\n3\n10' }],
 };
 
 it.each(Object.entries(STATES))(

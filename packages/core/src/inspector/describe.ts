@@ -18,6 +18,7 @@ export async function describeBody(id: string, body: Buffer): Promise<MessageInf
   };
   if (group !== undefined) info.group = group;
   if (priority) info.priority = priority;
+  if (meta.run !== undefined) info.workflow = true;
   if (meta.error) info.error = meta.error;
   if (meta.failedAt !== undefined) info.failedAt = new Date(meta.failedAt);
   try {
@@ -35,9 +36,8 @@ export async function describeStored(
   progress: { value: unknown } | undefined,
 ): Promise<ListedMessage> {
   const info = await describeBody(id, body);
-  const isWorkflow = tryDecodeEnvelope(body)?.meta.turn !== undefined;
   const hasDueTime =
-    time !== undefined && !(isWorkflow && isEndless(time - info.addedAt.getTime()));
+    time !== undefined && !(info.workflow && isEndless(time - info.addedAt.getTime()));
   return {
     ...info,
     state,

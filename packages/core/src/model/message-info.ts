@@ -21,6 +21,8 @@ export interface MessageInfo {
   group?: string;
   /** Only if it is not `'normal'`. */
   priority?: Priority;
+  /** Only for a workflow. `get` then gives its steps. */
+  workflow?: true;
   /** The number of runs that have failed. */
   attempts: number;
   addedAt: Date;
