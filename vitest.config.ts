@@ -9,7 +9,7 @@ const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,imports,released,scheduling}.test.ts',
   'test/faults/bad-input.test.ts',
-  'test/workflows/{code,deploys,together}.test.ts',
+  'test/workflows/{code,deploys,races,together}.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{packaging,projects}.test.ts',

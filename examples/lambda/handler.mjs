@@ -12,7 +12,7 @@ const remind = defineWorkflow({
 });
 
 // Only workflows need the coordinator.
-const coordinator = process.env.TASKQ_COORDINATOR || undefined;
+const coordinator = process.env.TASKQ_COORDINATOR_URL || undefined;
 const factory = await openFactory(process.env.TASKQ_URL, { coordinator });
 const queue = factory.registerQueue({ name: 'mail', tasks: coordinator ? [send, remind] : [send] });
 

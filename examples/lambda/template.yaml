@@ -21,7 +21,7 @@ Globals:
     Environment:
       Variables:
         TASKQ_URL: !Sub sqs://${AWS::Region}?create=false
-        TASKQ_COORDINATOR: !Ref Coordinator
+        TASKQ_COORDINATOR_URL: !Ref Coordinator
 
 Resources:
   Queue:

@@ -142,11 +142,12 @@ describe('beside the scripts of the first release', () => {
     const { old, queue } = await setUp();
     await queue.signal('w', 'go', 'done');
     const seen = [];
-    do {
+    for (let turns = 0; turns < 3; turns++) {
       // Its lease ends at once, and the message is swept back.
-      for (const { body } of await old.reserve(0))
+      for (const { body } of await old.reserve(1))
         seen.push(`${unpack(body)[2]} ${unpack(body)[0]}`);
-    } while (await queue.consumer.processOne());
+      await expect.poll(() => queue.consumer.processOne(), PATIENTLY).toBe(true);
+    }
     expect([seen, await queue.result('w')]).toEqual([['flow 2', 'echo 2', 'flow 2'], 'done']);
   });
 

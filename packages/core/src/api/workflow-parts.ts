@@ -90,6 +90,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
       starts,
       children,
       claims,
+      results,
       cache: replays,
     }),
     signals: new WorkflowSignals({ ...common, wakeups, starts }),

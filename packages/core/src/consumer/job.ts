@@ -96,10 +96,10 @@ export class Job extends Held {
     return this.envelope.meta.deadline ?? Infinity;
   }
 
-  /** The end of its requester's wait, unless it is a workflow that has started. */
+  /** The end of its requester's wait, unless it is a workflow. Only its journal says if that has started. */
   get replyBy(): number {
-    const { replyBy = Infinity, turn } = this.envelope.meta;
-    return turn === undefined ? replyBy : Infinity;
+    const { replyBy = Infinity, run } = this.envelope.meta;
+    return run === undefined ? replyBy : Infinity;
   }
 
   /** Its deadline, or the end of its requester's wait. */

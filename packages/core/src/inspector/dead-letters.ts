@@ -13,6 +13,7 @@ import { resolvePage } from '../model/message-info.ts';
 import { arrayOf, checkOptions, integer, mustBe, required, text } from '../model/options/check.ts';
 import type { Results } from '../results/results.ts';
 import type { Choice, DeadBody, DeadLetterStore } from '../store/dead-letter-store.ts';
+import { noop } from '../util/async.ts';
 import type { OptionalWorkflows } from '../workflows/workflows.ts';
 import { describeBody } from './describe.ts';
 
@@ -44,7 +45,10 @@ export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): Dead
     },
     async delete(which) {
       const choice = resolveChoice('dead.delete', which);
-      return summarise(choice, await store.delete(choice));
+      const deleted = await store.delete(choice);
+      // Without this, a journal only stays for longer.
+      await parts.workflows.available?.endings.deadLettersDeleted(deleted).catch(noop);
+      return summarise(choice, deleted);
     },
   };
 }

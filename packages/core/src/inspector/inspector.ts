@@ -95,8 +95,9 @@ export class Inspector implements QueueInspector {
       workflows.available?.journals.load(id),
       results.areKept ? results.read(id) : undefined,
     ]);
-    const ended = loaded && noteOf(loaded.journal).ended;
-    const isDead = ended === 'dead' && (outcome?.state ?? 'dead') === 'dead' && !progress;
+    const { ended, isDeleted } = loaded ? noteOf(loaded.journal) : {};
+    const isDead =
+      ended === 'dead' && !isDeleted && (outcome?.state ?? 'dead') === 'dead' && !progress;
     if (stored && loaded && (!ended || isDead)) {
       const status = await statusFromJournal(id, loaded, clock.now());
       return { ...status, ...(progress && { progress: progress.value }) };

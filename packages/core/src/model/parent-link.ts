@@ -2,7 +2,7 @@
 export interface ParentLink {
   readonly queue: string;
   readonly id: string;
-  /** The `run` of the parent's journal. */
+  /** What the `run` of the parent's journal starts with. */
   readonly run: string;
   /** The key of the call, and how many children it has. */
   readonly op: string;

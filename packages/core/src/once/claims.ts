@@ -95,6 +95,11 @@ export class Claims {
       freeing.catch(noop);
       throw error;
     }
+    if (outcome !== 'stored') {
+      // Its id was taken, so no message will ever free the key.
+      await this.#scope.record({ ...own, when: pending, value: null }, this.#soon()).catch(noop);
+      return outcome;
+    }
     const untilDone = claim.ttl === Infinity;
     const value = Buffer.from(
       `${id}\nstored${untilDone ? `\n${taken.purge}\n${addId ?? ''}` : ''}`,

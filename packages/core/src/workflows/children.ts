@@ -10,7 +10,7 @@ import type { JournalEntry } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { chunks } from '../util/collections.ts';
 import { childId, encodeChildResult, type ResultEntry, type SavedCall } from './entries.ts';
-import type { Note } from './fields.ts';
+import { generationOf, type Note } from './fields.ts';
 import type { History, OpenCall } from './history.ts';
 import type { CallRequest, Operation } from './operation.ts';
 
@@ -137,7 +137,9 @@ export class Children {
     if (!call) return [];
     const { count, settled = false, detached = false } = call;
     const { add } = queueNamed(call.queue);
-    const parent = formatParentLink({ queue, id, run: history.run, op, count, settled, detached });
+    // A retry of the parent adds its other children again, and goes on waiting for detached ones.
+    const run = detached ? generationOf(history.run) : history.run;
+    const parent = formatParentLink({ queue, id, run, op, count, settled, detached });
     const parentGroup = call.queue === queue && !detached ? group : undefined;
 
     return saved.missing(count).map((item) => async () => {

@@ -7,6 +7,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
 import type { Ending } from '../results/outcome.ts';
 import type { Results } from '../results/results.ts';
+import { chunks } from '../util/collections.ts';
 import type { Children } from './children.ts';
 import { encodeEntry } from './entries.ts';
 import {
@@ -22,7 +23,10 @@ import type { JournalClient } from './journal-client.ts';
 import type { Parents } from './parents.ts';
 
 /** How long an ended journal stays at least, so that a late copy of its message is recognised. */
-const KEPT_FOR = { keptMessages: HOUR, copies: DAY };
+export const KEPT_FOR: Readonly<Record<'keptMessages' | 'copies', number>> = {
+  keptMessages: HOUR,
+  copies: DAY,
+};
 /** The journal of a dead letter stays as long as that does, up to this. */
 const DEAD_KEPT_FOR = 90 * DAY;
 
@@ -132,13 +136,30 @@ export class Endings {
     await journals.change({ id, when, set: { dueIn: Infinity } });
   }
 
+  /** The dead letters with these ids have been deleted, so their journals need not wait for a retry. */
+  async deadLettersDeleted(ids: readonly string[]): Promise<void> {
+    const { journals } = this.#parts;
+    const release = async (id: string): Promise<void> => {
+      const journal = await journals.read(id);
+      if (!journal || noteOf(journal).ended !== 'dead') return;
+      const note = encodeNote({ ...noteOf(journal), isDeleted: true });
+      const expiresIn = Math.max(headerOf(journal).meta.keepResult ?? 0, this.#shortestKeep);
+      await journals.change({ id, when: { run: journal.run }, set: { note, expiresIn } });
+    };
+    for (const step of chunks(ids, 1000)) await Promise.all(step.map(release));
+  }
+
+  get #shortestKeep(): number {
+    return KEPT_FOR[this.#parts.keepsMessages ? 'keptMessages' : 'copies'];
+  }
+
   #change(
     envelope: Envelope,
     ending: Ending,
     summary: RunSummary | undefined,
     { holder, needsCleanUp }: { holder: string; needsCleanUp: boolean },
   ): JournalChange {
-    const { keepsMessages, deadLetterAge, clock } = this.#parts;
+    const { deadLetterAge, clock } = this.#parts;
     const { keepResult = 0 } = envelope.meta;
     const at = clock.now();
     const error = ending.state === 'dead' ? toStoredError(ending.error) : undefined;
@@ -157,7 +178,7 @@ export class Endings {
         header: keepsEntries ? undefined : Buffer.alloc(0),
         note: encodeNote({ ended: ending.state, endedAt: at, error }),
         dueIn: needsCleanUp ? REPAIR_AFTER : Infinity,
-        expiresIn: Math.max(neededFor, KEPT_FOR[keepsMessages ? 'keptMessages' : 'copies']),
+        expiresIn: Math.max(neededFor, this.#shortestKeep),
       },
     };
   }

@@ -76,6 +76,12 @@ export interface SignalEntry {
   readonly value: Buffer;
 }
 
+/** An earlier generation has read this signal. The entry keeps its key taken. */
+export interface ReadEntry {
+  readonly type: 'read';
+  readonly key: string;
+}
+
 /** The children of these calls are in their queues. */
 export interface SentEntry {
   readonly type: 'sent';
@@ -111,6 +117,7 @@ export type Entry =
   | RetryEntry
   | ResultEntry
   | SignalEntry
+  | ReadEntry
   | SentEntry
   | MovedEntry
   | WakeEntry
@@ -148,6 +155,8 @@ function keyOf(entry: Entry): string {
       return `retry:${entry.runs}:${entry.op}`;
     case 'moved':
       return `moved:${entry.hops}:${entry.item}:${entry.op}`;
+    case 'read':
+      return `signal:${entry.key}`;
     case 'signal':
     case 'sent':
     case 'wake':

@@ -28,6 +28,8 @@ export interface Note {
   /** Since when the queues of its children have been seen empty. */
   readonly emptySince?: Readonly<Record<string, number>> | undefined;
   readonly ended?: Ending['state'] | undefined;
+  /** Its dead letter has been deleted. */
+  readonly isDeleted?: true;
   readonly endedAt?: number | undefined;
   readonly error?: StoredError | undefined;
 }
@@ -51,8 +53,9 @@ export function headerOf({ header }: JournalReply): Envelope {
   throw new TaskqError('UNDECODABLE', "The header of a workflow's journal cannot be decoded");
 }
 
-// A journal's `run` is the token of its add, and then a second token. That one changes whenever the
-// entries are replaced, so that a cached replay or a child of the earlier entries is recognised.
+// A journal's `run` is three tokens, each with a dot after it. The first is that of its add. The second
+// changes with `continueAsNew` and a restart, and the third with `dead.retry`. So a cached replay or a
+// child that belongs to earlier entries is recognised.
 
 /** What the `run` of this add's journal starts with. */
 export function runPrefixOf({ meta }: Pick<Envelope, 'meta'>): string {
@@ -64,7 +67,16 @@ export function runPrefixIn(run: string): string {
 }
 
 export function runOf(prefix: string, token: string): string {
-  return `${prefix}${token}.`;
+  return `${prefix}${token}.0.`;
+}
+
+/** What the `run` still starts with after a retry. */
+export function generationOf(run: string): string {
+  return run.replace(/[^.]*\.$/, '');
+}
+
+export function retriedRun(run: string, token: string): string {
+  return `${generationOf(run)}${token}.`;
 }
 
 export function belongsTo(journal: JournalReply, envelope: Pick<Envelope, 'meta'>): boolean {

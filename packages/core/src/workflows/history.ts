@@ -100,6 +100,7 @@ export class History {
       case 'end':
         this.end = { index, entry };
         return;
+      case 'read':
       case 'wake':
         return;
     }

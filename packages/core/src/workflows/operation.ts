@@ -42,6 +42,8 @@ export interface OperationTimer extends Ranked {
 export class Operation<R extends Request = Request> implements Ranked {
   readonly key: string;
   readonly request: R;
+  /** How many operations the code has asked for before it. */
+  readonly order: number;
   readonly promise: Promise<unknown>;
   resolve!: (value: unknown) => void;
   reject!: (error: Error) => void;
@@ -54,7 +56,8 @@ export class Operation<R extends Request = Request> implements Ranked {
   rank = 0;
   position = -1;
 
-  constructor(key: string, request: R) {
+  constructor(key: string, request: R, order: number) {
+    this.order = order;
     this.key = key;
     this.request = request;
     this.promise = new Promise((resolve, reject) => {

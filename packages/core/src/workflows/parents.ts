@@ -68,7 +68,7 @@ export class Parents {
     const { queue, id, run, op, detached } = link;
     const lookFor = items.map((item) => resultKey(op, item));
     const journal = await this.#queueNamed(queue).journals.change({ id, lookFor });
-    const isSameRun = journal?.run === run;
+    const isSameRun = journal !== undefined && journal.run.startsWith(run);
     if (!detached && (!isSameRun || journal.state === 'ended')) return items.map(() => 'orphaned');
     return items.map((_, index) => (isSameRun && journal.found[index] ? 'answered' : 'wanted'));
   }

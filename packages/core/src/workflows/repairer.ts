@@ -10,6 +10,7 @@ import { noop } from '../util/async.ts';
 import type { Children } from './children.ts';
 import type { Endings } from './endings.ts';
 import { belongsTo, encodeNote, headerOf, noteOf, REPAIR_AFTER } from './fields.ts';
+import type { History } from './history.ts';
 import type { JournalClient } from './journal-client.ts';
 import { nextCheckIn } from './suspension.ts';
 import type { Wakeups } from './wakeups.ts';
@@ -166,9 +167,21 @@ export class Repairer {
     const { journal, history } = loaded;
     const note = noteOf(journal);
     const { results, emptySince } = await children.findGone(history, note, purged);
-    if (results.length > 0) await wakeups.append(id, { run: journal.run }, results);
-    else if (!wakeups.keepsMessages && journal.state === 'suspended')
+    if (results.length > 0) {
+      if (await this.#hasNoNewForward(id, history))
+        await wakeups.append(id, { run: journal.run }, results);
+    } else if (!wakeups.keepsMessages && journal.state === 'suspended') {
       await this.#set(id, journal, { note: encodeNote({ ...note, emptySince }) });
+    }
+  }
+
+  /** A child that was forwarded during the search may be in a queue that was not searched. */
+  async #hasNoNewForward(id: string, history: History): Promise<boolean> {
+    const { journals } = this.#parts;
+    const searched = history.size;
+    const { size = 0 } = (await journals.change({ id })) ?? {};
+    if (!(await journals.readOn(id, history, size))) return false;
+    return history.entries.slice(searched).every(({ type }) => type !== 'moved');
   }
 
   /** Changes nothing if the journal has moved on since it was read. */

@@ -3,10 +3,12 @@ import { quote, TaskqError, toError } from '../model/errors.ts';
 import { RemoteError } from '../model/remote-error.ts';
 import { noop } from '../util/async.ts';
 import { RankedHeap } from '../util/ranked-heap.ts';
-import { operationKey, type Entry, type ResultEntry, type SignalEntry } from './entries.ts';
+import { operationKey, type Entry, type ResultEntry } from './entries.ts';
 import type { History, SavedOperation } from './history.ts';
 import { Operation, type CallRequest, type OperationTimer, type Request } from './operation.ts';
 import { SignalMatcher } from './signal-matcher.ts';
+
+const CARRIED_KEYS = 100;
 
 export type CodeEnding =
   | { readonly state: 'done'; readonly result: unknown }
@@ -49,7 +51,10 @@ export class Replay {
   #new: Operation[] = [];
   #seen: number;
   #asked = 0;
-  #lastFailure: { readonly op: string; readonly asked: number } | undefined;
+  /** The failures that have been delivered since the code last asked for something. */
+  #lastFailures: Operation[] = [];
+  /** The `order` of the latest operation that was the first to be asked for after a failure. */
+  #wentOnAt: number | undefined;
 
   constructor(history: History) {
     this.history = history;
@@ -84,11 +89,12 @@ export class Replay {
     const { kind, name } = request;
     const count = this.#counts.get(`${kind}:${name}`) ?? 0;
     this.#counts.set(`${kind}:${name}`, count + 1);
-    const operation = new Operation(operationKey(kind, name, count), request);
+    const operation = new Operation(operationKey(kind, name, count), request, this.#asked);
     // The loser of a race may fail when nobody awaits it any more.
     operation.promise.catch(noop);
     if (this.ending) return operation.promise;
 
+    if (this.#lastFailures.length > 0) [this.#wentOnAt, this.#lastFailures] = [this.#asked, []];
     this.#asked++;
     this.pending.set(operation.key, operation);
     this.#new.push(operation);
@@ -108,7 +114,7 @@ export class Replay {
     try {
       operation.resolve(operation.outcome?.());
     } catch (error) {
-      this.#lastFailure = { op: operation.key, asked: this.#asked };
+      this.#lastFailures.push(operation);
       operation.reject(toError(error));
     }
     return true;
@@ -124,24 +130,31 @@ export class Replay {
     this.timers.set((operation.timer ??= { operation, rank: 0, position: -1 }), date);
   }
 
-  /** The signals that no wait has given to the code, in the order in which they came. */
-  unreadSignals(): SignalEntry[] {
-    return this.history.entries.flatMap((entry) =>
-      entry.type === 'signal' && !this.#readSignals.has(entry) ? [entry] : [],
-    );
+  /** For `continueAsNew`: the keys of the signals last read, and then the unread ones in their order. */
+  signalsToCarryOver(): Entry[] {
+    const read: Entry[] = [];
+    const unread: Entry[] = [];
+    for (const entry of this.history.entries) {
+      if (entry.type === 'signal' && !this.#readSignals.has(entry)) unread.push(entry);
+      else if (entry.type === 'signal' || entry.type === 'read')
+        read.push({ type: 'read', key: entry.key });
+    }
+    return [...read.slice(-CARRIED_KEYS), ...unread];
   }
 
   /**
    * The failed operations that could be tried again as if they had not failed. It is `null` if the code
-   * has gone on after a failure, as it does to compensate.
+   * has gone on after a failure, as it does to compensate, unless what it went on with has failed itself.
    */
   reopenable(): string[] | null {
-    const last = this.#lastFailure;
-    if (last && last.asked < this.#asked) return null;
-    const undelivered = [...this.pending.keys()].filter(
-      (op) => this.history.operations.get(op)?.firstFailure,
+    const isSinceGoingOn = ({ order }: Operation): boolean => order >= (this.#wentOnAt ?? 0);
+    const failures = this.#lastFailures;
+    if (this.#wentOnAt !== undefined && (failures.length === 0 || !failures.every(isSinceGoingOn)))
+      return null;
+    const undelivered = [...this.pending.values()].filter(
+      (each) => isSinceGoingOn(each) && this.history.operations.get(each.key)?.firstFailure,
     );
-    return last ? [last.op, ...undelivered] : undelivered;
+    return [...failures, ...undelivered].map(({ key }) => key);
   }
 
   #noteNewEntries(): void {

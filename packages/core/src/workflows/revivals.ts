@@ -2,7 +2,15 @@ import { amend, type Envelope } from '../codec/envelope.ts';
 import { quote, TaskqError } from '../model/errors.ts';
 import type { JournalEntry } from '../ports/journals.ts';
 import { encodeChildResult, encodeEntry, type Entry } from './entries.ts';
-import { belongsTo, encodeHeader, noteOf, REPAIR_AFTER, runOf, runPrefixOf } from './fields.ts';
+import {
+  belongsTo,
+  encodeHeader,
+  noteOf,
+  REPAIR_AFTER,
+  retriedRun,
+  runOf,
+  runPrefixOf,
+} from './fields.ts';
 import type { History } from './history.ts';
 import type { JournalClient } from './journal-client.ts';
 
@@ -37,30 +45,44 @@ export class Revivals {
     if (noteOf(journal).ended !== 'dead') return refusal(envelope, 'it has run again since');
     if (history.end?.entry.reopens === null)
       return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
-    return this.#rewrite(await revive(), journal.run, entriesToKeep(history));
+    return this.#rewrite(
+      await revive(),
+      journal.run,
+      retriedRun(journal.run, this.#parts.nextId()),
+      entriesToKeep(history),
+    );
   }
 
   /** Lets the workflow run from its start. It keeps the args of its last `continueAsNew`. */
   async restart(envelope: Envelope): Promise<Envelope> {
-    const { journals, nextId } = this.#parts;
+    const { journals, keepsMessages, nextId } = this.#parts;
     const loaded = await journals.load(envelope.id);
-    if (!loaded || !belongsTo(loaded.journal, envelope))
-      return amend(envelope, { run: nextId(), turn: undefined, byName: true });
+    if (!loaded || !belongsTo(loaded.journal, envelope)) {
+      if (keepsMessages || (loaded?.journal.state ?? 'ended') === 'ended')
+        return amend(envelope, { run: nextId(), turn: undefined, byName: true });
+      const message = `Workflow ${quote(envelope.id)} cannot be restarted while a later one has its id`;
+      throw new TaskqError('INVALID_STATE', message);
+    }
     const { journal, history } = loaded;
     if (journal.state !== 'ended') return envelope;
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
-    return this.#rewrite(envelope, journal.run, [begin]);
+    return this.#rewrite(envelope, journal.run, runOf(runPrefixOf(envelope), nextId()), [begin]);
   }
 
-  async #rewrite(envelope: Envelope, run: string, append: JournalEntry[]): Promise<Envelope> {
-    const { journals, keepsMessages, nextId } = this.#parts;
+  async #rewrite(
+    envelope: Envelope,
+    run: string,
+    nextRun: string,
+    append: JournalEntry[],
+  ): Promise<Envelope> {
+    const { journals, keepsMessages } = this.#parts;
     await journals.change({
       id: envelope.id,
       when: { run, states: ['ended'] },
       clear: true,
       append,
       set: {
-        run: runOf(runPrefixOf(envelope), nextId()),
+        run: nextRun,
         state: 'active',
         header: encodeHeader(envelope, !keepsMessages),
         note: Buffer.alloc(0),
@@ -76,7 +98,9 @@ export class Revivals {
 function entriesToKeep({ entries, operations, end }: History): JournalEntry[] {
   const endedAt = end?.index ?? entries.length;
   const reopened = new Set(end?.entry.reopens);
-  for (const [op, { start, retry, lastResult, resultCount }] of operations) {
+  for (const [op, { start, retry, lastResult, firstFailure, resultCount }] of operations) {
+    // The code may have dealt with that failure. If not, the call is among those that the end names.
+    if (firstFailure && firstFailure.index < endedAt && !start?.call?.settled) continue;
     const isOpen = resultCount < (start?.call?.count ?? 1) || (lastResult?.index ?? 0) > endedAt;
     if (isOpen && (retry ?? (start?.call && !start.call.detached))) reopened.add(op);
   }

@@ -1,19 +1,16 @@
-import { digest } from '../codec/digest.ts';
 import type { Envelope } from '../codec/envelope.ts';
 import { TaskqError, toError } from '../model/errors.ts';
 import type { TaskDefinition } from '../model/task.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
-import type { JournalEntry } from '../ports/journals.ts';
 import { Alarm } from '../util/alarm.ts';
 import { Pulse } from '../util/async.ts';
 import { afterIo, afterTick } from '../util/ticks.ts';
 import type { Children } from './children.ts';
 import type { RunSummary } from './endings.ts';
-import { checkJournalSize, encodeEntry, type Entry } from './entries.ts';
+import { encodeEntry } from './entries.ts';
 import type { Hold } from './hold.ts';
-import type { CallRequest, Operation, StepRequest, TimerRequest } from './operation.ts';
+import { Planner, type StepRetry } from './planner.ts';
 import { NO_HOST, type CodeEnding, type Replay, type ReplayHost } from './replay.ts';
-import { StepAttempt } from './step-attempt.ts';
 import { suspensionOf } from './suspension.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -48,10 +45,7 @@ export interface TurnWorker {
   readonly isStopping: () => boolean;
   readonly progress: (value: unknown) => Promise<void>;
   /** A step has failed, and its next attempt is saved. */
-  readonly onRetry: (
-    error: Error,
-    retry: { attempt: number; delay: number; usedAttempt: boolean },
-  ) => void;
+  readonly onRetry: (retry: StepRetry) => void;
 }
 
 /**
@@ -69,24 +63,29 @@ export class Turn implements ReplayHost {
   hasAdvanced = false;
   readonly #parts: TurnParts;
   readonly #worker: TurnWorker;
-  readonly #running = new Map<string, StepAttempt>();
+  readonly #planner: Planner;
   readonly #pulse = new Pulse();
   readonly #alarm: Alarm;
-  /** Entries to save. With `#isUrgent`, the code is waiting for one of them. */
-  #unsaved: JournalEntry[] = [];
-  #isUrgent = false;
-  /** What to do once those are saved. */
-  #afterSave: (() => void)[] = [];
-  #unsent: Operation<CallRequest>[] = [];
-  /** The entries that the results of `#unsent` will take. */
-  #unsentChildren = 0;
-  #hasHeldBackSteps = false;
+  /** Why children could not be added. The turn ends with it, once its steps are saved. */
+  #sendError: Error | undefined;
 
   constructor(parts: TurnParts, worker: TurnWorker) {
+    const { replay, envelope, task, clock, report } = parts;
+    const wake = (): void => this.#pulse.fire();
+    const mayStartStep = (): boolean => !(this.hasAdvanced && worker.isStopping());
     this.#parts = parts;
     this.#worker = worker;
-    this.#alarm = new Alarm(parts.clock, () => this.#pulse.fire());
-    parts.replay.host = this;
+    this.#planner = new Planner({
+      replay,
+      envelope,
+      task,
+      clock,
+      report,
+      mayStartStep,
+      onStepEnd: wake,
+    });
+    this.#alarm = new Alarm(clock, wake);
+    replay.host = this;
   }
 
   /** It rejects if the turn is aborted, the journal is taken over, or a call fails for good. */
@@ -123,154 +122,85 @@ export class Turn implements ReplayHost {
 
   async #round(): Promise<TurnEnd | undefined> {
     const { replay, hold } = this.#parts;
+    const planner = this.#planner;
     hold.check();
+    if (this.#sendError) return this.#windDown(this.#sendError);
     if (replay.ending) return this.#finish(replay.ending);
     if (replay.progress) void this.progress(replay.progress.value);
     replay.progress = undefined;
-    this.#startOperations();
+    planner.plan();
     if (!this.#hasRoom()) return undefined;
 
-    const isBusy = this.#running.size > 0;
-    if (this.#unsent.length > 0) await this.#sendCalls();
-    else if (this.#isUrgent || (isBusy && this.#unsaved.length > 0)) await this.#save();
+    const { unsent, unsaved } = planner;
+    const isBusy = planner.runningSteps > 0;
+    if (unsent.length > 0) await this.#sendCalls();
+    else if (unsaved.isUrgent || (isBusy && unsaved.entries.length > 0)) await this.#save();
     else if (isBusy || replay.pending.size === 0) await this.#wait();
-    else if (this.#hasHeldBackSteps) return this.#save().then(() => ({ state: 'yielded' }));
+    else if (planner.hasHeldBackSteps) return this.#save().then(() => ({ state: 'yielded' }));
     else return this.#suspend();
     return undefined;
   }
 
-  #startOperations(): void {
-    const { replay, clock } = this.#parts;
-    const date = clock.now();
-    for (const operation of replay.takeNew()) {
-      if (isKind(operation, 'step')) this.#planStep(operation);
-      else if (isKind(operation, 'call')) this.#planCall(operation, date);
-      else this.#planTimer(operation as Operation<TimerRequest>, date);
-    }
-    for (let timer; (timer = replay.timers.peek()) && timer.rank <= date;) {
-      replay.timers.delete(timer);
-      const { operation } = timer;
-      if (isKind(operation, 'step')) this.#startStep(operation);
-      else this.#note({ type: 'result', op: operation.key, at: date }, true);
-    }
-  }
-
-  #planStep(operation: Operation<StepRequest>): void {
-    const { replay } = this.#parts;
-    if (operation.outcome) return;
-    const retry = replay.history.operations.get(operation.key)?.retry;
-    if (retry) replay.setTimer(operation, retry.until);
-    else this.#startStep(operation);
-  }
-
-  #startStep(operation: Operation<StepRequest>): void {
-    const { replay, envelope, task, clock, report } = this.#parts;
-    if (this.#worker.isStopping() && this.hasAdvanced) {
-      this.#hasHeldBackSteps = true;
-      return;
-    }
-    const earlier = replay.history.operations.get(operation.key)?.retry?.attempts ?? 0;
-    const attempt = new StepAttempt(
-      {
-        replay,
-        envelope,
-        task,
-        clock,
-        report,
-        onEnd: (entry, error) => {
-          this.#running.delete(operation.key);
-          this.#note(entry, true);
-          this.#afterSave.push(() => {
-            this.hasAdvanced = true;
-            if (entry.type !== 'retry' || !error) return;
-            const usedAttempt = entry.attempts > earlier;
-            const delay = entry.until - entry.at;
-            this.#worker.onRetry(error, { attempt: earlier + 1, delay, usedAttempt });
-          });
-          this.#pulse.fire();
-        },
-      },
-      operation,
-    );
-    this.#running.set(operation.key, attempt);
-    attempt.start();
-  }
-
-  #planCall(operation: Operation<CallRequest>, date: number): void {
-    const { history } = this.#parts.replay;
-    const { key: op, request } = operation;
-    const saved = history.operations.get(op);
-    operation.startedAt = saved?.start?.at ?? date;
-    if (saved?.isSent || (operation.outcome && saved?.start)) return;
-    if (!saved?.start) {
-      const call = { ...request.call, stem: digest([history.run, op]) };
-      this.#note({ type: 'start', op, at: date, call });
-      this.#unsentChildren += call.count;
-    }
-    this.#unsent.push(operation);
-  }
-
-  /** A wait that has found its signal at once is saved too, so that it shows among the steps. */
-  #planTimer(operation: Operation<TimerRequest>, date: number): void {
-    const { replay } = this.#parts;
-    const { key: op, request } = operation;
-    const start = replay.history.operations.get(op)?.start;
-    const until = start ? (start.until ?? Infinity) : request.until(date);
-    if (!start)
-      this.#note({ type: 'start', op, at: date, until: until < Infinity ? until : undefined });
-    if (!operation.outcome && until < Infinity) replay.setTimer(operation, until);
-  }
-
-  #note(entry: Entry, isUrgent = false): void {
-    this.#unsaved.push(encodeEntry(entry));
-    this.#isUrgent ||= isUrgent;
-  }
-
   /** Fails the workflow if its journal would pass the limits. */
   #hasRoom(): boolean {
-    const { replay } = this.#parts;
-    const { size, bytes, openChildren } = replay.history;
     try {
-      checkJournalSize(
-        size + openChildren + this.#unsaved.length + this.#unsentChildren,
-        this.#unsaved.reduce((total, { value }) => total + value.length, bytes),
-      );
+      this.#planner.checkRoom();
       return true;
     } catch (error) {
-      [this.#unsaved, this.#unsent] = [[], []];
-      replay.end({ state: 'failed', error: toError(error) });
+      this.#parts.replay.end({ state: 'failed', error: toError(error) });
       return false;
     }
   }
 
+  get #hasUnsaved(): boolean {
+    return this.#planner.unsaved.entries.length > 0;
+  }
+
+  /** With nothing to save, it still reads what is new, and renews the hold. */
   async #save(): Promise<void> {
-    const [entries, afterSave] = [this.#unsaved, this.#afterSave];
-    [this.#unsaved, this.#afterSave, this.#isUrgent, this.#unsentChildren] = [[], [], false, 0];
+    const { entries, hasStepOutcome, retries } = this.#planner.takeUnsaved();
     await this.#parts.hold.append(entries);
-    for (const callback of afterSave) callback();
+    this.hasAdvanced ||= hasStepOutcome;
+    for (const retry of retries) this.#worker.onRetry(retry);
   }
 
   async #sendCalls(): Promise<void> {
     const { replay, envelope, children, hold, nextId } = this.#parts;
-    const calls = this.#unsent.splice(0);
-    if (this.#unsaved.length > 0) await this.#save();
+    const calls = this.#planner.unsent.splice(0);
+    if (this.#hasUnsaved) await this.#save();
     const parent = { id: envelope.id, group: envelope.group, history: replay.history };
-    const refusals = await hold.keepWhile(children.send(parent, calls));
-    for (const refusal of refusals) this.#unsaved.push(refusal);
-    this.#note(
-      { type: 'sent', key: nextId(), ops: calls.map(({ key }) => key) },
-      refusals.length > 0,
-    );
+    const refusals = await hold.keepWhile(children.send(parent, calls)).catch(toError);
+    if (!Array.isArray(refusals)) {
+      this.#sendError = refusals;
+      return;
+    }
+    const { unsaved } = this.#planner;
+    for (const refusal of refusals) unsaved.entries.push(refusal);
+    const ops = calls.map(({ key }) => key);
+    unsaved.add({ type: 'sent', key: nextId(), ops }, refusals.length > 0);
+  }
+
+  async #windDown(error: Error): Promise<undefined> {
+    const { hold, clock } = this.#parts;
+    if (this.#hasUnsaved || hold.renewAt <= clock.monotonic()) {
+      await this.#save();
+      return undefined;
+    }
+    if (this.#planner.runningSteps === 0) throw error;
+    this.#alarm.ringBy(hold.renewAt);
+    await this.#pulse.next();
+    return undefined;
   }
 
   /** Waits for a step, a timer, or code that awaits something else than its flow. */
   async #wait(): Promise<void> {
     const { replay, hold, task, clock } = this.#parts;
+    const { runningSteps } = this.#planner;
     const now = clock.monotonic();
-    const waitsForJournal = replay.pending.size > this.#running.size;
+    const waitsForJournal = replay.pending.size > runningSteps;
     const readAt = Math.min(hold.renewAt, waitsForJournal ? hold.readAt + POLL : Infinity);
     if (readAt <= now) return this.#save();
-    const timeoutAt = this.#running.size === 0 ? hold.grownAt + task.timeout : Infinity;
+    const timeoutAt = runningSteps === 0 ? hold.grownAt + task.timeout : Infinity;
     if (timeoutAt <= now) return replay.end({ state: 'failed', error: stuckError(task.timeout) });
     const timerAt = now + (replay.timers.peek()?.rank ?? Infinity) - clock.now();
     this.#alarm.ringBy(Math.min(readAt, timeoutAt, timerAt));
@@ -281,35 +211,36 @@ export class Turn implements ReplayHost {
     const { replay, hold, envelope, wakeups, clock } = this.#parts;
     const { note, wait, checkIn } = suspensionOf(replay, envelope, clock.now());
     const { delay, dueIn } = wakeups.plan(wait);
-    if (await hold.suspend(this.#unsaved, note, Math.min(dueIn, checkIn)))
+    if (await hold.suspend(this.#planner.unsaved.entries, note, Math.min(dueIn, checkIn)))
       return { state: 'suspended', delay, wait };
     await this.#save();
     return undefined;
   }
 
   async #finish(ending: CodeEnding): Promise<TurnEnd | undefined> {
-    const { replay, hold, children, clock, nextId } = this.#parts;
+    const { replay } = this.#parts;
     const { history } = replay;
     this.#abandonSteps();
-    for (const operation of replay.takeNew()) {
-      if (isKind(operation, 'call') && operation.request.call.detached)
-        this.#planCall(operation, clock.now());
-      else if (operation.outcome && operation.request.kind === 'signal')
-        this.#planTimer(operation as Operation<TimerRequest>, clock.now());
-    }
-    if (this.#hasRoom() && this.#unsent.length > 0) await this.#sendCalls();
-    if (this.#unsaved.length > 0) await this.#save();
+    this.#planner.planLast();
+    if (this.#hasRoom() && this.#planner.unsent.length > 0) await this.#sendCalls();
+    if (this.#sendError) return undefined;
+    if (this.#hasUnsaved) await this.#save();
+    if (ending.state === 'continued') return this.#continueAsNew(ending.args);
 
-    if (ending.state !== 'continued') {
-      const hasOpenChildren = history.openCalls().some(({ call }) => !call.detached);
+    const summary = {
+      hasOpenChildren: history.openCalls().some(({ call }) => !call.detached),
       // An earlier generation may have left some.
-      const hasProgress = replay.hasProgress || history.begin !== undefined;
-      const reopens = ending.state === 'failed' ? replay.reopenable() : null;
-      return { ...ending, summary: { hasOpenChildren, hasProgress, reopens } };
-    }
-    await hold.keepWhile(children.cancel(history));
-    const begin = encodeEntry({ type: 'begin', generation: nextId(), args: ending.args });
-    const signals = replay.unreadSignals().map((signal) => encodeEntry(signal));
+      hasProgress: replay.hasProgress || history.begin !== undefined,
+      reopens: ending.state === 'failed' ? replay.reopenable() : null,
+    };
+    return { summary, ...ending };
+  }
+
+  async #continueAsNew(args: Buffer): Promise<TurnEnd | undefined> {
+    const { replay, hold, children, nextId } = this.#parts;
+    await hold.keepWhile(children.cancel(replay.history));
+    const begin = encodeEntry({ type: 'begin', generation: nextId(), args });
+    const signals = replay.signalsToCarryOver().map((signal) => encodeEntry(signal));
     if (await hold.replace([begin, ...signals])) return { state: 'yielded' };
     // A signal has come, which must be carried over too.
     await this.#save();
@@ -317,18 +248,10 @@ export class Turn implements ReplayHost {
   }
 
   #abandonSteps(): void {
-    if (this.#running.size === 0) return;
-    const reason = this.#parts.hold.lostBy ?? new TaskqError('CANCELLED', 'The workflow has ended');
-    for (const attempt of this.#running.values()) attempt.abandon(reason);
-    this.#running.clear();
+    if (this.#planner.runningSteps === 0) return;
+    const { lostBy } = this.#parts.hold;
+    this.#planner.abandonSteps(lostBy ?? new TaskqError('CANCELLED', 'The workflow has ended'));
   }
-}
-
-function isKind<Kind extends 'step' | 'call'>(
-  operation: Operation,
-  kind: Kind,
-): operation is Operation<Kind extends 'step' ? StepRequest : CallRequest> {
-  return operation.request.kind === kind;
 }
 
 function stuckError(timeout: number): TaskqError {

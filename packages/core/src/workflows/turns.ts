@@ -2,16 +2,18 @@ import { unpackValue } from '../codec/args.ts';
 import type { Envelope, Meta } from '../codec/envelope.ts';
 import { quote, TaskqError, toError } from '../model/errors.ts';
 import type { Context } from '../model/interfaces.ts';
-import { SECOND } from '../model/options/duration.ts';
+import { HOUR, SECOND } from '../model/options/duration.ts';
 import { RemoteError } from '../model/remote-error.ts';
 import { applySchema } from '../model/schema.ts';
 import type { TaskDefinition } from '../model/task.ts';
 import type { Claims } from '../once/claims.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalReply } from '../ports/journals.ts';
+import type { Results } from '../results/results.ts';
 import { andThen, noop } from '../util/async.ts';
 import { clamp } from '../util/collections.ts';
 import type { Children } from './children.ts';
+import { KEPT_FOR } from './endings.ts';
 import { encodeEntry } from './entries.ts';
 import { belongsTo, noteOf, runPrefixOf, UNFINISHED } from './fields.ts';
 import { createFlow, type FlowParts } from './flow.ts';
@@ -32,7 +34,8 @@ export interface TurnsParts extends Pick<FlowParts, 'queue' | 'queueName'> {
   readonly wakeups: Wakeups;
   readonly starts: Pick<Starts, 'create'>;
   readonly children: Children;
-  readonly claims: Pick<Claims, 'prolong'> | undefined;
+  readonly claims: Pick<Claims, 'prolong' | 'free'> | undefined;
+  readonly results: Pick<Results, 'disown'>;
   readonly cache: ReplayCache;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
@@ -68,7 +71,7 @@ export class Turns {
 
   /** `hasCrashed` says that an earlier worker has died with this message. */
   async open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
-    const { journals, wakeups, starts, cache, clock, nextId } = this.#parts;
+    const { journals, wakeups, cache, clock, nextId } = this.#parts;
     const { id, meta } = envelope;
     const { keepsMessages, holdFor, recheckIn } = wakeups;
     const holder = nextId();
@@ -87,10 +90,8 @@ export class Turns {
 
     let journal = await take();
     if (!journal || !belongsTo(journal, envelope)) {
-      if (meta.turn && (!journal || keepsMessages))
-        return { state: 'failed', error: lostJournal(id) };
-      const mayCreate = !meta.turn && (!journal || keepsMessages || meta.byName);
-      if (!mayCreate || !(await starts.create(envelope))) return SURPLUS;
+      const refusal = await this.#create(envelope, journal !== undefined);
+      if (refusal) return refusal;
       journal = await take();
     }
     if (!journal?.applied) {
@@ -148,6 +149,26 @@ export class Turns {
     await Promise.all([wakeups.released(envelope.id), claims?.prolong(envelope, wait)]).catch(
       (error: unknown) => report(toError(error)),
     );
+  }
+
+  /** For a message whose id has no journal, or that of another add. Gives nothing if it has one now. */
+  async #create(envelope: Envelope, isIdTaken: boolean): Promise<Opening | undefined> {
+    const { wakeups, starts, claims, results, clock } = this.#parts;
+    const { id, meta } = envelope;
+    if (meta.turn) {
+      // A copy may have been in a backlog for so long that its ended journal has expired.
+      const isOld = clock.now() - (meta.dueAt ?? Infinity) > KEPT_FOR.copies - HOUR;
+      const isSurplus = !wakeups.keepsMessages && (isIdTaken || isOld);
+      return isSurplus ? SURPLUS : { state: 'failed', error: lostJournal(id) };
+    }
+    if (isIdTaken && !wakeups.keepsMessages && !meta.byName) return SURPLUS;
+    if (await starts.create(envelope)) return undefined;
+    // Its add could not know that it was a duplicate, and has taken a key and the id's result.
+    await Promise.all([
+      meta.once !== undefined && !meta.debounce && claims?.free(envelope),
+      meta.addId !== undefined && results.disown(id, meta.addId),
+    ]);
+    return SURPLUS;
   }
 
   async #refusal(

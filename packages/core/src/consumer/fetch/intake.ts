@@ -195,9 +195,7 @@ export class Intake {
       return settler.fail(job, { error: new TaskqError('UNSUPPORTED', message), ran: false });
     }
     if (envelope.meta.run !== undefined) return undefined;
-    // Where there may be copies of the message, all must get the same token.
-    const run = store.remove ? randomId() : digest([addIdOf(envelope), envelope.addedAt]);
-    return settler.postpone(job, 0, { run, byName: true });
+    return settler.postpone(job, 0, { run: tokenFor(envelope, !store.remove), byName: true });
   }
 
   #awaitNewerWorker(job: Job, date: number): Promise<unknown> {
@@ -218,6 +216,12 @@ export class Intake {
       : clamp(age / 4, SECOND, MINUTE);
     return settler.postpone(job, Math.min(delay, timeLeft), { unknownSince });
   }
+}
+
+/** All copies of a message must get the same one, and so must a child that is added again. */
+function tokenFor(envelope: Envelope, mayHaveCopies: boolean): string {
+  if (envelope.meta.parent !== undefined) return envelope.id;
+  return mayHaveCopies ? digest([addIdOf(envelope), envelope.addedAt]) : randomId();
 }
 
 function recordedError({ meta }: Envelope): Error {

@@ -37,6 +37,7 @@ export class WorkflowRun extends JobRun {
     await markStarts(execution);
     await withArgs(job, parts.argsOrder, () => checkWanted(parts, job));
     if (this.#isOver() || !(await this.#open()) || settleIfOver(execution, job)) return undefined;
+    if (this.#isUnwantedRequest()) return void parts.settler.drop(job);
     // The date has been set back since it expired, and it has no permits.
     if (execution.assignment.exempt) return void parts.settler.handBack(job);
 
@@ -90,6 +91,15 @@ export class WorkflowRun extends JobRun {
     return this.reason !== undefined || this.job.settling;
   }
 
+  /** A request that has not started within its wait never starts. One that has goes on to its end. */
+  #isUnwantedRequest(): boolean {
+    const { envelope, crashes } = this.job;
+    const { replyBy = Infinity, turn } = envelope.meta;
+    const mayHaveStarted =
+      turn !== undefined || crashes > 0 || this.#opened?.history.operations.size;
+    return !mayHaveStarted && this.execution.parts.clock.now() >= replyBy;
+  }
+
   /** Says whether this worker holds the journal now. If not, the job is being settled. */
   async #open(): Promise<boolean> {
     const { execution, job } = this;
@@ -116,7 +126,7 @@ export class WorkflowRun extends JobRun {
     const worker: TurnWorker = {
       isStopping,
       progress: ctx.progress,
-      onRetry: (error, retry) => settler.stepRetried(job, error, retry),
+      onRetry: (retry) => settler.stepRetried(job, retry.error, retry),
     };
     const { turn, end } = this.#turns.begin(this.#opened as Opened, job, worker);
     this.#turn = turn;
