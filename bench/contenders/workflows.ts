@@ -13,8 +13,9 @@ const logger = { warn: console.error, error: console.error };
 function checkSum(values: number[]): number {
   const total = values.reduce((a, b) => a + b, 0);
   // A throw would only make the queue retry the job.
-  if (total !== SUM_OF_DOUBLES) process.exit(console.error(`A wrong sum: ${total}`) ?? 1);
-  return total;
+  if (total === SUM_OF_DOUBLES) return total;
+  console.error(`A wrong sum: ${total}`);
+  return process.exit(1);
 }
 
 async function openQueue({ url, name }: Place, options: Partial<QueueOptions>): Promise<Queue> {

@@ -14,7 +14,10 @@ const KEPT = { id: 'w', keepResult: '100d' };
 /** From its first call of that method on, the process answers nothing. */
 function dieAt({ faults }, method, isDue = () => true) {
   let isDead = false;
-  faults.choose = (called) => ((isDead ||= called === method && isDue()) ? 'hang' : undefined);
+  faults.choose = (called) => {
+    isDead ||= called === method && isDue();
+    return isDead ? 'hang' : undefined;
+  };
 }
 
 describe.each(STORES)('on %s', (_, store) => {

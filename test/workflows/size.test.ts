@@ -1,7 +1,7 @@
 // Costs are counted in calls, entries read and runs of the code, which do not depend on the machine.
 import { defineTask, defineWorkflow } from 'taskq';
-import { describe, expect, it, vi } from 'vitest';
-import { ReplayCache } from '../../packages/core/src/workflows/replay-cache.ts';
+import { describe, expect, it } from 'vitest';
+import { internalsOf } from '../../packages/core/src/api/internals.ts';
 import { range } from '../rig/fixtures.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
 
@@ -79,7 +79,6 @@ describe.each(STORES)('on %s', (_, store) => {
   });
 
   it('lets 100,000 sleep with no lease, a bounded cache, and no more calls than ten', async () => {
-    const put = vi.spyOn(ReplayCache.prototype, 'put');
     const callsWhileAsleep = async (count) => {
       const fleet = new SimulatedFleet(store);
       const flow = defineWorkflow({ name: 'flow', run: (_, flow) => flow.sleep('30d') });
@@ -93,12 +92,10 @@ describe.each(STORES)('on %s', (_, store) => {
       const asleep = calls;
       expect(await queue.counts()).toMatchObject({ ready: 0, running: 0 });
       expect(queue.consumer.stats()).toMatchObject({ inFlight: 0, buffered: 0 });
-      const cache = put.mock.contexts.at(-1);
+      const cache = internalsOf(queue).factory.replays;
       expect(adds.filter(({ id }) => cache.take(`main ${id}`))).toHaveLength(Math.min(count, 1000));
-      put.mockClear();
       return asleep;
     };
     expect(await callsWhileAsleep(100_000)).toBe(await callsWhileAsleep(10));
-    put.mockRestore();
   });
 });

@@ -9,7 +9,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalEntry } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { chunks } from '../util/collections.ts';
-import { childId, encodeChildResult, type ResultEntry, type SavedCall } from './entries.ts';
+import { childId, encodeChildResult, type ResultEntry } from './entries.ts';
 import { generationOf, type Note } from './fields.ts';
 import type { History, OpenCall } from './history.ts';
 import type { CallRequest, Operation } from './operation.ts';

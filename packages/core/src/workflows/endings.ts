@@ -58,6 +58,8 @@ export interface EndDetails {
   readonly persist?: <T>(call: () => Promise<T>) => Promise<T>;
 }
 
+const tryOnce = <T>(call: () => Promise<T>): Promise<T> => call();
+
 /**
  * Ends journals. What follows from an ending comes afterwards, so that a cancelled workflow cannot be
  * woken by its cancelled children. The journal stays due until that is done.
@@ -72,7 +74,7 @@ export class Endings {
   /** Gives false if the message is a surplus copy, whose ending must not be recorded anywhere. */
   async end(envelope: Envelope, ending: Ending, details: EndDetails = {}): Promise<boolean> {
     const { journals, results, keepsMessages, nextId, report } = this.#parts;
-    const { summary, mayBeRepeat = false, persist = (call) => call() } = details;
+    const { summary, mayBeRepeat = false, persist = tryOnce } = details;
     const { id, meta } = envelope;
     const holder = nextId();
     const needsCleanUp = summary?.hasOpenChildren !== false || ending.state === 'cancelled';

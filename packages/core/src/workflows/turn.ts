@@ -201,7 +201,10 @@ export class Turn implements ReplayHost {
     const readAt = Math.min(hold.renewAt, waitsForJournal ? hold.readAt + POLL : Infinity);
     if (readAt <= now) return this.#save();
     const timeoutAt = runningSteps === 0 ? hold.grownAt + task.timeout : Infinity;
-    if (timeoutAt <= now) return replay.end({ state: 'failed', error: stuckError(task.timeout) });
+    if (timeoutAt <= now) {
+      replay.end({ state: 'failed', error: stuckError(task.timeout) });
+      return;
+    }
     const timerAt = now + (replay.timers.peek()?.rank ?? Infinity) - clock.now();
     this.#alarm.ringBy(Math.min(readAt, timeoutAt, timerAt));
     await this.#pulse.next();
