@@ -78,6 +78,19 @@ describe.each(STORES)('on %s', (_, store) => {
     expect(calls).toBeLessThan(100);
   });
 
+  it('fails once the results of its children fill the journal, and cancels the others', async () => {
+    const fleet = new SimulatedFleet(store);
+    let runs = 0;
+    const large = defineTask({ name: 'large', handler: () => (runs++, Buffer.alloc(4_000_000)) });
+    const run = (_, flow) => flow.callMany(large, range(100), { queue: 'other' });
+    const { queue } = fleet.boot({ tasks: [defineWorkflow({ name: 'flow', run })] });
+    fleet.boot({ name: 'other', tasks: [large], rateLimit: { limit: 1, per: '1s' } });
+    const request = queue.request('flow', undefined, { wait: '1h' });
+    await expect(fleet.settle(request, 1000)).rejects.toMatchObject({ code: 'TOO_LARGE' });
+    await fleet.clock.advance(DAY);
+    expect(runs).toBe(17);
+  });
+
   it('lets 100,000 sleep with no lease, a bounded cache, and no more calls than ten', async () => {
     const callsWhileAsleep = async (count) => {
       const fleet = new SimulatedFleet(store);

@@ -98,7 +98,7 @@ export interface MovedEntry {
   readonly queue: string;
 }
 
-/** It only wakes the workflow, whose code has gone on by itself. */
+/** It only wakes the workflow: its code has gone on by itself, or its journal is full. */
 export interface WakeEntry {
   readonly type: 'wake';
   readonly key: string;

@@ -11,6 +11,7 @@ import {
   encodeChildResult,
   encodeEntry,
   itemOf,
+  MAX_JOURNAL_BYTES,
   packForJournal,
   resultKey,
   type ResultEntry,
@@ -73,12 +74,18 @@ export class Parents {
     return items.map((_, index) => (isSameRun && journal.found[index] ? 'answered' : 'wanted'));
   }
 
-  #record(link: ParentLink, endings: [Envelope, Ending][]): Promise<unknown> {
+  async #record(link: ParentLink, endings: [Envelope, Ending][]): Promise<void> {
     const date = this.#clock.now();
     const entries = endings.map(([child, ending]) =>
       encodeChildResult(resultOf(child, link.op, ending, date), link),
     );
-    return this.#queueNamed(link.queue).wakeups.append(link.id, { run: link.run }, entries);
+    const { wakeups } = this.#queueNamed(link.queue);
+    const journal = await wakeups.append(link.id, { run: link.run }, entries);
+    // The parent then fails and cancels the other children, before their results fill the coordinator.
+    if (journal?.state === 'suspended' && journal.bytes > MAX_JOURNAL_BYTES) {
+      const wake = encodeEntry({ type: 'wake', key: 'full' }, true);
+      await wakeups.append(link.id, { run: link.run }, [wake]);
+    }
   }
 }
 

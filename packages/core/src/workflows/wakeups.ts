@@ -1,6 +1,6 @@
 import { amend, encodeEnvelope, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { toError } from '../model/errors.ts';
-import { DAY, MINUTE, NO_END } from '../model/options/duration.ts';
+import { DAY, MINUTE, NO_END, SECOND } from '../model/options/duration.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalConditions, JournalEntry, JournalReply } from '../ports/journals.ts';
 import type { Layout } from '../store/layout.ts';
@@ -10,6 +10,9 @@ import type { JournalClient } from './journal-client.ts';
 
 /** The longest wait for which a store that copies also gets a delayed message. */
 const SHORT_WAIT = 15 * MINUTE;
+
+/** In Lambda, the message of a dead holder can come back long before a lease would have ended. */
+const LONGEST_HOLD = 30 * SECOND;
 
 export interface WakeupsParts {
   readonly store: MessageStore;
@@ -113,7 +116,7 @@ function isSuspended({ meta }: Envelope): boolean {
  */
 class RebuiltMessages extends Wakeups {
   readonly keepsMessages = false;
-  readonly holdFor = this.parts.store.lease;
+  readonly holdFor = Math.min(this.parts.store.lease, LONGEST_HOLD);
   readonly recheckIn = DAY;
 
   plan(wait: number): WaitPlan {
