@@ -7,12 +7,12 @@ const packages = fileURLToPath(new URL('packages', import.meta.url));
 // alone. The long ones are for `npm run test:long`, and the quick ones for `npm test`.
 const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
-  'test/{api,docs,imports,released,scheduling}.test.ts',
+  'test/{api,docs,imports,released}.test.ts',
   'test/faults/bad-input.test.ts',
   'test/workflows/{code,deploys,races,together}.test.ts',
 ];
 const LONG_PATIENT = [
-  'test/{packaging,projects}.test.ts',
+  'test/{packaging,projects,scheduling}.test.ts',
   'test/{postgres,redis}/groups-like-memory.test.ts',
   'test/workflows/{cuts,size}.test.ts',
   'test/faults/{model,outages,progress,redis-loss,sameness}.test.ts',
