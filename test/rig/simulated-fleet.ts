@@ -56,7 +56,7 @@ export class SimulatedFleet {
     watched.catch(() => undefined);
     await this.clock.advance(0);
     for (let steps = 0; !state.isSettled; steps++) {
-      if (steps > 10_000) throw new Error('It never settled');
+      if (steps > 100_000) throw new Error('It never settled');
       await this.clock.advance(step);
     }
     return watched;

@@ -195,6 +195,22 @@ describe.each(STORES)('on %s', (_, store) => {
     expect(await queue.counts()).toMatchObject({ ready: 0, delayed: 0, dead: 0 });
   });
 
+  it('ends a turn that middleware has given up on', async () => {
+    const fleet = new SimulatedFleet(store);
+    const signals = [];
+    const work = ({ signal }) => signals.push(signal) && sleep(fleet.clock, HOUR);
+    const { queue } = fleet.boot({ tasks: [flowOf((flow) => flow.step('long', work))] });
+    queue.use({
+      handle: (_, next) => Promise.race([next(), sleep(fleet.clock, 1000).then(refuse('Slow'))]),
+    });
+    await queue.add('flow', undefined, KEPT);
+    await fleet.clock.advance(2000);
+    expect([signals.map(({ aborted }) => aborted), (await queue.get('w')).state]).toEqual([
+      [true],
+      'dead',
+    ]);
+  });
+
   it('forgets a dead workflow when its letter is deleted', async () => {
     const fleet = new SimulatedFleet(store);
     const { queue } = fleet.boot({ tasks: [flowOf(refuse('No'))] });

@@ -9,8 +9,8 @@ const DAY = 86_400_000;
 const echo = defineTask({ name: 'echo', handler: (value) => value });
 
 describe.each(STORES)('on %s', (_, store) => {
-  /** Runs a workflow on one worker. */
-  async function measure(run, count) {
+  /** Runs a workflow on one worker. The clock moves by `step` ms whenever the work pauses. */
+  async function measure(run, count, step = 0) {
     const fleet = new SimulatedFleet(store);
     const cost = { calls: 0, entriesRead: 0, replays: 0, turns: 0 };
     const counted = (args, flow) => (cost.replays++, run(args, flow));
@@ -31,7 +31,7 @@ describe.each(STORES)('on %s', (_, store) => {
     faults.choose = () => void cost.calls++;
     const result = await fleet.settle(
       queue.request(flow, count, { wait: '1d' }).catch((error) => error),
-      1000,
+      step,
     );
     return { result, ...cost };
   }
@@ -52,7 +52,8 @@ describe.each(STORES)('on %s', (_, store) => {
       },
     ],
   ])('costs no more for each item of %s at %i than at a tenth', async (name, count, run) => {
-    const [small, large] = [await measure(run, count / 10), await measure(run, count)];
+    const step = name.includes('sleep') ? 10 : 0;
+    const [small, large] = [await measure(run, count / 10, step), await measure(run, count, step)];
     expect([large.result, large.replays]).toEqual([range(count), 1]);
     expect(large.calls).toBeLessThan(11 * small.calls);
     expect(large.entriesRead).toBeLessThanOrEqual(count);

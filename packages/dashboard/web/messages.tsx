@@ -11,7 +11,7 @@ import type {
 } from '../src/wire.ts';
 import { usePoll } from './api.ts';
 import { count, relative, workflowLink } from './format.ts';
-import { Loaded, Notice } from './parts.tsx';
+import { Fields, Loaded, Notice } from './parts.tsx';
 
 export const LABELS: Record<Action, string> = {
   retry: 'Retry',
@@ -182,18 +182,7 @@ function Details({ message, queue }: { message: Message; queue: string }): VNode
         </span>
         <span class="muted number">{relative(failedAt ?? runAt ?? addedAt, Date.now())}</span>
       </summary>
-      <dl>
-        {Object.entries(fields).flatMap(([name, value]) =>
-          value === undefined
-            ? []
-            : [
-                <dt>{name}</dt>,
-                <dd>
-                  <pre>{value}</pre>
-                </dd>,
-              ],
-        )}
-      </dl>
+      <Fields fields={fields} />
     </>
   );
 }

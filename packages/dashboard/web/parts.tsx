@@ -72,6 +72,21 @@ export function Table({
   );
 }
 
+/** It leaves out those that are undefined. */
+export function Fields({ fields }: { fields: Record<string, string | undefined> }): VNode {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return (
+    <dl>
+      {given.flatMap(([name, value]) => [
+        <dt>{name}</dt>,
+        <dd>
+          <pre>{value}</pre>
+        </dd>,
+      ])}
+    </dl>
+  );
+}
+
 /** `cursors` are those that have led to this page. It shows nothing if there is only one. */
 export function Pages(props: {
   cursors: string[];

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Action, WorkflowDetail } from '../src/wire.ts';
 import { sendSignal, usePoll } from './api.ts';
 import { LABELS } from './messages.tsx';
-import { Loaded, Notice } from './parts.tsx';
+import { Fields, Loaded, Notice } from './parts.tsx';
 import { Timeline } from './timeline.tsx';
 import { describeWaits, WorkflowState } from './workflows.tsx';
 
@@ -53,18 +53,7 @@ export function Workflow({ queue, id, perform }: Props): VNode {
                 </button>
               ))}
           </div>
-          <dl>
-            {Object.entries(fields).flatMap(([name, value]) =>
-              value === undefined
-                ? []
-                : [
-                    <dt>{name}</dt>,
-                    <dd>
-                      <pre>{value}</pre>
-                    </dd>,
-                  ],
-            )}
-          </dl>
+          <Fields fields={fields} />
           {perform && ACTIONS[state].includes('cancel') && (
             <SignalForm queue={queue} workflow={workflow} onSent={polled.refresh} />
           )}

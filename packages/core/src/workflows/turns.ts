@@ -33,7 +33,7 @@ export interface TurnsParts extends Pick<FlowParts, 'queue' | 'queueName'> {
   readonly journals: JournalClient;
   readonly wakeups: Wakeups;
   readonly starts: Pick<Starts, 'create'>;
-  readonly children: Children;
+  readonly children: Pick<Children, 'send' | 'cancel'>;
   readonly claims: Pick<Claims, 'prolong' | 'free'> | undefined;
   readonly results: Pick<Results, 'disown'>;
   readonly cache: ReplayCache;

@@ -58,7 +58,7 @@ export class WorkflowRun extends JobRun {
     if (this.#putBack()) return;
     const error = toError(thrown);
     const code = this.reason instanceof TaskqError ? this.reason.code : undefined;
-    if (this.#end) {
+    if (!this.#isCutShort) {
       // A replay would only end in the same way.
       failForGood(execution, job, { error, ran: true });
       this.observe('failed');
@@ -82,9 +82,17 @@ export class WorkflowRun extends JobRun {
   }
 
   override vacated(stuck: boolean, now: number): void {
-    const isCutShort = this.#end === undefined || this.#end instanceof Error;
-    if (isCutShort) void this.#opened?.hold.release(this.job.lost);
+    if (this.#isCutShort) {
+      // Middleware may have thrown without waiting for the turn.
+      if (!this.#end)
+        this.#turn?.abort(new TaskqError('STOPPED', 'The turn of the workflow is over'));
+      void this.#opened?.hold.release(this.job.lost);
+    }
     super.vacated(stuck, now);
+  }
+
+  get #isCutShort(): boolean {
+    return this.#end === undefined || this.#end instanceof Error;
   }
 
   #isOver(): boolean {
@@ -95,8 +103,8 @@ export class WorkflowRun extends JobRun {
   #isUnwantedRequest(): boolean {
     const { envelope, crashes } = this.job;
     const { replyBy = Infinity, turn } = envelope.meta;
-    const mayHaveStarted =
-      turn !== undefined || crashes > 0 || this.#opened?.history.operations.size;
+    const hasSaved = (this.#opened as Opened).history.operations.size > 0;
+    const mayHaveStarted = turn !== undefined || crashes > 0 || hasSaved;
     return !mayHaveStarted && this.execution.parts.clock.now() >= replyBy;
   }
 
