@@ -221,6 +221,20 @@ describe.each(STORES)('on %s', (_, store) => {
   });
 });
 
+it('logs nothing about a background call that the close cuts off', async () => {
+  const fleet = new SimulatedFleet({});
+  const { factory, faults } = fleet.boot({ tasks: [echo] });
+  faults.plan('records.exchange', 'hang');
+  void factory
+    .queues()[0]
+    .isPaused()
+    .catch(() => undefined);
+  await fleet.clock.advance(0);
+  await fleet.settle(factory.close({ timeout: 0 }));
+  await fleet.clock.advance(1000);
+  expect(fleet.logs).toEqual([]);
+});
+
 it('keeps on SQS the dead letter of a workflow whose id is in use again', async () => {
   const fleet = new SimulatedFleet({ like: 'sqs' });
   const { queue } = fleet.boot({

@@ -1,5 +1,5 @@
 import { Pause } from '../limits/pause.ts';
-import { quote } from '../model/errors.ts';
+import { BackendError, quote } from '../model/errors.ts';
 import { MiddlewareStack } from '../model/middleware.ts';
 import {
   resolveQueueOptions,
@@ -61,7 +61,10 @@ function buildQueueParts(
   const { name: queue, lease, tasks, addTimeout } = config;
   const middleware = new MiddlewareStack();
   const reporter = new Reporter(queue, logger, clock);
-  const report = (error: Error): void => reporter.error(error);
+  const report = (error: Error): void => {
+    // A close cuts off the background calls that are under way, which is no fault of the backend.
+    if (!(caller.closed && error instanceof BackendError)) reporter.error(error);
+  };
 
   const coordinator = scopes.forQueue(queue, report);
   requireCoordinatorForLimits(config, coordinator);
