@@ -42,7 +42,7 @@ const LAYERS = [
   ['producer', 'consumer', 'inspector', 'schedules'],
   ['workflows'],
   ['adds'],
-  ['once', 'limits', 'results', 'cancellation', 'presence'],
+  ['once', 'limits', 'results', 'cancellation', 'presence', 'history'],
   ['store'],
   ['codec'],
   ['model'],

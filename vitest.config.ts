@@ -18,7 +18,7 @@ const LONG_PATIENT = [
   'test/faults/{model,outages,progress,redis-loss,sameness}.test.ts',
 ];
 const LONG_TIMED = [
-  'test/conformance/{cluster,sqs-with-postgres}.test.ts',
+  'test/conformance/{cluster,ironmq,sqs-with-postgres}.test.ts',
   'test/postgres/{deployments,plans}.test.ts',
   'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,ordered,redis-limits,topologies,upgrade}.test.ts',

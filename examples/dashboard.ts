@@ -7,9 +7,11 @@ const sendReceipt = defineTask({
   name: 'send-receipt',
   retryLimit: 2,
   minBackoff: '2s',
-  handler: async ({ order, to }: { order: number; to: string }) => {
+  handler: async ({ order, to }: { order: number; to: string }, { log }) => {
+    void log(`Sending the receipt of order ${order}`);
     await sleep(50 + Math.random() * 200);
-    if (order % 97 === 0) throw new Error(`The mailbox ${to} is full`);
+    if (order % 97 === 0)
+      throw new Error('The mail was refused', { cause: new Error(`The mailbox ${to} is full`) });
     if (Math.random() < 0.02) throw new Error('The mail server timed out');
   },
 });
@@ -40,7 +42,7 @@ const postEntry = defineTask({
 const factory = await openFactory('memory:', {
   logger: { warn: () => undefined, error: () => undefined },
 });
-const emails = factory.registerQueue({ name: 'emails', tasks: [sendReceipt] });
+const emails = factory.registerQueue({ name: 'emails', tasks: [sendReceipt], keepDone: true });
 const reports = factory.registerQueue({ name: 'reports', tasks: [buildReport], workerLimit: 2 });
 const rateLimit = { limit: 45, per: '1s', even: true };
 const webhooks = factory.registerQueue({ name: 'webhooks', tasks: [deliverWebhook], rateLimit });

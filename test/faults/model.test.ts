@@ -3,6 +3,9 @@ import { Followers } from '../../packages/core/src/consumer/fetch/followers.ts';
 import { LeaseKeeper } from '../../packages/core/src/store/leases.ts';
 import { Revoker } from '../../packages/core/src/consumer/run/revoker.ts';
 import { Settler } from '../../packages/core/src/consumer/settle/settler.ts';
+import { EventPublisher } from '../../packages/core/src/history/event-publisher.ts';
+import { Trails } from '../../packages/core/src/history/trails.ts';
+import { QueueLimits } from '../../packages/core/src/limits/queue-limits.ts';
 import { SlotCondition } from '../../packages/core/src/limits/slots.ts';
 import { QueueClient } from '../../packages/core/src/store/queue-client.ts';
 import { History } from '../../packages/core/src/workflows/history.ts';
@@ -113,6 +116,9 @@ it.each([
       if (last?.entry.op.startsWith('call')) last.index = 0;
     },
   ],
+  ['an override is ignored', 'limit was exceeded', QueueLimits, 'apply', () => false],
+  ['earlier failures are not saved', 'history', Trails, 'needsRecord', () => false],
+  ['a listener is not noticed', 'heard', EventPublisher, 'wants', () => false],
   ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancelled', () => undefined],
 ])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {
   vi.spyOn(Part.prototype, method).mockImplementation(bug);

@@ -40,6 +40,9 @@ const FILL = `
   FROM generate_series(1, ${ROWS}) n;
   INSERT INTO journal_entries SELECT serial, n - 1, n, '' FROM generate_series(1, ${ROWS}) n, journals WHERE id = 'long';
   UPDATE journals SET size = ${ROWS} WHERE id = 'long';
+  INSERT INTO tallies SELECT 'q', n, '{}', now() + '1 day' FROM generate_series(1, ${ROWS}) n;
+  DELETE FROM archive;
+  INSERT INTO archive SELECT n, now() + '1 day', 'q', n, '' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO slots SELECT 'q', n, '', 0, 0, 0, now(), now() + '1 day' FROM generate_series(1, ${ROWS}) n`;
 
 /** These read many rows because they are asked to. The docs say what they cost. */
@@ -134,7 +137,8 @@ async function useEverything(backend, pool, round) {
   await groups.purge('q', 'a', CALL);
   await backend.listQueues(CALL);
 
-  const { records, marks, signals, rates, slots, counters, journals } = coordinator;
+  const { records, marks, signals, rates, slots, counters, journals, tallies, archives } =
+    coordinator;
   await records.exchange(
     'q',
     [{ key: 'k', value: body }, { key: 'k' }, { key: 'k', value: null }],
@@ -165,6 +169,11 @@ async function useEverything(backend, pool, round) {
     CALL,
   );
   await counters.add('q', { done: 1 }, CALL);
+  await tallies.add('q', [{ key: '7', amounts: { n: 1 }, ttl: HOUR }], CALL);
+  await tallies.read('q', ['7', 'absent'], CALL);
+  await archives.put('q', [{ id: round, value: body }], { maxCount: ROWS, maxAge: HOUR }, CALL);
+  await archives.get('q', [round, 'absent'], CALL);
+  await archives.list('q', { limit: 2, cursor: String(ROWS / 2) }, CALL);
   const entry = (key, wakes) => ({ key: `${round} ${key}`, value: body, wakes });
   const change = async (id, rest) => (await journals.change('q', [{ id, ...rest }], CALL))[0];
   await change('long', { create: true });

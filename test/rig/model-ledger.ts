@@ -41,7 +41,7 @@ interface Entry extends Plan {
 export class Ledger {
   paused = false;
   readonly pausedGroups: Set<string> = new Set();
-  readonly #rules: Rules;
+  #rules: Rules;
   readonly #clock: Clock;
   readonly #entries: Entry[] = [];
   readonly #running = new Set<{ n: number; isAborted: () => boolean }>();
@@ -73,6 +73,17 @@ export class Ledger {
 
   added(n: number, result: AddResult): void {
     Object.assign(this.#entry(n), { result, answeredBefore: this.#entries.length });
+  }
+
+  /** A new rate begins with a window of its own. */
+  setLimits(limits: Partial<Pick<Rules, 'workerLimit' | 'rate'>>): void {
+    this.#rules = { ...this.#rules, ...limits };
+    if ('rate' in limits) this.#starts.length = 0;
+  }
+
+  /** How its runs have gone, for a job that was not cancelled. */
+  runsOf(n: number): Pick<Entry, 'starts' | 'failed' | 'succeeded' | 'isWorkflow'> | undefined {
+    return this.#entry(n).cancelled ? undefined : this.#entry(n);
   }
 
   cancelled(n: number): void {

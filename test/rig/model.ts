@@ -1,16 +1,17 @@
 import {
   defineTask,
   Factory,
-  type Context,
   type GroupOptions,
   type Queue,
   type QueueOptions,
+  type StepContext,
 } from '@taskq/core';
 import { sleep } from '@taskq/core/internal';
 import { memoryBackend } from '@taskq/memqueue';
 import { Faults } from '../../packages/conformance/src/faults.ts';
 import { VirtualClock } from '../../packages/memqueue/src/testing/virtual-clock.ts';
 import { Ledger, RETRY_LIMIT, type Plan, type Rules } from './model-ledger.ts';
+import { Observer } from './model-observer.ts';
 import { modelWorkflow, type WorkflowArgs } from './model-workflow.ts';
 import type { Random } from './random.ts';
 
@@ -30,6 +31,9 @@ const LOSSY = [
   'journals.change',
   'journals.change',
   'byId.requeue',
+  'archives.put',
+  'signals.publish',
+  'tallies.add',
 ];
 const GROUPS: readonly (GroupOptions | undefined)[] = [
   undefined,
@@ -59,6 +63,8 @@ export class Model {
   readonly #isLikeSqs: boolean;
   readonly #isLikePostgres: boolean;
   readonly #hasWorkflows: boolean;
+  readonly #keepsDone: boolean;
+  readonly #observer: Observer;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
   /** An operator's, which meets no faults. */
@@ -72,6 +78,7 @@ export class Model {
     this.#isLikeSqs = like === 'sqs';
     this.#isLikePostgres = like === 'postgres';
     this.#hasWorkflows = random.chance(0.4) && !(this.#isLikeSqs && groups?.ordered);
+    this.#keepsDone = random.chance(0.5);
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
@@ -87,6 +94,7 @@ export class Model {
     };
     this.#ledger = new Ledger(this.#rules, this.#clock);
     this.#control = this.#boot(false);
+    this.#observer = new Observer(this.#control.queue, this.#ledger, random.chance(0.5));
     this.#fleet = Array.from({ length: consumers }, () => this.#boot(true));
   }
 
@@ -107,6 +115,9 @@ export class Model {
     this.#ledger.close(
       deadJobs.map(({ args }) => (typeof args === 'number' ? args : (args as WorkflowArgs).n)),
     );
+    // The last figures and events are on their way.
+    await this.#clock.advance(1000);
+    if (!this.#rules.faulty) await this.#observer.checkEnd(this.#keepsDone);
     await this.#settle(
       Promise.all([this.#control, ...this.#fleet].map(({ factory }) => factory.close())),
     );
@@ -137,6 +148,7 @@ export class Model {
       rateLimit: rate,
       groups,
       priorities,
+      keepDone: this.#keepsDone,
       minWorkers: workers,
       maxWorkers: workers,
     };
@@ -153,12 +165,13 @@ export class Model {
 
   async #handle(
     n: number,
-    { attempt, signal }: Pick<Context, 'attempt' | 'signal'>,
+    { attempt, signal, log }: Omit<StepContext, 'key'>,
     life: AbortSignal,
   ): Promise<void> {
     const run = life.aborted
       ? undefined
       : this.#ledger.start(n, attempt, () => signal.aborted || life.aborted);
+    if (n % 2 === 0) void log(`job ${n}`);
     await sleep(this.#clock, run?.plan.duration ?? 0, signal);
     if (life.aborted) return new Promise(() => undefined);
     if (!run?.end()) throw new Error('Planned');
@@ -174,6 +187,7 @@ export class Model {
       () => this.#signal(queue),
       () => this.#setPaused(random.chance(0.5)),
       () => this.#setGroupPaused(random.chance(0.5)),
+      () => this.#setLimits(),
       () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
       () => queue.consumer.start(),
     ];
@@ -261,6 +275,26 @@ export class Model {
     await (paused ? this.#control.queue.pause() : this.#control.queue.resume());
     await this.#clock.advance(0);
     this.#ledger.paused = paused;
+    await this.#observer.checkPause(paused);
+  }
+
+  async #setLimits(): Promise<void> {
+    const { queue } = this.#control;
+    const { faulty, workerLimit, rate } = this.#rules;
+    // A worker that cannot read a new rate keeps the old one, which the ledger would hold against it.
+    if (faulty || this.#random.chance(0.5)) {
+      const limit = this.#random.pick([1, 2, false, null] as const);
+      this.#ledger.setLimits({ workerLimit: undefined });
+      await queue.setLimits({ workerLimit: limit });
+      await this.#clock.advance(0);
+      this.#ledger.setLimits({ workerLimit: limit === null ? workerLimit : limit || undefined });
+    } else {
+      const limit = this.#random.pick([{ limit: 2, per: 1000, even: false }, false, null] as const);
+      this.#ledger.setLimits({ rate: undefined });
+      await queue.setLimits({ rateLimit: limit });
+      await this.#clock.advance(0);
+      this.#ledger.setLimits({ rate: limit === null ? rate : limit || undefined });
+    }
   }
 
   async #setGroupPaused(paused: boolean): Promise<void> {

@@ -15,13 +15,13 @@ export function inFlagTerms(message: string): string {
     .replace(/openFactory: the URL/, '--url')
     .replace(/^The Redis URL(?= must start with a scheme)/, '--redis')
     .replace(
-      /(?:new Factory|Factory|openFactory|createDashboard|listen|add|list): option "(\w+)"/,
+      /(?:new Factory|Factory|openFactory|createDashboard|listen|add|list|metrics): option "(\w+)"/,
       (_, option: string) => flagOf(option),
     )
     .replace(/^list(Workers|Schedules) needs/, 'This command needs')
     .replace(/only with a password/, 'only with --password')
     .replace(/^(?:memory|postgres|sqs|ironmq)Backend:/, '--url:')
-    .replace(/^(?:get|cancel|runNow|inspect|listen|dead\.\w+): (\w)/, (_, first: string) =>
+    .replace(/^(?:get|events|cancel|runNow|inspect|listen|dead\.\w+): (\w)/, (_, first: string) =>
       first.toUpperCase(),
     )
     .replace(/"(prefix|password|allowedHosts)"/g, (_, option: string) => flagOf(option));

@@ -6,9 +6,13 @@ import { addCommand } from './commands/add.ts';
 import { changeCommands } from './commands/change.ts';
 import { dashboardCommand } from './commands/dashboard.ts';
 import { deadCommands } from './commands/dead.ts';
+import { doctorCommand } from './commands/doctor.ts';
 import { groupCommands } from './commands/groups.ts';
+import { insightCommands } from './commands/insight.ts';
 import { lookCommands } from './commands/look.ts';
 import { migrateCommand } from './commands/migrate.ts';
+import { statsCommand } from './commands/stats.ts';
+import { steerCommands } from './commands/steer.ts';
 import { workerCommand } from './commands/worker.ts';
 import { workflowCommands } from './commands/workflows.ts';
 import { applyEnvFile } from './env-file.ts';
@@ -53,13 +57,17 @@ The exit code is 0 for success, 1 for a failure or something not found, and 2 fo
 
 for (const register of [
   workerCommand,
+  statsCommand,
+  insightCommands,
   lookCommands,
   addCommand,
   changeCommands,
+  steerCommands,
   deadCommands,
   groupCommands,
   workflowCommands,
   dashboardCommand,
+  doctorCommand,
   migrateCommand,
 ]) {
   register(program);

@@ -1,6 +1,12 @@
 import { inspect } from 'node:util';
-import type { GroupInfo, ListedMessage, StepInfo, WorkflowInfo } from '@taskq/connect';
-import { printable } from '@taskq/core/internal';
+import type {
+  GroupInfo,
+  ListedMessage,
+  MessageStatus,
+  StepInfo,
+  WorkflowInfo,
+} from '@taskq/connect';
+import { errorLines, printable } from '@taskq/core/internal';
 
 type Cell = string | number | null;
 
@@ -26,7 +32,9 @@ export function table(head: string[], rows: Cell[][]): string {
 }
 
 /** It has a column for groups, and one for priorities, only if some message needs it. */
-export function messageTable(messages: readonly Omit<ListedMessage, 'state'>[]): string {
+export function messageTable(
+  messages: readonly (Omit<ListedMessage, 'state'> & { doneAt?: Date })[],
+): string {
   const hasGroups = messages.some(({ group }) => group !== undefined);
   const hasPriorities = messages.some(({ priority }) => priority !== undefined);
   const placement = (group: string, priority: string): string[] => [
@@ -34,13 +42,26 @@ export function messageTable(messages: readonly Omit<ListedMessage, 'state'>[]):
     ...(hasPriorities ? [priority] : []),
   ];
   const rows = messages.map(
-    ({ id, task, group, priority, args, raw, attempts, failedAt, runAt, addedAt, error }) => [
+    ({
+      id,
+      task,
+      group,
+      priority,
+      args,
+      raw,
+      attempts,
+      doneAt,
+      failedAt,
+      runAt,
+      addedAt,
+      error,
+    }) => [
       id,
       task,
       ...placement(cut(printable(group ?? '')), priority ?? 'normal'),
       inOneCell(raw?.toString('utf8', 0, WIDEST_CELL) ?? args),
       attempts,
-      (failedAt ?? runAt ?? addedAt).toISOString(),
+      (doneAt ?? failedAt ?? runAt ?? addedAt).toISOString(),
       cut(error?.message ?? ''),
     ],
   );
@@ -102,7 +123,7 @@ export function stepTable(steps: readonly StepInfo[]): string {
     : 'No saved steps';
 }
 
-function inOneCell(value: unknown): string {
+export function inOneCell(value: unknown): string {
   return cut(inspect(value, { breakLength: Infinity, compact: true }));
 }
 
@@ -110,6 +131,19 @@ function inOneCell(value: unknown): string {
 function cut(text: string): string {
   if (text.length <= WIDEST_CELL) return text;
   return `${text.slice(0, WIDEST_CELL - 1).replace(/\p{Cs}$/u, '')}…`;
+}
+
+/** The failed attempts with their causes, and the log. Each is a paragraph, if there is any. */
+export function trailParagraphs({ history = [], logs = [], droppedLogs }: MessageStatus): string[] {
+  const attempts = history.flatMap(({ attempt, failedAt, error }) => [
+    `Attempt ${attempt} failed at ${failedAt.toISOString()}`,
+    ...errorLines(error).map((line) => `  ${line}`),
+  ]);
+  const title = droppedLogs ? `Log, without its first ${counted(droppedLogs, 'line')}` : 'Log';
+  const log = logs.length > 0 ? [title, ...logs.map((line) => `  ${line}`)] : [];
+  return [attempts, log]
+    .filter(({ length }) => length > 0)
+    .map((each) => each.map(printable).join('\n'));
 }
 
 export function describe(value: unknown): string {

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline/promises';
 import { openFactory, type Factory, type QueueInspector } from '@taskq/connect';
-import { addChecks, duration, messageOf, noop, printable } from '@taskq/core/internal';
+import { addChecks, duration, messageOf, noop, printable, READ_ONLY } from '@taskq/core/internal';
 import { InvalidArgumentError, type Command } from 'commander';
 import { toJson } from './output.ts';
 
@@ -26,12 +26,15 @@ export interface Session {
 export async function withSession(
   command: Command,
   work: (session: Session) => Promise<void>,
+  { isQuiet = false, isReadOnly = false }: { isQuiet?: boolean; isReadOnly?: boolean } = {},
 ): Promise<void> {
   const { url, ...options } = command.optsWithGlobals<GlobalOptions>();
   if (!url) throw new UsageError('Give --url or set TASKQ_URL, such as redis://localhost:6379');
   // A call that fails for good says why itself, so its retries are not logged.
   const logger = {
-    warn: (_: object, message: string) => console.error(`taskq: ${printable(message)}`),
+    warn: isQuiet
+      ? noop
+      : (_: object, message: string) => console.error(`taskq: ${printable(message)}`),
     error: noop,
   };
   const factory = await openFactory(url, {
@@ -40,6 +43,7 @@ export async function withSession(
     prefix: options.prefix || undefined,
     logger,
     callTimeout: '3s',
+    ...(isReadOnly && { [READ_ONLY]: true }),
   });
   try {
     await work({

@@ -21,10 +21,12 @@ import { levelCases } from './groups/priorities.ts';
 import { refusalCases } from './groups/refusals.ts';
 import { recoveryCases } from './api/recovery.ts';
 import { retryCases } from './api/retries.ts';
+import { searchCases } from './api/searching.ts';
 import { transactionCases } from './api/transactions.ts';
 import { byIdCases } from './backend/by-id.ts';
 import { claimCases } from './backend/claims.ts';
 import { backendCases } from './backend/required.ts';
+import { historyStorageCases } from './coordinator/history.ts';
 import { journalCases } from './coordinator/journals.ts';
 import { coordinatorCases } from './coordinator/parts.ts';
 import { debounceCases } from './fleet/debounce.ts';
@@ -35,7 +37,12 @@ import { pauseCases } from './fleet/pausing.ts';
 import { cancelCases, replyCases } from './fleet/replies.ts';
 import { reusedIdCases } from './fleet/reused-ids.ts';
 import { scheduleCases } from './fleet/schedules.ts';
+import { steeringCases } from './fleet/steering.ts';
 import { uncoordinatedCases } from './fleet/uncoordinated.ts';
+import { eventCases } from './history/events.ts';
+import { explainCases } from './history/explain.ts';
+import { metricsCases } from './history/metrics.ts';
+import { doneCases, trailCases } from './history/trails.ts';
 import { abilitiesOf, Trial, type Case, type ConformanceTarget } from './trial.ts';
 import { workflowManagementCases, workflowRefusalCases } from './workflows/managing.ts';
 import { workflowCases } from './workflows/running.ts';
@@ -71,6 +78,7 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   forwarding: forwardCases,
   reserve: reserveCases,
   inspection: inspectionCases,
+  searching: searchCases,
   groups: groupCases,
   'group limits': groupLimitCases,
   'managing groups': groupManagementCases,
@@ -91,6 +99,13 @@ const WITH_COORDINATOR: Record<string, readonly Case[]> = {
   cancel: cancelCases,
   'one add of an id': reusedIdCases,
   schedules: scheduleCases,
+  steering: steeringCases,
+  explain: explainCases,
+  'tallies and archives': historyStorageCases,
+  metrics: metricsCases,
+  'logs and history': trailCases,
+  keepDone: doneCases,
+  events: eventCases,
 };
 
 const WITH_JOURNALS: Record<string, readonly Case[]> = {

@@ -1,9 +1,9 @@
-import { defineTask, type Context, type Task, type TaskOptions } from '@taskq/core';
+import { defineTask, type RunContext, type Task, type TaskOptions } from '@taskq/core';
 import { Recorder } from './record.ts';
 
 export interface Started<Args> {
   readonly args: Args;
-  readonly ctx: Context;
+  readonly ctx: RunContext;
 }
 
 export interface Spy<Args> {

@@ -55,6 +55,8 @@ export interface Abilities {
   readonly transactions: boolean;
   readonly coordinator: boolean;
   readonly journals: boolean;
+  readonly tallies: boolean;
+  readonly archives: boolean;
   readonly returnsTokens: boolean;
   readonly returnsBookings: boolean;
 }
@@ -98,6 +100,8 @@ export function abilitiesOf(target: ConformanceTarget): Abilities {
     approximate: backend.approximate,
     coordinator: coordinator !== undefined,
     journals: coordinator?.journals !== undefined,
+    tallies: coordinator?.tallies !== undefined,
+    archives: coordinator?.archives !== undefined,
     returnsTokens: coordinator?.rates.returnTokens !== undefined,
     returnsBookings: coordinator?.rates.returnBookings !== undefined,
     sizeLimit: backend.limits.maxBytes < 8 * 1024 * 1024,
@@ -138,6 +142,15 @@ export class Trial {
     const given = this.#target.coordinator?.open(contextFor(this.prefix));
     if (given) this.#opened.push(given);
     return given ?? this.openBackend().coordinator ?? assert.fail('There is no coordinator');
+  }
+
+  /** What the coordinator has under these keys, for the case's queue. */
+  records(...keys: string[]): Promise<(Buffer | undefined)[]> {
+    return this.coordinator().records.exchange(
+      this.name,
+      keys.map((key) => ({ key })),
+      CALL,
+    );
   }
 
   /** Each factory stands for one process. */

@@ -11,6 +11,7 @@ export type {
   BatchContext,
   BatchHandler,
   BatchItem,
+  BatchRunHandler,
   BatchTask,
   BatchTaskOptions,
 } from './model/batch-task.ts';
@@ -24,6 +25,7 @@ export type {
 } from './model/consumer.ts';
 export type { BackendErrorOptions, ErrorCode } from './model/errors.ts';
 export type { ConsumerEvents } from './model/events.ts';
+export type { Explanation, Reason, ReasonCode } from './model/explanation.ts';
 export type {
   CallManyOptions,
   CallOptions,
@@ -39,7 +41,11 @@ export type {
   DeadLetter,
   DeadLetterChange,
   DeadLetterChoice,
+  DeadLetterFilter,
+  DeadLetterGroup,
   DeadLetters,
+  DeadRetryOptions,
+  DeadSummaryOptions,
   QueueGroups,
   QueueWorkflows,
   Totals,
@@ -49,26 +55,42 @@ export type {
   BatchMember,
   Context,
   Handler,
+  Logging,
   Middleware,
   OutgoingMessage,
   Queue,
   QueueInspector,
+  RunContext,
+  RunHandler,
   Task,
 } from './model/interfaces.ts';
 export type {
+  DoneMessage,
+  FailedAttempt,
   ListedMessage,
+  ListOptions,
+  MessageFilter,
   MessageInfo,
   MessageStatus,
   PageOptions,
 } from './model/message-info.ts';
+export type { Figures, MetricsOptions, MetricsPoint, Timing } from './model/metrics.ts';
 export type { AddOptions, AddResult, ForwardOptions, RequestOptions } from './model/options/add.ts';
 export type { ConsumerOptions } from './model/options/consumer.ts';
 export type { Duration } from './model/options/duration.ts';
 export type { FactoryOptions } from './model/options/factory.ts';
 export type { GroupLimits, GroupOptions } from './model/options/groups.ts';
-export type { RateGrant, RateLimit, RateLimiter, TaskLimit } from './model/options/limits.ts';
+export type {
+  LimitChanges,
+  LimitOverrides,
+  RateGrant,
+  RateLimit,
+  RateLimiter,
+  TaskLimit,
+} from './model/options/limits.ts';
 export type { OnceOptions } from './model/options/once.ts';
-export type { QueueOptions } from './model/options/queue.ts';
+export type { KeepDoneOptions, QueueOptions } from './model/options/queue.ts';
+export type { EventsOptions, QueueEvent, QueueEvents } from './model/queue-events.ts';
 export type { ReservedMessage, ReserveOptions } from './model/reserved-message.ts';
 export type { Schedule, ScheduleInfo, ScheduleOptions } from './model/schedule.ts';
 export type { StoredError } from './model/stored-error.ts';
@@ -90,5 +112,7 @@ export type { Logger } from './ports/logger.ts';
 export type * from './ports/adapter.ts';
 export type * from './ports/backend.ts';
 export type * from './ports/coordinator.ts';
+export type * from './ports/diagnosis.ts';
 export type * from './ports/groups.ts';
+export type * from './ports/history.ts';
 export type * from './ports/journals.ts';

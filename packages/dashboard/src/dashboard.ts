@@ -53,7 +53,8 @@ export function createDashboard(factory: Factory, options?: DashboardOptions): D
   async function route(request: Request): Promise<Response> {
     const { pathname, search } = new URL(request.url);
     const [, endpoint] = /\/taskq-api(\/\w+)$/.exec(pathname) ?? [];
-    if (endpoint) return api.request(endpoint + search, { method: request.method });
+    const { method, body } = request;
+    if (endpoint) return api.request(endpoint + search, { method, body, duplex: 'half' });
     return new Response(PAGE, { headers: { 'content-type': 'text/html; charset=utf-8' } });
   }
 

@@ -1,32 +1,74 @@
 // Turns what the core gives into what the page reads.
 import { inspect } from 'node:util';
-import type { ListedMessage, MessageStatus, StepInfo, WaitInfo, WorkflowInfo } from '@taskq/core';
-import { printable } from '@taskq/core/internal';
-import type { Message, Step, WorkflowDetail, WorkflowSummary } from './wire.ts';
+import type { MessageStatus, StepInfo, StoredError, WaitInfo, WorkflowInfo } from '@taskq/core';
+import { errorLines, printable } from '@taskq/core/internal';
+import type { Job, Message, MessageError, Step, WorkflowDetail, WorkflowSummary } from './wire.ts';
 
 const LONGEST_TEXT = 20_000;
 /** A timeline has only the last of a long workflow's steps, and the start of each result. */
 const MOST_STEPS = 200;
 const LONGEST_RESULT = 2000;
 
-export function presentMessage(message: ListedMessage): Message {
-  const { id, task, args, raw, headers, attempts, addedAt, runAt, failedAt, error, progress } =
-    message;
+const NOT_KEPT = 'Not kept: it was too large, or could not be stored';
+
+export function presentMessage(message: MessageStatus): Message {
+  const {
+    id,
+    task = '',
+    state,
+    args,
+    raw,
+    headers = {},
+    error,
+    progress,
+    result,
+    omitted = [],
+  } = message;
+  const argsText =
+    'args' in message ? toText(raw?.toString('utf8', 0, LONGEST_TEXT) ?? args) : undefined;
   return {
     id,
     task,
-    isWorkflow: message.workflow === true,
-    attempts,
-    error,
-    args: toText(raw?.toString('utf8', 0, LONGEST_TEXT) ?? args),
+    state,
+    isWorkflow: message.workflow === true || message.steps !== undefined,
+    attempts: message.attempts ?? message.history?.at(-1)?.attempt ?? 0,
+    error: error && presentError(error),
+    args: omitted.includes('args') ? NOT_KEPT : argsText,
+    result: omitted.includes('result')
+      ? NOT_KEPT
+      : result === undefined
+        ? undefined
+        : toText(result),
     group: message.group && groupText(message.group),
     priority: message.priority,
     headers: Object.keys(headers).length > 0 ? toText(headers) : undefined,
     progress: progress === undefined ? undefined : toText(progress),
-    addedAt: addedAt.getTime(),
-    runAt: runAt?.getTime(),
-    failedAt: failedAt?.getTime(),
+    addedAt: message.addedAt?.getTime(),
+    runAt: message.runAt?.getTime(),
+    failedAt: message.failedAt?.getTime(),
+    doneAt: message.doneAt?.getTime(),
   };
+}
+
+export function presentJob(status: MessageStatus): Job {
+  const { state, raw, workflow, duration, history = [], logs = [], droppedLogs = 0 } = status;
+  return {
+    ...presentMessage(status),
+    ...{ duration, droppedLogs },
+    logs: logs.map((line) => line.split(/\r?\n/).map(printable).join('\n')),
+    history: history.map(({ attempt, failedAt, error }) => ({
+      attempt,
+      failedAt: failedAt.getTime(),
+      error: presentError(error),
+    })),
+    isEditable: state === 'dead' && 'args' in status && !raw && !workflow,
+  };
+}
+
+function presentError(error: StoredError): MessageError {
+  const [text = '', ...nested] = errorLines(error);
+  const causes = nested.map((line) => line.slice(2)).join('\n');
+  return { message: error.message, text, stack: error.stack, causes: causes || undefined };
 }
 
 export function presentWorkflow({
@@ -45,7 +87,7 @@ export function presentDetail(status: MessageStatus): WorkflowDetail {
     id,
     task,
     state,
-    error,
+    error: error && presentError(error),
     time: Date.now(),
     addedAt: addedAt?.getTime() ?? Date.now(),
     waitingFor: presentWaits(status.waitingFor),

@@ -1,6 +1,9 @@
 // What the API sends and the page reads. Times are ms since the epoch, by the server's clock.
 
 export type State = 'ready' | 'delayed' | 'running' | 'dead';
+export type ListState = State | 'done';
+export type JobState = ListState | 'cancelled';
+export type Range = 'hour' | 'day' | 'month';
 export type MessageAction = 'retry' | 'delete' | 'run' | 'cancel';
 export type GroupAction = 'pause' | 'resume';
 export type Action = MessageAction | 'restart' | 'retry-all' | 'delete-all' | 'pause' | 'resume';
@@ -12,6 +15,8 @@ export interface QueueSummary extends Record<State, number | null> {
   paused: boolean;
   /** Null without a coordinator. */
   totals: { done: number; retried: number; failed: number } | null;
+  /** Why its messages are not starting, the most serious first. */
+  reasons: { code: string; message: string }[];
 }
 
 export interface Overview {
@@ -24,7 +29,10 @@ export interface Overview {
 export interface Message {
   id: string;
   task: string;
-  args: string;
+  state: JobState;
+  /** These are undefined where the backend cannot look the message up. */
+  args: string | undefined;
+  addedAt: number | undefined;
   group: string | undefined;
   /** Undefined for the normal one. */
   priority: string | undefined;
@@ -32,18 +40,70 @@ export interface Message {
   progress: string | undefined;
   isWorkflow: boolean;
   attempts: number;
-  addedAt: number;
+  result: string | undefined;
+  doneAt: number | undefined;
   runAt: number | undefined;
   failedAt: number | undefined;
   error: MessageError | undefined;
 }
 
 export interface MessageError {
-  name: string;
   message: string;
-  stack?: string;
-  cause?: MessageError;
-  errors?: readonly MessageError[];
+  /** With its name. */
+  text: string;
+  stack: string | undefined;
+  /** A line for each error that is nested in it. */
+  causes: string | undefined;
+}
+
+export interface Attempt {
+  attempt: number;
+  failedAt: number;
+  error: MessageError;
+}
+
+export interface Job extends Message {
+  duration: number | undefined;
+  history: Attempt[];
+  logs: string[];
+  droppedLogs: number;
+  isEditable: boolean;
+}
+
+export type Filter = Partial<Record<'task' | 'search' | 'error', string>>;
+
+export interface FailureGroup {
+  task: string;
+  error: string;
+  errorName: string;
+  count: number;
+  lastFailedAt: number;
+}
+
+/** The times are averages in ms, and null if nothing ran. */
+export interface TaskSummary {
+  name: string;
+  done: number;
+  retried: number;
+  failed: number;
+  wait: number | null;
+  run: number | null;
+}
+
+export interface History {
+  points: (Omit<TaskSummary, 'name'> & {
+    at: number;
+    waitP95: number | null;
+    runP95: number | null;
+  })[];
+  total: Omit<TaskSummary, 'name'>;
+  tasks: TaskSummary[];
+}
+
+/** A limit that is not overridden is missing. */
+export interface Limits {
+  workerLimit?: number | false;
+  rateLimit?: { limit: number; per: number; even: boolean } | false;
 }
 
 export interface MessagePage {
@@ -77,7 +137,7 @@ export interface Wait {
 export interface WorkflowSummary {
   id: string;
   task: string;
-  state: State | 'done' | 'cancelled';
+  state: JobState;
   addedAt: number;
   waitingFor: Wait[];
 }

@@ -1,13 +1,19 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Action, GroupAction, Problem } from '../src/wire.ts';
+import type { Action, Problem } from '../src/wire.ts';
+import { queryOf } from './route.ts';
 
 // From the origin, since fetch refuses an address that holds a password.
 const BASE = `${location.origin}${location.pathname.replace(/\/$/, '')}/taskq-api/`;
 
-async function call<T>(path: string, method = 'GET'): Promise<T> {
-  const response = await fetch(BASE + path, { method, headers: { 'x-taskq': '1' } }).catch(() => {
-    throw new Error('The dashboard’s server cannot be reached');
-  });
+/** Proxies and servers refuse an address that is much longer. */
+const LONGEST_QUERY = 6000;
+
+async function call<T>(path: string, request: RequestInit = {}): Promise<T> {
+  const response = await fetch(BASE + path, { ...request, headers: { 'x-taskq': '1' } }).catch(
+    () => {
+      throw new Error('The dashboard’s server cannot be reached');
+    },
+  );
   const body: unknown = await response
     .json()
     .catch(() => ({ message: `The server answered with status ${response.status}` }));
@@ -25,22 +31,21 @@ export async function act(
     ['action', action],
     ...ids.map((id) => ['id', id]),
   ]);
-  return (await call<{ count: number }>(`act?${query.toString()}`, 'POST')).count;
+  return (await call<{ count: number }>(`act?${query.toString()}`, { method: 'POST' })).count;
 }
 
-export async function actOnGroup(queue: string, action: GroupAction, key: string): Promise<void> {
-  await call(`groups?${new URLSearchParams({ queue, action, group: key }).toString()}`, 'POST');
-}
-
-export async function sendSignal(
-  signal: Record<'queue' | 'id' | 'name' | 'value', string>,
-): Promise<void> {
-  await call(`signal?${new URLSearchParams(signal).toString()}`, 'POST');
+/** `args` go into the query if they fit, and otherwise into the body. */
+export function post<T>(path: string, fields: object, args?: string): Promise<T> {
+  const query = queryOf({ ...fields, args });
+  if (query.length <= LONGEST_QUERY) return call(`${path}?${query}`, { method: 'POST' });
+  return call(`${path}?${queryOf(fields)}`, { method: 'POST', body: args });
 }
 
 export interface Polled<T> {
   /** The last good answer, also while later calls fail. */
   data?: T | undefined;
+  /** That of the path before, until this one has an answer. */
+  earlier?: T | undefined;
   problem?: Problem | undefined;
   refresh: () => void;
 }
@@ -76,5 +81,8 @@ export function usePoll<T>(path: string, every: number, live = true): Polled<T> 
       clearTimeout(life.timer);
     };
   }, [path, every, round]);
-  return { ...(state.path === path && state), refresh: () => setRound((last) => last + 1) };
+  return {
+    ...(state.path === path ? state : { earlier: state.data }),
+    refresh: () => setRound((last) => last + 1),
+  };
 }

@@ -1,130 +1,156 @@
 import type { VNode } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
-import uPlot from 'uplot';
-import 'uplot/dist/uPlot.min.css';
-import type { Overview, QueueSummary } from '../src/wire.ts';
-import { short } from './format.ts';
+import { useState } from 'preact/hooks';
+import type { History, Overview, Range, TaskSummary } from '../src/wire.ts';
+import { usePoll } from './api.ts';
+import { Chart, COLOURS, type Series } from './chart.tsx';
+import { count, short, timing } from './format.ts';
+import { LiveCharts } from './live-charts.tsx';
+import { Loaded, Table } from './parts.tsx';
+import { queryOf } from './route.ts';
 
-const HEIGHT = 132;
-const GREY = '#8892a6';
+const timeOfDay = (time: number): string => new Date(time).toTimeString().slice(0, 5);
+const day = (time: number): string =>
+  new Date(time).toLocaleDateString('en', { month: 'short', day: 'numeric' });
 
-type Values = (number | null)[];
+const RANGES = {
+  hour: { step: 'minute', every: 5000, formatTime: timeOfDay },
+  day: { step: '15 min', every: 60_000, formatTime: timeOfDay },
+  month: { step: '6 h', every: 300_000, formatTime: day },
+} satisfies Record<Range, object>;
+const CHOICES = { live: 'Live', hour: 'Hour', day: 'Day', month: '30 days' };
 
-/** Throughput, failures and backlog since the page was opened, of one queue or of all. */
-export function Charts({ history, queue }: { history: Overview[]; queue?: string }): VNode {
-  const total = (
-    { queues }: Overview,
-    pick: (summary: QueueSummary) => number | null,
-  ): number | null => {
-    const values = queues.filter(({ name }) => name === (queue ?? name)).map(pick);
-    return values.includes(null)
-      ? null
-      : values.reduce<number>((sum, value) => sum + (value ?? 0), 0);
-  };
-  // Over a few samples, since workers report their totals only once a second.
-  const perSecond = (pick: (summary: QueueSummary) => number | null): Values =>
-    history.map((now, index) => {
-      const before = history[Math.max(0, index - 3)] ?? now;
-      const [from, to] = [total(before, pick), total(now, pick)];
-      if (from === null || to === null || before === now) return null;
-      return Math.max(0, ((to - from) * 1000) / (now.time - before.time));
-    });
-  const times = history.map(({ time }) => time / 1000);
-  const missing = history.at(-1)?.queues.some(({ totals }) => !totals)
-    ? 'Needs Redis or Postgres as the coordinator'
-    : undefined;
-  const done = perSecond(({ totals }) => totals && totals.done);
-  const failed = perSecond(({ totals }) => totals && totals.retried + totals.failed);
-  const backlog = history.map((now) => total(now, ({ ready }) => ready));
+/** The past of one queue, or of all. */
+export function Charts({ overviews, queue }: { overviews: Overview[]; queue?: string }): VNode {
+  const [range, setRange] = useState<keyof typeof CHOICES>('hour');
+  const [task, setTask] = useState<string>();
+  const { every = 60_000 } = range === 'live' ? {} : RANGES[range];
+  const path = `history?${queryOf({ queue, task, range: range === 'live' ? 'hour' : range })}`;
+  const polled = usePoll<History>(path, every);
+  if (polled.problem?.code === 'UNSUPPORTED') return <LiveCharts overviews={overviews} />;
+  return (
+    <section class="history" aria-label="History">
+      <div class="inline">
+        <div class="choices" role="group" aria-label="Time range">
+          {Object.entries(CHOICES).map(([each, title]) => (
+            <button aria-pressed={each === range} onClick={() => setRange(each as Range)}>
+              {title}
+            </button>
+          ))}
+        </div>
+        {task !== undefined && range !== 'live' && (
+          <>
+            <span class="muted">
+              Only <bdi>{task}</bdi>
+            </span>
+            <button onClick={() => setTask(undefined)}>All tasks</button>
+          </>
+        )}
+      </div>
+      {range === 'live' ? (
+        <LiveCharts overviews={overviews} />
+      ) : (
+        <Loaded polled={polled} keepsLast>
+          {(history) => (
+            <>
+              <PastCharts history={history} range={range} />
+              {history.tasks.length > 0 && <Tasks tasks={history.tasks} onChoose={setTask} />}
+            </>
+          )}
+        </Loaded>
+      )}
+    </section>
+  );
+}
+
+function PastCharts({
+  history: { points, total },
+  range,
+}: {
+  history: History;
+  range: Range;
+}): VNode {
+  const { step, formatTime } = RANGES[range];
+  const common = { times: points.map(({ at }) => at), formatTime };
+  const series = (
+    field: keyof History['points'][number],
+    colour: string,
+    name: string,
+  ): Series => ({
+    values: points.map((point) => point[field]),
+    colour,
+    name,
+  });
+  const times = (title: string, field: 'wait' | 'run'): VNode => (
+    <Chart
+      {...common}
+      title={title}
+      figure={total[field]}
+      unit="average"
+      format={timing}
+      series={[
+        series(field, COLOURS.accent, 'average'),
+        series(`${field}P95`, COLOURS.wait, 'p95'),
+      ]}
+    />
+  );
   return (
     <div class="charts">
       <Chart
+        {...common}
         title="Throughput"
-        unit="done / s"
-        colour="#14a673"
-        times={times}
-        values={done}
-        missing={missing}
+        figure={total.done}
+        unit="done"
+        format={short}
+        series={[series('done', COLOURS.good, `per ${step}`)]}
       />
       <Chart
+        {...common}
         title="Failures"
-        unit="failed runs / s"
-        colour="#e5534b"
-        times={times}
-        values={failed}
-        missing={missing}
+        figure={total.retried + total.failed}
+        unit="runs"
+        format={short}
+        series={[
+          series('failed', COLOURS.bad, 'for good'),
+          series('retried', COLOURS.wait, 'retried'),
+        ]}
       />
-      <Chart title="Backlog" unit="ready" colour="#5b7cfa" times={times} values={backlog} />
+      {times('Wait time', 'wait')}
+      {times('Run time', 'run')}
     </div>
   );
 }
 
-interface ChartProps {
-  title: string;
-  unit: string;
-  colour: string;
-  times: number[];
-  values: Values;
-  missing?: string | undefined;
-}
-
-function Chart({ title, unit, colour, times, values, missing }: ChartProps): VNode {
-  const frame = useRef<HTMLDivElement>(null);
-  const plot = useRef<uPlot>();
-  useEffect(() => {
-    const target = frame.current;
-    if (!target) return undefined;
-    const axis = { stroke: GREY, ticks: { show: false }, font: '11px system-ui, sans-serif' };
-    const clock = (seconds: number): string => new Date(seconds * 1000).toTimeString().slice(0, 8);
-    const options: uPlot.Options = {
-      width: target.clientWidth,
-      height: HEIGHT,
-      legend: { show: false },
-      cursor: { show: false },
-      scales: { y: { range: (_, __, max) => [0, Math.max(1, max * 1.15)] } },
-      axes: [
-        {
-          ...axis,
-          size: 24,
-          space: 90,
-          grid: { show: false },
-          values: (_, ticks) => ticks.map(clock),
-        },
-        {
-          ...axis,
-          size: 40,
-          grid: { stroke: `${GREY}30`, width: 1 },
-          values: (_, ticks) => ticks.map(short),
-        },
-      ],
-      series: [{}, { stroke: colour, fill: `${colour}22`, width: 2, points: { show: false } }],
-    };
-    const chart = (plot.current = new uPlot(options, [[], []], target));
-    const resizing = new ResizeObserver(() =>
-      chart.setSize({ width: target.clientWidth, height: HEIGHT }),
-    );
-    resizing.observe(target);
-    return () => {
-      resizing.disconnect();
-      chart.destroy();
-    };
-  }, [colour, missing]);
-  useEffect(() => plot.current?.setData([times, values]));
-
-  const latest = values.at(-1) ?? null;
+function Tasks({
+  tasks,
+  onChoose,
+}: {
+  tasks: TaskSummary[];
+  onChoose: (task: string) => void;
+}): VNode {
   return (
-    <figure class="card chart">
-      <figcaption>
-        <span class="muted">{title}</span>
-        <span>
-          <strong>{latest === null ? '–' : short(latest)}</strong> <span class="muted">{unit}</span>
-        </span>
-      </figcaption>
-      {missing ? (
-        <p class="muted">{missing}</p>
-      ) : (
-        <div ref={frame} class="plot" aria-hidden="true" />
-      )}
-    </figure>
+    <details class="by-task">
+      <summary class="muted">By task</summary>
+      <Table columns={['Task', '#Done', '#Retried', '#Failed', '#Average wait', '#Average run']}>
+        {tasks.map(({ name, done, retried, failed, wait, run }) => (
+          <tr key={name}>
+            <th scope="row">
+              <button
+                class="link"
+                title="Show only this task in the charts"
+                onClick={() => onChoose(name)}
+              >
+                <bdi class="name">{name || 'Unreadable'}</bdi>
+              </button>
+            </th>
+            {[done, retried, failed].map((value) => (
+              <td class="number">{count(value)}</td>
+            ))}
+            {[wait, run].map((ms) => (
+              <td class="number">{ms === null ? '–' : timing(ms)}</td>
+            ))}
+          </tr>
+        ))}
+      </Table>
+    </details>
   );
 }

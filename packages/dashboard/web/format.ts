@@ -24,6 +24,14 @@ export function exactSpan(ms: number): string {
   return ms < 1000 ? `${Math.max(0, Math.round(ms))} ms` : span(ms);
 }
 
-export function workflowLink(queue: string, id: string): string {
-  return `#/queues/${queue}/workflows/${encodeURIComponent(id)}`;
+/** With two or three digits, whatever its size. */
+export function timing(ms: number): string {
+  const units = [
+    [3_600_000, 'h'],
+    [60_000, 'min'],
+    [1000, 's'],
+  ] as const;
+  const [size, unit] = units.find(([length]) => ms >= length) ?? [1, 'ms'];
+  const value = ms / size;
+  return `${Number(value.toFixed(value < 10 ? 1 : 0))} ${unit}`;
 }

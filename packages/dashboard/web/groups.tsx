@@ -5,6 +5,7 @@ import { usePoll } from './api.ts';
 import { count } from './format.ts';
 import { LABELS } from './messages.tsx';
 import { Loaded, Notice, Pages, Status, Table } from './parts.tsx';
+import { jobLink } from './route.ts';
 
 interface Props {
   queue: string;
@@ -41,7 +42,7 @@ export function Groups({ queue, perform }: Props): VNode {
           {blockedBy === undefined ? (
             <span class="muted">–</span>
           ) : (
-            <a class="name" href={`#/queues/${queue}/dead`} title={`The dead letter ${blockedBy}`}>
+            <a class="name" href={jobLink(queue, blockedBy)} title={`The dead letter ${blockedBy}`}>
               <code>{blockedBy}</code>
             </a>
           )}

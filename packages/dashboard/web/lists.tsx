@@ -1,47 +1,9 @@
 import type { VNode } from 'preact';
-import type { Overview, Schedule, Worker } from '../src/wire.ts';
-import { usePoll } from './api.ts';
-import { count, relative, span } from './format.ts';
+import type { Schedule, Worker } from '../src/wire.ts';
+import { post, usePoll } from './api.ts';
+import { useChanges } from './changes.tsx';
+import { count, relative } from './format.ts';
 import { Loaded, Notice, Status, Table } from './parts.tsx';
-
-export const STATES = ['ready', 'running', 'delayed', 'dead'] as const;
-
-export function Queues({ overview: { queues, time } }: { overview: Overview }): VNode {
-  if (queues.length === 0)
-    return <Notice title="No queues yet">A queue appears with its first message or worker.</Notice>;
-  return (
-    <Table
-      columns={[
-        'Queue',
-        'Status',
-        '#Ready',
-        '#Running',
-        '#Delayed',
-        '#Dead',
-        '#Oldest waiting',
-        '#Done',
-      ]}
-    >
-      {queues.map((queue) => (
-        <tr key={queue.name}>
-          <th scope="row">
-            <a href={`#/queues/${queue.name}`}>{queue.name}</a>
-          </th>
-          <td>
-            <Status paused={queue.paused} />
-          </td>
-          {STATES.map((state) => (
-            <td class={`number ${queue[state] ? state : 'muted'}`}>{count(queue[state])}</td>
-          ))}
-          <td class="number">
-            {queue.oldestReadyAt === null ? '–' : span(time - queue.oldestReadyAt)}
-          </td>
-          <td class="number">{count(queue.totals?.done ?? null)}</td>
-        </tr>
-      ))}
-    </Table>
-  );
-}
 
 export function Workers(): VNode {
   const row = (worker: Worker): VNode => (
@@ -87,7 +49,15 @@ export function Workers(): VNode {
   );
 }
 
-export function Schedules(): VNode {
+export function Schedules({ isWritable }: { isWritable: boolean }): VNode {
+  const { change, news } = useChanges();
+  const run = (queue: string, id: string): Promise<void> =>
+    change('Run now', async () => {
+      const { duplicate } = await post<{ duplicate: boolean }>('schedules', { queue, id });
+      return duplicate
+        ? `Nothing was added, since the last job of ${id} is unfinished`
+        : `Added a job of ${id}`;
+    });
   const row = ({ queue, id, task, cron, timezone, every, nextRunAt }: Schedule): VNode => (
     <tr key={`${queue} ${id}`}>
       <th scope="row">{id}</th>
@@ -100,15 +70,34 @@ export function Schedules(): VNode {
         <span class="muted">{timezone}</span>
       </td>
       <td class="number">{nextRunAt ? relative(Date.parse(nextRunAt), Date.now()) : 'never'}</td>
+      {isWritable && (
+        <td class="number pinned">
+          <button onClick={() => void run(queue, id)}>Run now</button>
+        </td>
+      )}
     </tr>
   );
   return (
     <Loaded polled={usePoll<Schedule[]>('schedules', 2000)}>
       {(schedules) =>
         schedules.length > 0 ? (
-          <Table columns={['Schedule', 'Queue', 'Task', 'When', '#Next']}>
-            {schedules.map(row)}
-          </Table>
+          <>
+            <Table
+              columns={[
+                'Schedule',
+                'Queue',
+                'Task',
+                'When',
+                '#Next',
+                ...(isWritable ? ['#Action'] : []),
+              ]}
+            >
+              {schedules.map(row)}
+            </Table>
+            <span class="news" role="status">
+              {news}
+            </span>
+          </>
         ) : (
           <Notice title="No schedules">No running process has called queue.schedule.</Notice>
         )

@@ -1,16 +1,18 @@
 import { render, type VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Overview } from '../src/wire.ts';
-import { usePoll } from './api.ts';
+import { usePoll, type Polled } from './api.ts';
 import { Charts } from './charts.tsx';
-import { Queues, Schedules, STATES, Workers } from './lists.tsx';
+import { Schedules, Workers } from './lists.tsx';
 import { Loaded, Notice } from './parts.tsx';
 import { Queue } from './queue.tsx';
+import { Queues } from './queues.tsx';
+import { parseRoute, queryOf } from './route.ts';
 import './style.css';
 
 const POLL = 2000;
 /** Five minutes of overviews. */
-const HISTORY = 150;
+const KEPT = 150;
 const SECTIONS = { queues: 'Queues', workers: 'Workers', schedules: 'Schedules' };
 
 function switchTheme(): void {
@@ -21,52 +23,43 @@ function switchTheme(): void {
   localStorage.setItem('taskq-theme', (root.dataset.theme = dark ? 'light' : 'dark'));
 }
 
-/** An address that someone has typed may hold a lone percent sign. */
-function decoded(part: string | undefined): string | undefined {
-  try {
-    return part && decodeURIComponent(part);
-  } catch {
-    return part;
-  }
+/** The overview of one queue, or of all, and those that have been loaded before it. */
+function useOverviews(queue: string | undefined): [Polled<Overview>, Overview[]] {
+  const polled = usePoll<Overview>(`overview?${queryOf({ queue })}`, POLL);
+  const [overviews, setOverviews] = useState<Overview[]>([]);
+  const { data } = polled;
+  useEffect(
+    () =>
+      setOverviews((last) =>
+        data ? [...last.filter(({ time }) => time < data.time), data].slice(-KEPT) : [],
+      ),
+    [data],
+  );
+  return [polled, overviews];
 }
 
 function App(): VNode {
   const [hash, setHash] = useState(location.hash);
-  const [history, setHistory] = useState<Overview[]>([]);
-  const polled = usePoll<Overview>('overview', POLL);
-  const { data } = polled;
   useEffect(() => addEventListener('hashchange', () => setHash(location.hash)), []);
-  useEffect(() => {
-    if (data)
-      setHistory((last) => [...last.filter(({ time }) => time < data.time), data].slice(-HISTORY));
-  }, [data]);
+  const route = parseRoute(hash);
+  const { section, queue: name } = route;
+  const [polled, overviews] = useOverviews(name);
+  const { readOnly } = polled.data ?? polled.earlier ?? {};
 
-  const [, given, name, view, item] = hash.split('/');
-  const section = given === 'workers' || given === 'schedules' ? given : 'queues';
   const queues = (overview: Overview): VNode => {
-    const queue = overview.queues.find((each) => each.name === name);
-    const shown =
-      view === 'groups' || view === 'workflows'
-        ? view
-        : (STATES.find((each) => each === view) ?? 'ready');
-    if (queue)
+    const [queue] = overview.queues;
+    if (name && queue)
       return (
-        <Queue
-          key={name}
-          {...{ queue, overview, history }}
-          view={shown}
-          workflow={decoded(item)}
-          onChange={polled.refresh}
-        />
+        <Queue key={name} {...{ queue, route, overview, overviews }} onChange={polled.refresh} />
       );
-    if (name) return <Notice title="No such queue">There is no queue named {name}.</Notice>;
     return (
       <>
-        <Charts history={history} />
+        <Charts overviews={overviews} />
         <Queues overview={overview} />
       </>
     );
   };
+  const isUnknown = polled.problem?.code === 'NOT_FOUND';
 
   return (
     <>
@@ -81,16 +74,17 @@ function App(): VNode {
             </a>
           ))}
         </nav>
-        {data?.readOnly && <span class="badge delayed">Read-only</span>}
+        {readOnly && <span class="badge delayed">Read-only</span>}
         <button aria-label="Switch between light and dark" onClick={switchTheme}>
           ◐
         </button>
       </header>
       <main>
         {!name && <h1>{SECTIONS[section]}</h1>}
-        {section === 'queues' && <Loaded polled={polled}>{queues}</Loaded>}
+        {isUnknown && <Notice title="No such queue">{polled.problem?.message}</Notice>}
+        {section === 'queues' && !isUnknown && <Loaded polled={polled}>{queues}</Loaded>}
         {section === 'workers' && <Workers />}
-        {section === 'schedules' && <Schedules />}
+        {section === 'schedules' && <Schedules isWritable={readOnly === false} />}
       </main>
     </>
   );

@@ -26,9 +26,11 @@ export function Status({ paused }: { paused: boolean }): VNode {
 /** Shows what was loaded, or why there is nothing. */
 export function Loaded<T>(props: {
   polled: Polled<T>;
+  /** Whether what was shown before stays while something else loads, so that the page does not jump. */
+  keepsLast?: boolean;
   children: (data: T) => ComponentChildren;
 }): VNode {
-  const { data, problem, refresh } = props.polled;
+  const { problem, refresh, earlier, data = props.keepsLast ? earlier : undefined } = props.polled;
   if (problem?.code === 'UNSUPPORTED')
     return <Notice title="Not available on this backend">{problem.message}</Notice>;
   return (
@@ -47,21 +49,38 @@ export function Loaded<T>(props: {
   );
 }
 
-export function Table({
-  columns,
-  children,
-}: {
+interface Sorting {
+  column: string;
+  isDescending: boolean;
+  onSort: (column: string) => void;
+}
+
+/** A column whose name begins with # has numbers. */
+export function Table(props: {
   columns: string[];
+  sorting?: Sorting;
   children: ComponentChildren;
 }): VNode {
+  const { columns, sorting, children } = props;
+  const direction = sorting?.isDescending ? 'descending' : 'ascending';
   return (
     <div class="card scroll" tabIndex={0}>
       <table>
         <thead>
           <tr>
             {columns.map((name) => (
-              <th scope="col" class={name.startsWith('#') ? 'number' : ''}>
-                {name.replace('#', '')}
+              <th
+                scope="col"
+                class={name.startsWith('#') ? 'number' : ''}
+                aria-sort={name === sorting?.column ? direction : undefined}
+              >
+                {sorting ? (
+                  <button class="link" onClick={() => sorting.onSort(name)}>
+                    {name.replace('#', '')}
+                  </button>
+                ) : (
+                  name.replace('#', '')
+                )}
               </th>
             ))}
           </tr>

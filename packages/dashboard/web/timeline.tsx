@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { Span, Step, WorkflowDetail } from '../src/wire.ts';
-import { count, exactSpan, workflowLink } from './format.ts';
+import { count, exactSpan } from './format.ts';
+import { jobLink } from './route.ts';
 import { Notice } from './parts.tsx';
 
 const COLOURS: Record<Span['state'], string> = {
@@ -56,7 +57,7 @@ export function Timeline({ workflow }: { workflow: WorkflowDetail }): VNode {
           <pre>{outcome ?? `Started at ${new Date(startedAt).toLocaleString()}`}</pre>
           {children?.items.map((child) => (
             <div class="row child" key={child.id}>
-              <a href={workflowLink(children.queue, child.id)}>
+              <a href={jobLink(children.queue, child.id)}>
                 <code>{child.id}</code>
               </a>
               {bar(startedAt, child)}

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Action, WorkflowDetail } from '../src/wire.ts';
-import { sendSignal, usePoll } from './api.ts';
+import { post, usePoll } from './api.ts';
 import { LABELS } from './messages.tsx';
 import { Fields, Loaded, Notice } from './parts.tsx';
+import { jobLink } from './route.ts';
 import { Timeline } from './timeline.tsx';
 import { describeWaits, WorkflowState } from './workflows.tsx';
 
@@ -38,14 +39,17 @@ export function Workflow({ queue, id, perform }: Props): VNode {
       'Waiting for': describeWaits(waitingFor) || undefined,
       Progress: progress,
       Result: result,
-      Error: error && `${error.name}: ${error.message}`,
+      Error: error?.text,
     };
     return (
       <>
-        <section class="card workflow">
+        <section class="card detail">
           <div class="inline">
             <h2>{task}</h2>
             <WorkflowState state={state} />
+            <a class="badge ready" href={jobLink(queue, id)}>
+              Log
+            </a>
             {perform &&
               ACTIONS[state].map((action) => (
                 <button onClick={() => void perform(action, [id]).then(polled.refresh)}>
@@ -74,7 +78,7 @@ function SignalForm(props: { queue: string; workflow: WorkflowDetail; onSent: ()
 
   const send = async (): Promise<void> => {
     try {
-      await sendSignal({ queue, id: workflow.id, name, value });
+      await post('signal', { queue, id: workflow.id, name, value });
       setNews(`Sent ${name}`);
       onSent();
     } catch (error) {

@@ -2,21 +2,13 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Wait, WorkflowPage, WorkflowSummary } from '../src/wire.ts';
 import { usePoll } from './api.ts';
-import { relative, workflowLink } from './format.ts';
+import { relative } from './format.ts';
 import { Loaded, Notice, Pages, Table } from './parts.tsx';
-
-const STATES: Record<WorkflowSummary['state'], [title: string, colour: string]> = {
-  ready: ['Ready', 'ready'],
-  running: ['Running', 'running'],
-  delayed: ['Waiting', 'delayed'],
-  dead: ['Dead', 'dead'],
-  done: ['Done', 'running'],
-  cancelled: ['Cancelled', 'muted'],
-};
+import { workflowLink } from './route.ts';
+import { StateBadge } from './status.tsx';
 
 export function WorkflowState({ state }: Pick<WorkflowSummary, 'state'>): VNode {
-  const [title, colour] = STATES[state];
-  return <span class={`badge ${colour}`}>{title}</span>;
+  return <StateBadge state={state} title={state === 'delayed' ? 'Waiting' : undefined} />;
 }
 
 export function describeWaits(waits: Wait[]): string {

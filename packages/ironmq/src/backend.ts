@@ -19,6 +19,7 @@ import {
   toText,
 } from '@taskq/core/internal';
 import { refusalOf, type Action } from './api.ts';
+import { ironmqDiagnosis } from './diagnosis.ts';
 import { resolveIronmqOptions, type IronmqBackendOptions } from './options.ts';
 import { INFO, IronQueues, type IronQueue } from './queues.ts';
 import { ironTransport, loadClient } from './transport.ts';
@@ -67,6 +68,7 @@ function open(
     name: 'IronMQ',
     limits,
     approximate: true,
+    diagnosis: ironmqDiagnosis(queues),
 
     add: (name, messages, call) =>
       queues.use(name, call, (queue) => {

@@ -1,4 +1,4 @@
-import { BackendError, type AdapterContext, type Call } from '@taskq/core';
+import { BackendError, type AdapterContext, type Call, type Finding } from '@taskq/core';
 import { DAY, isRetryable, quote, SECOND, ServiceQueues } from '@taskq/core/internal';
 import { perform, refusalOf, type Action } from './api.ts';
 import type { Transport } from './transport.ts';
@@ -16,6 +16,8 @@ interface Info {
 export interface IronQueue {
   /** In seconds. */
   readonly expiry: number;
+  /** Its settings that can lose messages. */
+  readonly flaws: readonly Finding[];
   /** Calls the API below the queue's own path. `what` is followed by the queue's name. */
   perform<T>(action: Action<T>, call: Call): Promise<T>;
 }
@@ -116,8 +118,11 @@ export class IronQueues {
 
     const { type = 'pull', message_expiration: expiry = LONGEST_EXPIRY, dead_letter } = info;
     const about = (problem: string): string => `The IronMQ queue ${quote(name)} ${problem}`;
-    const warn = (problem: string): void =>
+    const flaws: Finding[] = [];
+    const warn = (check: string, problem: string): void => {
+      flaws.push({ check, status: 'problem', message: about(problem) });
       this.#context.logger.warn({ queue: name }, about(problem));
+    };
     if (type !== 'pull') {
       throw new BackendError(about('is a push queue. Use a pull queue'), {
         retryable: false,
@@ -126,13 +131,15 @@ export class IronQueues {
     }
     if (expiry < LONGEST_EXPIRY) {
       warn(
+        'retention',
         `deletes a message that nobody has received for ${expiry} s. Raise message_expiration to ${LONGEST_EXPIRY}`,
       );
     }
     if (dead_letter)
       warn(
+        'redrive',
         'has a dead_letter setting, which counts each lease renewal as a delivery. Remove it, since taskq keeps its own dead letters',
       );
-    return { expiry, perform: onQueue };
+    return { expiry, flaws, perform: onQueue };
   }
 }

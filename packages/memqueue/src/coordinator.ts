@@ -1,6 +1,7 @@
 import type {
   Adapter,
   AdapterContext,
+  Archives,
   Coordinator,
   Journals,
   Marks,
@@ -8,8 +9,10 @@ import type {
   Records,
   SignalListener,
   Signals,
+  Tallies,
 } from '@taskq/core';
 import { getOrCreate, monotonicOf } from '@taskq/core/internal';
+import { Archive } from './archive.ts';
 import { ExpiringMap } from './expiring-map.ts';
 import { JournalTable } from './journals.ts';
 import { SlotTable } from './slots.ts';
@@ -22,6 +25,8 @@ class Scope {
   readonly bookings = new ExpiringMap<number>();
   readonly slots = new Map<string, SlotTable>();
   readonly counters = new Map<string, number>();
+  readonly tallies = new ExpiringMap<Map<string, number>>();
+  readonly archive = new Archive();
   readonly journals = new JournalTable((dueIn) => {
     for (const listener of this.dueListeners) listener(dueIn);
   });
@@ -65,6 +70,8 @@ export class MemoryScopes implements Adapter<Coordinator> {
       signals: signals(scopeOf),
       rates: rates(scopeOf, monotonic),
       journals: journals(scopeOf, monotonic),
+      tallies: tallies(scopeOf, monotonic),
+      archives: archives(scopeOf, monotonic),
       slots: {
         async sync(scope, requests) {
           const { slots } = scopeOf(scope);
@@ -79,10 +86,7 @@ export class MemoryScopes implements Adapter<Coordinator> {
       counters: {
         async add(scope, amounts) {
           const { counters } = scopeOf(scope);
-          for (const [name, amount] of Object.entries(amounts)) {
-            counters.set(name, (counters.get(name) ?? 0) + amount);
-          }
-          return Object.fromEntries(counters);
+          return Object.fromEntries(addAll(counters, amounts));
         },
       },
       close: () => Promise.resolve(),
@@ -148,6 +152,37 @@ function journals(scopeOf: ScopeOf, monotonic: () => number): Journals {
       dueListeners.add(onDue);
       return () => void dueListeners.delete(onDue);
     },
+  };
+}
+
+function addAll(
+  sums: Map<string, number>,
+  amounts: Readonly<Record<string, number>>,
+): Map<string, number> {
+  for (const [name, amount] of Object.entries(amounts))
+    sums.set(name, (sums.get(name) ?? 0) + amount);
+  return sums;
+}
+
+function tallies(scopeOf: ScopeOf, monotonic: () => number): Tallies {
+  return {
+    async add(scope, additions) {
+      const all = scopeOf(scope).tallies;
+      const now = monotonic();
+      for (const { key, amounts, ttl } of additions)
+        all.set(key, addAll(all.get(key, now) ?? new Map<string, number>(), amounts), ttl, now);
+    },
+    read: async (scope, keys) =>
+      keys.map((key) => Object.fromEntries(scopeOf(scope).tallies.get(key, monotonic()) ?? [])),
+  };
+}
+
+function archives(scopeOf: ScopeOf, monotonic: () => number): Archives {
+  return {
+    put: async (scope, entries, retention) =>
+      scopeOf(scope).archive.put(entries, retention, monotonic()),
+    get: async (scope, ids) => ids.map((id) => scopeOf(scope).archive.get(id, monotonic())),
+    list: async (scope, page) => scopeOf(scope).archive.list(page, monotonic()),
   };
 }
 

@@ -36,6 +36,7 @@ function open(config: Config, context: AdapterContext): Backend<PostgresDelivery
     claims: true,
     reportsReplaced: true,
     coordinator,
+    diagnosis: coordinator.diagnosis,
     byId: postgresById(database, POSTGRES_LIMITS.maxBatch),
     groups: postgresGroups(database),
     parking: {

@@ -1,6 +1,8 @@
 import type { Adapter, Call, Coordinator, Marks, Rates, Records } from '@taskq/core';
 import type { PostgresPool } from './connection/server.ts';
 import { Database } from './database.ts';
+import { postgresDiagnosis } from './diagnosis.ts';
+import { postgresArchives, postgresTallies } from './history.ts';
 import { postgresJournals } from './journals.ts';
 import { Notifications } from './notifications.ts';
 import { configFrom, type PostgresOptions } from './options.ts';
@@ -36,6 +38,9 @@ export function coordinatorOn(database: Database, notifications: Notifications):
     signals,
     rates: rates(database),
     journals: postgresJournals(database),
+    tallies: postgresTallies(database),
+    archives: postgresArchives(database),
+    diagnosis: postgresDiagnosis(database),
     slots: {
       sync: (name, args, call) => database.run({ operation: 'syncSlots', name, args }, call),
     },

@@ -37,13 +37,13 @@ export class Database {
   #isReady = false;
   #sweepAt: number;
 
-  constructor({ server, schema, migrate }: Config, { prefix, clock }: AdapterContext) {
+  constructor({ server, schema, migrate }: Config, { prefix, clock, readOnly }: AdapterContext) {
     this.schema = schema;
     this.prefix = prefix === undefined ? '' : `${prefix}:`;
     this.#statements = new Statements(server);
-    this.#mayMigrate = migrate;
+    this.#mayMigrate = migrate && !readOnly;
     this.#monotonic = monotonicOf(clock);
-    this.#sweepAt = this.#monotonic() + SWEEP_EVERY;
+    this.#sweepAt = readOnly ? Infinity : this.#monotonic() + SWEEP_EVERY;
   }
 
   /** Resolves once the schema is ready. A failure is not remembered. */
@@ -79,6 +79,11 @@ export class Database {
       if (this.#monotonic() >= this.#sweepAt) this.#sweep();
       return reply as Reply<T>;
     }
+  }
+
+  /** A statement of its own, which needs no schema. */
+  query(text: string, values: unknown[], { signal }: Call): ReturnType<Statements['query']> {
+    return this.#statements.query(text, values, signal);
   }
 
   close(): Promise<void> {

@@ -5,12 +5,14 @@ import { redisById } from './by-id.ts';
 import { Connection } from './connection/connection.ts';
 import { serverFrom, type RedisClient } from './connection/server.ts';
 import { coordinatorOn } from './coordinator.ts';
+import { redisDiagnosis } from './diagnosis.ts';
 import { redisGroups } from './groups.ts';
 import { extend, release, remove } from './leases.ts';
 import { UNPARK } from './lua/v2/leases.ts';
 import { COUNTS, PURGE } from './lua/v2/manage.ts';
 import { RedisQueue, type RedisDelivery } from './redis-queue.ts';
 import { Reserver } from './reserver.ts';
+import { checkStrays } from './strays.ts';
 
 export interface RedisBackendOptions {
   /**
@@ -60,6 +62,10 @@ function open(connection: Connection, { clock }: AdapterContext): Backend<RedisD
     coordinator: coordinatorOn(connection),
     byId: redisById(queueOf, LIMITS.maxBatch),
     groups: redisGroups(queueOf),
+    diagnosis: {
+      ...redisDiagnosis(connection),
+      queue: (name, repair, call) => checkStrays(queueOf(name), repair, call),
+    },
     parking: {
       async unpark(name, requests, call) {
         const args = requests.flatMap(({ line, count, wakeIn }) => [line, count, wakeIn]);

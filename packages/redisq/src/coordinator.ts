@@ -1,9 +1,10 @@
 import type { Adapter, Call, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
-import { chunks, clamp, isError } from '@taskq/core/internal';
+import { clamp, isError } from '@taskq/core/internal';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { Connection } from './connection/connection.ts';
-import type { Script } from './connection/script.ts';
 import { type Argument, serverFrom, type RedisClient } from './connection/server.ts';
+import { redisDiagnosis } from './diagnosis.ts';
+import { redisArchives, redisTallies } from './history.ts';
 import { redisJournals } from './journals.ts';
 import {
   ADD_COUNTERS,
@@ -18,15 +19,7 @@ import {
   SYNC_SLOTS,
   TAKE_POINTS,
 } from './lua/coordination.ts';
-
-/** Runs a script on keys of one scope, which are given without their stem. */
-type Run = <T>(
-  lua: Script,
-  scope: string,
-  keys: string[],
-  args: Argument[],
-  call: Call,
-) => Promise<T>;
+import { numbersByName, pairs, scopeRunner, type Run } from './scope-scripts.ts';
 
 /** Stands for Infinity where a script needs a number: about 300 years. */
 const LONGEST_TTL = 1e13;
@@ -41,15 +34,7 @@ export function redisCoordinator(redis: string | RedisClient): Adapter<Coordinat
 }
 
 export function coordinatorOn(connection: Connection): Coordinator {
-  const run: Run = (lua, scope, keys, args, call) => {
-    const stem = connection.stem(scope);
-    return connection.run(
-      lua,
-      [...keys, 'none'].map((key) => stem + key),
-      args,
-      call,
-    );
-  };
+  const run = scopeRunner(connection);
   const channelOf = (scope: string): string =>
     connection.channel(`${connection.stem(scope)}signal`);
 
@@ -59,6 +44,9 @@ export function coordinatorOn(connection: Connection): Coordinator {
     marks: marks(run),
     rates: rates(run),
     journals: redisJournals(connection),
+    tallies: redisTallies(run),
+    archives: redisArchives(run),
+    diagnosis: redisDiagnosis(connection),
     signals: {
       publish: (scope, messages, call) =>
         run(PUBLISH, scope, [], [channelOf(scope), ...messages], call),
@@ -88,7 +76,7 @@ export function coordinatorOn(connection: Connection): Coordinator {
           Object.entries(amounts).flat(),
           call,
         );
-        return Object.fromEntries(pairs(flat).map(([name, value]) => [name, Number(value)]));
+        return numbersByName(flat);
       },
     },
     close: async () => connection.close(),
@@ -193,8 +181,4 @@ function rates(run: Run): Rates {
     returnBookings: (scope, { key, count, interval }, receipt, call) =>
       run(RETURN_BOOKINGS, scope, [`even:${key}`], [count * interval, receipt], call),
   };
-}
-
-function pairs(flat: Buffer[]): [string, string][] {
-  return chunks(flat.map(String), 2) as [string, string][];
 }

@@ -8,16 +8,13 @@ import {
 } from '@taskq/core/internal';
 import type { Connection } from './connection/connection.ts';
 import { CHANGE_JOURNALS, LIST_JOURNALS, TAKE_DUE } from './lua/journals.ts';
+import { keysInScope } from './scope-scripts.ts';
 
 const DUE = 'journals:due';
 const OPEN = 'journals:open';
 
 export function redisJournals(connection: Connection): Journals {
-  // `lua/coordination.ts` says what the last key is for.
-  const keysOf = (scope: string, keys: string[]): string[] => {
-    const stem = connection.stem(scope);
-    return [...keys, 'none'].map((key) => stem + key);
-  };
+  const keysOf = (scope: string, keys: string[]): string[] => keysInScope(connection, scope, keys);
   return {
     async change(scope, changes, call) {
       const keys = keysOf(scope, [DUE, OPEN, ...changes.map(({ id }) => `journal:${id}`)]);

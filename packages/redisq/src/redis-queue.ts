@@ -31,6 +31,7 @@ export class RedisDelivery implements Delivery {
 /** One queue's keys, and the way to run a script on them. */
 export class RedisQueue {
   readonly connection: Connection;
+  readonly name: string;
   readonly stem: string;
   readonly keys: QueueKeys;
   readonly channel: string;
@@ -38,12 +39,11 @@ export class RedisQueue {
   orderFlag: '1' | '' = '';
   /** Set for good once the queue is known to have had placed or parked messages. */
   hasMoreKinds = false;
-  readonly #name: string;
   #listed = { generation: -1, at: 0 };
 
   constructor(connection: Connection, name: string) {
     this.connection = connection;
-    this.#name = name;
+    this.name = name;
     this.stem = connection.stem(name);
     this.keys = queueKeys(this.stem);
     this.channel = connection.channel(`${this.stem}wake`);
@@ -75,7 +75,7 @@ export class RedisQueue {
     if (generation === this.#listed.generation && at - this.#listed.at < RELIST_AFTER) return;
     this.#listed = { generation, at };
     return this.connection
-      .send((client) => client.sadd(`${prefix}queues`, this.#name))
+      .send((client) => client.sadd(`${prefix}queues`, this.name))
       .catch(() => (this.#listed.generation = -1));
   }
 }

@@ -1,6 +1,6 @@
 import type * as Sdk from '@aws-sdk/client-sqs';
-import type { Call } from '@taskq/core';
-import { missingPackage, quote } from '@taskq/core/internal';
+import { TaskqError, type Call } from '@taskq/core';
+import { missingPackage, noop, quote } from '@taskq/core/internal';
 import { explain } from './errors.ts';
 import type { SqsBackendOptions } from './options.ts';
 
@@ -58,6 +58,25 @@ export class SqsApi {
       const queue = QueueName ?? QueueUrl?.split('/').at(-1);
       throw explain(name, queue ? ` on queue ${quote(queue)}` : '', error);
     }
+  }
+
+  /** The date in the header of a reply, which a refusal has too. It is exact to half a second. */
+  async date(call: Call): Promise<number> {
+    const sdk = await (this.#sdk ??= loadSdk());
+    const command = new sdk.ListQueuesCommand({ MaxResults: 1 });
+    let header: string | undefined;
+    command.middlewareStack.add(
+      (next) => async (args) => {
+        const reply = await next(args);
+        header = (reply.response as { headers?: { date?: string } }).headers?.date;
+        return reply;
+      },
+      { step: 'deserialize', priority: 'low' },
+    );
+    await this.#client(sdk).send(command, { abortSignal: call.signal }).catch(noop);
+    if (header === undefined)
+      throw new TaskqError('UNSUPPORTED', 'SQS has not said what time it is');
+    return Date.parse(header) + 500;
   }
 
   close(): void {

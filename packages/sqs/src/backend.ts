@@ -22,6 +22,7 @@ import {
 } from '@taskq/core/internal';
 import { loadSdk, SqsApi } from './api.ts';
 import { toDelivery, type SqsDelivery } from './delivery.ts';
+import { sqsDiagnosis } from './diagnosis.ts';
 import { entryError, isLeaseLost, SqsError } from './errors.ts';
 import { groupIdOf } from './group-id.ts';
 import { resolveSqsOptions, type SqsBackendOptions } from './options.ts';
@@ -153,6 +154,7 @@ function open(
     approximate: true,
     fairQueues: true,
     fifoQueues: true,
+    diagnosis: sqsDiagnosis(api, queues),
     [NAME_AT_SQS]: (name) => queues.nameAtSqs(name),
 
     add: (name, messages, call) =>

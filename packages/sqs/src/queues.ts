@@ -1,4 +1,10 @@
-import { BackendError, TaskqError, type AdapterContext, type Call } from '@taskq/core';
+import {
+  BackendError,
+  TaskqError,
+  type AdapterContext,
+  type Call,
+  type Finding,
+} from '@taskq/core';
 import {
   DAY,
   DEAD_SUFFIX,
@@ -40,6 +46,8 @@ export interface SqsQueue {
   readonly retention: number;
   /** See `Delivery`. Unknown if the retention is. */
   readonly fullDelay: number | undefined;
+  /** Its settings that can lose messages. */
+  readonly flaws: readonly Finding[];
 }
 
 const isMissing = (error: unknown): boolean =>
@@ -77,7 +85,7 @@ export class SqsQueues {
 
   /** Works on a queue, which is created if it is missing and that is allowed. */
   async use<T>(name: string, call: Call, work: (queue: SqsQueue) => Promise<T>): Promise<T> {
-    const result = await this.#known.on(name, this.#mayCreate(name), call, work);
+    const result = await this.#known.on(name, this.mayCreate(name), call, work);
     if (result === undefined) throw this.#missing(name);
     return result;
   }
@@ -89,7 +97,7 @@ export class SqsQueues {
     work: (queue: SqsQueue) => Promise<T>,
   ): Promise<T | undefined> {
     const result = await this.#known.on(name, false, call, work);
-    if (result !== undefined || this.#mayCreate(name) || name.endsWith(DEAD_SUFFIX)) return result;
+    if (result !== undefined || this.mayCreate(name) || name.endsWith(DEAD_SUFFIX)) return result;
     throw this.#missing(name);
   }
 
@@ -98,7 +106,7 @@ export class SqsQueues {
     // A queue whose URL is given has just those other queues that are given or declared too.
     if (this.#givenUrlOfOwner(name) !== undefined) return this.#ownUrl(name) !== undefined;
     try {
-      return await this.#known.has(name, create && this.#mayCreate(name), call);
+      return await this.#known.has(name, create && this.mayCreate(name), call);
     } catch (error) {
       // A policy that names just the queues in use refuses to say that another does not exist.
       if (create || !(isHidden(error) || isDenied(error))) throw error;
@@ -135,12 +143,12 @@ export class SqsQueues {
     );
   }
 
-  #mayCreate(name: string): boolean {
+  mayCreate(name: string): boolean {
     return this.#options.create !== false && this.#givenUrl(name) === undefined;
   }
 
   #missing(name: string): BackendError {
-    const mayCreate = this.#mayCreate(name);
+    const mayCreate = this.mayCreate(name);
     // A queue that has just been created takes a second to be usable.
     const advice = mayCreate
       ? 'yet'
@@ -200,28 +208,38 @@ export class SqsQueues {
       maxSize: LARGEST_MESSAGE,
       retention: LONGEST_RETENTION,
       fullDelay: SQS_LIMITS.maxDelay,
+      flaws: [],
     };
   }
 
   async #describe(name: string, url: string, call: Call): Promise<SqsQueue> {
-    const warn = (problem: string): void =>
-      this.#context.logger.warn({ queue: name }, `The SQS queue ${quote(name)} ${problem}`);
+    const flaws: Finding[] = [];
+    const warn = (check: string, problem: string): void => {
+      const message = `The SQS queue ${quote(name)} ${problem}`;
+      flaws.push({ check, status: 'problem', message });
+      this.#context.logger.warn({ queue: name }, message);
+    };
     const { Attributes = {} } = await this.#api
       .call('GetQueueAttributes', { QueueUrl: url, AttributeNames: ['All'] }, call)
       .catch((error: unknown) => {
         if (isRetryable(error) || isMissing(error) || !(error instanceof SqsError)) throw error;
-        warn(`is used without knowing its retention and size limit. ${messageOf(error)}`);
+        warn(
+          'IAM actions',
+          `is used without knowing its retention and size limit. ${messageOf(error)}`,
+        );
         return { Attributes: undefined };
       });
 
     const retention = Number(Attributes.MessageRetentionPeriod ?? LONGEST_RETENTION);
     if (retention < LONGEST_RETENTION) {
       warn(
+        'retention',
         `deletes a message that nobody has received for ${retention} s. Raise MessageRetentionPeriod to ${LONGEST_RETENTION}`,
       );
     }
     if (Attributes.RedrivePolicy) {
       warn(
+        'redrive',
         'has a redrive policy, which moves messages regardless of their retryLimit. Remove it, since taskq keeps its own dead letters',
       );
     }
@@ -232,6 +250,7 @@ export class SqsQueues {
       url,
       retention,
       fullDelay,
+      flaws,
       maxSize: Number(Attributes.MaximumMessageSize ?? LARGEST_MESSAGE),
     };
   }

@@ -2,7 +2,13 @@ import { availableParallelism } from 'node:os';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
-import { TaskqError, type BatchItem, type Context, type ForwardOptions } from '@taskq/core';
+import {
+  TaskqError,
+  type BatchItem,
+  type Context,
+  type ForwardOptions,
+  type Logging,
+} from '@taskq/core';
 import { checkOptions, integer, mustBe, realTimer, toError } from '@taskq/core/internal';
 import { pack, receiveError, unpack, type Abort, type Notice } from './protocol.ts';
 import { ThreadPool } from './thread-pool.ts';
@@ -59,7 +65,12 @@ function withoutFail({ args, id, attempt, headers }: BatchItem): Omit<BatchItem,
   return { args, id, attempt, headers };
 }
 
-async function run(pool: ThreadPool, file: string, args: unknown, ctx: Context): Promise<unknown> {
+async function run(
+  pool: ThreadPool,
+  file: string,
+  args: unknown,
+  ctx: Context & Partial<Logging>,
+): Promise<unknown> {
   const { id, task, queue, attempt, headers, addedAt, readyAt, signal, batch, group, priority } =
     ctx;
   signal.throwIfAborted();
@@ -76,6 +87,7 @@ async function run(pool: ThreadPool, file: string, args: unknown, ctx: Context):
     try {
       if (notice.kind === 'started') state.hasStarted = true;
       else if (notice.kind === 'progress') void ctx.progress(unpack(notice.value));
+      else if (notice.kind === 'log') void ctx.log?.(notice.text);
       else if (notice.kind === 'forward')
         ctx.forward(notice.queue, unpack(notice.options) as ForwardOptions);
       else items?.[notice.index]?.fail(receiveError(notice.error));

@@ -40,6 +40,7 @@ export type Reply =
 export type Notice =
   | { readonly kind: 'started' }
   | { readonly kind: 'progress'; readonly value: Packed }
+  | { readonly kind: 'log'; readonly text: string }
   | { readonly kind: 'forward'; readonly queue: string; readonly options: Packed }
   | { readonly kind: 'item failed'; readonly index: number; readonly error: SentError };
 

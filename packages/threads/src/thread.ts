@@ -1,6 +1,6 @@
 // The program of each thread.
-import { TaskqError, type BatchItem, type Context, type Handler } from '@taskq/core';
-import { callback, getOrCreate, messageOf, text } from '@taskq/core/internal';
+import { TaskqError, type BatchItem, type RunContext, type RunHandler } from '@taskq/core';
+import { callback, getOrCreate, messageOf, text, toLogLine } from '@taskq/core/internal';
 import { loadDefaultExport } from './load-module.ts';
 import {
   pack,
@@ -23,11 +23,15 @@ export default async function run(request: Request): Promise<Reply> {
   );
   tell({ kind: 'started' });
 
-  const ctx: Context = {
+  const ctx: RunContext = {
     ...request.context,
     signal: controller.signal,
     progress(value) {
       tell({ kind: 'progress', value: pack(value, 'progress') });
+      return Promise.resolve();
+    },
+    log(line) {
+      tell({ kind: 'log', text: toLogLine(line) });
       return Promise.resolve();
     },
     forward(queue, options) {
@@ -42,7 +46,7 @@ export default async function run(request: Request): Promise<Reply> {
 
   try {
     const exported = await getOrCreate(handlers, file, () => loadDefaultExport(file));
-    const handler = callback<Handler>()(exported, `The default export of ${file}`);
+    const handler = callback<RunHandler>()(exported, `The default export of ${file}`);
     const args = unpack(request.args);
     controller.signal.throwIfAborted();
     return replyWith(await handler(isBatch ? (args as BatchItem[]).map(withFail) : args, ctx));

@@ -1,40 +1,22 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { MessageState, QueueInspector } from '@taskq/connect';
-import { messageOf, printable, quote } from '@taskq/core/internal';
+import type {
+  MessageFilter,
+  MessageState,
+  Page,
+  PageOptions,
+  QueueInspector,
+} from '@taskq/connect';
+import { quote } from '@taskq/core/internal';
 import { Argument, type Command } from 'commander';
-import { age, describe, messageTable, stepTable, table } from '../output.ts';
+import { filterOf, withFilterFlags } from '../filter-flags.ts';
+import { age, describe, messageTable, stepTable, table, trailParagraphs } from '../output.ts';
 import { printPaged } from '../paging.ts';
-import {
-  examples,
-  stopSignal,
-  wholeNumber,
-  withQueue,
-  withSession,
-  type Session,
-} from '../session.ts';
+import { examples, wholeNumber, withQueue, withSession, type Session } from '../session.ts';
 
-const WATCH_EVERY = 2000;
+export interface ListFlags extends MessageFilter {
+  limit: number;
+}
 
 export function lookCommands(program: Command): void {
-  program
-    .command('stats [queues...]')
-    .description('count the messages of some queues, or of all')
-    .option('--watch', 'count again every two seconds')
-    .addHelpText('after', examples('stats', 'stats emails --watch'))
-    .action((names: string[], { watch }: { watch?: boolean }, command: Command) =>
-      withSession(command, async (session) => {
-        await printStats(session, names, watch);
-        if (!watch) return;
-        const stop = new AbortController();
-        void stopSignal().then(() => stop.abort());
-        while (await sleep(WATCH_EVERY, true, { signal: stop.signal }).catch(() => false)) {
-          await printStats(session, names, true).catch((error: unknown) =>
-            console.error(`taskq: ${printable(messageOf(error))}`),
-          );
-        }
-      }),
-    );
-
   program
     .command('workers')
     .description('list the consumers of all processes')
@@ -85,28 +67,37 @@ export function lookCommands(program: Command): void {
       }),
     );
 
-  program
-    .command('list <queue>')
+  withFilterFlags(program.command('list <queue>'))
     .addArgument(
-      new Argument('[state]').choices(['ready', 'delayed', 'running', 'dead']).default('ready'),
+      new Argument('[state]')
+        .choices(['ready', 'delayed', 'running', 'dead', 'done'])
+        .default('ready'),
     )
     .description('list the messages in one state')
     .option('--limit <count>', 'the most to list', wholeNumber(1), 20)
-    .addHelpText('after', examples('list emails delayed --limit 100'))
-    .action((_: string, state: MessageState, { limit }: { limit: number }, command: Command) =>
-      withQueue(command, (queue, session) => printList(session, queue, state, limit)),
+    .addHelpText(
+      'after',
+      examples('list emails delayed --limit 100', 'list emails done --search ada@example.com'),
+    )
+    .action((_: string, state: MessageState | 'done', flags: ListFlags, command: Command) =>
+      withQueue(command, (queue, session) => printList(session, queue, state, flags)),
     );
 
   program
     .command('show <queue> <id>')
-    .description('show one message in full, and the steps of a workflow')
+    .description('show one message in full, with its attempts, its log and its steps')
     .addHelpText('after', examples('show emails 4fK2pQx81Zb0'))
     .action((name: string, id: string, _: unknown, command: Command) =>
       withQueue(command, async (queue, { print }) => {
         const message = await queue.get(id);
         if (!message) throw new Error(`Queue ${quote(name)} has no message ${quote(id)}`);
-        const { steps, ...fields } = message;
-        print(message, describe(fields) + (steps ? `\n\n${stepTable(steps)}` : ''));
+        const { steps, history, logs, droppedLogs, ...fields } = message;
+        const paragraphs = [
+          describe(fields),
+          ...trailParagraphs(message),
+          ...(steps ? [stepTable(steps)] : []),
+        ];
+        print(message, paragraphs.join('\n\n'));
       }),
     );
 }
@@ -114,38 +105,13 @@ export function lookCommands(program: Command): void {
 export function printList(
   session: Session,
   queue: QueueInspector,
-  state: MessageState,
-  limit: number,
+  state: MessageState | 'done',
+  flags: ListFlags,
 ): Promise<void> {
-  return printPaged(session, limit, (page) => queue.list(state, page), messageTable);
-}
-
-async function printStats(
-  { factory, options, print }: Session,
-  given: string[],
-  redraw = false,
-): Promise<void> {
-  const stats = await Promise.all(
-    (given.length > 0 ? given : await factory.listQueues()).map(async (name) => {
-      const queue = await factory.inspect(name);
-      const [counts, paused] = await Promise.all([queue.counts(), queue.isPaused()]);
-      return { name, ...counts, paused };
-    }),
-  );
-  const rows = stats.map((q) => [
-    q.name,
-    q.ready,
-    q.running,
-    q.delayed,
-    q.dead,
-    age(q.oldestReadyAt),
-    q.paused ? 'paused' : 'active',
-  ]);
-  if (redraw && !options.json) console.clear();
-  print(
-    stats,
-    rows.length > 0
-      ? table(['QUEUE', 'READY', 'RUNNING', 'DELAYED', 'DEAD', 'OLDEST', 'STATUS'], rows)
-      : 'No queues',
-  );
+  type Row = Parameters<typeof messageTable>[0][number];
+  const list = (page: PageOptions): Promise<Page<Row>> => {
+    const options = { ...page, ...filterOf(flags) };
+    return state === 'done' ? queue.list(state, options) : queue.list(state, options);
+  };
+  return printPaged(session, flags.limit, list, messageTable);
 }

@@ -1,4 +1,4 @@
-import { messageOf } from '@taskq/core/internal';
+import { isExactNumber, messageOf } from '@taskq/core/internal';
 import { isInteger, parse } from 'lossless-json';
 import type { Item } from './item.ts';
 
@@ -53,16 +53,10 @@ function splitValues(text: string): { source: string; line: number }[] {
 function toNumber(literal: string): number | bigint {
   const number = Number(literal);
   if (isInteger(literal)) return Number.isSafeInteger(number) ? number : BigInt(literal);
-  if (Number.isFinite(number) && digitsOf(number.toExponential()) === digitsOf(literal))
-    return number;
+  if (isExactNumber(literal)) return number;
   throw new Error(
     `${literal} would be rounded to ${number}. Write it with fewer digits, or as a string`,
   );
-}
-
-/** Without the sign, the point, the exponent, and the zeros at both ends. */
-function digitsOf(literal: string): string {
-  return literal.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
 }
 
 function parseAt(text: string, firstLine: number): unknown {

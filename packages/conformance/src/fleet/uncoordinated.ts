@@ -13,6 +13,7 @@ export const uncoordinatedCases: Case[] = [
       const limited = defineTask({ name: 'limited', limit: { concurrency: 1 } });
       for (const options of [
         { workerLimit: 1 },
+        { keepDone: true },
         { rateLimit: { limit: 1, per: 1 } },
         { tasks: [limited] },
       ]) {
@@ -21,12 +22,18 @@ export const uncoordinatedCases: Case[] = [
       const factory = t.factory();
       const queue = t.queue({}, factory);
       assert.throws(() => queue.schedule('work', 1, { every: '1s' }), REFUSAL);
+      assert.throws(() => queue.events(), REFUSAL);
       const calls = [
         () => queue.add('work', 1, { keepResult: true }),
         () => queue.request('work'),
         () => queue.result('id'),
         () => queue.pause(),
         () => queue.totals(),
+        () => queue.explain(),
+        () => queue.metrics(),
+        () => queue.list('done'),
+        () => queue.setLimits(null),
+        () => factory.runSchedule(t.name, 'work'),
         () => factory.listWorkers(),
         () => factory.listSchedules(),
         ...(t.backend.claims ? [] : [() => queue.add('work', 1, { once: 'k' })]),

@@ -1,6 +1,7 @@
 import type { CancelMarks } from '../cancellation/cancel-marks.ts';
 import type { CancelSignals } from '../cancellation/cancel-signals.ts';
 import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import type { Trails } from '../history/trails.ts';
 import type { Claims } from '../once/claims.ts';
 import type { Results } from '../results/results.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
@@ -19,20 +20,26 @@ export interface CancelParts {
   readonly signals: CancelSignals;
   readonly claims: Claims | undefined;
   readonly results: Results;
+  readonly trails: Trails | undefined;
   /** Undefined unless the coordinator keeps journals. */
   readonly endings: WorkflowEndings | undefined;
 }
 
 /** Says whether the message was there, or `null` if the backend cannot tell. */
 export async function cancel(
-  { store, coordinator, marks, signals, claims, results, endings }: CancelParts,
+  { store, coordinator, marks, signals, claims, results, trails, endings }: CancelParts,
   id: string,
 ): Promise<boolean | null> {
   if (!store.remove) {
     coordinator.require('cancel');
     const mark = await marks?.write(id);
     const [wasWorkflow] = await Promise.all([endings?.cancelId(id), signals.cancelled(id, mark)]);
-    await Promise.all([claims?.cancelled(id), results.recordCancel(id), results.clearProgress(id)]);
+    await Promise.all([
+      claims?.cancelled(id),
+      results.recordCancel(id),
+      results.clearProgress(id),
+      trails?.cancelled(id),
+    ]);
     return wasWorkflow ? true : null;
   }
   const removed = await store.remove(id);
@@ -44,7 +51,7 @@ export async function cancel(
   const mayHaveSparedOne = envelope?.meta.debounce && envelope.meta.addId !== undefined;
   if (removed.state === 'running' || mayHaveSparedOne) await signals.cancelled(id);
   if (envelope) await endings?.removed(envelope);
-  await results.clearProgress(id);
+  await Promise.all([results.clearProgress(id), envelope && trails?.remove(envelope)]);
   if (envelope?.meta.once !== undefined && !envelope.meta.debounce) await claims?.free(envelope);
   if (envelope) await results.record(envelope, { state: 'cancelled' });
   return true;

@@ -1,10 +1,9 @@
-import type { CancelListener } from '../cancellation/cancel-signals.ts';
 import type { ConsumerLoop } from '../consumer/consumer-loop.ts';
 import { Fetchers } from '../consumer/fetch/fetchers.ts';
 import { Followers } from '../consumer/fetch/followers.ts';
 import { Intake, type IntakeParts } from '../consumer/fetch/intake.ts';
 import { JobSorter } from '../consumer/fetch/sorter.ts';
-import type { Job, JobKeys } from '../consumer/job.ts';
+import { Batch, type Job, type JobKeys } from '../consumer/job.ts';
 import { ManualConsumer } from '../consumer/manual-consumer.ts';
 import { QueueFeed } from '../consumer/queue-feed.ts';
 import { RemainingWork } from '../consumer/remaining-work.ts';
@@ -16,7 +15,7 @@ import { DeadLetterTrimmer } from '../consumer/settle/dead-letter-trimmer.ts';
 import { Events } from '../consumer/settle/events.ts';
 import { RunStats } from '../consumer/settle/run-stats.ts';
 import { Settler, type SettlerParts } from '../consumer/settle/settler.ts';
-import type { Switch } from '../limits/condition.ts';
+import type { Trails } from '../history/trails.ts';
 import { LimitScope, TASK_LIMITS } from '../limits/limit-scope.ts';
 import { QueueConditions } from '../limits/queue-conditions.ts';
 import { quote } from '../model/errors.ts';
@@ -26,6 +25,8 @@ import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { LeaseKeeper } from '../store/leases.ts';
 import { noop, Sequencer } from '../util/async.ts';
 import type { FactoryParts } from './factory-parts.ts';
+import { followFleet } from './follow-fleet.ts';
+import { flushHistory } from './history-parts.ts';
 import { internalsOf } from './internals.ts';
 import type { QueueDirectory, QueueParts } from './queue-parts.ts';
 
@@ -45,7 +46,7 @@ export function buildFeed(
 ): QueueFeed {
   return new QueueFeed(loop, (feed) => {
     const { factory, events, stats } = consumer;
-    const { config, store, reporter, report, withdrawals, startMarks, clock } = queue;
+    const { config, store, reporter, report, withdrawals, startMarks, metrics, clock } = queue;
     const { abandoned, wake, pool } = loop;
     const argsOrder = new Sequencer();
     const workflows = queue.workflows.available;
@@ -75,7 +76,11 @@ export function buildFeed(
       isStopping: () => loop.stopping,
       clock,
       report,
-      onRan(work, duration, result) {
+      onRan(work, startedAt, duration, result) {
+        if (work instanceof Batch)
+          for (const job of work.jobs)
+            metrics?.noteRun(work.taskName, job.readyDate, startedAt, duration);
+        else metrics?.noteRun(work.taskName, work.readyDate, startedAt, duration);
         feed.ran(work, result);
         stats.noteRun(duration);
         loop.scaler.noteRun(duration, result !== 'succeeded');
@@ -161,19 +166,21 @@ export function buildFeed(
       warn: (message) => reporter.warn(message),
       attach() {
         const unfollow = followFleet(queue, events, {
-          unpaused: conditions.unpaused,
+          conditions,
+          onLimitsChanged: () => schedule.queueConditionsChanged(clock.monotonic()),
           onDecided: () => feed.decided(),
           cancelled: (marks) => revoker.cancelled(marks),
           groupChanged: (group) => revoker.groupChanged(group),
           replaced: (addId, hasLostId) => revoker.replaced(addId, hasLostId),
         });
         void trimmer.trim();
+        queue.doneJobs?.declare();
         const stopRepairs = repairer?.follow();
         return () => {
           unfollow();
           stopRepairs?.();
           trimmer.stop();
-          return queue.totals.flush();
+          return Promise.all([queue.totals.flush(), flushHistory(queue)]);
         };
       },
     };
@@ -223,6 +230,10 @@ function buildSettler(
     marks,
     workflows,
     totals,
+    metrics,
+    publisher,
+    trails,
+    doneJobs,
     reporter,
     report,
     clock,
@@ -230,7 +241,15 @@ function buildSettler(
   { events, stats }: Pick<ConsumerParts, 'events' | 'stats'>,
   own: Pick<SettlerParts, 'leases' | 'trimmer' | 'abandoned' | 'onSettled'>,
 ): Settler {
-  const announcer = new Announcer({ queue: store.queue, events, stats, totals, reporter });
+  const announcer = new Announcer({
+    queue: store.queue,
+    events,
+    stats,
+    totals,
+    metrics,
+    publisher,
+    reporter,
+  });
   return new Settler({
     ...own,
     store,
@@ -239,6 +258,8 @@ function buildSettler(
     results,
     marks,
     workflows: workflows.available,
+    trails,
+    doneJobs: doneJobs?.isKeeping ? doneJobs : undefined,
     announcer,
     report,
     clock,
@@ -281,10 +302,15 @@ function buildConditions(
 }
 
 function contextPartsOf(own: QueueParts, queues: QueueDirectory): ContextParts {
-  const { config, results, forwardedRequests } = own;
+  const { config, coordinator, results, trails, publisher, forwardedRequests } = own;
   return {
     queue: config.name,
     progressWriter: (id) => results.progressWriter(id),
+    trailWriter(envelope) {
+      coordinator.require('ctx.log');
+      return (trails as Trails).open(envelope);
+    },
+    publisher,
     resolveForward(target, options) {
       const parts =
         typeof target === 'string'
@@ -295,36 +321,5 @@ function contextPartsOf(own: QueueParts, queues: QueueDirectory): ContextParts {
       return new Forwarding({ store, layout, caller, registrar, forwardedRequests }, options);
     },
     isOwnQueue: ({ store }) => store === own.store,
-  };
-}
-
-interface FleetFollower extends CancelListener {
-  readonly unpaused: Switch;
-  readonly onDecided: () => void;
-}
-
-/** Passes the queue's pause, cancels and errors on to a consumer. Returns the function that ends it. */
-function followFleet(
-  { config, pause, signals, reporter }: QueueParts,
-  events: Events,
-  { unpaused, onDecided, ...cancelListener }: FleetFollower,
-): () => void {
-  let wasPaused = false;
-  const update = (): void => {
-    const { paused } = pause;
-    if (paused === undefined) return;
-    unpaused.set(paused ? 0 : Infinity);
-    onDecided();
-    if (paused === wasPaused) return;
-    wasPaused = paused;
-    events.emit(paused ? 'paused' : 'resumed', { queue: config.name, reason: 'manual' });
-  };
-  const emitError = (error: Error): void => events.emit('error', error);
-  reporter.listeners.add(emitError);
-  const unfollow = [pause.follow(update), signals.follow(cancelListener)];
-  update();
-  return () => {
-    reporter.listeners.delete(emitError);
-    for (const end of unfollow) end();
   };
 }

@@ -6,7 +6,8 @@ import { finishesBefore } from '../util/async.ts';
 import { sum } from '../util/collections.ts';
 import type { LocalConsumer } from './consumer.ts';
 import type { FactoryParts } from './factory-parts.ts';
-import type { QueueParts } from './queue-parts.ts';
+import { flushHistory } from './history-parts.ts';
+import type { QueueDirectory, QueueParts } from './queue-parts.ts';
 
 export async function stopConsumers(
   consumers: readonly LocalConsumer[],
@@ -17,11 +18,12 @@ export async function stopConsumers(
 
 export async function closeFactory(
   factory: FactoryParts,
-  registered: ReadonlyMap<string, QueueParts>,
+  directory: Pick<QueueDirectory, 'registered' | 'all'>,
   consumers: readonly LocalConsumer[],
   shutdown: Shutdown,
 ): Promise<void> {
   const { backend, lifecycle, pendingAdds, schedules, inbox, logger } = factory;
+  const { registered } = directory;
   lifecycle.closing = true;
   const registeredBefore = registered.size;
   const schedulesStopped = schedules.stopAll();
@@ -45,6 +47,8 @@ export async function closeFactory(
     schedulesStopped,
     inbox.abortsDone(),
     ...queues.map(({ totals }) => totals.flush()),
+    ...queues.map(flushHistory),
+    ...directory.all.map(({ listeners }) => listeners?.close()),
     ...[...lastQueues].map(reportDropped),
   ];
   await finishesBefore(Promise.allSettled(lastCalls), shutdown.over);
@@ -80,7 +84,10 @@ function disconnect(
 ): Promise<unknown> {
   inbox.close();
   caller.close();
-  for (const { totals } of queues) totals.close();
+  for (const { totals, metrics } of queues) {
+    totals.close();
+    metrics?.close();
+  }
   const isBackendsOwn = coordinator === backend.coordinator;
   return Promise.all([backend.close(), isBackendsOwn ? undefined : coordinator?.close()]);
 }

@@ -16,8 +16,7 @@ import type { ConsumerEvents, Listener } from '../model/events.ts';
 import { abortSignal, boolean, checkOptions, mustBe } from '../model/options/check.ts';
 import { resolveStopOptions, type Sharing } from '../model/options/consumer.ts';
 import type { PoolBounds } from '../model/options/queue.ts';
-import type { ListEntry } from '../presence/listing.ts';
-import type { WorkerState } from '../presence/worker-registry.ts';
+import type { Listing, WorkerState } from '../presence/worker-registry.ts';
 import { finishesBefore, noop } from '../util/async.ts';
 import { brand } from '../util/brand.ts';
 import { sum } from '../util/collections.ts';
@@ -54,7 +53,7 @@ export class LocalConsumer implements Consumer {
   readonly #budget: WorkerBudget;
   #main: ConsumerLoop | undefined;
   #started = false;
-  #listing: ListEntry | undefined;
+  #listing: Listing | undefined;
   #forgetSignal: () => void = noop;
 
   constructor(
@@ -203,7 +202,11 @@ export class LocalConsumer implements Consumer {
   #describe(): WorkerState {
     const { minWorkers, maxWorkers } = this.#bounds;
     const { workers, inFlight, processed, paused } = this.stats();
+    const holdups = this.queueNames
+      .map((queue, index) => ({ queue, holdups: this.#main?.feeds[index]?.holdups() ?? [] }))
+      .filter(({ holdups }) => holdups.length > 0);
     return {
+      ...(holdups.length > 0 && { holdups }),
       queues: [...this.queueNames],
       minWorkers,
       maxWorkers,

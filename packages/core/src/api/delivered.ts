@@ -108,6 +108,7 @@ async function processDelivered(
   const loop: ConsumerLoop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [
     { ...parts, store, sortTimeout: timeLeft * 0.8, isInvocation: true },
   ]);
+  const noting = parts.invocations?.note(clock.monotonic() + handBack);
   try {
     const cutOff = await runFor(loop, timeLeft, metas);
     if (cutOff > 0) {
@@ -116,7 +117,8 @@ async function processDelivered(
       );
     }
   } finally {
-    await new Shutdown(clock, handBack, 0).run((shutdown) => consumer.end(loop, shutdown));
+    const ending = new Shutdown(clock, handBack, 0).run((shutdown) => consumer.end(loop, shutdown));
+    await Promise.all([ending, noting]);
   }
   return deliveries.filter((_, index) => deleted.has(arrived[index] as Delivery));
 }

@@ -39,8 +39,8 @@ export interface FactoryParts {
 }
 
 export function buildFactoryParts(config: FactoryConfig): FactoryParts {
-  const { logger, prefix } = config;
-  const context = { clock: config.clock, logger, prefix };
+  const { logger, prefix, readOnly } = config;
+  const context = { clock: config.clock, logger, prefix, ...(readOnly && { readOnly }) };
   const backend = config.backend.open(context);
   const coordinator = config.coordinator?.open(context) ?? backend.coordinator;
   const clock = new FactoryClock(config.clock);

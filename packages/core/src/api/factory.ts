@@ -1,9 +1,12 @@
 import { Shutdown } from '../consumer/shutdown.ts';
+import { ALL_QUEUES, readMetrics } from '../history/metrics.ts';
 import { Inspector } from '../inspector/inspector.ts';
 import type { Consumer, StopOptions, WorkerInfo } from '../model/consumer.ts';
 import { closedError, quote, TaskqError } from '../model/errors.ts';
 import type { Middleware, Queue, QueueInspector } from '../model/interfaces.ts';
+import type { MetricsOptions, MetricsPoint } from '../model/metrics.ts';
 import { checkMiddleware } from '../model/middleware.ts';
+import type { AddResult } from '../model/options/add.ts';
 import { invalidOption, text } from '../model/options/check.ts';
 import {
   resolveConsumerOptions,
@@ -15,10 +18,13 @@ import { DEAD_SUFFIX, ownerOfPriorityQueue, withoutFifoSuffix } from '../model/o
 import type { QueueOptions } from '../model/options/queue.ts';
 import type { ScheduleInfo } from '../model/schedule.ts';
 import { brand } from '../util/brand.ts';
+import { Coalescer } from '../util/coalescer.ts';
 import { nearest } from '../util/nearest.ts';
+import { afterTick } from '../util/ticks.ts';
 import { closeFactory, stopConsumers } from './close.ts';
 import { LocalConsumer } from './consumer.ts';
 import { buildFactoryParts, type FactoryParts } from './factory-parts.ts';
+import { attachInternals } from './internals.ts';
 import { QueueDirectory } from './queue-parts.ts';
 import { inspectorPartsOf, RegisteredQueue } from './queue.ts';
 
@@ -44,11 +50,17 @@ export class Factory {
   readonly #consumers: LocalConsumer[] = [];
   readonly #sharedConsumers: LocalConsumer[] = [];
   readonly #middleware: Middleware[] = [];
+  /** Inspecting many queues at once lists them once. */
+  readonly #listings = new Coalescer(afterTick, () => this.listQueues());
   #closing: { readonly shutdown: Shutdown; readonly done: Promise<void> } | undefined;
 
   constructor(options: FactoryOptions) {
     this.#parts = buildFactoryParts(resolveFactoryOptions(options));
     this.#directory = new QueueDirectory(this.#parts);
+    attachInternals(this, {
+      factory: this.#parts,
+      queueNamed: (name) => this.#directory.named(name),
+    });
   }
 
   get info(): FactoryInfo {
@@ -170,6 +182,25 @@ export class Factory {
   }
 
   /**
+   * Adds a message of a schedule now, beside its ticks. Any process may call this, as long as one runs
+   * the schedule. With `overlap: false`, it is a duplicate while an earlier message is unfinished.
+   */
+  async runSchedule(queue: string, id: string): Promise<AddResult> {
+    return this.#parts.schedules.runNow(
+      text(queue, 'runSchedule: the queue'),
+      text(id, 'runSchedule: the id'),
+    );
+  }
+
+  /** The `metrics` of all queues together, without their `tasks`. */
+  async metrics(options?: MetricsOptions): Promise<MetricsPoint[]> {
+    const { scopes, caller } = this.#parts;
+    const scope = scopes.named(ALL_QUEUES, 'metrics');
+    await Promise.all(this.#directory.all.flatMap(({ metrics }) => metrics?.flush() ?? []));
+    return readMetrics(scope, caller, options);
+  }
+
+  /**
    * Gives access to a queue that exists on the backend or is registered here. It never creates a
    * queue.
    */
@@ -177,9 +208,13 @@ export class Factory {
     const directory = this.#directory;
     const names = directory.registered.has(text(name, 'inspect: the name'))
       ? [name]
-      : await this.listQueues();
-    if (names.includes(name)) return new Inspector(inspectorPartsOf(directory.named(name)));
-    throw new TaskqError('NOT_FOUND', `There is no queue ${quote(name)}${hint(name, names)}`);
+      : await this.#listings.submit('', undefined).answer;
+    if (!names.includes(name))
+      throw new TaskqError('NOT_FOUND', `There is no queue ${quote(name)}${hint(name, names)}`);
+    const parts = directory.named(name);
+    const inspector = new Inspector(inspectorPartsOf(this.#parts, parts));
+    attachInternals(inspector, { factory: this.#parts, parts });
+    return inspector;
   }
 
   /**
@@ -195,8 +230,9 @@ export class Factory {
       this.#closing.shutdown.limit(timeout);
     } else {
       const shutdown = new Shutdown(this.#parts.clock, timeout);
-      const queues = this.#directory.registered;
-      const done = shutdown.run(() => closeFactory(this.#parts, queues, this.#consumers, shutdown));
+      const done = shutdown.run(() =>
+        closeFactory(this.#parts, this.#directory, this.#consumers, shutdown),
+      );
       this.#closing = { shutdown, done };
     }
     await this.#closing.done;

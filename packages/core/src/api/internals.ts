@@ -1,11 +1,12 @@
 import { quote } from '../model/errors.ts';
-import type { Queue } from '../model/interfaces.ts';
+import type { QueueInspector } from '../model/interfaces.ts';
+import type { AddOptions, AddResult } from '../model/options/add.ts';
 import { invalidOption, mustBe } from '../model/options/check.ts';
 import { definitionOf, type TaskDefinition } from '../model/task.ts';
 import type { FactoryParts } from './factory-parts.ts';
 import type { QueueParts } from './queue-parts.ts';
 
-/** The key under which a `Queue` keeps its parts, for the rest of taskq in either of its formats. */
+/** The key under which a `Queue` or a `Factory` keeps its parts, for the rest of taskq in either of its formats. */
 const INTERNALS = Symbol.for('taskq.internals');
 
 /** The key under which `openFactory` notes a factory's URL, for the command to compare with its flag. */
@@ -16,19 +17,41 @@ export interface QueueInternals {
   readonly parts: QueueParts;
 }
 
-export function attachInternals(queue: Queue, internals: QueueInternals): void {
-  Object.defineProperty(queue, INTERNALS, { value: internals });
+export interface FactoryInternals {
+  readonly factory: FactoryParts;
+  readonly queueNamed: (name: string) => QueueParts;
+}
+
+export function attachInternals(owner: object, internals: QueueInternals | FactoryInternals): void {
+  Object.defineProperty(owner, INTERNALS, { value: internals });
+}
+
+export function factoryInternalsOf(factory: object): FactoryInternals {
+  return (factory as { [INTERNALS]: FactoryInternals })[INTERNALS];
 }
 
 export function internalsOf(queue: unknown, label: string): QueueInternals {
-  const internals = (queue as { [INTERNALS]?: QueueInternals } | null | undefined)?.[INTERNALS];
-  if (!internals) throw mustBe(label, 'a queue from registerQueue', queue);
+  const internals = (
+    queue as { [INTERNALS]?: QueueInternals | FactoryInternals } | null | undefined
+  )?.[INTERNALS];
+  if (!internals || !('parts' in internals))
+    throw mustBe(label, 'a queue from registerQueue', queue);
   return internals;
 }
 
 /** The tasks that a queue lists. */
 export function taskNamesOf(queue: object): string[] {
   return [...internalsOf(queue, 'The queue').parts.config.tasks.keys()];
+}
+
+/** Adds to a queue that may only have been inspected, and that registering would change for the app. */
+export function addByName(
+  queue: QueueInspector,
+  task: string,
+  args: unknown,
+  options: AddOptions,
+): Promise<AddResult> {
+  return internalsOf(queue, 'The queue').parts.producer.add(task, args, options);
 }
 
 /** For a process in which no consumer runs between events. It stops early if `hasTime` says so. */

@@ -1,3 +1,4 @@
+import { FleetLimits } from '../limits/fleet-limits.ts';
 import { Pause } from '../limits/pause.ts';
 import { BackendError, quote } from '../model/errors.ts';
 import { MiddlewareStack } from '../model/middleware.ts';
@@ -24,10 +25,11 @@ import type { Endings } from '../workflows/endings.ts';
 import type { OptionalWorkflows } from '../workflows/workflows.ts';
 import { buildAddParts, type AddParts } from './add-parts.ts';
 import type { FactoryParts } from './factory-parts.ts';
+import { buildHistoryParts, type HistoryParts } from './history-parts.ts';
 import { buildWorkflows } from './workflow-parts.ts';
 
 /** The parts of one queue, shared by its `Queue` and its consumers. Only this folder sees them all. */
-export interface QueueParts extends AddParts {
+export interface QueueParts extends AddParts, HistoryParts {
   readonly config: QueueConfig;
   readonly middleware: MiddlewareStack;
   readonly reporter: Reporter;
@@ -38,6 +40,7 @@ export interface QueueParts extends AddParts {
   /** Undefined without a coordinator. */
   readonly startMarks: StartMarks | undefined;
   readonly pause: Pause;
+  readonly fleetLimits: FleetLimits;
   readonly totals: FleetTotals;
   readonly producer: Producer;
   readonly workflows: OptionalWorkflows;
@@ -85,6 +88,7 @@ function buildQueueParts(
   });
   const shared = { store, layout, coordinator, caller, clock, nextId, report };
   const adds = buildAddParts({ ...shared, scopes, endings: () => endings });
+  const history = buildHistoryParts({ ...shared, config });
   const queueNamed = (name: string): QueueParts => directory.named(name);
   const workflows = buildWorkflows(factory, { ...shared, ...adds, config, queueNamed });
   const endings: Endings | undefined = workflows.available?.endings;
@@ -102,6 +106,7 @@ function buildQueueParts(
   const { scope } = coordinator;
   return {
     ...adds,
+    ...history,
     config,
     middleware,
     reporter,
@@ -113,6 +118,7 @@ function buildQueueParts(
     endings,
     startMarks: scope && new StartMarks(scope),
     pause: new Pause(coordinator, clock, report),
+    fleetLimits: new FleetLimits(coordinator, clock, report),
     totals: new FleetTotals(coordinator, caller),
     producer: new Producer({
       queue,
@@ -153,6 +159,10 @@ export class QueueDirectory {
 
   constructor(factory: FactoryParts) {
     this.#factory = factory;
+  }
+
+  get all(): QueueParts[] {
+    return [...this.registered.values(), ...this.#unregistered.values()];
   }
 
   build(options: QueueOptions): QueueParts {

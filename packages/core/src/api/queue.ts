@@ -33,7 +33,7 @@ export class RegisteredQueue extends Inspector implements Queue {
     parts: QueueParts,
     consumer: Consumer,
   ) {
-    super(inspectorPartsOf(parts));
+    super(inspectorPartsOf(factory, parts));
     this.consumer = consumer;
     this.#factory = factory;
     this.#directory = directory;
@@ -64,11 +64,10 @@ export class RegisteredQueue extends Inspector implements Queue {
       },
       cancel: async (message) => {
         const [, forwardedTo] = await Promise.all([
-          cancelRequest(inspectorPartsOf(this.#parts), message),
+          cancelRequest(this.#parts, message),
           forwardedRequests?.abort(message),
         ]);
-        if (forwardedTo)
-          await cancelRequest(inspectorPartsOf(this.#directory.named(forwardedTo)), message);
+        if (forwardedTo) await cancelRequest(this.#directory.named(forwardedTo), message);
       },
       clock,
       nextId,
@@ -110,9 +109,9 @@ export class RegisteredQueue extends Inspector implements Queue {
   }
 }
 
-export function inspectorPartsOf(parts: QueueParts): InspectorParts {
-  const { store, coordinator, marks, signals, claims, results, endings } = parts;
-  const { registrar, workflows, pause, totals, clock } = parts;
-  const forCancels = { store, coordinator, marks, signals, claims, results, endings };
-  return { ...forCancels, registrar, workflows, pause, totals, clock };
+export function inspectorPartsOf(
+  { workers, lifecycle }: FactoryParts,
+  parts: QueueParts,
+): InspectorParts {
+  return { ...parts, tasks: parts.config.tasks, workers, lifecycle };
 }

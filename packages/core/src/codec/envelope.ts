@@ -30,6 +30,10 @@ export interface Meta {
   /** It has had its free run as a probe of an open breaker. */
   probed?: boolean | undefined;
   error?: StoredError | undefined;
+  /** When `error` happened, if it is that of an attempt. */
+  erredAt?: number | undefined;
+  /** The coordinator has a record of its logs or failed attempts. */
+  hasTrail?: boolean | undefined;
   /** Its last run has failed with `error`, and only its fallback is left to run. */
   exhausted?: boolean | undefined;
   /** Set once the message has failed for good. */
@@ -90,6 +94,8 @@ export const FRESH_START: Readonly<Meta> = {
   dueAt: undefined,
   delayedAt: undefined,
   error: undefined,
+  erredAt: undefined,
+  hasTrail: undefined,
   failedAt: undefined,
   unknownSince: undefined,
   probed: undefined,
@@ -134,6 +140,8 @@ export const META_TESTS: ReadonlyMap<string, (value: unknown) => boolean> = new 
     unknownSince: isTime,
     probed: isFlag,
     error: isStoredError,
+    erredAt: isTime,
+    hasTrail: isFlag,
     exhausted: isFlag,
     failedAt: isTime,
     once: (value) => typeof value === 'string',

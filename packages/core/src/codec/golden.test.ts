@@ -73,6 +73,7 @@ const STATES = {
   'in a group': [1, NO_META, { group: 'acme' }],
   'with a priority': [1, NO_META, { priority: 'high' }],
   'with both, and retried': [1, { attempts: 1, error }, { group: 'grüß\n', priority: 'lowest' }],
+  'with a trail': [1, { attempts: 2, error, erredAt: T + 7, hasTrail: true }],
   'of a workflow': [1, { run: 'a1B2c3D4e5F0', byName: true, turn: 'a1B2c3D4e5F1' }],
   'of a child': [1, { parent: 'main\nid-0\na1B2c3D4e5F0.0.\ncall:0:greet\n3\n10' }],
 };

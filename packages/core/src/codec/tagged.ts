@@ -19,6 +19,8 @@ const VIEWS = new Map<string, ViewClass>(
   }),
 );
 
+export const VIEW_KINDS: readonly string[] = [...VIEWS.keys()];
+
 /** Converts in place between this machine's byte order and the stored one, little-endian. */
 function littleEndian(bytes: Buffer, width = 1): Buffer {
   if (width === 1 || endianness() === 'LE') return bytes;

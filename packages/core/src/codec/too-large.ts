@@ -1,4 +1,5 @@
 import { TaskqError } from '../model/errors.ts';
+import { ERROR_ROOM } from './limits.ts';
 import { cannotCompress } from './zstd.ts';
 
 export function tooLarge(size: number, limit: number, where: string): TaskqError {
@@ -9,4 +10,12 @@ export function tooLarge(size: number, limit: number, where: string): TaskqError
     'TOO_LARGE',
     `The message is ${size} bytes, and the limit on ${where} is ${Math.max(0, limit)}. ${advice}`,
   );
+}
+
+export function checkSize(
+  body: Buffer,
+  { backendName, limits }: { backendName: string; limits: { maxBytes: number } },
+): Buffer {
+  if (body.length + ERROR_ROOM <= limits.maxBytes) return body;
+  throw tooLarge(body.length, limits.maxBytes - ERROR_ROOM, backendName);
 }

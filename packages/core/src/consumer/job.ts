@@ -1,4 +1,5 @@
 import type { Envelope } from '../codec/envelope.ts';
+import type { TrailWriter } from '../history/trail-writer.ts';
 import type { Suspicion } from '../model/crashes.ts';
 import type { TaskqError } from '../model/errors.ts';
 import { NORMAL_LEVEL } from '../model/priority.ts';
@@ -57,6 +58,7 @@ export class Job extends Held {
   /** Why its key or its group could not be read. Its run fails with this. */
   problem: Error | undefined = undefined;
   progress: ProgressWriter | undefined = undefined;
+  trail: TrailWriter | undefined = undefined;
   forward: Forward | undefined = undefined;
   /** The handler or fallback that is running for it, and the jobs that share that run. */
   run: Interruptible | undefined = undefined;
@@ -89,7 +91,11 @@ export class Job extends Held {
   }
 
   get readyAt(): Date {
-    return new Date(this.envelope.meta.dueAt ?? this.envelope.addedAt);
+    return new Date(this.readyDate);
+  }
+
+  get readyDate(): number {
+    return this.envelope.meta.dueAt ?? this.envelope.addedAt;
   }
 
   get deadline(): number {

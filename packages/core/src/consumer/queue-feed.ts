@@ -1,5 +1,6 @@
 import type { Meta } from '../codec/envelope.ts';
 import type { QueueConditions } from '../limits/queue-conditions.ts';
+import type { Holdup } from '../model/explanation.ts';
 import { SECOND } from '../model/options/duration.ts';
 import { levelOf } from '../model/priority.ts';
 import type { Delivery } from '../ports/backend.ts';
@@ -12,6 +13,7 @@ import type { Followers } from './fetch/followers.ts';
 import { GroupTokens } from './fetch/group-tokens.ts';
 import type { Intake } from './fetch/intake.ts';
 import type { JobSorter } from './fetch/sorter.ts';
+import { holdupsOf } from './holdups.ts';
 import {
   rankOf,
   type Assignment,
@@ -130,6 +132,13 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
       buffered: schedule.waiting + this.unsorted + followers.count,
       paused: remaining.isKnownPaused || conditions.hasOpenBreaker,
     };
+  }
+
+  /** What keeps the queue's messages from starting here. */
+  holdups(): Holdup[] {
+    const { conditions, schedule, intake, isolation, runs } = this.#parts;
+    const { clock } = this.#host;
+    return holdupsOf({ conditions, schedule, intake, isolation, pool: runs.pool, clock });
   }
 
   // What happens to the queue's messages.

@@ -1,41 +1,41 @@
-import { AddRegistrar } from '../adds/registrar.ts';
-import { expandArgs } from '../codec/args.ts';
-import {
-  amend,
-  encodeEnvelope,
-  FRESH_START,
-  tryDecodeEnvelope,
-  type Envelope,
-} from '../codec/envelope.ts';
+import { packValue } from '../codec/args.ts';
 import { TaskqError } from '../model/errors.ts';
 import type { DeadLetter, DeadLetterChange, DeadLetters } from '../model/inspector.ts';
-import { resolvePage } from '../model/message-info.ts';
-import { arrayOf, checkOptions, integer, mustBe, required, text } from '../model/options/check.ts';
-import type { Results } from '../results/results.ts';
+import type { QueueInspector } from '../model/interfaces.ts';
+import { filterChecks, resolveListing, type MessageStatus } from '../model/message-info.ts';
+import {
+  anything,
+  arrayOf,
+  checkOptions,
+  integer,
+  invalidOption,
+  mustBe,
+  required,
+  text,
+} from '../model/options/check.ts';
 import type { Choice, DeadBody, DeadLetterStore } from '../store/dead-letter-store.ts';
 import { noop } from '../util/async.ts';
-import type { OptionalWorkflows } from '../workflows/workflows.ts';
+import { summariseDead } from './dead-summary.ts';
 import { describeBody } from './describe.ts';
-
-export interface RevivalParts {
-  readonly results: Pick<Results, 'forget'>;
-  readonly registrar: Pick<AddRegistrar, 'register'>;
-  readonly workflows: OptionalWorkflows;
-}
+import { matcherFor, NO_ERROR } from './filter.ts';
+import { revivedBody, type RevivalParts } from './revival.ts';
 
 export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): DeadLetters {
   return {
     async list(options) {
-      const { items, cursor } = await store.list(resolvePage('dead.list', options));
+      const { page, filter } = resolveListing('dead.list', options);
+      const { items, cursor } = await store.list(page, matcherFor(filter, NO_ERROR));
       const letters: DeadLetter[] = [];
       for (const item of items) letters.push(await describeLetter(item));
       return { items: letters, cursor };
     },
-    async retry(which) {
+    summary: (options) => summariseDead(store, options),
+    async retry(which, options) {
       const choice = resolveChoice('dead.retry', which);
+      const newArgs = resolveArgs(choice, options);
       const refusals: TaskqError[] = [];
       const retried = await store.retry(choice, async (body) => {
-        const next = await revivedBody(body, parts);
+        const next = await revivedBody(body, newArgs, parts);
         if (Buffer.isBuffer(next)) return next;
         refusals.push(next);
         return undefined;
@@ -46,11 +46,31 @@ export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): Dead
     async delete(which) {
       const choice = resolveChoice('dead.delete', which);
       const deleted = await store.delete(choice);
-      // Without this, a journal only stays for longer.
-      await parts.workflows.available?.endings.deadLettersDeleted(deleted).catch(noop);
+      // Without these, a journal or a trail only stays for longer.
+      await Promise.all([
+        parts.workflows.available?.endings.deadLettersDeleted(deleted).catch(noop),
+        parts.trails?.removeByIds(deleted),
+      ]);
       return summarise(choice, deleted);
     },
   };
+}
+
+/** Also on a backend that cannot look a message up, where it searches the dead letters. */
+export async function findDeadLetter(
+  queue: QueueInspector,
+  id: string,
+): Promise<MessageStatus | undefined> {
+  const status = await queue.get(id).catch((error: unknown) => {
+    if (error instanceof TaskqError && error.code === 'UNSUPPORTED') return 'unknown' as const;
+    throw error;
+  });
+  if (status !== 'unknown' && status?.state !== 'dead') return undefined;
+  if (status !== 'unknown' && 'args' in status) return status;
+  // Other letters may have the id in their args, or as a part of their own.
+  const { items } = await queue.dead.list({ search: id, limit: 1000 });
+  const letter = items.find((each) => each.id === id);
+  return letter && { ...(status !== 'unknown' && status), ...letter, state: 'dead' };
 }
 
 function resolveChoice(where: string, which: unknown): Choice {
@@ -59,8 +79,20 @@ function resolveChoice(where: string, which: unknown): Choice {
   if (typeof which !== 'object') {
     throw mustBe(`${where}: the choice`, `an array of ids, { limit } or 'all'`, which);
   }
-  const { limit } = checkOptions(where, which, { limit: integer(1) });
-  return { limit: required(limit, where, 'limit') };
+  const { limit, ...filter } = checkOptions(where, which, { limit: integer(1), ...filterChecks });
+  if (Object.keys(filter).length === 0) return { limit: required(limit, where, 'limit') };
+  return { limit: limit ?? Infinity, matches: matcherFor(filter, NO_ERROR) };
+}
+
+/** Gives the new args packed, if there are any. */
+function resolveArgs(choice: Choice, options: unknown): Buffer | undefined {
+  // `lists.map(queue.dead.retry)` passes an index here.
+  if (typeof options === 'number') return undefined;
+  const { args } = checkOptions('dead.retry', options, { args: anything });
+  if (args === undefined) return undefined;
+  if (!('ids' in choice) || choice.ids.length !== 1)
+    throw invalidOption('dead.retry: "args" are for one dead letter, so give exactly one id');
+  return packValue(args, 'args');
 }
 
 function summarise(choice: Choice, changed: string[]): DeadLetterChange {
@@ -71,12 +103,7 @@ function summarise(choice: Choice, changed: string[]): DeadLetterChange {
 
 async function describeLetter({ id, body }: DeadBody): Promise<DeadLetter> {
   const info = await describeBody(id, body);
-  return {
-    ...info,
-    // A letter that another system moved here, as SQS redrive does, carries neither.
-    error: info.error ?? { name: 'Error', message: 'No error was recorded' },
-    failedAt: info.failedAt ?? info.addedAt,
-  };
+  return { ...info, error: info.error ?? NO_ERROR, failedAt: info.failedAt ?? info.addedAt };
 }
 
 function refusalOf([first, ...others]: TaskqError[], retried: number): TaskqError {
@@ -85,34 +112,4 @@ function refusalOf([first, ...others]: TaskqError[], retried: number): TaskqErro
       ? `. Of the other letters, ${retried} were retried and ${others.length} refused`
       : '';
   return new TaskqError('INVALID_STATE', `${first?.message ?? ''}${rest}`);
-}
-
-/** Gives an error for a workflow that cannot go on from its failure. */
-async function revivedBody(body: Buffer, parts: RevivalParts): Promise<Buffer | TaskqError> {
-  const envelope = tryDecodeEnvelope(body);
-  if (!envelope) return body;
-  const { raw, headers, zstd } = envelope.meta;
-  // Another system's body goes back as it came, unless it needs its envelope to keep its attributes.
-  if (raw && !headers) return expandArgs({ args: envelope.args, zstd });
-  if (envelope.meta.run === undefined) return encodeEnvelope(await revive(envelope, parts));
-  const { revivals } = parts.workflows.require('Retrying a workflow');
-  const reopened = await revivals.reopen(envelope, () => revive(envelope, parts));
-  return reopened instanceof TaskqError ? reopened : encodeEnvelope(reopened);
-}
-
-/** The envelope with which a dead letter goes back into its queue. */
-export async function revive(
-  envelope: Envelope,
-  { results, registrar }: RevivalParts,
-): Promise<Envelope> {
-  if (envelope.meta.keepResult) await results.forget(envelope.id);
-  // Its deadline has passed, or may have. No requester or parent is waiting for it any more.
-  const over = {
-    deadline: undefined,
-    replyTo: undefined,
-    replyBy: undefined,
-    parent: undefined,
-    invocations: undefined,
-  };
-  return (await registrar.register(amend(envelope, { ...FRESH_START, ...over }))).envelope;
 }

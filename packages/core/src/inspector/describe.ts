@@ -1,6 +1,7 @@
 import { expandArgs, unpackValue } from '../codec/args.ts';
 import { tryDecodeEnvelope, wrapRaw } from '../codec/envelope.ts';
-import type { ListedMessage, MessageInfo } from '../model/message-info.ts';
+import type { DoneRecord } from '../history/done-jobs.ts';
+import type { DoneMessage, ListedMessage, MessageInfo } from '../model/message-info.ts';
 import { isEndless } from '../model/options/duration.ts';
 import type { StoredMessage } from '../ports/backend.ts';
 
@@ -31,10 +32,28 @@ export async function describeBody(id: string, body: Buffer): Promise<MessageInf
   return info;
 }
 
-export async function describeStored(
-  { id, body, state, time }: StoredMessage,
-  progress: { value: unknown } | undefined,
-): Promise<ListedMessage> {
+export async function describeDone(record: DoneRecord): Promise<DoneMessage> {
+  const { id, body, hasArgs, result, doneAt, duration, trail } = record;
+  // An error of an earlier attempt is in its history, and no longer describes the job.
+  const { raw, error, ...info } = await describeBody(id, body);
+  const omitted = [...(hasArgs ? [] : ['args' as const]), ...(result ? [] : ['result' as const])];
+  return {
+    ...info,
+    ...trail,
+    state: 'done',
+    doneAt: new Date(doneAt),
+    duration,
+    result: result && unpackValue(result),
+    ...(omitted.length > 0 && { omitted }),
+  };
+}
+
+export async function describeStored({
+  id,
+  body,
+  state,
+  time,
+}: StoredMessage): Promise<ListedMessage> {
   const info = await describeBody(id, body);
   const hasDueTime =
     time !== undefined && !(info.workflow && isEndless(time - info.addedAt.getTime()));
@@ -42,6 +61,5 @@ export async function describeStored(
     ...info,
     state,
     ...(state === 'delayed' && hasDueTime && { runAt: new Date(time) }),
-    ...(progress && { progress: progress.value }),
   };
 }

@@ -1,8 +1,14 @@
 import { cancel, type CancelParts } from '../adds/cancel.ts';
-import { AddRegistrar } from '../adds/registrar.ts';
+import type { AddRegistrar } from '../adds/registrar.ts';
 import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
+import type { DoneJobs } from '../history/done-jobs.ts';
+import type { EventListeners } from '../history/event-listeners.ts';
+import type { MetricsRecorder } from '../history/metrics-recorder.ts';
+import { readMetrics } from '../history/metrics.ts';
+import type { FleetLimits } from '../limits/fleet-limits.ts';
 import type { Pause } from '../limits/pause.ts';
-import { quote, TaskqError } from '../model/errors.ts';
+import { closedError, quote } from '../model/errors.ts';
+import type { Explanation } from '../model/explanation.ts';
 import type {
   Counts,
   DeadLetters,
@@ -11,36 +17,48 @@ import type {
   Totals,
 } from '../model/inspector.ts';
 import type { QueueInspector } from '../model/interfaces.ts';
-import {
-  resolvePage,
-  type ListedMessage,
-  type MessageStatus,
-  type PageOptions,
+import type { Lifecycle } from '../model/lifecycle.ts';
+import type {
+  DoneMessage,
+  ListedMessage,
+  ListOptions,
+  MessageStatus,
 } from '../model/message-info.ts';
-import { invalidOption, oneOf } from '../model/options/check.ts';
+import type { MetricsOptions, MetricsPoint } from '../model/metrics.ts';
+import { invalidOption } from '../model/options/check.ts';
+import type { LimitChanges, LimitOverrides } from '../model/options/limits.ts';
 import { identifier } from '../model/options/names.ts';
-import { definitionOf } from '../model/task.ts';
+import type { EventsOptions, QueueEvents } from '../model/queue-events.ts';
+import { definitionOf, type TaskDefinition } from '../model/task.ts';
 import type { SignalOptions } from '../model/workflow-info.ts';
-import type { MessageState, Page, StoredMessage } from '../ports/backend.ts';
+import type { MessageState, Page } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { FleetTotals } from '../presence/totals.ts';
 import { resultOf, type Outcome } from '../results/outcome.ts';
-import { noteOf } from '../workflows/fields.ts';
+import type { Caller } from '../store/caller.ts';
 import type { OptionalWorkflows } from '../workflows/workflows.ts';
 import { deadLettersOf } from './dead-letters.ts';
-import { describeStored } from './describe.ts';
+import { openEvents } from './events.ts';
+import { explain, type ExplainParts } from './explain.ts';
 import { groupsOf } from './groups.ts';
-import { detailsOfOutcome, detailsOfStored, statusFromJournal, workflowsOf } from './workflows.ts';
+import { listDone, listStored } from './lists.ts';
+import { statusOf } from './status.ts';
+import { workflowsOf } from './workflows.ts';
 
-export interface InspectorParts extends CancelParts {
+export interface InspectorParts extends CancelParts, Pick<ExplainParts, 'workers' | 'invocations'> {
+  readonly tasks: ReadonlyMap<string, TaskDefinition>;
   readonly registrar: AddRegistrar;
   readonly workflows: OptionalWorkflows;
   readonly pause: Pause;
+  readonly fleetLimits: FleetLimits;
   readonly totals: FleetTotals;
+  readonly metrics: MetricsRecorder | undefined;
+  readonly doneJobs: DoneJobs | undefined;
+  readonly listeners: EventListeners | undefined;
+  readonly lifecycle: Readonly<Lifecycle>;
+  readonly caller: Caller;
   readonly clock: MonotonicClock;
 }
-
-const listedState = oneOf<MessageState>('ready', 'delayed', 'running', 'dead');
 
 export class Inspector implements QueueInspector {
   readonly name: string;
@@ -70,48 +88,37 @@ export class Inspector implements QueueInspector {
     return this.#parts.totals.read();
   }
 
-  async list(state: MessageState, options?: PageOptions): Promise<Page<ListedMessage>> {
-    const { store, results } = this.#parts;
-    const page = resolvePage('list', options);
-    listedState(state, 'list: the state');
-    const { items, cursor } = await (state === 'dead'
-      ? store.dead.list(page)
-      : store.list(state, page));
-    const progress =
-      state === 'running' ? await Promise.all(items.map(({ id }) => results.readProgress(id))) : [];
-    const messages: ListedMessage[] = [];
-    for (const [index, item] of items.entries()) {
-      messages.push(await describeStored({ ...item, state }, progress[index]));
-    }
-    return { items: messages, cursor };
+  async metrics(options?: MetricsOptions): Promise<MetricsPoint[]> {
+    const { coordinator, metrics, caller } = this.#parts;
+    const scope = coordinator.require('metrics');
+    await metrics?.flush();
+    return readMetrics(scope, caller, options);
+  }
+
+  explain(): Promise<Explanation> {
+    return explain(this.#parts);
+  }
+
+  events(options?: EventsOptions): QueueEvents {
+    const { coordinator, listeners, lifecycle, clock } = this.#parts;
+    coordinator.require('events');
+    if (!listeners || !lifecycle.acceptsAdds) throw closedError();
+    return openEvents({ queue: this.name, listeners, get: (id) => this.get(id), clock }, options);
+  }
+
+  list(state: 'done', options?: ListOptions): Promise<Page<DoneMessage>>;
+  list(state: MessageState, options?: ListOptions): Promise<Page<ListedMessage>>;
+  list(
+    state: MessageState | 'done',
+    options?: ListOptions,
+  ): Promise<Page<ListedMessage | DoneMessage>> {
+    return state === 'done'
+      ? listDone(this.#parts, options)
+      : listStored(this.#parts, state, options);
   }
 
   async get(id: string): Promise<MessageStatus | undefined> {
-    const { store, results, workflows, clock } = this.#parts;
-    const stored = await store.find(identifier(id, 'get: the id'));
-    if (typeof stored === 'object') return this.#describe(stored);
-    const [progress, loaded, outcome] = await Promise.all([
-      stored && results.readProgress(id),
-      workflows.available?.journals.load(id),
-      results.areKept ? results.read(id) : undefined,
-    ]);
-    const { ended, isDeleted } = loaded ? noteOf(loaded.journal) : {};
-    const isDead =
-      ended === 'dead' && !isDeleted && (outcome?.state ?? 'dead') === 'dead' && !progress;
-    if (stored && loaded && (!ended || isDead)) {
-      const status = await statusFromJournal(id, loaded, clock.now());
-      return { ...status, ...(progress && { progress: progress.value }) };
-    }
-    if (progress) return { id, state: 'running', progress: progress.value };
-    if (outcome) {
-      const { addId, ...status } = outcome;
-      return { ...status, ...detailsOfOutcome(outcome, loaded) };
-    }
-    if (!stored || loaded) return undefined;
-    throw new TaskqError(
-      'UNSUPPORTED',
-      `Queue ${quote(this.name)}: ${store.backendName} cannot look up messages, so get finds only those that have progress or a kept result, and ${quote(id)} has neither`,
-    );
+    return statusOf(this.#parts, identifier(id, 'get: the id'));
   }
 
   async result<Result>(id: string, task?: unknown): Promise<Result | undefined> {
@@ -155,22 +162,20 @@ export class Inspector implements QueueInspector {
     return this.#parts.pause.read();
   }
 
-  async purge(): Promise<void> {
-    const { store, claims, workflows } = this.#parts;
-    await store.purge();
-    if (!store.takesClaims) await claims?.purged();
-    await workflows.available?.purges.purged(true);
+  setLimits(limits: LimitChanges | null): Promise<void> {
+    return this.#parts.fleetLimits.set(limits);
   }
 
-  async #describe(stored: StoredMessage): Promise<MessageStatus> {
-    const { results, workflows } = this.#parts;
-    const isWorkflow = tryDecodeEnvelope(stored.body)?.meta.run !== undefined;
-    const [progress, loaded] = await Promise.all([
-      stored.state === 'running' || isWorkflow ? results.readProgress(stored.id) : undefined,
-      isWorkflow ? workflows.available?.journals.load(stored.id) : undefined,
-    ]);
-    const status = await describeStored(stored, progress);
-    return isWorkflow ? { ...status, ...detailsOfStored(stored, loaded) } : status;
+  getLimits(): Promise<LimitOverrides> {
+    return this.#parts.fleetLimits.read();
+  }
+
+  async purge(): Promise<void> {
+    const { store, claims, trails, workflows } = this.#parts;
+    await store.purge();
+    await trails?.purged();
+    if (!store.takesClaims) await claims?.purged();
+    await workflows.available?.purges.purged(true);
   }
 
   /** Whether a later add of the id is in the queue, and is to have a result of its own. */

@@ -5,21 +5,17 @@ import { resolvePage, type MessageStatus } from '../model/message-info.ts';
 import { identifier } from '../model/options/names.ts';
 import type { WorkflowInfo } from '../model/workflow-info.ts';
 import type { StoredMessage } from '../ports/backend.ts';
-import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalReply } from '../ports/journals.ts';
 import type { Outcome } from '../results/outcome.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { describeSteps, describeWaits } from '../workflows/describe.ts';
 import { belongsTo, headerOf, noteOf } from '../workflows/fields.ts';
 import type { LoadedJournal } from '../workflows/journal-client.ts';
-import type { OptionalWorkflows } from '../workflows/workflows.ts';
-import { revive, type RevivalParts } from './dead-letters.ts';
 import { describeBody } from './describe.ts';
+import { revive, type RevivalParts } from './revival.ts';
 
 export interface WorkflowsInspectorParts extends RevivalParts {
-  readonly store: Pick<MessageStore, 'queue' | 'dead' | 'find'>;
-  readonly workflows: OptionalWorkflows;
-  readonly clock: MonotonicClock;
+  readonly store: MessageStore;
 }
 
 export function workflowsOf(parts: WorkflowsInspectorParts): QueueWorkflows {
@@ -68,7 +64,7 @@ export function detailsOfStored(
 
 /** What `get` adds for the kept outcome of a workflow. */
 export function detailsOfOutcome(
-  { task, addId }: Outcome,
+  { task, addId }: Pick<Outcome, 'task' | 'addId'>,
   loaded: LoadedJournal | undefined,
 ): Partial<MessageStatus> {
   const header = loaded && tryDecodeEnvelope(loaded.journal.header);

@@ -45,12 +45,18 @@ export class LimitScope {
     this.#users.set(key, (this.#users.get(key) ?? 0) + 1);
     const known = this.#byKey.get(key);
     if (known) return known;
-    const conditions = [
-      ...(concurrency ? [this.#slots(key, concurrency)] : []),
-      ...(rate ? [this.#tokens(key, rate)] : []),
+    return [
+      ...(concurrency ? [this.openSlots(key, concurrency)] : []),
+      ...(rate ? [this.openTokens(key, rate)] : []),
     ];
-    this.#byKey.set(key, conditions);
-    return conditions;
+  }
+
+  /** For a condition from `openSlots` or `openTokens` that no longer applies. */
+  closeOne(key: string, condition: Condition): void {
+    const others = this.#byKey.get(key)?.filter((other) => other !== condition) ?? [];
+    if (others.length > 0) this.#byKey.set(key, others);
+    else this.#byKey.delete(key);
+    void condition.close();
   }
 
   /** For a key whose conditions are idle. */
@@ -68,17 +74,17 @@ export class LimitScope {
     await Promise.all([...this.#byKey.values()].flat().map((condition) => condition.close()));
   }
 
-  #slots(key: string, limit: number): SlotCondition {
+  openSlots(key: string, limit: number): SlotCondition {
     const { scope, nextId, lease } = this.#parts;
     const source: SlotSource = {
       request: { key, holder: nextId(), limit, lease },
       sync: (request) => scope.syncSlots(request),
       announce: () => this.#announce('slots', key),
     };
-    return new SlotCondition(source, this.#context);
+    return this.#keep(key, new SlotCondition(source, this.#context));
   }
 
-  #tokens(key: string, rate: Rate): TokenCondition {
+  openTokens(key: string, rate: Rate): TokenCondition {
     const { scope, caller } = this.#parts;
     const source = (rate.even ? evenSpacing : fixedWindows)({
       rates: scope.coordinator.rates,
@@ -88,7 +94,12 @@ export class LimitScope {
       caller,
       announce: () => this.#announce('tokens', key),
     });
-    return new TokenCondition(source, this.#context);
+    return this.#keep(key, new TokenCondition(source, this.#context));
+  }
+
+  #keep<T extends SlotCondition | TokenCondition>(key: string, condition: T): T {
+    this.#byKey.set(key, [...(this.#byKey.get(key) ?? []), condition]);
+    return condition;
   }
 
   /** Tells the other holders that the limit has more to give. */

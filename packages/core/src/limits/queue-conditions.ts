@@ -1,16 +1,16 @@
 import { digest } from '../codec/digest.ts';
-import type { Limits } from '../model/options/limits.ts';
+import type { Holdup } from '../model/explanation.ts';
+import type { LimitOverrides, Limits } from '../model/options/limits.ts';
 import type { TaskDefinition } from '../model/task.ts';
 import type { Caller } from '../store/caller.ts';
 import { getOrCreate } from '../util/collections.ts';
 import { Breaker } from './breaker.ts';
 import { Switch, type Condition } from './condition.ts';
 import type { LimitScope } from './limit-scope.ts';
+import { QueueLimits } from './queue-limits.ts';
 import { usersLimiter } from './token-sources.ts';
 import { TokenCondition } from './tokens.ts';
 
-/** The key of a queue's own limits, in the queue's scope. */
-const QUEUE_KEY = 'queue';
 /** A catch-all handler may meet any number of names. Beyond this many, they share a breaker. */
 const MOST_BREAKERS = 1000;
 
@@ -33,16 +33,15 @@ function keyOfGroup(group: string): string {
 
 /** All that one consumer must heed in one queue. A new kind of limit is added here. */
 export class QueueConditions {
-  /** On while the queue is known not to be paused. */
+  /** On while the queue is known not to be paused, and its limits are known. */
   readonly unpaused: Switch = new Switch(0);
-  /** For every message of the queue. */
-  readonly forQueue: readonly Condition[];
   readonly groupLimits: Limits | undefined;
 
   readonly #parts: QueueConditionsParts;
   readonly #breakers = new Map<string, Breaker>();
-  readonly #queueLimits: LimitScope | undefined;
+  readonly #limits: QueueLimits;
   readonly #usersLimiter: TokenCondition | undefined;
+  #queueLimits: LimitScope | undefined;
   #taskLimits: LimitScope | undefined;
   #last: { readonly task: string; readonly breaker: Breaker } | undefined;
 
@@ -50,8 +49,8 @@ export class QueueConditions {
     const { limits = {}, groupLimits, caller, report } = parts;
     this.#parts = parts;
     this.groupLimits = groupLimits;
-    this.#queueLimits =
-      (limits.concurrency ?? limits.rate ?? groupLimits) ? parts.openQueueLimits() : undefined;
+    this.#queueLimits = groupLimits && parts.openQueueLimits();
+    this.#limits = new QueueLimits(limits, () => (this.#queueLimits ??= parts.openQueueLimits()));
     this.#usersLimiter =
       limits.limiter &&
       new TokenCondition(usersLimiter(limits.limiter, caller), {
@@ -59,11 +58,33 @@ export class QueueConditions {
         failing: false,
         report,
       });
-    this.forQueue = [
-      this.unpaused,
-      ...(this.#queueLimits?.open(QUEUE_KEY, limits) ?? []),
-      ...(this.#usersLimiter ? [this.#usersLimiter] : []),
+  }
+
+  /** For every message of the queue. */
+  get forQueue(): readonly Condition[] {
+    const usersLimiter = this.#usersLimiter ? [this.#usersLimiter] : [];
+    return [this.unpaused, ...this.#limits.conditions, ...usersLimiter];
+  }
+
+  /** Says whether `forQueue` has changed, or what one of them allows. */
+  override(overrides: LimitOverrides): boolean {
+    return this.#limits.apply(overrides);
+  }
+
+  /** The limits of the whole queue that allow no start now. */
+  reachedLimits(now: number): Holdup[] {
+    const isRefused = this.#usersLimiter?.capacity(now) === 0;
+    return [
+      ...this.#limits.holdups(now),
+      ...(isRefused ? [{ code: 'RATE_LIMITED' } as const] : []),
     ];
+  }
+
+  pausedTasks(): Holdup[] {
+    const limit = this.#parts.pauseErrorsThreshold;
+    return [...this.#breakers].flatMap(([task, { isOpen }]) =>
+      isOpen ? [{ code: 'AUTO_PAUSED', task, limit }] : [],
+    );
   }
 
   get hasOpenBreaker(): boolean {

@@ -31,6 +31,7 @@ export interface SlotSource {
 export class SlotCondition implements Condition {
   readonly kind = 'slots';
   onChange: () => void = noop;
+  limit: number;
 
   readonly #source: SlotSource;
   readonly #context: PermitContext;
@@ -56,6 +57,7 @@ export class SlotCondition implements Condition {
   #closed = false;
 
   constructor(source: SlotSource, context: PermitContext) {
+    this.limit = source.request.limit;
     this.#source = source;
     this.#context = context;
     this.#alarm = new Alarm(context.clock, () => this.#review(context.clock.monotonic()));
@@ -71,7 +73,7 @@ export class SlotCondition implements Condition {
 
   capacity(now: number): number {
     if (this.#isFailing || now - this.#askedAt >= LONGEST_ROUND_TRIP) return this.available(now);
-    const most = this.#isInLine ? this.#allowed : this.#source.request.limit;
+    const most = this.#isInLine ? this.#allowed : this.limit;
     return Math.max(0, most - this.#running);
   }
 
@@ -90,6 +92,12 @@ export class SlotCondition implements Condition {
     this.#used = true;
     this.#ready = Math.max(0, this.#ready - 1);
     return this.#release;
+  }
+
+  /** Handlers that are running keep their slots, also if the new limit is lower. */
+  setLimit(limit: number): void {
+    this.limit = limit;
+    this.#discardAnswer();
   }
 
   /** Another holder has given slots back. */
@@ -120,6 +128,12 @@ export class SlotCondition implements Condition {
     return this.#failures > 0 || (this.#context.failing && this.#held === 0);
   }
 
+  /** The last answer was given under another limit. */
+  #discardAnswer(): void {
+    this.#usableUntil = 0;
+    if (this.#wanted > 0) this.#syncBy = 0;
+  }
+
   #slotsWanted(): number {
     const running = this.#running;
     // Blocked messages get no worker, and so are never ready. They must still keep their place.
@@ -127,7 +141,7 @@ export class SlotCondition implements Condition {
       this.#isInLine || this.#isFailing
         ? Math.min(Math.max(this.#wanted, running + 1), running + this.#waiting)
         : 0;
-    const wanted = Math.min(Math.max(running + this.#ready, inLine), this.#source.request.limit);
+    const wanted = Math.min(Math.max(running + this.#ready, inLine), this.limit);
     return Math.max(running, wanted);
   }
 
@@ -158,15 +172,17 @@ export class SlotCondition implements Condition {
 
   async #sync(busy: number, wanted: number): Promise<void> {
     const context = this.#context;
+    const { limit } = this;
     const askedAt = (this.#askedAt = context.clock.monotonic());
     this.#freedMeanwhile = false;
     try {
-      const request = { ...this.#source.request, busy, wanted, patience: 6 * POLL };
+      const request = { ...this.#source.request, limit, busy, wanted, patience: 6 * POLL };
       const { allowed, contended } = await this.#source.sync(request);
       const held = Math.max(busy, allowed);
       if (contended && (held < this.#held || wanted < this.#wanted)) this.#source.announce();
       [this.#held, this.#wanted, this.#allowed, this.#failures] = [held, wanted, allowed, 0];
       this.#noteAnswer(askedAt);
+      if (limit !== this.limit) this.#discardAnswer();
     } catch (error) {
       // It may have been applied, so it has to be taken back later.
       this.#wanted = Math.max(this.#wanted, wanted, 1);

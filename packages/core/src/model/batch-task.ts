@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { quote } from './errors.ts';
-import type { Context, Handler, Task } from './interfaces.ts';
+import type { Context, Handler, Logging, Task } from './interfaces.ts';
 import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
 import { callback, checkOptions, integer, required } from './options/check.ts';
 import { duration, type Duration } from './options/duration.ts';
@@ -36,6 +36,12 @@ export interface BatchContext extends Context {
 
 export type BatchHandler<Args = unknown> = (items: BatchItem<Args>[], ctx: BatchContext) => unknown;
 
+/** A `BatchHandler` that can also call `ctx.log`. */
+export type BatchRunHandler<Args = unknown> = (
+  items: BatchItem<Args>[],
+  ctx: BatchContext & Logging,
+) => unknown;
+
 export interface BatchTaskOptions<Args = unknown> extends Omit<TaskOptions<Args>, 'handler'> {
   /** The most items in one batch, up to 10,000. */
   size: number;
@@ -56,7 +62,7 @@ export interface BatchTaskOptions<Args = unknown> extends Omit<TaskOptions<Args>
    * the worker with `withHandler`.
    * @default none
    */
-  handler?: BatchHandler<Args>;
+  handler?: BatchRunHandler<Args>;
 }
 
 /** A task whose handler gets many messages at once. You add its messages one by one, as usual. */
@@ -65,7 +71,7 @@ export interface BatchTask<Args = unknown, Input = Args> extends Omit<
   'withHandler'
 > {
   /** Returns a copy of this task that has the handler. This task is not changed. */
-  withHandler(handler: BatchHandler<Args>): BatchTask<Args, Input>;
+  withHandler(handler: BatchRunHandler<Args>): BatchTask<Args, Input>;
 }
 
 type BatchOptionName = keyof BatchTaskOptions | 'schema';

@@ -1,6 +1,6 @@
 import type { Page } from '../ports/backend.ts';
 import type { GroupInfo } from '../ports/groups.ts';
-import type { MessageInfo, PageOptions } from './message-info.ts';
+import type { ListOptions, MessageFilter, MessageInfo, PageOptions } from './message-info.ts';
 import type { GroupLimits } from './options/groups.ts';
 import type { StoredError } from './stored-error.ts';
 import type { WorkflowInfo } from './workflow-info.ts';
@@ -37,6 +37,43 @@ export interface DeadLetter extends MessageInfo {
 /** Which dead letters to act on: those with these ids, up to `limit` of the oldest, or all. */
 export type DeadLetterChoice = 'all' | readonly string[] | { limit: number };
 
+/** The dead letters that match. Give at least one option. */
+export interface DeadLetterFilter extends MessageFilter {
+  /**
+   * The most to act on, beginning with the oldest.
+   * @default all that match
+   */
+  limit?: number;
+}
+
+export interface DeadRetryOptions {
+  /**
+   * New args for the dead letter. Give exactly one id with them.
+   * @default those that it has
+   */
+  args?: unknown;
+}
+
+export interface DeadSummaryOptions {
+  /**
+   * The most dead letters to look at, beginning with the oldest.
+   * @default 100_000
+   */
+  limit?: number;
+}
+
+/** Dead letters that have the same task and the same error. */
+export interface DeadLetterGroup {
+  task: string;
+  /** The error's message. With `task`, it chooses this group in `list`, `retry` and `delete`. */
+  error: string;
+  /** The name of the first letter's error, such as `TypeError`. */
+  errorName: string;
+  count: number;
+  firstFailedAt: Date;
+  lastFailedAt: Date;
+}
+
 export interface DeadLetterChange {
   /** How many dead letters were retried or deleted. */
   count: number;
@@ -60,10 +97,15 @@ export interface QueueGroups {
 /** `queue.dead`: the messages that failed for good. */
 export interface DeadLetters {
   /** Returns a page of dead letters. The oldest come first, if the backend keeps them in order. */
-  list(options?: PageOptions): Promise<Page<DeadLetter>>;
+  list(options?: ListOptions): Promise<Page<DeadLetter>>;
+  /** Counts dead letters by task and error. It returns the 1,000 largest groups, largest first. */
+  summary(options?: DeadSummaryOptions): Promise<DeadLetterGroup[]>;
   /** Puts dead letters back in the queue. They start again at attempt 1, and have no deadline. */
-  retry(which: DeadLetterChoice): Promise<DeadLetterChange>;
-  delete(which: DeadLetterChoice): Promise<DeadLetterChange>;
+  retry(
+    which: DeadLetterChoice | DeadLetterFilter,
+    options?: DeadRetryOptions,
+  ): Promise<DeadLetterChange>;
+  delete(which: DeadLetterChoice | DeadLetterFilter): Promise<DeadLetterChange>;
 }
 
 export interface QueueWorkflows {

@@ -3,9 +3,13 @@
 import type { MessageState, Page } from '../ports/backend.ts';
 import type { Priority } from '../ports/groups.ts';
 import type { Consumer } from './consumer.ts';
+import type { Explanation } from './explanation.ts';
 import type { Counts, DeadLetters, QueueGroups, QueueWorkflows, Totals } from './inspector.ts';
-import type { ListedMessage, MessageStatus, PageOptions } from './message-info.ts';
+import type { DoneMessage, ListedMessage, ListOptions, MessageStatus } from './message-info.ts';
+import type { MetricsOptions, MetricsPoint } from './metrics.ts';
 import type { AddOptions, AddResult, ForwardOptions, RequestOptions } from './options/add.ts';
+import type { LimitChanges, LimitOverrides } from './options/limits.ts';
+import type { EventsOptions, QueueEvents } from './queue-events.ts';
 import type { ReservedMessage, ReserveOptions } from './reserved-message.ts';
 import type { Schedule, ScheduleOptions } from './schedule.ts';
 import type { SignalOptions } from './workflow-info.ts';
@@ -44,6 +48,17 @@ export interface Context {
   readonly forward: (queue: Queue | string, options?: ForwardOptions) => void;
 }
 
+export interface Logging {
+  /**
+   * Adds a line to the message's log, which `queue.get(id)` gives as `logs`. You need not await it. In
+   * a batch, it applies to all items.
+   */
+  readonly log: (text: string) => Promise<void>;
+}
+
+/** The context that a handler is given. A handler that does not log can take a plain `Context`. */
+export interface RunContext extends Context, Logging {}
+
 export interface BatchMember extends Pick<Context, 'id' | 'attempt' | 'headers' | 'readyAt'> {
   /** What the handler has passed to this item's `fail` so far. */
   readonly error: Error | undefined;
@@ -54,6 +69,12 @@ export type Handler<Args = unknown, Result = unknown> = (
   ctx: Context,
 ) => Result | PromiseLike<Result>;
 
+/** A `Handler` that can also call `ctx.log`. */
+export type RunHandler<Args = unknown, Result = unknown> = (
+  args: Args,
+  ctx: RunContext,
+) => Result | PromiseLike<Result>;
+
 /**
  * A kind of job. `add` takes `Input`, and the handler gets `Args`. They differ only if a schema
  * transforms the args.
@@ -61,7 +82,7 @@ export type Handler<Args = unknown, Result = unknown> = (
 export interface Task<Args = unknown, Result = unknown, Input = Args> {
   readonly name: string;
   /** Returns a copy of this task that has the handler. This task is not changed. */
-  withHandler<R extends Result>(handler: Handler<Args, R>): Task<Args, R, Input>;
+  withHandler<R extends Result>(handler: RunHandler<Args, R>): Task<Args, R, Input>;
   /** Exists only to carry the types. It has no value at run time. */
   readonly '~types'?: { args: Args; result: Result; input: Input };
 }
@@ -118,12 +139,23 @@ export interface QueueInspector {
    * Counts the outcomes of all processes. Those of other processes can be up to a second behind.
    */
   totals(): Promise<Totals>;
+  /** Returns the outcomes and times of all processes, as one point for each step of time up to now. */
+  metrics(options?: MetricsOptions): Promise<MetricsPoint[]>;
+  /**
+   * Says why messages are not starting, and what to do about it. What the workers of other processes
+   * report can be two seconds behind.
+   */
+  explain(): Promise<Explanation>;
+  /** Gives the progress and the outcomes of messages as they happen, in any process. */
+  events(options?: EventsOptions): QueueEvents;
+  /** Returns a page of the jobs that `keepDone` has kept, with the latest first. */
+  list(state: 'done', options?: ListOptions): Promise<Page<DoneMessage>>;
   /**
    * Returns a page of messages. Ready and delayed ones come in the order in which they will run,
    * except that the ready ones of one priority come group by group.
    */
-  list(state: MessageState, options?: PageOptions): Promise<Page<ListedMessage>>;
-  /** Returns undefined if there is no such message, or if it has ended and had no `keepResult`. */
+  list(state: MessageState, options?: ListOptions): Promise<Page<ListedMessage>>;
+  /** Returns undefined if there is no such message, or if it has ended and nothing of it is kept. */
   get(id: string): Promise<MessageStatus | undefined>;
   /**
    * The result of a message that was added with `keepResult`, or undefined if none is kept.
@@ -151,6 +183,13 @@ export interface QueueInspector {
   pause(): Promise<void>;
   resume(): Promise<void>;
   isPaused(): Promise<boolean>;
+  /**
+   * Overrides limits of the queue's code in all processes, until they are given `null`. With `null` in
+   * place of the object, both are the code's again.
+   */
+  setLimits(limits: LimitChanges | null): Promise<void>;
+  /** The overrides that `setLimits` has made. */
+  getLimits(): Promise<LimitOverrides>;
   /** Deletes all messages except the dead letters. */
   purge(): Promise<void>;
 }

@@ -1,6 +1,6 @@
 import type { MessageState, PageRequest } from '../ports/backend.ts';
 import type { Priority } from '../ports/groups.ts';
-import { checkOptions, integer, text } from './options/check.ts';
+import { checkOptions, checkThat, integer, text, type Check } from './options/check.ts';
 import type { StoredError } from './stored-error.ts';
 import type { StepInfo, WaitInfo } from './workflow-info.ts';
 
@@ -32,7 +32,7 @@ export interface MessageInfo {
 }
 
 /** A message that is in the queue, or among its dead letters. */
-export interface ListedMessage extends MessageInfo {
+export interface ListedMessage extends MessageInfo, Trail {
   state: MessageState;
   /** When a delayed message is due. A workflow that waits without a timer has none. */
   runAt?: Date;
@@ -40,8 +40,38 @@ export interface ListedMessage extends MessageInfo {
   progress?: unknown;
 }
 
-/** What is known about a message. Once it has left the backend, that is only its task and outcome. */
-export interface MessageStatus extends Partial<Omit<ListedMessage, 'state'>> {
+export interface FailedAttempt {
+  attempt: number;
+  failedAt: Date;
+  error: StoredError;
+}
+
+/** What has happened to a message so far. A field that would be empty is missing. */
+export interface Trail {
+  /** Its last 20 failed attempts, oldest first. */
+  history?: FailedAttempt[];
+  /** What its runs have passed to `ctx.log`: the last 1,000 lines, or as many as fit in 64 KiB. */
+  logs?: string[];
+  /** How many earlier lines that leaves out. */
+  droppedLogs?: number;
+}
+
+/** A job that `keepDone` has kept. */
+export interface DoneMessage extends MessageInfo, Trail {
+  state: 'done';
+  doneAt: Date;
+  /** How long its last run took, in milliseconds. */
+  duration: number;
+  result: unknown;
+  /** Which of these are undefined because they took over 256 KiB, or could not be stored. */
+  omitted?: ('args' | 'result')[];
+}
+
+/** What is known about a message. Once it has left the backend, that is only what has been kept. */
+export interface MessageStatus
+  extends
+    Partial<Omit<ListedMessage, 'state'>>,
+    Partial<Pick<DoneMessage, 'doneAt' | 'duration' | 'omitted'>> {
   id: string;
   state: MessageState | 'done' | 'cancelled';
   result?: unknown;
@@ -64,10 +94,58 @@ export interface PageOptions {
   cursor?: string | null;
 }
 
+/** A message must match all that are given. */
+export interface MessageFilter {
+  /**
+   * The name of its task.
+   * @default any
+   */
+  task?: string;
+  /**
+   * Text that is in its id, its args or the message of its last error, in any case of letters.
+   * @default any
+   */
+  search?: string;
+  /**
+   * The whole message of its last error, as `dead.summary` gives it.
+   * @default any
+   */
+  error?: string;
+}
+
+/**
+ * With a filter, one call looks at up to 5,000 messages. So a page can be short or empty, and still
+ * have a cursor.
+ */
+export interface ListOptions extends PageOptions, MessageFilter {}
+
+const anyText: Check<string> = checkThat('a string', (value) => typeof value === 'string');
+
+/** A message that cannot be decoded has an empty task, and an error may have an empty message. */
+export const filterChecks: Record<keyof MessageFilter, Check<string>> = {
+  task: anyText,
+  search: text,
+  error: anyText,
+};
+
+const pageChecks = {
+  limit: integer(1, 1000),
+  cursor: (value: unknown, label: string) => (value === null ? undefined : text(value, label)),
+};
+
 export function resolvePage(where: string, options: PageOptions | undefined): PageRequest {
-  const { limit = 100, cursor } = checkOptions(where, options, {
-    limit: integer(1, 1000),
-    cursor: (value, label) => (value === null ? undefined : text(value, label)),
-  });
+  const { limit = 100, cursor } = checkOptions(where, options, pageChecks);
   return { limit, cursor };
+}
+
+/** The filter is undefined if none of its options is given. */
+export function resolveListing(
+  where: string,
+  options: ListOptions | undefined,
+): { page: PageRequest; filter: MessageFilter | undefined } {
+  const checks = { ...pageChecks, ...filterChecks, search: anyText };
+  const { limit = 100, cursor, ...filter } = checkOptions(where, options, checks);
+  // An empty search box asks for everything.
+  if (filter.search === '') delete filter.search;
+  return { page: { limit, cursor }, filter: Object.keys(filter).length > 0 ? filter : undefined };
 }

@@ -62,6 +62,12 @@ export function isStoredError(value: unknown): value is StoredError {
   );
 }
 
+/** A line for the error, and one for each that is nested in it, indented by its depth. */
+export function errorLines({ name, message, cause, errors = [] }: StoredError): string[] {
+  const nested = [...errors, ...(cause ? [cause] : [])].flatMap(errorLines);
+  return [`${name}: ${message}`, ...nested.map((line) => `  ${line}`)];
+}
+
 export interface SplitStack {
   /** It repeats the name and the message. */
   readonly header: string;

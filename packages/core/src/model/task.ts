@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Priority } from '../ports/groups.ts';
 import { quote } from './errors.ts';
-import type { Context, Handler, Task } from './interfaces.ts';
+import type { Context, Handler, Logging, RunHandler, Task } from './interfaces.ts';
 import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
 import {
   callback,
@@ -62,13 +62,13 @@ export interface TaskOptions<Args = unknown, Result = unknown> extends RetryOpti
    * with `withHandler`.
    * @default none
    */
-  handler?: Handler<Args, Result>;
+  handler?: RunHandler<Args, Result>;
   /**
    * Is called when the last allowed run has failed. The message then becomes a dead letter, unless
    * the fallback calls `ctx.discard()`.
    * @default none
    */
-  fallback?: (args: Args, ctx: FallbackContext, error: Error) => unknown;
+  fallback?: (args: Args, ctx: FallbackContext & Logging, error: Error) => unknown;
   /**
    * Limits how many jobs of this task run in all processes together. It can apply to each key
    * separately.
@@ -99,7 +99,7 @@ export interface Batching {
 /** A task's checked options, with the defaults filled in. */
 export interface TaskDefinition {
   readonly name: string;
-  readonly handler?: Handler;
+  readonly handler?: RunHandler;
   readonly schema?: StandardSchemaV1;
   readonly fallback?: TaskOptions['fallback'];
   readonly retryLimit: number;

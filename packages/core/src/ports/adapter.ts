@@ -19,6 +19,8 @@ export interface AdapterContext {
    * account.
    */
   readonly prefix: string | undefined;
+  /** True for `taskq doctor`. The adapter should then make no change of its own accord, such as a migration. */
+  readonly readOnly?: boolean | undefined;
 }
 
 export interface Call {

@@ -1,5 +1,6 @@
 import type { Call } from './adapter.ts';
 import type { Coordinator } from './coordinator.ts';
+import type { Diagnosis } from './diagnosis.ts';
 import type { BackendGroups, GroupRules, Parking, Placement, Priority } from './groups.ts';
 import type { JournalChange } from './journals.ts';
 import type { Page, PageRequest } from './page.ts';
@@ -301,6 +302,8 @@ export interface Backend<D extends Delivery = Delivery> {
    * while one is held or delayed. There, `lapses` counts all earlier deliveries. It needs `findQueue`.
    */
   readonly fifoQueues?: boolean;
+  /** For `taskq doctor`. It also covers the backend's own coordinator. */
+  readonly diagnosis?: Diagnosis | undefined;
   /** The coordinator to use, unless the factory is given another. It is closed with the backend. */
   readonly coordinator?: Coordinator | undefined;
 

@@ -1,4 +1,6 @@
 import type { Call } from './adapter.ts';
+import type { Diagnosis } from './diagnosis.ts';
+import type { Archives, Tallies } from './history.ts';
 import type { Journals } from './journals.ts';
 
 /** A read, and perhaps a write, of one record. */
@@ -173,5 +175,11 @@ export interface Coordinator {
   readonly counters: Counters;
   /** Without it, workflows are refused. */
   readonly journals?: Journals | undefined;
+  /** Without it, `metrics` is refused. */
+  readonly tallies?: Tallies | undefined;
+  /** Without it, `keepDone` is refused. */
+  readonly archives?: Archives | undefined;
+  /** For `taskq doctor`. */
+  readonly diagnosis?: Diagnosis | undefined;
   close(): Promise<void>;
 }

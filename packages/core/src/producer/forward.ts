@@ -7,6 +7,7 @@ import {
   type Envelope,
   type Meta,
 } from '../codec/envelope.ts';
+import { checkSize } from '../codec/too-large.ts';
 import { quote, TaskqError } from '../model/errors.ts';
 import { addChecks, type AddSettings } from '../model/options/add.ts';
 import { checkOptions, invalidOption } from '../model/options/check.ts';
@@ -15,7 +16,7 @@ import { ForwardedRequests } from '../results/forwarded-requests.ts';
 import type { Caller } from '../store/caller.ts';
 import type { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
-import { checkSize, delayOf, overridesOf } from './message-fields.ts';
+import { delayOf, overridesOf } from './message-fields.ts';
 import { unlessNormal } from './placement.ts';
 
 /** How often to look whether an earlier copy has left the target, and the ms in between. */

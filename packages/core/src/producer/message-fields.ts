@@ -1,9 +1,6 @@
 import type { Meta } from '../codec/envelope.ts';
-import { ERROR_ROOM } from '../codec/limits.ts';
-import { tooLarge } from '../codec/too-large.ts';
 import type { AddSettings } from '../model/options/add.ts';
 import { invalidOption } from '../model/options/check.ts';
-import type { MessageStore } from '../store/message-store.ts';
 
 export function delayOf({ delay, runAt, once: given }: AddSettings, date: number): number {
   if (given?.debounce && (delay ?? runAt) !== undefined) {
@@ -31,12 +28,4 @@ export function overridesOf({
     minBackoff,
     maxBackoff,
   };
-}
-
-export function checkSize(
-  body: Buffer,
-  { backendName, limits }: Pick<MessageStore, 'backendName' | 'limits'>,
-): Buffer {
-  if (body.length + ERROR_ROOM <= limits.maxBytes) return body;
-  throw tooLarge(body.length, limits.maxBytes - ERROR_ROOM, backendName);
 }

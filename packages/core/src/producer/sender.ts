@@ -3,6 +3,7 @@ import { AddRegistrar } from '../adds/registrar.ts';
 import type { StoredArgs } from '../codec/args.ts';
 import { encodeEnvelope, NO_META, type Envelope, type Meta } from '../codec/envelope.ts';
 import { ERROR_ROOM } from '../codec/limits.ts';
+import { checkSize } from '../codec/too-large.ts';
 import { quote, toError } from '../model/errors.ts';
 import { NO_SETTINGS, type AddSettings } from '../model/options/add.ts';
 import { claimFor } from '../once/claim-for.ts';
@@ -18,7 +19,7 @@ import type { TransactionAdds } from '../store/transaction-adds.ts';
 import type { Sink } from '../util/async.ts';
 import { KeyedSequencer } from '../util/keyed-sequencer.ts';
 import type { OptionalWorkflows } from '../workflows/workflows.ts';
-import { checkSize, delayOf, overridesOf } from './message-fields.ts';
+import { delayOf, overridesOf } from './message-fields.ts';
 
 export interface Draft {
   readonly id: string;

@@ -1,18 +1,24 @@
 import { packValue, unpackValue } from '../codec/args.ts';
 import type { Envelope, Meta } from '../codec/envelope.ts';
 import { messageOf, quote, TaskqError, toError } from '../model/errors.ts';
+import type { Trail } from '../model/message-info.ts';
 import { MINUTE } from '../model/options/duration.ts';
 import { RemoteError } from '../model/remote-error.ts';
 import { toStoredError, type StoredError } from '../model/stored-error.ts';
 
 /** How a message left its queue. */
 export type Ending =
-  | { readonly state: 'done'; readonly result: unknown }
+  | {
+      readonly state: 'done';
+      readonly result: unknown;
+      readonly duration?: number;
+      readonly trail?: Trail;
+    }
   | { readonly state: 'dead'; readonly error: Error }
   | { readonly state: 'cancelled' };
 
 /** An ending as it is kept for `result`, and sent to `request`. */
-export interface Outcome {
+export interface Outcome extends Trail {
   readonly id: string;
   /** As in the envelope. */
   readonly addId?: string;
@@ -55,12 +61,12 @@ export function encodeOutcome(
     return pack(ending.state === 'dead' ? { error: toStoredError(ending.error) } : {});
   }
   try {
-    return pack({ result: ending.result });
+    return pack({ ...ending.trail, result: ending.result });
   } catch (thrown) {
     // The work is done, so the message is too. Only its result is missing.
     const message = `The result of task ${quote(task)} cannot be stored: ${messageOf(thrown)}`;
     const error = new TaskqError('INVALID_ARGS', message, { cause: toError(thrown) });
     report(error);
-    return pack({ error: toStoredError(error) });
+    return pack({ ...ending.trail, error: toStoredError(error) });
   }
 }

@@ -2,7 +2,7 @@ import { unpackValue } from '../codec/args.ts';
 import { digest } from '../codec/digest.ts';
 import { TaskqError, toError, type ErrorCode } from '../model/errors.ts';
 import type { Lifecycle } from '../model/lifecycle.ts';
-import type { AddSettings } from '../model/options/add.ts';
+import type { AddResult, AddSettings } from '../model/options/add.ts';
 import { DAY, MINUTE, SECOND } from '../model/options/duration.ts';
 import type { Claims } from '../once/claims.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
@@ -24,7 +24,7 @@ const PASSING: readonly ErrorCode[] = ['BACKEND', 'OVERLOADED'];
 export interface TickerParts {
   readonly scope: CoordinatorScope;
   readonly claims: Claims;
-  readonly add: (args: unknown, settings: AddSettings) => Promise<unknown>;
+  readonly add: (args: unknown, settings: AddSettings) => Promise<AddResult>;
   readonly addTimeout: number;
   readonly lifecycle: Readonly<Lifecycle>;
   readonly clock: MonotonicClock;
@@ -59,6 +59,11 @@ export class Ticker {
   stop(): Promise<void> {
     this.#stopped.abort();
     return this.#running;
+  }
+
+  /** Adds a message beside the ticks. */
+  runNow(): Promise<AddResult> {
+    return this.#add(this.#parts.clock.now(), undefined);
   }
 
   async #run(): Promise<void> {
@@ -126,16 +131,11 @@ export class Ticker {
 
   #fire(tick: number): Promise<unknown> {
     const { claims, addTimeout, clock, nextId } = this.#parts;
-    const { info, next, overlap, settings } = this.#plan;
+    const { info, next, overlap } = this.#plan;
     // A process that stalled may come to a tick as late as the next one.
     const ttl = Math.min(next(tick) - tick, 400 * DAY) + SKEW;
-    const headers = { ...settings.headers, 'taskq-tick': new Date(tick).toISOString() };
-    const key = `schedule:${info.id}`;
-    const once = overlap ? { key: `${key}:${tick}`, for: ttl } : { key, until: 'done' as const };
     const add = (): Promise<unknown> =>
-      inEmptyContext(() =>
-        this.#parts.add(unpackValue(this.#args), { ...settings, headers, once }),
-      );
+      this.#add(tick, { key: `schedule:${info.id}:${tick}`, for: ttl });
     if (overlap) return add();
 
     // The message's one claim is spent on the overlap, so the tick gets its own around it.
@@ -146,5 +146,15 @@ export class Ticker {
       deadline: clock.monotonic() + addTimeout,
       send: () => add().then(() => 'stored'),
     });
+  }
+
+  /** `ofTick` lets one process's add through. Without `overlap`, another claim takes its place. */
+  #add(date: number, ofTick: AddSettings['once']): Promise<AddResult> {
+    const { info, overlap, settings } = this.#plan;
+    const headers = { ...settings.headers, 'taskq-tick': new Date(date).toISOString() };
+    const once = overlap ? ofTick : { key: `schedule:${info.id}`, until: 'done' as const };
+    return inEmptyContext(() =>
+      this.#parts.add(unpackValue(this.#args), { ...settings, headers, once }),
+    );
   }
 }

@@ -1,4 +1,4 @@
-import { noCoordinator, quote, type TaskqError } from '../model/errors.ts';
+import { noCoordinator, quote, TaskqError } from '../model/errors.ts';
 import type { Call } from '../ports/adapter.ts';
 import type {
   Coordinator,
@@ -68,6 +68,17 @@ export class CoordinatorScope {
       timeout: LIMIT_TIMEOUT,
       send: (requests, call) => slots.sync(scope, requests, call),
     });
+  }
+
+  /** Throws an error that names the feature if the coordinator lacks the ability. */
+  ability<Name extends 'tallies' | 'archives'>(
+    name: Name,
+    feature: string,
+  ): NonNullable<Coordinator[Name]> {
+    const part = this.coordinator[name];
+    if (part) return part;
+    const message = `${feature} needs a coordinator that has "${name}", and ${this.coordinator.name} has none`;
+    throw new TaskqError('UNSUPPORTED', message);
   }
 
   /** Gives what the record was before. */

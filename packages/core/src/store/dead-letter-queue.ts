@@ -3,7 +3,7 @@ import { quote, TaskqError } from '../model/errors.ts';
 import { DEAD_SUFFIX } from '../model/options/names.ts';
 import type { Page, PageRequest } from '../ports/backend.ts';
 import { noop } from '../util/async.ts';
-import type { Choice, DeadBody, DeadLetterStore, Revival } from './dead-letter-store.ts';
+import type { Choice, DeadBody, DeadLetterStore, Matcher, Revival } from './dead-letter-store.ts';
 import { Held, LeaseKeeper } from './leases.ts';
 import { QueueClient } from './queue-client.ts';
 import type { StoreOptions } from './store-options.ts';
@@ -19,6 +19,11 @@ interface Letter extends DeadBody {
 
 interface Received extends Letter {
   readonly held: Held;
+}
+
+/** A search cannot know how many letters it has to receive for one that matches. */
+function stillToReceive(missing: number, matches: Matcher | undefined): number {
+  return matches && missing > 0 ? Infinity : missing;
 }
 
 /**
@@ -49,7 +54,7 @@ export class DeadLetterQueue implements DeadLetterStore {
     await this.#dead.add({ ...letter, delay: 0 });
   }
 
-  async list({ limit, cursor }: PageRequest): Promise<Page<DeadBody>> {
+  async list({ limit, cursor }: PageRequest, matches?: Matcher): Promise<Page<DeadBody>> {
     if (cursor !== undefined) {
       throw new TaskqError(
         'UNSUPPORTED',
@@ -58,10 +63,27 @@ export class DeadLetterQueue implements DeadLetterStore {
     }
     const items = new Map<string, DeadBody>();
     await this.#browse(
-      () => limit - items.size,
-      ({ id, addId, body }) => void items.set(addId, { id, body }),
+      () => stillToReceive(limit - items.size, matches),
+      async ({ id, addId, body }) => {
+        if ((!matches || (await matches({ id, body }))) && items.size < limit)
+          items.set(addId, { id, body });
+        return false;
+      },
     );
     return { items: [...items.values()], cursor: null };
+  }
+
+  scan(limit: number, visit: (letter: DeadBody) => Promise<void>): Promise<void> {
+    const seen = new Set<string>();
+    return this.#browse(
+      () => limit - seen.size,
+      async (letter) => {
+        if (seen.has(letter.addId)) return false;
+        seen.add(letter.addId);
+        await visit(letter);
+        return false;
+      },
+    );
   }
 
   retry(choice: Choice, revived: Revival): Promise<string[]> {
@@ -91,31 +113,29 @@ export class DeadLetterQueue implements DeadLetterStore {
   /** Deletes the chosen letters, each after `first` has given true for it. */
   async #take(choice: Choice, first: (letter: DeadBody) => Promise<boolean>): Promise<string[]> {
     const wanted = 'ids' in choice ? new Set(choice.ids) : undefined;
-    const limit = 'ids' in choice ? Infinity : choice.limit;
+    const { limit, matches } = 'ids' in choice ? { limit: Infinity, matches: undefined } : choice;
     const taken = new Map<string, string>();
     const left = new Set<string>();
     const missing = new Set(wanted);
     await this.#browse(
-      () => (wanted ? (missing.size > 0 ? Infinity : 0) : limit - taken.size),
-      (letter) => {
+      () =>
+        wanted ? (missing.size > 0 ? Infinity : 0) : stillToReceive(limit - taken.size, matches),
+      async (letter) => {
+        if (matches && (!(await matches(letter)) || taken.size >= limit)) return false;
         // An add seen before is a letter that was retried and has died again.
-        if (taken.has(letter.addId) || (wanted && !wanted.has(letter.id))) return undefined;
+        if (taken.has(letter.addId) || (wanted && !wanted.has(letter.id))) return false;
         taken.set(letter.addId, letter.id);
         missing.delete(letter.id);
-        return first(letter).then((isTaken) => {
-          if (!isTaken) left.add(letter.addId);
-          return isTaken;
-        });
+        const isTaken = await first(letter);
+        if (!isTaken) left.add(letter.addId);
+        return isTaken;
       },
     );
     return [...taken].flatMap(([addId, id]) => (left.has(addId) ? [] : [id]));
   }
 
   /** Receives while `missing` is positive. A letter is deleted if `visit` resolves to true. */
-  #browse(
-    missing: () => number,
-    visit: (letter: Letter) => Promise<boolean> | undefined,
-  ): Promise<void> {
+  #browse(missing: () => number, visit: (letter: Letter) => Promise<boolean>): Promise<void> {
     const browse = async (): Promise<void> => {
       const leases = new LeaseKeeper(this.#dead, this.#options.caller.clock, noop);
       const passedOver = new Set<Held>();

@@ -1,8 +1,9 @@
 import type { DeadLetterRetention, Page, PageRequest } from '../ports/backend.ts';
 import { chunks } from '../util/collections.ts';
 import type { ByIdClient } from './by-id-client.ts';
-import type { Choice, DeadBody, DeadLetterStore, Revival } from './dead-letter-store.ts';
+import type { Choice, DeadBody, DeadLetterStore, Matcher, Revival } from './dead-letter-store.ts';
 import type { QueueClient } from './queue-client.ts';
+import { itemsOf, searchPage } from './search.ts';
 
 const STEP = 200;
 
@@ -16,8 +17,12 @@ export class DeadLettersById implements DeadLetterStore {
     this.#client = client;
   }
 
-  list(page: PageRequest): Promise<Page<DeadBody>> {
-    return this.#byId.list('dead', page);
+  list(page: PageRequest, matches?: Matcher): Promise<Page<DeadBody>> {
+    return searchPage((request) => this.#byId.list('dead', request), page, matches);
+  }
+
+  async scan(limit: number, visit: (letter: DeadBody) => Promise<void>): Promise<void> {
+    for await (const letter of this.#present(limit)) await visit(letter);
   }
 
   retry(choice: Choice, revived: Revival): Promise<string[]> {
@@ -58,7 +63,12 @@ export class DeadLettersById implements DeadLetterStore {
     apply: (letters: DeadBody[]) => Promise<string[]>,
   ): Promise<string[]> {
     const changed: string[] = [];
-    const steps = 'ids' in choice ? this.#named(choice.ids) : this.#oldest(choice.limit, left);
+    const steps =
+      'ids' in choice
+        ? this.#named(choice.ids)
+        : choice.matches
+          ? this.#matching(choice.limit, choice.matches)
+          : this.#oldest(choice.limit, left);
     for await (const letters of steps) {
       if (letters.length > 0) changed.push(...(await apply(letters)));
     }
@@ -70,6 +80,23 @@ export class DeadLettersById implements DeadLetterStore {
       const found = await this.#byId.find(step);
       yield found.flatMap((message) => (message?.state === 'dead' ? [message] : []));
     }
+  }
+
+  /** It finds them all before any is changed, since a change may upset a backend's cursor. */
+  async *#matching(limit: number, matches: Matcher): AsyncGenerator<DeadBody[]> {
+    const ids = new Set<string>();
+    for await (const letter of this.#present(Infinity)) {
+      if ((await matches(letter)) && ids.add(letter.id).size >= limit) break;
+    }
+    // One may have been retried meanwhile, and have died of something else.
+    for await (const letters of this.#named([...ids]))
+      yield chosenItems(letters, await Promise.all(letters.map(matches)));
+  }
+
+  /** No more than there are now, since they may die faster than they are read. */
+  async *#present(limit: number): AsyncGenerator<DeadBody> {
+    const count = Math.min(limit, (await this.#client.backendCounts(limit)).dead ?? 0);
+    yield* itemsOf((page) => this.list(page), count);
   }
 
   async *#oldest(limit: number, passedOver: ReadonlySet<string>): AsyncGenerator<DeadBody[]> {
@@ -88,5 +115,9 @@ export class DeadLettersById implements DeadLetterStore {
 }
 
 function chosen(letters: readonly DeadBody[], results: readonly unknown[]): string[] {
-  return letters.filter((_, index) => results[index]).map(({ id }) => id);
+  return chosenItems(letters, results).map(({ id }) => id);
+}
+
+function chosenItems(letters: readonly DeadBody[], results: readonly unknown[]): DeadBody[] {
+  return letters.filter((_, index) => results[index]);
 }

@@ -127,7 +127,7 @@ export interface MessageStore {
   find(id: string): Promise<StoredMessage | undefined | 'unknown'>;
   list(state: Exclude<MessageState, 'dead'>, page: PageRequest): Promise<Page<StoredMessage>>;
   counts(): Promise<StoreCounts>;
-  /** In one call, and so perhaps without the dead letters. */
-  backendCounts(): Promise<BackendCounts>;
+  /** In one call, and so perhaps without the dead letters. It may stop counting at `enough`. */
+  backendCounts(enough?: number): Promise<BackendCounts>;
   watchBacklog(): BacklogWatch;
 }

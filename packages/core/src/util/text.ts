@@ -6,6 +6,13 @@ export function cutToBytes(text: string, maxBytes: number): string {
   return `${bytes.toString('utf8', 0, maxBytes - 3).replace(/\ufffd$/, '')}…`;
 }
 
+let collator: Intl.Collator | undefined;
+
+/** Puts `tenant-2` before `tenant-10`. */
+export function naturalOrder(a: string, b: string): number {
+  return (collator ??= new Intl.Collator('en', { numeric: true })).compare(a, b);
+}
+
 /** Handlers' errors may quote users' text, which must not steer a terminal. */
 export function printable(text: string): string {
   return text.replace(

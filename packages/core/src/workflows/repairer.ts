@@ -7,6 +7,7 @@ import type { JournalFields, JournalReply } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
+import { chunks } from '../util/collections.ts';
 import type { Children } from './children.ts';
 import type { Endings } from './endings.ts';
 import { belongsTo, encodeNote, headerOf, noteOf, REPAIR_AFTER } from './fields.ts';
@@ -70,6 +71,11 @@ export class Repairer {
       );
       if (ids.length === 0 || !hasTime()) return nextIn;
     }
+  }
+
+  /** Repairs these, whether or not their journals are due. */
+  async repairAll(ids: readonly string[]): Promise<void> {
+    for (const some of chunks(ids, PAGE)) await Promise.all(some.map((id) => this.#repair(id)));
   }
 
   /** For a drain. Repairs what is due, and says whether a timer without a message ends within `time` ms. */

@@ -20,9 +20,14 @@ export interface ReplayHost {
   /** The code has asked for something, or has ended. */
   changed(): void;
   progress(value: unknown): Promise<void>;
+  log(text: string): Promise<void>;
 }
 
-export const NO_HOST: ReplayHost = { changed: noop, progress: () => Promise.resolve() };
+export const NO_HOST: ReplayHost = {
+  changed: noop,
+  progress: () => Promise.resolve(),
+  log: () => Promise.resolve(),
+};
 
 /**
  * One execution of a workflow's code against its history. It does no I/O and reads no clock.

@@ -55,6 +55,7 @@ export class StepAttempt {
     const signal = this.#signal;
     const context = {
       attempt: this.#attempt,
+      log: (text: string) => (this.#isOver ? Promise.resolve() : replay.host.log(text)),
       get signal() {
         return signal.signal;
       },

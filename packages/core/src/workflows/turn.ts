@@ -44,6 +44,7 @@ export interface TurnWorker {
   /** Whether the worker would like to stop. No further step starts then. */
   readonly isStopping: () => boolean;
   readonly progress: (value: unknown) => Promise<void>;
+  readonly log: (text: string) => Promise<void>;
   /** A step has failed, and its next attempt is saved. */
   readonly onRetry: (retry: StepRetry) => void;
 }
@@ -118,6 +119,10 @@ export class Turn implements ReplayHost {
 
   progress(value: unknown): Promise<void> {
     return this.#worker.progress(value);
+  }
+
+  log(text: string): Promise<void> {
+    return this.#worker.log(text);
   }
 
   async #round(): Promise<TurnEnd | undefined> {

@@ -1,7 +1,7 @@
 import { unpackValue } from '../codec/args.ts';
 import type { Envelope, Meta } from '../codec/envelope.ts';
 import { quote, TaskqError, toError } from '../model/errors.ts';
-import type { Context } from '../model/interfaces.ts';
+import type { RunContext } from '../model/interfaces.ts';
 import { HOUR, SECOND } from '../model/options/duration.ts';
 import { RemoteError } from '../model/remote-error.ts';
 import { applySchema } from '../model/schema.ts';
@@ -126,7 +126,7 @@ export class Turns {
       replay.start(() =>
         andThen(laterArgs ? applySchema(task, unpackValue(laterArgs)) : args, (given) =>
           // A workflow's definition has its `run` for a handler.
-          task.handler?.(given, flow as unknown as Context),
+          task.handler?.(given, flow as unknown as RunContext),
         ),
       );
     }

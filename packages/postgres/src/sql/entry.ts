@@ -41,6 +41,12 @@ export const OPERATIONS = {
   takeDueJournals:
     "_reply.data := take_due_journals(_name, (_args->>'limit')::integer, (_args->>'retryIn')::float8)",
   listJournals: "_reply.data := list_journals(_name, _args->>'after', (_args->>'count')::integer)",
+  addTallies: 'PERFORM add_tallies(_name, _args)',
+  readTallies: '_reply.data := read_tallies(_name, _args)',
+  putInArchive: 'PERFORM put_in_archive(_name, _args, _bytes)',
+  getFromArchive: '_reply := get_from_archive(_name, _args)',
+  listArchive:
+    "_reply := list_archive(_name, (_args->>'from')::bigint, (_args->>'limit')::integer)",
   sweep: '_reply.data := sweep()',
   ping: "PERFORM wake('ping', _args->>'listener')",
 } as const;

@@ -5,6 +5,7 @@ import { COORDINATION } from './coordination.ts';
 import { entryPoint } from './entry.ts';
 import { GROUPS } from './groups.ts';
 import { HELPERS } from './helpers.ts';
+import { HISTORY } from './history.ts';
 import { JOURNALS } from './journals.ts';
 import { LIMITS } from './limits.ts';
 import { LOOK } from './look.ts';
@@ -23,6 +24,7 @@ const MIGRATIONS: ((schema: string) => string)[] = [
     [
       ...[MESSAGE_TABLES, COORDINATOR_TABLES, HELPERS, GROUPS, MOVES, CATCH_UP, ADD, ADD_JOB],
       ...[PARKING, RESERVE, SETTLE, LOOK, MANAGE, MANAGE_GROUPS, COORDINATION, LIMITS, JOURNALS],
+      HISTORY,
       entryPoint(schema),
     ].join(''),
 ];

@@ -135,7 +135,16 @@ CREATE TABLE claims (
 `;
 
 /** The tables whose rows expire. */
-export const EXPIRING = ['claims', 'records', 'marks', 'signals', 'rates', 'slots'] as const;
+export const EXPIRING = [
+  'claims',
+  'records',
+  'marks',
+  'signals',
+  'rates',
+  'slots',
+  'tallies',
+  'archive',
+] as const;
 
 export const COORDINATOR_TABLES: string = `
 CREATE TABLE records (
@@ -190,6 +199,25 @@ CREATE TABLE counters (
   value numeric NOT NULL,
   PRIMARY KEY (scope, name)
 ) WITH (${VACUUM_OFTEN});
+
+CREATE TABLE tallies (
+  scope text COLLATE "C",
+  key text COLLATE "C",
+  amounts jsonb NOT NULL,
+  expires_at timestamptz NOT NULL,
+  PRIMARY KEY (scope, key)
+) WITH (${VACUUM_OFTEN});
+
+CREATE TABLE archive (
+  -- Counts the entries that its scope has been given.
+  position bigint NOT NULL,
+  expires_at timestamptz NOT NULL,
+  scope text COLLATE "C",
+  id text COLLATE "C",
+  value bytea NOT NULL,
+  PRIMARY KEY (id, scope)
+) WITH (${VACUUM_OFTEN});
+CREATE INDEX archive_by_position ON archive (scope, position) WHERE position > 0;
 
 CREATE TABLE journals (
   -- Names its entries.

@@ -16,17 +16,19 @@ export class Connection {
   /** How many connections have been made. After a new one, the server may have lost its data. */
   generation = 0;
 
-  readonly #db: number;
+  readonly #server: Server;
+  readonly #isReadOnly: boolean;
   readonly #link: Link;
   readonly #replicated: Replicated | undefined;
   readonly #announcements: Announcements;
   readonly #loaded = new Set<Script>();
 
-  constructor(server: Server, { logger, prefix = 'taskq' }: AdapterContext) {
+  constructor(server: Server, { logger, prefix = 'taskq', readOnly = false }: AdapterContext) {
     const { label } = server;
     this.label = label;
     this.prefix = `${server.keyPrefix}${prefix}:`;
-    this.#db = server.db;
+    this.#server = server;
+    this.#isReadOnly = readOnly;
     this.#link = new Link({
       label,
       create: () => server.create(),
@@ -49,11 +51,7 @@ export class Connection {
       touch: async (key) =>
         (await this.send((client) => client.set(key, 1, 'KEEPTTL', 'XX'))) !== null,
     });
-    this.subscriber = new Subscriber(
-      label,
-      () => this.#subscriberClient(server),
-      this.#announcements,
-    );
+    this.subscriber = new Subscriber(label, () => this.subscriberClient(), this.#announcements);
   }
 
   /** Starts each key of a queue or scope. The braces keep them on one node of a Cluster. */
@@ -63,7 +61,7 @@ export class Connection {
 
   /** Channels are shared by all databases of a server, so their names say which one is meant. */
   channel(key: string): string {
-    return `${key}@${this.#db}`;
+    return `${key}@${this.#server.db}`;
   }
 
   send<T>(command: (client: Client) => Promise<T>, call?: Call): Promise<T> {
@@ -72,7 +70,7 @@ export class Connection {
 
   /** Strings in the reply come as Buffers. */
   run<T>(lua: Script, keys: readonly string[], args: readonly Argument[], call?: Call): Promise<T> {
-    this.#announcements.checkPublishing();
+    if (!this.#isReadOnly) this.#announcements.checkPublishing();
     return this.#link.send((client) => this.#evaluate<T>(client, lua, keys, args), call);
   }
 
@@ -83,10 +81,9 @@ export class Connection {
     args: readonly Argument[],
     call: Call,
   ): Promise<T> {
+    if (!this.#replicated || this.#isReadOnly) return this.run(lua, keys, args, call);
     this.#announcements.checkPublishing();
-    return (
-      this.#replicated?.run<T>(lua.source, keys, args, call) ?? this.run(lua, keys, args, call)
-    );
+    return this.#replicated.run<T>(lua.source, keys, args, call);
   }
 
   #evaluate<T>(
@@ -114,10 +111,10 @@ export class Connection {
     this.#replicated?.close();
   }
 
-  /** A Cluster passes every published message to all its nodes, so any one will do. */
-  async #subscriberClient(server: Server): Promise<Client> {
+  /** A new client, not yet connected. A Cluster passes every published message to all its nodes, so any one will do. */
+  async subscriberClient(): Promise<Client> {
     const client = await this.#link.send((connected) => Promise.resolve(connected));
-    if (!isCluster(client)) return server.create();
+    if (!isCluster(client)) return this.#server.create();
     const nodes = client.nodes('master');
     const node = nodes[Math.floor(Math.random() * nodes.length)];
     if (!node) throw new Error('it has no primary');

@@ -30,6 +30,10 @@ import type { Settler } from '../settle/settler.ts';
 /** How long to leave a message for a worker that is newer, or has a coordinator. */
 const OTHER_WORKER_DELAY = 10 * SECOND;
 
+/** How many unknown tasks are named by `explain`, and how long after its delay a message is expected back. */
+const MOST_UNKNOWN = 20;
+const RETURN_TIME = 3 * SECOND;
+
 export interface IntakeParts {
   readonly config: Pick<
     QueueConfig,
@@ -52,6 +56,8 @@ export interface IntakeParts {
 /** Reads each delivery, and settles on the spot those that are not to be run here and now. */
 export class Intake {
   readonly #parts: IntakeParts;
+  /** The tasks that it has lately put back for a newer worker, each with the date until which that holds. */
+  readonly #unknownUntil = new Map<string, number>();
   #lastTask = '';
 
   constructor(parts: IntakeParts) {
@@ -72,6 +78,12 @@ export class Intake {
     }
     job.needsCheck = withdrawals?.needsCheckOnArrival(envelope) ?? false;
     return job.needsCheck || this.screen(job, date) ? job : undefined;
+  }
+
+  unknownTasks(date: number): ReadonlyMap<string, number> {
+    for (const [task, until] of this.#unknownUntil)
+      if (until <= date) this.#unknownUntil.delete(task);
+    return this.#unknownUntil;
   }
 
   /** If the job is not to be run here and now, this settles it and returns false. */
@@ -214,6 +226,10 @@ export class Intake {
     const delay = isDraining()
       ? clamp(2 * age, 3 * SECOND, MINUTE)
       : clamp(age / 4, SECOND, MINUTE);
+    if (this.#unknownUntil.has(task) || this.unknownTasks(date).size < MOST_UNKNOWN) {
+      const until = date + delay + RETURN_TIME;
+      this.#unknownUntil.set(task, Math.max(until, this.#unknownUntil.get(task) ?? 0));
+    }
     return settler.postpone(job, Math.min(delay, timeLeft), { unknownSince });
   }
 }

@@ -1,5 +1,8 @@
+import type { Envelope } from '../../codec/envelope.ts';
+import type { EventPublisher } from '../../history/event-publisher.ts';
+import type { TrailWriter } from '../../history/trail-writer.ts';
 import { TaskqError } from '../../model/errors.ts';
-import type { Context, Queue } from '../../model/interfaces.ts';
+import type { Queue, RunContext } from '../../model/interfaces.ts';
 import type { ForwardOptions } from '../../model/options/add.ts';
 import type { Priority } from '../../ports/groups.ts';
 import type { ProgressWriter } from '../../results/progress.ts';
@@ -12,13 +15,16 @@ const NO_HEADERS = Object.freeze({});
 export interface ContextParts {
   readonly queue: string;
   readonly progressWriter: (id: string) => ProgressWriter;
+  readonly trailWriter: (envelope: Envelope) => TrailWriter;
+  /** Undefined without a coordinator. */
+  readonly publisher: Pick<EventPublisher, 'wants' | 'publish'> | undefined;
   /** Checks what was given to `ctx.forward`. */
   readonly resolveForward: (queue: unknown, options: unknown) => Forward;
   readonly isOwnQueue: (forward: Forward) => boolean;
 }
 
 /** All but the plain fields is made on first use, since most handlers use none of it. */
-export class JobContext implements Context {
+export class JobContext implements RunContext {
   readonly id: string;
   readonly task: string;
   readonly queue: string;
@@ -31,7 +37,7 @@ export class JobContext implements Context {
   readonly #run: Run;
   readonly #batch: readonly Job[] | undefined;
 
-  /** In a batch, `job` is the first, and `progress` and `forward` apply to all. */
+  /** In a batch, `job` is the first, and `progress`, `log` and `forward` apply to all. */
   constructor(parts: ContextParts, job: Job, run: Run, batch?: readonly Job[]) {
     const { id, task, group, priority, meta } = job.envelope;
     this.id = id;
@@ -62,12 +68,27 @@ export class JobContext implements Context {
   // Getters, so that a handler may take them out of the context.
 
   get progress(): (value: unknown) => Promise<void> {
-    return (value) => {
-      const writes = this.#unsettled()
-        .filter((job) => !job.hasLostId)
-        .map((job) => (job.progress ??= this.#parts.progressWriter(job.envelope.id)).report(value));
-      return Promise.all(writes).then(() => undefined);
-    };
+    const { queue, progressWriter, publisher } = this.#parts;
+    return (value) =>
+      this.#writeForEach((job) => {
+        const { id, task } = job.envelope;
+        const write = (job.progress ??= progressWriter(id)).report(value);
+        if (publisher?.wants(id))
+          publisher.publish({
+            type: 'progress',
+            id,
+            task,
+            queue,
+            attempt: job.attempt,
+            progress: value,
+          });
+        return write;
+      });
+  }
+
+  get log(): (text: string) => Promise<void> {
+    return (text) =>
+      this.#writeForEach((job) => (job.trail ??= this.#parts.trailWriter(job.envelope)).log(text));
   }
 
   get forward(): (queue: Queue | string, options?: ForwardOptions) => void {
@@ -83,6 +104,11 @@ export class JobContext implements Context {
         for (const job of jobs) forward.checkSamePlacement(job.envelope);
       for (const job of jobs) job.forward = forward;
     };
+  }
+
+  #writeForEach(write: (job: Job) => Promise<void>): Promise<void> {
+    const jobs = this.#unsettled().filter((job) => !job.hasLostId);
+    return Promise.all(jobs.map(write)).then(() => undefined);
   }
 
   #unsettled(): Job[] {

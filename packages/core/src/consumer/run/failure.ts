@@ -74,7 +74,7 @@ function handBackFallback({ parts }: Execution, job: Job, { error, ran }: FinalF
   void parts.settler.postpone(
     job,
     0,
-    ran ? { exhausted: true, error: toStoredError(error) } : undefined,
+    ran ? { exhausted: true, error: toStoredError(error), erredAt: undefined } : undefined,
   );
 }
 

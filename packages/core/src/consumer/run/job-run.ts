@@ -27,7 +27,7 @@ export interface RunParts {
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
   /** A handler has ended, or was cut off by its timeout. */
-  readonly onRan: (work: Work, duration: number, result: RunResult) => void;
+  readonly onRan: (work: Work, startedAt: number, duration: number, result: RunResult) => void;
 }
 
 /**
@@ -127,7 +127,7 @@ export abstract class JobRun extends Run implements Interruptible {
     const now = (this.endedAt = parts.clock.monotonic());
     const duration = Math.max(0, now - this.startedAt);
     assignment.ran(duration, result, now);
-    parts.onRan(assignment.work, duration, result);
+    parts.onRan(assignment.work, this.startedAt, duration, result);
     return duration;
   }
 

@@ -1,6 +1,6 @@
 import type { BatchItem } from '../../model/batch-task.ts';
 import { toError, TaskqError } from '../../model/errors.ts';
-import type { BatchMember, Context } from '../../model/interfaces.ts';
+import type { BatchMember, Context, RunContext } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
@@ -26,7 +26,7 @@ export function startRun(
   else pool.start(new HandlerRun(execution, work, now));
 }
 
-function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context): unknown {
+function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: RunContext): unknown {
   const { handle } = parts.middleware;
   return handle.length === 0
     ? inEmptyContext(invoke, job, args, ctx)
@@ -38,7 +38,7 @@ function callHandler({ parts }: Execution, job: Job, args: unknown, ctx: Context
       );
 }
 
-function invoke({ task }: Job, args: unknown, ctx: Context): unknown {
+function invoke({ task }: Job, args: unknown, ctx: RunContext): unknown {
   return task.handler?.(args, ctx);
 }
 

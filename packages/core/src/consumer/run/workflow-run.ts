@@ -1,5 +1,5 @@
 import { TaskqError, toError } from '../../model/errors.ts';
-import type { Context } from '../../model/interfaces.ts';
+import type { Context, RunContext } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
@@ -127,13 +127,14 @@ export class WorkflowRun extends JobRun {
   }
 
   /** Middleware sees the result or the error of a workflow that ends, and otherwise `undefined`. */
-  async #advance(ctx: Context): Promise<unknown> {
+  async #advance(ctx: RunContext): Promise<unknown> {
     const { job } = this;
     const { settler, isStopping } = this.execution.parts;
     if (this.reason) return undefined;
     const worker: TurnWorker = {
       isStopping,
       progress: ctx.progress,
+      log: ctx.log,
       onRetry: (retry) => settler.stepRetried(job, retry.error, retry),
     };
     const { turn, end } = this.#turns.begin(this.#opened as Opened, job, worker);

@@ -44,6 +44,7 @@ export interface Supply {
 
 /** Where the conditions of a queue's lines come from. Slots come before tokens. */
 export interface ConditionSource {
+  /** Its switches never change. */
   readonly forQueue: readonly Condition[];
   forTask(task: string, probed: boolean): readonly Condition[];
   /** These give the same conditions again, until each call has been matched by one that forgets. */

@@ -1,3 +1,4 @@
+import type { Condition } from '../../limits/condition.ts';
 import { PRIORITIES } from '../../model/priority.ts';
 import { RankedHeap } from '../../util/ranked-heap.ts';
 import { Batch, jobsOf, type Job, type Work } from '../job.ts';
@@ -24,7 +25,7 @@ export interface Removed {
 /** The waiting lines of one queue, sorted into those that are eligible and those that are blocked. */
 export class QueueLines {
   /** The conditions of the whole queue. While they block, the lines stay as they are. */
-  readonly ofQueue: readonly TrackedCondition[];
+  readonly ofQueue: TrackedCondition[];
   readonly reservations: Reservations;
   readonly totals: LineTotals = { work: 0, eligibleWork: 0, messages: 0, bytes: 0, running: 0 };
   /** `totals.work` and `totals.eligibleWork`, by level. */
@@ -59,6 +60,33 @@ export class QueueLines {
   /** The blocked line whose token is due first. Its `rank` is that time. */
   get nextForToken(): WaitingLine | undefined {
     return this.#awaitingToken.peek();
+  }
+
+  get blocked(): WaitingLine[] {
+    return this.#lines('all').filter(({ blocker }) => blocker);
+  }
+
+  /** The queue has other conditions from now on. The handlers that are running count against new slots. */
+  replaceQueueConditions(conditions: readonly Condition[], now: number): void {
+    this.reconsider(now);
+    const next = conditions.map((condition) => this.#registry.track(condition));
+    for (const tracked of next) {
+      if (tracked.condition.kind !== 'slots' || this.ofQueue.includes(tracked)) continue;
+      for (let run = 0; run < this.totals.running; run++)
+        tracked.release = tracked.condition.take(now);
+    }
+    this.ofQueue.splice(0, Infinity, ...next);
+  }
+
+  /** A run takes the permits of the whole queue. */
+  noteStart(now: number): void {
+    this.totals.running++;
+    for (const tracked of this.ofQueue) tracked.release = tracked.condition.take(now);
+  }
+
+  noteEnd(): void {
+    this.totals.running--;
+    for (const { release } of this.ofQueue) release?.();
   }
 
   /** The work of this level or a more urgent one. */

@@ -85,7 +85,16 @@ export class QueueSchedule {
     return this.#lines.reservations.workers;
   }
 
+  get blockedLines(): readonly WaitingLine[] {
+    return this.#lines.blocked;
+  }
+
   // Events.
+
+  queueConditionsChanged(now: number): void {
+    this.#lines.replaceQueueConditions(this.#setup.conditions.forQueue, now);
+    this.#setup.commands.wake();
+  }
 
   /** A fetch has returned, and `jobs` of its deliveries are to be run. */
   fetched(

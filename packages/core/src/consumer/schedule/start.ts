@@ -17,9 +17,8 @@ export class Start implements Assignment {
     this.#lines = lines;
     this.#prefetch = prefetch;
     this.#take(line.conditions, now);
-    this.#take(lines.ofQueue, now);
+    lines.noteStart(now);
     line.key.running++;
-    lines.totals.running++;
     line.key.overflow.noteStart(now);
     this.work = lines.shift(line, now);
   }
@@ -33,7 +32,7 @@ export class Start implements Assignment {
 
   ended(now: number): void {
     this.#key.running--;
-    this.#lines.totals.running--;
+    this.#lines.noteEnd();
     if (this.#releases) for (const release of this.#releases) release();
     this.#lines.unblock(this.#key, now);
   }

@@ -1,6 +1,10 @@
+import type { EventPublisher } from '../../history/event-publisher.ts';
+import type { MetricsRecorder } from '../../history/metrics-recorder.ts';
 import { messageOf, quote, TaskqError } from '../../model/errors.ts';
 import type { JobEvent } from '../../model/events.ts';
+import type { Totals } from '../../model/inspector.ts';
 import type { Reporter } from '../../model/reporter.ts';
+import { toStoredError } from '../../model/stored-error.ts';
 import type { FleetTotals } from '../../presence/totals.ts';
 import type { Job } from '../job.ts';
 import type { Events } from './events.ts';
@@ -11,6 +15,9 @@ export interface AnnouncerParts {
   readonly events: Events;
   readonly stats: RunStats;
   readonly totals: Pick<FleetTotals, 'count'>;
+  /** These two need a coordinator. */
+  readonly metrics?: Pick<MetricsRecorder, 'count'> | undefined;
+  readonly publisher?: Pick<EventPublisher, 'wants' | 'publish'> | undefined;
   readonly reporter: Reporter;
 }
 
@@ -29,46 +36,60 @@ export class Announcer {
   }
 
   completed(job: Job, result: unknown, duration: number): void {
-    const { queue, events, stats, totals } = this.#parts;
+    const { events, stats, publisher } = this.#parts;
     stats.processed++;
-    totals.count('done');
-    if (!events.has('completed')) return;
-    const { id, task } = job.envelope;
+    this.#count(job, 'done');
+    const isWanted = publisher?.wants(job.envelope.id);
+    if (!isWanted && !events.has('completed')) return;
+    const event = this.#eventFor(job, job.attempt);
     const forwardedTo = job.forward?.store.queue;
-    events.emit('completed', {
-      id,
-      task,
-      queue,
-      attempt: job.attempt,
-      result,
-      duration,
-      forwardedTo,
+    if (isWanted)
+      publisher?.publish({
+        type: 'completed',
+        ...event,
+        result,
+        ...(forwardedTo && { forwardedTo }),
+      });
+    events.emit('completed', { ...event, result, duration, forwardedTo });
+  }
+
+  /** Listeners in other processes hear of a retry before it is stored, or its next run could come first. */
+  retrying(job: Job, error: Error, { attempt, delay }: RetryNews): void {
+    const { publisher } = this.#parts;
+    if (!publisher?.wants(job.envelope.id)) return;
+    publisher.publish({
+      type: 'retried',
+      ...this.#eventFor(job, attempt),
+      error: toStoredError(error),
+      delay,
     });
   }
 
   /** For a workflow, the attempt may be that of a step. */
   retried(job: Job, error: Error, { attempt, delay, usedAttempt }: RetryNews): void {
-    const { events, stats, totals, reporter } = this.#parts;
+    const { events, stats, reporter } = this.#parts;
     const event = this.#eventFor(job, attempt);
     stats.retries++;
     if (usedAttempt) {
       const message = `${describe(job)} failed on attempt ${attempt} and runs again in ${delay} ms: ${messageOf(error)}`;
-      totals.count('retried');
+      this.#count(job, 'retried');
       reporter.log('warn', message, { ...event, err: error });
     }
     events.emit('retried', { ...event, error, delay });
   }
 
   failed(job: Job, error: Error, attempts: number, discarded: boolean): void {
-    const { events, stats, totals, reporter } = this.#parts;
+    const { events, stats, publisher, reporter } = this.#parts;
     const event = this.#eventFor(job, attempts);
     const fate = discarded ? 'was discarded by its fallback' : 'is now a dead letter';
     stats.fails++;
-    totals.count('failed');
+    this.#count(job, 'failed');
     reporter.log('error', `${describe(job)} ${fate}: ${messageOf(error)}`, {
       ...event,
       err: error,
     });
+    if (publisher?.wants(event.id))
+      publisher.publish({ type: 'failed', ...event, error: toStoredError(error) });
     events.emit('failed', { ...event, error, discarded });
   }
 
@@ -76,6 +97,11 @@ export class Announcer {
   lost(job: Job): void {
     const message = `The outcome of ${describe(job)} was not recorded: another consumer has the message now, or it was removed`;
     this.#parts.reporter.error(new TaskqError('LEASE_LOST', message));
+  }
+
+  #count(job: Job, outcome: keyof Totals): void {
+    this.#parts.totals.count(outcome);
+    this.#parts.metrics?.count(job.taskName || job.envelope.task, outcome);
   }
 
   #eventFor({ envelope }: Job, attempt: number): JobEvent {

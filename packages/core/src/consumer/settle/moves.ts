@@ -1,4 +1,5 @@
 import { amend, concernsWorkflow, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
+import type { DoneJobs } from '../../history/done-jobs.ts';
 import { LONGEST_ROUND_TRIP } from '../../limits/condition.ts';
 import { isRetryable, toError } from '../../model/errors.ts';
 import type { Claims } from '../../once/claims.ts';
@@ -12,6 +13,7 @@ import type { Holder, MessageStore } from '../../store/message-store.ts';
 import { sleep } from '../../util/alarm.ts';
 import type { Workflows } from '../../workflows/workflows.ts';
 import type { Forward, Job } from '../job.ts';
+import type { TrailKeeper } from './trail-keeper.ts';
 
 export interface MovesParts {
   readonly store: MessageStore;
@@ -22,6 +24,8 @@ export interface MovesParts {
   readonly results: Pick<Results, 'record' | 'areKept' | 'noteState'>;
   /** Undefined unless the coordinator keeps journals. */
   readonly workflows: Pick<Workflows, 'endings' | 'parents'> | undefined;
+  /** Undefined unless the queue has `keepDone`. */
+  readonly doneJobs: Pick<DoneJobs, 'keep'> | undefined;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
   /** Aborts when the consumer has given up. What is unsettled then returns after its lease. */
@@ -31,9 +35,11 @@ export interface MovesParts {
 /** The ways in which a held message moves. One that moves is always written before it is deleted. */
 export class Moves implements Holder {
   readonly #parts: MovesParts;
+  readonly #trails: TrailKeeper;
 
-  constructor(parts: MovesParts) {
+  constructor(parts: MovesParts, trails: TrailKeeper) {
     this.#parts = parts;
+    this.#trails = trails;
   }
 
   /** An outcome outlasts an outage: the lease may well still be this process's afterwards. */
@@ -56,6 +62,13 @@ export class Moves implements Holder {
   }
 
   requeue(job: Job, delay: number, changes?: Meta): Promise<LeaseOutcome> {
+    if (!this.#trails.mustNote(job, changes)) return this.#requeue(job, delay, changes);
+    return this.#trails
+      .note(job, changes, { state: 'waiting', runAt: this.#parts.clock.now() + delay })
+      .then((noted) => this.#requeue(job, delay, noted));
+  }
+
+  #requeue(job: Job, delay: number, changes: Meta | undefined): Promise<LeaseOutcome> {
     const { store, clock } = this.#parts;
     const { delivery, envelope } = job;
     return this.#last(job, () => {
@@ -82,9 +95,12 @@ export class Moves implements Holder {
     return this.#last(job, () => this.#parts.store.releaseLapsed(job.delivery));
   }
 
-  bury(job: Job, changes: Meta): Promise<LeaseOutcome> {
+  async bury(job: Job, failure: Meta): Promise<LeaseOutcome> {
     const { store } = this.#parts;
     const { delivery, envelope } = job;
+    const changes = this.#trails.mustNote(job, failure)
+      ? await this.#trails.note(job, failure, { state: 'dead' })
+      : failure;
     const annotated = encodeEnvelope(
       amend(envelope, { ...changes, dueAt: undefined, delayedAt: undefined }),
     );
@@ -106,7 +122,7 @@ export class Moves implements Holder {
     const { once, debounce } = envelope.meta;
     const hasRecords =
       (once ?? debounce) !== undefined || wantsOutcome(envelope) || concernsWorkflow(envelope);
-    return hasRecords && this.#parts.results.areKept;
+    return (hasRecords && this.#parts.results.areKept) || this.#parts.doneJobs !== undefined;
   }
 
   /**
@@ -132,7 +148,7 @@ export class Moves implements Holder {
     move: () => Promise<T>,
   ): Promise<T | 'lost' | 'diverted'> {
     if (!this.concernsFleet(job)) return move();
-    const { claims, debounces, results, workflows, leases, abandoned, report } = this.#parts;
+    const { claims, debounces, workflows, leases, abandoned, report } = this.#parts;
     const { envelope } = job;
     const { once, debounce } = envelope.meta;
     const keyHolder = debounce ? debounces : once === undefined ? undefined : claims;
@@ -146,7 +162,7 @@ export class Moves implements Holder {
         ending &&
         this.persist(async () => workflows?.parents.record(envelope, ending)),
       keyHolder && this.persist(() => keyHolder.free(envelope)),
-      this.persist(() => results.record(envelope, ending)),
+      this.#record(job, ending),
     ]).catch((error: unknown) => {
       if (abandoned.aborted) throw error;
       report(toError(error));
@@ -154,6 +170,25 @@ export class Moves implements Holder {
     if (ending?.state === 'done' && !(await this.#endJournal(job, ending)))
       return this.delete(job).then(() => 'diverted');
     return move();
+  }
+
+  /** A job that is done takes its trail along into whatever is kept of it. */
+  #record(job: Job, ending: Ending | undefined): Promise<unknown> {
+    const { results, doneJobs } = this.#parts;
+    const { envelope } = job;
+    if (ending?.state !== 'done' || !(doneJobs ?? envelope.meta.keepResult))
+      return this.persist(() => results.record(envelope, ending));
+    const { result, duration = 0 } = ending;
+    return this.#trails
+      .read(job)
+      .then((trail) =>
+        Promise.all([
+          this.persist(() =>
+            results.record(envelope, envelope.meta.keepResult ? { ...ending, trail } : ending),
+          ),
+          doneJobs && this.persist(() => doneJobs.keep(envelope, { result, duration, trail })),
+        ]),
+      );
   }
 
   /** Gives false for the message of a workflow that has ended in another way. */

@@ -1,5 +1,6 @@
 import { CancelMarks } from '../../cancellation/cancel-marks.ts';
 import type { Meta } from '../../codec/envelope.ts';
+import type { Trails } from '../../history/trails.ts';
 import { TaskqError, toError } from '../../model/errors.ts';
 import type { Retry } from '../../model/retry-policy.ts';
 import { toStoredError } from '../../model/stored-error.ts';
@@ -11,6 +12,7 @@ import type { Announcer, RetryNews } from './announcer.ts';
 import { Completion, type CompletionListener } from './completion.ts';
 import type { DeadLetterTrimmer } from './dead-letter-trimmer.ts';
 import { Moves, type MovesParts } from './moves.ts';
+import { TrailKeeper } from './trail-keeper.ts';
 
 /** How long a failed message waits in its queue when the dead letters cannot be written. */
 const REBURIAL_DELAY = 30_000;
@@ -25,6 +27,8 @@ export interface SettlerParts extends MovesParts {
   readonly announcer: Announcer;
   /** Undefined for a store that removes what is cancelled. */
   readonly marks: Pick<CancelMarks, 'dropped'> | undefined;
+  /** Undefined without a coordinator. */
+  readonly trails: Trails | undefined;
   readonly trimmer: Pick<DeadLetterTrimmer, 'trim'> | undefined;
   /** Called once for every job, however it ends, with the error if a call failed. */
   readonly onSettled: (job: Job, error: Error | undefined) => void;
@@ -46,6 +50,7 @@ export class Settler {
   pending = 0;
   readonly #parts: SettlerParts;
   readonly #moves: Moves;
+  readonly #trails: TrailKeeper;
   readonly #idle = new Pulse();
   readonly #completions: CompletionListener = {
     answered: ({ job, result, duration }, outcome) => {
@@ -61,7 +66,8 @@ export class Settler {
 
   constructor(parts: SettlerParts) {
     this.#parts = parts;
-    this.#moves = new Moves(parts);
+    this.#trails = new TrailKeeper(parts.trails);
+    this.#moves = new Moves(parts, this.#trails);
   }
 
   /** Resolves when no outcome is pending. */
@@ -73,11 +79,12 @@ export class Settler {
     return this.#settle(job, async () => {
       const outcome = await (job.forward
         ? this.#forward(job, job.forward)
-        : this.#delete(job, { state: 'done', result }));
+        : this.#delete(job, { state: 'done', result, duration }));
       // The later add has removed it, which is all that was left to do.
       const isDone =
         job.forward?.store !== this.#parts.store && (await this.#isSuperseded(job, outcome));
       if (!isDone && !this.#confirmed(job, outcome)) return false;
+      if (job.forward?.store !== this.#parts.store) await this.#trails.remove(job);
       this.#parts.announcer.completed(job, result, duration);
       return true;
     });
@@ -94,7 +101,8 @@ export class Settler {
       job.forward ||
       job.progress ||
       job.renewal ||
-      this.#moves.concernsFleet(job)
+      this.#moves.concernsFleet(job) ||
+      this.#trails.mayHaveOne(job)
     ) {
       return void this.complete(job, result, duration);
     }
@@ -109,17 +117,15 @@ export class Settler {
     const changes: Meta = { crashes: undefined, unknownSince: undefined };
     if (countAttempt) changes.attempts = job.attempt;
     if (probed) changes.probed = true;
-    if (countAttempt || probed) changes.error = toStoredError(error);
+    if (countAttempt || probed) Object.assign(changes, this.#errorFields(error, countAttempt));
     return this.#settle(job, async () => {
       if (job.envelope.meta.debounce)
         await this.#parts.results.noteState(job.envelope, 'waiting').catch(noop);
+      const news = { attempt: job.attempt, delay, usedAttempt: countAttempt };
+      this.#parts.announcer.retrying(job, error, news);
       const outcome = await this.#moves.requeue(job, delay, changes);
       if (!(await this.#isSuperseded(job, outcome)) && !this.#confirmed(job, outcome)) return false;
-      this.#parts.announcer.retried(job, error, {
-        attempt: job.attempt,
-        delay,
-        usedAttempt: countAttempt,
-      });
+      this.#parts.announcer.retried(job, error, news);
       return true;
     });
   }
@@ -132,7 +138,8 @@ export class Settler {
   drop(job: Job): Promise<boolean> {
     return this.#settle(job, async () => {
       const outcome = await this.#delete(job, { state: 'cancelled' });
-      if (outcome === 'ok') await this.#parts.marks?.dropped(job.envelope);
+      if (outcome === 'ok')
+        await Promise.all([this.#parts.marks?.dropped(job.envelope), this.#trails.remove(job)]);
       return outcome === 'ok';
     });
   }
@@ -165,6 +172,7 @@ export class Settler {
 
   /** The journal of a workflow has the next attempt of one of its steps. */
   stepRetried(job: Job, error: Error, retry: RetryNews): void {
+    this.#parts.announcer.retrying(job, error, retry);
     this.#parts.announcer.retried(job, error, retry);
   }
 
@@ -247,9 +255,10 @@ export class Settler {
     const outcome = await this.#moves.leave(job, { state: 'dead', error }, () =>
       discard
         ? this.#moves.delete(job)
-        : this.#bury(job, { attempts, failedAt, error: toStoredError(error) }),
+        : this.#bury(job, { attempts, failedAt, ...this.#errorFields(error, ran) }),
     );
     if ((await this.#isSuperseded(job, outcome)) || !this.#confirmed(job, outcome)) return false;
+    if (discard) await this.#trails.remove(job);
     announcer.failed(job, error, attempts, discard);
     return true;
   }
@@ -283,6 +292,11 @@ export class Settler {
       await this.#moves.requeue(job, REBURIAL_DELAY, changes);
       return 'diverted';
     }
+  }
+
+  #errorFields(error: Error, isOfAttempt: boolean): Meta {
+    const erredAt = isOfAttempt ? this.#parts.clock.now() : undefined;
+    return { error: toStoredError(error), erredAt };
   }
 
   #isSuperseded(job: Job, outcome: Settled): Promise<boolean> | false {

@@ -47,8 +47,14 @@ export interface FactoryOptions {
   clock?: Clock | MonotonicClock;
 }
 
+/** The key by which `taskq doctor` opens a factory whose adapters change nothing by themselves. */
+export const READ_ONLY: unique symbol = Symbol.for('taskq.readOnly');
+
 export type FactoryConfig = FactoryOptions &
-  Required<Pick<FactoryOptions, 'logger' | 'maxPendingBytes' | 'clock'>> & { callTimeout: number };
+  Required<Pick<FactoryOptions, 'logger' | 'maxPendingBytes' | 'clock'>> & {
+    callTimeout: number;
+    readOnly: boolean;
+  };
 
 const HINTS = {
   redis: 'Use "coordinator": redisCoordinator(url), or pass "redis" to openFactory.',
@@ -75,5 +81,6 @@ export function resolveFactoryOptions(options: FactoryOptions): FactoryConfig {
     ...given,
     backend: required(given.backend, 'Factory', 'backend'),
     logger: guarded(given.logger ?? defaultLogger),
+    readOnly: READ_ONLY in options,
   };
 }

@@ -24,6 +24,26 @@ export interface RateLimit {
   even?: boolean;
 }
 
+/** A limit that is left out stays as it is. `false` means no limit, and `null` that of the code. */
+export interface LimitChanges {
+  /**
+   * The most starts in each window of time, in all processes together.
+   * @default unchanged
+   */
+  rateLimit?: RateLimit | false | null;
+  /**
+   * The most handlers that run at the same time, in all processes together.
+   * @default unchanged
+   */
+  workerLimit?: number | false | null;
+}
+
+/** A limit that is not overridden is missing. `false` means no limit, and `per` is in milliseconds. */
+export interface LimitOverrides {
+  rateLimit?: { limit: number; per: number; even: boolean } | false;
+  workerLimit?: number | false;
+}
+
 export interface RateGrant {
   /** How many handlers may start now, from 0 to the count that was asked for. */
   granted: number;

@@ -1,9 +1,10 @@
 import { availableParallelism } from 'node:os';
 import type { BackendLimits, DeadLetterRetention } from '../../ports/backend.ts';
 import type { Priority } from '../../ports/groups.ts';
+import type { ArchiveRetention } from '../../ports/history.ts';
 import { clamp } from '../../util/collections.ts';
 import { quote } from '../errors.ts';
-import type { AnyTask, Handler } from '../interfaces.ts';
+import type { AnyTask, Handler, RunHandler } from '../interfaces.ts';
 import { definitionOf, withDefaults, type TaskDefinition } from '../task.ts';
 import {
   arrayOf,
@@ -49,6 +50,19 @@ export interface DeadLetterOptions {
   maxAge?: Duration | false;
 }
 
+export interface KeepDoneOptions {
+  /**
+   * How many of the latest jobs to keep, up to 1,000,000.
+   * @default 1000
+   */
+  maxCount?: number;
+  /**
+   * How long to keep a job after it is done.
+   * @default '24h'
+   */
+  maxAge?: Duration;
+}
+
 export interface QueueOptions extends PoolOptions {
   /**
    * Up to 75 letters, digits, `_` and `-`. With a `prefix`, the limit of 75 applies to
@@ -66,7 +80,7 @@ export interface QueueOptions extends PoolOptions {
    * how long it may wait for a worker that knows the task, before it becomes a dead letter.
    * @default '24h'
    */
-  unknownTask?: Handler | Duration;
+  unknownTask?: RunHandler | Duration;
   /**
    * Turns a message that another system wrote into a task and its args. If it returns nothing or
    * throws, the message becomes a dead letter. On SQS, `attributes` has the message's attributes,
@@ -153,6 +167,17 @@ export interface QueueOptions extends PoolOptions {
    */
   deadLetters?: DeadLetterOptions;
   /**
+   * Keeps the jobs that are done, with their results and logs, for `list('done')` and `get`. The
+   * processes that consume the queue need this option. `true` keeps 1,000 for a day.
+   * @default false
+   */
+  keepDone?: KeepDoneOptions | boolean;
+  /**
+   * Whether this process adds its runs to what `metrics` gives.
+   * @default true
+   */
+  metrics?: boolean;
+  /**
    * Starts the consumer as soon as the queue is registered.
    * @default false
    */
@@ -183,6 +208,8 @@ export interface QueueConfig extends PoolBounds {
   readonly addTimeout: number;
   readonly crashLimit: number;
   readonly deadLetters: DeadLetterRetention;
+  readonly keepDone: ArchiveRetention | undefined;
+  readonly metrics: boolean;
   readonly autoStart: boolean;
 }
 
@@ -193,6 +220,7 @@ export const poolChecks: Record<keyof PoolOptions, Check<number>> = {
 
 const HINTS = {
   concurrency: 'Use "maxWorkers" for this process, or "workerLimit" for all processes together.',
+  removeOnComplete: 'A job is removed when it is done. To keep some, use "keepDone".',
   limiter: 'Use "rateLimit": { limit, per }.',
 };
 
@@ -203,6 +231,15 @@ const deadLetters: Check<DeadLetterRetention> = (value, label) => {
   const { maxCount = 100_000, maxAge = 14 * DAY } = checkOptions(label, value, {
     maxCount: (count, name) => (count === false ? Infinity : integer(1)(count, name)),
     maxAge: durationOrNone,
+  });
+  return { maxCount, maxAge };
+};
+
+const keepDone: Check<ArchiveRetention | undefined> = (value, label) => {
+  if (value === false) return undefined;
+  const { maxCount = 1000, maxAge = DAY } = checkOptions(label, value === true ? {} : value, {
+    maxCount: integer(1, 1_000_000),
+    maxAge: durationFrom(1),
   });
   return { maxCount, maxAge };
 };
@@ -239,6 +276,8 @@ export function resolveQueueOptions(
       addTimeout: durationFrom(1),
       crashLimit: integer(1),
       deadLetters,
+      keepDone,
+      metrics: boolean,
       autoStart: boolean,
     },
     HINTS,
@@ -277,6 +316,8 @@ export function resolveQueueOptions(
     addTimeout: given.addTimeout ?? 10 * SECOND,
     crashLimit: given.crashLimit ?? 3,
     deadLetters: given.deadLetters ?? deadLetters({}, where),
+    keepDone: given.keepDone,
+    metrics: given.metrics ?? true,
     autoStart: given.autoStart ?? false,
   };
 }

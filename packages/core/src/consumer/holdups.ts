@@ -1,0 +1,56 @@
+import type { QueueConditions } from '../limits/queue-conditions.ts';
+import type { Holdup } from '../model/explanation.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { Intake } from './fetch/intake.ts';
+import type { CrashIsolation } from './schedule/crash-isolation.ts';
+import type { QueueSchedule } from './schedule/queue-schedule.ts';
+import type { WaitingLine } from './schedule/waiting-line.ts';
+
+/** They are written to the coordinator with each report of the worker. */
+const MOST_OF_A_KIND = 20;
+
+export interface HoldupParts {
+  readonly conditions: Pick<QueueConditions, 'reachedLimits' | 'pausedTasks'>;
+  readonly schedule: Pick<QueueSchedule, 'blockedLines' | 'eligible' | 'gathering'>;
+  readonly intake: Pick<Intake, 'unknownTasks'>;
+  readonly isolation: Pick<CrashIsolation, 'suspect'>;
+  readonly pool: { readonly free: number; readonly busy: number };
+  readonly clock: MonotonicClock;
+}
+
+/** Reads off the scheduler what keeps the messages of one queue from starting in this consumer. */
+export function holdupsOf(parts: HoldupParts): Holdup[] {
+  const { conditions, schedule, intake, isolation, pool, clock } = parts;
+  const ofQueue: Holdup[] = conditions.reachedLimits(clock.monotonic());
+  if (isolation.suspect) ofQueue.push({ code: 'CRASH_SUSPECT' });
+  if (ofQueue.length === 0 && pool.free <= 0)
+    ofQueue.push({ code: 'WORKERS_BUSY', limit: pool.busy });
+  const needsBacklog = schedule.eligible === 0;
+
+  const ofLines = new Map<string, Holdup>();
+  for (const holdup of schedule.blockedLines.flatMap(limitThatBlocks))
+    ofLines.set(`${holdup.code} ${holdup.task ?? ''}`, holdup);
+  return [
+    ...ofQueue.map((holdup) => ({ ...holdup, needsBacklog })),
+    ...conditions.pausedTasks().slice(0, MOST_OF_A_KIND),
+    ...[...ofLines.values()].slice(0, MOST_OF_A_KIND),
+    ...[...intake.unknownTasks(clock.now())].map(([task, until]): Holdup => ({
+      code: 'UNKNOWN_TASK',
+      task,
+      until,
+    })),
+    ...(schedule.gathering > 0 ? [{ code: 'BATCH_FILLING' } as const] : []),
+  ];
+}
+
+function limitThatBlocks({ blocker, isAtLimit, key }: WaitingLine): Holdup[] {
+  if (!blocker || !isAtLimit) return [];
+  const { name: task, definition } = key.task;
+  const { concurrency, rate } = definition.limit ?? {};
+  // The conditions of a task come before those of a group.
+  const ofTask = [concurrency, rate].filter(Boolean).length;
+  if (key.conditions.indexOf(blocker) >= ofTask) return [{ code: 'GROUP_LIMIT' }];
+  return blocker.condition.kind === 'slots'
+    ? [{ code: 'WORKER_LIMIT', task, limit: concurrency }]
+    : [{ code: 'RATE_LIMITED', task, limit: rate?.limit, per: rate?.per }];
+}

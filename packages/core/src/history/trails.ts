@@ -1,0 +1,122 @@
+import type { Envelope } from '../codec/envelope.ts';
+import { toError } from '../model/errors.ts';
+import { DAY, SECOND } from '../model/options/duration.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
+import type { RecordChange } from '../ports/coordinator.ts';
+import type { CoordinatorScope } from '../store/coordinator-scope.ts';
+import { noop } from '../util/async.ts';
+import {
+  decodeTrail,
+  encodeTrail,
+  lastFailureOf,
+  ownerOf,
+  type TrailRecord,
+} from './trail-record.ts';
+import { TrailWriter } from './trail-writer.ts';
+
+/** As long as a dead letter is kept by default. */
+const TTL = 14 * DAY;
+/** A message moves on without its trail, so it waits no longer for the coordinator than this. */
+const PATIENCE = 2 * SECOND;
+const PURGED_AT = 'trails-purged';
+
+const keyOf = (id: string): string => `trail:${id}`;
+
+export interface TrailsParts {
+  readonly scope: CoordinatorScope;
+  /** False if the store cannot look a message up. Its trail is then all that `get` can show of it. */
+  readonly canLookUp: boolean;
+  readonly clock: MonotonicClock;
+  readonly report: (error: Error) => void;
+}
+
+/** The failed attempts and the logs of one queue's messages. */
+export class Trails {
+  readonly #parts: TrailsParts;
+  readonly #writes = new Set<Promise<void>>();
+
+  constructor(parts: TrailsParts) {
+    this.#parts = parts;
+  }
+
+  open(envelope: Envelope): TrailWriter {
+    const { clock } = this.#parts;
+    const { id, task } = envelope;
+    return new TrailWriter(
+      {
+        read: async () => decodeTrail(await this.#exchange({ key: keyOf(id) }), envelope),
+        write: (fields) => {
+          const value = encodeTrail(envelope, { ...fields, task, writtenAt: clock.now() });
+          return this.#exchange({ key: keyOf(id), value, ttl: TTL });
+        },
+        track: (work) => this.#track(work),
+      },
+      envelope,
+    );
+  }
+
+  /** Whether a new error of the message must go into its record. Otherwise the message is enough. */
+  needsRecord(envelope: Envelope): boolean {
+    return !this.#parts.canLookUp || lastFailureOf(envelope) !== undefined;
+  }
+
+  async read(envelope: Envelope): Promise<TrailRecord | undefined> {
+    return decodeTrail(await this.#parts.scope.record({ key: keyOf(envelope.id) }), envelope);
+  }
+
+  /** For a store that cannot look a message up: the record of an add that seems to be there still. */
+  async readById(id: string): Promise<TrailRecord | undefined> {
+    const { scope } = this.#parts;
+    const [bytes, purgedAt] = await Promise.all([
+      scope.record({ key: keyOf(id) }),
+      scope.record({ key: PURGED_AT }),
+    ]);
+    const record = decodeTrail(bytes);
+    const isPurged =
+      record && record.whereabouts.state !== 'dead' && record.writtenAt <= Number(String(purgedAt));
+    return isPurged ? undefined : record;
+  }
+
+  // These never reject. A record that they leave behind expires.
+
+  async remove(envelope: Envelope): Promise<void> {
+    const change = { key: keyOf(envelope.id), when: ownerOf(envelope), value: null };
+    await this.#exchange(change).catch(noop);
+  }
+
+  async removeByIds(ids: readonly string[]): Promise<void> {
+    const { scope } = this.#parts;
+    await Promise.allSettled(ids.map((id) => scope.record({ key: keyOf(id), value: null })));
+  }
+
+  /** The message may be anywhere in the store. A dead letter cannot be cancelled, and keeps its trail. */
+  async cancelled(id: string): Promise<void> {
+    const record = await this.readById(id).catch(noop);
+    if (record && record.whereabouts.state !== 'dead') await this.removeByIds([id]);
+  }
+
+  async purged(): Promise<void> {
+    const { canLookUp, clock } = this.#parts;
+    if (canLookUp) return;
+    const value = Buffer.from(String(clock.now()));
+    await this.#exchange({ key: PURGED_AT, value, ttl: TTL }).catch(noop);
+  }
+
+  /** Resolves once the writes that are under way have ended. */
+  flush(): Promise<unknown> {
+    return Promise.all(this.#writes);
+  }
+
+  #exchange(change: RecordChange): Promise<Buffer | undefined> {
+    const { scope, clock } = this.#parts;
+    return scope.record(change, clock.monotonic() + PATIENCE);
+  }
+
+  #track(work: Promise<void>): Promise<void> {
+    const write: Promise<void> = work
+      .catch((error: unknown) => this.#parts.report(toError(error)))
+      .then(() => void this.#writes.delete(write));
+    this.#writes.add(write);
+    return write;
+  }
+}
