@@ -7,7 +7,7 @@ const packages = fileURLToPath(new URL('packages', import.meta.url));
 // alone. The long ones are for `npm run test:long`, and the quick ones for `npm test`.
 const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
-  'test/{api,docs,imports,released}.test.ts',
+  'test/{api,docs,history,imports,released}.test.ts',
   'test/faults/bad-input.test.ts',
   'test/workflows/{code,deploys,races,together}.test.ts',
 ];

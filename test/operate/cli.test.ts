@@ -2,22 +2,12 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { defineTask, defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { readItems } from '../../packages/cli/src/input/read-file.ts';
+import { runnerFor, start } from '../rig/cli.ts';
 import { connect, range, SERVERS, startPostgres, startRedis } from '../rig/fixtures.ts';
 import { IronmqServer } from '../rig/ironmq-server.ts';
 import { freePort } from '../rig/ports.ts';
 import { Program } from '../rig/program.ts';
 import { SqsEmulator } from '../rig/sqs-emulator.ts';
-
-const start = (url, ...args) => new Program(['dist/cli.js', ...args], { env: { TASKQ_URL: url } });
-
-/** A command is a line to split at its spaces, or an array. */
-const runnerFor =
-  (url) =>
-  async (line, input = '') => {
-    const cli = start(url, ...(Array.isArray(line) ? line : line.split(' ')));
-    cli.child.stdin.end(input);
-    return { code: await cli.exited, out: cli.stdout, err: cli.stderr, json: cli.events[0] };
-  };
 
 async function setUp(startServer = startRedis) {
   const { url } = await startServer();
@@ -47,7 +37,7 @@ it.each(SERVERS)(
     });
     await run('pause emails');
     expect((await run('stats')).out).toMatch(
-      /^QUEUE +READY.*\nemails +1 +0 +1 +0 +\d+s +paused\n$/,
+      /^QUEUE +READY.*\nemails +1 +0 +1 +0 +\d+s +paused\n\nemails: The queue is paused.*\nemails: No process.*\n$/,
     );
     await run('resume emails');
     expect(await run(`cancel emails ${id} missing --yes`)).toMatchObject({
@@ -109,6 +99,82 @@ it('manages dead letters, and lets no control character through', async () => {
   expect((await run('dead delete emails')).code).toBe(2);
   expect((await run('dead delete emails --limit 1 --yes --json')).json.count).toBe(1);
   expect((await run('dead retry emails --all --json')).json.count).toBe(2);
+});
+
+it('explains, shows the past, finds a job and tells its story, all as harmless text', async () => {
+  const { run, factory, url } = await setUp();
+  const name = 'odd\u202e';
+  const odd = defineTask({
+    name,
+    retryLimit: 2,
+    minBackoff: 0,
+    handler: (text, { log }) =>
+      log(text).then(() => text === 'fine' || Promise.reject(new Error('No', { cause: text }))),
+  });
+  const queue = factory.registerQueue({ name: 'tenant-10', tasks: [odd], keepDone: true });
+  await factory.registerQueue({ name: 'tenant-2' }).add('work');
+  const [bad] = await queue.addMany(odd, ['\x1b[2J\nx', 'fine']);
+  const events = start(url, 'events', 'tenant-10', bad.id);
+  await queue.consumer.processAll();
+  expect([await events.exited, events.stdout]).toEqual([
+    0,
+    expect.stringMatching(/failed +\w+ +odd\\u202e +'No'\n$/),
+  ]);
+
+  const outs = await Promise.all(
+    [
+      'stats',
+      'explain tenant-2',
+      'metrics tenant-10 --since 30d --step 365d',
+      'list tenant-10 done --search FINE',
+      `show tenant-10 ${bad.id}`,
+      'dead summary tenant-10',
+    ].map(async (line) => (await run(line)).out),
+  );
+  expect(outs).toEqual(
+    [
+      /\ntenant-2 .* no workers\ntenant-10 .* active\n\ntenant-2: No process/,
+      /^NO_WORKERS: No process/,
+      /^FROM +DONE +RETRIED +FAILED.*\n\S+ +1 +1 +1 /,
+      /^ID.*\n\w+ +odd\\u202e +'fine'.*\n$/,
+      /Attempt 2 failed at.*\n {2}Error: No\n {4}Error: \\u001b\[2J\\u000ax\n\nLog\n {2}\\u001b/,
+      /^COUNT.*\n +1 +odd\\u202e .* No\n$/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  );
+  expect(outs.join('').replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
+});
+
+it('steers: limits, a schedule, a group of dead letters, and edited args', async () => {
+  const { run, queue } = await setUp();
+  await queue.addMany('broken', ['Timeout', 'Timeout', 'Other']);
+  await queue.add('broken', { at: new Date(0), n: 1 }, { id: 'edit' });
+  await queue.consumer.processAll();
+  expect((await run('limits emails --rate 5/m --workers none')).out).toBe(
+    'Rate limit: 5 per 60s\nWorker limit: none\n',
+  );
+  expect((await run('limits emails --rate default --json')).json).toEqual({ workerLimit: false });
+  expect([
+    (await run('limits emails --rate 5')).code,
+    (await run('limits emails --reset --json')).json,
+  ]).toEqual([2, {}]);
+
+  expect((await run(['dead', 'delete', 'emails', '--search', '', '--yes'])).code).toBe(2);
+  expect((await run('dead delete emails --task broken --error Timeout --yes')).out).toBe(
+    'Deleted 2 dead letters\n',
+  );
+  const { out } = await run('dead args emails edit');
+  await run(
+    'dead retry emails edit --args-file -',
+    `\ufeff${out.replace('"n": 1', '"n": 2').replaceAll('\n', '\r\n')}`,
+  );
+  expect(await queue.get('edit')).toMatchObject({
+    state: 'ready',
+    args: { at: new Date(0), n: 2 },
+  });
+
+  queue.schedule('report', 1, { cron: '0 0 29 2 *' });
+  const { id } = (await run('run-schedule emails report --json')).json;
+  expect(await queue.get(id)).toMatchObject({ task: 'report', args: 1 });
 });
 
 it('names the nearest queue, and creates none by looking', async () => {

@@ -1,67 +1,13 @@
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import express from 'express';
 import fastify from 'fastify';
 import { Hono } from 'hono';
-import { chromium } from 'playwright-core';
 import { defineTask, defineWorkflow, PermanentError } from 'taskq';
 import { createDashboard } from 'taskq/dashboard';
-import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
-import { browsers } from '../../scripts/browsers.mjs';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { broken, MARKUP, open, visit, withDeadLetters } from '../rig/browser.ts';
 import { connect, range, SERVERS, startRedis } from '../rig/fixtures.ts';
 import { SqsEmulator } from '../rig/sqs-emulator.ts';
-
-const [executablePath] = browsers
-  .map((name) => spawnSync('which', [name], { encoding: 'utf8' }).stdout.trim())
-  .filter(Boolean);
-const browser = await chromium.launch({ executablePath });
-afterAll(() => browser.close());
-
-const MARKUP = '<img src=x onerror="document.title=1">';
-const broken = defineTask({
-  name: 'broken',
-  retryLimit: 1,
-  handler: (text) => Promise.reject(new Error(`No ${text}`)),
-});
-
-async function withDeadLetters(url, count) {
-  const factory = await connect(url, { callTimeout: '2s' });
-  const queue = factory.registerQueue({ name: 'emails', tasks: [broken] });
-  await queue.addMany(
-    broken,
-    range(count).map((n) => (n === 0 ? MARKUP : `job ${n}`)),
-  );
-  await queue.consumer.processAll();
-  return { factory, queue };
-}
-
-async function visit(url, options) {
-  const page = await browser.newPage(options);
-  const problems = [];
-  page.setDefaultTimeout(15_000);
-  page.on('pageerror', (error) => problems.push(error.message));
-  page.on(
-    'console',
-    (message) => message.text().includes('Content Security') && problems.push(message.text()),
-  );
-  page.on(
-    'request',
-    (request) => request.url().startsWith(new URL(url).origin) || problems.push(request.url()),
-  );
-  onTestFinished(() => page.close().then(() => expect(problems).toEqual([])));
-  await page.goto(url);
-  return Object.assign(page, {
-    see: (text) => page.getByText(text).first().waitFor(),
-    push: (name, within = page) =>
-      within.getByRole('button', { name, exact: true }).first().click(),
-  });
-}
-
-async function open(factory, hash = '', options = {}, pageOptions = {}) {
-  const server = await createDashboard(factory, options).listen({ port: 0 });
-  onTestFinished(() => server.close());
-  return visit(server.url + hash, pageOptions);
-}
 
 it.each(SERVERS)(
   'shows dead letters as text, pages through them, and retries and deletes them, on %s',
@@ -70,9 +16,9 @@ it.each(SERVERS)(
     const page = await open(factory);
     await page.getByRole('link', { name: 'emails' }).click();
     await page.getByRole('link', { name: 'dead 30' }).click();
-    await page.locator('summary').first().click();
+    await page.locator('.message summary').first().click();
     await page
-      .locator('dd', { hasText: /at .*dashboard\.test/ })
+      .locator('dd', { hasText: /at .*rig.browser/ })
       .first()
       .waitFor();
     expect(await page.locator('dd').nth(1).textContent()).toContain(MARKUP);
@@ -80,7 +26,7 @@ it.each(SERVERS)(
       await page.locator('img').count(),
       await page.title(),
       await page.locator('canvas').count(),
-    ]).toEqual([0, 'taskq', 3]);
+    ]).toEqual([0, 'taskq', 4]);
 
     await page.push('Retry');
     await page.see('Retry: 1 changed');
@@ -174,6 +120,15 @@ it('reads only a page of 1,000,000 messages', async () => {
   await redis.call('CONFIG', 'RESETSTAT');
   await (await open(factory, '#/queues/emails')).see('25 of 1,000,000');
   expect(Number(await redis.info('total_commands_processed'))).toBeLessThan(1000);
+
+  await redis.call('SLOWLOG', 'RESET');
+  const page = await open(factory, '#/queues/emails/search?search=absent');
+  await page.see('Nothing found so far');
+  const longest = Math.max(
+    0,
+    ...(await redis.call('SLOWLOG', 'GET', 99)).map(([, , micros]) => micros),
+  );
+  expect(longest).toBeLessThan(250_000);
 });
 
 it('explains what SQS cannot show, and never receives from the live queue', async () => {
@@ -228,7 +183,7 @@ describe('groups', () => {
     );
     await page.getByRole('link', { name: 'Groups' }).press('Enter');
     await page.see('Blocked by');
-    expect(await page.locator('tbody tr > *').allTextContents()).toEqual([
+    expect(await page.locator('main > .card tbody tr > *').allTextContents()).toEqual([
       ...['alice', 'Active', '2', '0', '–', 'Pause'],
       ...['bob', 'Blocked', '0', '0', id, 'Pause'],
     ]);
@@ -355,7 +310,7 @@ describe('workflows', () => {
     const page = await open(factory, '#/queues/orders/delayed', { readOnly: true }, { viewport });
     await page.getByRole('link', { name: 'Timeline' }).click();
     await page.see('3 of 3');
-    expect(await page.locator('main button').count()).toBe(0);
+    expect(await page.locator('main button').allTextContents()).toEqual(['Find']);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
     await page.evaluate("location.hash = '#/queues/orders/workflows/100%'");
     await page.see('There is no workflow "100%"');
@@ -398,6 +353,13 @@ describe('mounted under a path', () => {
     await page.getByRole('link', { name: 'Groups' }).click();
     await page.push('Resume acme');
     await page.see('No groups');
+
+    // Long args travel in the body, which Fastify takes for itself.
+    await page.push('Add job');
+    await page.getByRole('dialog').getByLabel('Task', { exact: true }).fill('long');
+    await page.getByLabel('Args as JSON').fill(`"${'x'.repeat(9000)}"`);
+    await page.push('Add');
+    await page.see(name === 'Fastify' ? 'A body parser' : 'Failed runs');
   });
 });
 

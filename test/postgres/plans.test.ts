@@ -40,8 +40,9 @@ const FILL = `
   FROM generate_series(1, ${ROWS}) n;
   INSERT INTO journal_entries SELECT serial, n - 1, n, '' FROM generate_series(1, ${ROWS}) n, journals WHERE id = 'long';
   UPDATE journals SET size = ${ROWS} WHERE id = 'long';
-  INSERT INTO tallies SELECT 'q', n, '{}', now() + '1 day' FROM generate_series(1, ${ROWS}) n;
+  DELETE FROM tallies;
   DELETE FROM archive;
+  INSERT INTO tallies SELECT 'q', n, '{}', now() + '1 day' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO archive SELECT n, now() + '1 day', 'q', n, '' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO slots SELECT 'q', n, '', 0, 0, 0, now(), now() + '1 day' FROM generate_series(1, ${ROWS}) n`;
 

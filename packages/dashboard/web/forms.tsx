@@ -113,7 +113,7 @@ export function AddJob({ queue, onClose }: Props): VNode {
         <label>
           Priority
           <select name="priority">
-            <option value="">that of the task</option>
+            <option value="">default</option>
             {['highest', 'high', 'normal', 'low', 'lowest'].map((each) => (
               <option>{each}</option>
             ))}
@@ -129,6 +129,7 @@ export function EditArgs({ queue, id, onClose }: Props & { id: string }): VNode 
   const retry = ({ args = '' }: Filled): Promise<unknown> => post('args', { queue, id }, args);
   return (
     <FormDialog title="Edit the args, and retry" label="Retry" onSubmit={retry} onClose={onClose}>
+      <p class="muted">The job keeps its id, its group and its priority.</p>
       <Loaded polled={polled}>{({ text }) => <ArgsField text={text} />}</Loaded>
     </FormDialog>
   );

@@ -192,7 +192,7 @@ function Search({ queue, filter }: { queue: string; filter: Filter }): VNode {
         type="search"
         name="search"
         aria-label="Find a job by id or text"
-        placeholder="Id, or text in args or error"
+        placeholder="Id or text"
         defaultValue={filter.search}
       />
       <input

@@ -6,6 +6,7 @@ type Badge = [title: string, colour: string];
 const REASONS: Partial<Record<string, Badge>> = {
   PAUSED: ['Paused', 'delayed'],
   NO_WORKERS: ['No workers', 'dead'],
+  FETCH_FAILING: ['Cannot fetch', 'dead'],
   AUTO_PAUSED: ['Auto-paused', 'dead'],
   UNKNOWN_TASK: ['Unknown task', 'dead'],
   GROUP_BLOCKED: ['Group blocked', 'dead'],

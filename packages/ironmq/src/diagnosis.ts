@@ -1,5 +1,5 @@
 import type { Diagnosis, Finding } from '@taskq/core';
-import { DEAD_SUFFIX, quote, storedNamesOf } from '@taskq/core/internal';
+import { DEAD_SUFFIX, FIFO_SUFFIX, quote, storedNamesOf } from '@taskq/core/internal';
 import type { IronQueues } from './queues.ts';
 
 export function ironmqDiagnosis(queues: IronQueues): Diagnosis {
@@ -7,7 +7,8 @@ export function ironmqDiagnosis(queues: IronQueues): Diagnosis {
     server: () => Promise.resolve([]),
     async queue(name, _repair, call) {
       const found: (readonly Finding[])[] = [];
-      for (const stored of [...storedNamesOf(name), name + DEAD_SUFFIX]) {
+      const live = storedNamesOf(name).filter((stored) => !stored.endsWith(FIFO_SUFFIX));
+      for (const stored of [...live, name + DEAD_SUFFIX]) {
         const flaws = await queues.look(stored, call, (queue) => Promise.resolve(queue.flaws));
         if (flaws) found.push(flaws);
       }

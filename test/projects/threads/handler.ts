@@ -1,7 +1,7 @@
 import { view } from '@app/view';
-import { PermanentError, RetryAfterError, type Context } from 'taskq';
+import { PermanentError, RetryAfterError, type RunContext } from 'taskq';
 
-const actions: Record<string, (value: unknown, ctx: Context) => unknown> = {
+const actions: Record<string, (value: unknown, ctx: RunContext) => unknown> = {
   echo: (value) => value,
   render: () => view('a').type,
   spin() {
@@ -14,12 +14,13 @@ const actions: Record<string, (value: unknown, ctx: Context) => unknown> = {
   permanent: () => Promise.reject(new PermanentError('Never', { cause: new RangeError('Why') })),
   later: () => Promise.reject(new RetryAfterError('7s', { countAttempt: false })),
   forward: (_, ctx) => ctx.forward('next'),
-  async heed(_, { progress, signal }) {
+  async heed(_, { progress, log, signal }) {
+    await log('é\n');
     await progress('waiting');
     await new Promise((resolve) => signal.addEventListener('abort', resolve));
     console.log(`heard ${signal.reason.code}`);
   },
 };
 
-export default ([action, value]: [string, unknown?], ctx: Context): unknown =>
+export default ([action, value]: [string, unknown?], ctx: RunContext): unknown =>
   actions[action]?.(value, ctx);

@@ -62,6 +62,7 @@ assert.deepEqual(
 
 const { id } = await queue.add(task, ['heed']);
 while ((await queue.get(id))?.progress !== 'waiting') await sleep(10);
+while ((await queue.get(id))?.logs?.[0] !== 'é\n') await sleep(10);
 await queue.cancel(id);
 await factory.close();
 assert.deepEqual(problems, []);

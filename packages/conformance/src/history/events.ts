@@ -123,8 +123,21 @@ export const eventCases: Case[] = [
       const { id } = await queue.add('work');
       const events = queue.events({ id });
       await Promise.all([events.ready, queue.get(id)]);
-      await queue.cancel(id);
+      await queue.purge();
       assert.deepEqual(await listen(events).all, [['missed']]);
+    },
+  },
+  {
+    name: 'tells of a cancel, and goes on through a forward to the same queue',
+    async run(t) {
+      const { task } = spy({ handler: (_, ctx) => ctx.forward(ctx.queue, { delay: '10m' }) });
+      const events = t.queue().events({ id: 'mine' });
+      const { heard, all } = listen(events);
+      await events.ready;
+      await t.queue({ tasks: [task], autoStart: true }).add(task, 1, { id: 'mine' });
+      await heard.first();
+      await t.queue().cancel('mine');
+      assert.deepEqual(await all, [['completed', 1, undefined], ['cancelled']]);
     },
   },
   {

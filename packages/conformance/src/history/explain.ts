@@ -74,7 +74,12 @@ export const explainCases: Case[] = [
     name: `says ${code}${limit ? ' of a task' : ''} only while messages wait for it`,
     async run(t) {
       const { task, runs } = endless({ limit });
-      const worker = t.queue({ tasks: [task], minWorkers: 5, ...options, autoStart: true });
+      const worker = t.queue({
+        tasks: [task],
+        minWorkers: limit ? 2 : 5,
+        ...options,
+        autoStart: true,
+      });
       const control = t.queue();
       await control.addMany(task, range(2));
       await runs.reach(2);
@@ -93,6 +98,16 @@ export const explainCases: Case[] = [
       t.queue({ tasks: [task], minWorkers: 5, autoStart: true });
       await runs.reach(2);
       await assertReasons(busy, []);
+    },
+  },
+  {
+    name: 'gives the error of a consumer that cannot fetch',
+    async run(t) {
+      const { queue, faults } = t.faultyQueue({ tasks: [spy().task] });
+      faults.plan('reserve', 'refuse');
+      await queue.add('work');
+      await queue.consumer.start();
+      await assertReasons(queue, ['FETCH_FAILING'], /Planned outage/);
     },
   },
   {
@@ -124,6 +139,9 @@ export const explainCases: Case[] = [
         autoStart: true,
       });
       await queue.groups.pause('resting');
+      await queue.add(task, false, { group: 'resting' });
+      await queue.add(task, false, { group: 'later', delay: '1h' });
+      await assertReasons(queue, ['GROUP_PAUSED']);
       await queue.add(task, true, { group: 'stuck', id: 'letter' });
       for (const group of ['stuck', 'resting', 'slow', 'slow'])
         await queue.add(task, false, { group });

@@ -47,7 +47,7 @@ export async function closeFactory(
     schedulesStopped,
     inbox.abortsDone(),
     ...queues.map(({ totals }) => totals.flush()),
-    ...queues.map(flushHistory),
+    ...directory.all.map(flushHistory),
     ...directory.all.map(({ listeners }) => listeners?.close()),
     ...[...lastQueues].map(reportDropped),
   ];

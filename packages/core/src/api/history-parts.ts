@@ -22,7 +22,7 @@ export interface HistoryParts {
 }
 
 interface Needs {
-  readonly config: Pick<QueueConfig, 'name' | 'keepDone' | 'metrics'>;
+  readonly config: Pick<QueueConfig, 'name' | 'keepDone' | 'metrics' | 'deadLetters'>;
   readonly store: MessageStore;
   readonly coordinator: OptionalScope;
   readonly caller: Caller;
@@ -52,7 +52,7 @@ export function buildHistoryParts(needs: Needs): HistoryParts {
   const listeners = new EventListeners(forEvents);
   const canLookUp = store.remove !== undefined;
   return {
-    trails: new Trails({ scope, canLookUp, clock, report }),
+    trails: new Trails({ scope, canLookUp, deadMaxAge: config.deadLetters.maxAge, clock, report }),
     listeners,
     publisher: new EventPublisher({ ...forEvents, local: listeners, report }),
     invocations: canLookUp ? undefined : new RecentInvocations(scope, clock),

@@ -136,9 +136,9 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
 
   /** What keeps the queue's messages from starting here. */
   holdups(): Holdup[] {
-    const { conditions, schedule, intake, isolation, runs } = this.#parts;
+    const { conditions, schedule, fetchers, intake, isolation, runs } = this.#parts;
     const { clock } = this.#host;
-    return holdupsOf({ conditions, schedule, intake, isolation, pool: runs.pool, clock });
+    return holdupsOf({ conditions, schedule, fetchers, intake, isolation, pool: runs.pool, clock });
   }
 
   // What happens to the queue's messages.

@@ -66,7 +66,8 @@ export class EventListeners {
   }
 
   deliver(event: PackedEvent): void {
-    for (const id of ['', event.fields.id]) {
+    const { id: own, type } = event.fields;
+    for (const id of type === 'cancelled' ? [own] : ['', own]) {
       for (const stream of this.#byId.get(id) ?? []) stream.push(unpackEvent(event));
     }
   }

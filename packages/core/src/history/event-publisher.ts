@@ -1,5 +1,5 @@
 import { SECOND } from '../model/options/duration.ts';
-import type { RunEvent } from '../model/queue-events.ts';
+import type { JobNews } from '../model/queue-events.ts';
 import { Alarm } from '../util/alarm.ts';
 import { Pulse } from '../util/async.ts';
 import { Audience, type AudienceParts } from './audience.ts';
@@ -21,6 +21,8 @@ export class EventPublisher {
   readonly #idle = new Pulse();
   readonly #lossReport: Alarm;
   #hasLostUndecided = false;
+  /** Listeners have yet to be told of a loss. */
+  #hasLost = false;
   #unsentBytes = 0;
   #serial = 0;
   #followers = 0;
@@ -28,7 +30,7 @@ export class EventPublisher {
   constructor(parts: EventPublisherParts) {
     this.#parts = parts;
     this.#audience = new Audience({ ...parts, onRead: (isLate) => this.#decide(isLate) });
-    this.#lossReport = new Alarm(parts.clock, () => this.#send(undefined));
+    this.#lossReport = new Alarm(parts.clock, () => this.#reportLoss());
   }
 
   /** For as long as a consumer runs. Returns the function that ends it. */
@@ -46,7 +48,7 @@ export class EventPublisher {
     return this.#audience.mayWant(id) || this.#parts.local.wants(id);
   }
 
-  publish(event: RunEvent): void {
+  publish(event: JobNews): void {
     const { local } = this.#parts;
     const packed = packEvent(event);
     local.deliver(packed);
@@ -59,6 +61,7 @@ export class EventPublisher {
   /** Resolves once the events so far have been sent, or given up on. */
   async flush(): Promise<void> {
     if (this.#undecided.length > 0) await this.#audience.whenRead();
+    this.#reportLoss();
     if (this.#unsentBytes > 0) await this.#idle.next();
   }
 
@@ -72,6 +75,7 @@ export class EventPublisher {
   /** Without an event, it says that some were lost. */
   #send(event: PackedEvent | undefined): void {
     const { eventScope, origin } = this.#parts;
+    if (event) this.#reportLoss();
     const notice = encodeNotice({ origin, serial: ++this.#serial, event });
     if (this.#unsentBytes > MOST.unsentBytes) return this.#noteLoss();
     this.#unsentBytes += notice.length;
@@ -83,8 +87,15 @@ export class EventPublisher {
       });
   }
 
-  /** The next event would show the gap in the serials, but none may come. */
+  /** The next event reports it, but none may come. */
   #noteLoss(): void {
-    if (this.#followers > 0 && !this.#audience.isEmpty) this.#lossReport.ringWithin(SECOND);
+    this.#hasLost = true;
+    if (this.#followers > 0) this.#lossReport.ringWithin(SECOND);
+  }
+
+  #reportLoss(): void {
+    if (!this.#hasLost) return;
+    this.#hasLost = false;
+    if (!this.#audience.isEmpty) this.#send(undefined);
   }
 }

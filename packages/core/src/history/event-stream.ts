@@ -4,8 +4,13 @@ import { Deque } from '../util/deque.ts';
 /** A reader that is further behind than this loses the oldest events. */
 const MOST_UNREAD = 10_000;
 
-const ENDS: readonly QueueEvent['type'][] = ['completed', 'failed', 'cancelled'];
 const DONE = { done: true, value: undefined } as const;
+
+/** A message that is forwarded to its own queue runs there again. */
+function isLast(event: QueueEvent): boolean {
+  if (event.type === 'completed') return event.forwardedTo !== event.queue;
+  return event.type === 'failed' || event.type === 'cancelled';
+}
 
 /** The events of one call of `queue.events`, until its caller reads them. */
 export class EventStream implements QueueEvents {
@@ -45,7 +50,7 @@ export class EventStream implements QueueEvents {
       this.#unread.shift();
       this.#hasOverflowed = true;
     }
-    if (this.id !== undefined && ENDS.includes(event.type)) this.end();
+    if (this.id !== undefined && isLast(event)) this.end();
   }
 
   noteMissed(): void {

@@ -1,6 +1,6 @@
 // How listeners and workers of different processes speak to each other.
 import { packValue, unpackValue } from '../codec/args.ts';
-import type { RunEvent } from '../model/queue-events.ts';
+import type { JobNews } from '../model/queue-events.ts';
 import { packIfSmall } from './small-value.ts';
 
 /** Its marks are the listeners, and its signals the events. */
@@ -26,11 +26,11 @@ export interface Notice {
 
 /** Its value is a copy, so a handler may go on changing the original. */
 export interface PackedEvent {
-  readonly fields: RunEvent;
+  readonly fields: JobNews;
   readonly value: Buffer | undefined;
 }
 
-export function packEvent(event: RunEvent): PackedEvent {
+export function packEvent(event: JobNews): PackedEvent {
   if (event.type === 'progress')
     return { fields: { ...event, progress: undefined }, value: packIfSmall(event.progress) };
   if (event.type === 'completed')
@@ -38,7 +38,7 @@ export function packEvent(event: RunEvent): PackedEvent {
   return { fields: event, value: undefined };
 }
 
-export function unpackEvent({ fields, value }: PackedEvent): RunEvent {
+export function unpackEvent({ fields, value }: PackedEvent): JobNews {
   if (fields.type !== 'progress' && fields.type !== 'completed') return { ...fields };
   if (!value) return { ...fields, isOmitted: true };
   return fields.type === 'progress'

@@ -1,4 +1,5 @@
 // A message's trail: its failed attempts and its log lines, as the coordinator keeps them.
+import { isDeepStrictEqual } from 'node:util';
 import { packValue, unpackValue } from '../codec/args.ts';
 import type { Envelope } from '../codec/envelope.ts';
 import type { Trail } from '../model/message-info.ts';
@@ -34,7 +35,11 @@ export function ownerOf({ addedAt, meta }: Envelope): string {
 }
 
 export function encodeTrail(envelope: Envelope, record: TrailRecord): Buffer {
-  return Buffer.concat([Buffer.from(ownerOf(envelope)), packValue(record, 'logs')]);
+  // A job mostly fails in the same way each time, so an error that repeats the one before is left out.
+  const history = record.history.map(({ error, ...rest }, index, all) =>
+    isDeepStrictEqual(error, all[index - 1]?.error) ? rest : { ...rest, error },
+  );
+  return Buffer.concat([Buffer.from(ownerOf(envelope)), packValue({ ...record, history }, 'logs')]);
 }
 
 /** With an envelope, it gives only a record of that add. */
@@ -45,7 +50,10 @@ export function decodeTrail(
   if (!bytes) return undefined;
   const start = bytes.indexOf('\n') + 1;
   if (envelope && bytes.toString('utf8', 0, start) !== ownerOf(envelope)) return undefined;
-  return unpackValue(bytes.subarray(start)) as TrailRecord;
+  const record = unpackValue(bytes.subarray(start)) as TrailRecord;
+  const history: StoredAttempt[] = [];
+  for (const attempt of record.history) history.push({ ...history.at(-1), ...attempt });
+  return { ...record, history };
 }
 
 /** A message carries its last failed attempt itself, so one that fails just once needs no record. */

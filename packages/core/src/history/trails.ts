@@ -26,6 +26,8 @@ export interface TrailsParts {
   readonly scope: CoordinatorScope;
   /** False if the store cannot look a message up. Its trail is then all that `get` can show of it. */
   readonly canLookUp: boolean;
+  /** How long the queue keeps a dead letter, in ms. */
+  readonly deadMaxAge: number;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
 }
@@ -40,14 +42,15 @@ export class Trails {
   }
 
   open(envelope: Envelope): TrailWriter {
-    const { clock } = this.#parts;
+    const { clock, deadMaxAge } = this.#parts;
     const { id, task } = envelope;
     return new TrailWriter(
       {
         read: async () => decodeTrail(await this.#exchange({ key: keyOf(id) }), envelope),
         write: (fields) => {
           const value = encodeTrail(envelope, { ...fields, task, writtenAt: clock.now() });
-          return this.#exchange({ key: keyOf(id), value, ttl: TTL });
+          const ttl = fields.whereabouts.state === 'dead' ? Math.min(TTL, deadMaxAge) : TTL;
+          return this.#exchange({ key: keyOf(id), value, ttl });
         },
         track: (work) => this.#track(work),
       },
@@ -84,15 +87,13 @@ export class Trails {
     await this.#exchange(change).catch(noop);
   }
 
-  async removeByIds(ids: readonly string[]): Promise<void> {
-    const { scope } = this.#parts;
-    await Promise.allSettled(ids.map((id) => scope.record({ key: keyOf(id), value: null })));
+  async deadLettersDeleted(ids: readonly string[]): Promise<void> {
+    await Promise.allSettled(ids.map((id) => this.#removeById(id, true)));
   }
 
-  /** The message may be anywhere in the store. A dead letter cannot be cancelled, and keeps its trail. */
+  /** For a store that cannot look a message up. */
   async cancelled(id: string): Promise<void> {
-    const record = await this.readById(id).catch(noop);
-    if (record && record.whereabouts.state !== 'dead') await this.removeByIds([id]);
+    await this.#removeById(id, false).catch(noop);
   }
 
   async purged(): Promise<void> {
@@ -105,6 +106,17 @@ export class Trails {
   /** Resolves once the writes that are under way have ended. */
   flush(): Promise<unknown> {
     return Promise.all(this.#writes);
+  }
+
+  /** A store that keeps copies can have a dead letter and a live message with one id. */
+  async #removeById(id: string, isOfDead: boolean): Promise<void> {
+    const { scope, canLookUp } = this.#parts;
+    const key = keyOf(id);
+    if (!canLookUp) {
+      const record = decodeTrail(await scope.record({ key }));
+      if (!record || (record.whereabouts.state === 'dead') !== isOfDead) return;
+    }
+    await scope.record({ key, value: null });
   }
 
   #exchange(change: RecordChange): Promise<Buffer | undefined> {

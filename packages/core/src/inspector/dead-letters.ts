@@ -1,5 +1,5 @@
 import { packValue } from '../codec/args.ts';
-import { TaskqError } from '../model/errors.ts';
+import { quote, TaskqError } from '../model/errors.ts';
 import type { DeadLetter, DeadLetterChange, DeadLetters } from '../model/inspector.ts';
 import type { QueueInspector } from '../model/interfaces.ts';
 import { filterChecks, resolveListing, type MessageStatus } from '../model/message-info.ts';
@@ -33,6 +33,7 @@ export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): Dead
     async retry(which, options) {
       const choice = resolveChoice('dead.retry', which);
       const newArgs = resolveArgs(choice, options);
+      if (newArgs && 'ids' in choice && !parts.store.remove) await checkUnique(store, choice.ids);
       const refusals: TaskqError[] = [];
       const retried = await store.retry(choice, async (body) => {
         const next = await revivedBody(body, newArgs, parts);
@@ -49,7 +50,7 @@ export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): Dead
       // Without these, a journal or a trail only stays for longer.
       await Promise.all([
         parts.workflows.available?.endings.deadLettersDeleted(deleted).catch(noop),
-        parts.trails?.removeByIds(deleted),
+        parts.trails?.deadLettersDeleted(deleted),
       ]);
       return summarise(choice, deleted);
     },
@@ -93,6 +94,17 @@ function resolveArgs(choice: Choice, options: unknown): Buffer | undefined {
   if (!('ids' in choice) || choice.ids.length !== 1)
     throw invalidOption('dead.retry: "args" are for one dead letter, so give exactly one id');
   return packValue(args, 'args');
+}
+
+/** Where a store keeps copies, several adds of one id may have died. New args would replace those of all. */
+async function checkUnique(
+  store: DeadLetterStore,
+  [wanted = '']: readonly string[],
+): Promise<void> {
+  const { items } = await store.list({ limit: 2 }, ({ id }) => Promise.resolve(id === wanted));
+  if (items.length < 2) return;
+  const message = `dead.retry: several dead letters have the id ${quote(wanted)}, so it is not clear which the args are for. Add a new job instead`;
+  throw new TaskqError('INVALID_STATE', message);
 }
 
 function summarise(choice: Choice, changed: string[]): DeadLetterChange {

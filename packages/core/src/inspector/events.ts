@@ -10,8 +10,9 @@ import { sleep } from '../util/alarm.ts';
 import { inEmptyContext } from '../util/empty-context.ts';
 import { NO_ERROR } from './filter.ts';
 
-/** In ms: how long an event may be on its way, and how often a message is looked up after that. */
-const LOOK = { soon: SECOND, later: 5 * SECOND };
+/** Between the first looks at a message, and between the later ones. An event takes less than a second. */
+const PAUSES = [SECOND, 2 * SECOND];
+const USUAL_PAUSE = 5 * SECOND;
 
 export interface EventsParts {
   readonly queue: string;
@@ -33,7 +34,7 @@ export function openEvents(parts: EventsParts, options: EventsOptions | undefine
 }
 
 /**
- * No event tells of an end that came before the workers knew of the stream, or of a cancel. So the
+ * No event tells of an end that came before the workers knew of the stream, or of a purge. So the
  * message is also looked up: at once, when the workers know, and then every few seconds.
  */
 async function watchForEnd(
@@ -41,25 +42,31 @@ async function watchForEnd(
   stream: EventStream,
   id: string,
 ): Promise<void> {
-  let wasThere = false;
+  let seen: MessageStatus | undefined;
   let wasGone = false;
-  for (let looks = 1; !stream.ended.aborted; looks++) {
+  for (let looks = 0; !stream.ended.aborted; looks++) {
     const status = await get(id).catch(() => 'unknown' as const);
-    if (typeof status === 'object') {
+    if (typeof status === 'object' && !isOfEarlierAdd(status, seen)) {
       const event = eventOf(status, queue);
       // Later progress comes as an event, which this must not repeat or overtake.
-      const isNews = event?.type !== 'progress' || (looks <= 2 && stream.received === 0);
+      const isNews = event?.type !== 'progress' || (looks < 2 && stream.received === 0);
       if (event && isNews) stream.push(event);
-      [wasThere, wasGone] = [true, false];
-    } else if (status === undefined && wasGone) {
-      stream.noteMissed();
-      stream.end();
-    } else if (status === undefined) {
-      wasGone = wasThere || stream.received > 0;
+      [seen, wasGone] = [status, false];
+    } else if (status !== 'unknown') {
+      // It may be still to come, or it may have ended already with nothing kept.
+      const isNeverSeen = !seen && stream.received === 0;
+      if (wasGone || (isNeverSeen && looks === PAUSES.length + 1)) stream.noteMissed();
+      if (wasGone) stream.end();
+      wasGone = !isNeverSeen;
     }
-    if (looks === 1) await stream.ready;
-    else await sleep(clock, looks === 2 || wasGone ? LOOK.soon : LOOK.later, stream.ended);
+    const pause = wasGone ? SECOND : (PAUSES[looks - 1] ?? USUAL_PAUSE);
+    await (looks === 0 ? stream.ready : sleep(clock, pause, stream.ended));
   }
+}
+
+/** Once a message has gone, `get` shows what is kept of an earlier one with its id. */
+function isOfEarlierAdd({ addedAt }: MessageStatus, seen: MessageStatus | undefined): boolean {
+  return addedAt !== undefined && seen?.addedAt !== undefined && addedAt < seen.addedAt;
 }
 
 function eventOf(status: MessageStatus, queue: string): QueueEvent | undefined {

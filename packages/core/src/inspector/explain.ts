@@ -71,7 +71,8 @@ function causesInWorkers(
 }
 
 /** Where the backend keeps the groups, it is the one that holds their messages back. */
-async function causesInGroups({ groups }: ExplainParts['store']): Promise<Cause[]> {
+async function causesInGroups(store: ExplainParts['store']): Promise<Cause[]> {
+  const { groups } = store;
   if (!groups) return [];
   const waiting = (await groups.list({ limit: MOST_GROUPS })).items.filter(
     (group) => group.waiting,
@@ -83,7 +84,11 @@ async function causesInGroups({ groups }: ExplainParts['store']): Promise<Cause[
   const causes: Cause[] = [];
   if (blocked.length > 0) causes.push({ code: 'GROUP_BLOCKED', groups: blocked });
   if (paused.length > 0) causes.push({ code: 'GROUP_PAUSED', groups: paused });
-  const hasOthers = waiting.some(({ paused, blockedBy }) => !paused && blockedBy === undefined);
-  if (hasOthers && !(await groups.peek())) causes.push({ code: 'GROUP_LIMIT' });
+  if (waiting.length === 0 || (await groups.peek())) return causes;
+  // No message could be fetched now. Those that the groups above do not account for wait for a limit.
+  const stopped = waiting.filter((group) => group.paused || group.blockedBy !== undefined);
+  const accountedFor = sum(stopped.map((group) => group.waiting));
+  const { ready } = await store.backendCounts(accountedFor + 1);
+  if ((ready ?? 0) > accountedFor) causes.push({ code: 'GROUP_LIMIT' });
   return causes;
 }

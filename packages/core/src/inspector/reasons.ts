@@ -37,7 +37,9 @@ function atLimit(what: string, { task, isOverride }: Cause): string {
 const WORDS: Record<ReasonCode, (cause: Cause) => string> = {
   PAUSED: () => 'The queue is paused. Resume it to let jobs start',
   NO_WORKERS: () =>
-    'No process consumes this queue. Start a worker, and check that it uses the same backend, coordinator and prefix',
+    'No process has started a consumer of this queue. Start a worker, and check that it uses the same backend, coordinator and prefix',
+  FETCH_FAILING: ({ consumers = '', error = '' }) =>
+    `Fetching fails in ${consumers}. Check its connection and its permissions. The last error: ${error}`,
   AUTO_PAUSED: ({ task = '', limit = 0, consumers = '' }) =>
     `Task ${quote(task)} failed ${limit} times in a row, so it is paused in ${consumers}. Look at the errors of its messages, and fix their cause. It resumes by itself after one success`,
   UNKNOWN_TASK: ({ task = '', consumers = '' }) =>

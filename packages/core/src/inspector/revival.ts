@@ -18,12 +18,12 @@ import type { MessageStore } from '../store/message-store.ts';
 import type { OptionalWorkflows } from '../workflows/workflows.ts';
 
 export interface RevivalParts {
-  readonly store: Pick<MessageStore, 'backendName' | 'limits'>;
+  readonly store: Pick<MessageStore, 'backendName' | 'limits' | 'remove'>;
   /** Those that the queue lists in this process. */
   readonly tasks: ReadonlyMap<string, TaskDefinition>;
   readonly results: Pick<Results, 'forget'>;
   readonly registrar: Pick<AddRegistrar, 'register'>;
-  readonly trails: Pick<Trails, 'open' | 'removeByIds'> | undefined;
+  readonly trails: Pick<Trails, 'open' | 'deadLettersDeleted'> | undefined;
   readonly workflows: OptionalWorkflows;
   readonly clock: MonotonicClock;
 }

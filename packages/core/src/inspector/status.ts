@@ -44,7 +44,9 @@ export async function statusOf(parts: StatusParts, id: string): Promise<MessageS
   if (mayBeStored && loaded && (!ended || isDead))
     return { ...(await statusFromJournal(id, loaded, clock.now())), ...live };
   if (progress) return { id, state: 'running', ...live };
-  if (outcome) return statusOfOutcome(outcome, { record, done, loaded });
+  // Had the outcome's add been done later, it would have replaced that of the done job.
+  const isOutdated = outcome?.state === 'done' && done && addIdOfDone(done) !== outcome.addId;
+  if (outcome && !isOutdated) return statusOfOutcome(outcome, { record, done, loaded });
   // A later add of the id may have left the trail.
   if (done && done.doneAt >= (record?.writtenAt ?? 0)) return statusOfDone(done, loaded);
   if (record && !loaded) return statusOfTrail(id, record, clock.now());
@@ -85,9 +87,8 @@ async function statusOfOutcome(
   { record, done, loaded }: Findings,
 ): Promise<MessageStatus> {
   const { addId, ...status } = outcome;
-  const isSameAdd = done && tryDecodeEnvelope(done.body)?.meta.addId === addId;
   const { omitted = [], ...kept } =
-    isSameAdd && outcome.state === 'done' ? await describeDone(done) : {};
+    done && outcome.state === 'done' ? await describeDone(done) : {};
   return {
     ...kept,
     // The outcome has the result, however large.
@@ -103,8 +104,12 @@ async function statusOfDone(
   loaded: LoadedJournal | undefined,
 ): Promise<MessageStatus> {
   const status = await describeDone(done);
-  const addId = tryDecodeEnvelope(done.body)?.meta.addId;
+  const addId = addIdOfDone(done);
   return { ...status, ...detailsOfOutcome({ task: status.task, addId }, loaded) };
+}
+
+function addIdOfDone({ body }: DoneRecord): string | undefined {
+  return tryDecodeEnvelope(body)?.meta.addId;
 }
 
 /** The record was written when the message last logged or failed, so it may have started again since. */

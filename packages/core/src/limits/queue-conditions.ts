@@ -73,7 +73,7 @@ export class QueueConditions {
 
   /** The limits of the whole queue that allow no start now. */
   reachedLimits(now: number): Holdup[] {
-    const isRefused = this.#usersLimiter?.capacity(now) === 0;
+    const isRefused = this.#usersLimiter?.isReached(now);
     return [
       ...this.#limits.holdups(now),
       ...(isRefused ? [{ code: 'RATE_LIMITED' } as const] : []),

@@ -45,7 +45,7 @@ export class QueueLimits {
   holdups(now: number): Holdup[] {
     const { rateLimit, workerLimit } = this.#overrides;
     const holdups: Holdup[] = [];
-    if (this.#tokens?.capacity(now) === 0) {
+    if (this.#tokens?.isReached(now)) {
       const { limit, per } = this.#rate ?? {};
       holdups.push({ code: 'RATE_LIMITED', limit, per, isOverride: rateLimit !== undefined });
     }

@@ -16,6 +16,8 @@ import type { TokenGrant, TokenSource } from './token-sources.ts';
 const RECENT = 25;
 /** Tokens that no start has needed for this long go back, for other processes to use. */
 const KEEP_UNUSED = 100;
+/** For this long after a refusal has ended, the limit still counts as the reason why messages wait. */
+const JUST_OPENED = 250;
 
 /** Takes the tokens of a rate limit in batches, and spends one on each start. */
 export class TokenCondition implements Condition {
@@ -29,6 +31,7 @@ export class TokenCondition implements Condition {
   readonly #alarm: Alarm;
   #inHand = 0;
   #askAfter = 0;
+  #refusedUntil = -Infinity;
   #neededAt = 0;
   #asking: Promise<void> | undefined;
   /** When the call that is under way began. */
@@ -92,6 +95,11 @@ export class TokenCondition implements Condition {
     this.#recentStarts.add(1, now);
     this.#neededAt = now;
     return undefined;
+  }
+
+  /** Whether it blocks, or has only just stopped to, as it does at the start of each window. */
+  isReached(now: number): boolean {
+    return this.capacity(now) === 0 || now < this.#refusedUntil + JUST_OPENED;
   }
 
   /** Another holder has given tokens back. */
@@ -167,6 +175,7 @@ export class TokenCondition implements Condition {
       if (grant.count > 0) this.#grants.push(grant);
       this.#inHand += grant.count;
       this.#askAfter = grant.askAfter;
+      if (grant.count < count) this.#refusedUntil = grant.askAfter;
       this.#neededAt = context.clock.monotonic();
       this.#failures = 0;
     } catch (error) {

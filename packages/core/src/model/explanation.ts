@@ -1,7 +1,8 @@
-/** Later releases may add codes. */
+/** Later releases may add codes, so give a `switch` over them a default. */
 export type ReasonCode =
   | 'PAUSED'
   | 'NO_WORKERS'
+  | 'FETCH_FAILING'
   | 'AUTO_PAUSED'
   | 'UNKNOWN_TASK'
   | 'RATE_LIMITED'
@@ -30,6 +31,7 @@ export interface Explanation {
 export interface Holdup {
   readonly code: ReasonCode;
   readonly task?: string | undefined;
+  readonly error?: string | undefined;
   /** The number in the limit or the threshold, and for a rate its window in ms. */
   readonly limit?: number | undefined;
   readonly per?: number | undefined;

@@ -15,7 +15,7 @@ export interface MetricsOptions {
   step?: Duration;
 }
 
-/** In milliseconds. The percentiles are estimates, which are off by a third at most, or by 1 ms. */
+/** In milliseconds. The percentiles are estimates, which can be off by about a quarter, or by 1 ms. */
 export interface Timing {
   /** How many times were measured. */
   count: number;

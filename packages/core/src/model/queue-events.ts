@@ -15,16 +15,16 @@ export interface EventsOptions {
 }
 
 /** A result or a progress value of over 256 KiB is `undefined` here, and `isOmitted` is true. */
-export type RunEvent =
+export type JobNews =
   | (JobEvent & { type: 'progress'; progress: unknown; isOmitted?: true })
   | (JobEvent & { type: 'retried'; error: StoredError; /** In ms. */ delay: number })
   | (JobEvent & { type: 'completed'; result: unknown; isOmitted?: true; forwardedTo?: string })
-  | (JobEvent & { type: 'failed'; error: StoredError });
+  | (JobEvent & { type: 'failed'; error: StoredError })
+  /** Only for those who follow this `id`. */
+  | { type: 'cancelled'; id: string; queue: string };
 
 export type QueueEvent =
-  | RunEvent
-  /** Only with an `id`, for a message that had `keepResult`. */
-  | { type: 'cancelled'; id: string; queue: string }
+  | JobNews
   /** Events may have been missed. Call `get` to learn how things stand. */
   | { type: 'missed'; queue: string };
 

@@ -113,8 +113,8 @@ export class Moves implements Holder {
   /** Puts the message at the back of its own queue, as a forward to that queue asks. */
   restart(job: Job, forward: Forward): Promise<LeaseOutcome> {
     const [{ meta }, delay] = forward.apply(job.envelope);
-    const { once, debounce, tracked } = job.envelope.meta;
-    return this.requeue(job, Math.max(1, delay), { ...meta, once, debounce, tracked });
+    const { once, debounce, tracked, hasTrail } = job.envelope.meta;
+    return this.requeue(job, Math.max(1, delay), { ...meta, once, debounce, tracked, hasTrail });
   }
 
   /** Whether `leave` has more to do than the move. */
@@ -174,21 +174,22 @@ export class Moves implements Holder {
 
   /** A job that is done takes its trail along into whatever is kept of it. */
   #record(job: Job, ending: Ending | undefined): Promise<unknown> {
-    const { results, doneJobs } = this.#parts;
+    const { results, doneJobs, report } = this.#parts;
     const { envelope } = job;
     if (ending?.state !== 'done' || !(doneJobs ?? envelope.meta.keepResult))
       return this.persist(() => results.record(envelope, ending));
     const { result, duration = 0 } = ending;
-    return this.#trails
-      .read(job)
-      .then((trail) =>
-        Promise.all([
-          this.persist(() =>
-            results.record(envelope, envelope.meta.keepResult ? { ...ending, trail } : ending),
-          ),
-          doneJobs && this.persist(() => doneJobs.keep(envelope, { result, duration, trail })),
-        ]),
-      );
+    return this.#trails.read(job).then((trail) =>
+      Promise.all([
+        this.persist(() =>
+          results.record(envelope, envelope.meta.keepResult ? { ...ending, trail } : ending),
+        ),
+        // Nobody waits for this as for a result, so the job is finished even if it cannot be kept.
+        doneJobs
+          ?.keep(envelope, { result, duration, trail })
+          .catch((error: unknown) => report(toError(error))),
+      ]),
+    );
   }
 
   /** Gives false for the message of a workflow that has ended in another way. */
