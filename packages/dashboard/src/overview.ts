@@ -1,10 +1,19 @@
 import type { Factory, QueueInspector } from '@taskq/core';
-import { chunks, getOrCreate } from '@taskq/core/internal';
+import { chunks } from '@taskq/core/internal';
 import type { Overview, QueueSummary } from './wire.ts';
 
 /** Viewers share an overview for at least this long, so that more of them cost the backend no more. */
 const FRESH = 900;
+/** One that has been out of date for this long is never shown. */
+const OLDEST = 20_000;
 const QUEUES_AT_ONCE = 50;
+
+interface Shared {
+  overview: Promise<Overview>;
+  /** When it is to be made anew. */
+  until: number;
+  isSlow: boolean;
+}
 
 export type QueueFinder = (name: string | undefined) => Promise<QueueInspector>;
 
@@ -14,7 +23,7 @@ export class Overviews {
   readonly #queueNamed: QueueFinder;
   readonly #readOnly: boolean;
   /** By the name of their queue. That of all queues is under ''. */
-  readonly #shared = new Map<string, { overview: Promise<Overview>; until: number }>();
+  readonly #shared = new Map<string, Shared>();
 
   constructor(factory: Factory, queueNamed: QueueFinder, readOnly: boolean) {
     this.#factory = factory;
@@ -23,17 +32,27 @@ export class Overviews {
   }
 
   read(name = ''): Promise<Overview> {
-    const startedAt = performance.now();
-    for (const [key, { until }] of this.#shared) if (until < startedAt) this.#shared.delete(key);
-    return getOrCreate(this.#shared, name, () => {
-      const fresh = { overview: this.#load(name), until: Infinity };
-      fresh.overview = fresh.overview.finally(() => {
-        // One that is slow to make is kept for longer, so that the backend rests in between.
-        const now = performance.now();
-        fresh.until = now + Math.max(FRESH, 2 * (now - startedAt));
-      });
-      return fresh;
-    }).overview;
+    const now = performance.now();
+    for (const [key, { until }] of this.#shared) if (until + OLDEST < now) this.#shared.delete(key);
+    const known = this.#shared.get(name);
+    if (known && now <= known.until) return known.overview;
+    // Nobody waits for one that is slow to make while there is an earlier one to show.
+    const earlier = known?.isSlow ? known.overview : undefined;
+    const loading = this.#load(name);
+    const shared: Shared = { overview: earlier ?? loading, until: Infinity, isSlow: false };
+    const finish = (hasWorked: boolean): void => {
+      const time = performance.now() - now;
+      shared.overview = loading;
+      shared.isSlow = hasWorked && time > FRESH;
+      // The backend rests for twice as long as it has worked.
+      shared.until = performance.now() + (shared.isSlow ? 2 * time : FRESH);
+    };
+    loading.then(
+      () => finish(true),
+      () => finish(false),
+    );
+    this.#shared.set(name, shared);
+    return shared.overview;
   }
 
   /** Something has been changed. */

@@ -306,9 +306,9 @@ function contextPartsOf(own: QueueParts, queues: QueueDirectory): ContextParts {
   return {
     queue: config.name,
     progressWriter: (id) => results.progressWriter(id),
-    trailWriter(envelope) {
+    trailWriter({ envelope, mayHaveEarlierTrail }) {
       coordinator.require('ctx.log');
-      return (trails as Trails).open(envelope);
+      return (trails as Trails).open(envelope, mayHaveEarlierTrail);
     },
     publisher,
     resolveForward(target, options) {

@@ -1,4 +1,4 @@
-import type { Envelope } from '../codec/envelope.ts';
+import { NO_META, type Envelope } from '../codec/envelope.ts';
 import type { TrailWriter } from '../history/trail-writer.ts';
 import type { Suspicion } from '../model/crashes.ts';
 import type { TaskqError } from '../model/errors.ts';
@@ -88,6 +88,17 @@ export class Job extends Held {
     if (this.unwritable) return 0;
     const crashes = (this.envelope.meta.crashes ?? 0) + this.delivery.lapses;
     return Math.min(crashes, this.mostCrashes ?? crashes);
+  }
+
+  /**
+   * Whether an earlier run may have left a trail. A message says so itself, unless that run crashed, or
+   * the message could not be rewritten, or it is a workflow's and was rebuilt from its journal.
+   */
+  get mayHaveEarlierTrail(): boolean {
+    const { meta } = this.envelope;
+    if (meta === NO_META) return this.delivery.lapses > 0;
+    const { hasTrail = false, turn } = meta;
+    return hasTrail || this.crashes > 0 || this.unwritable || turn !== undefined;
   }
 
   get readyAt(): Date {

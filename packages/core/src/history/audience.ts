@@ -34,6 +34,7 @@ export class Audience {
   readonly #countsById = new Map<string, number>();
   /** For each read under way, what has been heard since it began. That is newer than its answer. */
   readonly #heardDuringReads = new Set<Map<string, string | undefined>>();
+  #isFollowed = false;
   #readAt = -Infinity;
   #reading: Promise<void> = Promise.resolve();
 
@@ -42,7 +43,10 @@ export class Audience {
     const state: Followed = {
       read: () => (this.#reading = this.#read()),
       hear: (kind, subject) => this.#hear(kind, subject),
-      forget: () => this.#recheck.cancel(),
+      forget: () => {
+        this.#isFollowed = false;
+        this.#recheck.cancel();
+      },
     };
     this.#parts = parts;
     this.#subscription = new Subscription(queueScope, state, clock, report);
@@ -51,7 +55,8 @@ export class Audience {
 
   /** Keeps it current, until the function that it returns is called. */
   follow(): () => void {
-    if (!this.#subscription.isActive) this.isKnown = false;
+    if (!this.#isFollowed) this.isKnown = false;
+    this.#isFollowed = true;
     return this.#subscription.join({});
   }
 
@@ -66,7 +71,7 @@ export class Audience {
 
   /** Also true while that is not known. */
   mayWant(id: string): boolean {
-    if (!this.#subscription.isActive) this.#readIfOld();
+    if (!this.#isFollowed) this.#readIfOld();
     const counts = this.#countsById;
     return !this.isKnown || (counts.size > 0 && (counts.has('') || counts.has(id)));
   }
@@ -114,7 +119,7 @@ export class Audience {
     if (id === undefined) return void this.#idsByName.delete(name);
     this.#idsByName.set(name, id);
     this.#count(id, 1);
-    if (this.#subscription.isActive) this.#recheck.ringWithin(RECHECK_AFTER);
+    if (this.#isFollowed) this.#recheck.ringWithin(RECHECK_AFTER);
   }
 
   #count(id: string, change: number): void {

@@ -11,7 +11,7 @@ const BUCKETS = 62;
 
 /** There are two buckets for each power of two. They begin at 0, 1, 2, 3, 4, 6, 8, 12, 16… ms. */
 function bucketOf(ms: number): number {
-  if (ms < 2) return ms | 0;
+  if (ms < 2) return ms;
   const power = 31 - Math.clz32(ms);
   return 2 * power + ((ms >> (power - 1)) & 1);
 }
@@ -26,15 +26,19 @@ class Histogram {
   readonly #counts = new Float64Array(BUCKETS + 1);
 
   add(time: number): void {
-    const ms = time > 0 ? Math.min(time, LONGEST) : 0;
-    (this.#counts[bucketOf(ms)] as number)++;
-    (this.#counts[BUCKETS] as number) += ms;
+    const counts = this.#counts;
+    const ms = time > 0 ? (time < LONGEST ? time : LONGEST) : 0;
+    (counts[bucketOf(ms | 0)] as number)++;
+    (counts[BUCKETS] as number) += ms;
   }
 
   fields(letter: string): [string, number][] {
-    return Array.from(this.#counts, (count, bucket) =>
-      bucket < BUCKETS ? [letter + String(bucket), count] : [letter, Number(count.toFixed(3))],
-    );
+    const fields: [string, number][] = [[letter, Number(this.#counts[BUCKETS]?.toFixed(3))]];
+    for (let bucket = 0; bucket < BUCKETS; bucket++) {
+      const count = this.#counts[bucket];
+      if (count) fields.push([letter + String(bucket), count]);
+    }
+    return fields;
   }
 }
 

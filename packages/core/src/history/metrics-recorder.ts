@@ -1,5 +1,4 @@
 import { BackendError } from '../model/errors.ts';
-import type { Totals } from '../model/inspector.ts';
 import { MINUTE, SECOND } from '../model/options/duration.ts';
 import type { Tallies, TallyAddition } from '../ports/history.ts';
 import { CALL_TIMEOUT, type Caller } from '../store/caller.ts';
@@ -28,8 +27,8 @@ export class MetricsRecorder {
   readonly #knownTasks = new Set<string>();
   readonly #counts = new Map<string, TaskCounts>();
   readonly #unsent: Record<'own' | 'all', Unsent> = { own: new Map(), all: new Map() };
-  #lastTask = '';
-  #lastCounts: TaskCounts | undefined;
+  #lastTask: string | undefined;
+  #lastCounts = newCounts();
   /** The minute that the counts belong to, and the date less the monotonic time. */
   #minute = 0;
   #dateOffset = 0;
@@ -42,13 +41,9 @@ export class MetricsRecorder {
     this.#alarm = new Alarm(caller.clock, () => void this.flush());
   }
 
-  count(task: string, outcome: keyof Totals): void {
-    this.#countsOf(task)[outcome]++;
-  }
-
   /** `readyAt` is a date, and `startedAt` a monotonic time. */
   noteRun(task: string, readyAt: number, startedAt: number, duration: number): void {
-    const { wait, run } = this.#countsOf(task);
+    const { wait, run } = this.countsOf(task);
     wait.add(startedAt + this.#dateOffset - readyAt);
     run.add(duration);
   }
@@ -67,9 +62,13 @@ export class MetricsRecorder {
     this.#alarm.cancel();
   }
 
-  #countsOf(task: string): TaskCounts {
+  /** Add to them at once, since the next flush takes them away. */
+  countsOf(task: string): TaskCounts {
     // It is asked for twice per run, and mostly for the same task as before.
-    if (this.#lastCounts && task === this.#lastTask) return this.#lastCounts;
+    return task === this.#lastTask ? this.#lastCounts : this.#findCounts(task);
+  }
+
+  #findCounts(task: string): TaskCounts {
     if (this.#counts.size === 0) this.#openCounts();
     if (this.#knownTasks.size < MOST_TASKS) this.#knownTasks.add(task);
     const name = this.#knownTasks.has(task) ? task : OTHER_TASKS;
@@ -94,7 +93,7 @@ export class MetricsRecorder {
       }
     }
     this.#counts.clear();
-    this.#lastCounts = undefined;
+    this.#lastTask = undefined;
   }
 
   async #send(scope: string, unsent: Unsent): Promise<void> {

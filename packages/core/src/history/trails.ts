@@ -41,12 +41,14 @@ export class Trails {
     this.#parts = parts;
   }
 
-  open(envelope: Envelope): TrailWriter {
+  /** Without `mayExist`, it saves the call that reads the earlier record. */
+  open(envelope: Envelope, mayExist: boolean): TrailWriter {
     const { clock, deadMaxAge } = this.#parts;
     const { id, task } = envelope;
     return new TrailWriter(
       {
-        read: async () => decodeTrail(await this.#exchange({ key: keyOf(id) }), envelope),
+        read: async () =>
+          mayExist ? decodeTrail(await this.#exchange({ key: keyOf(id) }), envelope) : undefined,
         write: (fields) => {
           const value = encodeTrail(envelope, { ...fields, task, writtenAt: clock.now() });
           const ttl = fields.whereabouts.state === 'dead' ? Math.min(TTL, deadMaxAge) : TTL;

@@ -63,7 +63,7 @@ export async function revive(
   await Promise.all([
     envelope.meta.keepResult && results.forget(envelope.id),
     // The message is about to lose its last error, which its history still has to show.
-    trails?.open(envelope).noteMove(next, { state: 'waiting', runAt: clock.now() }),
+    trails?.open(envelope, true).noteMove(next, { state: 'waiting', runAt: clock.now() }),
   ]);
   return (await registrar.register(next)).envelope;
 }

@@ -1,4 +1,3 @@
-import type { Envelope } from '../../codec/envelope.ts';
 import type { EventPublisher } from '../../history/event-publisher.ts';
 import type { TrailWriter } from '../../history/trail-writer.ts';
 import { TaskqError } from '../../model/errors.ts';
@@ -15,7 +14,7 @@ const NO_HEADERS = Object.freeze({});
 export interface ContextParts {
   readonly queue: string;
   readonly progressWriter: (id: string) => ProgressWriter;
-  readonly trailWriter: (envelope: Envelope) => TrailWriter;
+  readonly trailWriter: (job: Job) => TrailWriter;
   /** Undefined without a coordinator. */
   readonly publisher: Pick<EventPublisher, 'wants' | 'publish'> | undefined;
   /** Checks what was given to `ctx.forward`. */
@@ -88,7 +87,7 @@ export class JobContext implements RunContext {
 
   get log(): (text: string) => Promise<void> {
     return (text) =>
-      this.#writeForEach((job) => (job.trail ??= this.#parts.trailWriter(job.envelope)).log(text));
+      this.#writeForEach((job) => (job.trail ??= this.#parts.trailWriter(job)).log(text));
   }
 
   get forward(): (queue: Queue | string, options?: ForwardOptions) => void {

@@ -41,6 +41,8 @@ export class QueueLines {
   /** Those that are blocked until a token is due, by that time. */
   readonly #awaitingToken = new RankedHeap<WaitingLine>();
   readonly #dirty: WaitingLine[] = [];
+  /** Gives back a slot of the queue's worker limit, in which every running handler has one. */
+  #releaseSlot: (() => void) | undefined = undefined;
 
   /** `onUnrunnable` gets each job that leaves its line because it is settled, expired or lapsed. */
   constructor(
@@ -70,10 +72,11 @@ export class QueueLines {
   replaceQueueConditions(conditions: readonly Condition[], now: number): void {
     this.reconsider(now);
     const next = conditions.map((condition) => this.#registry.track(condition));
-    for (const tracked of next) {
-      if (tracked.condition.kind !== 'slots' || this.ofQueue.includes(tracked)) continue;
-      for (let run = 0; run < this.totals.running; run++)
-        tracked.release = tracked.condition.take(now);
+    const slots = next.find(({ condition }) => condition.kind === 'slots');
+    if (!slots || !this.ofQueue.includes(slots)) {
+      this.#releaseSlot = undefined;
+      for (let run = 0; slots && run < this.totals.running; run++)
+        this.#releaseSlot = slots.condition.take(now);
     }
     this.ofQueue.splice(0, Infinity, ...next);
   }
@@ -81,12 +84,15 @@ export class QueueLines {
   /** A run takes the permits of the whole queue. */
   noteStart(now: number): void {
     this.totals.running++;
-    for (const tracked of this.ofQueue) tracked.release = tracked.condition.take(now);
+    for (const { condition } of this.ofQueue) {
+      const release = condition.take(now);
+      if (release) this.#releaseSlot = release;
+    }
   }
 
   noteEnd(): void {
     this.totals.running--;
-    for (const { release } of this.ofQueue) release?.();
+    this.#releaseSlot?.();
   }
 
   /** The work of this level or a more urgent one. */

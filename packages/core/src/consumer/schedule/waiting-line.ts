@@ -18,8 +18,6 @@ export class TrackedCondition {
   reserved = 0;
   /** Those of them that may ask it for a permit. */
   ready = 0;
-  /** For a condition of the whole queue: what gives back the permit of a run. */
-  release: (() => void) | undefined = undefined;
 
   constructor(condition: Condition) {
     this.condition = condition;

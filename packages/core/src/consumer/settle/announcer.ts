@@ -2,7 +2,6 @@ import type { EventPublisher } from '../../history/event-publisher.ts';
 import type { MetricsRecorder } from '../../history/metrics-recorder.ts';
 import { messageOf, quote, TaskqError } from '../../model/errors.ts';
 import type { JobEvent } from '../../model/events.ts';
-import type { Totals } from '../../model/inspector.ts';
 import type { Reporter } from '../../model/reporter.ts';
 import { toStoredError } from '../../model/stored-error.ts';
 import type { FleetTotals } from '../../presence/totals.ts';
@@ -16,7 +15,7 @@ export interface AnnouncerParts {
   readonly stats: RunStats;
   readonly totals: Pick<FleetTotals, 'count'>;
   /** These two need a coordinator. */
-  readonly metrics?: Pick<MetricsRecorder, 'count'> | undefined;
+  readonly metrics?: Pick<MetricsRecorder, 'countsOf'> | undefined;
   readonly publisher?: Pick<EventPublisher, 'wants' | 'publish'> | undefined;
   readonly reporter: Reporter;
 }
@@ -36,11 +35,16 @@ export class Announcer {
   }
 
   completed(job: Job, result: unknown, duration: number): void {
-    const { events, stats, publisher } = this.#parts;
+    const { events, stats, totals, metrics, publisher } = this.#parts;
     stats.processed++;
-    this.#count(job, 'done');
-    const isWanted = publisher?.wants(job.envelope.id);
-    if (!isWanted && !events.has('completed')) return;
+    totals.count('done');
+    if (metrics) metrics.countsOf(job.taskName || job.envelope.task).done++;
+    const isWanted = publisher?.wants(job.envelope.id) ?? false;
+    if (isWanted || events.has('completed')) this.#tellCompleted(job, result, duration, isWanted);
+  }
+
+  #tellCompleted(job: Job, result: unknown, duration: number, isWanted: boolean): void {
+    const { events, publisher } = this.#parts;
     const event = this.#eventFor(job, job.attempt);
     const forwardedTo = job.forward?.store.queue;
     if (isWanted)
@@ -72,7 +76,7 @@ export class Announcer {
     stats.retries++;
     if (usedAttempt) {
       const message = `${describe(job)} failed on attempt ${attempt} and runs again in ${delay} ms: ${messageOf(error)}`;
-      this.#count(job, 'retried');
+      this.#countFailure(job, 'retried');
       reporter.log('warn', message, { ...event, err: error });
     }
     events.emit('retried', { ...event, error, delay });
@@ -83,7 +87,7 @@ export class Announcer {
     const event = this.#eventFor(job, attempts);
     const fate = discarded ? 'was discarded by its fallback' : 'is now a dead letter';
     stats.fails++;
-    this.#count(job, 'failed');
+    this.#countFailure(job, 'failed');
     reporter.log('error', `${describe(job)} ${fate}: ${messageOf(error)}`, {
       ...event,
       err: error,
@@ -99,9 +103,10 @@ export class Announcer {
     this.#parts.reporter.error(new TaskqError('LEASE_LOST', message));
   }
 
-  #count(job: Job, outcome: keyof Totals): void {
-    this.#parts.totals.count(outcome);
-    this.#parts.metrics?.count(job.taskName || job.envelope.task, outcome);
+  #countFailure(job: Job, outcome: 'retried' | 'failed'): void {
+    const { totals, metrics } = this.#parts;
+    totals.count(outcome);
+    if (metrics) metrics.countsOf(job.envelope.task)[outcome]++;
   }
 
   #eventFor({ envelope }: Job, attempt: number): JobEvent {

@@ -13,10 +13,8 @@ export class TrailKeeper {
     this.#trails = trails;
   }
 
-  /** A run that crashed may have logged, without the message saying so. */
   mayHaveOne(job: Job): boolean {
-    if (!this.#trails) return false;
-    return job.trail !== undefined || job.envelope.meta.hasTrail === true || job.crashes > 0;
+    return this.#trails !== undefined && (job.trail !== undefined || job.mayHaveEarlierTrail);
   }
 
   /** Whether `note` must come before the message is stored with these changes. */
@@ -31,16 +29,14 @@ export class TrailKeeper {
   /** Gives the changes with which to store the message. */
   async note(job: Job, changes: Meta | undefined, whereabouts: Whereabouts): Promise<Meta> {
     const noted = { ...changes, hasTrail: true };
-    job.trail ??= this.#trails?.open(job.envelope);
+    job.trail ??= this.#trails?.open(job.envelope, job.mayHaveEarlierTrail);
     await job.trail?.noteMove(amend(job.envelope, noted), whereabouts);
     return noted;
   }
 
   async read(job: Job): Promise<Trail> {
     const { envelope } = job;
-    // The message of a workflow may have been rebuilt from its journal, which knows of no trail.
-    if (!this.mayHaveOne(job) && envelope.meta.turn === undefined)
-      return describeTrail(undefined, envelope);
+    if (!this.mayHaveOne(job)) return describeTrail(undefined, envelope);
     await job.trail?.written();
     return describeTrail(await this.#trails?.read(envelope).catch(() => undefined), envelope);
   }
