@@ -15,6 +15,7 @@ const LONG_PATIENT = [
   'test/{packaging,projects,scheduling}.test.ts',
   'test/{postgres,redis}/groups-like-memory.test.ts',
   'test/workflows/{cuts,size}.test.ts',
+  'test/operate/{cli,dashboard,dashboard-answers,doctor}.test.ts',
   'test/faults/{model,outages,progress,redis-loss,sameness}.test.ts',
 ];
 const LONG_TIMED = [
@@ -22,7 +23,7 @@ const LONG_TIMED = [
   'test/postgres/{deployments,plans}.test.ts',
   'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,ordered,redis-limits,topologies,upgrade}.test.ts',
-  'test/operate/*.test.ts',
+  'test/operate/telemetry.test.ts',
   'test/workflows/servers.test.ts',
   'test/services/{ironmq,lambda,lambda-fifo,sqs,sqs-fifo}.test.ts',
 ];

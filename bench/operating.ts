@@ -4,17 +4,17 @@ import { defineTask, openFactory, PermanentError, type Queue, type QueueOptions 
 import { createDashboard } from 'taskq/dashboard';
 import { PostgresServer } from '../test/rig/postgres-server.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
-import { figure, median, table } from './statistics.ts';
+import { figure, median, ratio, table } from './statistics.ts';
 
 const ROUNDS = 9;
 const silent = { warn: (): void => undefined, error: (): void => undefined };
 const range = (count: number): number[] => Array.from({ length: count }, (_, n) => n);
-const quiet = defineTask({ name: 'work', handler: (_: number) => undefined });
+const quiet = defineTask<number>({ name: 'work', handler: () => undefined });
 const logging = quiet.withHandler((_, { log }) => void log('A line'));
 
 const SETUPS: Record<string, Partial<QueueOptions> & { listens?: true }> = {
-  'metrics: false': { metrics: false },
   default: {},
+  'metrics: false': { metrics: false },
   keepDone: { keepDone: true },
   'a log line': { tasks: [logging] },
   'a listener': { listens: true },
@@ -54,7 +54,7 @@ async function drainTime(
   return time;
 }
 
-/** Each as a ratio to a drain without metrics in the same round. */
+/** Each as a ratio to a drain with the default options in the same round. */
 async function drainRatios(url: string, count: number): Promise<string[]> {
   const setups = Object.values(SETUPS);
   const rounds: number[][] = [];
@@ -63,11 +63,10 @@ async function drainRatios(url: string, count: number): Promise<string[]> {
     // Each round begins with another one, so that none always follows the same.
     for (const index of range(setups.length).map((n) => (n + round) % setups.length))
       times[index] = await drainTime(url, `drain-${round}-${index}`, count, setups[index] ?? {});
-    if (round > 0) rounds.push(times.map((time) => (times[0] ?? NaN) / time));
+    if (round > 0) rounds.push(times);
   }
-  return range(setups.length)
-    .slice(1)
-    .map((index) => `${median(rounds.map((ratios) => ratios[index] ?? NaN)).toFixed(2)}×`);
+  const speeds = (index: number): number[] => rounds.map((times) => count / (times[index] ?? NaN));
+  return range(setups.length - 1).map((index) => ratio(speeds(index + 1), speeds(0)));
 }
 
 async function answerTimes(url: string): Promise<string[]> {
@@ -96,6 +95,13 @@ async function answerTimes(url: string): Promise<string[]> {
   return times;
 }
 
+/** For a queue with one task. */
+async function tallyBytes(server: RedisServer): Promise<string> {
+  const keys = (await server.call('KEYS', 'taskq:{drain-*-0}:tally:minute:*')) as string[];
+  const sizes = await Promise.all(keys.map((key) => server.call('MEMORY', 'USAGE', key)));
+  return figure(median(sizes.map(Number)));
+}
+
 const [redis, postgres] = await Promise.all([RedisServer.start(), PostgresServer.start({})]);
 try {
   console.log(
@@ -119,6 +125,7 @@ try {
       ['Postgres', ...(await answerTimes(postgres.url))],
     ]),
   );
+  console.log(`Redis bytes for a minute of metrics: ${await tallyBytes(redis)}`);
 } finally {
   await Promise.all([redis.stop(), postgres.stop()]);
 }

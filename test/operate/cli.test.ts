@@ -6,7 +6,6 @@ import { runnerFor, start } from '../rig/cli.ts';
 import { connect, range, SERVERS, startPostgres, startRedis } from '../rig/fixtures.ts';
 import { IronmqServer } from '../rig/ironmq-server.ts';
 import { freePort } from '../rig/ports.ts';
-import { Program } from '../rig/program.ts';
 import { SqsEmulator } from '../rig/sqs-emulator.ts';
 
 async function setUp(startServer = startRedis) {

@@ -18,7 +18,7 @@ export function runnerFor(
 ): (line: string | string[], input?: string) => Promise<Outcome> {
   return async (line, input = '') => {
     const cli = start(url, ...(Array.isArray(line) ? line : line.split(' ')));
-    cli.child.stdin?.end(input);
+    cli.child.stdin.end(input);
     return { code: await cli.exited, out: cli.stdout, err: cli.stderr, json: cli.events[0] };
   };
 }

@@ -14,7 +14,9 @@ export interface Spy<Args> {
 }
 
 /** A task that records the start of each run. */
-export function spy<Args = unknown>(options: Partial<TaskOptions<Args>> = {}): Spy<Args> {
+export function spy<Args = unknown>(
+  options: Partial<TaskOptions<Args, unknown, RunContext>> = {},
+): Spy<Args> {
   const runs = new Recorder<Started<Args>>();
   const task = defineTask<Args>({
     name: 'work',

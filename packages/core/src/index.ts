@@ -11,7 +11,6 @@ export type {
   BatchContext,
   BatchHandler,
   BatchItem,
-  BatchRunHandler,
   BatchTask,
   BatchTaskOptions,
 } from './model/batch-task.ts';
@@ -55,13 +54,11 @@ export type {
   BatchMember,
   Context,
   Handler,
-  Logging,
   Middleware,
   OutgoingMessage,
   Queue,
   QueueInspector,
   RunContext,
-  RunHandler,
   Task,
 } from './model/interfaces.ts';
 export type {

@@ -30,7 +30,8 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
     keys: new GroupKeys(),
     overviews: new Overviews(factory, queueNamed, readOnly),
   };
-  return new Hono()
+  const routes = new Hono();
+  routes
     .route('/', viewRoutes(parts))
     .route('/', changeRoutes(parts))
     .onError((error, c) => {
@@ -38,4 +39,5 @@ export function createApi(factory: Factory, readOnly: boolean): Hono {
         error instanceof TaskqError ? error.code : String((error as { code?: unknown }).code);
       return c.json({ code, message: messageOf(error) } satisfies Problem, STATUS[code] ?? 502);
     });
+  return routes;
 }

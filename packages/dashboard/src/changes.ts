@@ -29,7 +29,8 @@ export function changeRoutes({ factory, queueNamed, keys, overviews }: RoutePart
   const onError = (): never => {
     throw new TaskqError('TOO_LARGE', `The args are longer than ${LONGEST_ARGS} bytes`);
   };
-  return new Hono()
+  const routes = new Hono();
+  routes
     .post('*', bodyLimit({ maxSize: LONGEST_ARGS, onError }), async (_, next) => {
       await next();
       overviews.expire();
@@ -80,6 +81,7 @@ export function changeRoutes({ factory, queueNamed, keys, overviews }: RoutePart
       await (await queueNamed(queue)).signal(id, name, parseValue(value));
       return c.json({});
     });
+  return routes;
 }
 
 /** Args that are too long for the query come as the body. */

@@ -25,7 +25,8 @@ const range = oneOf(...(Object.keys(RANGES) as Range[]));
 
 /** The routes that only read. */
 export function viewRoutes({ factory, queueNamed, keys, overviews }: RouteParts): Hono {
-  return new Hono()
+  const routes = new Hono();
+  routes
     .get('/overview', async (c) => c.json(await overviews.read(c.req.query('queue'))))
     .get('/history', async (c) => {
       const { queue, task } = c.req.query();
@@ -99,4 +100,5 @@ export function viewRoutes({ factory, queueNamed, keys, overviews }: RouteParts)
     })
     .get('/workers', async (c) => c.json(await factory.listWorkers()))
     .get('/schedules', async (c) => c.json(await factory.listSchedules()));
+  return routes;
 }

@@ -1,4 +1,4 @@
-import type { Adapter, Call, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
+import type { Adapter, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
 import { clamp, isError } from '@taskq/core/internal';
 import { RateLimiterRedis } from 'rate-limiter-flexible';
 import { Connection } from './connection/connection.ts';

@@ -7,7 +7,7 @@ import {
   type BatchItem,
   type Context,
   type ForwardOptions,
-  type Logging,
+  type RunContext,
 } from '@taskq/core';
 import { checkOptions, integer, mustBe, realTimer, toError } from '@taskq/core/internal';
 import { pack, receiveError, unpack, type Abort, type Notice } from './protocol.ts';
@@ -69,7 +69,7 @@ async function run(
   pool: ThreadPool,
   file: string,
   args: unknown,
-  ctx: Context & Partial<Logging>,
+  ctx: Context & Partial<Pick<RunContext, 'log'>>,
 ): Promise<unknown> {
   const { id, task, queue, attempt, headers, addedAt, readyAt, signal, batch, group, priority } =
     ctx;

@@ -1,5 +1,5 @@
 // The program of each thread.
-import { TaskqError, type BatchItem, type RunContext, type RunHandler } from '@taskq/core';
+import { TaskqError, type BatchItem, type Handler, type RunContext } from '@taskq/core';
 import { callback, getOrCreate, messageOf, text, toLogLine } from '@taskq/core/internal';
 import { loadDefaultExport } from './load-module.ts';
 import {
@@ -46,7 +46,7 @@ export default async function run(request: Request): Promise<Reply> {
 
   try {
     const exported = await getOrCreate(handlers, file, () => loadDefaultExport(file));
-    const handler = callback<RunHandler>()(exported, `The default export of ${file}`);
+    const handler = callback<Handler>()(exported, `The default export of ${file}`);
     const args = unpack(request.args);
     controller.signal.throwIfAborted();
     return replyWith(await handler(isBatch ? (args as BatchItem[]).map(withFail) : args, ctx));

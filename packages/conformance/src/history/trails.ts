@@ -114,10 +114,10 @@ export const trailCases: Case[] = [
       });
       const flow = defineWorkflow({
         name: 'flow',
-        async run(_, { step, sleep }) {
-          await step('first', ({ log }) => log('one'));
-          await sleep(50);
-          await step('second', ({ log }) => log('two'));
+        async run(_, steps) {
+          await steps.step('first', ({ log }) => log('one'));
+          await steps.sleep(50);
+          await steps.step('second', ({ log }) => log('two'));
         },
       });
       const queue = t.queue({ tasks: [batch, flow] });

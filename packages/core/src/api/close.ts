@@ -48,7 +48,7 @@ export async function closeFactory(
     inbox.abortsDone(),
     ...queues.map(({ totals }) => totals.flush()),
     ...directory.all.map(flushHistory),
-    ...directory.all.map(({ listeners }) => listeners?.close()),
+    ...directory.all.flatMap(({ listeners }) => listeners?.close() ?? []),
     ...[...lastQueues].map(reportDropped),
   ];
   await finishesBefore(Promise.allSettled(lastCalls), shutdown.over);

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { quote } from './errors.ts';
-import type { Context, Handler, Logging, Task } from './interfaces.ts';
+import type { Context, Handler, RunContext, Task } from './interfaces.ts';
 import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
 import { callback, checkOptions, integer, required } from './options/check.ts';
 import { duration, type Duration } from './options/duration.ts';
@@ -34,15 +34,16 @@ export interface BatchContext extends Context {
   readonly group: string | undefined;
 }
 
-export type BatchHandler<Args = unknown> = (items: BatchItem<Args>[], ctx: BatchContext) => unknown;
-
-/** A `BatchHandler` that can also call `ctx.log`. */
-export type BatchRunHandler<Args = unknown> = (
+/** With `RunContext` for `Ctx`, it can call `ctx.log`. */
+export type BatchHandler<Args = unknown, Ctx = Context> = (
   items: BatchItem<Args>[],
-  ctx: BatchContext & Logging,
+  ctx: BatchContext & Ctx,
 ) => unknown;
 
-export interface BatchTaskOptions<Args = unknown> extends Omit<TaskOptions<Args>, 'handler'> {
+export interface BatchTaskOptions<Args = unknown, Ctx = Context> extends Omit<
+  TaskOptions<Args, unknown, Ctx>,
+  'handler'
+> {
   /** The most items in one batch, up to 10,000. */
   size: number;
   /** How long the first item waits for its batch to fill. */
@@ -62,7 +63,7 @@ export interface BatchTaskOptions<Args = unknown> extends Omit<TaskOptions<Args>
    * the worker with `withHandler`.
    * @default none
    */
-  handler?: BatchRunHandler<Args>;
+  handler?: BatchHandler<Args, Ctx>;
 }
 
 /** A task whose handler gets many messages at once. You add its messages one by one, as usual. */
@@ -71,7 +72,7 @@ export interface BatchTask<Args = unknown, Input = Args> extends Omit<
   'withHandler'
 > {
   /** Returns a copy of this task that has the handler. This task is not changed. */
-  withHandler(handler: BatchRunHandler<Args>): BatchTask<Args, Input>;
+  withHandler(handler: BatchHandler<Args, RunContext>): BatchTask<Args, Input>;
 }
 
 type BatchOptionName = keyof BatchTaskOptions | 'schema';
@@ -80,22 +81,21 @@ type BatchOptionName = keyof BatchTaskOptions | 'schema';
  * No valid call matches this overload. It lets the compiler report a mistyped option in one line.
  */
 export function defineBatchTask<Args = never, Names extends PropertyKey = never>(
-  options: BatchTaskOptions<Args> & { schema?: StandardSchemaV1<unknown, Args> } & OnlyKnown<
-      Names,
-      BatchOptionName
-    >,
+  options: BatchTaskOptions<Args, RunContext> & {
+    schema?: StandardSchemaV1<unknown, Args>;
+  } & OnlyKnown<Names, BatchOptionName>,
   ...none: IfAnyUnknown<Names, BatchOptionName>
 ): BatchTask<Args>;
 /** Defines a batch task whose types come from a Standard Schema, which describes one item. */
 export function defineBatchTask<Schema extends StandardSchemaV1, Names extends PropertyKey = never>(
-  options: BatchTaskOptions<StandardSchemaV1.InferOutput<Schema>> & {
+  options: BatchTaskOptions<StandardSchemaV1.InferOutput<Schema>, RunContext> & {
     schema: Schema;
   } & Named<Names>,
   ...none: IfAllKnown<Names, BatchOptionName>
 ): BatchTask<StandardSchemaV1.InferOutput<Schema>, StandardSchemaV1.InferInput<Schema>>;
 /** Defines a task whose handler gets many messages at once. */
 export function defineBatchTask<Args = unknown, Names extends PropertyKey = never>(
-  options: BatchTaskOptions<Args> & Named<Names>,
+  options: BatchTaskOptions<Args, RunContext> & Named<Names>,
   ...none: IfAllKnown<Names, BatchOptionName>
 ): BatchTask<Args>;
 export function defineBatchTask(options: unknown): unknown {

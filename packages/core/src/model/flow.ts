@@ -1,10 +1,10 @@
-import type { AnyTask, ArgsAnd, Context, Logging, Queue } from './interfaces.ts';
+import type { AnyTask, ArgsAnd, Context, Queue, RunContext } from './interfaces.ts';
 import type { AddOptions } from './options/add.ts';
 import type { Duration } from './options/duration.ts';
 import type { RetryOptions } from './task.ts';
 
 /** What the function of a step knows about its attempt. */
-export interface StepContext extends Logging {
+export interface StepContext extends Pick<RunContext, 'log'> {
   /** Is aborted when the attempt times out, or when the workflow ends or leaves this worker. */
   readonly signal: AbortSignal;
   /** The number of this attempt, starting at 1. */

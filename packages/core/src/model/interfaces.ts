@@ -48,7 +48,8 @@ export interface Context {
   readonly forward: (queue: Queue | string, options?: ForwardOptions) => void;
 }
 
-export interface Logging {
+/** The context that a handler is given. A handler that does not log can take a plain `Context`. */
+export interface RunContext extends Context {
   /**
    * Adds a line to the message's log, which `queue.get(id)` gives as `logs`. You need not await it. In
    * a batch, it applies to all items.
@@ -56,23 +57,15 @@ export interface Logging {
   readonly log: (text: string) => Promise<void>;
 }
 
-/** The context that a handler is given. A handler that does not log can take a plain `Context`. */
-export interface RunContext extends Context, Logging {}
-
 export interface BatchMember extends Pick<Context, 'id' | 'attempt' | 'headers' | 'readyAt'> {
   /** What the handler has passed to this item's `fail` so far. */
   readonly error: Error | undefined;
 }
 
-export type Handler<Args = unknown, Result = unknown> = (
+/** With `RunContext` for `Ctx`, it can call `ctx.log`. */
+export type Handler<Args = unknown, Result = unknown, Ctx = Context> = (
   args: Args,
-  ctx: Context,
-) => Result | PromiseLike<Result>;
-
-/** A `Handler` that can also call `ctx.log`. */
-export type RunHandler<Args = unknown, Result = unknown> = (
-  args: Args,
-  ctx: RunContext,
+  ctx: Ctx,
 ) => Result | PromiseLike<Result>;
 
 /**
@@ -82,7 +75,7 @@ export type RunHandler<Args = unknown, Result = unknown> = (
 export interface Task<Args = unknown, Result = unknown, Input = Args> {
   readonly name: string;
   /** Returns a copy of this task that has the handler. This task is not changed. */
-  withHandler<R extends Result>(handler: RunHandler<Args, R>): Task<Args, R, Input>;
+  withHandler<R extends Result>(handler: Handler<Args, R, RunContext>): Task<Args, R, Input>;
   /** Exists only to carry the types. It has no value at run time. */
   readonly '~types'?: { args: Args; result: Result; input: Input };
 }

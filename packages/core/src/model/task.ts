@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Priority } from '../ports/groups.ts';
 import { quote } from './errors.ts';
-import type { Context, Handler, Logging, RunHandler, Task } from './interfaces.ts';
+import type { Context, Handler, RunContext, Task } from './interfaces.ts';
 import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
 import {
   callback,
@@ -54,7 +54,7 @@ export interface RetryOptions {
   timeout?: Duration | false;
 }
 
-export interface TaskOptions<Args = unknown, Result = unknown> extends RetryOptions {
+export interface TaskOptions<Args = unknown, Result = unknown, Ctx = Context> extends RetryOptions {
   /** Identifies the task. Every message stores it, so do not change it while messages wait. */
   name: string;
   /**
@@ -62,13 +62,13 @@ export interface TaskOptions<Args = unknown, Result = unknown> extends RetryOpti
    * with `withHandler`.
    * @default none
    */
-  handler?: RunHandler<Args, Result>;
+  handler?: Handler<Args, Result, Ctx>;
   /**
    * Is called when the last allowed run has failed. The message then becomes a dead letter, unless
    * the fallback calls `ctx.discard()`.
    * @default none
    */
-  fallback?: (args: Args, ctx: FallbackContext & Logging, error: Error) => unknown;
+  fallback?: (args: Args, ctx: FallbackContext & Ctx, error: Error) => unknown;
   /**
    * Limits how many jobs of this task run in all processes together. It can apply to each key
    * separately.
@@ -99,9 +99,9 @@ export interface Batching {
 /** A task's checked options, with the defaults filled in. */
 export interface TaskDefinition {
   readonly name: string;
-  readonly handler?: RunHandler;
+  readonly handler?: Handler<unknown, unknown, RunContext>;
   readonly schema?: StandardSchemaV1;
-  readonly fallback?: TaskOptions['fallback'];
+  readonly fallback?: TaskOptions<unknown, unknown, RunContext>['fallback'];
   readonly retryLimit: number;
   readonly minBackoff: number;
   readonly maxBackoff: number;
@@ -126,10 +126,9 @@ type TaskOptionName = keyof TaskOptions | 'schema';
  * No valid call matches this overload. It lets the compiler report a mistyped option in one line.
  */
 export function defineTask<Args = never, Result = unknown, Names extends PropertyKey = never>(
-  options: TaskOptions<Args, Result> & { schema?: StandardSchemaV1<unknown, Args> } & OnlyKnown<
-      Names,
-      TaskOptionName
-    >,
+  options: TaskOptions<Args, Result, RunContext> & {
+    schema?: StandardSchemaV1<unknown, Args>;
+  } & OnlyKnown<Names, TaskOptionName>,
   ...none: IfAnyUnknown<Names, TaskOptionName>
 ): Task<Args, Result>;
 /** Defines a task whose types come from a Standard Schema (zod, valibot, arktype). */
@@ -138,7 +137,7 @@ export function defineTask<
   Result = unknown,
   Names extends PropertyKey = never,
 >(
-  options: TaskOptions<StandardSchemaV1.InferOutput<Schema>, Result> & {
+  options: TaskOptions<StandardSchemaV1.InferOutput<Schema>, Result, RunContext> & {
     /**
      * `add` checks the args against it, and stores them as given. The worker checks them again, and
      * passes the schema's output to the handler.
@@ -149,7 +148,7 @@ export function defineTask<
 ): Task<StandardSchemaV1.InferOutput<Schema>, Result, StandardSchemaV1.InferInput<Schema>>;
 /** Defines a task whose types come from its handler, or from `defineTask<Args, Result>`. */
 export function defineTask<Args = unknown, Result = unknown, Names extends PropertyKey = never>(
-  options: TaskOptions<Args, Result> & Named<Names>,
+  options: TaskOptions<Args, Result, RunContext> & Named<Names>,
   ...none: IfAllKnown<Names, TaskOptionName>
 ): Task<Args, Result>;
 export function defineTask(options: unknown): Task {

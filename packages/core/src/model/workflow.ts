@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { quote } from './errors.ts';
 import type { Flow } from './flow.ts';
-import type { Handler, Task } from './interfaces.ts';
+import type { Handler, RunContext, Task } from './interfaces.ts';
 import type { IfAllKnown, IfAnyUnknown, Named, OnlyKnown } from './option-types.ts';
 import { callback, checkOptions } from './options/check.ts';
 import type { Duration } from './options/duration.ts';
@@ -14,7 +14,7 @@ export type WorkflowHandler<Args = unknown, Result = unknown, Input = Args> = (
 
 /** The retry options apply to each step. */
 export interface WorkflowOptions<Args = unknown, Result = unknown, Input = Args> extends Omit<
-  TaskOptions<Args, Result>,
+  TaskOptions<Args, Result, RunContext>,
   'handler'
 > {
   /**

@@ -22,7 +22,7 @@ export async function searchPage<Item extends { readonly body: Buffer }>(
   if (!matches) return list(page);
   const items: Item[] = [];
   const seen = { items: 0, bytes: 0 };
-  for (let { cursor } = page, limit = STEP; ; await letOthersRun()) {
+  for (let { cursor } = page, limit = STEP; ;) {
     const step = await list({ limit, cursor });
     const hits: number[] = [];
     for (const [index, item] of step.items.entries()) if (await matches(item)) hits.push(index);
@@ -39,16 +39,18 @@ export async function searchPage<Item extends { readonly body: Buffer }>(
       items.length >= page.limit || seen.items >= MOST.items || seen.bytes >= MOST.bytes;
     if (isThrough || step.cursor === null) return { items, cursor: step.cursor };
     [cursor, limit] = [step.cursor, STEP];
+    await letOthersRun();
   }
 }
 
 /** The first `count` items of a list. */
 export async function* itemsOf<Item>(list: Lister<Item>, count: number): AsyncGenerator<Item> {
   let cursor: string | null | undefined;
-  for (let left = count; left > 0 && cursor !== null; await letOthersRun()) {
+  for (let left = count; left > 0 && cursor !== null;) {
     const page: Page<Item> = await list({ limit: Math.min(STEP, left), cursor });
     yield* page.items;
     left -= page.items.length;
     ({ cursor } = page);
+    await letOthersRun();
   }
 }

@@ -4,7 +4,7 @@ import type { Priority } from '../../ports/groups.ts';
 import type { ArchiveRetention } from '../../ports/history.ts';
 import { clamp } from '../../util/collections.ts';
 import { quote } from '../errors.ts';
-import type { AnyTask, Handler, RunHandler } from '../interfaces.ts';
+import type { AnyTask, Handler, RunContext } from '../interfaces.ts';
 import { definitionOf, withDefaults, type TaskDefinition } from '../task.ts';
 import {
   arrayOf,
@@ -80,7 +80,7 @@ export interface QueueOptions extends PoolOptions {
    * how long it may wait for a worker that knows the task, before it becomes a dead letter.
    * @default '24h'
    */
-  unknownTask?: RunHandler | Duration;
+  unknownTask?: Handler<unknown, unknown, RunContext> | Duration;
   /**
    * Turns a message that another system wrote into a task and its args. If it returns nothing or
    * throws, the message becomes a dead letter. On SQS, `attributes` has the message's attributes,
