@@ -10,7 +10,7 @@ import { Program } from '../rig/program.ts';
 import { takeSnapshot } from '../rig/snapshot.ts';
 
 const STEM = 'taskq:{main}:';
-/** An empty queue may have these. The first release leaves `meta` too. */
+/** An empty queue may have these, beside its metrics. The first release leaves `meta` too. */
 const LASTING_KEYS = ['meta', 'totals', 'v2:settings'];
 const EMPTY = { ready: 0, delayed: 0, running: 0, dead: 0 };
 const PATIENTLY = { timeout: 30_000 };
@@ -28,7 +28,7 @@ async function setUp() {
   const keysLeft = async () =>
     (await redis.call('KEYS', `${STEM}*`))
       .map((key) => key.slice(STEM.length))
-      .filter((key) => !LASTING_KEYS.includes(key));
+      .filter((key) => !LASTING_KEYS.includes(key) && !key.startsWith('tally:'));
   return { redis, old, open, keysLeft };
 }
 
@@ -326,7 +326,7 @@ describe('an id that the first release adds while a placed message has it', () =
     });
 
     it('is buried alone, and does not keep the other from being cancelled', async () => {
-      const { queue, backend, reserve, expectRuns } = await addBoth();
+      const { redis, queue, backend, reserve, expectRuns } = await addBoth();
       const held = await reserve();
       const delivery = named(held, one);
       await backend.byId.bury('main', [{ delivery, body: delivery.body }], CALL);
@@ -336,6 +336,9 @@ describe('an id that the first release adds while a placed message has it', () =
       await queue.dead.retry('all');
       expect((await reserve()).map(nameOf)).toEqual([one]);
       await queue.purge();
+      // A purge leaves the history of the retried letter to expire.
+      expect(await redis.call('PTTL', `${STEM}record:trail:x`)).toBeGreaterThan(0);
+      await redis.call('DEL', `${STEM}record:trail:x`);
       await expectRuns([]);
     });
 

@@ -90,15 +90,11 @@ export class Job extends Held {
     return Math.min(crashes, this.mostCrashes ?? crashes);
   }
 
-  /**
-   * Whether an earlier run may have left a trail. A message says so itself, unless that run crashed, or
-   * the message could not be rewritten, or it is a workflow's and was rebuilt from its journal.
-   */
+  /** A message says so itself, unless the run that left it crashed, or could not rewrite the message. */
   get mayHaveEarlierTrail(): boolean {
     const { meta } = this.envelope;
     if (meta === NO_META) return this.delivery.lapses > 0;
-    const { hasTrail = false, turn } = meta;
-    return hasTrail || this.crashes > 0 || this.unwritable || turn !== undefined;
+    return meta.hasTrail === true || this.crashes > 0 || this.unwritable;
   }
 
   get readyAt(): Date {

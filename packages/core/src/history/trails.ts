@@ -48,7 +48,9 @@ export class Trails {
     return new TrailWriter(
       {
         read: async () =>
-          mayExist ? decodeTrail(await this.#exchange({ key: keyOf(id) }), envelope) : undefined,
+          mayExist || this.mayHideOne(envelope)
+            ? decodeTrail(await this.#exchange({ key: keyOf(id) }), envelope)
+            : undefined,
         write: (fields) => {
           const value = encodeTrail(envelope, { ...fields, task, writtenAt: clock.now() });
           const ttl = fields.whereabouts.state === 'dead' ? Math.min(TTL, deadMaxAge) : TTL;
@@ -58,6 +60,11 @@ export class Trails {
       },
       envelope,
     );
+  }
+
+  /** Where messages cannot be looked up, that of a workflow is rebuilt from its journal, without `hasTrail`. */
+  mayHideOne({ meta }: Envelope): boolean {
+    return !this.#parts.canLookUp && meta.turn !== undefined;
   }
 
   /** Whether a new error of the message must go into its record. Otherwise the message is enough. */

@@ -14,7 +14,10 @@ export class TrailKeeper {
   }
 
   mayHaveOne(job: Job): boolean {
-    return this.#trails !== undefined && (job.trail !== undefined || job.mayHaveEarlierTrail);
+    if (!this.#trails) return false;
+    return (
+      job.trail !== undefined || job.mayHaveEarlierTrail || this.#trails.mayHideOne(job.envelope)
+    );
   }
 
   /** Whether `note` must come before the message is stored with these changes. */
