@@ -34,8 +34,10 @@ export async function explain(parts: ExplainParts): Promise<Explanation> {
   const causes: Cause[] = isPaused ? [{ code: 'PAUSED' }] : [];
   if ([ready, delayed, running].some(Boolean)) {
     if (reports.length === 0 && !wasInvoked) causes.push({ code: 'NO_WORKERS' });
+    // A backend that knows only its size counts the running messages as ready too.
+    const started = running === null ? sum(reports.map(({ inFlight }) => inFlight)) : 0;
     // A pause stops all starts, so no limit and no lack of workers is to blame for that.
-    const hasBacklog = Boolean(ready) && !isPaused;
+    const hasBacklog = (ready ?? 0) > started && !isPaused;
     const isCurrent = ({ needsBacklog, until = Infinity }: Holdup): boolean =>
       (hasBacklog || !needsBacklog) && until > clock.now();
     causes.push(...causesInWorkers(reports, store.queue, isCurrent));
