@@ -40,6 +40,13 @@ function openBackend(redis) {
   return { backend, reserve };
 }
 
+/** The history of the retried letter x is left to expire, unless a worker finishes that job. */
+async function expireTrail(redis) {
+  const key = `${STEM}record:trail:x`;
+  expect(await redis.call('PTTL', key)).toBeGreaterThan(0);
+  await redis.call('DEL', key);
+}
+
 /** The message's id is also its args. */
 const add = (queue, id, options) => queue.add('work', id, { id, ...options });
 
@@ -336,14 +343,12 @@ describe('an id that the first release adds while a placed message has it', () =
       await queue.dead.retry('all');
       expect((await reserve()).map(nameOf)).toEqual([one]);
       await queue.purge();
-      // A purge leaves the history of the retried letter to expire.
-      expect(await redis.call('PTTL', `${STEM}record:trail:x`)).toBeGreaterThan(0);
-      await redis.call('DEL', `${STEM}record:trail:x`);
+      await expireTrail(redis);
       await expectRuns([]);
     });
 
     it('is retried with its own args if both are dead and it died first', async () => {
-      const { queue, backend, reserve, expectRuns } = await addBoth();
+      const { redis, queue, backend, reserve, expectRuns } = await addBoth();
       const held = await reserve();
       for (const delivery of [named(held, one), named(held, other)]) {
         await backend.byId.bury('main', [{ delivery, body: delivery.body }], CALL);
@@ -353,6 +358,7 @@ describe('an id that the first release adds while a placed message has it', () =
       const again = await reserve();
       expect(BOTH.map((name) => named(again, name).isPlaced)).toEqual([true, false]);
       await backend.delete('main', again, CALL);
+      await expireTrail(redis);
       await expectRuns([]);
     });
 
