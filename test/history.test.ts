@@ -215,6 +215,16 @@ it('where two adds of one id can be stored, an edit is refused, and a delete spa
   expect(await queue.get('same')).toMatchObject({ state: 'running', logs: ['alive'] });
 });
 
+it('dead letters are listed while their trails cannot be read', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const task = work.withHandler(() => Promise.reject(new Error('No')));
+  await fleet.settle(fleet.boot({ tasks: [task] }).queue.add(task, 1, { retryLimit: 1 }));
+  await fleet.clock.advance(2000);
+  const { queue, faults } = fleet.boot();
+  faults.plan('records.exchange', 'refuse');
+  expect((await fleet.settle(queue.list('dead'))).items).toMatchObject([{ args: 1 }]);
+});
+
 it('a rate limit is named whenever in its window the worker reports', async () => {
   const fleet = new SimulatedFleet({});
   await fleet

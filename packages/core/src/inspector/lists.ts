@@ -35,7 +35,10 @@ async function detailsOf(
   const isRunning = state === 'running';
   const [progress, record] = await Promise.all([
     isRunning ? results.readProgress(id) : undefined,
-    envelope && (isRunning || envelope.meta.hasTrail) ? trails?.read(envelope) : undefined,
+    // Dead letters must stay in view while a separate coordinator is down.
+    envelope && (isRunning || envelope.meta.hasTrail)
+      ? trails?.read(envelope).catch(() => undefined)
+      : undefined,
   ]);
   return { ...describeTrail(record, envelope), ...(progress && { progress: progress.value }) };
 }
