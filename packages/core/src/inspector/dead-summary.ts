@@ -18,8 +18,12 @@ export async function summariseDead(
     const { name: errorName, message: error } = meta?.error ?? NO_ERROR;
     const failedAt = new Date(meta?.failedAt ?? addedAt);
     const group = getOrCreate(groups, JSON.stringify([task, error]), () => ({
-      ...{ task, error, errorName },
-      ...{ count: 0, firstFailedAt: failedAt, lastFailedAt: failedAt },
+      task,
+      error,
+      errorName,
+      count: 0,
+      firstFailedAt: failedAt,
+      lastFailedAt: failedAt,
     }));
     group.count++;
     if (failedAt < group.firstFailedAt) group.firstFailedAt = failedAt;
