@@ -3,9 +3,10 @@ import { getOrCreate } from '@taskq/core/internal';
 
 /**
  * `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. `block` is
- * a refusal that holds up no other call, and `hang after` makes the call and never answers.
+ * a refusal that holds up no other call, and `hang after` makes the call and never answers. `ignore`
+ * answers without making the call.
  */
-export type Fault = 'refuse' | 'block' | 'drop reply' | 'hang' | 'hang after';
+export type Fault = 'refuse' | 'block' | 'drop reply' | 'hang' | 'hang after' | 'ignore';
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
@@ -57,6 +58,7 @@ export class Faults {
     this.#calls.set(method, this.calls(method) + 1);
     const fault = this.choose?.(method) ?? this.#takePlanned(method, queue);
     if (!fault) return real();
+    if (fault === 'ignore') return undefined;
     if (fault === 'hang') return new Promise(() => undefined);
     if (fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
     if (fault === 'block') throw new BackendError('Planned lock', { applied: 'no', blocked: true });

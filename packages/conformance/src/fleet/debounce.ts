@@ -100,10 +100,10 @@ const cases: Case[] = [
   ...(['forward', 'cancel'] as const).map((ending): Case => ({
     name: `keeps the progress of a spared run off its id, and lets a ${ending} reach that run`,
     async run(t) {
-      const [replaced, reported] = [new Latch(), new Latch()];
+      const [added, replaced, reported] = [new Latch(), new Latch(), new Latch()];
       const { task, runs } = spy({
         async handler(version, ctx) {
-          if (version === 1) await replaced.opened;
+          await (version === 1 ? replaced : added).opened;
           await ctx.progress(version);
           (version === 1 ? reported : replaced).open();
           if (version === 1 && ending === 'forward') ctx.forward('next');
@@ -118,7 +118,11 @@ const cases: Case[] = [
       });
       await queue.add(task, 1, { once, id: 'own' });
       const { ctx } = await runs.first();
-      await t.queue().add(task, 2, { once, id: 'own' });
+      // The worker never gets the signal about this add.
+      const producer = t.faultyQueue();
+      producer.faults.plan('signals.publish', 'ignore');
+      await producer.queue.add(task, 2, { once, id: 'own' });
+      added.open();
       await reported.opened;
       if (ending === 'forward')
         await eventually(() => t.assertCounts(t.queue({ name: 'next' }), { ready: 1 }));

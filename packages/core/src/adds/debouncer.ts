@@ -108,9 +108,10 @@ export class Debouncer {
     delay: number,
   ): Promise<void> {
     const { debounces, signals, results } = this.#parts;
-    await debounces.markReplaced(addId, delay);
-    await signals.replaced(addId, id === newId);
-    if (id === newId) await results.clearProgress(id);
+    const hasLostId = id === newId;
+    await debounces.markReplaced(addId, delay, hasLostId);
+    await signals.replaced(addId, hasLostId);
+    if (hasLostId) await results.clearProgress(id);
   }
 
   /** The new message is stored, so the add has succeeded whatever becomes of the old one. */

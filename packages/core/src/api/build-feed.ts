@@ -302,10 +302,17 @@ function buildConditions(
 }
 
 function contextPartsOf(own: QueueParts, queues: QueueDirectory): ContextParts {
-  const { config, coordinator, results, trails, publisher, forwardedRequests } = own;
+  const { config, coordinator, results, debounces, trails, publisher, forwardedRequests } = own;
   return {
     queue: config.name,
-    progressWriter: (id) => results.progressWriter(id),
+    progressWriter({ envelope }) {
+      // The signal that a later add has taken the id can come late, or be missed.
+      const canLoseId = debounces && envelope.meta.debounce && envelope.meta.addId !== undefined;
+      return results.progressWriter(
+        envelope.id,
+        canLoseId ? () => debounces.hasLostId(envelope) : undefined,
+      );
+    },
     trailWriter({ envelope, mayHaveEarlierTrail }) {
       coordinator.require('ctx.log');
       return (trails as Trails).open(envelope, mayHaveEarlierTrail);

@@ -12,6 +12,8 @@ const NUMBERS = 'debounce.order';
 /** How long a record outlives its message, for a slow add, a failed delete or a second delivery. */
 const AFTERMATH = 15 * MINUTE;
 const YES = Buffer.from('1');
+/** In place of `YES`, where the later add has the same id. */
+const LOST_ID = Buffer.from('id');
 
 /** A debounced add. Of those with one key, the one with the highest number runs. */
 export interface Contender {
@@ -101,8 +103,15 @@ export class Debounces {
     }
   }
 
-  async markReplaced(addId: string, delay: number): Promise<void> {
-    await this.#scope.record({ key: replacedKey(addId), value: YES, ttl: delay + LONGEST_HOLD });
+  async markReplaced(addId: string, delay: number, hasLostId: boolean = false): Promise<void> {
+    const value = hasLostId ? LOST_ID : YES;
+    await this.#scope.record({ key: replacedKey(addId), value, ttl: delay + LONGEST_HOLD });
+  }
+
+  /** Whether the add that has replaced it has the same id. */
+  async hasLostId(envelope: Envelope): Promise<boolean> {
+    const mark = await this.#scope.record({ key: replacedKey(addIdOf(envelope)) });
+    return mark?.equals(LOST_ID) ?? false;
   }
 
   async isReplaced(envelope: Envelope): Promise<boolean> {

@@ -11,7 +11,7 @@ import {
   type Ending,
   type Outcome,
 } from './outcome.ts';
-import { ProgressWriter } from './progress.ts';
+import { ProgressWriter, type LostIdCheck } from './progress.ts';
 
 export interface ResultsParts {
   readonly coordinator: OptionalScope;
@@ -117,9 +117,14 @@ export class Results {
     await this.#parts.coordinator.scope?.record({ key: resultKey(id), value: null });
   }
 
-  progressWriter(id: string): ProgressWriter {
+  progressWriter(id: string, hasLostId?: LostIdCheck): ProgressWriter {
     const { coordinator, report } = this.#parts;
-    return new ProgressWriter(coordinator.require('ctx.progress'), progressKey(id), report);
+    return new ProgressWriter(
+      coordinator.require('ctx.progress'),
+      progressKey(id),
+      report,
+      hasLostId,
+    );
   }
 
   async clearProgress(id: string): Promise<void> {

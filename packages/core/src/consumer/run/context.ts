@@ -13,7 +13,7 @@ const NO_HEADERS = Object.freeze({});
 /** What the contexts of one queue can do. */
 export interface ContextParts {
   readonly queue: string;
-  readonly progressWriter: (id: string) => ProgressWriter;
+  readonly progressWriter: (job: Job) => ProgressWriter;
   readonly trailWriter: (job: Job) => TrailWriter;
   /** Undefined without a coordinator. */
   readonly publisher: Pick<EventPublisher, 'wants' | 'publish'> | undefined;
@@ -71,7 +71,7 @@ export class JobContext implements RunContext {
     return (value) =>
       this.#writeForEach((job) => {
         const { id, task } = job.envelope;
-        const write = (job.progress ??= progressWriter(id)).report(value);
+        const write = (job.progress ??= progressWriter(job)).report(value);
         if (publisher?.wants(id))
           publisher.publish({
             type: 'progress',
