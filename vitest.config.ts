@@ -8,7 +8,7 @@ const packages = fileURLToPath(new URL('packages', import.meta.url));
 const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,history,imports,released}.test.ts',
-  'test/faults/bad-input.test.ts',
+  'test/faults/{bad-input,chaos-audit}.test.ts',
   'test/workflows/{code,deploys,races,together}.test.ts',
 ];
 const LONG_PATIENT = [
