@@ -1,4 +1,5 @@
-// Usage: npm run bench -- [--rounds 5] [--cold] [--chart] [--against folder] [measure…]
+// Usage: npm run bench -- [--rounds 5] [--cold] [--delay ms] [--chart] [--against folder] [measure…]
+// With --delay, a proxy holds back each reply of the server for so long.
 // With --against, the only peer is the taskq that is built in that folder, such as an earlier release.
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -8,6 +9,7 @@ import { parseArgs } from 'node:util';
 import type * as Taskq from 'taskq';
 import { PostgresServer } from '../test/rig/postgres-server.ts';
 import { Program } from '../test/rig/program.ts';
+import { FaultyProxy } from '../test/rig/proxy.ts';
 import { RedisServer } from '../test/rig/redis-server.ts';
 import { writeChart } from './chart.ts';
 import { MEASURES, type Measure } from './measures.ts';
@@ -18,6 +20,7 @@ const { values, positionals } = parseArgs({
   options: {
     rounds: { type: 'string', default: '5' },
     cold: { type: 'boolean' },
+    delay: { type: 'string' },
     chart: { type: 'boolean' },
     against: { type: 'string' },
   },
@@ -47,6 +50,8 @@ async function runOnce(measure: string, label: string): Promise<Figures> {
   const server = await (MEASURES[measure]?.onPostgres
     ? PostgresServer.start({})
     : RedisServer.start());
+  const proxy = values.delay ? await FaultyProxy.to(server.port) : undefined;
+  if (proxy) proxy.delay = Number(values.delay);
   try {
     const run = new Program<Figures>(
       [
@@ -55,7 +60,7 @@ async function runOnce(measure: string, label: string): Promise<Figures> {
         'bench/run.ts',
         measure,
         contender,
-        server.url,
+        server.url.replace(`:${server.port}`, `:${(proxy ?? server).port}`),
         values.cold ? 'cold' : 'warm',
       ],
       { env: label === contender ? {} : { TASKQ_BUILD: otherBuild } },
@@ -64,7 +69,7 @@ async function runOnce(measure: string, label: string): Promise<Figures> {
     await run.exited;
     return run.events[0] ?? {};
   } finally {
-    await server.stop();
+    await Promise.all([proxy?.stop(), server.stop()]);
   }
 }
 

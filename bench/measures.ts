@@ -23,7 +23,7 @@ export interface Measure {
   readonly needs: Needs;
   /** For a measure that counts, and does not vary. */
   readonly once?: boolean;
-  /** Leaves out the common warm-up, whose idle queues or single process do not suit the measure. */
+  /** Leaves out the common warm-up: for a fresh process, or where its idle queues would disturb. */
   readonly cold?: boolean;
   readonly run: (subject: Subject) => Promise<Figures>;
   /** The title of each figure to show. One that ends in "/s" is better when higher. */
@@ -46,6 +46,25 @@ export const MEASURES: Record<string, Measure> = {
       cpu: 'Redis CPU per drained job, µs',
       bytes: 'Redis bytes per waiting job',
     },
+  },
+  fresh: {
+    contenders: PEERS,
+    jobs: 50_000,
+    needs: { workers: 100 },
+    cold: true,
+    run: drain,
+    show: {
+      drained: 'Drain in a fresh process, jobs/s',
+      added: 'addMany in a fresh process, jobs/s',
+    },
+  },
+  'fresh-single': {
+    contenders: ALL,
+    jobs: 10_000,
+    needs: {},
+    cold: true,
+    run: ({ queue, jobs }) => callers(1, jobs, (payload) => queue.add(payload)),
+    show: { rate: 'One add at a time in a fresh process, jobs/s' },
   },
   serial: {
     contenders: PEERS,

@@ -14,6 +14,8 @@ export class FaultyProxy {
   connections = 0;
   /** The port that new connections go to. */
   target: number;
+  /** How long each reply is held back, in ms. */
+  delay = 0;
   readonly #listener = createServer((client) => this.#accept(client));
   readonly #pairs = new Set<Pair>();
   #down = false;
@@ -87,7 +89,8 @@ export class FaultyProxy {
         this.#close(pair);
         dropped?.();
       } else if (!pair.stalled) {
-        client.write(data);
+        if (this.delay > 0) setTimeout(() => client.write(data), this.delay);
+        else client.write(data);
       }
     });
   }
