@@ -134,6 +134,33 @@ describe('compression', () => {
   });
 });
 
+describe('frames that are decoded at one time', () => {
+  const contents = Array.from({ length: 100 }, (_, n) => Buffer.from(`job ${n} `.repeat(200)));
+  const decodeAll = async (change) => {
+    const stored = await Promise.all(contents.map(async (bytes) => compressIfSmaller(bytes)));
+    return Promise.all(
+      stored.map((each, n) => expandArgs(change(each, n)).catch(({ code }) => code)),
+    );
+  };
+  const failing = (...some) =>
+    contents.map((bytes, n) => (some.includes(n) ? 'UNDECODABLE' : bytes));
+
+  it('each give their own content', async () => {
+    expect(await decodeAll((stored) => stored)).toEqual(contents);
+  });
+
+  it('are not spoilt by a damaged one among them', async () => {
+    const damage = ({ args, zstd }) => ({ args: Buffer.from(args).fill(0xff, 9), zstd });
+    expect(await decodeAll((stored, n) => (n === 5 ? damage(stored) : stored))).toEqual(failing(5));
+  });
+
+  it('are not shifted by two wrong sizes that add up', async () => {
+    const error = { 5: 10, 7: -10 };
+    const lie = ({ args, zstd }, n) => ({ args, zstd: zstd + (error[n] ?? 0) });
+    expect(await decodeAll(lie)).toEqual(failing(5, 7));
+  });
+});
+
 describe('envelope', () => {
   const envelope = { id: 'a', task: 't', args: packValue(1, 'args'), addedAt: 5, meta: NO_META };
 

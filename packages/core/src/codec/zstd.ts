@@ -1,11 +1,15 @@
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
 import { MAX_ARGS_BYTES } from './limits.ts';
+import { JoiningDecoder } from './zstd-joining.ts';
+import { LARGEST_BLOCK, mostItCanHold } from './zstd-frame.ts';
 
 export interface Zstd {
   /** Missing in the decoder of last resort. */
   readonly compress?: (bytes: Buffer) => Promise<Buffer>;
   readonly decompress: (frame: Buffer) => Promise<Buffer>;
+  /** For a frame of one block, which takes less time to decode than a trip to another thread does. */
+  readonly decompressSmall?: (frame: Buffer, size: number) => Promise<Buffer>;
 }
 
 type ZlibCall = (
@@ -19,10 +23,6 @@ const ADDON = '@mongodb-js/zstd' as string;
 const LEVEL = 1;
 /** `ZSTD_c_compressionLevel` */
 const LEVEL_PARAMETER = 100;
-const MAGIC = 0xfd2fb528;
-const LARGEST_BLOCK = 128 * 1024;
-/** The reference decoder refuses a larger one too. */
-const LARGEST_WINDOW = 2 ** 27;
 
 let loading: Promise<Zstd> | undefined;
 let lacksCompressor = false;
@@ -37,12 +37,16 @@ export async function compress(bytes: Buffer): Promise<Buffer | undefined> {
   return (await (loading ??= load())).compress?.(bytes);
 }
 
-export async function decompress(frame: Buffer, size: number): Promise<Buffer> {
+export async function decompress(frame: Buffer, size: number, given?: Zstd): Promise<Buffer> {
   // Not every decoder has a cap on its output, so the frame is measured first.
-  if (size > MAX_ARGS_BYTES || mostItCanHold(frame) > 2 * MAX_ARGS_BYTES) {
+  const most = mostItCanHold(frame);
+  if (size > MAX_ARGS_BYTES || most > 2 * MAX_ARGS_BYTES) {
     throw new Error(`it expands beyond ${MAX_ARGS_BYTES} bytes`);
   }
-  const bytes = await (await (loading ??= load())).decompress(frame);
+  const zstd = given ?? (await (loading ??= load()));
+  const bytes = await (most <= LARGEST_BLOCK && zstd.decompressSmall
+    ? zstd.decompressSmall(frame, size)
+    : zstd.decompress(frame));
   if (bytes.length !== size)
     throw new Error('its size after decompression is not the size that it states');
   return bytes;
@@ -56,14 +60,17 @@ async function load(): Promise<Zstd> {
 }
 
 function ofNode(): Zstd | undefined {
-  const { zstdCompress, zstdDecompress } = { ...zlib } as {
+  const { zstdCompress, zstdDecompress, zstdDecompressSync } = { ...zlib } as {
     zstdCompress?: ZlibCall;
     zstdDecompress?: ZlibCall;
+    zstdDecompressSync?: (frame: Buffer, options: object) => Buffer;
   };
-  if (!zstdCompress || !zstdDecompress) return undefined;
+  if (!zstdCompress || !zstdDecompress || !zstdDecompressSync) return undefined;
+  const bounds = { maxOutputLength: MAX_ARGS_BYTES };
   return {
     compress: (bytes) => promisify(zstdCompress)(bytes, { params: { [LEVEL_PARAMETER]: LEVEL } }),
-    decompress: (frame) => promisify(zstdDecompress)(frame, { maxOutputLength: MAX_ARGS_BYTES }),
+    decompress: (frame) => promisify(zstdDecompress)(frame, bounds),
+    decompressSmall: async (frame) => zstdDecompressSync(frame, bounds),
   };
 }
 
@@ -73,9 +80,11 @@ async function ofAddon(): Promise<Zstd> {
     default?: Addon;
   };
   const addon = module.default ?? module;
+  const joining = new JoiningDecoder((frames) => addon.decompress(frames));
   return {
     compress: (bytes) => addon.compress(bytes, LEVEL),
     decompress: (frame) => addon.decompress(frame),
+    decompressSmall: (frame, size) => joining.decompress(frame, size),
   };
 }
 
@@ -87,37 +96,4 @@ export async function inJavaScript(): Promise<Zstd> {
       return Buffer.from(buffer, byteOffset, length);
     },
   };
-}
-
-/** The size that a single frame states, or that its block headers add up to (RFC 8878, section 3.1.1). */
-function mostItCanHold(frame: Buffer): number {
-  const malformed = (): Error => new Error('it is not one whole zstd frame');
-  if (frame.length < 6 || frame.readUInt32LE(0) !== MAGIC) throw malformed();
-
-  const descriptor = frame.readUInt8(4);
-  const singleSegment = (descriptor >> 5) & 1;
-  const sizeField = descriptor >> 6 ? 1 << (descriptor >> 6) : singleSegment;
-  const dictionaryField = (1 << (descriptor & 3)) >> 1;
-  const checksum = descriptor & 4;
-
-  let at = 5 + (1 - singleSegment) + dictionaryField + sizeField;
-  if (at > frame.length) throw malformed();
-  if (!singleSegment && 2 ** (10 + (frame.readUInt8(5) >> 3)) > LARGEST_WINDOW)
-    throw new Error('its window is too large');
-  // A decoder allocates the stated size at once.
-  const stated = frame
-    .subarray(at - sizeField, at)
-    .reduceRight((size, byte) => size * 256 + byte, 0);
-  let total = 0;
-  for (let last = false; !last;) {
-    if (at + 3 > frame.length) throw malformed();
-    const header = frame.readUIntLE(at, 3);
-    const kind = (['raw', 'repeat', 'compressed', 'reserved'] as const)[(header >> 1) & 3];
-    const size = header >> 3;
-    last = (header & 1) === 1;
-    total += kind === 'compressed' ? LARGEST_BLOCK : size;
-    at += 3 + (kind === 'repeat' ? 1 : size);
-  }
-  if (at + checksum !== frame.length) throw malformed();
-  return Math.max(total, stated);
 }
