@@ -1,6 +1,7 @@
 import type { Adapter, Coordinator, Marks, Rates, RecordChange, Records } from '@taskq/core';
 import { clamp, isError } from '@taskq/core/internal';
-import { RateLimiterRedis } from 'rate-limiter-flexible';
+// The package's index loads some forty modules, which every cold start would pay for.
+import RateLimiterRedis from 'rate-limiter-flexible/lib/RateLimiterRedis.js';
 import { Connection } from './connection/connection.ts';
 import { type Argument, serverFrom, type RedisClient } from './connection/server.ts';
 import { redisDiagnosis } from './diagnosis.ts';
