@@ -1,7 +1,7 @@
 /** At most so many bytes of UTF-8, with an ellipsis if anything was cut. */
 export function cutToBytes(text: string, maxBytes: number): string {
+  if (text.length <= maxBytes && Buffer.byteLength(text) <= maxBytes) return text.toWellFormed();
   const bytes = Buffer.from(text.slice(0, maxBytes + 1));
-  if (bytes.length <= maxBytes) return text.toWellFormed();
   // A character cut in two decodes as U+FFFD.
   return `${bytes.toString('utf8', 0, maxBytes - 3).replace(/\ufffd$/, '')}…`;
 }
