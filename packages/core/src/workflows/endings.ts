@@ -90,7 +90,7 @@ export class Endings {
     // A repair does what fails here.
     await Promise.all([
       needsCleanUp && this.cleanUp(id),
-      summary?.hasProgress !== false && results.clearProgress(id),
+      (summary?.hasProgress !== false || mayBeRepeat) && results.clearProgress(id),
     ]).catch((error: unknown) => report(toError(error)));
     return true;
   }

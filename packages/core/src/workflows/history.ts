@@ -60,6 +60,8 @@ export class History {
   bytes = 0;
   /** The children that have been called and have no result. */
   openChildren = 0;
+  /** The runs of steps whose outcome is saved. */
+  stepRuns = 0;
   begin: BeginEntry | undefined = undefined;
   end: Saved<EndEntry> | undefined = undefined;
 
@@ -82,6 +84,7 @@ export class History {
         return this.#addResult({ index, entry });
       case 'retry':
         this.#operation(entry.op).retry = entry;
+        this.stepRuns++;
         return;
       case 'signal':
         getOrCreate(this.signals, entry.name, () => []).push({ index, entry });
@@ -128,6 +131,7 @@ export class History {
     saved.resultCount++;
     if (error) saved.firstFailure ??= result;
     if (saved.start?.call) this.openChildren--;
+    else if (op.startsWith('step:')) this.stepRuns++;
   }
 
   #operation(op: string): SavedOperation {

@@ -122,6 +122,7 @@ export class Planner {
     const onEnd: StepParts['onEnd'] = (entry, error) => {
       const { unsaved } = this;
       this.#running.delete(operation.key);
+      replay.stepRuns++;
       unsaved.add(entry, true);
       unsaved.hasStepOutcome = true;
       if (entry.type === 'retry' && error) {

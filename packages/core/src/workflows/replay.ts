@@ -47,6 +47,8 @@ export class Replay {
   /** The last progress that the code has given outside a step, until it is published. */
   progress: { value: unknown } | undefined = undefined;
   hasProgress = false;
+  /** The runs of steps that have ended in this execution. */
+  stepRuns = 0;
 
   readonly #counts = new Map<string, number>();
   readonly #ready = new RankedHeap<Operation>();
@@ -75,6 +77,12 @@ export class Replay {
   /** Whether the code has done something since the last `takeNew`. */
   get hasNews(): boolean {
     return this.#new.length > 0 || this.ending !== undefined;
+  }
+
+  /** An earlier generation may have given progress too, and so may a step that has run elsewhere. */
+  get mayHaveProgress(): boolean {
+    const { begin, stepRuns } = this.history;
+    return this.hasProgress || begin !== undefined || stepRuns > this.stepRuns;
   }
 
   start(code: () => unknown): void {

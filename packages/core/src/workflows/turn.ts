@@ -237,8 +237,7 @@ export class Turn implements ReplayHost {
 
     const summary = {
       hasOpenChildren: history.openCalls().some(({ call }) => !call.detached),
-      // An earlier generation may have left some.
-      hasProgress: replay.hasProgress || history.begin !== undefined,
+      hasProgress: replay.mayHaveProgress,
       reopens: ending.state === 'failed' ? replay.reopenable() : null,
     };
     return { summary, ...ending };
