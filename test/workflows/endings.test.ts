@@ -1,5 +1,5 @@
 // What is left of a workflow that has ended, in each of the ways in which it can.
-import { defineWorkflow } from 'taskq';
+import { defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it } from 'vitest';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
 
@@ -23,5 +23,24 @@ describe.each(STORES)('on %s', (_, store) => {
     expect((await queue.get('w')).state).toBe('done');
     await queue.add('flow', undefined, { id: 'w', delay: '1m' });
     expect(await queue.get('w')).not.toHaveProperty('progress');
+  });
+
+  it.each([
+    ['by itself', new Error('Not now'), 0],
+    ['with dead.retry', new PermanentError('No'), 1],
+  ])('goes on %s if middleware fails after the code has succeeded', async (_, error, dead) => {
+    const fleet = new SimulatedFleet(store);
+    let [runs, turns] = [0, 0];
+    const flow = flowOf((flow) => flow.step('s', () => ++runs), { minBackoff: 100 });
+    const { queue } = fleet.boot({ tasks: [flow], reservationTimeout: '1m' });
+    queue.use({
+      handle: (_, next) =>
+        next().then((result) => (++turns === 1 ? Promise.reject(error) : result)),
+    });
+    await queue.add(flow, undefined, KEPT);
+    await fleet.clock.advance(3000);
+    expect((await fleet.settle(queue.dead.retry(['w']))).count).toBe(dead);
+    await fleet.clock.advance(1000);
+    expect([await queue.result('w'), runs, turns]).toEqual([1, 1, 2]);
   });
 });

@@ -23,6 +23,8 @@ export class WorkflowRun extends JobRun {
   /** How the turn has ended, or the error that has cut it short. */
   #end: TurnEnd | Error | undefined;
   #isHandling = false;
+  /** The code has succeeded, and the run has failed all the same. */
+  #hasFailedAfterwards = false;
 
   constructor(execution: Execution, job: Job, now: number, turns: Turns) {
     const timeLeft = job.deadline - execution.parts.clock.now();
@@ -58,6 +60,10 @@ export class WorkflowRun extends JobRun {
     if (this.#putBack()) return;
     const error = toError(thrown);
     const code = this.reason instanceof TaskqError ? this.reason.code : undefined;
+    if (job.summary && (this.#end as TurnEnd).state === 'done') {
+      this.#hasFailedAfterwards = true;
+      job.summary = undefined;
+    }
     if (!this.#isCutShort) {
       // A replay would only end in the same way.
       failForGood(execution, job, { error, ran: true });
@@ -92,7 +98,7 @@ export class WorkflowRun extends JobRun {
   }
 
   get #isCutShort(): boolean {
-    return this.#end === undefined || this.#end instanceof Error;
+    return this.#end === undefined || this.#end instanceof Error || this.#hasFailedAfterwards;
   }
 
   #isOver(): boolean {
