@@ -43,4 +43,28 @@ describe.each(STORES)('on %s', (_, store) => {
     await fleet.clock.advance(1000);
     expect([await queue.result('w'), runs, turns]).toEqual([1, 1, 2]);
   });
+
+  it('is not replaced by a debounced add that shares only its id', async () => {
+    const fleet = new SimulatedFleet(store);
+    const { queue } = fleet.boot({ tasks: [flowOf((flow, n) => flow.sleep('20m').then(() => n))] });
+    const add = async (n, id, key) => {
+      const once = key && { key, debounce: '1s' };
+      const { duplicate } = await fleet.settle(queue.add('flow', n, { ...KEPT, id, once }));
+      await fleet.clock.advance(2000);
+      return duplicate;
+    };
+    await add(1, 'plain');
+    await add(2, 'keyed', 'a');
+    const answers = [
+      await add(3, 'plain', 'b'),
+      await add(4, 'keyed', 'a'),
+      await add(5, 'keyed', 'b'),
+    ];
+    await fleet.clock.advance(30 * MINUTE);
+    expect([answers, await queue.result('plain'), await queue.result('keyed')]).toEqual([
+      [true, false, true],
+      1,
+      4,
+    ]);
+  });
 });

@@ -5,7 +5,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { Endings } from './endings.ts';
-import { belongsTo, encodeHeader, REPAIR_AFTER, runOf, runPrefixOf } from './fields.ts';
+import { belongsTo, encodeHeader, headerOf, REPAIR_AFTER, runOf, runPrefixOf } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -80,8 +80,14 @@ export class Starts {
 
   async #mayReplace(other: JournalReply, { id, meta }: Envelope): Promise<boolean> {
     const stored = await this.#parts.store.find(id);
-    if (stored === 'unknown') return other.state === 'ended' || meta.debounce === true;
-    return stored !== undefined && tryDecodeEnvelope(stored.body)?.meta.run === meta.run;
+    if (stored !== 'unknown')
+      return stored !== undefined && tryDecodeEnvelope(stored.body)?.meta.run === meta.run;
+    if (other.state === 'ended' || !meta.debounce) return other.state === 'ended';
+    // A debounced add replaces only what was added with its key.
+    const owner = await this.#parts.journals.read(id);
+    if (!owner || owner.state === 'ended') return true;
+    const { once, debounce } = headerOf(owner).meta;
+    return debounce === true && once === meta.once;
   }
 
   async #addJournalFirst(
