@@ -67,4 +67,50 @@ describe.each(STORES)('on %s', (_, store) => {
       4,
     ]);
   });
+
+  it('cancels the children of a cancel that was cut short, though the id is used again', async () => {
+    const fleet = new SimulatedFleet(store);
+    const inner = flowOf((flow) => flow.waitFor('never'), { name: 'inner' });
+    const { queue } = fleet.boot({
+      tasks: [flowOf((flow, calls) => calls && flow.call(inner)), inner],
+    });
+    await queue.add('flow', true, { id: 'w' });
+    await fleet.clock.advance(1000);
+    // It dies when it has ended the journal. Where messages are copied, it reads that first.
+    const victim = fleet.boot();
+    let callsLeft = store.like ? 2 : 1;
+    victim.faults.choose = (method) =>
+      method === 'journals.change' && callsLeft-- <= 0 ? 'hang' : undefined;
+    victim.queue.cancel('w').catch(() => undefined);
+    await fleet.clock.advance(100);
+    expect((await fleet.settle(queue.add('flow', false, { id: 'w' }))).duplicate).toBe(false);
+    await fleet.clock.advance(MINUTE);
+    expect((await queue.workflows.list()).items).toEqual([]);
+  });
+
+  it('cancels before a retry the children that it could not cancel at its failure', async () => {
+    const fleet = new SimulatedFleet(store);
+    const inner = flowOf((flow) => flow.waitFor('never'), { name: 'inner' });
+    let runs = 0;
+    const flaky = () => (++runs === 1 ? Promise.reject(new PermanentError('Once')) : undefined);
+    const flow = flowOf((flow) =>
+      Promise.race([
+        flow.call(inner, undefined, { queue: 'other' }),
+        flow.sleep('1s').then(() => flow.step('s', flaky)),
+      ]),
+    );
+    const victim = fleet.boot({ tasks: [flow] });
+    const other = fleet.boot({ name: 'other', tasks: [inner] }).queue;
+    const { queue } = fleet.boot();
+    await queue.add(flow, undefined, KEPT);
+    await fleet.clock.advance(500);
+    victim.faults.plan('*', 'block', Infinity, 'other');
+    await fleet.clock.advance(5 * MINUTE);
+    victim.faults.plan('*', 'hang');
+    expect((await other.workflows.list()).items).toHaveLength(1);
+    await fleet.settle(queue.dead.retry(['w']));
+    fleet.boot({ tasks: [flow] });
+    await fleet.clock.advance(MINUTE);
+    expect([runs, (await other.workflows.list()).items]).toEqual([2, []]);
+  });
 });

@@ -96,7 +96,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     signals: new WorkflowSignals({ ...common, wakeups, starts }),
     parents,
     endings,
-    revivals: new Revivals({ ...common, keepsMessages }),
+    revivals: new Revivals({ ...common, keepsMessages, children }),
     repairer: new Repairer({ ...common, wakeups, endings, children }),
     purges,
   };

@@ -138,6 +138,12 @@ export class Endings {
     await journals.change({ id, when, set: { dueIn: Infinity } });
   }
 
+  /** For an ended journal that is about to be replaced, after which no repair could do this. */
+  async cancelChildren(id: string): Promise<void> {
+    const loaded = await this.#parts.journals.load(id);
+    if (loaded?.journal.state === 'ended') await this.#parts.children.cancel(loaded.history);
+  }
+
   /** The dead letters with these ids have been deleted, so their journals need not wait for a retry. */
   async deadLettersDeleted(ids: readonly string[]): Promise<void> {
     const { journals } = this.#parts;

@@ -1,6 +1,7 @@
 import { amend, type Envelope } from '../codec/envelope.ts';
 import { quote, TaskqError } from '../model/errors.ts';
 import type { JournalEntry } from '../ports/journals.ts';
+import type { Children } from './children.ts';
 import { encodeChildResult, encodeEntry, type Entry } from './entries.ts';
 import {
   belongsTo,
@@ -17,6 +18,7 @@ import type { JournalClient } from './journal-client.ts';
 export interface RevivalsParts {
   readonly journals: JournalClient;
   readonly keepsMessages: boolean;
+  readonly children: Pick<Children, 'cancel'>;
   readonly nextId: () => string;
 }
 
@@ -47,7 +49,7 @@ export class Revivals {
       return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
     return this.#rewrite(
       await revive(),
-      journal.run,
+      history,
       retriedRun(journal.run, this.#parts.nextId()),
       entriesToKeep(history),
     );
@@ -66,19 +68,21 @@ export class Revivals {
     const { journal, history } = loaded;
     if (journal.state !== 'ended') return envelope;
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
-    return this.#rewrite(envelope, journal.run, runOf(runPrefixOf(envelope), nextId()), [begin]);
+    return this.#rewrite(envelope, history, runOf(runPrefixOf(envelope), nextId()), [begin]);
   }
 
   async #rewrite(
     envelope: Envelope,
-    run: string,
+    old: History,
     nextRun: string,
     append: JournalEntry[],
   ): Promise<Envelope> {
-    const { journals, keepsMessages } = this.#parts;
+    const { journals, keepsMessages, children } = this.#parts;
+    // Its ending may not have got to that, and afterwards nothing names them any more.
+    await children.cancel(old);
     await journals.change({
       id: envelope.id,
-      when: { run, states: ['ended'] },
+      when: { run: old.run, states: ['ended'] },
       clear: true,
       append,
       set: {

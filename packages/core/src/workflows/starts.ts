@@ -13,7 +13,7 @@ export interface StartsParts {
   readonly store: Pick<MessageStore, 'find'>;
   readonly journals: JournalClient;
   readonly wakeups: Pick<Wakeups, 'keepsMessages' | 'recheckIn'>;
-  readonly endings: Pick<Endings, 'cancel'>;
+  readonly endings: Pick<Endings, 'cancel' | 'cancelChildren'>;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
 }
@@ -70,6 +70,7 @@ export class Starts {
         const other = await journals.read(id);
         if (other?.run === found.run) await endings.cancel(other);
       }
+      if (found.state !== 'ended' || found.size > 0) await endings.cancelChildren(id);
       const blank = { state: 'active', holder: '', note: EMPTY, expiresIn: Infinity } as const;
       const when = { run: found.run, states: ['ended'] } as const;
       const set = { ...blank, ...creation.set };
