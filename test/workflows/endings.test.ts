@@ -1,6 +1,7 @@
 // What is left of a workflow that has ended, in each of the ways in which it can.
 import { defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it } from 'vitest';
+import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
 
 const MINUTE = 60_000;
@@ -112,5 +113,49 @@ describe.each(STORES)('on %s', (_, store) => {
     fleet.boot({ tasks: [flow] });
     await fleet.clock.advance(MINUTE);
     expect([runs, (await other.workflows.list()).items]).toEqual([2, []]);
+  });
+
+  it.each([
+    ['while its step runs', 3000],
+    ['after a wait of 40 days', 40 * 24 * 60 * MINUTE],
+  ])('is cancelled by a debounced add that comes %s', async (_, time) => {
+    const fleet = new SimulatedFleet(store);
+    const ran = [];
+    const flow = flowOf(async (flow, n) => {
+      await flow.step('s', () => sleep(fleet.clock, 5000).then(() => ran.push(n)));
+      await flow.waitFor('go');
+    });
+    const { queue } = fleet.boot({ tasks: [flow] });
+    const add = (n) =>
+      fleet.settle(queue.add(flow, n, { once: { key: 'k', debounce: '1s' }, keepResult: true }));
+    const first = await add(1);
+    await fleet.clock.advance(time);
+    const second = await add(2);
+    await fleet.clock.advance(MINUTE);
+    const { items } = await queue.workflows.list();
+    expect([ran, items.map(({ id }) => id), (await queue.get(first.id)).state]).toEqual([
+      [1, 2],
+      [second.id],
+      'cancelled',
+    ]);
+  });
+
+  it('is cancelled by a debounced add that found it running, and says so only once it waits', async () => {
+    const fleet = new SimulatedFleet(store);
+    const flow = flowOf((flow) =>
+      flow.step('s', () => sleep(fleet.clock, 5000)).then(() => flow.waitFor('go')),
+    );
+    const { queue } = fleet.boot({ tasks: [flow] });
+    const producer = fleet.boot();
+    const options = { once: { key: 'k', debounce: '1s' } };
+    await fleet.settle(queue.add(flow, 1, options));
+    await fleet.clock.advance(5500);
+    producer.faults.plan('records.exchange', 'refuse');
+    const adding = producer.queue.add(flow, 2, options);
+    await fleet.clock.advance(1000);
+    producer.faults.clear();
+    const { id } = await fleet.settle(adding);
+    await fleet.clock.advance(MINUTE);
+    expect((await queue.workflows.list()).items).toMatchObject([{ id }]);
   });
 });

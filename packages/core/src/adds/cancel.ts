@@ -10,6 +10,7 @@ import type { MessageStore } from '../store/message-store.ts';
 /** What withdrawing a message means for workflows and their children. */
 export interface WorkflowEndings {
   removed(envelope: Envelope): Promise<void>;
+  spared(envelope: Envelope): Promise<void>;
   cancelId(id: string, addId?: string): Promise<boolean>;
 }
 

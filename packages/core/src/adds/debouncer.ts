@@ -95,7 +95,9 @@ export class Debouncer {
     const old = tryDecodeEnvelope(body);
     if (!old) return;
     if (state === 'running') {
-      if (old.meta.debounce) await this.#mark({ id: old.id, addId: addIdOf(old) }, newId, 0);
+      if (!old.meta.debounce) return;
+      await this.#mark({ id: old.id, addId: addIdOf(old) }, newId, 0);
+      await this.#parts.endings()?.spared(old);
     } else if (old.id !== newId) {
       await this.#parts.endings()?.removed(old);
       await this.#parts.results.record(old, { state: 'cancelled' });

@@ -2,6 +2,7 @@ import { cancel, type CancelParts } from '../adds/cancel.ts';
 import { mustBe } from '../model/options/check.ts';
 import { queueName } from '../model/options/names.ts';
 import type { QueueConfig } from '../model/options/queue.ts';
+import type { Debounces } from '../once/debounces.ts';
 import type { Producer } from '../producer/producer.ts';
 import type { Layout } from '../store/layout.ts';
 import { Children, type ChildQueue } from '../workflows/children.ts';
@@ -31,6 +32,7 @@ export interface OtherQueue extends CancelParts {
 interface Needs extends Pick<CancelParts, 'store' | 'results' | 'claims'> {
   readonly config: Pick<QueueConfig, 'name' | 'deadLetters'>;
   readonly layout: Layout;
+  readonly debounces: Debounces | undefined;
   readonly queueNamed: (name: string) => OtherQueue;
   readonly report: (error: Error) => void;
 }
@@ -49,7 +51,7 @@ export function buildWorkflows(factory: FactoryParts, needs: Needs): OptionalWor
 
 function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalClient): Workflows {
   const { clock, nextId, scopes, replays } = factory;
-  const { config, store, layout, results, claims, queueNamed, report } = needs;
+  const { config, store, layout, results, claims, debounces, queueNamed, report } = needs;
   const queue = config.name;
   const workflowsOf = (name: string): Workflows => queueNamed(name).workflows.require('A workflow');
   const common = { store, journals, clock, nextId, report };
@@ -73,6 +75,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     keepsMessages,
     children,
     parents,
+    wakeups,
     results,
     claims,
     deadLetterAge: config.deadLetters.maxAge,
@@ -90,6 +93,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
       starts,
       children,
       claims,
+      debounces,
       results,
       cache: replays,
     }),

@@ -118,6 +118,16 @@ export class Debounces {
     return (await this.#scope.record({ key: replacedKey(addIdOf(envelope)) })) !== undefined;
   }
 
+  /** Keeps a workflow replaceable through a wait of so many ms, which may be Infinity. */
+  async prolong(envelope: Envelope, wait: number): Promise<void> {
+    if (envelope.meta.once === undefined) return;
+    const key = `once:${envelope.meta.once}`;
+    const value = await this.#scope.record({ key });
+    const holder = parse(value);
+    if (value && holder?.addId === addIdOf(envelope) && !holder.isDone)
+      await this.#scope.record({ key, when: value.toString(), value, ttl: wait + LONGEST_HOLD });
+  }
+
   /** The message is leaving the queue. */
   async free(envelope: Envelope): Promise<void> {
     const addId = addIdOf(envelope);

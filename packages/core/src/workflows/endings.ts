@@ -21,6 +21,7 @@ import {
 } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Parents } from './parents.ts';
+import type { Wakeups } from './wakeups.ts';
 
 /** How long an ended journal stays at least, so that a late copy of its message is recognised. */
 export const KEPT_FOR: Readonly<Record<'keptMessages' | 'copies', number>> = {
@@ -35,6 +36,7 @@ export interface EndingsParts {
   readonly keepsMessages: boolean;
   readonly children: Pick<Children, 'cancel'>;
   readonly parents: Pick<Parents, 'record'>;
+  readonly wakeups: Pick<Wakeups, 'wakeReplaced'>;
   readonly results: Pick<Results, 'record' | 'clearProgress'>;
   readonly claims: Pick<Claims, 'free'> | undefined;
   readonly deadLetterAge: number;
@@ -101,6 +103,11 @@ export class Endings {
     await this.#parts.parents.record(envelope, { state: 'cancelled' });
   }
 
+  /** A debounced add has replaced a message that was running. A workflow may have been suspended since. */
+  async spared(envelope: Envelope): Promise<void> {
+    if (envelope.meta.run !== undefined) await this.#parts.wakeups.wakeReplaced(envelope);
+  }
+
   /** Says whether the id has an unfinished workflow. With `addId`, only that add counts, and only if it waits. */
   async cancelId(id: string, addId?: string): Promise<boolean> {
     const journal = await this.#parts.journals.read(id);
@@ -125,10 +132,10 @@ export class Endings {
     if (noteOf(journal).ended === 'cancelled') {
       // The record that tracks an add may have expired during a long sleep.
       const header = amend(headerOf(journal), { tracked: undefined });
-      const { once, debounce } = header.meta;
+      const { once, debounce, addId } = header.meta;
       await Promise.all([
-        // A debounced add's result may be that of its successor, and is recorded by whoever removes it.
-        !debounce && results.record(header, { state: 'cancelled' }),
+        // The result of a user's id may be that of a debounced successor. Whoever removes the add decides that.
+        !(debounce && addId !== undefined) && results.record(header, { state: 'cancelled' }),
         parents.record(header, { state: 'cancelled' }),
         once !== undefined && !debounce && claims?.free(header),
       ]);

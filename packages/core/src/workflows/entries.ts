@@ -98,7 +98,7 @@ export interface MovedEntry {
   readonly queue: string;
 }
 
-/** It only wakes the workflow: its code has gone on by itself, or its journal is full. */
+/** It only wakes the workflow: its code has gone on by itself, its journal is full, or it was replaced. */
 export interface WakeEntry {
   readonly type: 'wake';
   readonly key: string;

@@ -7,6 +7,7 @@ import { RemoteError } from '../model/remote-error.ts';
 import { applySchema } from '../model/schema.ts';
 import type { TaskDefinition } from '../model/task.ts';
 import type { Claims } from '../once/claims.ts';
+import type { Debounces } from '../once/debounces.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalReply } from '../ports/journals.ts';
 import type { Results } from '../results/results.ts';
@@ -35,6 +36,7 @@ export interface TurnsParts extends Pick<FlowParts, 'queue' | 'queueName'> {
   readonly starts: Pick<Starts, 'create'>;
   readonly children: Pick<Children, 'send' | 'cancel'>;
   readonly claims: Pick<Claims, 'prolong' | 'free'> | undefined;
+  readonly debounces: Pick<Debounces, 'prolong'> | undefined;
   readonly results: Pick<Results, 'disown'>;
   readonly cache: ReplayCache;
   readonly clock: MonotonicClock;
@@ -145,8 +147,9 @@ export class Turns {
 
   /** The message of a suspended workflow has been let go. It never rejects. */
   async released(envelope: Envelope, wait: number): Promise<void> {
-    const { wakeups, claims, report } = this.#parts;
-    await Promise.all([wakeups.released(envelope.id), claims?.prolong(envelope, wait)]).catch(
+    const { wakeups, claims, debounces, report } = this.#parts;
+    const keyHolder = envelope.meta.debounce ? debounces : claims;
+    await Promise.all([wakeups.released(envelope.id), keyHolder?.prolong(envelope, wait)]).catch(
       (error: unknown) => report(toError(error)),
     );
   }

@@ -5,7 +5,8 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalConditions, JournalEntry, JournalReply } from '../ports/journals.ts';
 import type { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
-import { belongsTo, headerOf, REPAIR_AFTER } from './fields.ts';
+import { encodeEntry } from './entries.ts';
+import { belongsTo, headerOf, REPAIR_AFTER, runPrefixOf, UNFINISHED } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 
 /** The longest wait for which a store that copies also gets a delayed message. */
@@ -69,6 +70,12 @@ export abstract class Wakeups {
     if (journal?.state === 'active' && append.some(({ key }) => key === journal.holder))
       await this.send(id, journal).catch((error: unknown) => report(toError(error)));
     return journal;
+  }
+
+  /** Brings a workflow that a debounced add has replaced to a worker, which drops it. */
+  async wakeReplaced(envelope: Envelope): Promise<void> {
+    const entry = encodeEntry({ type: 'wake', key: 'replaced' }, true);
+    await this.append(envelope.id, { run: runPrefixOf(envelope), states: UNFINISHED }, [entry]);
   }
 }
 

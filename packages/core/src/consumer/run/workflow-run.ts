@@ -146,7 +146,11 @@ export class WorkflowRun extends JobRun {
     const { turn, end } = this.#turns.begin(this.#opened as Opened, job, worker);
     this.#turn = turn;
     const ended = (this.#end = await end.catch(toError));
-    if (ended instanceof Error || !('summary' in ended)) return undefined;
+    if (ended instanceof Error) return undefined;
+    // One that was replaced during this turn would otherwise wait, perhaps for ever, only to be dropped.
+    if (ended.state === 'suspended' && job.envelope.meta.debounce)
+      await checkWanted(this.execution.parts, job);
+    if (!('summary' in ended)) return undefined;
     job.summary = ended.summary;
     if (ended.state === 'failed') throw ended.error;
     return ended.result;
