@@ -158,4 +158,17 @@ describe.each(STORES)('on %s', (_, store) => {
     await fleet.clock.advance(MINUTE);
     expect((await queue.workflows.list()).items).toMatchObject([{ id }]);
   });
+
+  it('is not a dead letter if its fallback has discarded it', async () => {
+    const fleet = new SimulatedFleet(store);
+    const run = () => Promise.reject(new Error('No'));
+    const { queue } = fleet.boot({ tasks: [flowOf(run, { fallback: (_, ctx) => ctx.discard() })] });
+    const { journals } = fleet.backend.open({ clock: fleet.clock }).coordinator;
+    await queue.add('flow', undefined, { id: 'w' });
+    await fleet.clock.advance(1000);
+    expect(await queue.get('w')).toBeUndefined();
+    await fleet.settle(queue.consumer.stop());
+    await fleet.clock.advance(25 * 60 * MINUTE);
+    expect(await journals.change('main', [{ id: 'w' }])).toEqual([undefined]);
+  });
 });

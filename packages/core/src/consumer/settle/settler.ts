@@ -259,6 +259,8 @@ export class Settler {
     );
     if ((await this.#isSuperseded(job, outcome)) || !this.#confirmed(job, outcome)) return false;
     if (discard) await this.#trails.remove(job);
+    if (discard && job.envelope.meta.run !== undefined)
+      await this.#parts.workflows?.endings.deadLettersDeleted([job.envelope.id]).catch(noop);
     announcer.failed(job, error, attempts, discard);
     return true;
   }
