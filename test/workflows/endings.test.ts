@@ -171,4 +171,21 @@ describe.each(STORES)('on %s', (_, store) => {
     await fleet.clock.advance(25 * 60 * MINUTE);
     expect(await journals.change('main', [{ id: 'w' }])).toEqual([undefined]);
   });
+
+  it('retries its failed step, though a stop has cut off its fallback', async () => {
+    const fleet = new SimulatedFleet(store);
+    let [runs, fallbacks] = [0, 0];
+    const flaky = () => (++runs === 1 ? Promise.reject(new PermanentError('Once')) : runs);
+    const fallback = () => ++fallbacks === 1 && sleep(fleet.clock, 5 * MINUTE);
+    const tasks = [flowOf((flow) => flow.step('s', flaky), { fallback })];
+    const first = fleet.boot({ tasks });
+    await first.queue.add('flow', undefined, KEPT);
+    await fleet.clock.advance(1000);
+    await fleet.settle(first.factory.close({ timeout: 1000 }));
+    const { queue } = fleet.boot({ tasks });
+    await fleet.clock.advance(MINUTE);
+    await fleet.settle(queue.dead.retry(['w']));
+    await fleet.clock.advance(MINUTE);
+    expect([await queue.result('w'), fallbacks]).toEqual([2, 2]);
+  });
 });

@@ -71,10 +71,12 @@ export function failForGood(execution: Execution, job: Job, last: FinalFailure):
 
 /** Otherwise the handler would run once more than its limit allows, and in Lambda perhaps for ever. */
 function handBackFallback({ parts }: Execution, job: Job, { error, ran }: FinalFailure): void {
+  // A workflow's replay repeats no step, and alone can tell what `dead.retry` is to try again.
+  const isExhausted = ran && !job.summary;
   void parts.settler.postpone(
     job,
     0,
-    ran ? { exhausted: true, error: toStoredError(error), erredAt: undefined } : undefined,
+    isExhausted ? { exhausted: true, error: toStoredError(error), erredAt: undefined } : undefined,
   );
 }
 
