@@ -52,11 +52,12 @@ export class Observer {
     const ends = this.#events?.filter((event) => event.type === end && event.id === id);
     expect(!ends || ends.length === 1, `The end of job ${n} was heard ${ends?.length ?? 0} times`);
     if (end === 'completed' && !keepsDone) return;
-    const { state, history = [], logs = [] } = (await this.#queue.get(id)) ?? {};
+    const { state, progress, history = [], logs = [] } = (await this.#queue.get(id)) ?? {};
     expect(
       state === (end === 'completed' ? 'done' : 'dead'),
       `Job ${n} is shown as ${state ?? 'missing'}`,
     );
+    expect(progress === undefined, `Job ${n} has ended, and still shows its progress`);
     expect(runs.isWorkflow || history.length === runs.failed, `Job ${n} has a wrong history`);
     // A stop without time cuts a write off, with the rest of the run.
     const isWhole = logs.length >= runs.failed + runs.succeeded && logs.length <= runs.starts;

@@ -29,7 +29,9 @@ export function modelWorkflow(
       const { n, children, sleep, timeout, continues } = args;
       const saw = (name: string, value: unknown): void =>
         ledger.saw(`${flow.id} ${String(continues)} ${name}`, value);
-      saw('step', await flow.step('first', () => ledger.newValue()));
+      // A replay does not see this progress, and must still clear it at the end.
+      const first = (): unknown => (void flow.progress(n), ledger.newValue());
+      saw('step', await flow.step('first', first));
       const calls = flow.callMany(child, new Array<undefined>(children).fill(undefined));
       saw('race', await Promise.race([calls, flow.sleep(sleep)]));
       if (continues) return flow.continueAsNew({ ...args, continues: false });
