@@ -235,16 +235,25 @@ it('logs nothing about a background call that the close cuts off', async () => {
   expect(fleet.logs).toEqual([]);
 });
 
-it('keeps on SQS the dead letter of a workflow whose id is in use again', async () => {
-  const fleet = new SimulatedFleet({ like: 'sqs' });
-  const { queue } = fleet.boot({
-    tasks: [flowOf((flow, waits) => (waits ? flow.waitFor('go') : refuse('No')()))],
-  });
-  for (const waits of [false, true]) {
-    await queue.add('flow', waits, { id: 'w' });
+it.each([
+  ['with its definition', true],
+  ['by name', false],
+])(
+  'keeps on SQS the dead letter and the result of an id that is added again %s',
+  async (_, isListed) => {
+    const fleet = new SimulatedFleet({ like: 'sqs' });
+    const worker = fleet.boot({
+      tasks: [flowOf((flow, waits) => (waits ? flow.waitFor('go') : refuse('No')()))],
+    });
+    const { queue } = isListed ? worker : fleet.boot();
+    for (const waits of [false, true]) {
+      await queue.add('flow', waits, KEPT);
+      await fleet.clock.advance(1000);
+    }
+    for (const revive of [() => queue.workflows.restart('w'), () => queue.dead.retry('all')])
+      await expect(fleet.settle(revive())).rejects.toMatchObject({ code: 'INVALID_STATE' });
+    await queue.signal('w', 'go', 'later');
     await fleet.clock.advance(1000);
-  }
-  for (const revive of [() => queue.workflows.restart('w'), () => queue.dead.retry('all')])
-    await expect(fleet.settle(revive())).rejects.toMatchObject({ code: 'INVALID_STATE' });
-  expect((await queue.counts()).dead).toBe(1);
-});
+    expect([(await queue.counts()).dead, await queue.result('w')]).toEqual([1, 'later']);
+  },
+);

@@ -41,7 +41,7 @@ export function workflowsOf(parts: WorkflowsInspectorParts): QueueWorkflows {
       const restarted = await store.dead.retry({ ids }, async (body) => {
         const envelope = tryDecodeEnvelope(body);
         if (envelope?.meta.run === undefined) return undefined;
-        return encodeEnvelope(await revivals.restart(await revive(envelope, parts)));
+        return encodeEnvelope(await revivals.restart(envelope, () => revive(envelope, parts)));
       });
       if (restarted.length > 0) return;
       throw new TaskqError(

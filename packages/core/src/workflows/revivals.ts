@@ -13,7 +13,7 @@ import {
   runPrefixOf,
 } from './fields.ts';
 import type { History } from './history.ts';
-import type { JournalClient } from './journal-client.ts';
+import type { JournalClient, LoadedJournal } from './journal-client.ts';
 
 export interface RevivalsParts {
   readonly journals: JournalClient;
@@ -37,6 +37,7 @@ export class Revivals {
   ): Promise<Envelope | TaskqError> {
     const loaded = await this.#parts.journals.load(envelope.id);
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
+      if (this.#isIdTaken(loaded)) return idTaken(envelope, 'retried');
       // It has failed before it ever had a journal.
       if (envelope.meta.byName && !envelope.meta.turn) return revive();
       return refusal(envelope, 'its journal is gone');
@@ -56,19 +57,22 @@ export class Revivals {
   }
 
   /** Lets the workflow run from its start. It keeps the args of its last `continueAsNew`. */
-  async restart(envelope: Envelope): Promise<Envelope> {
-    const { journals, keepsMessages, nextId } = this.#parts;
+  async restart(envelope: Envelope, revive: () => Promise<Envelope>): Promise<Envelope> {
+    const { journals, nextId } = this.#parts;
     const loaded = await journals.load(envelope.id);
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
-      if (keepsMessages || (loaded?.journal.state ?? 'ended') === 'ended')
-        return amend(envelope, { run: nextId(), turn: undefined, byName: true });
-      const message = `Workflow ${quote(envelope.id)} cannot be restarted while a later one has its id`;
-      throw new TaskqError('INVALID_STATE', message);
+      if (this.#isIdTaken(loaded)) throw idTaken(envelope, 'restarted');
+      return amend(await revive(), { run: nextId(), turn: undefined, byName: true });
     }
     const { journal, history } = loaded;
-    if (journal.state !== 'ended') return envelope;
+    if (journal.state !== 'ended') return revive();
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
-    return this.#rewrite(envelope, history, runOf(runPrefixOf(envelope), nextId()), [begin]);
+    return this.#rewrite(await revive(), history, runOf(runPrefixOf(envelope), nextId()), [begin]);
+  }
+
+  /** Whether another add's journal would make a worker drop the letter. Where messages are kept, the letter owns its id. */
+  #isIdTaken(other: LoadedJournal | undefined): boolean {
+    return !this.#parts.keepsMessages && other !== undefined && other.journal.state !== 'ended';
   }
 
   async #rewrite(
@@ -129,4 +133,9 @@ function refusal({ id }: Envelope, reason: string): TaskqError {
     'INVALID_STATE',
     `Workflow ${quote(id)} cannot be retried: ${reason}. Use workflows.restart to run it from the start`,
   );
+}
+
+function idTaken({ id }: Envelope, what: 'retried' | 'restarted'): TaskqError {
+  const message = `Workflow ${quote(id)} cannot be ${what} while a later one has its id`;
+  return new TaskqError('INVALID_STATE', message);
 }
