@@ -188,4 +188,18 @@ describe.each(STORES)('on %s', (_, store) => {
     await fleet.clock.advance(MINUTE);
     expect([await queue.result('w'), fallbacks]).toEqual([2, 2]);
   });
+
+  it('is cancelled at once by a debounced add of its id that gives only its name', async () => {
+    const fleet = new SimulatedFleet(store);
+    const inner = flowOf((flow) => flow.waitFor('never'), { name: 'inner' });
+    fleet.boot({ tasks: [flowOf((flow) => flow.call(inner)), inner] });
+    const { queue } = fleet.boot();
+    const add = () =>
+      fleet.settle(queue.add('flow', undefined, { id: 'w', once: { key: 'k', debounce: '1s' } }));
+    await add();
+    await fleet.clock.advance(3000);
+    await add();
+    await expect(queue.signal('w', 'go', true)).rejects.toMatchObject({ code: 'NOT_FOUND' });
+    expect((await queue.workflows.list()).items).toEqual([]);
+  });
 });

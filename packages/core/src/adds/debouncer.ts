@@ -98,9 +98,9 @@ export class Debouncer {
       if (!old.meta.debounce) return;
       await this.#mark({ id: old.id, addId: addIdOf(old) }, newId, 0);
       await this.#parts.endings()?.spared(old);
-    } else if (old.id !== newId) {
+    } else {
       await this.#parts.endings()?.removed(old);
-      await this.#parts.results.record(old, { state: 'cancelled' });
+      if (old.id !== newId) await this.#parts.results.record(old, { state: 'cancelled' });
     }
   }
 
