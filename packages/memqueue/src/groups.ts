@@ -14,7 +14,7 @@ export function memoryGroups(queues: Queues): BackendGroups {
       queues.use(name).rounds.change(group, (it) => (it.paused = paused));
     },
     async setLimits(name, group, limits) {
-      queues.use(name).rounds.change(group, (it) => (it.ownLimits = limits ?? undefined));
+      queues.use(name).rounds.setLimits(group, limits ?? undefined, queues.now());
     },
     async purge(name, group) {
       queues.look(name).purgeGroup(group);

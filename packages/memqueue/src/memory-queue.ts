@@ -143,7 +143,7 @@ export class MemoryQueue {
   get nextChange(): number {
     const lapse = this.#running.size + this.#cancelled.size > 0 ? this.#earliestLapse : Infinity;
     const due = this.#nextDelayed()?.time ?? Infinity;
-    return Math.min(due, lapse, this.rounds.nextWindowEnd, this.parked.nextWakeUp);
+    return Math.min(due, lapse, this.rounds.nextChange, this.parked.nextWakeUp);
   }
 
   /** See `BackendCounts`. */
@@ -162,7 +162,7 @@ export class MemoryQueue {
     const { rounds } = this;
     const aboveLevel = above ? levelOf(above) : Infinity;
     const deliveries: MemoryDelivery[] = [];
-    if (rules) rounds.rules = rules;
+    if (rules) rounds.setRules(rules, now);
     this.parked.wakeDue(now);
     for (let entry; deliveries.length < max && (entry = this.#next(aboveLevel, now));) {
       deliveries.push(this.#deliver(entry, now, lease));

@@ -5,17 +5,20 @@ import { Group, type Member, type Turn } from './group.ts';
 
 /** A turn's rank is its level times this, plus its place in the round, which may be negative. */
 const LEVEL_SPAN = 2 ** 48;
+/** During a deploy, the rules may change with each fetch. So the groups are judged anew only this late. */
+const REVIEW_AFTER = 1000;
 
 /**
  * The groups and priorities of one queue. Each level has a round of the groups that could give a
  * message of that level. A group that cannot, as at its limit, is in no round and so costs nothing.
  */
 export class Rounds {
-  rules: GroupRules = { blockOnDead: false };
   /** How many dead letters hold up their groups. */
   blocking = 0;
   readonly groups: Map<string, Group> = new Map();
 
+  #rules: GroupRules = { blockOnDead: false };
+  #reviewAt = Infinity;
   #ordered: boolean | undefined;
   #priorities: readonly Priority[] | undefined;
   readonly #wake: () => void;
@@ -28,13 +31,14 @@ export class Rounds {
   readonly #throttled = new Set<Group>();
   #count = 0;
 
-  /** `wake` is called when a group has entered a round, or `nextWindowEnd` has come closer. */
+  /** `wake` is called when a group has entered a round, or `nextChange` has come closer. */
   constructor(wake: () => void) {
     this.#wake = wake;
   }
 
-  get nextWindowEnd(): number {
-    return this.#windows.peek()?.rank ?? Infinity;
+  /** When `catchUp` next has something to do. */
+  get nextChange(): number {
+    return Math.min(this.#windows.peek()?.rank ?? Infinity, this.#reviewAt);
   }
 
   /** Whether some group can give a message, now or in its next window. */
@@ -58,6 +62,23 @@ export class Rounds {
     const group = getOrCreate(this.groups, name, () => new Group(name));
     change(group);
     this.#refresh(group, false);
+  }
+
+  setRules(rules: GroupRules, now: number): void {
+    const { concurrency, rate } = this.#rules;
+    this.#rules = rules;
+    const isSameRate = rate?.limit === rules.rate?.limit && rate?.per === rules.rate?.per;
+    if (isSameRate && concurrency === rules.concurrency) return;
+    if (this.groups.size === 0 || this.#reviewAt < Infinity) return;
+    this.#reviewAt = now + REVIEW_AFTER;
+    this.#wake();
+  }
+
+  setLimits(name: string, limits: BackendGroupLimits | undefined, now: number): void {
+    this.change(name, (group) => {
+      group.ownLimits = limits;
+      this.#fitWindow(group, now);
+    });
   }
 
   /** A message enters the queue. With `instead`, it takes that one's place if the order needs it. */
@@ -90,8 +111,9 @@ export class Rounds {
     this.#refresh(group, isBack);
   }
 
-  /** Starts the next windows of the rates that are due. */
+  /** Starts the next windows of the rates that are due, and applies rules that have changed. */
   catchUp(now: number): void {
+    if (now >= this.#reviewAt) this.#review(now);
     for (let group; (group = this.#windows.peek()) && group.rank <= now;) {
       this.#windows.delete(group);
       group.taken = 0;
@@ -166,6 +188,22 @@ export class Rounds {
     }
   }
 
+  #review(now: number): void {
+    this.#reviewAt = Infinity;
+    for (const group of this.groups.values()) {
+      this.#fitWindow(group, now);
+      this.#refresh(group, false);
+    }
+  }
+
+  /** A window that began under another rate lasts no longer than one of the present rate would. */
+  #fitWindow(group: Group, now: number): void {
+    const end = now + (this.#limitsOf(group).rate?.per ?? Infinity);
+    if (group.position < 0 || group.rank <= end) return;
+    this.#windows.set(group, end);
+    this.#wake();
+  }
+
   #notePlain(hasPlain: boolean): void {
     if (!hasPlain) this.#turns.delete(this.#plainTurn);
     else if (this.#plainTurn.position < 0) this.#enter(this.#plainTurn, false);
@@ -175,7 +213,7 @@ export class Rounds {
     if (from !== 'dead') group.live--;
     if (
       entry.state === 'dead' &&
-      this.rules.blockOnDead &&
+      this.#rules.blockOnDead &&
       this.#isOrdered(group) &&
       !group.blockedBy
     ) {
@@ -211,7 +249,7 @@ export class Rounds {
   }
 
   #limitsOf(group: Group): BackendGroupLimits {
-    return group.name === '' ? {} : (group.ownLimits ?? this.rules);
+    return group.name === '' ? {} : (group.ownLimits ?? this.#rules);
   }
 
   #hasSlot(group: Group): boolean {

@@ -12,7 +12,7 @@ local LEVEL_BITS = {[0] = 1, 2, 4, 8, 16}
 -- Lua is slow to turn a number into text, and this is needed several times for each message.
 local DIGITS = {[0] = '0', '1', '2', '3', '4', '5', '6', '7', '8', '9'}
 
-local queueSettings = redis.call('HMGET', settings, 'ordered', 'rules')
+local queueSettings = redis.call('HMGET', settings, 'ordered', 'rules', 'reviewAt', 'reviewCursor')
 local isQueueOrdered, rules = queueSettings[1] == '1', cjson.decode(queueSettings[2] or '{}')
 
 -- A process that knows the queue to be ordered says so with each call, in case Redis has lost that.
@@ -96,6 +96,14 @@ end
 local function freeTokens(group)
   local rate = limitsOf(group).rate
   return not rate and math.huge or group.windowEnd <= now and rate.limit or rate.limit - group.taken
+end
+
+-- A window that began under another rate lasts no longer than one of the present rate would.
+local function fitWindow(group)
+  local rate = limitsOf(group).rate
+  if not rate or group.windowEnd <= now + rate.per then return end
+  touch(group).windowEnd = now + rate.per
+  setTimers(windows, {group.windowEnd, group.name})
 end
 
 -- A member of \`lanes\` is the lane, the group, the byte 255, the age in 12 digits, the level and the id.

@@ -64,6 +64,7 @@ return items`,
 /** ARGV: channel, the group, 'paused' or 'limits', its value as JSON or '' for none */
 export const SET_GROUP: Script = v2Script(`
 setOwn(groupOf(ARGV[2]), ARGV[3], ARGV[4] ~= '' and cjson.decode(ARGV[4]) or nil)
+if ARGV[3] == 'limits' then fitWindow(groupOf(ARGV[2])) end
 save()`);
 
 /**

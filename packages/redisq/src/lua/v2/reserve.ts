@@ -25,6 +25,43 @@ local function catchUp()
   return math.min(changeAt, firstTimeIn(windows), firstTimeIn(cancelled), firstTimeIn(wakeups))
 end`;
 
+/**
+ * A group at a limit is in no round, so new rules reach it only by a _review_ of all groups, which does one
+ * page in each call. During a deploy, the rules may change with each fetch, so a review begins a second later.
+ */
+const RULES = `
+local REVIEW_AFTER = 1000
+local reviewAt, reviewCursor = tonumber(queueSettings[3]), queueSettings[4]
+
+local function setRules(text)
+  if text == '' or text == (queueSettings[2] or '{}') then return end
+  redis.call('HSET', settings, 'rules', text)
+  rules = cjson.decode(text)
+  if reviewAt or redis.call('EXISTS', groups) == 0 then return end
+  reviewAt = math.ceil(now + REVIEW_AFTER)
+  redis.call('HSET', settings, 'reviewAt', reviewAt)
+  announce(0)
+end
+
+-- Returns when it next has something to do.
+local function review()
+  if not reviewCursor then
+    if not reviewAt or reviewAt > now then return reviewAt or math.huge end
+    redis.call('HDEL', settings, 'reviewAt')
+    reviewAt, reviewCursor = nil, '0'
+  end
+  local page, names = redis.call('HSCAN', groups, reviewCursor, 'COUNT', 250), {}
+  for i = 1, #page[2] / 2 do names[i] = page[2][2 * i - 1] end
+  loadGroups(names)
+  for _, name in ipairs(names) do fitWindow(touch(groupOf(name))) end
+  if page[1] == '0' then
+    redis.call('HDEL', settings, 'reviewCursor')
+    return reviewAt or math.huge
+  end
+  redis.call('HSET', settings, 'reviewCursor', page[1])
+  return now
+end`;
+
 const TAKE = `
 local PLAIN_TURN = NORMAL .. ''
 -- Both spaces may have the same id, so what is known of a message goes by its position in \`taken\`.
@@ -167,15 +204,14 @@ export const RESERVE_ALL: Script = v2Script(
   SKIP_GONE,
   SIMPLE_GROUPS,
   CATCH_UP,
+  RULES,
   TAKE,
   LEASE,
   `
 keepOrdered(ARGV[6])
-if ARGV[7] ~= '' and ARGV[7] ~= (queueSettings[2] or '{}') then
-  redis.call('HSET', settings, 'rules', ARGV[7])
-  rules = cjson.decode(ARGV[7])
-end
-local changeAt = catchUp()
+setRules(ARGV[7])
+local nextReviewAt = review()
+local changeAt = math.min(nextReviewAt, catchUp())
 local hasMore = take(tonumber(ARGV[3]), tonumber(ARGV[5]))
 local deadline, found, lapsed = math.ceil(now + ARGV[4]), {}, {}
 local hasUnparked, wasParked, kinds = redis.call('EXISTS', unparked) == 1, {}, {}

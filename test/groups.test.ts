@@ -1,0 +1,64 @@
+// Groups together with other features, over times that only a virtual clock makes quick.
+import { defineTask, Factory } from 'taskq';
+import { memoryBackend } from 'taskq/memqueue';
+import { expect, it } from 'vitest';
+import { sleep } from '../packages/core/src/util/alarm.ts';
+import { VirtualClock } from '../packages/memqueue/src/testing/virtual-clock.ts';
+
+const logger = { warn() {}, error() {} };
+
+function setUp() {
+  const [clock, backend] = [new VirtualClock(0), memoryBackend()];
+  const starts = {};
+  /** Notes when the run starts, and takes `ms`. */
+  const run = async ({ name, ms = 0 }) => {
+    if (name) starts[name] = clock.now();
+    if (ms > 0) await sleep(clock, ms);
+  };
+  const task = defineTask({ name: 'work', handler: run });
+  return {
+    clock,
+    starts,
+    run,
+    task,
+    /** The queue, as one more process has it. */
+    open: (options) =>
+      new Factory({ backend, clock, logger }).registerQueue({
+        name: 'main',
+        tasks: [task],
+        autoStart: true,
+        ...options,
+      }),
+  };
+}
+
+const named = (...names) => names.map((name) => ({ name }));
+const HOURLY = { rate: { limit: 1, per: '1h' } };
+
+it('gives a group a shorter window with its new rate, and no fresh one with the same rate', async () => {
+  const { clock, starts, task, open } = setUp();
+  const queue = open({ groups: HOURLY });
+  await queue.addMany(task, named('a1', 'a2'), { group: 'a' });
+  await clock.advance(1000);
+  await queue.groups.setLimits('a', HOURLY);
+  await clock.advance(1000);
+  await queue.groups.setLimits('a', { rate: { limit: 1, per: '1s' } });
+  await clock.advance(5000);
+  expect(starts).toEqual({ a1: 0, a2: 3000 });
+});
+
+it.each([
+  [HOURLY, {}, 2000],
+  [HOURLY, { rate: { limit: 2, per: '1h' } }, 2000],
+  [HOURLY, { rate: { limit: 1, per: '1s' } }, 3000],
+  [{ concurrency: 1 }, { concurrency: 2 }, 2000],
+])('applies deployed limits to a group that waits (%j to %j)', async (before, after, a2) => {
+  const { clock, starts, task, open } = setUp();
+  const old = open({ groups: before, maxWorkers: 1 });
+  await old.addMany(task, [{ name: 'a1', ms: 60_000 }, { name: 'a2' }], { group: 'a' });
+  await clock.advance(1000);
+  void old.consumer.stop({ timeout: '1h' });
+  open({ groups: after });
+  await clock.advance(5000);
+  expect(starts).toEqual({ a1: 0, a2 });
+});
