@@ -222,6 +222,23 @@ export const orderCases: Case[] = given('ordered', [
     },
   },
   {
+    name: 'goes on as soon as a run has ended whose id a debounced add has taken',
+    when: ({ groups, reportsReplaced, coordinator }) => groups && reportsReplaced && coordinator,
+    async run(t) {
+      const latch = new Latch();
+      const { task, runs, seen } = spy<string>({ handler: () => latch.opened });
+      const options = { tasks: [task], ...ORDERED, reservationTimeout: '1h', autoStart: true };
+      const queue = t.queue(options);
+      const same = { group: 'a', id: 'a', once: { key: 'a', debounce: 1 } };
+      await queue.add(task, 'old', same);
+      await runs.first();
+      await queue.add(task, 'new', same);
+      latch.open();
+      await runs.reach(2);
+      assert.deepEqual(seen(), ['old', 'new']);
+    },
+  },
+  {
     name: 'skips a cancelled message, and keeps the order of the rest',
     when: ({ coordinator }) => coordinator,
     async run(t) {

@@ -218,6 +218,7 @@ export class Settler {
     job.settling = true;
     this.pending++;
     const { leases, abandoned, report } = this.#parts;
+    const wasLost = job.lost;
     let failure: Error | undefined;
     try {
       void job.progress?.clear();
@@ -235,6 +236,8 @@ export class Settler {
       return false;
     } finally {
       void leases.end(job);
+      // Its run has ended without knowing that the message was gone, and so has not freed the group.
+      if (!wasLost) this.freeGroup(job);
       this.#settled(job, failure);
     }
   }
