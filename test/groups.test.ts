@@ -1,5 +1,5 @@
 // Groups together with other features, over times that only a virtual clock makes quick.
-import { defineTask, Factory } from 'taskq';
+import { defineBatchTask, defineTask, Factory } from 'taskq';
 import { memoryBackend } from 'taskq/memqueue';
 import { expect, it } from 'vitest';
 import { sleep } from '../packages/core/src/util/alarm.ts';
@@ -61,4 +61,30 @@ it.each([
   open({ groups: after });
   await clock.advance(5000);
   expect(starts).toEqual({ a1: 0, a2 });
+});
+
+const SHORT_LEASE = { groups: { ordered: true }, reservationTimeout: '8s', minWorkers: 4 };
+
+it('holds an ordered group for all of a long run whose id a debounced add has taken', async () => {
+  const { clock, starts, task, open } = setUp();
+  const queue = open(SHORT_LEASE);
+  const same = { group: 'a', id: 'a', once: { key: 'a', debounce: 10 } };
+  await queue.add(task, { name: 'old', ms: 21_000 }, same);
+  await clock.advance(100);
+  await queue.add(task, { name: 'next' }, same);
+  await clock.advance(30_000);
+  expect(starts).toEqual({ old: 10, next: 21_010 });
+});
+
+it('holds an ordered group for all of a long batch in which its message was cancelled', async () => {
+  const { clock, starts, run, task, open } = setUp();
+  const handler = () => run({ name: 'batch', ms: 21_000 });
+  const batch = defineBatchTask({ name: 'batch', size: 2, wait: 100, handler });
+  const queue = open({ ...SHORT_LEASE, tasks: [task, batch] });
+  await queue.addMany(batch, ['a', 'b'], (group) => ({ group, id: group }));
+  await queue.add(task, { name: 'next' }, { group: 'a' });
+  await clock.advance(1000);
+  await queue.cancel('a');
+  await clock.advance(30_000);
+  expect(starts).toEqual({ batch: 0, next: 21_000 });
 });

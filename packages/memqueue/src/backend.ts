@@ -114,9 +114,7 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
     },
 
     async extend(name, deliveries, lease) {
-      return deliveries.map((delivery) =>
-        queues.ifHeld(name, delivery, (queue, entry) => queue.extend(entry, queues.now() + lease)),
-      );
+      return deliveries.map((delivery) => queues.extend(name, delivery, lease));
     },
 
     async release(name, releases) {

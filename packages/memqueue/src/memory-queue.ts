@@ -220,6 +220,10 @@ export class MemoryQueue {
     this.remove(entry);
   }
 
+  extendCancelled(delivery: MemoryDelivery, until: number): void {
+    if (this.#cancelled.has(delivery)) this.extend(delivery.entry, until);
+  }
+
   /** The holder of a message that was cancelled has let go of it. */
   freeCancelled(delivery: MemoryDelivery): void {
     if (!this.#cancelled.delete(delivery)) return;

@@ -50,6 +50,13 @@ export class Queues {
     return 'ok';
   }
 
+  extend(name: string, delivery: MemoryDelivery, lease: number): LeaseOutcome {
+    const until = this.now() + lease;
+    const outcome = this.ifHeld(name, delivery, (queue, entry) => queue.extend(entry, until));
+    if (outcome === 'lost') this.#store.get(name)?.extendCancelled(delivery, until);
+    return outcome;
+  }
+
   /** `ifHeld` for a call that ends the lease. */
   settle(
     name: string,

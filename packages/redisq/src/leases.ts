@@ -1,7 +1,13 @@
 import type { Call, LeaseOutcome, Release } from '@taskq/core';
 import { toError } from '@taskq/core/internal';
 import { BURY, DELETE, EXTEND, RELEASE } from './lua/leases.ts';
-import { BURY_PLACED, DELETE_PLACED, RELEASE_ALL, type ReleaseExtra } from './lua/v2/leases.ts';
+import {
+  BURY_PLACED,
+  DELETE_PLACED,
+  EXTEND_CANCELLED,
+  RELEASE_ALL,
+  type ReleaseExtra,
+} from './lua/v2/leases.ts';
 import type { RedisDelivery, RedisQueue } from './redis-queue.ts';
 
 type Outcomes = Promise<(LeaseOutcome | Error)[]>;
@@ -16,9 +22,21 @@ export function extend(
   lease: number,
   call: Call,
 ): Outcomes {
-  return byKind(all, itself, (deliveries, isPlaced) =>
-    queue.fenced(EXTEND, isPlaced ? 'placed' : 'plain', deliveries, [lease], call),
-  );
+  return byKind(all, itself, async (deliveries, isPlaced) => {
+    const outcomes = await queue.fenced(
+      EXTEND,
+      isPlaced ? 'placed' : 'plain',
+      deliveries,
+      [lease],
+      call,
+    );
+    if (!isPlaced || !outcomes.includes('lost')) return outcomes;
+    const lost = deliveries
+      .filter((_, i) => outcomes[i] === 'lost')
+      .map(({ token, id }) => token + id);
+    await queue.run(EXTEND_CANCELLED, 'all', [lease, ...lost], call);
+    return outcomes;
+  });
 }
 
 export function release(

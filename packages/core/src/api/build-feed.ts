@@ -101,6 +101,7 @@ export function buildFeed(
     const revoker = new Revoker({
       leases,
       settler,
+      clock,
       cancelsByMark,
       report,
       beforeHandBacks: (isChosen) => schedule.expectHandBacks(isChosen),

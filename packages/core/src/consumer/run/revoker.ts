@@ -2,13 +2,16 @@ import { markCovers } from '../../cancellation/cancel-marks.ts';
 import { addIdOf } from '../../codec/envelope.ts';
 import { quote, TaskqError } from '../../model/errors.ts';
 import type { Delivery } from '../../ports/backend.ts';
+import type { Clock } from '../../ports/clock.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
 import type { Job } from '../job.ts';
 import type { Settler } from '../settle/settler.ts';
+import { keepGroupPlace } from './group-place.ts';
 
 export interface RevokerParts {
   readonly leases: LeaseKeeper<Job>;
   readonly settler: Settler;
+  readonly clock: Clock;
   /** Whether a cancel leaves a mark. Otherwise it removes the message from the store. */
   readonly cancelsByMark: boolean;
   readonly report: (error: Error) => void;
@@ -133,7 +136,7 @@ export class Revoker {
     if (job.settling) return;
     if (isSuperseded && job.run) {
       this.#spared = [...this.#spared.filter(({ settling }) => !settling), job];
-      return;
+      return keepGroupPlace(job, this.#parts);
     }
     const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
     if (!isSuperseded) report(new TaskqError('LEASE_LOST', message));
@@ -167,6 +170,7 @@ export class Revoker {
     const neededStill = reason.code === 'CANCELLED' && job.batch?.some(({ settling }) => !settling);
     if (!job.run) this.#parts.onWithdrawn();
     else if (!neededStill) job.run.interrupt(reason);
+    else void keepGroupPlace(job, this.#parts);
   }
 }
 

@@ -209,8 +209,8 @@ export class Settler {
    * A message that was removed while it was held still counts for its group, so that the next one
    * cannot start beside its handler. This tells the backend that the handler has ended.
    */
-  freeGroup({ lost, envelope, delivery }: Job): void {
-    if (lost && envelope.group !== undefined) this.#parts.store.releaseLapsed(delivery).catch(noop);
+  freeGroup(job: Job): void {
+    if (job.lost && job.envelope.group !== undefined) this.#moves.releaseLapsed(job).catch(noop);
   }
 
   async #settle(job: Job, work: () => Promise<boolean>): Promise<boolean> {

@@ -33,6 +33,13 @@ save()
 return answers`,
 );
 
+/**
+ * Lets messages that were removed while they were held count for their groups for longer.
+ * ARGV:   channel, lease, then the token and id of each delivery as one text
+ */
+export const EXTEND_CANCELLED: Script = v2Script(`
+for i = 3, #ARGV do redis.call('ZADD', cancelled, 'XX', math.ceil(now + ARGV[2]), ARGV[i]) end`);
+
 // The scripts below start with the ARGV that FENCE reads, and return the positions of lost leases.
 
 /** What a release needs beyond its body. */
