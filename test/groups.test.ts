@@ -88,3 +88,17 @@ it('holds an ordered group for all of a long batch in which its message was canc
   await clock.advance(30_000);
   expect(starts).toEqual({ batch: 0, next: 21_000 });
 });
+
+it("gives a group's token to an urgent message, and not to a less urgent one that waits", async () => {
+  const { clock, starts, run, task, open } = setUp();
+  const slow = defineTask({ name: 'slow', limit: { concurrency: 1 }, handler: run });
+  const groups = { rate: { limit: 1, per: '1s' } };
+  const queue = open({ groups, tasks: [task, slow], minWorkers: 4 });
+  await queue.add(slow, { ms: 60_000 });
+  await clock.advance(0);
+  await queue.add(slow, { name: 'waiting' }, { group: 'a' });
+  await clock.advance(1500);
+  await queue.add(task, { name: 'urgent' }, { group: 'a', priority: 'high' });
+  await clock.advance(5000);
+  expect(starts).toEqual({ urgent: 1500 });
+});
