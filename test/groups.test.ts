@@ -102,3 +102,17 @@ it("gives a group's token to an urgent message, and not to a less urgent one tha
   await clock.advance(5000);
   expect(starts).toEqual({ urgent: 1500 });
 });
+
+it("frees a group's slot from a fetched message that more urgent ones keep waiting", async () => {
+  const { clock, starts, task, open } = setUp();
+  const queue = open({ groups: { concurrency: 1 }, maxWorkers: 1, bufferSize: 5 });
+  await queue.addMany(task, Array(10).fill({ ms: 20 }), { priority: 'low' });
+  await clock.advance(150);
+  await queue.add(task, { name: 'low' }, { group: 'a', priority: 'low' });
+  await clock.advance(5);
+  await queue.addMany(task, Array(300).fill({ ms: 20 }));
+  await queue.add(task, { name: 'high' }, { group: 'a', priority: 'high' });
+  await clock.advance(7000);
+  expect(starts.high).toBeLessThan(2500);
+  expect(starts.low).toBeGreaterThan(6000);
+});

@@ -39,6 +39,7 @@ export class QueueSchedule {
   /** The queue's conditions that need no permit, such as the pause. */
   readonly #switches: readonly Condition[];
   #hasSettledJobs = false;
+  #nextOvertakenCheck = 0;
   /** The work of this queue that is waiting to be alone in the process. */
   #suspect: Work | undefined;
 
@@ -111,6 +112,7 @@ export class QueueSchedule {
       (job) =>
         job.crashes > CRASHES_BEFORE_SUSPICION || this.#context.isolation.wouldIsolate(job, now),
     );
+    if (jobs[0]) this.#handBackOvertaken(jobs[0].level, now);
   }
 
   add(job: Job, keys: JobKeys, now: number): void {
@@ -248,6 +250,24 @@ export class QueueSchedule {
   get #allTasksBlocked(): boolean {
     const { blockedTasks } = this.#lines;
     return blockedTasks > 0 && blockedTasks >= this.#setup.taskCount;
+  }
+
+  /** A grouped job behind more urgent ones may wait for ever, and keeps a slot that its group's urgent ones need. */
+  #handBackOvertaken(level: number, now: number): void {
+    const lines = this.#lines;
+    if (now < this.#nextOvertakenCheck) return;
+    if (lines.workUpTo(level, 'eligible') === lines.totals.eligibleWork) return;
+    this.#nextOvertakenCheck = now + SURPLUS_WAIT;
+    // A batch stays, since it would have to fill again.
+    const isOvertaken = (work: Work): boolean =>
+      !(work instanceof Batch) &&
+      work.envelope.group !== undefined &&
+      work.level > level &&
+      work.receivedAt + SURPLUS_WAIT <= now;
+    for (const job of byRank(
+      this.#toHandBack(lines.remove('eligible', isOvertaken, now)),
+    ).reverse())
+      this.#setup.commands.defer(job, 0);
   }
 
   #enqueue(work: Work, limitKey: string, now: number): void {
