@@ -353,9 +353,10 @@ export const orderCases: Case[] = given('ordered', [
       const { task } = spy<string>();
       const unordered = t.queue({ tasks: [task], groups: { concurrency: 2 } });
       await addGrouped(unordered, 'a1');
-      assert.equal(await answerOf(t.queue(ORDERED).add(task, 'a2')), 'INVALID_OPTION');
+      const ordered = t.queue(ORDERED);
+      assert.equal(await answerOf(ordered.add(task, 'a2')), 'INVALID_OPTION');
       await unordered.consumer.processAll();
-      await addGrouped(t.queue(ORDERED), 'a2');
+      await addGrouped(ordered, 'a2');
     },
   },
 ]);

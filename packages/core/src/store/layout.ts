@@ -106,10 +106,14 @@ export class Layout {
     );
   }
 
-  /** By an old answer, the message could go to the standard queue of a queue that is ordered by now. */
+  /**
+   * By an old answer, a grouped message could be refused although the queue can become ordered by now,
+   * or go to the standard queue of one that has.
+   */
   #mayMissOrder(group: string | undefined): boolean {
-    const hasFifoQueues = this.#parts.backend.fifoQueues === true;
-    return hasFifoQueues && group !== undefined && !this.isOrdered && this.order.isOld;
+    const { backend, config } = this.#parts;
+    if (group === undefined || this.isOrdered) return false;
+    return config.groups?.ordered === true || (backend.fifoQueues === true && this.order.isOld);
   }
 
   #lacksPriorities(priority: Priority | undefined): boolean {
