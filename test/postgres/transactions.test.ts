@@ -356,6 +356,29 @@ it('one of two debounced adds is left if the commit of one comes in the middle o
   expect((await queue.list('delayed')).items).toHaveLength(1);
 });
 
+it.each(['messages', 'claims'])(
+  'adds keep their order while the table %s is locked for a moment, as by a vacuum',
+  async (table) => {
+    const factory = await connect(`${postgres.url}?schema=locked`);
+    const queue = factory.registerQueue({ name: table, groups: { ordered: true } });
+    const options = (n) => ({ group: 'a', once: `${n}` });
+    await queue.add('work', -1, options(-1));
+    const vacuum = await begin();
+    await vacuum.query(`LOCK locked.${table}`);
+    const adding = queue.addMany('work', range(400), options);
+    await expect
+      .poll(async () => (await pool.query('SELECT FROM pg_locks WHERE NOT granted')).rowCount, {
+        interval: 1,
+      })
+      .toBeGreaterThan(0);
+    // For longer than an add waits for a key.
+    await vacuum.query('SELECT pg_sleep(0.1); COMMIT');
+    await adding;
+    const { items } = await queue.list('ready', { limit: 500 });
+    expect(items.map(({ args }) => args)).toEqual([-1, ...range(400)]);
+  },
+);
+
 it('a queue to which only a transaction has added is listed, with all its groups', async () => {
   const factory = await connect(url, { prefix: 'listed' });
   const queue = factory.registerQueue({ name: 'main' });

@@ -3,7 +3,9 @@ import { quoteIdentifier, quoteLiteral } from './quote.ts';
 
 /** What each operation does with the name of a queue or scope, its JSON and its bytes. */
 export const OPERATIONS = {
-  add: '_reply.data := add_messages(_name, _args, _bytes)',
+  // An add takes a short wait for a lock to mean that a transaction holds its key, and lets later adds
+  // go past. So it must first wait for the tables, which a vacuum locks in order to shrink them.
+  add: `LOCK messages, claims, records IN ROW EXCLUSIVE MODE; _reply.data := add_messages(_name, _args, _bytes)`,
   reserve: '_reply := reserve_messages(_name, _args)',
   undoReserves: 'PERFORM undo_reserves(_name, _args)',
   findDue: '_reply.data := find_due(_args)',
