@@ -36,12 +36,15 @@ export async function addMany(
 
   const settled = new Pulse();
   const state = { underWay: 0, failed: false, outage: false };
+  /** Says that a transaction has ended. Further items would land in the next one of its client. */
+  let ended: unknown;
   const addOne = (index: number): void => {
     const finish = (outcome: AddResult | AddError): void => {
       outcomes[index] = outcome;
       state.underWay--;
       state.failed ||= outcome instanceof AddError;
       state.outage ||= outcome instanceof AddError && isRetryable(outcome.cause);
+      if (outcome instanceof AddError && outcome.code === 'INVALID_STATE') ended ??= outcome.cause;
       settled.fire();
     };
     state.underWay++;
@@ -64,7 +67,7 @@ export async function addMany(
   const isCrowded = (): boolean =>
     state.underWay > maxBatch * (maxCalls - 1) ||
     (state.underWay > 0 && pendingAdds.bytes > idle + STEP_BYTES);
-  while (next < items.length && !state.outage) {
+  while (next < items.length && !state.outage && !ended) {
     const [end, full] = [Math.min(items.length, next + maxBatch), pendingAdds.bytes + STEP_BYTES];
     while (next < end && pendingAdds.bytes < full) addOne(next++);
     await new Promise<void>(afterTick);
@@ -73,7 +76,7 @@ export async function addMany(
   while (state.underWay > 0) await settled.next();
 
   const untried = new TaskqError('BACKEND', 'It was not sent, because an earlier item timed out');
-  while (next < items.length) outcomes[next++] = producer.refusal(name, untried);
+  while (next < items.length) outcomes[next++] = producer.refusal(name, ended ?? untried);
   if (state.failed) throw new AddManyError(outcomes);
   return outcomes as AddResult[];
 }
