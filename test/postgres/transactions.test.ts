@@ -146,6 +146,26 @@ it('an add that is overtaken by the ROLLBACK is not stored', async () => {
   expect(await queue.counts()).toMatchObject({ ready: 0 });
 });
 
+it.each([
+  ['long lists', 3000, true],
+  ['the first adds of a process', 1, false],
+])('%s that a ROLLBACK overtakes stay out of the next transaction', async (_, count, isWarm) => {
+  const queues = [(await setUp()).queue, (await setUp()).queue];
+  if (isWarm) for (const queue of queues) await queue.counts();
+  const transaction = await begin();
+  const adding = Promise.allSettled(
+    queues.map((queue) => queue.addMany('work', range(count), { transaction })),
+  );
+  // As when something else in a Promise.all has failed, and the pool hands the client on.
+  await transaction.query('ROLLBACK');
+  await transaction.query('BEGIN');
+  await adding;
+  await queues[0].add('work', 'next', { transaction });
+  await transaction.query('COMMIT');
+  const counts = await Promise.all(queues.map((queue) => queue.counts()));
+  expect(counts).toMatchObject([{ ready: 1 }, { ready: 0 }]);
+});
+
 it('a transaction in another database is refused, and stays usable', async () => {
   const { queue } = await setUp();
   const transaction = new pg.Client(postgres.url.replace(/postgres$/, 'template1'));

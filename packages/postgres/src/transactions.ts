@@ -1,5 +1,5 @@
 import { BackendError, TaskqError, type Transaction, type Transactions } from '@taskq/core';
-import { encodeChanges, messageOf, noop, quote } from '@taskq/core/internal';
+import { encodeChanges, messageOf, quote } from '@taskq/core/internal';
 import { decodeAdd, encodeAdd, type AddReply } from './add.ts';
 import { serverErrorIn } from './connection/errors.ts';
 import type { Database } from './database.ts';
@@ -7,7 +7,7 @@ import { quoteIdentifier } from './sql/quote.ts';
 
 type Row = Record<string, string | null | undefined>;
 
-/** The last add on each client. A `pg` client takes one query at a time, whatever its queue. */
+/** The last add under way on each client. A `pg` client takes one query at a time, whatever its queue. */
 const lastAdds = new WeakMap<Transaction, Promise<unknown>>();
 
 /**
@@ -21,9 +21,10 @@ export function postgresTransactions(database: Database): Transactions {
   return {
     add(queue, messages, transaction, call) {
       const add = async (): Promise<AddReply> => {
-        const ours = (await database.prepare(call)).database;
         call.signal.throwIfAborted();
+        // This comes first, since the client may be in another transaction once the schema is ready.
         const theirs = await query(transaction, identify, [], 'no');
+        const ours = (await database.prepare(call)).database;
         if (theirs.database !== ours) throw otherDatabase(theirs.database ?? '', ours);
         call.signal.throwIfAborted();
         const { args, bytes } = encodeAdd(messages);
@@ -41,11 +42,23 @@ export function postgresTransactions(database: Database): Transactions {
         }
         return outcomes;
       };
-      const adding = (lastAdds.get(transaction) ?? Promise.resolve()).then(add);
-      lastAdds.set(transaction, adding.catch(noop));
-      return adding.then((reply) => decodeAdd(messages, reply));
+      return inTurn(transaction, add).then((reply) => decodeAdd(messages, reply));
     },
   };
+}
+
+/** If an add finds that its transaction has ended, those behind it would land in the client's next one. */
+function inTurn<T>(transaction: Transaction, add: () => Promise<T>): Promise<T> {
+  const adding = (lastAdds.get(transaction) ?? Promise.resolve()).then(add, (error: unknown) => {
+    if (error instanceof TaskqError && error.code === 'INVALID_STATE') throw error;
+    return add();
+  });
+  const forget = (): void => {
+    if (lastAdds.get(transaction) === adding) lastAdds.delete(transaction);
+  };
+  lastAdds.set(transaction, adding);
+  adding.then(forget, forget);
+  return adding;
 }
 
 /** `ifUnanswered` says whether the statement may have stored something, should its answer be lost. */

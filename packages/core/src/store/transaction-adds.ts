@@ -1,3 +1,4 @@
+import { TaskqError } from '../model/errors.ts';
 import type { AddSettings } from '../model/options/add.ts';
 import type {
   AddOutcome,
@@ -54,13 +55,26 @@ export class TransactionAdds {
   }
 
   #batcherFor(transaction: Transaction): Batcher<NewMessage, AddOutcome> {
+    let ended: TaskqError | undefined;
     const batcher = new Batcher<NewMessage, AddOutcome>({
       caller: this.#caller,
       limits: { ...this.#backend.limits, maxCalls: 1 },
       timeout: CALL_TIMEOUT,
       retries: false,
       bytesOf: bytesOfBody,
-      send: (messages, call) => this.#transactions().add(this.#queue, messages, transaction, call),
+      send: async (messages, call) => {
+        if (ended) throw ended;
+        try {
+          return await this.#transactions().add(this.#queue, messages, transaction, call);
+        } catch (error) {
+          if (error instanceof TaskqError && error.code === 'INVALID_STATE') {
+            // The adds that are still waiting would land in the next transaction of this client.
+            ended = error;
+            this.#batchers.delete(transaction);
+          }
+          throw error;
+        }
+      },
     });
     this.#batchers.set(transaction, batcher);
     return batcher;
