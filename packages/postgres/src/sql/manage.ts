@@ -63,9 +63,10 @@ DECLARE
   _now timestamptz := clock();
   _dropped integer;
 BEGIN
-  -- In one statement, two trims at once choose the same rows. A row that has changed since it was
-  -- chosen has another address, and so stays.
-  DELETE FROM messages WHERE ctid = ANY (ARRAY(
+  -- In one statement, two trims at once choose the same rows. One may have been retried since it was
+  -- chosen. It then has another address, but older servers do not look at the address again.
+  -- As text, the state cannot lead the planner to an index.
+  DELETE FROM messages WHERE state::text = 'dead' AND NOT is_blocking AND ctid = ANY (ARRAY(
     SELECT address FROM (
       SELECT ctid AS address, due_at, row_number() OVER (ORDER BY due_at, position) FROM messages
       WHERE queue = _queue AND state = 'dead' AND NOT is_blocking

@@ -1,0 +1,32 @@
+import pg from 'pg';
+import { postgresBackend } from 'taskq/postgres';
+import { expect, it, onTestFinished } from 'vitest';
+import { systemClock } from '../../packages/core/src/ports/clock.ts';
+import { startPostgres } from '../rig/fixtures.ts';
+
+const CALL = { signal: new AbortController().signal };
+
+// Only a server from before late 2025, such as 16.9, lacks the check that makes this pass by itself.
+it('a trim spares a dead letter that is being retried', async () => {
+  const postgres = await startPostgres();
+  const backend = postgresBackend(postgres.url).open({ clock: systemClock });
+  const other = new pg.Client(postgres.url);
+  onTestFinished(() => Promise.all([backend.close(), other.end()]));
+  const message = { id: 'a', body: Buffer.from('body'), delay: 0 };
+  await backend.add('q', [message], CALL);
+  await postgres.query(`UPDATE taskq.messages SET state = 'dead'`);
+  const expectWaiting = (count) =>
+    expect.poll(() => postgres.query('SELECT FROM pg_locks WHERE NOT granted')).toHaveLength(count);
+
+  // The lock lines the two up.
+  await other.connect();
+  await other.query('BEGIN; SELECT FROM taskq.messages FOR UPDATE');
+  const retrying = backend.byId.requeue('q', 'dead', [message], CALL);
+  await expectWaiting(1);
+  const trimming = backend.byId.trimDead('q', { maxCount: 0, maxAge: Infinity }, CALL);
+  await expectWaiting(2);
+  await other.query('COMMIT');
+
+  expect([await retrying, await trimming]).toEqual([[true], 0]);
+  expect(await backend.counts('q', CALL)).toMatchObject({ ready: 1 });
+});
