@@ -168,6 +168,14 @@ describe('the schema', () => {
     expect(await queue.request(echo, 7)).toBe(7);
   });
 
+  it('finds nothing for text that it cannot hold', async () => {
+    const queue = (await connect((await startPostgres()).url)).registerQueue({ name: 'main' });
+    const ids = ['a\0', 'a\ud800'];
+    expect(await queue.dead.retry(ids)).toEqual({ count: 0, notFound: ids });
+    expect(await queue.dead.delete(ids)).toEqual({ count: 0, notFound: ids });
+    for (const cursor of ids) expect((await queue.workflows.list({ cursor })).items).toEqual([]);
+  });
+
   it('takes hostile names as text', async () => {
     const postgres = await startPostgres({ standard_conforming_strings: 'off' });
     const hostile = `'; DROP SCHEMA public; -- "$$ $text$ \\ %s ü`;

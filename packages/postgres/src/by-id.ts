@@ -29,7 +29,7 @@ export function postgresById(database: Database, maxBatch: number): ById<Postgre
 
     async find(name, ids, call) {
       const found = new Map<string, StoredMessage>();
-      for (let args = ids; args.length > 0;) {
+      for (let args = ids.filter(isStorable); args.length > 0;) {
         const { items, next } = await readPage(database, { operation: 'find', name, args }, call);
         for (const item of items) found.set(item.id, item);
         args = next ? args.slice(next.position) : [];
@@ -50,7 +50,8 @@ export function postgresById(database: Database, maxBatch: number): ById<Postgre
     },
 
     async remove(name, from, ids, call) {
-      const request = { operation: 'remove', name, args: { from, ids } } as const;
+      const args = { from, ids: ids.filter(isStorable) };
+      const request = { operation: 'remove', name, args } as const;
       const states = new Map(await database.run<[string, MessageState][]>(request, call));
       return ids.map((id) => {
         const state = states.get(id);
@@ -62,6 +63,11 @@ export function postgresById(database: Database, maxBatch: number): ById<Postgre
     trimDead: (name, retention, call) =>
       database.run({ operation: 'trimDead', name, args: { ...retention, most: maxBatch } }, call),
   };
+}
+
+/** No message has any other id, and Postgres would refuse the whole call for it. */
+function isStorable(id: string): boolean {
+  return id.isWellFormed() && !id.includes('\0');
 }
 
 async function readPage(

@@ -20,7 +20,7 @@ export function postgresJournals(database: Database): Journals {
     },
 
     async list(name, { limit, cursor = '' }, call) {
-      const args = { after: escapeText(cursor), count: limit + 1 };
+      const args = { after: escapeText(cursor.toWellFormed()), count: limit + 1 };
       const ids = await database.run<string[]>({ operation: 'listJournals', name, args }, call);
       const items = ids.slice(0, limit);
       return { items, cursor: ids.length > limit ? (items.at(-1) ?? null) : null };
