@@ -3,13 +3,7 @@ import { SECOND } from '../model/options/duration.ts';
 import { rateLimit, type LimitOverrides } from '../model/options/limits.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
-import { Subscription, type Followed } from '../store/subscription.ts';
-import { Alarm } from '../util/alarm.ts';
-import { noop } from '../util/async.ts';
-
-const SIGNAL = 'limits';
-/** No signal comes when the records are lost, as by a flush. */
-const RECHECK_AFTER = 30 * SECOND;
+import { FleetSetting } from './fleet-setting.ts';
 
 const NAMES = ['rateLimit', 'workerLimit'] as const;
 /** Each has a record of its own, so that two changes at one time cannot undo each other. */
@@ -21,36 +15,30 @@ function orNone<T>(check: Check<T>): Check<T | false | null> {
 
 /** The limits that `setLimits` has given a queue, in place of those in its code. */
 export class FleetLimits {
-  /** Known only while someone follows them, and once they have been read. */
-  current: LimitOverrides | undefined;
-
   readonly #coordinator: OptionalScope;
-  readonly #subscription: Subscription<() => void> | undefined;
-  readonly #recheck: Alarm | undefined;
-  /** The reads are numbered, so that an older one does not undo a newer one. */
-  readonly #reads = { begun: 0, applied: 0 };
+  readonly #setting: FleetSetting<LimitOverrides>;
 
   constructor(coordinator: OptionalScope, clock: MonotonicClock, report: (error: Error) => void) {
-    const { scope } = coordinator;
-    const state: Followed = {
-      read: () => this.#refresh(),
-      hear: (kind) => kind === SIGNAL && this.#subscription?.refresh(),
-      forget: () => {
-        this.current = undefined;
-        this.#reads.applied = this.#reads.begun;
-        this.#recheck?.cancel();
-      },
-    };
     this.#coordinator = coordinator;
-    this.#subscription = scope && new Subscription(scope, state, clock, report);
-    if (!scope?.coordinator.volatile)
-      this.#recheck = new Alarm(clock, () => this.#subscription?.refresh());
-    this.current = scope ? undefined : {};
+    this.#setting = new FleetSetting({
+      scope: coordinator.scope,
+      clock,
+      report,
+      signal: 'limits',
+      unset: {},
+      recheckAfter: 30 * SECOND,
+      read: () => this.read(),
+    });
   }
 
-  /** Calls the listener whenever `current` has been read. Returns the function that ends it. */
+  /** Known only while someone follows them, and once they have been read. */
+  get current(): LimitOverrides | undefined {
+    return this.#setting.current;
+  }
+
+  /** Calls the listener whenever `current` changes. Returns the function that ends it. */
   follow(listener: () => void): () => void {
-    return this.#subscription?.join(listener) ?? noop;
+    return this.#setting.follow(listener);
   }
 
   async read(): Promise<LimitOverrides> {
@@ -79,19 +67,6 @@ export class FleetLimits {
         return scope.record({ key: keyOf(name), value, ttl: Infinity });
       }),
     );
-    await Promise.all([
-      scope.publish(Buffer.from(`${SIGNAL}:`)),
-      this.#subscription?.isActive && this.#refresh(),
-    ]);
-  }
-
-  async #refresh(): Promise<void> {
-    const read = ++this.#reads.begun;
-    const overrides = await this.read();
-    if (read <= this.#reads.applied || !this.#subscription?.isActive) return;
-    this.#reads.applied = read;
-    if (Object.keys(overrides).length > 0) this.#recheck?.ringWithin(RECHECK_AFTER);
-    this.current = overrides;
-    for (const listener of this.#subscription.listeners) listener();
+    await Promise.all([this.#setting.announce(), this.#setting.refresh()]);
   }
 }
