@@ -47,7 +47,11 @@ const HORIZON = 50;
 /** The share of a window that may be taken ahead. */
 const AHEAD = 0.02;
 
-/** Tokens end with their window, so that an idle process saves none up. */
+/**
+ * Tokens end with their window, so that an idle process saves none up. If answers keep taking most
+ * of a window or more, every token would be over when it came. Their time then counts from the answer,
+ * which only moves all windows by the same lag.
+ */
 export function fixedWindows(shared: SharedRate): TokenSource {
   const { rates, scope, key, rate, caller } = shared;
   const returnTokens = rates.returnTokens?.bind(rates);
@@ -58,6 +62,7 @@ export function fixedWindows(shared: SharedRate): TokenSource {
     per: rate.per,
     returnable: true,
   });
+  let slowAnswers = 0;
   return {
     mostAtOnce: rate.limit,
     mostAhead: Math.floor(rate.limit * AHEAD),
@@ -68,8 +73,10 @@ export function fixedWindows(shared: SharedRate): TokenSource {
       const { granted, resetIn, receipt } = await caller.once(LIMIT_TIMEOUT, (call) =>
         rates.take(scope, requestFor(count), call),
       );
-      const until = askedAt + resetIn;
-      const askAfter = granted < count ? caller.clock.monotonic() + Math.max(1, resetIn) : 0;
+      const answeredAt = caller.clock.monotonic();
+      slowAnswers = answeredAt - askedAt >= rate.per / 2 ? slowAnswers + 1 : 0;
+      const until = (slowAnswers > 1 ? answeredAt : askedAt) + resetIn;
+      const askAfter = granted < count ? answeredAt + Math.max(1, resetIn) : 0;
       const grant = { count: granted, from: 0, until, step: 0, askAfter };
       if (!returnTokens || receipt === undefined) return grant;
       const giveBack = (unused: number, now: number): Promise<void> | undefined =>

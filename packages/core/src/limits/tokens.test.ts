@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { workbench } from '../../../../test/rig/parts.ts';
+import { sleep } from '../util/alarm.ts';
 import { LimitScope } from './limit-scope.ts';
 import { fixedWindows } from './token-sources.ts';
 import { TokenCondition } from './tokens.ts';
@@ -73,4 +74,19 @@ it('blocks while the coordinator is away, and finds out by itself when it is bac
   await clock.advance(1000);
   expect([errors.length, first.capacity(1000)]).toEqual([1, 0]);
   expect(await get(first, 0)).toBe(1);
+});
+
+it('starts jobs though a window is shorter than a round trip, but not after one late answer', async () => {
+  const { clock, caller, report } = workbench();
+  const rate = { limit: 2, per: 20, even: false };
+  const take = (_, { count }) => sleep(clock, 30).then(() => ({ granted: count, resetIn: 20 }));
+  const source = fixedWindows({ rates: { take }, scope: 'main', key: 'k', rate, caller });
+  const tokens = new TokenCondition(source, { clock, failing: false, report });
+  const available = [];
+  for (let round = 0; round < 2; round++) {
+    tokens.want({ ready: 2, waiting: 2 }, clock.now());
+    await clock.advance(30);
+    available.push(tokens.available(clock.now()));
+  }
+  expect([...available, tokens.available(clock.now() + 20)]).toEqual([0, 2, 0]);
 });
