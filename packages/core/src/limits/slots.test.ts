@@ -60,6 +60,34 @@ it('keeps no worker waiting for a coordinator that is slow to answer', async () 
   expect([slots.capacity(249), slots.capacity(250)]).toEqual([5, 0]);
 });
 
+it('parts two processes that each hold one of the two slots that their messages need', async () => {
+  const bench = workbench();
+  const { clock } = bench;
+  const processes = [0, 1].map(() => {
+    const scope = new LimitScope({ ...bench, lease: 30_000 });
+    return ['task', 'group'].map((key) => scope.openSlots(key, 1));
+  });
+  for (const [index, both] of processes.entries()) both[index].want({ ready: 1, waiting: 1 }, 0);
+  await clock.advance(0);
+
+  let starts = 0;
+  for (const both of processes) {
+    const cycle = () => {
+      const now = clock.now();
+      if (both.every((slots) => slots.available(now) > 0)) {
+        starts++;
+        for (const slots of both) slots.take();
+      }
+      const ready = Number(both.every((slots) => slots.capacity(now) > 0));
+      for (const slots of both) slots.want({ ready, waiting: 1 }, now);
+    };
+    for (const slots of both) slots.onChange = cycle;
+    cycle();
+  }
+  await clock.advance(2000);
+  expect(starts).toBe(1);
+});
+
 /** Three holders run jobs under a limit of 2, over links of random speed. Gives the most at once. */
 async function mostAtOnce(random, timeOf) {
   const [clock, table] = [new VirtualClock(100_000), new SlotTable()];

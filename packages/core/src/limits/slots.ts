@@ -49,6 +49,8 @@ export class SlotCondition implements Condition {
   #refused = false;
   /** Whether a job has started since the last answer. */
   #used = false;
+  /** A slot has run out unused while work waited for it, and no job has started since. */
+  #heldInVain = false;
   #freedMeanwhile = false;
   #syncing: Promise<void> | undefined;
   /** When the call that is under way began. */
@@ -90,6 +92,7 @@ export class SlotCondition implements Condition {
   take(): () => void {
     this.#running++;
     this.#used = true;
+    this.#heldInVain = false;
     this.#ready = Math.max(0, this.#ready - 1);
     return this.#release;
   }
@@ -147,13 +150,14 @@ export class SlotCondition implements Condition {
 
   #review(now: number): void {
     if (this.#syncing || this.#closed) return;
-    // A slot that nothing has used or waits for goes back at once. That also parts two processes
-    // which each hold one of the two slots that a message needs.
+    const isUnused = this.#usableUntil > 0 && !this.#used && this.#allowed > this.#running;
+    if (isUnused && now >= this.#usableUntil && this.#waiting > 0) this.#heldInVain = true;
+    // A slot that nothing has used or waits for goes back at once.
     if (now >= this.#usableUntil || (!this.#used && this.#waiting === 0)) this.#usableUntil = 0;
     const usable = this.#usableUntil > 0;
     const wanted = this.#slotsWanted();
     // The answer could take away a slot whose job is still waiting for another limit, again and again.
-    const hasFreshSlot = usable && !this.#used && this.#allowed > this.#running;
+    const hasFreshSlot = usable && isUnused;
     const needsMore = wanted > this.#held && !this.#refused && !hasFreshSlot;
     const needsLess = !usable && (this.#running < this.#held || wanted < this.#wanted);
     if (now >= this.#syncBy || (this.#failures === 0 && (needsMore || needsLess))) {
@@ -200,7 +204,11 @@ export class SlotCondition implements Condition {
     this.#refused = this.#isInLine && !this.#freedMeanwhile;
     this.#used = false;
     // On a slow link it must last until another limit has been asked.
-    this.#usableUntil = Math.min(now + Math.max(REUSE, 4 * (now - askedAt)), askedAt + lease / 2);
+    const usableFor = Math.max(REUSE, 4 * (now - askedAt));
+    // Two processes may each hold one of the two slots that a message needs. If both gave up at the
+    // same time, they would only swap them, for ever.
+    const stretch = this.#heldInVain ? 1 + 2 * Math.random() : 1;
+    this.#usableUntil = Math.min(now + stretch * usableFor, askedAt + lease / 2);
     const renewIn = Math.min(lease / 4, this.#isInLine ? POLL : Infinity);
     this.#syncBy = this.#wanted === 0 ? Infinity : askedAt + renewIn;
   }
