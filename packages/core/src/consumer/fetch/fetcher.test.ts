@@ -2,6 +2,7 @@ import { expect, it, vi } from 'vitest';
 import { workbench } from '../../../../../test/rig/parts.ts';
 import { sleep } from '../../util/alarm.ts';
 import { decideFetchers, Fetcher } from './fetcher.ts';
+import { Fetchers } from './fetchers.ts';
 
 async function setUp(messages) {
   const bench = workbench();
@@ -104,4 +105,26 @@ it('passes the messages of a late answer on if the backend cannot say whose they
   faults.plan('extend', 'refuse');
   await clock.advance(27_000);
   expect(sizes).toEqual([2]);
+});
+
+it('lets no answer overtake that of a long poll for urgent messages while it is renewed', async () => {
+  const bench = workbench();
+  const { clock } = bench;
+  const { lease } = bench.store;
+  const [answers, fetched] = [[], []];
+  const fetchers = new Fetchers({
+    ...bench,
+    sources: [{ mayExist: true, reserve: () => new Promise((resolve) => answers.push(resolve)) }],
+    store: { keepsOrder: true, lease, extend: () => sleep(clock, 5).then(() => 'ok') },
+    bounds: { reservationSize: 1, maxFetchers: 1 },
+    abandoned: new AbortController().signal,
+    watch: (fetch) => fetch,
+    onFetched: (deliveries) => fetched.push(...deliveries),
+  });
+  fetchers.fill(1, { all: 1, upTo: (level) => Number(level > 2) }, lease);
+  await clock.advance(lease * 0.6);
+  fetchers.fill(1, { all: 0, upTo: () => 0 }, lease);
+  for (const [index, answer] of answers.entries()) answer([index]);
+  await clock.advance(5);
+  expect(fetched).toEqual([0, 1]);
 });

@@ -5,7 +5,7 @@ import type { Priority } from '../../ports/groups.ts';
 import { retryPause } from '../../store/caller.ts';
 import type { MessageStore, Source } from '../../store/message-store.ts';
 import { Alarm } from '../../util/alarm.ts';
-import { Pulse } from '../../util/async.ts';
+import { Pulse, type Sequencer } from '../../util/async.ts';
 import { LazySignal } from '../../util/lazy-signal.ts';
 
 /** Limits the renewals of one fetch, so that a backend which is always slow still delivers. */
@@ -15,6 +15,8 @@ export interface FetcherParts {
   readonly source: Pick<Source, 'reserve'>;
   readonly store: Pick<MessageStore, 'extend' | 'lease'>;
   readonly bounds: { readonly maxFetchers: number; readonly reservationSize: number };
+  /** Where the order matters: it keeps an answer behind earlier ones whose leases are being renewed. */
+  readonly renewals?: Sequencer | undefined;
   readonly clock: MonotonicClock;
   /** Aborts the fetches that are under way, whatever that may cost. */
   readonly abandoned: AbortSignal;
@@ -93,7 +95,7 @@ export class Fetcher {
   }
 
   async #fetch(max: number, wait: number, above: Priority | undefined): Promise<void> {
-    const { source, bounds, clock, abandoned, onFetched, onEmptyPoll } = this.#parts;
+    const { source, bounds, renewals, clock, abandoned, onFetched, onEmptyPoll } = this.#parts;
     const startedAt = clock.monotonic();
     const expectingMore = this.backlogged;
     const interrupt = (this.#interrupt ??= new LazySignal()).signal;
@@ -105,8 +107,10 @@ export class Fetcher {
       deliveries = await source.reserve({ max, wait, interrupt, above }, abandoned);
       this.trouble = undefined;
       if (deliveries.length === 0 && wait > 0 && !interrupt.aborted) onEmptyPoll(startedAt);
-      if (deliveries.length > 0 && this.#wasSlow(startedAt))
-        deliveries = await this.#renew(deliveries);
+      if (deliveries.length > 0 && (this.#wasSlow(startedAt) || renewals?.isIdle === false)) {
+        const renewing = this.#renew(deliveries);
+        deliveries = await (renewals?.run(renewing, (kept) => kept) ?? renewing);
+      }
     } catch (error) {
       this.#failed(toError(error));
     }

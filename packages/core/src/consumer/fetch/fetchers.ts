@@ -1,12 +1,13 @@
 import { PRIORITIES } from '../../model/priority.ts';
 import type { Delivery } from '../../ports/backend.ts';
-import type { Source } from '../../store/message-store.ts';
-import { noop } from '../../util/async.ts';
+import type { MessageStore, Source } from '../../store/message-store.ts';
+import { noop, Sequencer } from '../../util/async.ts';
 import { sum } from '../../util/collections.ts';
 import type { Holdings } from '../job.ts';
 import { Fetcher, type FetcherParts } from './fetcher.ts';
 
-export interface FetchersParts extends Omit<FetcherParts, 'source' | 'onFetched'> {
+export interface FetchersParts extends Omit<FetcherParts, 'source' | 'onFetched' | 'renewals'> {
+  readonly store: FetcherParts['store'] & Pick<MessageStore, 'keepsOrder'>;
   readonly sources: readonly Source[];
   /** Whether other queues wait for this one while it has a backlog. */
   readonly isShared: boolean;
@@ -29,6 +30,7 @@ interface Polled {
  */
 export class Fetchers {
   readonly #parts: FetchersParts;
+  readonly #renewals = new Sequencer();
   readonly #polled: readonly Polled[];
   /** Those of them whose queues exist. */
   #present: readonly Polled[];
@@ -133,10 +135,11 @@ export class Fetchers {
   }
 
   #open(source: Source, own: Partial<FetcherParts>): Fetcher {
-    const { onFetched, watch } = this.#parts;
+    const { store, onFetched, watch } = this.#parts;
     return new Fetcher({
       ...this.#parts,
       ...own,
+      renewals: store.keepsOrder ? this.#renewals : undefined,
       source: { reserve: (request, abandon) => watch(source.reserve(request, abandon)) },
       onFetched: (deliveries) => onFetched(deliveries, source.level),
     });
