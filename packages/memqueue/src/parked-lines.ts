@@ -71,7 +71,9 @@ export class ParkedLines {
     const line = this.#lines.get(name);
     if (!line) return;
     entry.wasParked = true;
-    if (!this.#isAwaited(line.lastUnparked)) line.lastUnparked = entry;
+    // Only a plain message can be overtaken, since a placed one keeps its age.
+    const isFirstPlain = !entry.placement && line.lastUnparked?.placement !== undefined;
+    if (isFirstPlain || !this.#isAwaited(line.lastUnparked)) line.lastUnparked = entry;
   }
 
   /** Says whether the line has more, or its last messages have yet to be fetched. */

@@ -51,6 +51,22 @@ export const groupBackendCases: Case[] = [
     },
   },
   {
+    name: 'nothing is unparked in front of a plain message that was handed back with a grouped one',
+    when: ({ groups, parking }) => groups && parking,
+    async run(t) {
+      await add(t, 'grouped', { group: 'a' });
+      for (const id of ['first', 'second']) await add(t, id);
+      const held = await reserve(t);
+      for (const [id, delay] of Object.entries({ second: HOUR, grouped: 0, first: 0 })) {
+        const delivery = held.find((each) => each.id === id) as Delivery;
+        await t.backend.release(t.name, [{ delivery, delay, line: 'x' }], CALL);
+      }
+      assert.equal((await reserve(t, { max: 1 }))[0]?.id, 'grouped');
+      await t.backend.parking?.unpark(t.name, [{ line: 'x', count: 1, wakeIn: HOUR }], CALL);
+      assert.equal((await reserve(t, { max: 1 }))[0]?.id, 'first');
+    },
+  },
+  {
     name: 'a delivery has no window once its group has no rate',
     when: withGroups,
     async run(t) {

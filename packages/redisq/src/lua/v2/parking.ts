@@ -51,7 +51,10 @@ end
 -- A message of the line has been handed back, and so is in front of those that are parked.
 local function noteReturned(id, line)
   if not redis.call('ZSCORE', wakeups, line) then return end
-  if not isAwaited(line) then redis.call('HSET', parkedLines, line, id) end
+  -- Only a plain message can be overtaken, since a placed one keeps its age.
+  local last = redis.call('HGET', parkedLines, line)
+  local isFirstPlain = last and redis.call('HEXISTS', places, id) == 0 and redis.call('HEXISTS', places, last) == 1
+  if isFirstPlain or not isAwaited(line) then redis.call('HSET', parkedLines, line, id) end
   redis.call('SADD', unparked, id)
 end
 
