@@ -7,7 +7,7 @@ const histories = seeds(80);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
-  explore(histories, (random) => new History(random).run()),
+  explore(histories, (random, seed) => new History(random, seed).run()),
 );
 
 it(`${mixes.length} random mixes have a cost that is linear`, { timeout: 3_600_000 }, () =>

@@ -78,7 +78,8 @@ export class OrderCheck implements Check {
   /** Over the stretch in which both queues have had a message that waits only for a worker. */
   #checkWeights(process: ProcessRecord, heads: readonly Message[]): void {
     const [high, low] = this.#ledger.mix.queues;
-    if (!high || !low || isLimited(high) || isLimited(low)) return;
+    if (!high || !low) return;
+    if ([high, low].some((queue) => isLimited(this.#ledger.queue(queue).usage))) return;
     const backlogSince = [high, low].map((queue) =>
       Math.min(
         ...heads

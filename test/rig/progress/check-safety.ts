@@ -3,7 +3,7 @@ import type { Check, Ledger } from './ledger.ts';
 import type { LimitUsage } from './limit-usage.ts';
 import { describe, numberIn, type Message, type Run, type RunItem } from './records.ts';
 
-/** A pause and a cancel reach the fleet within this many ms. */
+/** A pause, a cancel and a new worker limit reach the fleet within this many ms. */
 const NEWS_DELAY = 1000;
 
 /** Nothing is lost, nothing runs that should not, and no limit is exceeded. */
@@ -76,7 +76,8 @@ export class SafetyCheck implements Check {
     this.#forbid(!hasCause, 'a job died with attempts left', job);
   }
 
-  #checkSlots({ running, concurrency = Infinity, name }: LimitUsage): void {
+  #checkSlots({ running, concurrency = Infinity, name, changedAt }: LimitUsage): void {
+    if (this.#ledger.now <= changedAt + NEWS_DELAY) return;
     this.#forbid(running >= concurrency, 'a concurrency limit was exceeded', name);
   }
 
@@ -86,7 +87,8 @@ export class SafetyCheck implements Check {
     const { limit, per, even } = usage.rate;
     for (const windows of [1, 5]) {
       const most = limit * (windows + extraWindows + (even ? 0 : 1));
-      const before = usage.startsAfter(this.#ledger.now - windows * per);
+      const since = Math.max(this.#ledger.now - windows * per, usage.rateChangedAt);
+      const before = usage.startsAfter(since);
       this.#forbid(before >= most, 'a rate limit was exceeded', usage.name);
     }
   }

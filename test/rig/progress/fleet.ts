@@ -9,7 +9,7 @@ import { RateUseCheck } from './check-rate-use.ts';
 import { SafetyCheck } from './check-safety.ts';
 import { TroubleCheck } from './check-trouble.ts';
 import { Ledger } from './ledger.ts';
-import type { Mix, Pool, QueueMix, Rate } from './mix.ts';
+import type { Mix, Overrides, Pool, QueueMix, Rate } from './mix.ts';
 import { argsOf, type Message, type Plan } from './records.ts';
 import { SettledClock } from './settled-clock.ts';
 import { layoutOf, WorkerProcess } from './worker-process.ts';
@@ -93,6 +93,17 @@ export class Fleet {
   async resume(queue: QueueMix): Promise<void> {
     this.ledger.queue(queue).resumedAt = this.ledger.now;
     await this.#clock.until(this.#queue(queue).resume());
+  }
+
+  async setLimits(queue: QueueMix, overrides: Overrides): Promise<void> {
+    const { usage } = this.ledger.queue(queue);
+    const { workerLimit, rateLimit } = overrides;
+    const limits = {
+      concurrency: inForce(workerLimit, usage.concurrency, queue.concurrency),
+      rate: inForce(rateLimit, usage.rate, queue.rate),
+    };
+    usage.change(limits, this.ledger.now);
+    await this.#clock.until(this.#queue(queue).setLimits(overrides));
   }
 
   /** Makes the date of one worker differ from the true one by `offset` ms. */
@@ -196,4 +207,14 @@ export class Fleet {
   #queue(queue: QueueMix): Queue {
     return this.#queues.get(queue) as Queue;
   }
+}
+
+function inForce<T>(
+  override: T | false | null | undefined,
+  before: T | undefined,
+  inCode: T | undefined,
+): T | undefined {
+  if (override === undefined) return before;
+  if (override === null) return inCode;
+  return override === false ? undefined : override;
 }

@@ -1,6 +1,6 @@
-import type { Random } from '../random.ts';
+import { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
-import { randomMix, throughput, type Mix, type TaskMix } from './mix.ts';
+import { randomMix, randomOverrides, throughput, type Mix, type TaskMix } from './mix.ts';
 import type { Plan } from './records.ts';
 
 /** One random history of a random mix of features. It throws if a rule is broken. */
@@ -10,8 +10,12 @@ export class History {
   readonly #fleet: Fleet;
   /** The most messages in one burst. A few histories are large, to pass the bounds of buffers. */
   readonly #most: number;
+  /** Decides on `setLimits`, in histories that have it. A seed's other steps are the same without it. */
+  readonly #steering: Random | undefined;
 
-  constructor(random: Random) {
+  constructor(random: Random, seed: number) {
+    const steering = new Random(seed + 2 ** 30);
+    this.#steering = steering.chance(0.35) ? steering : undefined;
     this.#random = random;
     this.#mix = randomMix(random);
     this.#fleet = new Fleet(this.#mix);
@@ -24,8 +28,10 @@ export class History {
     await this.#add();
     for (let steps = random.between(4, 12); steps > 0; steps--) {
       await fleet.wait(random.pick([0, 0, 300, 1500, 6000]));
+      await this.#steer();
       await this.#step();
     }
+    await this.#endOverrides();
     await this.#thinOutBrokenTasks();
     await fleet.finish();
   }
@@ -122,7 +128,32 @@ export class History {
     await this.#fleet.pause(queue);
     if (this.#random.chance(0.5)) await this.#add();
     await this.#fleet.wait(this.#random.pick([100, 5000, 10_000]));
+    await this.#steer();
     await this.#fleet.resume(queue);
+  }
+
+  async #steer(): Promise<void> {
+    const random = this.#steering;
+    if (!random?.chance(0.5)) return;
+    const queue = random.pick(this.#mix.queues);
+    // A rate that all but stops the queue must not outlast its override.
+    const stops = !queue.ownLimiter && random.chance(0.2);
+    if (stops) {
+      const rateLimit = { limit: 1, per: 3_600_000, even: random.chance(0.5) };
+      await this.#fleet.setLimits(queue, { rateLimit });
+      await this.#fleet.wait(random.pick([0, 300, 8000]));
+    }
+    const overrides = randomOverrides(random, queue);
+    await this.#fleet.setLimits(queue, stops ? { rateLimit: null, ...overrides } : overrides);
+    await this.#fleet.wait(random.pick([0, 0, 2000, 12_000]));
+  }
+
+  /** The bursts are sized by the limits in the code, and would take long under lower ones. */
+  async #endOverrides(): Promise<void> {
+    if (!this.#steering) return;
+    await this.#fleet.wait(15_000);
+    for (const queue of this.#mix.queues)
+      await this.#fleet.setLimits(queue, { workerLimit: null, rateLimit: null });
   }
 
   /** A further crash comes once the lease has ended, so that it can meet the same messages. */

@@ -3,13 +3,17 @@ import type { Limits, Rate } from './mix.ts';
 /** What the starts and ends of runs show of one limit: a queue's, a task's or a key's. */
 export class LimitUsage {
   readonly name: string;
-  readonly concurrency: number | undefined;
-  readonly rate: Rate | undefined;
+  concurrency: number | undefined;
+  rate: Rate | undefined;
+  /** When `setLimits` last changed one of them, and when the rate. */
+  changedAt: number = -Infinity;
+  rateChangedAt: number = -Infinity;
   /** The time of each start. A batch is one. */
   readonly starts: number[] = [];
   running = 0;
   #slotFreedAt = 0;
-  #lostUntil = 0;
+  #slotsLostUntil = 0;
+  #tokensLostUntil = 0;
 
   constructor(name: string, { concurrency, rate }: Limits) {
     this.name = name;
@@ -20,12 +24,12 @@ export class LimitUsage {
   /** Since when a slot has been free without a break, and no crash has kept a permit. */
   get slotFreeSince(): number {
     if (this.running >= (this.concurrency ?? Infinity)) return Infinity;
-    return Math.max(this.#slotFreedAt, this.#lostUntil);
+    return Math.max(this.#slotFreedAt, this.#slotsLostUntil, this.#tokensLostUntil);
   }
 
   /** Since when a slot has been free, with no start that took a permit. */
   get unusedSince(): number {
-    if (this.concurrency === undefined && !this.rate) return 0;
+    if (this.concurrency === undefined && !this.rate) return Math.max(0, this.changedAt);
     return Math.max(this.slotFreeSince, this.starts.at(-1) ?? 0);
   }
 
@@ -54,9 +58,15 @@ export class LimitUsage {
 
   /** The process may have held slots, which return after its lease, and tokens, which do not. */
   crash(now: number, lease: number): void {
-    const slots = this.concurrency === undefined ? 0 : now + lease + 1000;
-    const tokens = this.rate ? now + this.longestTokenWait : 0;
-    this.#lostUntil = Math.max(this.#lostUntil, slots, tokens);
+    if (this.concurrency !== undefined) this.#slotsLostUntil = now + lease + 1000;
+    if (this.rate) this.#tokensLostUntil = now + this.longestTokenWait;
+  }
+
+  /** A rate that has been in force before may find its window used up. */
+  change({ concurrency, rate }: Limits, now: number): void {
+    if (rate !== this.rate) this.rateChangedAt = now;
+    [this.concurrency, this.rate, this.changedAt] = [concurrency, rate, now];
+    this.#tokensLostUntil = now + this.longestTokenWait;
   }
 
   startsAfter(time: number): number {

@@ -12,6 +12,12 @@ export interface Limits {
   readonly rate: Rate | undefined;
 }
 
+/** What is given to `setLimits`. */
+export interface Overrides {
+  readonly workerLimit?: number | false | null;
+  readonly rateLimit?: Rate | false | null;
+}
+
 export interface GroupMix {
   readonly count: number;
   readonly ordered: boolean;
@@ -97,6 +103,15 @@ export function throughput(mix: Mix, task: TaskMix): number {
   const slots = Math.min(workers, task.concurrency ?? Infinity, queue.concurrency ?? Infinity);
   const rates = [task.rate, queue.rate].map((rate) => (rate ? rate.limit / rate.per : Infinity));
   return 1000 * Math.min(slots / duration, ...rates) * (batch?.size ?? 1);
+}
+
+/** The checks know one rate for each queue, so one that has a `rateLimiter` gets no other. */
+export function randomOverrides(random: Random, queue: QueueMix): Overrides {
+  const workerLimit = random.pick([1, 3, 8, false, null] as const);
+  const rate = { limit: random.pick([4, 30]), per: 1000, even: random.chance(0.5) };
+  const rateLimit = random.pick([rate, rate, false, null] as const);
+  if (queue.ownLimiter) return { workerLimit };
+  return random.pick([{ workerLimit }, { rateLimit }, { workerLimit, rateLimit }]);
 }
 
 function randomQueue(random: Random, name: string, like: Mix['like']): QueueMix {

@@ -10,7 +10,7 @@ export function seeds(usualRuns: number): number[] {
 /** Runs each seed with nothing left to chance, and names the first that fails. */
 export async function explore(
   list: readonly number[],
-  run: (random: Random) => Promise<void>,
+  run: (random: Random, seed: number) => Promise<void>,
 ): Promise<void> {
   const { random } = Math;
   const { eventLoopUtilization } = performance;
@@ -20,7 +20,7 @@ export async function explore(
     for (const seed of list) {
       // The core's jitter has a generator of its own, so that a seed's steps outlast changes to it.
       Math.random = new Random(-seed).next;
-      await run(new Random(seed)).catch((error: unknown) => {
+      await run(new Random(seed), seed).catch((error: unknown) => {
         throw new Error(`MODEL_SEED=${seed}: ${(error as Error).message}`, { cause: error });
       });
     }
