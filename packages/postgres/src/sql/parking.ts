@@ -36,11 +36,21 @@ BEGIN
 END $$;
 
 -- A message is being handed back, and so is in front of its line. Says whether there is such a line.
-CREATE FUNCTION note_returned(_q queues, _line text, _id text) RETURNS boolean LANGUAGE plpgsql AS $$
+CREATE FUNCTION note_returned(_q queues, _line text, _id text) RETURNS boolean
+LANGUAGE plpgsql AS $$
+DECLARE
+  _last text;
+  _is_first_plain boolean;
 BEGIN
-  UPDATE lines SET last_unparked = CASE WHEN is_awaited(_q, last_unparked) THEN last_unparked ELSE _id END
-  WHERE queue = _q.name AND name = _line;
-  RETURN FOUND;
+  SELECT last_unparked INTO _last FROM lines WHERE queue = _q.name AND name = _line;
+  IF NOT FOUND THEN RETURN false; END IF;
+  -- Only a plain message can be overtaken, since a placed one keeps its age.
+  _is_first_plain := (SELECT group_name IS NULL FROM messages WHERE id = _id AND queue = _q.name)
+    AND (SELECT group_name IS NOT NULL FROM messages WHERE id = _last AND queue = _q.name);
+  IF _is_first_plain OR NOT is_awaited(_q, _last) THEN
+    UPDATE lines SET last_unparked = _id WHERE queue = _q.name AND name = _line;
+  END IF;
+  RETURN true;
 END $$;
 
 -- Says whether the line has more, or its last messages have yet to be fetched.
@@ -111,24 +121,5 @@ BEGIN
     ORDER BY wake_at LIMIT ${MOST_WAKE_UPS});
   PERFORM unpark(_q, name, ${WAKE_UP.count}, ${WAKE_UP.wakeIn}) FROM unnest(_due) AS name;
   RETURN cardinality(_due) = ${MOST_WAKE_UPS};
-END $$;
-`;
-
-/** Replaces `note_returned`. Only a plain message can be overtaken, since a placed one keeps its age. */
-export const AWAIT_RETURNED_PLAIN: string = `
-CREATE OR REPLACE FUNCTION note_returned(_q queues, _line text, _id text) RETURNS boolean
-LANGUAGE plpgsql AS $$
-DECLARE
-  _last text;
-  _is_first_plain boolean;
-BEGIN
-  SELECT last_unparked INTO _last FROM lines WHERE queue = _q.name AND name = _line;
-  IF NOT FOUND THEN RETURN false; END IF;
-  _is_first_plain := (SELECT group_name IS NULL FROM messages WHERE id = _id AND queue = _q.name)
-    AND (SELECT group_name IS NOT NULL FROM messages WHERE id = _last AND queue = _q.name);
-  IF _is_first_plain OR NOT is_awaited(_q, _last) THEN
-    UPDATE lines SET last_unparked = _id WHERE queue = _q.name AND name = _line;
-  END IF;
-  RETURN true;
 END $$;
 `;
