@@ -45,7 +45,7 @@ export async function closeFactory(
   ]);
   const lastCalls = [
     schedulesStopped,
-    inbox.abortsDone(),
+    inbox.flush(),
     ...queues.map(({ totals }) => totals.flush()),
     ...directory.all.map(flushHistory),
     ...directory.all.flatMap(({ listeners }) => listeners?.close() ?? []),

@@ -58,7 +58,7 @@ export function buildFactoryParts(config: FactoryConfig): FactoryParts {
     nextId,
     lifecycle: { closing: false, acceptsAdds: true },
     pendingAdds: new PendingAdds(config.maxPendingBytes),
-    inbox: new LazyInbox(scopes),
+    inbox: new LazyInbox(scopes, clock),
     workers: new WorkerRegistry(scopes, clock, nextId),
     queues: [],
     schedules: new ScheduleRegistry(scopes, clock, nextId),

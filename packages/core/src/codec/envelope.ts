@@ -239,7 +239,8 @@ export function tryDecodeEnvelope(body: Buffer): Envelope | undefined {
 
 /** A changed copy. A field set to `undefined` is left out of the stored form. */
 export function amend(envelope: Envelope, changes: Meta): Envelope {
-  return { ...envelope, meta: { ...envelope.meta, ...changes } };
+  const { id, task, args, addedAt, group, priority, meta } = envelope;
+  return { id, task, args, addedAt, group, priority, meta: Object.assign({}, meta, changes) };
 }
 
 /** An envelope around a body that has none, so that a dead letter keeps its bytes. */

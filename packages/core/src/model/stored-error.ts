@@ -29,6 +29,7 @@ const SHORTEST_STACK = 240;
 
 export function toStoredError(error: Error): StoredError {
   const all = readTree(error);
+  if (all.length === 1 && fitsWhole(all[0] as Draft)) return all[0] as StoredError;
   const room = BYTES - all.length * BYTES_AROUND;
   const stacks = all.map(splitStack);
   let left = room - cutWords(all, room - BYTES_FOR_STACKS);
@@ -43,6 +44,18 @@ export function toStoredError(error: Error): StoredError {
     }
   }
   return all[0] as StoredError;
+}
+
+/** Whether an error with nothing nested needs no cutting, as is true of most. */
+function fitsWhole({ name, code = '', message, stack }: Draft): boolean {
+  const fits = (text: string, most: number): boolean => cutToBytes(text, most) === text;
+  const roomForStack = BYTES - BYTES_AROUND - LONGEST.name - LONGEST.code - LONGEST.message;
+  return (
+    fits(name, LONGEST.name) &&
+    fits(String(code), LONGEST.code) &&
+    fits(message, LONGEST.message) &&
+    (stack === undefined || (stack !== '' && fits(stack, roomForStack)))
+  );
 }
 
 /** Whether its message, or that of an error nested in it, has more than so many characters. */
@@ -86,6 +99,8 @@ export function splitStack({ stack, message }: StoredError): SplitStack | undefi
 
 /** The error first, and then those nested in it, nearest first. They are linked, and not yet cut. */
 function readTree(error: Error): Draft[] {
+  if (fieldOf(error, 'cause') === undefined && fieldOf(error, 'errors') === undefined)
+    return [readOne(error)];
   const read = new Map<unknown, Draft>([[error, readOne(error)]]);
   const include = (thrown: unknown): Draft[] => {
     if (read.has(thrown) || read.size > MOST_NESTED) return [];
@@ -105,7 +120,9 @@ function readTree(error: Error): Draft[] {
 }
 
 function readOne(thrown: unknown): Draft {
-  const [name, code, stack] = ['name', 'code', 'stack'].map((field) => fieldOf(thrown, field));
+  const name = fieldOf(thrown, 'name');
+  const code = fieldOf(thrown, 'code');
+  const stack = fieldOf(thrown, 'stack');
   const draft: Draft = {
     name: typeof name === 'string' ? name : 'Error',
     message: messageOf(thrown),

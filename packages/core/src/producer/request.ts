@@ -46,11 +46,13 @@ export async function request(
   } = checkOptions('request', options, CHECKS, HINTS);
   const id = ownId ?? nextId();
   const addId = ownId === undefined ? undefined : nextId();
-  const what = `The request ${quote(id)} of task ${quote(producer.target(task).name)} on queue ${quote(queue)}`;
+  const { name, definition } = producer.target(task);
+  const what = (): string =>
+    `The request ${quote(id)} of task ${quote(name)} on queue ${quote(queue)}`;
   const inbox = openInbox();
   signal?.throwIfAborted();
   const taken = (): TaskqError =>
-    new TaskqError('INVALID_STATE', `${what} has an id that is in use`);
+    new TaskqError('INVALID_STATE', `${what()} has an id that is in use`);
   if (inbox.isExpecting(id)) throw taken();
 
   const reply = inbox.expect(id, addId);
@@ -61,9 +63,9 @@ export async function request(
     replyBy: clock.now() + wait,
   };
   // The limit of a workflow is that of its steps.
-  const defaults = producer.target(task).definition?.isWorkflow ? {} : { retryLimit: 1 };
+  const retryLimit = definition?.isWorkflow ? undefined : 1;
   const add = (): Promise<AddResult> =>
-    producer.add(task, args, undefined, { ...defaults, ...given, id, ...meta });
+    producer.add(task, args, undefined, { id, retryLimit, ...given, ...meta });
   const adding = inbox.abortOf(id)?.then(add) ?? add();
   let fail: (error: unknown) => void = noop;
   const failure = new Promise<never>((_, reject) => (fail = reject));
@@ -74,7 +76,7 @@ export async function request(
     inbox.noteAbort(id, cancelling.catch(noop));
   };
   const timeOut = (): void =>
-    fail(new TaskqError('TIMEOUT', `${what} got no reply within ${wait} ms`));
+    fail(new TaskqError('TIMEOUT', `${what()} got no reply within ${wait} ms`));
   const timer = clock.setTimer(
     wait,
     () => void inbox.look(id, clock.monotonic() + LAST_LOOK).then(timeOut),

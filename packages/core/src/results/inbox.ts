@@ -1,4 +1,6 @@
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { CoordinatorScope, CoordinatorScopes } from '../store/coordinator-scope.ts';
+import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 import { randomId } from '../util/ids.ts';
 import { decodeOutcome, type Outcome } from './outcome.ts';
@@ -6,6 +8,9 @@ import { decodeOutcome, type Outcome } from './outcome.ts';
 export function replyScope(address: string): string {
   return `reply.${address}`;
 }
+
+/** How long the record of a reply stays after it has come, so that one call deletes many. */
+const DELETE_AFTER = 50;
 
 interface Expected {
   readonly addId: string | undefined;
@@ -21,8 +26,12 @@ export class Inbox {
   /** The cancels under way, by id. */
   readonly #aborts = new Map<string, Promise<unknown>>();
   readonly #stopListening: () => void;
+  /** The ids whose replies have come, and whose records are yet to be deleted. */
+  readonly #answered: string[] = [];
+  readonly #deletion: Alarm;
 
-  constructor(address: string, scope: CoordinatorScope) {
+  constructor(address: string, scope: CoordinatorScope, clock: MonotonicClock) {
+    this.#deletion = new Alarm(clock, () => void this.#deleteAnswered());
     this.address = address;
     this.#scope = scope;
     this.#stopListening = scope.listen({
@@ -59,8 +68,9 @@ export class Inbox {
     return this.#aborts.get(id);
   }
 
-  abortsDone(): Promise<unknown> {
-    return Promise.all(this.#aborts.values());
+  /** Resolves when its last calls have ended. */
+  flush(): Promise<unknown> {
+    return Promise.all([...this.#aborts.values(), this.#deleteAnswered()]);
   }
 
   /** Fetches a reply whose push was missed. It never rejects. */
@@ -71,6 +81,7 @@ export class Inbox {
 
   close(): void {
     this.#stopListening();
+    this.#deletion.cancel();
     for (const { resolve } of this.#expected.values()) resolve(undefined);
   }
 
@@ -81,30 +92,42 @@ export class Inbox {
       // It may be the late reply to an earlier request with the id. Format 1 does not say.
       if (outcome.addId !== undefined && expected && outcome.addId !== expected.addId) return;
       expected?.resolve(outcome);
-      this.#scope.record({ key: outcome.id, value: null }).catch(noop);
+      this.#answered.push(outcome.id);
+      // An id of the user's may be used again at once, and its next reply has the same key.
+      if (expected && expected.addId === undefined) this.#deletion.ringWithin(DELETE_AFTER);
+      else void this.#deleteAnswered();
     } catch {
       // Not a reply. The request that it was meant for, if any, times out.
     }
+  }
+
+  /** It never rejects. A record that it leaves behind expires. */
+  #deleteAnswered(): Promise<unknown> {
+    const ids = this.#answered.splice(0);
+    return Promise.allSettled(ids.map((key) => this.#scope.record({ key, value: null })));
   }
 }
 
 /** Opens the inbox on the first request, since it takes a subscription. */
 export class LazyInbox {
   readonly #scopes: CoordinatorScopes;
+  readonly #clock: MonotonicClock;
   #inbox: Inbox | undefined;
 
-  constructor(scopes: CoordinatorScopes) {
+  constructor(scopes: CoordinatorScopes, clock: MonotonicClock) {
+    this.#clock = clock;
     this.#scopes = scopes;
   }
 
   open(): Inbox {
     if (this.#inbox) return this.#inbox;
     const address = randomId();
-    return (this.#inbox = new Inbox(address, this.#scopes.named(replyScope(address), 'request')));
+    const scope = this.#scopes.named(replyScope(address), 'request');
+    return (this.#inbox = new Inbox(address, scope, this.#clock));
   }
 
-  async abortsDone(): Promise<void> {
-    await this.#inbox?.abortsDone();
+  async flush(): Promise<void> {
+    await this.#inbox?.flush();
   }
 
   close(): void {

@@ -158,7 +158,7 @@ export class QueueClient {
     return this.caller.once(
       request.wait + CALL_TIMEOUT,
       (call) =>
-        this.backend.reserve(this.#storedAs, { ...request, lease: this.lease, rules }, call),
+        this.backend.reserve(this.#storedAs, { lease: this.lease, rules, ...request }, call),
       abandon,
     );
   }

@@ -35,26 +35,24 @@ export class Announcer {
   }
 
   completed(job: Job, result: unknown, duration: number): void {
-    const { events, stats, totals, metrics, publisher } = this.#parts;
+    const { queue, events, stats, totals, metrics, publisher } = this.#parts;
+    const { id, task } = job.envelope;
     stats.processed++;
     totals.count('done');
-    if (metrics) metrics.countsOf(job.taskName || job.envelope.task).done++;
-    const isWanted = publisher?.wants(job.envelope.id) ?? false;
-    if (isWanted || events.has('completed')) this.#tellCompleted(job, result, duration, isWanted);
-  }
-
-  #tellCompleted(job: Job, result: unknown, duration: number, isWanted: boolean): void {
-    const { events, publisher } = this.#parts;
-    const event = this.#eventFor(job, job.attempt);
+    if (metrics) metrics.countsOf(job.taskName || task).done++;
+    const { attempt } = job;
     const forwardedTo = job.forward?.store.queue;
-    if (isWanted)
-      publisher?.publish({
+    if (publisher?.wants(id)) {
+      const event = this.#eventFor(job, attempt);
+      publisher.publish({
         type: 'completed',
         ...event,
         result,
         ...(forwardedTo && { forwardedTo }),
       });
-    events.emit('completed', { ...event, result, duration, forwardedTo });
+    }
+    if (events.has('completed'))
+      events.emit('completed', { id, task, queue, attempt, result, duration, forwardedTo });
   }
 
   /** Listeners in other processes hear of a retry before it is stored, or its next run could come first. */
@@ -71,15 +69,15 @@ export class Announcer {
 
   /** For a workflow, the attempt may be that of a step. */
   retried(job: Job, error: Error, { attempt, delay, usedAttempt }: RetryNews): void {
-    const { events, stats, reporter } = this.#parts;
-    const event = this.#eventFor(job, attempt);
+    const { queue, events, stats, reporter } = this.#parts;
+    const { id, task } = job.envelope;
     stats.retries++;
     if (usedAttempt) {
       const message = `${describe(job)} failed on attempt ${attempt} and runs again in ${delay} ms: ${messageOf(error)}`;
       this.#countFailure(job, 'retried');
-      reporter.log('warn', message, { ...event, err: error });
+      reporter.log('warn', message, { id, task, queue, attempt, err: error });
     }
-    events.emit('retried', { ...event, error, delay });
+    events.emit('retried', { id, task, queue, attempt, error, delay });
   }
 
   failed(job: Job, error: Error, attempts: number, discarded: boolean): void {
