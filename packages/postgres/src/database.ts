@@ -12,6 +12,9 @@ import { quoteIdentifier } from './sql/quote.ts';
 /** How often, in ms, a process that uses the database deletes the rows that have expired. */
 const SWEEP_EVERY = 10_000;
 
+/** How long in ms a process that closes before its first sweep waits for one. */
+const SWEEP_AT_CLOSE = 500;
+
 export interface Request {
   readonly operation: Operation;
   /** The name of a queue or a scope, as the core knows it. */
@@ -36,6 +39,7 @@ export class Database {
   #prepared: Promise<SchemaState> | undefined;
   #isReady = false;
   #sweepAt: number;
+  #owesSweep: boolean;
 
   constructor({ server, schema, migrate }: Config, { prefix, clock, readOnly }: AdapterContext) {
     this.schema = schema;
@@ -44,6 +48,7 @@ export class Database {
     this.#mayMigrate = migrate && !readOnly;
     this.#monotonic = monotonicOf(clock);
     this.#sweepAt = readOnly ? Infinity : this.#monotonic() + SWEEP_EVERY;
+    this.#owesSweep = !readOnly;
   }
 
   /** Resolves once the schema is ready. A failure is not remembered. */
@@ -76,7 +81,7 @@ export class Database {
       const reply = await this.#send(request, call);
       this.#isReady = true;
       if (reply.data === AGAIN) continue;
-      if (this.#monotonic() >= this.#sweepAt) this.#sweep();
+      if (this.#monotonic() >= this.#sweepAt) void this.#sweep(SWEEP_EVERY);
       return reply as Reply<T>;
     }
   }
@@ -86,7 +91,9 @@ export class Database {
     return this.#statements.query(text, values, signal);
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
+    // Where all processes are short-lived, nothing else would delete what has expired.
+    if (this.#owesSweep && this.#isReady) await this.#sweep(SWEEP_AT_CLOSE);
     return this.#statements.close();
   }
 
@@ -109,10 +116,11 @@ export class Database {
     }
   }
 
-  #sweep(): void {
+  #sweep(timeout: number): Promise<void> {
+    this.#owesSweep = false;
     this.#sweepAt = this.#monotonic() + SWEEP_EVERY;
     // What it leaves does no harm until the next time.
-    within(SWEEP_EVERY, (call) => this.run({ operation: 'sweep' }, call)).catch(noop);
+    return within(timeout, (call) => this.run<undefined>({ operation: 'sweep' }, call)).catch(noop);
   }
 }
 
