@@ -30,3 +30,24 @@ it('a trim spares a dead letter that is being retried', async () => {
   expect([await retrying, await trimming]).toEqual([[true], 0]);
   expect(await backend.counts('q', CALL)).toMatchObject({ ready: 1 });
 });
+
+it('adds keep their order while their expired key is being swept', async () => {
+  const postgres = await startPostgres();
+  const backend = postgresBackend(postgres.url).open({ clock: systemClock });
+  const other = new pg.Client(postgres.url);
+  onTestFinished(() => Promise.all([backend.close(), other.end()]));
+  const messages = ['a', 'b'].map((id) => ({
+    ...{ id, body: Buffer.from('body'), delay: 0, group: 'g' },
+    claim: { key: id, ttl: 60_000, replace: false },
+  }));
+  await backend.add('q', [{ id: 'first', body: Buffer.from('body'), delay: 0 }], CALL);
+  await postgres.query(`INSERT INTO taskq.claims VALUES ('a', 'q', 'gone', '2000-01-01')`);
+
+  await other.connect();
+  await other.query(`BEGIN; SELECT taskq.dispatch('sweep', '', '{}', NULL)`);
+  const adding = backend.add('q', messages, CALL);
+  // For longer than an add waits for the key of an open transaction.
+  await other.query('SELECT pg_sleep(0.15); COMMIT');
+
+  expect(await adding).toEqual(['stored', 'stored']);
+});

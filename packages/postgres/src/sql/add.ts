@@ -19,6 +19,9 @@ const INSERT = `
 /** A repeated add need not report a larger message that it replaced while that was waiting. */
 const LARGEST_KEPT = 1024;
 
+/** How often an add waits 20 ms for a key that no user's transaction seems to hold. */
+const MOST_WAITS = 50;
+
 // `_is_own` is false in a user's transaction. There an add only inserts, and takes no lock that a
 // worker needs. An outcome is null for a stored message, and otherwise an object.
 export const ADD: string = `
@@ -44,12 +47,22 @@ BEGIN
   END LOOP;
 END $$;
 
+-- Whether a user's transaction that is still open may hold an id or a key of the queue. See add_one.
+CREATE FUNCTION has_open_adds(_queue text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN EXISTS (
+    SELECT FROM pg_locks WHERE locktype = 'advisory'
+      AND (classid::bigint << 32) | objid::bigint = lock_key('open adds', _queue));
+END $$;
+
 CREATE FUNCTION add_one(_queue text, m new_message, _bodies bytea, _now timestamptz, _is_own boolean)
 RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
   _takes_claim boolean := m.claim IS NOT NULL AND m.replaces IS NULL;
   _holder text;
 BEGIN
+  -- Nobody ever waits for this lock. It only shows that the transaction is there.
+  IF NOT _is_own THEN PERFORM pg_advisory_xact_lock_shared(lock_key('open adds', _queue)); END IF;
   IF _takes_claim THEN
     _holder := take_claim(_queue, m, _now);
     IF _holder IS NOT NULL THEN
@@ -155,13 +168,19 @@ BEGIN
   ELSE
     -- An open transaction may hold an id or a key. Finding out which one takes a subtransaction for
     -- each message, so the whole batch is tried first.
-    BEGIN
-      SET LOCAL lock_timeout = '20ms';
-      _outcomes := store(_q, _args, _bodies, true, false);
-    EXCEPTION WHEN lock_not_available THEN
-      SET LOCAL lock_timeout = '1ms';
-      _outcomes := store(_q, _args, _bodies, true, true);
-    END;
+    FOR _waits IN 1..${MOST_WAITS} LOOP
+      BEGIN
+        SET LOCAL lock_timeout = '20ms';
+        _outcomes := store(_q, _args, _bodies, true, false);
+      EXCEPTION WHEN lock_not_available THEN
+        -- A sweep or a worker soon lets go, and is no reason to lose the order. But with the lock
+        -- of the queue, this call may be what the holder is waiting for.
+        CONTINUE WHEN _waits < ${MOST_WAITS} AND NOT _args ? 'hasDebounced' AND NOT has_open_adds(_queue);
+        SET LOCAL lock_timeout = '1ms';
+        _outcomes := store(_q, _args, _bodies, true, true);
+      END;
+      EXIT;
+    END LOOP;
     SET LOCAL lock_timeout = '${LOCK_TIMEOUT}';
   END IF;
 

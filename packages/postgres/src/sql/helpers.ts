@@ -57,9 +57,13 @@ LANGUAGE sql IMMUTABLE AS $$
   END
 $$;
 
+CREATE FUNCTION lock_key(_kind text, _name text) RETURNS bigint LANGUAGE sql STABLE AS $$
+  SELECT hashtextextended(concat_ws(' ', current_schema(), _kind, _name), 0)
+$$;
+
 CREATE FUNCTION lock(_kind text, _name text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-  PERFORM pg_advisory_xact_lock(hashtextextended(concat_ws(' ', current_schema(), _kind, _name), 0));
+  PERFORM pg_advisory_xact_lock(lock_key(_kind, _name));
 END $$;
 
 -- Whoever changes a queue's groups, parked lines or debounce keys takes this lock, before any row's.
