@@ -87,6 +87,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     starts,
     turns: new Turns({
       ...common,
+      endings,
       queue,
       queueName: (given, label) => nameOfQueue(factory, given, label),
       wakeups,

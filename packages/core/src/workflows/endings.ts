@@ -7,15 +7,18 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
 import type { Ending } from '../results/outcome.ts';
 import type { Results } from '../results/results.ts';
+import { noop } from '../util/async.ts';
 import { chunks } from '../util/collections.ts';
 import type { Children } from './children.ts';
 import { encodeEntry } from './entries.ts';
 import {
   belongsTo,
+  encodeHeader,
   encodeNote,
   headerOf,
   noteOf,
   REPAIR_AFTER,
+  runOf,
   runPrefixOf,
   UNFINISHED,
 } from './fields.ts';
@@ -68,9 +71,20 @@ const tryOnce = <T>(call: () => Promise<T>): Promise<T> => call();
  */
 export class Endings {
   readonly #parts: EndingsParts;
+  /** By the run of their add, the turns that may be creating a journal. */
+  readonly #openings = new Map<string, Promise<unknown>>();
 
   constructor(parts: EndingsParts) {
     this.#parts = parts;
+  }
+
+  /** An ending of this add waits for `opening`, which would otherwise create a journal that nobody ends. */
+  waitFor(envelope: Envelope, opening: Promise<unknown>): void {
+    const run = runPrefixOf(envelope);
+    const over = Promise.all([this.#openings.get(run), opening.catch(noop)]).then(() => {
+      if (this.#openings.get(run) === over) this.#openings.delete(run);
+    });
+    this.#openings.set(run, over);
   }
 
   /** Gives false if the message is a surplus copy, whose ending must not be recorded anywhere. */
@@ -81,7 +95,16 @@ export class Endings {
     const holder = nextId();
     const needsCleanUp = summary?.hasOpenChildren !== false || ending.state === 'cancelled';
     const change = this.#change(envelope, ending, summary, { holder, needsCleanUp });
-    const journal = await persist(() => journals.change(change));
+    const opening = this.#openings.get(runPrefixOf(envelope));
+    if (opening) await opening;
+    let journal = await persist(() => journals.change(change));
+    if (!journal && !keepsMessages && meta.byName && !meta.turn) {
+      // Another worker may still create its journal, from which a repair would send the message again.
+      const run = runOf(runPrefixOf(envelope), '0');
+      const set = { ...change.set, run, header: encodeHeader(envelope, true) };
+      await persist(() => journals.change({ id, create: true, append: change.append, set }));
+      journal = await persist(() => journals.change(change));
+    }
     if (!journal) return true;
     if (!belongsTo(journal, envelope)) return keepsMessages || (meta.byName === true && !meta.turn);
     if (journal.holder !== holder) {

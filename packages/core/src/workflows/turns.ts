@@ -14,7 +14,7 @@ import type { Results } from '../results/results.ts';
 import { andThen, noop } from '../util/async.ts';
 import { clamp } from '../util/collections.ts';
 import type { Children } from './children.ts';
-import { KEPT_FOR } from './endings.ts';
+import { KEPT_FOR, type Endings } from './endings.ts';
 import { encodeEntry } from './entries.ts';
 import { belongsTo, noteOf, runPrefixOf, UNFINISHED } from './fields.ts';
 import { createFlow, type FlowParts } from './flow.ts';
@@ -34,6 +34,7 @@ export interface TurnsParts extends Pick<FlowParts, 'queue' | 'queueName'> {
   readonly journals: JournalClient;
   readonly wakeups: Wakeups;
   readonly starts: Pick<Starts, 'create'>;
+  readonly endings: Pick<Endings, 'waitFor'>;
   readonly children: Pick<Children, 'send' | 'cancel'>;
   readonly claims: Pick<Claims, 'prolong' | 'free'> | undefined;
   readonly debounces: Pick<Debounces, 'prolong'> | undefined;
@@ -72,7 +73,13 @@ export class Turns {
   }
 
   /** `hasCrashed` says that an earlier worker has died with this message. */
-  async open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
+  open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
+    const opening = this.#open(envelope, hasCrashed);
+    if (envelope.meta.byName && !envelope.meta.turn) this.#parts.endings.waitFor(envelope, opening);
+    return opening;
+  }
+
+  async #open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
     const { journals, wakeups, cache, clock, nextId } = this.#parts;
     const { id, meta } = envelope;
     const { keepsMessages, holdFor, recheckIn } = wakeups;

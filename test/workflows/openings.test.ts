@@ -1,0 +1,49 @@
+// A workflow that is added by name gets its journal from its first turn, and may end before that.
+import { defineWorkflow } from 'taskq';
+import { describe, expect, it } from 'vitest';
+import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
+
+describe.each(STORES)('on %s, a workflow whose first turn is opening its journal', (_, store) => {
+  it.each([
+    ['is cancelled', false, undefined],
+    ['is cancelled under a used id', true, undefined],
+    ['passes its deadline', false, new Date(600)],
+  ])('stays ended if it %s', async (_, isIdUsed, deadline) => {
+    const fleet = new SimulatedFleet(store);
+    const runs = [];
+    const flow = defineWorkflow({ name: 'flow', run: (n, f) => f.step('s', () => runs.push(n)) });
+    const worker = fleet.boot({ tasks: [flow] });
+    const { queue } = fleet.boot();
+    if (isIdUsed) await queue.add('flow', 1, { id: 'w' });
+    await fleet.clock.advance(100);
+    worker.faults.plan('journals.change', 'refuse');
+    await queue.add('flow', 2, { id: 'w', deadline });
+    await fleet.clock.advance(100);
+    if (!deadline) await fleet.settle(queue.cancel('w'));
+    await fleet.clock.advance(1000);
+    worker.faults.clear();
+    await fleet.clock.advance(3000);
+    expect((await queue.workflows.list()).items).toEqual([]);
+    expect((await queue.counts()).dead).toBe(deadline ? 1 : 0);
+    expect(runs).not.toContain(2);
+  });
+});
+
+it('does not start a cancelled workflow whose journal a stalled worker creates late', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  let runs = 0;
+  const tasks = [defineWorkflow({ name: 'flow', run: (_, f) => f.step('s', () => ++runs) })];
+  const stalled = fleet.boot({ tasks });
+  const { queue } = fleet.boot();
+  await fleet.clock.advance(100);
+  stalled.faults.choose = (method) => (method === 'journals.change' ? 'refuse' : undefined);
+  await queue.add('flow', undefined, { id: 'w' });
+  await fleet.clock.advance(100);
+  stalled.faults.choose = () => 'refuse';
+  fleet.boot({ tasks });
+  await fleet.settle(queue.cancel('w'));
+  await fleet.clock.advance(6000);
+  stalled.faults.choose = undefined;
+  await fleet.clock.advance(30_000);
+  expect([runs, (await queue.workflows.list()).items]).toEqual([0, []]);
+});
