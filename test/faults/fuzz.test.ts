@@ -14,7 +14,7 @@ it(
       { timeout, killSignal: 'SIGKILL' },
     );
     expect(await fuzzer.exited, fuzzer.stdout + fuzzer.stderr).toBe(0);
-    expect(fuzzer.events).toHaveLength(10);
+    expect(fuzzer.events).toHaveLength(11);
     for (const { name, accepted, refused, faults, peakMiB } of fuzzer.events) {
       expect(faults, name).toEqual([]);
       // The decoders of zstd allocate outside the heap.

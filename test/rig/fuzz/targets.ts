@@ -15,7 +15,10 @@ import {
 import { pack, unpackInPlace } from '../../../packages/core/src/codec/msgpack.ts';
 import { compress, decompress, inJavaScript } from '../../../packages/core/src/codec/zstd.ts';
 import { duration } from '../../../packages/core/src/model/options/duration.ts';
+import { decodeNote } from '../../../packages/core/src/workflows/decode.ts';
+import { describeSteps, describeWaits } from '../../../packages/core/src/workflows/describe.ts';
 import { encodeEntry, type Entry } from '../../../packages/core/src/workflows/entries.ts';
+import { encodeNote } from '../../../packages/core/src/workflows/fields.ts';
 import { History } from '../../../packages/core/src/workflows/history.ts';
 import { resolveIronmqOptions } from '../../../packages/ironmq/src/options.ts';
 import { configFrom } from '../../../packages/postgres/src/options.ts';
@@ -93,6 +96,11 @@ const ENTRIES = (
   ] satisfies Entry[]
 ).map((entry) => encodeEntry(entry).value);
 
+const NOTES = [
+  encodeNote({ waits: [{ kind: 'sleep', name: 's', until: 5 }], wakeAt: 5, emptySince: { q: 1 } }),
+  encodeNote({ ended: 'dead', endedAt: 7, error, isDeleted: true }),
+];
+
 const SECRET = 'Zq7secretZq7';
 
 function urlTarget(samples: string[], parse: (url: string) => unknown): Target<string> {
@@ -161,8 +169,16 @@ export const TARGETS: Record<string, Target> = {
       for (const value of values) history.add(value);
       for (const open of history.openCalls())
         assert.ok(open.saved.missing(open.call.count).length <= open.call.count);
-      assert.ok(Number.isInteger(history.openChildren));
+      assert.ok(Number.isInteger(history.openChildren) && history.openChildren >= 0);
+      assert.equal(history.size, values.length);
+      describeSteps(history);
+      if (history.damage) throw history.damage;
     },
+  },
+  'journal note': {
+    refusal: 'UNDECODABLE',
+    input: (random) => mutatePacked(random, NOTES),
+    check: (note: Buffer) => describeWaits(decodeNote(note)),
   },
   duration: {
     refusal: 'INVALID_OPTION',

@@ -9,7 +9,7 @@ import type { JournalReply } from '../ports/journals.ts';
 import type { Outcome } from '../results/outcome.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { describeSteps, describeWaits } from '../workflows/describe.ts';
-import { belongsTo, headerOf, noteOf } from '../workflows/fields.ts';
+import { belongsTo, headerOrBlank, noteOf } from '../workflows/fields.ts';
 import type { LoadedJournal } from '../workflows/journal-client.ts';
 import { describeBody } from './describe.ts';
 import { revive, type RevivalParts } from './revival.ts';
@@ -27,7 +27,7 @@ export function workflowsOf(parts: WorkflowsInspectorParts): QueueWorkflows {
       const describe = async (id: string): Promise<WorkflowInfo[]> => {
         const [journal, stored] = await Promise.all([journals.read(id), store.find(id)]);
         if (!journal || journal.state === 'ended' || !stored) return [];
-        const { task, addedAt } = headerOf(journal);
+        const { task, addedAt } = headerOrBlank(id, journal);
         const state = stored === 'unknown' ? stateOf(journal, clock.now()) : stored.state;
         if (state === 'dead') return [];
         return [{ id, task, state, addedAt: new Date(addedAt), ...waitsOf(journal, state) }];
@@ -93,7 +93,9 @@ export async function statusFromJournal(
 function stateOf(journal: JournalReply, date: number): WorkflowInfo['state'] {
   if (journal.heldFor > 0) return 'running';
   const isSuspended = journal.state === 'suspended';
-  const dueAt = isSuspended ? (noteOf(journal).wakeAt ?? Infinity) : headerOf(journal).meta.dueAt;
+  const dueAt = isSuspended
+    ? (noteOf(journal).wakeAt ?? Infinity)
+    : tryDecodeEnvelope(journal.header)?.meta.dueAt;
   return (dueAt ?? 0) > date ? 'delayed' : 'ready';
 }
 

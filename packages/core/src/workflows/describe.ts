@@ -75,5 +75,10 @@ function stateOf(result: ResultEntry | undefined, unfinished: StepState): StepSt
 }
 
 function valueOf(entry: { readonly value?: Buffer | undefined } | undefined): unknown {
-  return entry?.value && unpackValue(entry.value);
+  try {
+    return entry?.value && unpackValue(entry.value);
+  } catch {
+    // A damaged value must not hide the other steps.
+    return undefined;
+  }
 }

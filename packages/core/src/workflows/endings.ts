@@ -15,7 +15,7 @@ import {
   belongsTo,
   encodeHeader,
   encodeNote,
-  headerOf,
+  headerOrBlank,
   noteOf,
   REPAIR_AFTER,
   runOf,
@@ -135,15 +135,19 @@ export class Endings {
   async cancelId(id: string, addId?: string): Promise<boolean> {
     const journal = await this.#parts.journals.read(id);
     if (!journal || journal.state === 'ended') return false;
-    if (addId !== undefined && (journal.heldFor > 0 || addIdOf(headerOf(journal)) !== addId))
+    if (
+      addId !== undefined &&
+      (journal.heldFor > 0 || addIdOf(headerOrBlank(id, journal)) !== addId)
+    )
       return false;
-    await this.cancel(journal);
+    await this.cancel(id, journal);
     return true;
   }
 
   /** Cancels the workflow that a journal belongs to, whatever has become of its message. */
-  async cancel(journal: JournalReply): Promise<void> {
-    if (journal.state !== 'ended') await this.end(headerOf(journal), { state: 'cancelled' });
+  async cancel(id: string, journal: JournalReply): Promise<void> {
+    if (journal.state !== 'ended')
+      await this.end(headerOrBlank(id, journal), { state: 'cancelled' });
   }
 
   /** Cancels the children of an ended journal. If it was cancelled, it also tells whoever waits for it. */
@@ -154,7 +158,7 @@ export class Endings {
     const { journal, history } = loaded;
     if (noteOf(journal).ended === 'cancelled') {
       // The record that tracks an add may have expired during a long sleep.
-      const header = amend(headerOf(journal), { tracked: undefined });
+      const header = amend(headerOrBlank(id, journal), { tracked: undefined });
       const { once, debounce, addId } = header.meta;
       await Promise.all([
         // The result of a user's id may be that of a debounced successor. Whoever removes the add decides that.
@@ -181,7 +185,10 @@ export class Endings {
       const journal = await journals.read(id);
       if (!journal || noteOf(journal).ended !== 'dead') return;
       const note = encodeNote({ ...noteOf(journal), isDeleted: true });
-      const expiresIn = Math.max(headerOf(journal).meta.keepResult ?? 0, this.#shortestKeep);
+      const expiresIn = Math.max(
+        headerOrBlank(id, journal).meta.keepResult ?? 0,
+        this.#shortestKeep,
+      );
       await journals.change({ id, when: { run: journal.run }, set: { note, expiresIn } });
     };
     for (const step of chunks(ids, 1000)) await Promise.all(step.map(release));

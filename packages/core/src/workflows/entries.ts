@@ -1,6 +1,6 @@
 // What a workflow writes into its journal. `docs/format.md` describes it for other readers.
 import { packValue } from '../codec/args.ts';
-import { packDefined, unpackInPlace } from '../codec/msgpack.ts';
+import { packDefined } from '../codec/msgpack.ts';
 import { TaskqError } from '../model/errors.ts';
 import type { StoredError } from '../model/stored-error.ts';
 import type { StepKind } from '../model/workflow-info.ts';
@@ -178,10 +178,6 @@ export function encodeChildResult(
 ): JournalEntry {
   const endsCall = count === 1 || (entry.error !== undefined && !settled);
   return encodeEntry(entry, endsCall || { name: entry.op, size: count });
-}
-
-export function decodeEntry(value: Buffer): Entry {
-  return unpackInPlace(value) as Entry;
 }
 
 /** Packs a result or a signal by the rules for args. `root` names it in errors. */

@@ -1,12 +1,18 @@
 // What workflows keep in the fields of a journal, beside its entries.
-import { encodeEnvelope, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
-import { packDefined, unpackInPlace } from '../codec/msgpack.ts';
-import { TaskqError } from '../model/errors.ts';
+import {
+  decodeEnvelope,
+  encodeEnvelope,
+  tryDecodeEnvelope,
+  type Envelope,
+} from '../codec/envelope.ts';
+import { packDefined } from '../codec/msgpack.ts';
+import { messageOf, TaskqError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
 import type { StoredError } from '../model/stored-error.ts';
 import type { StepKind } from '../model/workflow-info.ts';
 import type { JournalReply, JournalState } from '../ports/journals.ts';
 import type { Ending } from '../results/outcome.ts';
+import { decodeNote } from './decode.ts';
 
 /** How long a process has for the second half of a change, before any worker does it instead. */
 export const REPAIR_AFTER: number = 5 * SECOND;
@@ -36,8 +42,15 @@ export interface Note {
 
 export const encodeNote: (note: Note) => Buffer = packDefined;
 
-export function noteOf({ note }: JournalReply): Note {
-  return note.length === 0 ? {} : (unpackInPlace(note) as Note);
+/** A damaged note makes a suspended workflow due, since its next turn writes a new one from the entries. */
+export function noteOf({ note, state }: JournalReply): Note {
+  try {
+    return note.length === 0 ? {} : decodeNote(note);
+  } catch (cause) {
+    if (state !== 'ended') return { wakeAt: 0 };
+    const error = { name: 'TaskqError', code: 'UNDECODABLE', message: messageOf(cause) };
+    return { ended: 'dead', error };
+  }
 }
 
 const NO_ARGS = Buffer.alloc(0);
@@ -51,6 +64,23 @@ export function headerOf({ header }: JournalReply): Envelope {
   const envelope = tryDecodeEnvelope(header);
   if (envelope) return envelope;
   throw new TaskqError('UNDECODABLE', "The header of a workflow's journal cannot be decoded");
+}
+
+/** The header of a newer release is not damaged. */
+export function hasDamagedHeader({ header }: JournalReply): boolean {
+  try {
+    decodeEnvelope(header);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/** In place of a damaged header, it gives just enough to list the workflow and to end it. */
+export function headerOrBlank(id: string, journal: JournalReply): Envelope {
+  if (!hasDamagedHeader(journal)) return headerOf(journal);
+  const run = runPrefixIn(journal.run).slice(0, -1);
+  return { id, task: '', args: NO_ARGS, addedAt: 0, meta: { run } };
 }
 
 // A journal's `run` is three tokens, each with a dot after it. The first is that of its add. The second

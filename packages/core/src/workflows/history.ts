@@ -1,6 +1,8 @@
+import { toError } from '../model/errors.ts';
 import { getOrCreate } from '../util/collections.ts';
+import { damagedJournal, decodeEntry } from './decode.ts';
 import {
-  decodeEntry,
+  MAX_ENTRIES,
   type BeginEntry,
   type EndEntry,
   type Entry,
@@ -50,6 +52,9 @@ export interface OpenCall {
   readonly saved: SavedOperation;
 }
 
+/** Keeps the place of a damaged entry, and means nothing. */
+const UNREADABLE: Entry = { type: 'wake', key: '' };
+
 /** The entries of one run, indexed by what they are about. */
 export class History {
   readonly run: string;
@@ -64,6 +69,8 @@ export class History {
   stepRuns = 0;
   begin: BeginEntry | undefined = undefined;
   end: Saved<EndEntry> | undefined = undefined;
+  /** Why an entry was refused. No code may run on such a history, but the rest can be shown and cleaned up. */
+  damage: Error | undefined = undefined;
 
   constructor(run: string) {
     this.run = run;
@@ -74,7 +81,7 @@ export class History {
   }
 
   add(value: Buffer): void {
-    const entry = decodeEntry(value);
+    const entry = this.#read(value);
     const index = this.entries.push(entry) - 1;
     this.bytes += value.length;
     switch (entry.type) {
@@ -116,6 +123,33 @@ export class History {
       const call = saved.start?.call;
       return call && saved.resultCount < call.count ? [{ op, call, saved }] : [];
     });
+  }
+
+  #read(value: Buffer): Entry {
+    try {
+      const entry = decodeEntry(value);
+      if (this.#fits(entry)) return entry;
+      throw damagedJournal('an entry contradicts the others');
+    } catch (error) {
+      this.damage ??= toError(error);
+      return UNREADABLE;
+    }
+  }
+
+  /** After a retry, the results of a call may come before its start. */
+  #fits(entry: Entry): boolean {
+    if (entry.type !== 'start' && entry.type !== 'result') return true;
+    const saved = this.operations.get(entry.op);
+    if (entry.type === 'result') {
+      const { op, item = 0 } = entry;
+      const count = saved?.start?.call?.count ?? (op.startsWith('call:') ? MAX_ENTRIES : 1);
+      return item < count && !saved?.results[item];
+    }
+    if (saved?.start) return false;
+    if (!entry.call) return true;
+    const { count } = entry.call;
+    const open = this.openChildren + count - (saved?.resultCount ?? 0);
+    return (saved?.results.length ?? 0) <= count && open <= MAX_ENTRIES;
   }
 
   #addStart(entry: StartEntry): void {

@@ -50,6 +50,8 @@ export class Hold {
 
   check(): void {
     if (this.lostBy) throw this.lostBy;
+    // The next turn fails the workflow as it opens the journal.
+    if (this.#parts.history.damage) throw this.#parts.history.damage;
   }
 
   async append(entries: readonly JournalEntry[]): Promise<void> {

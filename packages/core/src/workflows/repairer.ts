@@ -9,8 +9,16 @@ import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 import { chunks } from '../util/collections.ts';
 import type { Children } from './children.ts';
+import { damagedJournal } from './decode.ts';
 import type { Endings } from './endings.ts';
-import { belongsTo, encodeNote, headerOf, noteOf, REPAIR_AFTER } from './fields.ts';
+import {
+  belongsTo,
+  encodeNote,
+  hasDamagedHeader,
+  headerOrBlank,
+  noteOf,
+  REPAIR_AFTER,
+} from './fields.ts';
 import type { History } from './history.ts';
 import type { JournalClient } from './journal-client.ts';
 import { nextCheckIn } from './suspension.ts';
@@ -21,7 +29,7 @@ const POLL = 2 * SECOND;
 const PAGE = 200;
 
 export interface RepairerParts {
-  readonly store: Pick<MessageStore, 'queue' | 'find'>;
+  readonly store: Pick<MessageStore, 'queue' | 'find' | 'add'>;
   readonly journals: JournalClient;
   readonly wakeups: Wakeups;
   readonly endings: Endings;
@@ -101,7 +109,7 @@ export class Repairer {
     const cancelIfPurged = async (id: string): Promise<void> => {
       const journal = await journals.read(id);
       if (!journal) return;
-      await (wakeups.keepsMessages ? this.#hasMessage(id, journal) : endings.cancel(journal));
+      await (wakeups.keepsMessages ? this.#hasMessage(id, journal) : endings.cancel(id, journal));
     };
     // First, so that no purged workflow hears of its purged children.
     if (isOwn) for await (const ids of journals.scan()) await Promise.all(ids.map(cancelIfPurged));
@@ -133,20 +141,30 @@ export class Repairer {
     if (wakeups.keepsMessages && !(await this.#hasMessage(id, journal))) return;
 
     if (journal.state === 'active') {
-      if (journal.heldFor === 0) await wakeups.send(id, journal);
+      if (journal.heldFor === 0) await this.#send(id, journal);
       await this.#set(id, journal, { dueIn: wakeups.recheckIn });
       return;
     }
     const note = noteOf(journal);
     if ((note.wakeAt ?? Infinity) <= clock.now()) {
       const woken = await this.#set(id, journal, { state: 'active', holder: nextId() });
-      if (woken?.state === 'active') await wakeups.send(id, woken);
+      if (woken?.state === 'active') await this.#send(id, { ...woken, header: journal.header });
       return;
     }
     if (note.callsSince !== undefined) await this.#checkChildren(id);
     const date = clock.now();
     const { dueIn } = wakeups.plan(Math.max(0, (note.wakeAt ?? Infinity) - date));
     await this.#set(id, journal, { dueIn: Math.min(dueIn, nextCheckIn(note, date)) });
+  }
+
+  async #send(id: string, journal: JournalReply): Promise<void> {
+    const { store, wakeups, endings } = this.#parts;
+    if (wakeups.keepsMessages || !hasDamagedHeader(journal)) return wakeups.send(id, journal);
+    // No message can be made from it. A worker buries these bytes, as it does any that it cannot decode.
+    const body = journal.header.length > 0 ? journal.header : Buffer.of(0);
+    await store.add({ id, body, delay: 0 });
+    const error = damagedJournal('its header cannot be decoded');
+    await endings.end(headerOrBlank(id, journal), { state: 'dead', error });
   }
 
   /** Ends the journal if its message is gone or dead. */
@@ -157,12 +175,12 @@ export class Repairer {
     if (stored === 'unknown') return true;
     const envelope = stored && tryDecodeEnvelope(stored.body);
     if (!stored || !envelope || !belongsTo(journal, envelope)) {
-      await endings.cancel(journal);
+      await endings.cancel(id, journal);
       return false;
     }
     if (stored.state !== 'dead') return true;
     const error = new RemoteError(envelope.meta.error ?? { name: 'Error', message: '' });
-    await endings.end(headerOf(journal), { state: 'dead', error });
+    await endings.end(headerOrBlank(id, journal), { state: 'dead', error });
     return false;
   }
 

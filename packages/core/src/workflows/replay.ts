@@ -127,6 +127,10 @@ export class Replay {
     try {
       operation.resolve(operation.outcome?.());
     } catch (error) {
+      if (isDamage(error)) {
+        this.end({ state: 'failed', error });
+        return false;
+      }
       this.#lastFailures.push(operation);
       operation.reject(toError(error));
     }
@@ -216,6 +220,11 @@ export class Replay {
   }
 }
 
+/** A saved value cannot be unpacked. The code must not take that for a failure of the operation. */
+function isDamage(error: unknown): error is TaskqError {
+  return error instanceof TaskqError && error.code === 'UNDECODABLE';
+}
+
 function valueOf({ value, error, cancelled }: ResultEntry): unknown {
   if (error) throw cancelled ? new TaskqError('CANCELLED', error.message) : new RemoteError(error);
   return value && unpackValue(value);
@@ -225,6 +234,7 @@ function settledResultOf(entry: ResultEntry): PromiseSettledResult<unknown> {
   try {
     return { status: 'fulfilled', value: valueOf(entry) };
   } catch (reason) {
+    if (isDamage(reason)) throw reason;
     return { status: 'rejected', reason };
   }
 }

@@ -46,6 +46,7 @@ export class Revivals {
     // An earlier try has got this far.
     if (journal.state !== 'ended') return revive();
     if (noteOf(journal).ended !== 'dead') return refusal(envelope, 'it has run again since');
+    if (history.damage) return refusal(envelope, 'its journal is damaged');
     if (history.end?.entry.reopens === null)
       return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
     return this.#rewrite(

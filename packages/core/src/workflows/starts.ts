@@ -5,7 +5,14 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { Endings } from './endings.ts';
-import { belongsTo, encodeHeader, headerOf, REPAIR_AFTER, runOf, runPrefixOf } from './fields.ts';
+import {
+  belongsTo,
+  encodeHeader,
+  headerOrBlank,
+  REPAIR_AFTER,
+  runOf,
+  runPrefixOf,
+} from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -68,7 +75,7 @@ export class Starts {
       if (!(await this.#mayReplace(found, envelope))) return undefined;
       if (found.state !== 'ended') {
         const other = await journals.read(id);
-        if (other?.run === found.run) await endings.cancel(other);
+        if (other?.run === found.run) await endings.cancel(id, other);
       }
       if (found.state !== 'ended' || found.size > 0) await endings.cancelChildren(id);
       const blank = { state: 'active', holder: '', note: EMPTY, expiresIn: Infinity } as const;
@@ -87,7 +94,7 @@ export class Starts {
     // A debounced add replaces only what was added with its key.
     const owner = await this.#parts.journals.read(id);
     if (!owner || owner.state === 'ended') return true;
-    const { once, debounce } = headerOf(owner).meta;
+    const { once, debounce } = headerOrBlank(id, owner).meta;
     return debounce === true && once === meta.once;
   }
 

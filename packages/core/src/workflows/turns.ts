@@ -115,6 +115,7 @@ export class Turns {
     for (const value of isContinuous ? journal.entries : []) history.add(value);
     if (!(await journals.readOn(id, history, journal.size)))
       return { state: 'held', delay: LOOK_AGAIN.soonest };
+    if (history.damage) return { state: 'failed', error: history.damage };
     const hold = new Hold({ journals, id, holder, history, holdFor, clock });
     return { state: 'open', hold, history, cached };
   }
