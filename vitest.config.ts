@@ -9,7 +9,7 @@ const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,history,imports,released}.test.ts',
   'test/faults/{bad-input,chaos-audit}.test.ts',
-  'test/workflows/{code,deploys,endings,races,together}.test.ts',
+  'test/workflows/{code,damage,deploys,endings,openings,races,together}.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{packaging,projects,scheduling}.test.ts',
