@@ -42,6 +42,11 @@ export class Withdrawals {
     return answers.includes(true);
   }
 
+  /** Reads the mark even if this process has not heard of it. Undefined for a store without marks. */
+  hasMark(envelope: Envelope): Promise<boolean> | undefined {
+    return this.#parts.marks?.covers(envelope);
+  }
+
   /** The last check. A debounced message that passes it counts as running, and is spared. */
   async mayStart(envelope: Envelope): Promise<boolean> {
     if (await this.isWithdrawn(envelope)) return false;
