@@ -47,3 +47,19 @@ it('does not start a cancelled workflow whose journal a stalled worker creates l
   await fleet.clock.advance(30_000);
   expect([runs, (await queue.workflows.list()).items]).toEqual([0, []]);
 });
+
+it('ends a workflow that was cancelled before its journal, though the worker is not told', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const tasks = [defineWorkflow({ name: 'flow', run: (_, flow) => flow.waitFor('go') })];
+  const worker = fleet.boot({ tasks });
+  const { queue, faults } = fleet.boot();
+  await fleet.clock.advance(100);
+  worker.faults.plan('journals.change', 'refuse');
+  await queue.add('flow', undefined, { id: 'w' });
+  await fleet.clock.advance(100);
+  faults.plan('signals.publish', 'ignore');
+  await fleet.settle(queue.cancel('w'));
+  worker.faults.clear();
+  await fleet.clock.advance(3000);
+  expect((await queue.workflows.list()).items).toEqual([]);
+});

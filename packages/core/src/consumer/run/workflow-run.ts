@@ -129,7 +129,19 @@ export class WorkflowRun extends JobRun {
     else if (opening.state === 'surplus') void settler.deleteCopy(job);
     else if (opening.state === 'held') void settler.postpone(job, opening.delay);
     else void settler.fail(job, { error: opening.error, ran: true });
+    if (!this.#isOver()) await this.#dropIfCancelled();
     return !this.#isOver();
+  }
+
+  /** A cancel that came before the journal could not end it, and its news may come after this turn. */
+  #dropIfCancelled(): Promise<void> | undefined {
+    const { job } = this;
+    const { withdrawals, settler } = this.execution.parts;
+    if (!job.envelope.meta.byName || job.envelope.meta.turn) return undefined;
+    return withdrawals?.hasMark(job.envelope)?.then(
+      (isCancelled) => void (isCancelled && settler.drop(job)),
+      () => void settler.postpone(job, NO_ANSWER_DELAY),
+    );
   }
 
   /** Middleware sees the result or the error of a workflow that ends, and otherwise `undefined`. */
