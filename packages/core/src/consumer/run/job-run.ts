@@ -19,7 +19,7 @@ export interface RunParts {
   /** Keeps a job whose args are decompressed from being overtaken. */
   readonly argsOrder: Sequencer;
   /** These two are undefined without a coordinator. */
-  readonly withdrawals: Pick<Withdrawals, 'needsCheckAtStart' | 'mayStart'> | undefined;
+  readonly withdrawals: Pick<Withdrawals, 'hasMark' | 'needsCheckAtStart' | 'mayStart'> | undefined;
   readonly startMarks: StartMarks | undefined;
   /** Undefined unless the coordinator keeps journals. */
   readonly workflows: Pick<Workflows, 'turns' | 'parents'> | undefined;

@@ -139,7 +139,9 @@ export class WorkflowRun extends JobRun {
     const { withdrawals, settler } = this.execution.parts;
     if (!job.envelope.meta.byName || job.envelope.meta.turn) return undefined;
     return withdrawals?.hasMark(job.envelope)?.then(
-      (isCancelled) => void (isCancelled && settler.drop(job)),
+      (isCancelled) => {
+        if (isCancelled) void settler.drop(job);
+      },
       () => void settler.postpone(job, NO_ANSWER_DELAY),
     );
   }
