@@ -28,6 +28,8 @@ const FILL = `
   INSERT INTO groups (queue, name, live, running, cancelled, is_paused, taken, is_throttled, turns, level, turn, window_ends_at)
   SELECT 'q', 'many ' || n, 1, 0, 0, false, 0, false, '[0:4]={NULL,NULL,1,NULL,NULL}', 2, nextval('positions'),
     now() + '1 day' FROM generate_series(1, ${ROWS}) n;
+  -- New rules are applied to all groups, by design. Only the last few are left to do.
+  UPDATE queues SET review_at = NULL, review_cursor = 'many 9997' WHERE name = 'q';
   INSERT INTO lines SELECT 'q', 'many ' || n, now() + '1 day' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO parked SELECT 'q', 'line', 1e6 + n, n, 'large', 'gone' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO claims SELECT n, 'q', n, now() + '1 day' FROM generate_series(1, ${ROWS}) n;

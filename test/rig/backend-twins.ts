@@ -49,7 +49,6 @@ export class BackendTwins {
   #held: Pair<Delivery>[] = [];
   readonly #stale: Pair<Delivery>[] = [];
   #rules: GroupRules | undefined;
-  #onlyPer: number | undefined;
   #now = 1_800_000_000_000;
   #count = 0;
   /** Whether a consumer that has made the last reserve would now be waiting for a wake-up. */
@@ -278,8 +277,6 @@ export class BackendTwins {
 
   /** The groups that wait get the new rules a second after a reserve has brought them. */
   async #deploy(): Promise<void> {
-    // On Postgres, they get them only when something else happens to them.
-    if (this.#backends[1].name === 'Postgres') return;
     this.#rules = { ...this.#limits(), blockOnDead: this.#random.chance(0.6) };
     this.#isAsleep = false;
     await this.#reserve();
@@ -373,8 +370,6 @@ export class BackendTwins {
   #limits(): BackendGroupLimits {
     const random = this.#random;
     const rate = { limit: random.between(1, 4), per: random.pick(SPANS) };
-    // Postgres lets a window run to its end, even if the group has been given a shorter one.
-    if (this.#backends[1].name === 'Postgres') rate.per = this.#onlyPer ??= rate.per;
     return {
       concurrency: random.chance(0.5) ? random.between(1, 3) : undefined,
       rate: random.chance(0.4) ? rate : undefined,

@@ -74,6 +74,31 @@ BEGIN
   RETURN _total = ${STEP};
 END $$;
 
+-- A group at a limit is in no round, so new rules reach it only by a review of all groups. If the rules
+-- change while one is under way, another follows it.
+CREATE FUNCTION review_groups(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  _total integer := 0;
+  _g groups;
+BEGIN
+  IF _q.review_cursor IS NULL THEN
+    IF (_q.review_at <= _now) IS NOT TRUE THEN RETURN false; END IF;
+    _q.review_at := NULL;
+    _q.review_cursor := '';
+  END IF;
+  FOR _g IN
+    SELECT * FROM groups WHERE queue = _q.name AND name > _q.review_cursor ORDER BY name LIMIT ${STEP}
+  LOOP
+    IF _g.live > _g.running OR _g.window_ends_at IS NOT NULL THEN
+      PERFORM save_group(_q, fit_window(_q, _g, _now));
+    END IF;
+    _total := _total + 1;
+  END LOOP;
+  UPDATE queues SET review_at = _q.review_at, review_cursor = CASE WHEN _total = ${STEP} THEN _g.name END
+  WHERE name = _q.name;
+  RETURN _total = ${STEP};
+END $$;
+
 CREATE FUNCTION end_windows(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
   _total integer := 0;
@@ -126,6 +151,8 @@ BEGIN
      ORDER BY due_at LIMIT 1),
     (SELECT window_ends_at FROM groups WHERE queue = _queue AND window_ends_at <= _until
      ORDER BY window_ends_at LIMIT 1),
+    (SELECT CASE WHEN review_cursor IS NOT NULL THEN '-infinity' WHEN review_at <= _until THEN review_at END
+     FROM queues WHERE name = _queue),
     (SELECT wake_at FROM lines WHERE queue = _queue AND wake_at <= _until AND _with_lines
      ORDER BY wake_at LIMIT 1),
     (SELECT min(due_at) FROM cancelled WHERE queue = _queue AND due_at <= _until));
@@ -139,6 +166,7 @@ BEGIN
   IF next_event(_queue, clock(), false) IS NULL THEN RETURN false; END IF;
   _q := lock_queue(_queue);
   _now := clock();
-  RETURN true = ANY (ARRAY[promote(_q, _now), admit(_q, _now), end_windows(_q, _now), end_leases(_q, _now)]);
+  RETURN true = ANY (ARRAY[
+    promote(_q, _now), admit(_q, _now), review_groups(_q, _now), end_windows(_q, _now), end_leases(_q, _now)]);
 END $$;
 `;

@@ -127,6 +127,18 @@ BEGIN
   END IF;
 END $$;
 
+-- A window that began under another rate lasts no longer than one of the present rate would.
+CREATE FUNCTION fit_window(_q queues, _g groups, _now timestamptz) RETURNS groups LANGUAGE plpgsql AS $$
+DECLARE
+  _latest timestamptz := later(_now, (limits_of(_q, _g)->'rate'->'per')::float8);
+BEGIN
+  IF _g.window_ends_at > _latest THEN
+    _g.window_ends_at := _latest;
+    PERFORM wake('queue', _g.queue);
+  END IF;
+  RETURN _g;
+END $$;
+
 CREATE FUNCTION change_group(
   _q queues, _name text,
   _live bigint DEFAULT 0, _running bigint DEFAULT 0, _cancelled bigint DEFAULT 0,

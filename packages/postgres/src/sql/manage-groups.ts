@@ -1,13 +1,23 @@
 import { AGAIN, NO_LANE, STEP } from './helpers.ts';
 
+/** During a deploy, the rules may change with each fetch. So the groups are judged anew only this late. */
+const REVIEW_AFTER = 1000;
+
 /** A queue's layout and rules, and what `queue.groups` does. */
 export const MANAGE_GROUPS: string = `
 CREATE FUNCTION set_rules(_queue text, _rules jsonb) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+  _q queues;
 BEGIN
   PERFORM FROM queues WHERE name = _queue AND rules = _rules;
   IF FOUND THEN RETURN; END IF;
-  PERFORM lock_queue(_queue);
-  UPDATE queues SET rules = _rules WHERE name = _queue;
+  _q := lock_queue(_queue);
+  PERFORM FROM groups WHERE queue = _queue ORDER BY name LIMIT 1;
+  IF FOUND AND _q.review_at IS NULL AND _q.rules - 'blockOnDead' <> _rules - 'blockOnDead' THEN
+    _q.review_at := later(clock(), ${REVIEW_AFTER});
+    PERFORM wake('queue', _queue);
+  END IF;
+  UPDATE queues SET rules = _rules, review_at = _q.review_at WHERE name = _queue;
 END $$;
 
 CREATE FUNCTION declare_layout(_queue text, _args jsonb) RETURNS json LANGUAGE plpgsql AS $$
@@ -73,7 +83,10 @@ BEGIN
   _g := load_group(_queue, group_key(_args->>'group'));
   _g.long_name := nullif(_args->>'group', _g.name);
   IF _args ? 'paused' THEN _g.is_paused := _args->'paused'; END IF;
-  IF _args ? 'limits' THEN _g.limits := nullif(_args->'limits', 'null'); END IF;
+  IF _args ? 'limits' THEN
+    _g.limits := nullif(_args->'limits', 'null');
+    _g := fit_window(_q, _g, clock());
+  END IF;
   PERFORM save_group(_q, _g);
 END $$;
 

@@ -60,6 +60,9 @@ CREATE TABLE queues (
   is_ordered boolean,
   levels smallint[],
   rules jsonb NOT NULL DEFAULT '{}',
+  -- When new rules are applied to all groups, and the last group that this has reached. See review_groups.
+  review_at timestamptz,
+  review_cursor text COLLATE "C",
   -- The turn of the plain messages in the round of the normal priority. With null, they are last.
   plain_turn bigint
 ) WITH (${VACUUM_OFTEN});
