@@ -1,13 +1,16 @@
 import pg from 'pg';
 import { memoryBackend } from 'taskq/memqueue';
 import { migrate, postgresBackend } from 'taskq/postgres';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { systemClock } from '../../packages/core/src/ports/clock.ts';
 import { BackendTwins } from '../rig/backend-twins.ts';
 import { range } from '../rig/fixtures.ts';
 import { PostgresServer } from '../rig/postgres-server.ts';
 
 /** For a longer search, give more seeds. */
 const SEEDS = Number(process.env.TASKQ_TWIN_SEEDS ?? 12);
+const TABLES = ['messages', 'groups', 'cancelled', 'lines', 'parked', 'claims'];
+const CALL = { signal: new AbortController().signal };
 
 let postgres, pool;
 beforeAll(async () => {
@@ -28,6 +31,8 @@ afterAll(async () => {
   await postgres.stop();
 });
 
+const emptyTables = () => pool.query(`TRUNCATE ${TABLES.map((table) => `taskq.${table}`).join()}`);
+
 it.each(range(SEEDS))('answers random calls as the memory backend does, seed %i', async (seed) => {
   await pool.query('TRUNCATE taskq.queues, taskq.records');
   const twins = new BackendTwins(seed, memoryBackend(), {
@@ -36,12 +41,54 @@ it.each(range(SEEDS))('answers random calls as the memory backend does, seed %i'
     hasWoken: async () =>
       (await pool.query('UPDATE taskq.rig SET woken = false WHERE woken')).rowCount === 1,
   });
-  const tables = ['messages', 'groups', 'cancelled', 'lines', 'parked', 'claims'];
   try {
     await twins.run(120);
-    for (const table of tables)
+    for (const table of TABLES)
       expect([table, (await pool.query(`TABLE taskq.${table}`)).rows]).toEqual([table, []]);
   } finally {
-    await pool.query(`TRUNCATE ${tables.map((table) => `taskq.${table}`).join()}`);
+    await emptyTables();
   }
+});
+
+function open(queue) {
+  const backend = postgresBackend(pool).open({ clock: systemClock, logger: console });
+  onTestFinished(() => backend.close().then(emptyTables));
+  const request = { max: 10, lease: 4000, wait: 0, interrupt: CALL.signal };
+  const message = (id) => ({ id, body: Buffer.from(id), delay: 0, group: 'z' });
+  return {
+    backend,
+    add: (...ids) => backend.add(queue, ids.map(message), CALL),
+    reserve: (rules) => backend.reserve(queue, { ...request, rules }, CALL),
+    advance: (ms) => pool.query('UPDATE taskq.rig SET time = taskq.later(time, $1)', [ms]),
+  };
+}
+
+it('brings new rules to a group that comes after thousands of others', async () => {
+  const { add, reserve, advance } = open('many');
+  const rate = (per) => ({ rate: { limit: 1, per }, blockOnDead: false });
+  await add('first', 'second');
+  await reserve(rate(3_600_000));
+  await advance(1000);
+  await reserve();
+  await pool.query(`
+    INSERT INTO taskq.groups (queue, name, live, running, cancelled, is_paused, taken, is_throttled, turns)
+    SELECT 'many', n, 0, 0, 0, true, 0, false, '{}' FROM generate_series(1, 2500) n`);
+  expect(await reserve(rate(500))).toEqual([]);
+  await advance(1000);
+  expect(await reserve()).toEqual([]);
+  await advance(500);
+  expect(await reserve()).toMatchObject([{ id: 'second' }]);
+});
+
+it('counts a removed message for its group as long as its lease is renewed', async () => {
+  const { backend, add, reserve, advance } = open('renewed');
+  await add('first', 'second');
+  const held = await reserve({ concurrency: 1, blockOnDead: false });
+  await backend.byId.remove('renewed', 'live', ['first'], CALL);
+  await advance(3000);
+  expect(await backend.extend('renewed', held, 4000, CALL)).toEqual(['lost']);
+  await advance(3000);
+  expect(await reserve()).toEqual([]);
+  await advance(1000);
+  expect(await reserve()).toMatchObject([{ id: 'second' }]);
 });

@@ -14,7 +14,6 @@ import type {
   StoredMessage,
 } from '@taskq/core';
 import { isPlain, levelOf, noop, PRIORITIES } from '@taskq/core/internal';
-import { MemoryDelivery } from '../../packages/memqueue/src/entry.ts';
 import { Random } from './random.ts';
 
 const QUEUE = 'q';
@@ -210,12 +209,8 @@ export class BackendTwins {
     }
   }
 
-  async #extend(): Promise<unknown> {
-    let pairs = [...new Set(this.#some(this.#held))];
-    // Postgres does not yet renew the lease of a message that was removed while it was held.
-    if (this.#backends[1].name === 'Postgres')
-      pairs = pairs.filter(([it]) => it instanceof MemoryDelivery && it.entry.state !== 'removed');
-    const items = pairs.map((pair) => ({ pair }));
+  #extend(): Promise<unknown> {
+    const items = [...new Set(this.#some(this.#held))].map((pair) => ({ pair }));
     return this.#settle('extend', items, (it, own) =>
       it.extend(QUEUE, own.map(deliveryOf), 3.5 * LEAP, CALL),
     );

@@ -20,12 +20,27 @@ BEGIN
   RETURN ARRAY(SELECT unnest(_ids) EXCEPT SELECT unnest(_found));
 END $$;
 
+-- A message that was removed while it was held counts for its group as long as its lease is renewed.
+-- A renewal lacks the lock of the queue. So that it cannot deadlock here, this comes last and waits for no row.
+CREATE FUNCTION extend_cancelled(_queue text, _fetches jsonb, _until timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+  _fetch record;
+BEGIN
+  FOR _fetch IN SELECT * FROM jsonb_to_recordset(_fetches) AS (token text, ids text[]) LOOP
+    UPDATE cancelled SET due_at = _until WHERE ctid = ANY (ARRAY(
+      SELECT ctid FROM cancelled WHERE queue = _queue AND lease = _fetch.token AND id = ANY (_fetch.ids)
+      FOR UPDATE SKIP LOCKED));
+  END LOOP;
+END $$;
+
 CREATE FUNCTION extend_leases(_queue text, _args jsonb) RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
   _until timestamptz := later(clock(), (_args->'lease')::float8);
   _fetch record;
   _found text[];
   _lost json[] := '{}';
+  _has_lost boolean := false;
 BEGIN
   FOR _fetch IN SELECT * FROM jsonb_to_recordset(_args->'fetches') AS (token text, ids text[]) LOOP
     WITH extended AS (
@@ -35,7 +50,9 @@ BEGIN
     )
     SELECT array_agg(id) INTO _found FROM extended;
     _lost := _lost || to_json(missing_from(_fetch.ids, _found));
+    _has_lost := _has_lost OR cardinality(_found) IS DISTINCT FROM cardinality(_fetch.ids);
   END LOOP;
+  IF _has_lost THEN PERFORM extend_cancelled(_queue, _args->'fetches', _until); END IF;
   RETURN to_json(_lost);
 END $$;
 
