@@ -10,6 +10,7 @@ import { SlotCondition } from '../../packages/core/src/limits/slots.ts';
 import { QueueClient } from '../../packages/core/src/store/queue-client.ts';
 import { History } from '../../packages/core/src/workflows/history.ts';
 import { Wakeups } from '../../packages/core/src/workflows/wakeups.ts';
+import { Rounds } from '../../packages/memqueue/src/rounds.ts';
 import { Model } from '../rig/model.ts';
 import { Random } from '../rig/random.ts';
 
@@ -96,6 +97,15 @@ it.each([
     () => undefined,
   ],
   [
+    "a group's window outlasts its rate",
+    'stranded',
+    Rounds,
+    'setLimits',
+    function (name, limits) {
+      this.change(name, (group) => (group.ownLimits = limits));
+    },
+  ],
+  [
     'what comes from outside wakes no workflow',
     'stranded',
     Wakeups,
@@ -117,7 +127,7 @@ it.each([
     },
   ],
   ['an override is ignored', 'limit was exceeded', QueueLimits, 'apply', () => false],
-  ['earlier failures are not saved', 'history', Trails, 'needsRecord', () => false],
+  ['earlier failures are not saved', 'history|get finds only', Trails, 'needsRecord', () => false],
   ['a listener is not noticed', 'heard', EventPublisher, 'wants', () => false],
   ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancelled', () => undefined],
 ])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {

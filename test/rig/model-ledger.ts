@@ -1,4 +1,4 @@
-import type { AddResult, Clock, GroupOptions, Priority } from '@taskq/core';
+import type { AddResult, Clock, GroupLimits, GroupOptions, Priority } from '@taskq/core';
 
 export const RETRY_LIMIT = 3;
 
@@ -47,6 +47,7 @@ export class Ledger {
   readonly #running = new Set<{ n: number; isAborted: () => boolean }>();
   readonly #starts: number[] = [];
   readonly #groupStarts = new Map<string, number[]>();
+  readonly #ownLimits = new Map<string, GroupLimits | null>();
   /** A job may have died of its crashes unseen, so it counts as overtaken only once it starts again. */
   readonly #overtaken = new Map<number, string>();
   readonly #broken: string[] = [];
@@ -79,6 +80,11 @@ export class Ledger {
   setLimits(limits: Partial<Pick<Rules, 'workerLimit' | 'rate'>>): void {
     this.#rules = { ...this.#rules, ...limits };
     if ('rate' in limits) this.#starts.length = 0;
+  }
+
+  setGroupLimits(group: string, limits: GroupLimits | null): void {
+    this.#ownLimits.set(group, limits);
+    this.#groupStarts.delete(group);
   }
 
   /** How its runs have gone, for a job that was not cancelled. */
@@ -169,7 +175,9 @@ export class Ledger {
 
   /** The order holds even when calls fail and processes crash. */
   #checkGroup(n: number, group: string): void {
-    const { faulty, groups: { ordered = false, concurrency = Infinity, rate } = {} } = this.#rules;
+    const { faulty, groups = {} } = this.#rules;
+    const { ordered = false } = groups;
+    const { concurrency = Infinity, rate } = this.#ownLimits.get(group) ?? groups;
     const beside = this.#active().filter((other) => this.#entry(other).group === group);
     this.#expect(faulty || !this.pausedGroups.has(group), `Job ${n} started in a paused group`);
     this.#expect(

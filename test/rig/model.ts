@@ -1,6 +1,7 @@
 import {
   defineTask,
   Factory,
+  type GroupLimits,
   type GroupOptions,
   type Queue,
   type QueueOptions,
@@ -44,6 +45,14 @@ const GROUPS: readonly (GroupOptions | undefined)[] = [
   { concurrency: 2 },
   { rate: { limit: 1, per: 1000 } },
 ];
+/** With a daily rate, the group is stranded unless later limits reach it. */
+const OWN_LIMITS = [
+  null,
+  { concurrency: 1 },
+  { concurrency: 3 },
+  { rate: { limit: 1, per: 86_400_000 } },
+];
+const LAST_LIMITS = [null, { rate: { limit: 2, per: 1000 } }];
 const silent = { warn: () => undefined, error: () => undefined };
 
 interface Process {
@@ -107,6 +116,7 @@ export class Model {
     await this.#settle(Promise.all(this.#pending));
     await this.#setPaused(false);
     await this.#setGroupPaused(false);
+    await this.#setGroupLimits(this.#random.pick(LAST_LIMITS));
     await Promise.all(this.#fleet.map(({ queue }) => queue.consumer.start()));
     await this.#runDry();
 
@@ -188,6 +198,7 @@ export class Model {
       () => this.#setPaused(random.chance(0.5)),
       () => this.#setGroupPaused(random.chance(0.5)),
       () => this.#setLimits(),
+      () => this.#setGroupLimits(random.pick(OWN_LIMITS)),
       () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
       () => queue.consumer.start(),
     ];
@@ -304,6 +315,14 @@ export class Model {
     await (paused ? groups.pause('a') : groups.resume('a'));
     await this.#clock.advance(0);
     if (paused) this.#ledger.pausedGroups.add('a');
+  }
+
+  async #setGroupLimits(limits: GroupLimits | null): Promise<void> {
+    if (this.#isLikeSqs || !this.#rules.groups) return;
+    this.#ledger.setGroupLimits('a', {});
+    await this.#control.queue.groups.setLimits('a', limits);
+    await this.#clock.advance(0);
+    this.#ledger.setGroupLimits('a', limits);
   }
 
   async #settle(promise: Promise<unknown>): Promise<void> {
