@@ -4,8 +4,9 @@ import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { splitSignal } from '../store/subscription.ts';
 import { noop } from '../util/async.ts';
 import type { Condition, PermitContext } from './condition.ts';
+import { evenSpacing } from './even-spacing.ts';
 import { SlotCondition, type SlotSource } from './slots.ts';
-import { evenSpacing, fixedWindows } from './token-sources.ts';
+import { fixedWindows } from './token-sources.ts';
 import { TokenCondition } from './tokens.ts';
 
 /** The scope of all tasks' limits, since such a limit holds wherever its task is listed. */

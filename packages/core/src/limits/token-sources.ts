@@ -1,7 +1,7 @@
 import { callbackFailed } from '../model/errors.ts';
 import { integer } from '../model/options/check.ts';
 import { duration, SECOND } from '../model/options/duration.ts';
-import { evenSlack, type Rate, type RateLimiter } from '../model/options/limits.ts';
+import type { Rate, RateLimiter } from '../model/options/limits.ts';
 import type { Call } from '../ports/adapter.ts';
 import type { Rates, WindowRequest } from '../ports/coordinator.ts';
 import { CALL_TIMEOUT, type Caller } from '../store/caller.ts';
@@ -28,7 +28,11 @@ export interface TokenSource {
   /** A token that is good within this many ms is as near as the answer to a call. */
   readonly imminent: number;
   readonly takesBack: boolean;
+  /** Over a slow link, for how many ms of starts it takes tokens in one call. Otherwise 0. */
+  readonly reach?: number;
   take(count: number): Promise<TokenGrant>;
+  /** A token has ended while work was waiting for it. */
+  noteMissed?(): void;
 }
 
 /** One rate limit at the coordinator. */
@@ -42,8 +46,6 @@ export interface SharedRate {
   announce(): void;
 }
 
-/** How far ahead even starts are booked, in ms. */
-const HORIZON = 50;
 /** The share of a window that may be taken ahead. */
 const AHEAD = 0.02;
 
@@ -88,55 +90,6 @@ export function fixedWindows(shared: SharedRate): TokenSource {
   };
 }
 
-/**
- * A start comes a little after its booked time, by at most the slack. Any `limit` + 1 bookings span
- * the window plus that slack, so the starts themselves never crowd into one window.
- */
-export function evenSpacing(shared: SharedRate): TokenSource {
-  const { rates, scope, key, rate, caller } = shared;
-  const returnBookings = rates.returnBookings?.bind(rates);
-  const usualSlack = evenSlack(rate.per);
-  const interval = (rate.per + usualSlack) / rate.limit;
-  // Quick starts are booked ahead, to leave no gaps. Slow ones are not, so that the token of a queue
-  // and that of a task are good at the same time.
-  const isQuick = interval < HORIZON / 2;
-  const lead = isQuick ? HORIZON / 2 : 4;
-  let roundTrip = 0;
-  return {
-    mostAtOnce: 1,
-    mostAhead: Math.floor(HORIZON / interval),
-    // Quick tokens are always near, and a worker that waited for them would do nothing else.
-    imminent: isQuick ? 0 : lead + 1,
-    takesBack: returnBookings !== undefined,
-    async take(count) {
-      const askedAt = caller.clock.monotonic();
-      // A slow link needs more slack, and pays for it with a gap after its bookings.
-      const slack = Math.max(usualSlack, 2 * roundTrip + 6);
-      const gap = slack - usualSlack;
-      const request = { key, count, interval, horizon: HORIZON, gap, returnable: !isQuick };
-      const { granted, startIn, receipt } = await caller.once(LIMIT_TIMEOUT, (call) =>
-        rates.book(scope, request, call),
-      );
-      const now = caller.clock.monotonic();
-      roundTrip += (now - askedAt - roundTrip) / 4;
-      const grant = {
-        count: granted,
-        from: now + startIn,
-        // The last quarter is for the way from here into the handler.
-        until: askedAt + startIn + slack * 0.75,
-        step: interval,
-        askAfter: now + startIn + granted * interval - lead,
-      };
-      if (!returnBookings || receipt === undefined) return grant;
-      const giveBack = (unused: number): Promise<void> =>
-        sendBack(shared, (call) =>
-          returnBookings(scope, { ...request, count: unused }, receipt, call),
-        );
-      return { ...grant, giveBack };
-    },
-  };
-}
-
 export function usersLimiter(limiter: RateLimiter, caller: Caller): TokenSource {
   const take = async (count: number): Promise<TokenGrant> => {
     try {
@@ -160,7 +113,10 @@ export function usersLimiter(limiter: RateLimiter, caller: Caller): TokenSource 
 }
 
 /** It is tried once, since a repeat could give the same tokens back twice. */
-async function sendBack(shared: SharedRate, send: (call: Call) => Promise<void>): Promise<void> {
+export async function sendBack(
+  shared: SharedRate,
+  send: (call: Call) => Promise<void>,
+): Promise<void> {
   await shared.caller.once(LIMIT_TIMEOUT, send);
   shared.announce();
 }

@@ -12,7 +12,7 @@ import {
 } from './condition.ts';
 import type { TokenGrant, TokenSource } from './token-sources.ts';
 
-/** Tokens are taken ahead for twice the starts of the last so many ms. */
+/** Tokens are taken ahead for twice the starts of the last so many ms, or longer over a slow link. */
 const RECENT = 25;
 /** Tokens that no start has needed for this long go back, for other processes to use. */
 const KEEP_UNUSED = 100;
@@ -33,6 +33,8 @@ export class TokenCondition implements Condition {
   #askAfter = 0;
   #refusedUntil = -Infinity;
   #neededAt = 0;
+  #keepUnused = KEEP_UNUSED;
+  #isWaitedFor = false;
   #asking: Promise<void> | undefined;
   /** When the call that is under way began. */
   #askedAt = Infinity;
@@ -77,12 +79,15 @@ export class TokenCondition implements Condition {
   want({ ready, waiting }: Demand, now: number): void {
     if (this.#closed) return;
     this.#dropExpired(now);
+    this.#isWaitedFor = waiting > 0;
     if (ready > 0) this.#neededAt = now;
     else if (now >= this.#unusedAt()) void this.#giveBackAll(now);
 
     const ahead = Math.min(2 * this.#recentStarts.at(now), this.#source.mostAhead);
+    // Few messages are fetched while it blocks, so over a slow link it must count on more to come.
+    const most = waiting > 0 && this.#source.reach ? Infinity : waiting;
     // While it fails, no message gets a worker. One call must still find out when that is over.
-    const target = Math.min(waiting, Math.max(ready + ahead, Number(this.#isFailing)));
+    const target = Math.min(most, Math.max(ready + ahead, Number(this.#isFailing)));
     const isLow = this.#inHand < ready || (target > 0 && this.#inHand <= target / 2);
     if (isLow && !this.#asking && now >= this.#askAfter) {
       this.#asking = this.#ask(Math.max(1, target - this.#inHand));
@@ -123,7 +128,7 @@ export class TokenCondition implements Condition {
   /** When the tokens in hand count as unused. Those that cannot go back are kept until they end. */
   #unusedAt(): number {
     const first = this.#grants.at(0);
-    return first?.giveBack ? Math.max(this.#neededAt, first.from) + KEEP_UNUSED : Infinity;
+    return first?.giveBack ? Math.max(this.#neededAt, first.from) + this.#keepUnused : Infinity;
   }
 
   #setAlarm(waiting: number, now: number): void {
@@ -137,6 +142,7 @@ export class TokenCondition implements Condition {
 
   #dropExpired(now: number): void {
     for (let first; (first = this.#grants.at(0)) && first.until <= now;) {
+      if (this.#isWaitedFor) this.#source.noteMissed?.();
       // The tokens of a window end together. The last of spaced ones can still be booked anew.
       if (first.step === 0 || this.#inHand === 1) void this.#giveBackFirst(now);
       else this.#spend();
@@ -178,6 +184,12 @@ export class TokenCondition implements Condition {
       if (grant.count < count) this.#refusedUntil = grant.askAfter;
       this.#neededAt = context.clock.monotonic();
       this.#failures = 0;
+      const { reach } = this.#source;
+      if (reach !== undefined) {
+        this.#recentStarts.period = Math.max(RECENT, 4 * reach);
+        // Another limit's permit may be as long in coming.
+        this.#keepUnused = Math.max(KEEP_UNUSED, 3 * (this.#neededAt - this.#askedAt));
+      }
     } catch (error) {
       this.#askAfter = context.clock.monotonic() + retryPause(++this.#failures);
       if (!this.#closed) context.report(toError(error));
