@@ -10,6 +10,12 @@ it(`${histories.length} random histories keep the scheduler's rules`, { timeout:
   explore(histories, (random, seed) => new History(random, seed).run()),
 );
 
+it(
+  "a busy consumer lets no new job of a group overtake the group's parked ones",
+  { timeout: 60_000 },
+  () => explore([2033], (random, seed) => new History(random, seed).run()),
+);
+
 it(`${mixes.length} random mixes have a cost that is linear`, { timeout: 3_600_000 }, () =>
   explore(mixes, compareCosts),
 );

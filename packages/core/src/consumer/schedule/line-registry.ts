@@ -57,6 +57,7 @@ export class LineRegistry {
     const isWorthKeeping =
       conditions.length === 0 ||
       key.overflow.lastDueAt > now ||
+      key.parked.some(({ isInDoubt }) => isInDoubt) ||
       conditions.some((condition) => condition.opensAt(now) > now);
     if (!isWorthKeeping) return this.#forget(key);
     this.#idle.add(key);

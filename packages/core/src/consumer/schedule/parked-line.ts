@@ -2,7 +2,7 @@ import { SECOND } from '../../model/options/duration.ts';
 import type { Unpark } from '../../ports/groups.ts';
 import type { Ranked } from '../../util/ranked-heap.ts';
 
-/** Unparked messages that have not come after this long have gone to another worker. */
+/** Unparked messages that have not come after this long may have gone to another worker. */
 const PATIENCE = SECOND;
 /** The wake-up that an unpark has set is put off well before it is due. */
 const RENEW_AFTER_ARRIVAL = PATIENCE / 4;
@@ -24,11 +24,16 @@ export interface Need {
  * parks new messages of the key behind the others, and unparks some whenever it runs low. Unparked
  * messages go to whichever worker fetches them, so each unpark sets an early wake-up, which that
  * worker then puts off. If nobody attends the line, its wake-up unparks messages until somebody does.
+ *
+ * A consumer whose unparked messages do not come leaves the line. It may only have been too busy to
+ * fetch them, so the next new message of the key still goes behind the others, and it attends again.
  */
 export class ParkedLine implements Ranked {
   readonly name: string;
   readonly level: number;
   isAttended = false;
+  /** It was left while it had messages, and nothing has been heard of it since. */
+  isInDoubt = false;
   rank = 0;
   position = -1;
 
@@ -56,6 +61,7 @@ export class ParkedLine implements Ranked {
 
   noteParking(now: number): void {
     this.isAttended = this.#mayHaveMissedOne = true;
+    this.isInDoubt = false;
     this.#parking++;
     this.#renewAt = Math.min(this.#renewAt, now + this.#parkFor / 3);
   }
@@ -66,6 +72,7 @@ export class ParkedLine implements Ranked {
 
   noteArrival(now: number): void {
     this.isAttended = true;
+    this.isInDoubt = false;
     this.#expectsUntil = 0;
     this.#renewAt = Math.min(this.#renewAt, now + RENEW_AFTER_ARRIVAL);
   }
@@ -75,6 +82,7 @@ export class ParkedLine implements Ranked {
     const isExpecting = this.#expectsUntil > 0;
     if (isExpecting && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
       this.leave();
+      this.isInDoubt = !hasOpenBreaker;
       return undefined;
     }
     // One message now and then lets another consumer find the line, and costs a lone one little.

@@ -21,6 +21,8 @@ export class Parking {
   /** Each with one of the waiting lines that it feeds. */
   readonly #attended = new Map<ParkedLine, WaitingLine>();
   readonly #byNextPlan = new RankedHeap<ParkedLine>();
+  /** How many lines are in doubt. One whose key has been forgotten still counts. */
+  #inDoubt = 0;
 
   constructor(parts: ParkingParts) {
     this.#parts = parts;
@@ -28,6 +30,11 @@ export class Parking {
 
   get isAttending(): boolean {
     return this.#attended.size > 0;
+  }
+
+  /** Whether a new message may have to go behind parked ones. */
+  get mayIntercept(): boolean {
+    return this.#attended.size > 0 || this.#inDoubt > 0;
   }
 
   get nextPlanAt(): number {
@@ -43,7 +50,9 @@ export class Parking {
     const { wasParked, lapses } = job.delivery;
     if (wasParked) this.#open(line).noteArrival(now);
     // One whose lease ran out had been in front of the parked ones.
-    if (wasParked || lapses > 0 || !this.attends(line)) return false;
+    if (wasParked || lapses > 0) return false;
+    const parked = parkedLineOf(line);
+    if (!parked?.isAttended && !parked?.isInDoubt) return false;
     this.park(job, line, now);
     return true;
   }
@@ -102,7 +111,7 @@ export class Parking {
     const nextPlanAt = parked.nextPlanAt(now);
     if (nextPlanAt < Infinity) this.#byNextPlan.set(parked, nextPlanAt);
     else this.#byNextPlan.delete(parked);
-    if (!parked.isAttended) this.#attended.delete(parked);
+    if (!parked.isAttended && this.#attended.delete(parked) && parked.isInDoubt) this.#inDoubt++;
   }
 
   /** The queue is paused, or its consumer is stopping. */
@@ -120,6 +129,7 @@ export class Parking {
       parked = new ParkedLine(digest([key.task.name, key.key, level]), level, this.#parts.parkFor);
       key.parked.push(parked);
     }
+    if (parked.isInDoubt) this.#inDoubt--;
     this.#attended.set(parked, line);
     this.#parts.touch(line);
     return parked;

@@ -42,7 +42,7 @@ export class Shedder {
 
   /** Parks a job that has just arrived if older ones of its key are parked, and says whether it did. */
   parkBehindOthers(job: Job, limitKey: string, now: number): boolean {
-    if (!this.parking || !(job.delivery.wasParked === true || this.parking.isAttending))
+    if (!this.parking || !(job.delivery.wasParked === true || this.parking.mayIntercept))
       return false;
     const line = this.#parts.lines.lineFor(job, limitKey, now);
     this.#parts.lines.touch(line);
