@@ -7,8 +7,8 @@ import { VirtualClock } from '../packages/memqueue/src/testing/virtual-clock.ts'
 
 const logger = { warn() {}, error() {} };
 
-function setUp() {
-  const [clock, backend] = [new VirtualClock(0), memoryBackend()];
+function setUp(like) {
+  const [clock, backend] = [new VirtualClock(0), memoryBackend({ like })];
   const starts = {};
   /** Notes when the run starts, and takes `ms`. */
   const run = async ({ name, ms = 0 }) => {
@@ -115,4 +115,15 @@ it("frees a group's slot from a fetched message that more urgent ones keep waiti
   await clock.advance(7000);
   expect(starts.high).toBeLessThan(2500);
   expect(starts.low).toBeGreaterThan(6000);
+});
+
+it('applies a deployed shorter rate to a group that the coordinator limits', async () => {
+  const { clock, starts, task, open } = setUp('sqs');
+  const old = open({ groups: HOURLY });
+  await old.addMany(task, named('a1', 'a2'), { group: 'a' });
+  await clock.advance(1000);
+  void old.consumer.stop();
+  open({ groups: { rate: { limit: 1, per: '1s' } } });
+  await clock.advance(5000);
+  expect(starts).toEqual({ a1: 0, a2: 2000 });
 });

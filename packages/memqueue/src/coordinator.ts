@@ -192,7 +192,9 @@ function rates(scopeOf: ScopeOf, monotonic: () => number): Rates {
     async take(scope, { key, count, limit, per, returnable }) {
       const { windows } = scopeOf(scope);
       const now = monotonic();
-      const { taken, endsAt } = windows.get(key, now) ?? { taken: 0, endsAt: now + per };
+      const current = windows.get(key, now);
+      const taken = current?.taken ?? 0;
+      const endsAt = Math.min(current?.endsAt ?? Infinity, now + per);
       const granted = Math.max(0, Math.min(count, limit - taken));
       windows.set(key, { taken: taken + granted, endsAt }, endsAt - now, now);
       return { granted, resetIn: endsAt - now, ...(returnable && { receipt: String(endsAt) }) };

@@ -126,6 +126,18 @@ export const coordinatorCases: Case[] = [
     },
   },
   {
+    name: 'shortens a window that began under a longer rate, and keeps its count',
+    async run(t) {
+      const { rates } = t.coordinator();
+      const take = (per: number): ReturnType<typeof rates.take> =>
+        rates.take('a', { key: 'k', count: 1, limit: 1, per }, CALL);
+      await take(3_600_000);
+      const { granted, resetIn } = await take(200);
+      assert.ok(granted === 0 && resetIn <= 201);
+      await eventually(async () => assert.equal((await take(200)).granted, 1));
+    },
+  },
+  {
     name: 'books even starts no further than the horizon',
     async run(t) {
       const { rates } = t.coordinator();

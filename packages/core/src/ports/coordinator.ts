@@ -67,7 +67,7 @@ export interface WindowRequest {
   readonly limit: number;
   /**
    * The length of a window in ms. A window begins with the first `take` after the previous one has
-   * ended.
+   * ended. One that has more than this left, since it began under another rate, is cut to this.
    */
   readonly per: number;
   /** If true, a coordinator that has `returnTokens` includes a `receipt` in its answer. */

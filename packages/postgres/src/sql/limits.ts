@@ -36,6 +36,7 @@ BEGIN
     _rate.taken := 0;
     _rate.expires_at := later(_now, (_args->'per')::float8);
   END IF;
+  _rate.expires_at := least(_rate.expires_at, later(_now, (_args->'per')::float8));
   _granted := greatest(0, least((_args->'count')::bigint, (_args->'limit')::bigint - _rate.taken));
   _rate.taken := _rate.taken + _granted;
   RETURN json_build_object(

@@ -105,8 +105,13 @@ export const TAKE_POINTS: Script = script(
   CLOCK,
   EVEN_IF_FULL,
   `
-redis.call('SET', KEYS[1], 0, 'PX', string.format('%.0f', ARGV[4] * 1000), 'NX')
+local per = string.format('%.0f', ARGV[4] * 1000)
+redis.call('SET', KEYS[1], 0, 'PX', per, 'NX')
 local taken, left = redis.call('INCRBY', KEYS[1], ARGV[1]), redis.call('PTTL', KEYS[1])
+if left > tonumber(per) then
+  redis.call('PEXPIRE', KEYS[1], per)
+  left = tonumber(per)
+end
 return {taken, left, math.floor(clock() + left)}`,
 );
 
