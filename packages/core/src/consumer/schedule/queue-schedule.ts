@@ -16,8 +16,9 @@ import {
 import { BatchCollector } from './batch-collector.ts';
 import type { QueueSetup, ScheduleContext } from './commands.ts';
 import { FetchPlan, SURPLUS_WAIT, type Stock } from './fetch-plan.ts';
+import { HandBacks } from './hand-backs.ts';
 import type { Parking } from './parking.ts';
-import { QueueLines, type Removed } from './queue-lines.ts';
+import { QueueLines } from './queue-lines.ts';
 import { Shedder } from './shedder.ts';
 import { Start } from './start.ts';
 import type { WaitingLine } from './waiting-line.ts';
@@ -34,12 +35,12 @@ export class QueueSchedule {
   readonly #fetchPlan: FetchPlan;
   readonly #shedder: Shedder;
   readonly #parking: Parking | undefined;
+  readonly #handBacks: HandBacks;
   /** Jobs whose handler will not run, and which so wait for no limit. */
   readonly #exempt = new Deque<Job>();
   /** The queue's conditions that need no permit, such as the pause. */
   readonly #switches: readonly Condition[];
   #hasSettledJobs = false;
-  #nextOvertakenCheck = 0;
   /** The work of this queue that is waiting to be alone in the process. */
   #suspect: Work | undefined;
 
@@ -61,6 +62,7 @@ export class QueueSchedule {
       parkFor,
     });
     this.#parking = this.#shedder.parking;
+    this.#handBacks = new HandBacks(this.#lines, this.#parking, commands);
     this.#switches = conditions.forQueue.filter(({ kind }) => kind === 'switch');
   }
 
@@ -112,7 +114,7 @@ export class QueueSchedule {
       (job) =>
         job.crashes > CRASHES_BEFORE_SUSPICION || this.#context.isolation.wouldIsolate(job, now),
     );
-    if (jobs[0]) this.#handBackOvertaken(jobs[0].level, now);
+    if (jobs[0]) this.#handBacks.returnOvertaken(jobs[0].level, now);
   }
 
   add(job: Job, keys: JobKeys, now: number): void {
@@ -145,9 +147,8 @@ export class QueueSchedule {
       // A fetch that has returned meanwhile must not make an old surplus look new.
       this.#fetchPlan.surplusSince(stock, now);
       const keep = this.#fetchPlan.target(stock, now);
-      const surplus = this.#lines.removeWorst(Math.max(0, keep - this.#exempt.length), now);
       this.#fetchPlan.noteHandBack();
-      return byRank(this.#toHandBack(surplus));
+      return this.#handBacks.takeWorst(Math.max(0, keep - this.#exempt.length), now);
     }
     const suspect = this.#suspectToKeep(now);
     return this.#takeAll((work) => work !== suspect, now);
@@ -250,24 +251,6 @@ export class QueueSchedule {
   get #allTasksBlocked(): boolean {
     const { blockedTasks } = this.#lines;
     return blockedTasks > 0 && blockedTasks >= this.#setup.taskCount;
-  }
-
-  /** A grouped job behind more urgent ones may wait for ever, and keeps a slot that its group's urgent ones need. */
-  #handBackOvertaken(level: number, now: number): void {
-    const lines = this.#lines;
-    if (now < this.#nextOvertakenCheck) return;
-    if (lines.workUpTo(level, 'eligible') === lines.totals.eligibleWork) return;
-    this.#nextOvertakenCheck = now + SURPLUS_WAIT;
-    // A batch stays, since it would have to fill again.
-    const isOvertaken = (work: Work): boolean =>
-      !(work instanceof Batch) &&
-      work.envelope.group !== undefined &&
-      work.level > level &&
-      work.receivedAt + SURPLUS_WAIT <= now;
-    for (const job of byRank(
-      this.#toHandBack(lines.remove('eligible', isOvertaken, now)),
-    ).reverse())
-      this.#setup.commands.defer(job, 0);
   }
 
   #enqueue(work: Work, limitKey: string, now: number): void {
@@ -373,26 +356,11 @@ export class QueueSchedule {
   }
 
   #takeAll(chosen: (work: Work) => boolean, now: number): Job[] {
-    return byRank([
-      ...this.#exempt.cut(),
-      ...this.#collector.remove(() => true),
-      ...this.#toHandBack(this.#lines.remove('all', chosen, now)),
-    ]);
-  }
-
-  #toHandBack(removed: readonly Removed[]): Job[] {
-    return removed.flatMap(({ line, work }) => {
-      const jobs = work.flatMap(jobsOf);
-      for (const job of jobs) this.#parking?.markHandBack(job, line);
-      return jobs;
-    });
+    const outsideLines = [...this.#exempt.cut(), ...this.#collector.remove(() => true)];
+    return this.#handBacks.takeAll(chosen, outsideLines, now);
   }
 }
 
 function isSettling(job: Job): boolean {
   return job.settling;
-}
-
-function byRank(jobs: Job[]): Job[] {
-  return jobs.sort((a, b) => a.rank - b.rank);
 }

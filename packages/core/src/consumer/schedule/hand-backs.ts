@@ -1,0 +1,61 @@
+import { Batch, jobsOf, type Job, type Work } from '../job.ts';
+import type { QueueCommands } from './commands.ts';
+import { SURPLUS_WAIT } from './fetch-plan.ts';
+import type { Parking } from './parking.ts';
+import type { QueueLines, Removed } from './queue-lines.ts';
+
+/** Takes work out of a queue's lines, best first, to go back to the backend and keep its place there. */
+export class HandBacks {
+  readonly #lines: QueueLines;
+  readonly #parking: Parking | undefined;
+  readonly #commands: Pick<QueueCommands, 'defer'>;
+  #nextOvertakenCheck = 0;
+
+  constructor(
+    lines: QueueLines,
+    parking: Parking | undefined,
+    commands: Pick<QueueCommands, 'defer'>,
+  ) {
+    this.#lines = lines;
+    this.#parking = parking;
+    this.#commands = commands;
+  }
+
+  /** The eligible work but for the `keep` best. */
+  takeWorst(keep: number, now: number): Job[] {
+    return byRank(this.#mark(this.#lines.removeWorst(keep, now)));
+  }
+
+  /** The chosen work of all lines, sorted in among `others`. */
+  takeAll(chosen: (work: Work) => boolean, others: readonly Job[], now: number): Job[] {
+    return byRank([...others, ...this.#mark(this.#lines.remove('all', chosen, now))]);
+  }
+
+  /** A grouped job behind more urgent ones may wait for ever, and keeps a slot that its group's urgent ones need. */
+  returnOvertaken(level: number, now: number): void {
+    const lines = this.#lines;
+    if (now < this.#nextOvertakenCheck) return;
+    if (lines.workUpTo(level, 'eligible') === lines.totals.eligibleWork) return;
+    this.#nextOvertakenCheck = now + SURPLUS_WAIT;
+    // A batch stays, since it would have to fill again.
+    const isOvertaken = (work: Work): boolean =>
+      !(work instanceof Batch) &&
+      work.envelope.group !== undefined &&
+      work.level > level &&
+      work.receivedAt + SURPLUS_WAIT <= now;
+    const jobs = byRank(this.#mark(lines.remove('eligible', isOvertaken, now)));
+    for (const job of jobs.reverse()) this.#commands.defer(job, 0);
+  }
+
+  #mark(removed: readonly Removed[]): Job[] {
+    return removed.flatMap(({ line, work }) => {
+      const jobs = work.flatMap(jobsOf);
+      for (const job of jobs) this.#parking?.markHandBack(job, line);
+      return jobs;
+    });
+  }
+}
+
+function byRank(jobs: Job[]): Job[] {
+  return jobs.sort((a, b) => a.rank - b.rank);
+}
