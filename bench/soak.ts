@@ -24,7 +24,9 @@ const problems: string[] = [];
 const factory = await openFactory(server.url, {
   logger: {
     warn: () => undefined,
-    error: (_, message) => void (message.includes('Planned') || problems.push(message)),
+    error(_, message) {
+      if (!message.includes('Planned')) problems.push(message);
+    },
   },
 });
 
@@ -88,7 +90,10 @@ async function round(n: number): Promise<void> {
     queue.add(failing, { failures: n % 10 === 0 ? 3 : 2 }),
     queue.addMany(batched, [n, n, n, n, n]),
     queue.request(plain, payload(n)),
-    queue.add(workflow, n, { keepResult: '1m' }).then((added) => queue.signal(added.id, 'go', n)),
+    // An ended workflow leaves a record for an hour, which a later one with its id replaces.
+    queue
+      .add(workflow, n, { id: `workflow-${n % 600}`, keepResult: '1m' })
+      .then((added) => queue.signal(added.id, 'go', n)),
   ]);
 }
 
