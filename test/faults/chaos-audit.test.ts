@@ -8,7 +8,7 @@ function auditOf(job, steps, dead = []) {
     ([kind, n, time = 0, aliveAt = time]) => ({ kind, n, process: 0, time, aliveAt }),
   );
   const jobAt = () => ({ task: 'plain', queue: 'main', key: 1, fails: 'never', ...job });
-  return audit({ entries: () => entries, dead: new Set(dead), count: 100, jobAt });
+  return audit({ entries: () => entries, dead: new Set(dead), count: 200, jobAt });
 }
 
 const run = (n, time) => [
@@ -28,7 +28,7 @@ it('the audit of a chaos run counts each end', () => {
 it.each([
   ['before job 0 had ended', { group: 1 }, [['started', 0], ...run(1)]],
   ['after a later one', { group: 1 }, [...run(0), ...run(1), ...run(0)]],
-  ['41 workersPerQueue', {}, many(41, (n) => [['started', n]])],
+  ['101 workersPerQueue', {}, many(101, (n) => [['started', n]])],
   ['3 workersPerKey', { task: 'keyed' }, many(3, (n) => [['started', n]])],
   ['51 startsPerSecond', { task: 'metered' }, many(51, (n) => run(n, n))],
   ['added twice', {}, [['twin stored', 0]]],

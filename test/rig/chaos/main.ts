@@ -3,10 +3,10 @@ import { parseArgs } from 'node:util';
 import { chaos } from './run.ts';
 
 const PLANS = {
-  redis: { jobs: 10_000_000, jobsPerSecond: 30_000 },
-  postgres: { jobs: 1_000_000, jobsPerSecond: 5000 },
-  sqs: { jobs: 50_000, jobsPerSecond: 500 },
-  ironmq: { jobs: 10_000, jobsPerSecond: 200 },
+  redis: { jobs: 10_000_000, jobsPerSecond: 50_000, calm: 10_000 },
+  postgres: { jobs: 1_000_000, jobsPerSecond: 10_000, calm: 10_000 },
+  sqs: { jobs: 50_000, jobsPerSecond: 500, calm: 5000 },
+  ironmq: { jobs: 10_000, jobsPerSecond: 200, calm: 5000 },
 };
 
 const { values, positionals } = parseArgs({
@@ -31,7 +31,7 @@ for (const backend of ['redis', 'postgres', 'sqs', 'ironmq'] as const) {
     if (tenths === (tenths = Math.floor((10 * accepted) / jobs))) return;
     console.log(`${backend}: ${accepted} jobs after ${seconds()} s`);
   };
-  const plan = { ...PLANS[backend], backend, jobs, calm: 5000, seed, onProgress };
+  const plan = { ...PLANS[backend], backend, jobs, seed, onProgress };
   const { faults, peaks, breaches, ...counts } = await chaos(plan);
   console.log(`${backend}: ${line({ ...counts, breaches: breaches.length, seconds: seconds() })}`);
   console.log(`  Faults: ${line(faults)}\n  Peaks: ${line(peaks)}`);

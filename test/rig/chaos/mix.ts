@@ -20,7 +20,7 @@ export interface Setting extends Mix {
 
 export const LEASE = 2000;
 export const ATTEMPTS = 3;
-export const LIMITS = { workersPerQueue: 40, workersPerKey: 2, startsPerSecond: 25 } as const;
+export const LIMITS = { workersPerQueue: 100, workersPerKey: 2, startsPerSecond: 25 } as const;
 
 export interface Job {
   readonly task: 'plain' | 'keyed' | 'metered' | 'batched' | 'workflow';
@@ -41,12 +41,14 @@ const BURST = 4 * LIMITS.startsPerSecond;
 
 export function jobAt(n: number, { backend, jobs }: Mix): Job {
   const random = new Random(n);
-  const isOrdered = random.chance(0.15) && backend !== 'ironmq';
+  const isOrdered = random.chance(0.1) && backend !== 'ironmq';
   // A FIFO queue refuses workflows, priorities and delays.
   const isFifo = isOrdered && backend === 'sqs';
   // Metered jobs come in bursts, so that their rate limit holds some of them back.
   const isMetered = n % Math.max(10_000, Math.ceil(jobs / 40)) < BURST;
-  const task = isMetered ? 'metered' : taskFor(random.next(), isFifo);
+  // The costly features have a smaller share of a long run, which would otherwise take hours.
+  const rarely = Math.min(0.04, Math.max(0.01, 100_000 / jobs));
+  const task = isMetered ? 'metered' : taskFor(random.next(), rarely, isFifo);
   const failure = random.next();
   return {
     task,
@@ -55,15 +57,15 @@ export function jobAt(n: number, { backend, jobs }: Mix): Job {
     key: random.between(1, 50),
     priority: random.chance(0.1) && !isFifo ? random.pick(['high', 'low'] as const) : undefined,
     delay: random.chance(0.05) && !isFifo ? 500 : undefined,
-    hasTwin: random.chance(0.03),
-    fails: failure < 0.001 ? 'always' : failure < 0.03 ? 'once' : 'never',
-    duration: task === 'keyed' || random.chance(0.2) ? random.between(1, 3) : 0,
+    hasTwin: random.chance(rarely),
+    fails: failure < 0.001 ? 'always' : failure < rarely ? 'once' : 'never',
+    duration: task === 'keyed' || random.chance(4 * rarely) ? random.between(1, 3) : 0,
   };
 }
 
-function taskFor(chance: number, isFifo: boolean): Job['task'] {
-  if (chance < 0.004 && !isFifo) return 'workflow';
-  if (chance < 0.04) return 'keyed';
+function taskFor(chance: number, rarely: number, isFifo: boolean): Job['task'] {
+  if (chance < rarely / 10 && !isFifo) return 'workflow';
+  if (chance < rarely) return 'keyed';
   return chance < 0.2 ? 'batched' : 'plain';
 }
 
