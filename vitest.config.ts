@@ -7,16 +7,16 @@ const packages = fileURLToPath(new URL('packages', import.meta.url));
 // alone. The long ones are for `npm run test:long`, and the quick ones for `npm test`.
 const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
-  'test/{api,docs,history,imports,released}.test.ts',
+  'test/{api,docs,groups,history,imports,released}.test.ts',
   'test/faults/{bad-input,chaos-audit}.test.ts',
   'test/workflows/{code,damage,deploys,endings,openings,races,together}.test.ts',
 ];
 const LONG_PATIENT = [
-  'test/{packaging,projects,scheduling}.test.ts',
+  'test/{even-rates,packaging,projects,scheduling}.test.ts',
   'test/{postgres,redis}/groups-like-memory.test.ts',
   'test/workflows/{cuts,size}.test.ts',
-  'test/operate/{cli,dashboard,dashboard-answers,doctor}.test.ts',
-  'test/faults/{model,outages,progress,redis-loss,sameness}.test.ts',
+  'test/operate/{cli,cli-groups,cli-worker,dashboard,dashboard-answers,doctor}.test.ts',
+  'test/faults/{fuzz,model,outages,progress,redis-loss,sameness}.test.ts',
 ];
 const LONG_TIMED = [
   'test/conformance/{cluster,ironmq,sqs-with-postgres}.test.ts',
