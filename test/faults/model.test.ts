@@ -35,8 +35,10 @@ async function explore(from, count) {
   }
 }
 
-it(`${runs} random histories keep the promises and the limits`, { timeout: 600_000 }, () =>
-  explore(first, runs),
+it(
+  `${runs} random histories keep the promises and the limits`,
+  { timeout: 300 * Math.max(runs, 2000) },
+  () => explore(first, runs),
 );
 
 const { addInto } = QueueClient.prototype;

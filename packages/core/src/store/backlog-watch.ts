@@ -35,7 +35,7 @@ export function noWrites(): RecentWrites {
 }
 
 /** Whether a message is ready, and could be fetched without anyone's doing anything about its group. */
-export function hasStartable({ ready, heldUp }: BackendCounts): boolean {
+function hasStartable({ ready, heldUp }: BackendCounts): boolean {
   return ready !== 0 && !heldUp;
 }
 

@@ -9,7 +9,7 @@ import type { JournalEntry } from '../ports/journals.ts';
 export const MAX_ENTRIES = 100_000;
 export const MAX_JOURNAL_BYTES: number = 64 * 1024 * 1024;
 /** For one result or signal. */
-export const MAX_VALUE_BYTES: number = 4 * 1024 * 1024;
+const MAX_VALUE_BYTES: number = 4 * 1024 * 1024;
 
 /** The first entry after `continueAsNew` or a restart. */
 export interface BeginEntry {

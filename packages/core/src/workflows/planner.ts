@@ -19,7 +19,7 @@ export interface PlannerParts extends Omit<StepParts, 'onEnd'> {
 }
 
 /** What is to be written next. */
-export class Unsaved {
+class Unsaved {
   readonly entries: JournalEntry[] = [];
   /** Whether the code waits for one of them. The others may go along with a later write. */
   isUrgent = false;
