@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { Factory } from 'taskq';
 import { postgresBackend } from 'taskq/postgres';
 import { expect, it, onTestFinished } from 'vitest';
 import { systemClock } from '../../packages/core/src/ports/clock.ts';
@@ -50,4 +51,24 @@ it('adds keep their order while their expired key is being swept', async () => {
   await other.query('SELECT pg_sleep(0.15); COMMIT');
 
   expect(await adding).toEqual(['stored', 'stored']);
+});
+
+it('survives the error of a connection that a pool has just handed out', async () => {
+  const pool = new pg.Pool({ connectionString: (await startPostgres()).url });
+  const factory = new Factory({ backend: postgresBackend(pool) });
+  const thrown = [];
+  // As when one packet has both the server's "ready" and the end of its session.
+  pool.once('acquire', (client) =>
+    queueMicrotask(() => {
+      try {
+        client.emit('error', new Error('terminating connection'));
+      } catch (error) {
+        thrown.push(error);
+      }
+    }),
+  );
+  await factory.registerQueue({ name: 'main' }).add('work', 1);
+  await factory.close();
+  await pool.end();
+  expect(thrown).toEqual([]);
 });

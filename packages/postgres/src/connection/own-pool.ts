@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import { afterIo, messageOf, noop } from '@taskq/core/internal';
 import type { Pool, PoolClient, PoolConfig } from 'pg';
+import { takeClient } from './clients.ts';
 import type { Endpoint, PoolClass, Server } from './server.ts';
 
 /** In ms. It also bounds the wait for a free connection. */
@@ -26,7 +27,7 @@ export class OwnPool {
     const { config, fallback } = this.#endpoint;
     const pool = (this.#pool ??= this.#open(PoolClass, config));
     try {
-      return await pool.connect();
+      return await takeClient(pool);
     } catch (error) {
       if (!fallback || !messageOf(error).includes('does not support SSL')) throw error;
       if (this.#pool === pool) [this.#pool, this.#endpoint] = [undefined, { config: fallback }];

@@ -1,5 +1,6 @@
 import { noop, realTimer, toError } from '@taskq/core/internal';
 import type { Pool, PoolClient } from 'pg';
+import { releaseClient, takeClient } from './clients.ts';
 import type { OwnPool } from './own-pool.ts';
 
 /** How long in ms to wait for a connection of the user's pool. */
@@ -24,7 +25,7 @@ export class SharedPool {
 
   connect(): Promise<PoolClient> {
     if (this.#overdue > 0) return this.#spare.connect();
-    const connecting = this.#pool.connect();
+    const connecting = takeClient(this.#pool);
     return new Promise((resolve, reject) => {
       let isOverdue = false;
       const timer = realTimer(PATIENCE, () => {
@@ -35,7 +36,7 @@ export class SharedPool {
       connecting
         .finally(() => (isOverdue ? this.#overdue-- : timer.cancel()))
         .then(
-          (client) => (isOverdue ? client.release() : resolve(client)),
+          (client) => (isOverdue ? releaseClient(client) : resolve(client)),
           (error: unknown) => isOverdue || reject(toError(error)),
         );
     });

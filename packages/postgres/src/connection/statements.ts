@@ -2,6 +2,7 @@ import { BackendError } from '@taskq/core';
 import { noop } from '@taskq/core/internal';
 import type { CustomTypesConfig, PoolClient } from 'pg';
 import { cannotConnect, isConflict, leavesConnectionUsable, statementFailed } from './errors.ts';
+import { releaseClient } from './clients.ts';
 import { OwnPool } from './own-pool.ts';
 import type { Server } from './server.ts';
 import { SharedPool } from './shared-pool.ts';
@@ -54,7 +55,7 @@ export class Statements {
       const client = await this.#take(signal);
       // Idle connections tend to stall together, and finding that out would cost a timeout for each.
       if ((this.#answeredAt.get(client) ?? this.#stalls) === this.#stalls) return client;
-      client.release(true);
+      releaseClient(client, true);
     }
   }
 
@@ -67,7 +68,7 @@ export class Statements {
         .then(
           (client) => {
             if (!signal.aborted && !this.#isClosed) return resolve(client);
-            client.release();
+            releaseClient(client);
             giveUp();
           },
           (error: unknown) => reject(cannotConnect(error)),
@@ -86,8 +87,7 @@ export class Statements {
     const release = (isBroken: boolean): void => {
       if (!this.#underWay.delete(end)) return;
       signal.removeEventListener('abort', giveUp);
-      if (!isBroken) client.off('error', noop);
-      client.release(isBroken);
+      releaseClient(client, isBroken);
     };
     const end = (): void => release(true);
     const giveUp = (): void => {
@@ -96,8 +96,6 @@ export class Statements {
     };
     this.#underWay.add(end);
     signal.addEventListener('abort', giveUp);
-    // The query rejects with the same error.
-    client.on('error', noop);
     try {
       const { rows } = await client.query<Row>({ text, values, types: AS_TEXT });
       this.#answeredAt.set(client, this.#stalls);
