@@ -130,12 +130,13 @@ void (async () => {
 })();
 
 const samples: Record<string, number>[] = [];
-const roundsPerSample = (Number(values.minutes) * 60 * ROUNDS_PER_SECOND) / SAMPLES;
+const sampleEvery = (Number(values.minutes) * 60_000) / SAMPLES;
 const startedAt = performance.now();
 for (let n = 1; samples.length < SAMPLES; n++) {
-  await round(n);
-  await sleep(Math.max(0, startedAt + (1000 * n) / ROUNDS_PER_SECOND - performance.now()));
-  if (n >= (samples.length + 1) * roundsPerSample) samples.push(await sample());
+  // It makes up for no lost time, since a burst would swell all that is kept for a minute.
+  await Promise.all([round(n), sleep(1000 / ROUNDS_PER_SECOND)]);
+  if (performance.now() - startedAt >= (samples.length + 1) * sampleEvery)
+    samples.push(await sample());
 }
 const { processed } = queue.consumer.stats();
 await factory.close();
