@@ -10,7 +10,7 @@ import { Program } from '../rig/program.ts';
 import { takeSnapshot } from '../rig/snapshot.ts';
 
 const STEM = 'taskq:{main}:';
-/** An empty queue may have these, beside its metrics. The first release leaves `meta` too. */
+/** An empty queue may have these, beside its metrics and receipts, which expire. The first release leaves `meta` too. */
 const LASTING_KEYS = ['meta', 'totals', 'v2:settings'];
 const EMPTY = { ready: 0, delayed: 0, running: 0, dead: 0 };
 const PATIENTLY = { timeout: 30_000 };
@@ -28,7 +28,7 @@ async function setUp() {
   const keysLeft = async () =>
     (await redis.call('KEYS', `${STEM}*`))
       .map((key) => key.slice(STEM.length))
-      .filter((key) => !LASTING_KEYS.includes(key) && !key.startsWith('tally:'));
+      .filter((key) => !LASTING_KEYS.includes(key) && !/^(tally|v2:sent):/.test(key));
   return { redis, old, open, keysLeft };
 }
 

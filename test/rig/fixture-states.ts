@@ -15,7 +15,7 @@ import { eventually } from '../../packages/conformance/src/record.ts';
 // A stack would name the files of this machine.
 Error.stackTraceLimit = 0;
 
-const FAR: Date = new Date('2100-01-01T00:00:00Z');
+export const FAR: Date = new Date('2100-01-01T00:00:00Z');
 export const logger: Logger = { warn: () => undefined, error: () => undefined };
 
 export const job: Task<unknown, { answer: bigint }> = defineTask({

@@ -11,7 +11,7 @@ import { handOver, scratchFolder, ServerProcess, UNPRIVILEGED } from './server-p
 type Settings = Record<string, string | number>;
 
 /** A killed process loses nothing without fsync. Only a crash of the machine would. */
-const FOR_TESTS: Settings = { fsync: 'off', max_connections: 400 };
+export const FOR_TESTS: Settings = { fsync: 'off', max_connections: 400 };
 
 /** A disposable Postgres on a free loopback port. Every role may connect without a password. */
 export class PostgresServer {

@@ -19,6 +19,7 @@ import { orderCases } from './groups/order.ts';
 import { parkingCases } from './groups/parking.ts';
 import { levelCases } from './groups/priorities.ts';
 import { refusalCases } from './groups/refusals.ts';
+import { resendCases } from './groups/resends.ts';
 import { recoveryCases } from './api/recovery.ts';
 import { retryCases } from './api/retries.ts';
 import { searchCases } from './api/searching.ts';
@@ -82,7 +83,7 @@ const FOR_ALL: Record<string, readonly Case[]> = {
   groups: groupCases,
   'group limits': groupLimitCases,
   'managing groups': groupManagementCases,
-  'ordered groups': orderCases,
+  'ordered groups': [...orderCases, ...resendCases],
   'priority levels': levelCases,
   'groups and priorities refused': refusalCases,
 };

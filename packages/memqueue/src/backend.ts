@@ -96,7 +96,7 @@ function open(queues: Queues, { clock }: AdapterContext): Backend<MemoryDelivery
     async add(name, messages) {
       const queue = queues.use(name);
       const moment = queues.moment();
-      return messages.map((message) => queue.add(message, moment));
+      return queue.receipts.addNew(messages, moment.now, (message) => queue.add(message, moment));
     },
 
     async reserve(name, request) {

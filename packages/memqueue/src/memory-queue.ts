@@ -20,6 +20,7 @@ import { MemoryDelivery, type Entry, type Moment } from './entry.ts';
 import { ExpiringMap } from './expiring-map.ts';
 import { Heap } from './heap.ts';
 import { ParkedLines } from './parked-lines.ts';
+import { Receipts } from './receipts.ts';
 import { Rounds } from './rounds.ts';
 
 const byTime = (a: Entry, b: Entry): number => a.time - b.time || a.order - b.order;
@@ -29,6 +30,7 @@ const STATES = [...LIVE, 'dead'] as const;
 
 /** The messages of one queue. Time passes in it only through `catchUp`. */
 export class MemoryQueue {
+  readonly receipts: Receipts = new Receipts();
   readonly wakeups: Wakeups = new Wakeups();
   readonly counts: Record<Entry['state'], number> = {
     ready: 0,

@@ -43,6 +43,7 @@ export function ownAdds(database: Pick<Database, 'run'>): Backend['add'] {
 export function encodeAdd(messages: readonly NewMessage[]): { args: object; bytes: Buffer } {
   const bodies = new BodyWriter();
   const args = {
+    receipt: messages.find(({ receipt }) => receipt)?.receipt,
     messages: messages.map((message) => describe(message, bodies)),
     areUnique: messages.every(({ unique, claim }) => unique && !claim) || undefined,
     hasPlaced: !messages.every(isPlain) || undefined,
@@ -70,11 +71,11 @@ export function decodeAdd(
 
 /** A `new_message` of `sql/add.ts`. */
 function describe(message: NewMessage, bodies: BodyWriter): object {
-  const { id, body, delay, runAt, group = '', priority, claim } = message;
+  const { id, body, delay, runAt, group = '', priority, claim, receipt } = message;
   const { start, size } = bodies.add(body);
   if (!delay && runAt === undefined && !claim && isPlain(message)) return { id, start, size };
   return {
-    ...{ id, start, size },
+    ...{ id, start, size, serial: receipt?.serial },
     ...(runAt === undefined ? { delay } : { run_at: runAt }),
     ...(!isPlain(message) && { group_name: escapeText(group), level: levelOf(priority) }),
     ...(claim && {

@@ -42,7 +42,7 @@ async function addWithExtras(
 ): Promise<Duplicates> {
   const needsAll = messages.some((message) => !isPlain(message) || message.claim?.replace);
   const keys = [...(needsAll ? queue.keys.all : queue.keys.add)];
-  const extraFor = ({ delay, runAt, claim, group, priority }: NewMessage): Extra => ({
+  const extraFor = ({ delay, runAt, claim, receipt, group, priority }: NewMessage): Extra => ({
     delay: delay > 0 ? delay : undefined,
     at: runAt,
     claim: claim?.key,
@@ -50,6 +50,7 @@ async function addWithExtras(
     ttl: claim && claim.ttl < Infinity ? claim.ttl : undefined,
     replace: claim?.replace,
     repeatsFor: claim?.replacement && Math.ceil(claim.replacement.ttl),
+    serial: receipt?.serial,
     level: (group ?? priority) === undefined ? undefined : levelOf(priority),
     group: group ?? (priority && ''),
   });
@@ -59,6 +60,11 @@ async function addWithExtras(
     JSON.stringify(messages.map(extraFor)),
     queue.orderFlag,
   ];
+  const receipt = messages.find((message) => message.receipt)?.receipt;
+  if (receipt) {
+    keys.push(`${queue.stem}v2:sent:${receipt.sender}`);
+    args.push(String(receipt.ttl));
+  }
   const [duplicates, replaced] = await queue.connection.runDurably<[Duplicates, Replaced[]]>(
     needsAll ? ADD_ALL : ADD,
     keys,

@@ -1,15 +1,12 @@
 import type { CancelSignals } from '../cancellation/cancel-signals.ts';
 import { addIdOf, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { BackendError, toError } from '../model/errors.ts';
-import { SECOND } from '../model/options/duration.ts';
 import type { Contender, Debounces } from '../once/debounces.ts';
 import type { AddOutcome, Claim, StoredMessage } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { Results } from '../results/results.ts';
 import type { WorkflowEndings } from './cancel.ts';
-
-/** How long after its deadline a call may still reach the backend. */
-const MARGIN = 2 * SECOND;
+import { LATE_ARRIVAL } from '../store/caller.ts';
 
 export interface DebouncedAdd {
   readonly envelope: Envelope;
@@ -48,7 +45,7 @@ export class Debouncer {
       ...claim,
       replacement: {
         token: addIdOf(envelope),
-        ttl: Math.max(0, deadline - this.#parts.clock.monotonic()) + MARGIN,
+        ttl: Math.max(0, deadline - this.#parts.clock.monotonic()) + LATE_ARRIVAL,
         onReplaced: (message) => void replaced.set(message.id, message),
       },
     });

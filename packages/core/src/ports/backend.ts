@@ -71,6 +71,20 @@ export interface Replacement {
 }
 
 /** Only a backend that declares the ability for it needs to read the `Placement`. */
+/**
+ * Lets a backend with `groups` recognise an add that is sent again, even if its message has run and
+ * left by then. Stored a second time, that message would run behind later ones of its ordered group.
+ *
+ * For each sender, keep the serials that its last call has stored or recognised. A message with one
+ * of those is `'stored'`, and changes nothing. All receipts of one call have the same sender and `ttl`.
+ */
+export interface Receipt {
+  readonly sender: string;
+  readonly serial: number;
+  /** How long to keep the serials, in ms. */
+  readonly ttl: number;
+}
+
 export interface NewMessage extends Placement {
   readonly id: string;
   readonly body: Buffer;
@@ -87,6 +101,8 @@ export interface NewMessage extends Placement {
   readonly headroom?: number | undefined;
   /** Only a backend with `claims` is given one. If the key is taken, the message is a duplicate. */
   readonly claim?: Claim | undefined;
+  /** Only for a message of an ordered group. */
+  readonly receipt?: Receipt | undefined;
   /** Only for a FIFO queue. It stays the same if the core sends this add again, and is otherwise new. */
   readonly deduplicationId?: string | undefined;
   /**

@@ -8,10 +8,11 @@ import { quote, toError } from '../model/errors.ts';
 import { NO_SETTINGS, type AddSettings } from '../model/options/add.ts';
 import { claimFor } from '../once/claim-for.ts';
 import type { Claims } from '../once/claims.ts';
-import type { AddOutcome, Claim, NewMessage } from '../ports/backend.ts';
+import type { AddOutcome, Claim, NewMessage, Receipt } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { Placement } from '../ports/groups.ts';
 import type { JournalChange } from '../ports/journals.ts';
+import { LATE_ARRIVAL } from '../store/caller.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import type { Layout } from '../store/layout.ts';
 import type { MessageStore } from '../store/message-store.ts';
@@ -38,7 +39,7 @@ export interface Draft {
 export interface SenderParts {
   readonly store: MessageStore;
   readonly transactionAdds: TransactionAdds;
-  readonly layout: Pick<Layout, 'check' | 'checkWorkflow' | 'isFifo'>;
+  readonly layout: Pick<Layout, 'check' | 'checkWorkflow' | 'isFifo' | 'isOrdered'>;
   readonly addTimeout: number;
   readonly coordinator: OptionalScope;
   /** These two are undefined without a coordinator. */
@@ -57,6 +58,7 @@ export class Sender {
   readonly #parts: SenderParts;
   readonly #fifoGroups = new KeyedSequencer();
   #lastFifoAnswerAt = -Infinity;
+  #lastReceipt: Receipt | undefined;
 
   constructor(parts: SenderParts) {
     this.#parts = parts;
@@ -89,6 +91,8 @@ export class Sender {
       claim,
       headroom: ERROR_ROOM,
       unique,
+      receipt:
+        group === undefined || transaction || claim?.replace ? undefined : this.#nextReceipt(),
       group,
       priority,
     };
@@ -107,6 +111,14 @@ export class Sender {
     const isOneCall = claim ? store.takesClaims && !meta.debounce : !registrar.concerns(envelope);
     if (isOneCall && !draft.isWorkflow) return store.addInto(sink, message, deadline);
     settleSink(sink, this.#sendInSteps(envelope, message, deadline));
+  }
+
+  /** A FIFO queue recognises a repeated add by itself. */
+  #nextReceipt(): Receipt | undefined {
+    const { layout, addTimeout, nextId } = this.#parts;
+    if (!layout.isOrdered || layout.isFifo) return undefined;
+    const { sender = nextId(), serial = 0 } = this.#lastReceipt ?? {};
+    return (this.#lastReceipt = { sender, serial: serial + 1, ttl: addTimeout + LATE_ARRIVAL });
   }
 
   #workflowMetaFor({ id, task, isWorkflow, placement, settings }: Draft): Meta {

@@ -8,6 +8,9 @@ import { afterIo, afterTick } from '../util/ticks.ts';
 /** How long a call that nobody waits for may take, retries included. */
 export const CALL_TIMEOUT = 10_000;
 
+/** How long after its deadline a call may still reach the backend. */
+export const LATE_ARRIVAL = 2000;
+
 /** A purge takes as many steps as the queue is long. */
 export const PURGE_TIMEOUT = 120_000;
 

@@ -7,9 +7,7 @@ import type { Pool, PoolClient } from 'pg';
  */
 export function takeClient(pool: Pool): Promise<PoolClient> {
   return new Promise((resolve, reject) =>
-    pool.connect((error, client) =>
-      client ? resolve(client.on('error', noop)) : reject(error as Error),
-    ),
+    pool.connect((error, client) => (client ? resolve(client.on('error', noop)) : reject(error))),
   );
 }
 

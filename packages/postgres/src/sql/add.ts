@@ -27,7 +27,7 @@ const MOST_WAITS = 50;
 export const ADD: string = `
 CREATE TYPE new_message AS (
   id text, start integer, size integer, delay float8, run_at float8, group_name text, level smallint,
-  claim text, ttl float8, replaces boolean, token text, token_ttl float8
+  claim text, ttl float8, replaces boolean, token text, token_ttl float8, serial text
 );
 
 -- Returns the id of the message that holds the key, or null once this one has it. The insert comes
@@ -128,6 +128,10 @@ BEGIN
     RETURN NULL;
   END IF;
   FOR _next IN SELECT * FROM jsonb_populate_recordset(NULL::new_message, _args->'messages') LOOP
+    IF _args->'oldSerials' ? _next.serial THEN
+      _outcomes := _outcomes || NULL::jsonb;
+      CONTINUE;
+    END IF;
     IF NOT _may_block THEN
       _outcomes := _outcomes || store_one(_q, _next, _bodies, _now, _is_own);
       CONTINUE;
@@ -154,6 +158,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
   _q queues;
   _outcomes jsonb[];
+  _sender text := 'sent:' || (_args->'receipt'->>'sender');
 BEGIN
   PERFORM enlist(_queue);
   _q.name := _queue;
@@ -166,6 +171,10 @@ BEGIN
   IF _args ? 'areUnique' THEN
     PERFORM store(_q, _args, _bodies, true, false);
   ELSE
+    IF _sender IS NOT NULL THEN
+      _args := _args || jsonb_build_object('oldSerials', (
+        SELECT convert_from(value, 'UTF8')::jsonb FROM records WHERE scope = _queue AND key = _sender));
+    END IF;
     -- An open transaction may hold an id or a key. Finding out which one takes a subtransaction for
     -- each message, so the whole batch is tried first.
     FOR _waits IN 1..${MOST_WAITS} LOOP
@@ -188,6 +197,13 @@ BEGIN
     _q := lock_queue(_queue);
     PERFORM promote(_q, clock());
     PERFORM admit(_q, clock());
+  END IF;
+  IF _sender IS NOT NULL THEN
+    PERFORM put_record(
+      _queue, _sender, convert_to(jsonb_object_agg(message->>'serial', true)::text, 'UTF8'),
+      later(clock(), (_args->'receipt'->>'ttl')::float8))
+    FROM jsonb_array_elements(_args->'messages') WITH ORDINALITY AS sent (message, place)
+    WHERE message ? 'serial' AND _outcomes[place] IS NULL HAVING count(*) > 0;
   END IF;
   PERFORM wake('queue', _queue);
   RETURN to_json(_outcomes);

@@ -16,6 +16,8 @@ export interface Extra {
   replace?: boolean | undefined;
   /** For a debounced add that reports what it replaces: how long in ms it may be sent again. */
   repeatsFor?: number | undefined;
+  /** That of its receipt. */
+  serial?: number | undefined;
   /** A placed message has both. Its group is '' if it has none. */
   level?: number | undefined;
   group?: string | undefined;
@@ -110,7 +112,7 @@ local function prepareReplacement(i, id, extra)
 end`;
 
 const OUTCOMES = `
-local duplicates, reports, seen, replaced = {}, {}, {}, {}`;
+local duplicates, reports, seen, replaced, oldSerials, serials = {}, {}, {}, {}, {}, {}`;
 
 /** Needs `store`, `describe` if a message is placed, and REPLACE if a claim replaces. */
 const ADD_EACH = `
@@ -134,7 +136,7 @@ end
 
 for i, id in ipairs(ids) do
   local extra = extras[i]
-  local isRepeat = extra.repeatsFor and prepareReplacement(i, id, extra)
+  local isRepeat = extra.repeatsFor and prepareReplacement(i, id, extra) or oldSerials[extra.serial]
   local isTaken = stored[i] or storedPlaced[i] or wasBuried(i) or seen[id]
   local first = not isRepeat and (isTaken and not replaced[id] and id or extra.claim and claim(id, extra))
   if first then
@@ -145,6 +147,7 @@ for i, id in ipairs(ids) do
     local time = extra.at or extra.delay and now + extra.delay
     store(id, messages[2 * i], time and time > now and time, extra)
   end
+  if extra.serial and not first then serials[extra.serial] = true end
 end`;
 
 /**
@@ -170,7 +173,10 @@ flushPlain()
 return {duplicates, reports}`,
 );
 
-/** ADD for any message. Its KEYS start with ALL_KEYS, and its last ARGV is '1' if the queue is ordered. */
+/**
+ * ADD for any message. Its KEYS start with ALL_KEYS, and ARGV[4] is '1' if the queue is ordered.
+ * If messages have receipts, ARGV[5] is their ttl, and the last key is that of their sender.
+ */
 export const ADD_ALL: Script = script(
   PRELUDE,
   `keepOrdered(ARGV[4])`,
@@ -205,8 +211,12 @@ local function describe(id, extra)
   return {id, state, body}
 end`,
   REPLACE,
+  `
+local lastCall = ARGV[5] and redis.call('GET', KEYS[#KEYS])
+if lastCall then oldSerials = cmsgpack.unpack(lastCall) end`,
   ADD_EACH,
   `
+if next(serials) then redis.call('SET', KEYS[#KEYS], cmsgpack.pack(serials), 'PX', ARGV[5]) end
 flush()
 save()
 return {duplicates, reports}`,
