@@ -3,7 +3,6 @@ import { unpackInPlace } from '../codec/msgpack.ts';
 import { messageOf, TaskqError } from '../model/errors.ts';
 import { isStoredError } from '../model/stored-error.ts';
 import { MAX_ENTRIES, type Entry } from './entries.ts';
-import type { Note } from './fields.ts';
 
 type Fields = Readonly<Record<string, unknown>>;
 type Check = (value: unknown) => boolean;
@@ -110,6 +109,7 @@ export function decodeEntry(value: Buffer): Entry {
   return decode(value, isEntry, 'an entry') as Entry;
 }
 
-export function decodeNote(note: Buffer): Note {
-  return decode(note, isNote, 'its note') as Note;
+/** Gives the fields of a `Note`. */
+export function decodeNote(note: Buffer): Fields {
+  return decode(note, isNote, 'its note') as Fields;
 }
