@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Queue } from '@taskq/core';
+import { Faults } from '../faults.ts';
 import { eventually, Latch, range } from '../record.ts';
 import { spy } from '../tasks.ts';
 import type { Case } from '../trial.ts';
@@ -79,7 +80,9 @@ export const steeringCases: Case[] = [
         queue.schedule(task, 5n, yearly);
         queue.schedule(task, 6n, { ...yearly, id: 'alone', overlap: false });
       }
-      const control = t.factory();
+      const faults = new Faults();
+      faults.plan('signals.publish', 'ignore', 1);
+      const control = t.factory(faults);
       await eventually(async () => assert.equal((await control.listSchedules()).length, 2));
       await assert.rejects(control.runSchedule(t.name, 'other'), { code: 'NOT_FOUND' });
       const duplicates = [];

@@ -47,11 +47,13 @@ export class RunRequests {
   async send(token: string, name: string): Promise<AddResult> {
     const sentAt = this.#clock.monotonic();
     const waited = (): number => this.#clock.monotonic() - sentAt;
-    await this.#scope.publish(Buffer.from(`${token}:${name}`));
+    let bytes: Buffer | undefined;
     for (;;) {
+      // It is repeated until it is taken, since a process that has just connected may not hear yet.
+      if (!bytes) await this.#scope.publish(Buffer.from(`${token}:${name}`));
       // By taking the request itself, it makes sure that no process runs it after this has given up.
       const isLate = waited() >= WAIT.taken;
-      const bytes = await (isLate ? this.#take(token) : this.#scope.record({ key: keyOf(token) }));
+      bytes = await (isLate ? this.#take(token) : this.#scope.record({ key: keyOf(token) }));
       const { added, error } = bytes ? (JSON.parse(bytes.toString()) as Answer) : {};
       if (added) return added;
       if (error !== undefined) throw refusal(name, `its process could not add it: ${error}`);
