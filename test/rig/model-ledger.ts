@@ -110,7 +110,8 @@ export class Ledger {
     entry.starts++;
     const run = { n, isAborted };
     this.#running.add(run);
-    this.#starts.push(this.#clock.now());
+    // A token is for a workflow's turn, and an outage can delay the step long after that has begun.
+    if (!(entry.isWorkflow && this.#rules.faulty)) this.#starts.push(this.#clock.now());
     this.#checkLimits(n);
     return {
       plan: entry,
