@@ -23,7 +23,7 @@ export const resendCases: Case[] = given(
       const worker = t.queue({ tasks: [task], groups, autoStart: true });
       const { queue, faults } = t.faultyQueue({ groups, addTimeout: '30s' });
       const addAll = (...jobs: number[]): Promise<{ duplicate: boolean }[]> =>
-        queue.addMany(task, jobs, (n) => ({ group: 'a', ...optionsOf(n) }));
+        queue.addMany<number>(task.name, jobs, (n) => ({ group: 'a', ...optionsOf(n) }));
       // The add gets through again only when the first job has run and left.
       faults.choose = (method) => {
         if (method !== 'add' || runs.items.length >= 2) return undefined;

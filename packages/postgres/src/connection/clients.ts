@@ -7,7 +7,9 @@ import type { Pool, PoolClient } from 'pg';
  */
 export function takeClient(pool: Pool): Promise<PoolClient> {
   return new Promise((resolve, reject) =>
-    pool.connect((error, client) => (client ? resolve(client.on('error', noop)) : reject(error))),
+    pool.connect((error, client) =>
+      error ? reject(error) : resolve((client as PoolClient).on('error', noop)),
+    ),
   );
 }
 
