@@ -14,7 +14,7 @@ afterAll(async () => {
 
 const cases = conformanceCases({
   backend: sqsBackend(emulator.url),
-  coordinator: postgresCoordinator(postgres.url),
+  coordinator: postgresCoordinator(postgres.sharedPool()),
   tolerance: 1000,
 });
 

@@ -19,6 +19,7 @@ export class PostgresServer {
   readonly dir: string = handOver(scratchFolder('postgres'));
   readonly #settings: Settings;
   #process: ServerProcess | undefined;
+  #pool: pg.Pool | undefined;
 
   private constructor(port: number, settings: Settings) {
     this.port = port;
@@ -98,6 +99,15 @@ export class PostgresServer {
     }
   }
 
+  /**
+   * A pool for many tests at once, which is ended with the server. A new connection compiles every function
+   * that it runs, so connections for each test would keep two cores busy, and timed tests would run late.
+   */
+  sharedPool(): pg.Pool {
+    this.#pool ??= new pg.Pool({ connectionString: this.url, max: 32, idleTimeoutMillis: 0 });
+    return this.#pool.setMaxListeners(0);
+  }
+
   /** From then on, only a notification wakes a reserve that is waiting. */
   async blindPolling(schema: string): Promise<void> {
     await this.query(`CREATE OR REPLACE FUNCTION ${schema}.find_due(_reserves jsonb) RETURNS json
@@ -112,6 +122,7 @@ export class PostgresServer {
   }
 
   async stop(): Promise<void> {
+    await this.#pool?.on('error', () => undefined).end();
     await this.#process?.kill();
     rmSync(this.dir, { recursive: true, force: true });
   }

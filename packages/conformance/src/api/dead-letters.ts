@@ -27,7 +27,7 @@ export const deadLetterCases: Case[] = [
         ['RangeError', 'It broke', 'E_BROKE'],
       );
       assert.match(error.stack ?? '', /\n +at /);
-      t.assertAfter(start, failedAt.getTime(), 0);
+      assert.ok(start <= failedAt.getTime() && failedAt.getTime() <= Date.now());
       assert.deepEqual(await queue.dead.list(), { items: [letter], cursor: null });
     },
   },
