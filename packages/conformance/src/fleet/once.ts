@@ -174,7 +174,8 @@ export const onceCases: Case[] = [
     name: 'frees the key of an add whose process died',
     when: ({ claims }) => !claims,
     async run(t) {
-      const { queue, faults } = t.faultyQueue({ addTimeout: 300 });
+      // The add must have the time to take its key first, also on a busy machine.
+      const { queue, faults } = t.faultyQueue({ addTimeout: '2s' });
       faults.plan('add', 'hang');
       const dying = assert.rejects(queue.add('work', 1, { once: 'k' }));
       await eventually(() => assert.ok(faults.calls('add') > 0));
