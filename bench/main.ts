@@ -6,6 +6,7 @@ import { cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
+import { build } from 'esbuild';
 import type * as Taskq from 'taskq';
 import { PostgresServer } from '../test/rig/postgres-server.ts';
 import { Program } from '../test/rig/program.ts';
@@ -36,6 +37,25 @@ const medians = new Map<string, Map<string, number>>();
 const OTHER_BUILD = ' (other build)';
 const otherBuild = pathToFileURL(resolve(values.against ?? '', 'dist/connect.js')).href;
 
+/**
+ * The runs are compiled beforehand. A loader for TypeScript would turn on source maps, which slow
+ * every stack trace, and its thread would compete for a core.
+ */
+async function compileRun(): Promise<string> {
+  await build({
+    entryPoints: ['bench/run.ts'],
+    outdir: 'bench/.cache',
+    tsconfig: 'scripts/built.tsconfig.json',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+  });
+  return 'bench/.cache/run.js';
+}
+const compiledRun = await compileRun();
+
 /** Priorities came with groups. */
 async function otherBuildHasGroups(): Promise<boolean> {
   const factory = await ((await import(otherBuild)) as typeof Taskq).openFactory('memory:');
@@ -55,9 +75,7 @@ async function runOnce(measure: string, label: string): Promise<Figures> {
   try {
     const run = new Program<Figures>(
       [
-        '--import',
-        'tsx',
-        'bench/run.ts',
+        compiledRun,
         measure,
         contender,
         server.url.replace(`:${server.port}`, `:${(proxy ?? server).port}`),
