@@ -31,7 +31,8 @@ export interface Measure {
 }
 
 const PEERS = ['taskq', 'BullMQ', 'bee-queue'];
-const ALL = [...PEERS, 'bare list'];
+const WITH_BACKEND = [...PEERS, 'backend alone'];
+const ALL = [...WITH_BACKEND, 'bare list'];
 const GROUPS = 1000;
 
 export const MEASURES: Record<string, Measure> = {
@@ -48,7 +49,7 @@ export const MEASURES: Record<string, Measure> = {
     },
   },
   fresh: {
-    contenders: PEERS,
+    contenders: WITH_BACKEND,
     jobs: 50_000,
     needs: { workers: 100 },
     cold: true,
@@ -74,7 +75,7 @@ export const MEASURES: Record<string, Measure> = {
     show: { drained: 'Drain at 1 worker, jobs/s' },
   },
   callers: {
-    contenders: ALL,
+    contenders: [...PEERS, 'bare list'],
     jobs: 100_000,
     needs: {},
     run: ({ queue, jobs }) => callers(100, jobs, (payload) => queue.add(payload)),
@@ -88,7 +89,7 @@ export const MEASURES: Record<string, Measure> = {
     show: { rate: 'One add at a time, jobs/s' },
   },
   latency: {
-    contenders: PEERS,
+    contenders: WITH_BACKEND,
     jobs: 3000,
     needs: { workers: 1 },
     cold: true,
@@ -103,7 +104,7 @@ export const MEASURES: Record<string, Measure> = {
     show: { both: 'In memory, add and drain, jobs/s' },
   },
   large: {
-    contenders: PEERS,
+    contenders: WITH_BACKEND,
     jobs: 5000,
     needs: { workers: 100 },
     run: (subject) => drain(subject, largePayload),
@@ -121,7 +122,7 @@ export const MEASURES: Record<string, Measure> = {
     show: { both: 'Delayed jobs, add and drain, jobs/s' },
   },
   retries: {
-    contenders: PEERS,
+    contenders: WITH_BACKEND,
     jobs: 15_000,
     needs: { workers: 100, retry: true },
     run: (subject) =>
@@ -153,7 +154,7 @@ export const MEASURES: Record<string, Measure> = {
     },
   },
   requests: {
-    contenders: PEERS,
+    contenders: WITH_BACKEND,
     jobs: 3000,
     needs: { workers: 1, replies: true },
     run: (subject) => requests(subject, 1),

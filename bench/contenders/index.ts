@@ -23,6 +23,8 @@ export const CONTENDERS: Record<string, Open> = {
     add: ({ n }) => ({ once: { key: String(n), until: 'done' } }),
   }),
   'taskq, memory': taskq({}, 'memory:'),
+  'backend alone': async (place, needs) =>
+    (await import('./backend-alone.ts')).openBackendAlone(place, needs),
   BullMQ: peer('openBullmq'),
   'bee-queue': peer('openBee'),
   groupmq: peer('openGroupmq'),
