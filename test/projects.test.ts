@@ -146,11 +146,15 @@ it('an ES module bundle without the banner says what it lacks', async () => {
   );
 });
 
-it.each(['cjs', 'esm'])(
-  'an esbuild bundle (%s) reads compressed args with no node_modules',
-  async (format) => {
+// A newer Node decodes a small frame on the spot, and a large one on another thread.
+it.each([
+  ['cjs', 250_000],
+  ['esm', 10_000],
+])(
+  'an esbuild bundle (%s) reads %i bytes of compressed args with no node_modules',
+  async (format, size) => {
     const outfile = await bundle('lambda', format);
-    const { args, zstd } = await compressIfSmaller(packValue('text '.repeat(50_000), 'args'));
+    const { args, zstd } = await compressIfSmaller(packValue('text '.repeat(size / 5), 'args'));
     expect(zstd).toBeDefined();
     const body = toText(
       encodeEnvelope({ id: 'a', task: 'count', args, addedAt: 0, meta: { zstd } }),
@@ -158,7 +162,7 @@ it.each(['cjs', 'esm'])(
     );
     const linesOn = async (node) =>
       (await run(join(temp, 'bare'), node, outfile, body)).split('\n');
-    const ran = ['250000', '{"batchItemFailures":[]}'];
+    const ran = [String(size), '{"batchItemFailures":[]}'];
     expect(await linesOn(process.execPath)).toEqual([
       ...ran,
       expect.stringContaining('this process has no zstd'),

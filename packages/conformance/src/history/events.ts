@@ -141,6 +141,19 @@ export const eventCases: Case[] = [
     },
   },
   {
+    name: 'tells of the cancel of an aborted request',
+    async run(t) {
+      const events = t.queue().events({ id: 'mine' });
+      const { all } = listen(events);
+      await events.ready;
+      const abort = new AbortController();
+      const asking = t.queue().request('work', 1, { id: 'mine', signal: abort.signal });
+      abort.abort();
+      await assert.rejects(asking, { name: 'AbortError' });
+      assert.deepEqual(await all, [['cancelled']]);
+    },
+  },
+  {
     name: 'gives an event once if it was sent twice, and ends when its factory closes',
     async run(t) {
       const { task } = spy({ handler: (args) => args });

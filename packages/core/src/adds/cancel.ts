@@ -1,6 +1,7 @@
 import type { CancelMarks } from '../cancellation/cancel-marks.ts';
 import type { CancelSignals } from '../cancellation/cancel-signals.ts';
 import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import type { EventPublisher } from '../history/event-publisher.ts';
 import type { Trails } from '../history/trails.ts';
 import type { Claims } from '../once/claims.ts';
 import type { Results } from '../results/results.ts';
@@ -22,12 +23,21 @@ export interface CancelParts {
   readonly claims: Claims | undefined;
   readonly results: Results;
   readonly trails: Trails | undefined;
+  readonly publisher: Pick<EventPublisher, 'wants' | 'publish'> | undefined;
   /** Undefined unless the coordinator keeps journals. */
   readonly endings: WorkflowEndings | undefined;
 }
 
 /** Says whether the message was there, or `null` if the backend cannot tell. */
-export async function cancel(
+export async function cancel(parts: CancelParts, id: string): Promise<boolean | null> {
+  const { store, publisher } = parts;
+  const wasThere = await withdraw(parts, id);
+  if (wasThere !== false && publisher?.wants(id))
+    publisher.publish({ type: 'cancelled', id, queue: store.queue });
+  return wasThere;
+}
+
+async function withdraw(
   { store, coordinator, marks, signals, claims, results, trails, endings }: CancelParts,
   id: string,
 ): Promise<boolean | null> {

@@ -3,7 +3,6 @@ import type { AddRegistrar } from '../adds/registrar.ts';
 import { amend, encodeEnvelope, tryDecodeEnvelope } from '../codec/envelope.ts';
 import type { DoneJobs } from '../history/done-jobs.ts';
 import type { EventListeners } from '../history/event-listeners.ts';
-import type { EventPublisher } from '../history/event-publisher.ts';
 import type { MetricsRecorder } from '../history/metrics-recorder.ts';
 import { readMetrics } from '../history/metrics.ts';
 import type { FleetLimits } from '../limits/fleet-limits.ts';
@@ -56,7 +55,6 @@ export interface InspectorParts extends CancelParts, Pick<ExplainParts, 'workers
   readonly metrics: MetricsRecorder | undefined;
   readonly doneJobs: DoneJobs | undefined;
   readonly listeners: EventListeners | undefined;
-  readonly publisher: EventPublisher | undefined;
   readonly lifecycle: Readonly<Lifecycle>;
   readonly caller: Caller;
   readonly clock: MonotonicClock;
@@ -137,11 +135,7 @@ export class Inspector implements QueueInspector {
   }
 
   async cancel(id: string): Promise<boolean | null> {
-    const { publisher } = this.#parts;
-    const wasThere = await cancel(this.#parts, identifier(id, 'cancel: the id'));
-    if (wasThere !== false && publisher?.wants(id))
-      publisher.publish({ type: 'cancelled', id, queue: this.name });
-    return wasThere;
+    return cancel(this.#parts, identifier(id, 'cancel: the id'));
   }
 
   async signal(id: string, name: string, value: unknown, options?: SignalOptions): Promise<void> {
