@@ -57,7 +57,7 @@ export function buildAddParts({
   const scopeOfRequester = (address: string): CoordinatorScope =>
     scopes.named(replyScope(address), 'A reply');
   // A store that keeps one message per id knows by itself which add is the latest.
-  const marks = scope && !store.remove ? new CancelMarks(scope, clock) : undefined;
+  const marks = scope && !store.canLookUp ? new CancelMarks(scope, clock) : undefined;
   const latestAdds = scope && !store.remove ? new LatestAdds(scope, clock) : undefined;
   const results = new Results({ coordinator, latestAdds, scopeOfRequester, clock, report });
   const groupChanges = scope && store.groups && new GroupChanges(scope);

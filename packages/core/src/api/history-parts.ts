@@ -50,7 +50,7 @@ export function buildHistoryParts(needs: Needs): HistoryParts {
   const eventScope = new CoordinatorScope(scope.coordinator, eventScopeOf(name), caller);
   const forEvents = { queueScope: scope, eventScope, origin: nextId(), clock };
   const listeners = new EventListeners(forEvents);
-  const canLookUp = store.remove !== undefined;
+  const { canLookUp } = store;
   return {
     trails: new Trails({ scope, canLookUp, deadMaxAge: config.deadLetters.maxAge, clock, report }),
     listeners,

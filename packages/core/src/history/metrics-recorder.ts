@@ -1,7 +1,6 @@
-import { BackendError } from '../model/errors.ts';
 import { MINUTE, SECOND } from '../model/options/duration.ts';
 import type { Tallies, TallyAddition } from '../ports/history.ts';
-import { CALL_TIMEOUT, type Caller } from '../store/caller.ts';
+import type { Caller } from '../store/caller.ts';
 import { Alarm } from '../util/alarm.ts';
 import { getOrCreate } from '../util/collections.ts';
 import { cutToBytes } from '../util/text.ts';
@@ -100,16 +99,13 @@ export class MetricsRecorder {
     if (unsent.size === 0) return;
     const minutes = [...unsent].slice(-MOST_UNSENT);
     unsent.clear();
-    try {
-      await this.#caller.once(CALL_TIMEOUT, (call) =>
-        this.#tallies.add(scope, additionsOf(minutes), call),
-      );
-    } catch (error) {
-      if (!(error instanceof BackendError && error.applied === 'no') || this.#caller.closed) return;
-      for (const [minute, sums] of minutes)
-        for (const [name, amount] of sums) addTo(sumsOf(unsent, minute), name, amount);
-      this.#alarm.ringWithin(SECOND);
-    }
+    const { mayRepeat } = await this.#caller.atMostOnce((call) =>
+      this.#tallies.add(scope, additionsOf(minutes), call),
+    );
+    if (!mayRepeat) return;
+    for (const [minute, sums] of minutes)
+      for (const [name, amount] of sums) addTo(sumsOf(unsent, minute), name, amount);
+    this.#alarm.ringWithin(SECOND);
   }
 }
 

@@ -33,7 +33,8 @@ export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): Dead
     async retry(which, options) {
       const choice = resolveChoice('dead.retry', which);
       const newArgs = resolveArgs(choice, options);
-      if (newArgs && 'ids' in choice && !parts.store.remove) await checkUnique(store, choice.ids);
+      if (newArgs && 'ids' in choice && !parts.store.canLookUp)
+        await checkUnique(store, choice.ids);
       const refusals: TaskqError[] = [];
       const retried = await store.retry(choice, async (body) => {
         const next = await revivedBody(body, newArgs, parts);

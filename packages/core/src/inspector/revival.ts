@@ -18,7 +18,7 @@ import type { MessageStore } from '../store/message-store.ts';
 import type { OptionalWorkflows } from '../workflows/workflows.ts';
 
 export interface RevivalParts {
-  readonly store: Pick<MessageStore, 'backendName' | 'limits' | 'remove'>;
+  readonly store: Pick<MessageStore, 'backendName' | 'limits' | 'canLookUp'>;
   /** Those that the queue lists in this process. */
   readonly tasks: ReadonlyMap<string, TaskDefinition>;
   readonly results: Pick<Results, 'forget'>;

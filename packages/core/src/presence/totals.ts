@@ -1,7 +1,6 @@
-import { BackendError } from '../model/errors.ts';
 import type { Totals } from '../model/inspector.ts';
 import { SECOND } from '../model/options/duration.ts';
-import { CALL_TIMEOUT, type Caller } from '../store/caller.ts';
+import type { Caller } from '../store/caller.ts';
 import type { OptionalScope } from '../store/coordinator-scope.ts';
 import { Alarm } from '../util/alarm.ts';
 
@@ -42,15 +41,10 @@ export class FleetTotals {
       if (!amounts) return;
       const { coordinator, name: scope } = this.#coordinator.require('totals');
       this.#unsent = undefined;
-      try {
-        await this.#caller.once(CALL_TIMEOUT, (call) =>
-          coordinator.counters.add(scope, { ...amounts }, call),
-        );
-      } catch (error) {
-        if (!(error instanceof BackendError && error.applied === 'no') || this.#caller.closed)
-          return;
-        for (const name of NAMES) this.count(name, amounts[name]);
-      }
+      const { mayRepeat } = await this.#caller.atMostOnce((call) =>
+        coordinator.counters.add(scope, { ...amounts }, call),
+      );
+      if (mayRepeat) for (const name of NAMES) this.count(name, amounts[name]);
     }));
   }
 

@@ -140,7 +140,7 @@ export class Sender {
   #addIdFor({ addId, replyTo, keepResult, once }: AddSettings): string | undefined {
     const { store, nextId } = this.#parts;
     if (replyTo !== undefined) return addId;
-    return !store.remove || keepResult || once ? nextId() : undefined;
+    return !store.canLookUp || keepResult || once ? nextId() : undefined;
   }
 
   /** What the worker needs in order to honour the claim. */

@@ -33,6 +33,7 @@ interface Burial {
  * refuses if the lease has been lost.
  */
 export class ByIdStore extends QueueClient implements MessageStore {
+  readonly canLookUp = true;
   readonly dead: DeadLetterStore;
   readonly groups: GroupsClient | undefined;
   readonly sources: readonly Source[];

@@ -77,6 +77,19 @@ export class Caller {
     });
   }
 
+  /**
+   * One try of a call that must not be applied twice, such as an addition. It says whether the call may
+   * be made again, because it is sure to have failed. It never rejects.
+   */
+  atMostOnce(work: (call: Call) => Promise<unknown>): Promise<{ mayRepeat: boolean }> {
+    return this.once(CALL_TIMEOUT, work).then(
+      () => ({ mayRepeat: false }),
+      (error: unknown) => ({
+        mayRepeat: error instanceof BackendError && error.applied === 'no' && !this.closed,
+      }),
+    );
+  }
+
   /** Tries until the call works, fails for good, or `timeout` ms have passed. */
   async retrying<T>(work: (call: Call) => Promise<T>, timeout: number = this.timeout): Promise<T> {
     const deadline = this.clock.monotonic() + timeout;

@@ -19,6 +19,7 @@ import type { StoreOptions } from './store-options.ts';
  * and then deletes the original, so a crash in between repeats the message and cannot lose it.
  */
 export class CopyingStore extends QueueClient implements MessageStore {
+  readonly canLookUp = false;
   readonly dead: DeadLetterQueue;
   readonly groups = undefined;
   readonly sources: readonly Source[] = [

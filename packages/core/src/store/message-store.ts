@@ -64,6 +64,8 @@ export interface MessageStore {
   readonly limits: BackendLimits;
   /** Whether the messages outlast the process. */
   readonly durable: boolean;
+  /** Whether it keeps each message once, under its id. Otherwise it can find none, and may hold copies. */
+  readonly canLookUp: boolean;
   /** Whether `add` takes a call-once claim, in the same atomic step. */
   readonly takesClaims: boolean;
   /** Whether such an add also says which messages it has replaced. */

@@ -90,6 +90,7 @@ export class SplitStore implements MessageStore {
   readonly takesClaims = false;
   readonly reportsReplaced = false;
   readonly pipelined: boolean;
+  readonly canLookUp = false;
   readonly keepsOrder: boolean;
   readonly shortestPoll: number;
   readonly dead: DeadLetterQueue;

@@ -21,7 +21,7 @@ const COUNTS_LAG = MINUTE;
 
 /** A queue that children are added to. */
 export interface ChildQueue {
-  readonly store: Pick<MessageStore, 'find' | 'remove' | 'backendCounts'>;
+  readonly store: Pick<MessageStore, 'find' | 'canLookUp' | 'backendCounts'>;
   readonly add: (task: unknown, args: unknown, settings: AddSettings) => Promise<unknown>;
   readonly cancel: (id: string) => Promise<unknown>;
   /** Whether it has an unfinished workflow with that id. */
@@ -103,7 +103,7 @@ export class Children {
     const emptySince = new Map<string, number>();
     for (const name of new Set(children.flatMap(({ queues }) => queues))) {
       const { store } = queueNamed(name);
-      if (store.remove) continue;
+      if (store.canLookUp) continue;
       const { ready, delayed, running } = await store.backendCounts();
       if (ready === 0 && !delayed && !running)
         emptySince.set(name, Object.hasOwn(before, name) ? (before[name] ?? date) : date);

@@ -80,7 +80,7 @@ export abstract class Wakeups {
 }
 
 export function openWakeups(parts: WakeupsParts): Wakeups {
-  return parts.store.remove ? new KeptMessages(parts) : new RebuiltMessages(parts);
+  return parts.store.canLookUp ? new KeptMessages(parts) : new RebuiltMessages(parts);
 }
 
 /**
