@@ -5,7 +5,6 @@ import type {
   Placement,
   Release,
   ReserveRequest,
-  StoredMessage,
 } from '@taskq/core';
 import {
   Bag,
@@ -16,8 +15,8 @@ import {
   PRIORITIES,
   Wakeups,
 } from '@taskq/core/internal';
+import { Claims } from './claims.ts';
 import { MemoryDelivery, type Entry, type Moment } from './entry.ts';
-import { ExpiringMap } from './expiring-map.ts';
 import { Heap } from './heap.ts';
 import { ParkedLines } from './parked-lines.ts';
 import { Receipts } from './receipts.ts';
@@ -57,10 +56,7 @@ export class MemoryQueue {
   readonly #dead = new Set<Entry>();
   /** The deliveries of grouped messages that were removed while held. They count for their groups. */
   readonly #cancelled = new Set<MemoryDelivery>();
-  readonly #timedClaims = new ExpiringMap<string>();
-  readonly #heldClaims = new Map<string, Entry>();
-  /** What each recent debounced add has replaced, by its token. */
-  readonly #replacements = new ExpiringMap<StoredMessage[]>();
+  readonly #claims = new Claims();
   /** No lease ends before this. */
   #earliestLapse = Infinity;
   #order = 0;
@@ -76,18 +72,16 @@ export class MemoryQueue {
     const { id, claim, unique } = message;
     if (!claim?.replacement) return this.#add(message, moment);
 
-    const { token, ttl } = claim.replacement;
-    let replaced = this.#replacements.get(token, moment.now);
+    let replaced = this.#claims.replacedBy(claim.replacement, moment.now);
     if (!replaced) {
       const namesake = unique ? undefined : this.find(id);
       if (namesake && namesake.claim !== claim.key) return { duplicateOf: id };
-      replaced = [...new Set([namesake, this.#heldClaims.get(claim.key)])].flatMap((entry) =>
+      replaced = [...new Set([namesake, this.#claims.holderOf(claim.key)])].flatMap((entry) =>
         entry ? [{ id: entry.id, body: entry.body, state: entry.state as MessageState }] : [],
       );
       if (namesake) this.cancel(namesake);
       this.#add(message, moment);
-      const kept = replaced.filter(({ body, state }) => state === 'running' || body.length <= 1024);
-      this.#replacements.set(token, kept, ttl, moment.now);
+      this.#claims.noteReplaced(claim.replacement, replaced, moment.now);
     }
     for (const old of replaced) claim.replacement.onReplaced(old);
     return 'stored';
@@ -105,15 +99,14 @@ export class MemoryQueue {
       return 'stored';
     }
 
-    const holder = this.#heldClaims.get(claim.key);
-    const duplicateOf = holder?.id ?? this.#timedClaims.get(claim.key, now);
+    const holder = this.#claims.holderOf(claim.key);
+    const duplicateOf = this.#claims.idOf(claim.key, now);
     if (duplicateOf !== undefined && !claim.replace) return { duplicateOf };
     if (holder && holder.state !== 'running') this.remove(holder);
 
     const entry = this.#create(id, body, placement);
     this.#admit(entry, delay, moment);
-    if (claim.ttl < Infinity) this.#timedClaims.set(claim.key, id, claim.ttl, now);
-    else this.#heldClaims.set((entry.claim = claim.key), entry);
+    this.#claims.take(claim, entry, now);
     return 'stored';
   }
 
@@ -197,19 +190,15 @@ export class MemoryQueue {
   bury(entry: Entry, body: Buffer, { now, date }: Moment): void {
     this.#move(entry, 'dead');
     this.#dead.add(Object.assign(entry, { body, time: now, date, order: this.#order++ }));
-    this.#freeClaim(entry);
+    this.#claims.free(entry);
   }
 
   /** Makes a delayed or dead message ready. */
   requeue(entry: Entry, body: Buffer, moment: Moment): void {
-    const { id, claim, placement } = entry;
-    const holdsClaim = claim !== undefined && this.#heldClaims.get(claim) === entry;
-    const fresh = this.#create(id, body, placement, entry);
+    const fresh = this.#create(entry.id, body, entry.placement, entry);
+    this.#claims.passOn(entry, fresh);
     this.remove(entry);
     this.#admit(fresh, 0, moment);
-    // Even if another has taken its key, a debounced add of its id must still replace it.
-    fresh.claim = claim;
-    if (holdsClaim) this.#heldClaims.set(claim, fresh);
   }
 
   /** Removes a message for someone other than its holder. */
@@ -236,7 +225,7 @@ export class MemoryQueue {
     const wasDelayed = entry.state === 'delayed';
     this.#move(entry, 'removed');
     this.#index?.delete(entry.id);
-    this.#freeClaim(entry);
+    this.#claims.free(entry);
     // Removed entries that are due far ahead would otherwise pile up.
     if (wasDelayed && this.#delayed.size > 2 * this.counts.delayed + 100) {
       for (const kept of this.#delayed.clear()) {
@@ -361,11 +350,5 @@ export class MemoryQueue {
     entry.state = state;
     entry.holder = undefined;
     if (entry.placement) this.rounds.moved(entry, from, isBack);
-  }
-
-  #freeClaim(entry: Entry): void {
-    if (entry.claim === undefined) return;
-    if (this.#heldClaims.get(entry.claim) === entry) this.#heldClaims.delete(entry.claim);
-    entry.claim = undefined;
   }
 }
