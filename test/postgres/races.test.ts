@@ -3,26 +3,45 @@ import { Factory } from 'taskq';
 import { postgresBackend } from 'taskq/postgres';
 import { expect, it, onTestFinished } from 'vitest';
 import { systemClock } from '../../packages/core/src/ports/clock.ts';
-import { startPostgres } from '../rig/fixtures.ts';
+import { connect, startPostgres } from '../rig/fixtures.ts';
 
 const CALL = { signal: new AbortController().signal };
+const FETCH = { max: 1, lease: 60_000, wait: 0, interrupt: CALL.signal };
+
+const messageOf = (id, rest = {}) => ({ id, body: Buffer.from('body'), delay: 0, ...rest });
+const keyOf = (key) => ({ key, ttl: 60_000, replace: false });
+
+async function setUp(settings = {}) {
+  const postgres = await startPostgres(settings);
+  const backend = postgresBackend(postgres.url).open({ clock: systemClock });
+  onTestFinished(() => backend.close());
+  await backend.counts('q', CALL);
+  return {
+    postgres,
+    backend,
+    async begin(statement) {
+      const client = new pg.Client(postgres.url);
+      onTestFinished(() => client.end());
+      await client.connect();
+      await client.query(`BEGIN; ${statement}`);
+      return client;
+    },
+    expectWaiting: (count) =>
+      expect
+        .poll(() => postgres.query('SELECT FROM pg_locks WHERE NOT granted'), { timeout: 10_000 })
+        .toHaveLength(count),
+  };
+}
 
 // Only a server from before late 2025, such as 16.9, lacks the check that makes this pass by itself.
 it('a trim spares a dead letter that is being retried', async () => {
-  const postgres = await startPostgres();
-  const backend = postgresBackend(postgres.url).open({ clock: systemClock });
-  const other = new pg.Client(postgres.url);
-  onTestFinished(() => Promise.all([backend.close(), other.end()]));
-  const message = { id: 'a', body: Buffer.from('body'), delay: 0 };
-  await backend.add('q', [message], CALL);
+  const { postgres, backend, begin, expectWaiting } = await setUp();
+  await backend.add('q', [messageOf('a')], CALL);
   await postgres.query(`UPDATE taskq.messages SET state = 'dead'`);
-  const expectWaiting = (count) =>
-    expect.poll(() => postgres.query('SELECT FROM pg_locks WHERE NOT granted')).toHaveLength(count);
 
   // The lock lines the two up.
-  await other.connect();
-  await other.query('BEGIN; SELECT FROM taskq.messages FOR UPDATE');
-  const retrying = backend.byId.requeue('q', 'dead', [message], CALL);
+  const other = await begin('SELECT FROM taskq.messages FOR UPDATE');
+  const retrying = backend.byId.requeue('q', 'dead', [messageOf('a')], CALL);
   await expectWaiting(1);
   const trimming = backend.byId.trimDead('q', { maxCount: 0, maxAge: Infinity }, CALL);
   await expectWaiting(2);
@@ -32,25 +51,70 @@ it('a trim spares a dead letter that is being retried', async () => {
   expect(await backend.counts('q', CALL)).toMatchObject({ ready: 1 });
 });
 
-it('adds keep their order while their expired key is being swept', async () => {
-  const postgres = await startPostgres();
-  const backend = postgresBackend(postgres.url).open({ clock: systemClock });
-  const other = new pg.Client(postgres.url);
-  onTestFinished(() => Promise.all([backend.close(), other.end()]));
-  const messages = ['a', 'b'].map((id) => ({
-    ...{ id, body: Buffer.from('body'), delay: 0, group: 'g' },
-    claim: { key: id, ttl: 60_000, replace: false },
-  }));
-  await backend.add('q', [{ id: 'first', body: Buffer.from('body'), delay: 0 }], CALL);
-  await postgres.query(`INSERT INTO taskq.claims VALUES ('a', 'q', 'gone', '2000-01-01')`);
+const SWEEP = `SELECT taskq.dispatch('sweep', '', '{}', NULL)`;
+const OPEN_ADD = `SELECT taskq.add_job('q', 'work', id => 'held')`;
+const DEBOUNCED = messageOf('last', { claim: { key: 'last', ttl: Infinity, replace: true } });
 
-  await other.connect();
-  await other.query(`BEGIN; SELECT taskq.dispatch('sweep', '', '{}', NULL)`);
-  const adding = backend.add('q', messages, CALL);
+it.each([
+  ['a sweep holds its expired key', SWEEP, '', messageOf('last')],
+  ['a sweep holds its expired key, beside a debounced add', SWEEP, '', DEBOUNCED],
+  ['a sweep holds its expired key, beside an open transaction', SWEEP, OPEN_ADD, messageOf('last')],
+  // It stands for the lock under which a table grows, which no statement can hold.
+  [
+    'a lock that is not on a row stops it',
+    'SELECT pg_advisory_xact_lock(7)',
+    OPEN_ADD,
+    messageOf('held'),
+  ],
+])('an add keeps its place while %s', async (_, lock, open, last) => {
+  const { postgres, backend, begin } = await setUp();
+  const first = messageOf('a', { group: 'g', claim: lock === SWEEP ? keyOf('a') : undefined });
+  await backend.add('q', [messageOf('old')], CALL);
+  await postgres.query(`INSERT INTO taskq.claims VALUES ('a', 'q', 'gone', '2000-01-01')`);
+  await postgres.query(`
+    CREATE FUNCTION wait() RETURNS trigger LANGUAGE plpgsql
+      AS 'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NEW; END';
+    CREATE TRIGGER wait BEFORE INSERT ON taskq.messages FOR EACH ROW WHEN (NEW.id = 'a') EXECUTE FUNCTION wait()`);
+  await begin(open);
+
+  const other = await begin(lock);
+  const adding = backend.add('q', [first, last], CALL);
   // For longer than an add waits for the key of an open transaction.
   await other.query('SELECT pg_sleep(0.15); COMMIT');
 
-  expect(await adding).toEqual(['stored', 'stored']);
+  expect(await adding).toMatchObject(['stored', last.id === 'held' ? { blocked: true } : 'stored']);
+});
+
+it('an add does not wait for an open transaction that has taken over an expired key', async () => {
+  const { postgres, backend, begin } = await setUp();
+  const message = (id) => messageOf(id, { claim: keyOf('key') });
+  await postgres.query(`
+    INSERT INTO taskq.claims VALUES ('key', 'q', 'gone', '2000-01-01');
+    CREATE SEQUENCE tries;
+    CREATE FUNCTION count_try() RETURNS trigger LANGUAGE plpgsql
+      AS $$ BEGIN PERFORM nextval('public.tries'); RETURN NEW; END $$;
+    CREATE TRIGGER try BEFORE INSERT ON taskq.claims FOR EACH ROW EXECUTE FUNCTION count_try()`);
+  await backend.transactions.add('q', [message('inside')], await begin(''), CALL);
+  await postgres.query(`SELECT setval('tries', 1, false)`);
+
+  expect(await backend.add('q', [message('outside')], CALL)).toMatchObject([{ blocked: true }]);
+  // One is for the whole batch, and one for the message.
+  expect(await postgres.query('SELECT last_value::int FROM tries')).toEqual([{ last_value: 2 }]);
+});
+
+it('the last debounced add wins, though a worker has held the row of their id', async () => {
+  const { postgres, begin } = await setUp();
+  const queue = (await connect(postgres.url)).registerQueue({ name: 'q', addTimeout: '30s' });
+  const add = (n) => queue.add('work', n, { id: 'own', once: { key: 'key', debounce: '1h' } });
+  await add(1);
+
+  // As a renewal does whose commit has stalled.
+  const worker = await begin('SELECT FROM taskq.messages FOR UPDATE');
+  const second = add(2);
+  await worker.query('SELECT pg_sleep(2); COMMIT');
+  await Promise.all([second, add(3)]);
+
+  expect(await queue.get('own')).toMatchObject({ args: 3 });
 });
 
 it('survives the error of a connection that a pool has just handed out', async () => {

@@ -22,6 +22,9 @@ const LARGEST_KEPT = 1024;
 /** How often an add waits 20 ms for a key that no user's transaction seems to hold. */
 const MOST_WAITS = 50;
 
+/** For how long one call waits for locks that an open transaction is unlikely to hold. */
+const PATIENCE = '1s';
+
 // `_is_own` is false in a user's transaction. There an add only inserts, and takes no lock that a
 // worker needs. An outcome is null for a stored message, and otherwise an object.
 export const ADD: string = `
@@ -30,9 +33,23 @@ CREATE TYPE new_message AS (
   claim text, ttl float8, replaces boolean, token text, token_ttl float8, serial text
 );
 
+-- Nobody ever waits for this lock. It only shows that a user's open transaction has made 'adds' to the
+-- queue, or 'takeovers' of its expired keys.
+CREATE FUNCTION note_open(_what text, _queue text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM pg_advisory_xact_lock_shared(lock_key('open ' || _what, _queue));
+END $$;
+
+CREATE FUNCTION has_open(_what text, _queue text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN EXISTS (
+    SELECT FROM pg_locks WHERE locktype = 'advisory'
+      AND (classid::bigint << 32) | objid::bigint = lock_key('open ' || _what, _queue));
+END $$;
+
 -- Returns the id of the message that holds the key, or null once this one has it. The insert comes
 -- first, because an old snapshot may show a holder that is gone by now.
-CREATE FUNCTION take_claim(_queue text, m new_message, _now timestamptz) RETURNS text
+CREATE FUNCTION take_claim(_queue text, m new_message, _now timestamptz, _is_own boolean) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE
   _held claims;
@@ -43,16 +60,9 @@ BEGIN
     IF FOUND THEN RETURN NULL; END IF;
     SELECT * INTO _held FROM claims WHERE key = m.claim AND queue = _queue;
     IF _held.expires_at > _now THEN RETURN _held.id; END IF;
+    IF NOT _is_own THEN PERFORM note_open('takeovers', _queue); END IF;
     DELETE FROM claims WHERE key = m.claim AND queue = _queue AND expires_at <= _now;
   END LOOP;
-END $$;
-
--- Whether a user's transaction that is still open may hold an id or a key of the queue. See add_one.
-CREATE FUNCTION has_open_adds(_queue text) RETURNS boolean LANGUAGE plpgsql AS $$
-BEGIN
-  RETURN EXISTS (
-    SELECT FROM pg_locks WHERE locktype = 'advisory'
-      AND (classid::bigint << 32) | objid::bigint = lock_key('open adds', _queue));
 END $$;
 
 CREATE FUNCTION add_one(_queue text, m new_message, _bodies bytea, _now timestamptz, _is_own boolean)
@@ -61,10 +71,9 @@ DECLARE
   _takes_claim boolean := m.claim IS NOT NULL AND m.replaces IS NULL;
   _holder text;
 BEGIN
-  -- Nobody ever waits for this lock. It only shows that the transaction is there.
-  IF NOT _is_own THEN PERFORM pg_advisory_xact_lock_shared(lock_key('open adds', _queue)); END IF;
+  IF NOT _is_own THEN PERFORM note_open('adds', _queue); END IF;
   IF _takes_claim THEN
-    _holder := take_claim(_queue, m, _now);
+    _holder := take_claim(_queue, m, _now, _is_own);
     IF _holder IS NOT NULL THEN
       PERFORM FROM messages WHERE id = m.id AND queue = _queue;
       RETURN jsonb_build_object('duplicateOf', CASE WHEN FOUND THEN m.id ELSE _holder END);
@@ -75,6 +84,17 @@ BEGIN
   IF FOUND THEN RETURN NULL; END IF;
   IF _takes_claim THEN PERFORM free_claim(_queue, m.claim, m.id); END IF;
   RETURN jsonb_build_object('duplicateOf', m.id);
+END $$;
+
+-- Deletes and returns the message that has both the id and the key. It waits as pass_key does.
+CREATE FUNCTION cancel_namesake(_q queues, m new_message) RETURNS messages LANGUAGE plpgsql
+SET lock_timeout = 0 AS $$
+DECLARE
+  _namesake messages;
+BEGIN
+  SELECT * INTO _namesake FROM messages WHERE id = m.id AND queue = _q.name AND claim = m.claim FOR UPDATE;
+  IF FOUND THEN PERFORM cancel_messages(_q, ARRAY[m.id], false); END IF;
+  RETURN _namesake;
 END $$;
 
 -- With a token, it also replaces a message with its own id, and remembers what it has replaced.
@@ -91,9 +111,7 @@ BEGIN
     SELECT convert_from(value, 'UTF8') INTO _outcome FROM records
     WHERE scope = _q.name AND key = _memo AND expires_at > _now;
     IF FOUND THEN RETURN _outcome; END IF;
-    SELECT * INTO _namesake FROM messages
-    WHERE id = m.id AND queue = _q.name AND claim = m.claim FOR UPDATE;
-    IF FOUND THEN PERFORM cancel_messages(_q, ARRAY[m.id], false); END IF;
+    _namesake := cancel_namesake(_q, m);
   END IF;
   _outcome := add_one(_q.name, m, _bodies, _now, true);
   IF _outcome IS NOT NULL THEN RETURN _outcome; END IF;
@@ -112,13 +130,14 @@ BEGIN
   RETURN _outcome;
 END $$;
 
--- Returns the outcomes, or null if all messages are stored. With _may_block, a message that runs
--- into the lock timeout is reported as blocked.
+-- Returns the outcomes, or null if all messages are stored. With _may_block, a message whose id or
+-- key another transaction holds is reported as blocked.
 CREATE FUNCTION store(_q queues, _args jsonb, _bodies bytea, _is_own boolean, _may_block boolean)
 RETURNS jsonb[] LANGUAGE plpgsql AS $$
 DECLARE
   _queue text := _q.name;
   _now timestamptz := clock();
+  _patient_until timestamptz := clock_timestamp() + interval '${PATIENCE}';
   _outcomes jsonb[] := '{}';
   _next new_message;
 BEGIN
@@ -130,17 +149,11 @@ BEGIN
   FOR _next IN SELECT * FROM jsonb_populate_recordset(NULL::new_message, _args->'messages') LOOP
     IF _args->'oldSerials' ? _next.serial THEN
       _outcomes := _outcomes || NULL::jsonb;
-      CONTINUE;
-    END IF;
-    IF NOT _may_block THEN
+    ELSIF _may_block THEN
+      _outcomes := _outcomes || store_unless_blocked(_q, _next, _bodies, _now, _patient_until);
+    ELSE
       _outcomes := _outcomes || store_one(_q, _next, _bodies, _now, _is_own);
-      CONTINUE;
     END IF;
-    BEGIN
-      _outcomes := _outcomes || store_one(_q, _next, _bodies, _now, _is_own);
-    EXCEPTION WHEN lock_not_available THEN
-      _outcomes := _outcomes || '{"isBlocked": true}'::jsonb;
-    END;
   END LOOP;
   RETURN _outcomes;
 END $$;
@@ -152,6 +165,32 @@ RETURNS jsonb LANGUAGE sql AS $$
     ELSE add_one(_q.name, m, _bodies, _now, _is_own)
   END
 $$;
+
+-- A blocked message loses its place, so a lock timeout alone is not enough. It may come from a worker or
+-- a sweep, whose rows are committed, or from a table that is being extended. What an open transaction
+-- holds is a row that is not committed yet, or an expired key that it has taken over.
+CREATE FUNCTION store_unless_blocked(
+  _q queues, m new_message, _bodies bytea, _now timestamptz, _patient_until timestamptz
+) RETURNS jsonb LANGUAGE plpgsql AS $$
+DECLARE
+  _is_held_briefly boolean;
+  _context text;
+BEGIN
+  LOOP
+    _is_held_briefly := EXISTS (SELECT FROM messages WHERE id = m.id AND queue = _q.name) OR EXISTS (
+      SELECT FROM claims WHERE key = m.claim AND queue = _q.name AND m.replaces IS NULL
+        AND CASE WHEN expires_at > _now THEN true ELSE NOT has_open('takeovers', _q.name) END);
+    BEGIN
+      RETURN store_one(_q, m, _bodies, _now, true);
+    EXCEPTION WHEN lock_not_available THEN
+      GET STACKED DIAGNOSTICS _context = PG_EXCEPTION_CONTEXT;
+    END;
+    -- In any language, the error of a wait for a row begins with a line that has the row's address.
+    EXIT WHEN NOT _is_held_briefly AND split_part(_context, chr(10), 1) ~ '[(][0-9]+,[0-9]+[)]';
+    EXIT WHEN clock_timestamp() > _patient_until;
+  END LOOP;
+  RETURN '{"isBlocked": true}';
+END $$;
 
 CREATE FUNCTION add_messages(_queue text, _args jsonb, _bodies bytea) RETURNS json
 LANGUAGE plpgsql AS $$
@@ -184,7 +223,7 @@ BEGIN
       EXCEPTION WHEN lock_not_available THEN
         -- A sweep or a worker soon lets go, and is no reason to lose the order. But with the lock
         -- of the queue, this call may be what the holder is waiting for.
-        CONTINUE WHEN _waits < ${MOST_WAITS} AND NOT _args ? 'hasDebounced' AND NOT has_open_adds(_queue);
+        CONTINUE WHEN _waits < ${MOST_WAITS} AND NOT _args ? 'hasDebounced' AND NOT has_open('adds', _queue);
         SET LOCAL lock_timeout = '1ms';
         _outcomes := store(_q, _args, _bodies, true, true);
       END;
