@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { Factory } from 'taskq';
 import { postgresBackend } from 'taskq/postgres';
-import { expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { systemClock } from '../../packages/core/src/ports/clock.ts';
 import { connect, startPostgres } from '../rig/fixtures.ts';
 
@@ -115,6 +115,47 @@ it('the last debounced add wins, though a worker has held the row of their id', 
   await Promise.all([second, add(3)]);
 
   expect(await queue.get('own')).toMatchObject({ args: 3 });
+});
+
+describe('an ordered add that is sent again', () => {
+  const ordered = (id, serial) =>
+    messageOf(id, { group: 'g', receipt: { sender: 'sender', serial, ttl: 60_000 } });
+  const runFirst = async (backend) =>
+    backend.delete('q', await backend.reserve('q', FETCH, CALL), CALL);
+
+  it('is recognised while the server is still working on its first call', async () => {
+    const { backend, begin, expectWaiting } = await setUp();
+    const messages = [ordered('a', 1), ordered('b', 2)];
+    await backend.groups.declare('q', { ordered: true }, CALL);
+    const other = await begin(`SET LOCAL search_path = taskq; SELECT lock_queue('q')`);
+    const cut = new AbortController();
+    const first = backend.add('q', messages.slice(0, 1), cut);
+    await expectWaiting(1);
+    cut.abort();
+    await expect(first).rejects.toMatchObject({ applied: 'unknown' });
+
+    const second = backend.add('q', messages, CALL);
+    await expectWaiting(2);
+    await other.query('COMMIT');
+    await second;
+    await runFirst(backend);
+    await backend.add('q', messages, CALL);
+    expect(await backend.counts('q', CALL)).toMatchObject({ ready: 1 });
+  });
+
+  it('is recognised though an add that was blocked has been stored meanwhile', async () => {
+    const { backend, begin } = await setUp();
+    const [blocked, resent] = [[ordered('held', 1)], [ordered('b', 2)]];
+    const other = await begin(OPEN_ADD);
+    expect(await backend.add('q', blocked, CALL)).toMatchObject([{ blocked: true }]);
+    await other.query('ROLLBACK');
+
+    await backend.add('q', resent, CALL);
+    await runFirst(backend);
+    await backend.add('q', blocked, CALL);
+    await backend.add('q', resent, CALL);
+    expect(await backend.counts('q', CALL)).toMatchObject({ ready: 1 });
+  });
 });
 
 it('survives the error of a connection that a pool has just handed out', async () => {

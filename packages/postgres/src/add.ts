@@ -25,11 +25,11 @@ export function ownAdds(database: Pick<Database, 'run'>): Backend['add'] {
   // These have lost their place, and each costs its call a lock timeout, which the others need not wait for.
   const blocked = new WeakSet<NewMessage>();
   return async (name, messages, call) => {
-    const request = { operation: 'add', name, ...encodeAdd(messages) } as const;
+    const wereBlocked = messages.every((each) => blocked.has(each));
+    const encoded = encodeAdd(wereBlocked ? messages.map(withOwnSender) : messages);
+    const request = { operation: 'add', name, ...encoded } as const;
     const send = (): Promise<AddReply> => database.run(request, call);
-    const reply = await (messages.every((each) => blocked.has(each))
-      ? send()
-      : inOrder.run(name, send));
+    const reply = await (wereBlocked ? send() : inOrder.run(name, send));
     reply?.forEach(
       (outcome, index) => outcome?.isBlocked && blocked.add(messages[index] as NewMessage),
     );
@@ -37,6 +37,12 @@ export function ownAdds(database: Pick<Database, 'run'>): Backend['add'] {
     if (messages.length === POSTGRES_LIMITS.maxBatch) await new Promise<void>(afterIo);
     return decodeAdd(messages, reply);
   };
+}
+
+/** Only a sender's last call is remembered, and the calls of blocked messages run beside the others. */
+function withOwnSender(message: NewMessage): NewMessage {
+  const { receipt } = message;
+  return { ...message, receipt: receipt && { ...receipt, sender: `${receipt.sender}:blocked` } };
 }
 
 /** The arguments of an add. A flag that is not true is left out. */

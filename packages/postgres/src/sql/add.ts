@@ -199,6 +199,8 @@ DECLARE
   _outcomes jsonb[];
   _sender text := 'sent:' || (_args->'receipt'->>'sender');
 BEGIN
+  -- A call whose connection was cut may still be running, and its serials are not known before it ends.
+  IF _sender IS NOT NULL THEN PERFORM lock('sender', _sender); END IF;
   PERFORM enlist(_queue);
   _q.name := _queue;
   IF _args ? 'hasDebounced' THEN
