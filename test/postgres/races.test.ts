@@ -158,6 +158,27 @@ describe('an ordered add that is sent again', () => {
   });
 });
 
+it('a purge does not deadlock with a worker', async () => {
+  const { backend, begin, expectWaiting } = await setUp({ deadlock_timeout: '1h' });
+  const held = [];
+  for (const id of ['a', 'b', 'c']) {
+    await backend.add('q', [messageOf(id)], CALL);
+    held.push(...(await backend.reserve('q', FETCH, CALL)));
+  }
+
+  // The purge stops in the middle, as if the queue were long.
+  const other = await begin(`SELECT FROM taskq.messages WHERE id = 'b' FOR UPDATE`);
+  const purging = backend.purge('q', CALL);
+  await expectWaiting(1);
+  const deleting = backend.delete('q', [held[2], held[0]], CALL);
+  const extending = backend.extend('q', [held[2], held[0]], 60_000, CALL);
+  await expectWaiting(3);
+  await other.query('COMMIT');
+
+  const lost = ['lost', 'lost'];
+  expect(await Promise.all([purging, deleting, extending])).toEqual([undefined, lost, lost]);
+});
+
 it('survives the error of a connection that a pool has just handed out', async () => {
   const pool = new pg.Pool({ connectionString: (await startPostgres()).url });
   const factory = new Factory({ backend: postgresBackend(pool) });

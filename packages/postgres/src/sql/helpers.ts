@@ -78,6 +78,13 @@ BEGIN
   RETURN _q;
 END $$;
 
+-- Whoever changes several live messages without the lock of the queue calls this first. It would
+-- otherwise hold a row that a purge has yet to reach, while it waits for one that the purge has deleted.
+CREATE FUNCTION hold_off_purge(_queue text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM pg_advisory_xact_lock_shared(lock_key('purge', _queue));
+END $$;
+
 -- Call it before lock_queue.
 CREATE FUNCTION enlist(_queue text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN

@@ -85,6 +85,7 @@ DECLARE
   _gone record;
 BEGIN
   PERFORM lock_queue(_queue);
+  PERFORM lock('purge', _queue);
   FOR _gone IN
     WITH gone AS (DELETE FROM messages WHERE queue = _queue AND state <> 'dead' RETURNING id, claim)
     SELECT * FROM gone WHERE claim IS NOT NULL

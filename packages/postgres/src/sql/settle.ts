@@ -10,6 +10,7 @@ DECLARE
   _q queues;
 BEGIN
   IF (_args->'needsLock')::boolean THEN RETURN lock_queue(_queue); END IF;
+  PERFORM hold_off_purge(_queue);
   _q.name := _queue;
   RETURN _q;
 END $$;
@@ -42,6 +43,7 @@ DECLARE
   _lost json[] := '{}';
   _has_lost boolean := false;
 BEGIN
+  PERFORM hold_off_purge(_queue);
   FOR _fetch IN SELECT * FROM jsonb_to_recordset(_args->'fetches') AS (token text, ids text[]) LOOP
     WITH extended AS (
       UPDATE messages SET due_at = _until
