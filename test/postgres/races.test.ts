@@ -179,6 +179,25 @@ it('a purge does not deadlock with a worker', async () => {
   expect(await Promise.all([purging, deleting, extending])).toEqual([undefined, lost, lost]);
 });
 
+it("a session's `lock_timeout` does not fail a call that has committed", async () => {
+  const { postgres, backend, begin, expectWaiting } = await setUp({
+    lock_timeout: 20,
+    synchronous_standby_names: 'absent',
+    synchronous_commit: 'local',
+  });
+  // While it waits for the standby, this commit has the lock that all notifications need.
+  const other = await begin('CREATE TABLE slow (); NOTIFY slow; SET LOCAL synchronous_commit = on');
+  const committing = other.query('COMMIT');
+  const waiting = `FROM pg_stat_activity WHERE wait_event = 'SyncRep'`;
+  await expect.poll(() => postgres.query(`SELECT ${waiting}`), { timeout: 10_000 }).toHaveLength(1);
+
+  const adding = backend.add('q', [messageOf('a')], CALL).catch((error) => error);
+  await Promise.race([adding, expectWaiting(1)]);
+  await postgres.query(`SELECT pg_sleep(0.1), pg_cancel_backend(pid) ${waiting}`);
+  await committing;
+  expect(await adding).toEqual(['stored']);
+});
+
 it('survives the error of a connection that a pool has just handed out', async () => {
   const pool = new pg.Pool({ connectionString: (await startPostgres()).url });
   const factory = new Factory({ backend: postgresBackend(pool) });

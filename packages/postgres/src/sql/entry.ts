@@ -78,7 +78,11 @@ BEGIN
   SELECT * INTO data, bytes FROM ${quoteIdentifier(schema)}.dispatch(_operation, _name, _args::jsonb, _bytes);
   _channel := current_setting('taskq.channel', true);
   COMMIT;
-  IF _channel <> '' THEN PERFORM pg_notify(_channel, ''); END IF;
+  IF _channel <> '' THEN
+    -- The client takes a lock timeout to mean that nothing was done.
+    SET LOCAL lock_timeout = 0;
+    PERFORM pg_notify(_channel, '');
+  END IF;
 END`;
   return `
 -- The reply is text, which no type parser and no setting of the client changes.
