@@ -27,8 +27,8 @@ export class Notifications {
   readonly #listeners = new Map<string, Set<() => void>>();
   /** Comes when the channels have changed, a test has passed, or the connection has ended. */
   readonly #changes = new Wakeups();
+  readonly #closing = new AbortController();
   #isStarted = false;
-  #isClosed = false;
 
   constructor(database: Database, server: Server) {
     this.#database = database;
@@ -50,9 +50,12 @@ export class Notifications {
   }
 
   close(): Promise<void> {
-    this.#isClosed = true;
-    this.#changes.wakeAll();
+    this.#closing.abort();
     return this.#pool.close();
+  }
+
+  get #isClosed(): boolean {
+    return this.#closing.signal.aborted;
   }
 
   async #keepListening(): Promise<void> {
@@ -132,7 +135,7 @@ export class Notifications {
   async #until(condition: () => boolean, timeout: number): Promise<boolean> {
     const end = performance.now() + timeout;
     while (!this.#isClosed && !condition() && performance.now() < end)
-      await this.#changes.wait(REAL_CLOCK, end - performance.now(), NEVER);
+      await this.#changes.wait(REAL_CLOCK, end - performance.now(), this.#closing.signal);
     return !this.#isClosed && condition();
   }
 
@@ -144,7 +147,6 @@ export class Notifications {
 }
 
 const REAL_CLOCK = { now: Date.now, setTimer: realTimer };
-const NEVER = new AbortController().signal;
 
 function command(client: PoolClient, text: string): Promise<void> {
   return within(
