@@ -27,6 +27,7 @@ export {
   neverConnected,
   quote,
   toError,
+  TransactionEndedError,
 } from './model/errors.ts';
 export { addChecks } from './model/options/add.ts';
 export * from './model/options/check.ts';

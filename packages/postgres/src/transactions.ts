@@ -1,5 +1,5 @@
 import { BackendError, TaskqError, type Transaction, type Transactions } from '@taskq/core';
-import { encodeChanges, messageOf, quote } from '@taskq/core/internal';
+import { encodeChanges, messageOf, quote, TransactionEndedError } from '@taskq/core/internal';
 import { decodeAdd, encodeAdd, type AddReply } from './add.ts';
 import { serverErrorIn } from './connection/errors.ts';
 import type { Database } from './database.ts';
@@ -30,7 +30,7 @@ export function postgresTransactions(database: Database): Transactions {
         const { args, bytes } = encodeAdd(messages);
         const values = [theirs.id, database.prefix + queue, JSON.stringify(args), bytes];
         const { reply } = await query(transaction, store, values, 'unknown');
-        if (typeof reply !== 'string') throw noTransaction();
+        if (typeof reply !== 'string') throw new TransactionEndedError();
         const outcomes = JSON.parse(reply) as AddReply;
         const journals = messages.flatMap(({ journal }, index) =>
           journal && !outcomes?.[index] ? [journal] : [],
@@ -47,10 +47,9 @@ export function postgresTransactions(database: Database): Transactions {
   };
 }
 
-/** If an add finds that its transaction has ended, those behind it would land in the client's next one. */
 function inTurn<T>(transaction: Transaction, add: () => Promise<T>): Promise<T> {
   const adding = (lastAdds.get(transaction) ?? Promise.resolve()).then(add, (error: unknown) => {
-    if (error instanceof TaskqError && error.code === 'INVALID_STATE') throw error;
+    if (error instanceof TransactionEndedError) throw error;
     return add();
   });
   const forget = (): void => {
@@ -80,13 +79,6 @@ async function query(
       applied: cause ? 'no' : ifUnanswered,
     });
   }
-}
-
-function noTransaction(): TaskqError {
-  return new TaskqError(
-    'INVALID_STATE',
-    'No transaction is open on its "transaction". Run BEGIN first, and await the add before COMMIT or ROLLBACK',
-  );
 }
 
 function otherDatabase(theirs: string, ours: string): TaskqError {

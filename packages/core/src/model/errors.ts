@@ -91,6 +91,23 @@ export class BackendError extends TaskqError {
   }
 }
 
+/**
+ * An add has found no open transaction. Those that wait behind it fail with it, since they would land
+ * in the next transaction of the same client.
+ */
+export class TransactionEndedError extends TaskqError {
+  static {
+    brand(this, 'TransactionEndedError');
+  }
+
+  constructor() {
+    super(
+      'INVALID_STATE',
+      'No transaction is open on its "transaction". Run BEGIN first, and await the add before COMMIT or ROLLBACK',
+    );
+  }
+}
+
 /** Quotes users' or stored text for a message, with control characters escaped. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text).replace(

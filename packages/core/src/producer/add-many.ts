@@ -1,5 +1,5 @@
 import { AddError, AddManyError } from '../model/add-errors.ts';
-import { isRetryable, TaskqError } from '../model/errors.ts';
+import { isRetryable, TaskqError, TransactionEndedError } from '../model/errors.ts';
 import { resolveAddOptions, type AddResult, type AddSettings } from '../model/options/add.ts';
 import { invalidOption, mustBe } from '../model/options/check.ts';
 import type { BackendLimits } from '../ports/backend.ts';
@@ -36,15 +36,15 @@ export async function addMany(
 
   const settled = new Pulse();
   const state = { underWay: 0, failed: false, outage: false };
-  /** Says that a transaction has ended. Further items would land in the next one of its client. */
-  let ended: unknown;
+  let ended: TransactionEndedError | undefined;
   const addOne = (index: number): void => {
     const finish = (outcome: AddResult | AddError): void => {
       outcomes[index] = outcome;
       state.underWay--;
       state.failed ||= outcome instanceof AddError;
       state.outage ||= outcome instanceof AddError && isRetryable(outcome.cause);
-      if (outcome instanceof AddError && outcome.code === 'INVALID_STATE') ended ??= outcome.cause;
+      if (outcome instanceof AddError && outcome.cause instanceof TransactionEndedError)
+        ended ??= outcome.cause;
       settled.fire();
     };
     state.underWay++;

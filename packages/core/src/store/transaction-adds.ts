@@ -1,4 +1,4 @@
-import { TaskqError } from '../model/errors.ts';
+import { TransactionEndedError } from '../model/errors.ts';
 import type { AddSettings } from '../model/options/add.ts';
 import type {
   AddOutcome,
@@ -55,7 +55,7 @@ export class TransactionAdds {
   }
 
   #batcherFor(transaction: Transaction): Batcher<NewMessage, AddOutcome> {
-    let ended: TaskqError | undefined;
+    let ended: TransactionEndedError | undefined;
     const batcher = new Batcher<NewMessage, AddOutcome>({
       caller: this.#caller,
       limits: { ...this.#backend.limits, maxCalls: 1 },
@@ -67,8 +67,7 @@ export class TransactionAdds {
         try {
           return await this.#transactions().add(this.#queue, messages, transaction, call);
         } catch (error) {
-          if (error instanceof TaskqError && error.code === 'INVALID_STATE') {
-            // The adds that are still waiting would land in the next transaction of this client.
+          if (error instanceof TransactionEndedError) {
             ended = error;
             this.#batchers.delete(transaction);
           }
