@@ -1,20 +1,30 @@
 import { expect, it } from 'vitest';
-import { connect, startPostgres } from '../rig/fixtures.ts';
+import { connect, range, startPostgres } from '../rig/fixtures.ts';
 
-it('a cursor with an impossible time stands for the beginning', async () => {
-  const { url } = await startPostgres({ timezone: 'Asia/Kolkata' });
-  const queue = (await connect(url)).registerQueue({ name: 'main' });
-  for (const id of ['a', 'b']) await queue.add('work', 1, { id, runAt: new Date('2400-02-29Z') });
-  const idsAfter = async (cursor) =>
-    (await queue.list('delayed', { cursor })).items.map(({ id }) => id);
-  expect(await idsAfter((await queue.list('delayed', { limit: 1 })).cursor)).toEqual(['b']);
-  for (const time of [
-    '2500-02-29T00:00:00+00:00',
-    '2500-19-01T00:00:00+00:00',
-    '2500-01-01T29:00:00+00:00',
-    '2500-01-01T00:00:00+99:00',
-    '0000-01-01T00:00:00+00:00',
-    '999999-01-01T00:00:00+00:00',
-  ])
-    expect(await idsAfter(`0 1 ${time} `)).toEqual(['a', 'b']);
+it('a cursor keeps any time to the microsecond, and any number in it is a time', async () => {
+  const postgres = await startPostgres({ timezone: 'America/New_York' });
+  const queue = (await connect(postgres.url)).registerQueue({ name: 'main' });
+  const times = ['2400-07-01 12:00:00', '294276-12-31 23:59:59'].flatMap((second) =>
+    ['999997', '999998', '999999'].map((micros) => `${second}.${micros}Z`),
+  );
+  times.push('infinity', 'infinity');
+  const ids = range(times.length).map(String);
+  await queue.addMany('work', ids, (id) => ({ id }));
+  await postgres.query('UPDATE taskq.messages SET due_at = ($1::timestamptz[])[id::int + 1]', [
+    times,
+  ]);
+
+  let cursor;
+  for (const id of ids) {
+    const page = await queue.list('delayed', { limit: 1, cursor });
+    expect(page.items).toMatchObject([{ id }]);
+    ({ cursor } = page);
+  }
+  expect(cursor).toBe(null);
+
+  const countAfter = async (time) =>
+    (await queue.list('delayed', { cursor: `0 0 ${time} ` })).items.length;
+  expect(await countAfter('9'.repeat(19))).toBe(2);
+  for (const time of [`-${'9'.repeat(19)}`, '-211813488000000000', '2500-02-29T00:00:00+00:00'])
+    expect(await countAfter(time)).toBe(ids.length);
 });

@@ -8,15 +8,12 @@ import { bodyReader, BodyWriter } from './wire.ts';
 interface Bookmark {
   readonly section: number;
   readonly position: number;
-  readonly due_at: string;
+  /** A whole number, which may be too large for a `number`. */
+  readonly micros: string;
   readonly group_name: string;
 }
 
-const CURSOR = /^([0-5]) (-?\d{1,16}) (\S+) ([\w-]*)$/;
-const TIME =
-  /^([1-9]\d{3,5})(-\d\d-\d\d)T(?:[01]\d|2[0-3])(?::[0-5]\d){2}(?:\.\d{1,6})?[+-](?:0\d|1[0-5])(?::[0-5]\d){1,2}$/;
-/** The times of Postgres end in this year. */
-const LAST_YEAR = 294_276;
+const CURSOR = /^([0-5]) (-?\d{1,16}) (-?\d{1,19}) ([\w-]*)$/;
 
 interface PageData {
   items: { id: string; size: number; state: MessageState; time: number | null }[] | null;
@@ -91,24 +88,12 @@ async function readPage(
 
 /** A cursor that no list has given stands for the beginning, as on the other backends. */
 function bookmarkOf(cursor: string | undefined): Bookmark | undefined {
-  const [, section, position, due_at, group] = CURSOR.exec(cursor ?? '') ?? [];
-  if (!section || !position || !due_at || !isTime(due_at) || group === undefined) return undefined;
+  const [, section, position, micros, group] = CURSOR.exec(cursor ?? '') ?? [];
+  if (!section || !position || !micros || group === undefined) return undefined;
   const group_name = Buffer.from(group, 'base64url').toString().replaceAll('\0', '');
-  return { section: Number(section), position: Number(position), due_at, group_name };
+  return { section: Number(section), position: Number(position), micros, group_name };
 }
 
-/** Whether Postgres could have written it. It refuses the whole call for a time that does not exist. */
-function isTime(text: string): boolean {
-  const [, year, monthAndDay] = TIME.exec(text) ?? [];
-  if (!year || !monthAndDay) return /^-?infinity$/.test(text);
-  // The calendar repeats every 400 years, and a Date ends sooner than Postgres does.
-  const day = `${2000 + (Number(year) % 400)}${monthAndDay}`;
-  const date = new Date(day);
-  return (
-    Number(year) < LAST_YEAR && !Number.isNaN(date.getTime()) && date.toISOString().startsWith(day)
-  );
-}
-
-function cursorOf({ section, position, due_at, group_name }: Bookmark): string {
-  return [section, position, due_at, Buffer.from(group_name).toString('base64url')].join(' ');
+function cursorOf({ section, position, micros, group_name }: Bookmark): string {
+  return [section, position, micros, Buffer.from(group_name).toString('base64url')].join(' ');
 }

@@ -3,6 +3,11 @@ import { AGAIN, NORMAL, REPLY_BYTES } from './helpers.ts';
 /** The columns of the type `listed`, apart from its cursor. */
 const LISTED = 'id, length(body)';
 
+const DAY_IN_MICROS = 86_400_000_000;
+/** The times of Postgres lie between these, in microseconds since 2000. */
+const START_OF_TIME = -211_813_488_000_000_000n;
+const END_OF_TIME = 9_223_371_331_200_000_000n;
+
 /** The first messages of a state that come after a bookmark. */
 const firstIn = (state: string, after: string): string => `(
       SELECT id, body, due_at, position FROM messages
@@ -21,6 +26,28 @@ export const LOOK: string = `
 CREATE TYPE bookmark AS (section integer, group_name text, due_at timestamptz, position bigint);
 CREATE TYPE listed AS (id text, size integer, next bookmark);
 
+-- A cursor has its time as Postgres stores it: in microseconds since 2000, with the two infinities at
+-- the ends. Unlike a date, any such number can be read back.
+CREATE FUNCTION cursor_of(_b bookmark) RETURNS jsonb LANGUAGE sql STABLE AS $$
+  SELECT to_jsonb(_b) - 'due_at' || jsonb_build_object(
+    'micros', ('x' || encode(timestamptz_send(_b.due_at), 'hex'))::bit(64)::bigint::text)
+$$;
+
+CREATE FUNCTION bookmark_of(_cursor jsonb) RETURNS bookmark LANGUAGE plpgsql STABLE AS $$
+DECLARE
+  _b bookmark := jsonb_populate_record(first_bookmark(), coalesce(_cursor, '{}'));
+  _micros numeric := _cursor->>'micros';
+BEGIN
+  -- An interval is multiplied by a float, which is exact for whole days.
+  _b.due_at := CASE
+    WHEN _micros >= ${END_OF_TIME} THEN 'infinity'
+    WHEN _micros >= ${START_OF_TIME} THEN timestamptz '2000-01-01 00:00Z'
+      + div(_micros, ${DAY_IN_MICROS}) * interval '24 hours' + mod(_micros, ${DAY_IN_MICROS}) * interval '1 microsecond'
+    ELSE '-infinity'
+  END;
+  RETURN _b;
+END $$;
+
 -- Reads the messages of a page, and leaves out those that are no longer in the state, if one is named.
 -- A page ends early if its bodies are large. It has a cursor if there is more.
 CREATE FUNCTION page_of(_queue text, _found listed[], _limit integer, _state text, _now timestamptz)
@@ -37,7 +64,7 @@ BEGIN
       'items', json_agg(json_build_object(
         'id', page.id, 'size', length(body), 'state', shown,
         'time', CASE WHEN shown IN ('delayed', 'dead') THEN floor(epoch_ms(due_at)) END)),
-      'next', CASE WHEN _length < cardinality(_found) THEN (_found[_length]).next END),
+      'next', CASE WHEN _length < cardinality(_found) THEN cursor_of((_found[_length]).next) END),
     string_agg(body, '')
   INTO _reply
   FROM unnest(_found[:_length]) AS page, LATERAL (
@@ -95,7 +122,7 @@ $$;
 
 CREATE FUNCTION list_messages(_queue text, _args jsonb) RETURNS reply LANGUAGE plpgsql AS $$
 DECLARE
-  _after bookmark := jsonb_populate_record(first_bookmark(), coalesce(_args->'after', '{}'));
+  _after bookmark := bookmark_of(_args->'after');
   _undue bookmark := _after;
   _count integer := (_args->'limit')::integer + 1;
   _now timestamptz;
