@@ -3,7 +3,7 @@ import { drizzle } from 'drizzle-orm/node-postgres';
 import knex from 'knex';
 import { CamelCasePlugin, Kysely, PostgresDialect, sql as kyselySql } from 'kysely';
 import pg from 'pg';
-import { defineTask } from 'taskq';
+import { defineTask, defineWorkflow } from 'taskq';
 import { fromDrizzle, fromKnex, fromKysely } from 'taskq/postgres';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { connect, range } from '../rig/fixtures.ts';
@@ -24,7 +24,8 @@ afterAll(async () => {
 });
 
 // Each library has to get a parameter's sign in a quoted name right.
-const url = `${postgres.url}?schema=${encodeURIComponent('odd "$1" ? $$ \' name')}`;
+const schema = 'odd "$1" ? $$ \' name';
+const url = `${postgres.url}?schema=${encodeURIComponent(schema)}`;
 let queues = 0;
 
 async function setUp(options = {}, handler = () => undefined) {
@@ -355,6 +356,33 @@ it.each([[undefined], ['a']])(
     expect(seen).toEqual(['last']);
   },
 );
+
+it('a waiting workflow that a debounced add replaces is cancelled, with its children', async () => {
+  const child = defineTask({ name: 'child', handler: () => undefined });
+  const workflow = defineWorkflow({
+    name: 'flow',
+    run: (hasChild, flow) =>
+      hasChild ? flow.call(child, 1, { delay: '1h' }) : flow.waitFor('signal'),
+  });
+  const { name, queue, consumer } = await setUp({ tasks: [workflow, child] });
+  const options = (hasChild) => ({ once: { key: `${hasChild}`, debounce: 1 } });
+  await queue.addMany(workflow, [true, false], options);
+  await consumer.start();
+  const unfinished = `SELECT state FROM ${pg.escapeIdentifier(schema)}.journals WHERE scope = $1 AND state <> 'ended'`;
+  const expectTwo = (state, counts) =>
+    expect
+      .poll(async () => [(await pool.query(unfinished, [name])).rows, await queue.counts()], {
+        timeout: 10_000,
+      })
+      .toMatchObject([[{ state }, { state }], counts]);
+  await expectTwo('suspended', { delayed: 3 });
+
+  const transaction = await begin();
+  const later = (hasChild) => ({ transaction, once: { key: `${hasChild}`, debounce: '1h' } });
+  await queue.addMany(workflow, [true, false], later);
+  await transaction.query('COMMIT');
+  await expectTwo('active', { delayed: 2 });
+});
 
 it('one of two debounced adds is left if the commit of one comes in the middle of the other', async () => {
   const queue = (await connect(`${postgres.url}?schema=racing`)).registerQueue({ name: 'main' });

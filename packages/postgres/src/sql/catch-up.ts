@@ -8,6 +8,7 @@ CREATE FUNCTION admit(_q queues, _now timestamptz) RETURNS boolean LANGUAGE plpg
 DECLARE
   _rows tid[];
   _debounced text;
+  _replaced messages;
   _arrivals record;
 BEGIN
   _rows := ARRAY(
@@ -17,7 +18,11 @@ BEGIN
     SELECT id FROM messages WHERE ctid = ANY (_rows) AND is_debounced ORDER BY position
   LOOP
     -- One that was committed late may have replaced this one just now.
-    PERFORM pass_key(_q, claim, id) FROM messages WHERE id = _debounced AND queue = _q.name;
+    _replaced := (SELECT pass_key(_q, claim, id) FROM messages WHERE id = _debounced AND queue = _q.name);
+    -- No add learns of it. If it was a workflow, a worker finds its message gone, and cancels it.
+    IF _replaced.state <> 'running' THEN
+      UPDATE journals SET due_at = _now WHERE id = _replaced.id AND scope = _q.name AND state <> 'ended';
+    END IF;
   END LOOP;
 
   FOR _arrivals IN
