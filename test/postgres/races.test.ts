@@ -85,6 +85,27 @@ it.each([
   expect(await adding).toMatchObject(['stored', last.id === 'held' ? { blocked: true } : 'stored']);
 });
 
+it('a debounced add that waits for a key lets go of its queue', async () => {
+  const { backend, begin } = await setUp();
+  const claim = keyOf('key');
+  await backend.add('q', [messageOf('old')], CALL);
+  // It does what the add of a grouped message does: it takes the key first, and then the queue.
+  const other = await begin(`INSERT INTO taskq.claims VALUES ('key', 'q', 'other', 'infinity')`);
+  const adding = backend.add('q', [DEBOUNCED, messageOf('a', { claim })], CALL);
+  await other.query(
+    `SELECT pg_sleep(0.1); SET LOCAL search_path = taskq; SELECT lock_queue('q'); COMMIT`,
+  );
+  expect(await adding).toEqual(['stored', { duplicateOf: 'other' }]);
+});
+
+it("an add is set aside in the end, if a transaction that is not taskq's holds its key", async () => {
+  const { backend, begin } = await setUp();
+  await begin(`INSERT INTO taskq.claims VALUES ('key', 'q', 'other', 'infinity')`);
+  const messages = [messageOf('a', { claim: keyOf('key') }), messageOf('b')];
+  expect(await backend.add('q', messages, CALL)).toMatchObject([{ blocked: true }, 'stored']);
+  expect(await backend.counts('q', CALL)).toMatchObject({ ready: 1 });
+});
+
 it('an add does not wait for an open transaction that has taken over an expired key', async () => {
   const { postgres, backend, begin } = await setUp();
   const message = (id) => messageOf(id, { claim: keyOf('key') });

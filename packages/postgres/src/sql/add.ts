@@ -19,11 +19,8 @@ const INSERT = `
 /** A repeated add need not report a larger message that it replaced while that was waiting. */
 const LARGEST_KEPT = 1024;
 
-/** How often an add waits 20 ms for a key that no user's transaction seems to hold. */
-const MOST_WAITS = 50;
-
-/** For how long one call waits for locks that an open transaction is unlikely to hold. */
-const PATIENCE = '1s';
+/** How often an add tries while it runs into locks that no user's transaction seems to hold. */
+const MOST_TRIES = 50;
 
 // `_is_own` is false in a user's transaction. There an add only inserts, and takes no lock that a
 // worker needs. An outcome is null for a stored message, and otherwise an object.
@@ -137,7 +134,6 @@ RETURNS jsonb[] LANGUAGE plpgsql AS $$
 DECLARE
   _queue text := _q.name;
   _now timestamptz := clock();
-  _patient_until timestamptz := clock_timestamp() + interval '${PATIENCE}';
   _outcomes jsonb[] := '{}';
   _next new_message;
 BEGIN
@@ -150,7 +146,7 @@ BEGIN
     IF _args->'oldSerials' ? _next.serial THEN
       _outcomes := _outcomes || NULL::jsonb;
     ELSIF _may_block THEN
-      _outcomes := _outcomes || store_unless_blocked(_q, _next, _bodies, _now, _patient_until);
+      _outcomes := _outcomes || store_unless_blocked(_q, _next, _bodies, _now, _args ? 'isLastTry');
     ELSE
       _outcomes := _outcomes || store_one(_q, _next, _bodies, _now, _is_own);
     END IF;
@@ -170,26 +166,22 @@ $$;
 -- a sweep, whose rows are committed, or from a table that is being extended. What an open transaction
 -- holds is a row that is not committed yet, or an expired key that it has taken over.
 CREATE FUNCTION store_unless_blocked(
-  _q queues, m new_message, _bodies bytea, _now timestamptz, _patient_until timestamptz
+  _q queues, m new_message, _bodies bytea, _now timestamptz, _is_last_try boolean
 ) RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
-  _is_held_briefly boolean;
+  _has_committed_row boolean := EXISTS (SELECT FROM messages WHERE id = m.id AND queue = _q.name) OR EXISTS (
+    SELECT FROM claims WHERE key = m.claim AND queue = _q.name AND m.replaces IS NULL
+      AND CASE WHEN expires_at > _now THEN true ELSE NOT has_open('takeovers', _q.name) END);
   _context text;
 BEGIN
-  LOOP
-    _is_held_briefly := EXISTS (SELECT FROM messages WHERE id = m.id AND queue = _q.name) OR EXISTS (
-      SELECT FROM claims WHERE key = m.claim AND queue = _q.name AND m.replaces IS NULL
-        AND CASE WHEN expires_at > _now THEN true ELSE NOT has_open('takeovers', _q.name) END);
-    BEGIN
-      RETURN store_one(_q, m, _bodies, _now, true);
-    EXCEPTION WHEN lock_not_available THEN
-      GET STACKED DIAGNOSTICS _context = PG_EXCEPTION_CONTEXT;
-    END;
-    -- In any language, the error of a wait for a row begins with a line that has the row's address.
-    EXIT WHEN NOT _is_held_briefly AND split_part(_context, chr(10), 1) ~ '[(][0-9]+,[0-9]+[)]';
-    EXIT WHEN clock_timestamp() > _patient_until;
-  END LOOP;
-  RETURN '{"isBlocked": true}';
+  RETURN store_one(_q, m, _bodies, _now, true);
+EXCEPTION WHEN lock_not_available THEN
+  GET STACKED DIAGNOSTICS _context = PG_EXCEPTION_CONTEXT;
+  -- In any language, the context of a wait for a row begins with a line that has the row's address.
+  IF _is_last_try OR (NOT _has_committed_row AND split_part(_context, chr(10), 1) ~ '[(][0-9]+,[0-9]+[)]') THEN
+    RETURN '{"isBlocked": true}';
+  END IF;
+  RAISE;
 END $$;
 
 CREATE FUNCTION add_messages(_queue text, _args jsonb, _bodies bytea) RETURNS json
@@ -197,18 +189,14 @@ LANGUAGE plpgsql AS $$
 DECLARE
   _q queues;
   _outcomes jsonb[];
+  _may_block boolean := false;
+  _is_storing boolean;
   _sender text := 'sent:' || (_args->'receipt'->>'sender');
 BEGIN
   -- A call whose connection was cut may still be running, and its serials are not known before it ends.
   IF _sender IS NOT NULL THEN PERFORM lock('sender', _sender); END IF;
   PERFORM enlist(_queue);
   _q.name := _queue;
-  IF _args ? 'hasDebounced' THEN
-    -- A debounced add that a transaction has committed is older, and so must get its key first.
-    _q := lock_queue(_queue);
-    IF admit(_q, clock()) THEN RETURN '"${AGAIN}"'; END IF;
-  END IF;
-
   IF _args ? 'areUnique' THEN
     PERFORM store(_q, _args, _bodies, true, false);
   ELSE
@@ -216,20 +204,26 @@ BEGIN
       _args := _args || jsonb_build_object('oldSerials', (
         SELECT convert_from(value, 'UTF8')::jsonb FROM records WHERE scope = _queue AND key = _sender));
     END IF;
-    -- An open transaction may hold an id or a key. Finding out which one takes a subtransaction for
-    -- each message, so the whole batch is tried first.
-    FOR _waits IN 1..${MOST_WAITS} LOOP
+    -- A try that fails lets go of all that it has locked, since the other side may be waiting for that.
+    FOR _try IN 1..${MOST_TRIES} LOOP
       BEGIN
-        SET LOCAL lock_timeout = '20ms';
-        _outcomes := store(_q, _args, _bodies, true, false);
+        _is_storing := false;
+        IF _args ? 'hasDebounced' THEN
+          -- A debounced add that a transaction has committed is older, and so must get its key first.
+          _q := lock_queue(_queue);
+          IF admit(_q, clock()) THEN RETURN '"${AGAIN}"'; END IF;
+        END IF;
+        _is_storing := true;
+        PERFORM set_config('lock_timeout', CASE WHEN _may_block THEN '1ms' ELSE '20ms' END, true);
+        _outcomes := store(_q, _args, _bodies, true, _may_block);
+        EXIT;
       EXCEPTION WHEN lock_not_available THEN
-        -- A sweep or a worker soon lets go, and is no reason to lose the order. But with the lock
-        -- of the queue, this call may be what the holder is waiting for.
-        CONTINUE WHEN _waits < ${MOST_WAITS} AND NOT _args ? 'hasDebounced' AND NOT has_open('adds', _queue);
-        SET LOCAL lock_timeout = '1ms';
-        _outcomes := store(_q, _args, _bodies, true, true);
+        IF NOT _is_storing OR _try = ${MOST_TRIES} THEN RAISE; END IF;
       END;
-      EXIT;
+      -- Finding out which id or key an open transaction holds takes a subtransaction for each message.
+      -- So the whole batch is tried first, and again after any other lock.
+      IF _try = ${MOST_TRIES - 1} THEN _args := _args || '{"isLastTry": true}'; END IF;
+      _may_block := _args ? 'isLastTry' OR (NOT _may_block AND has_open('adds', _queue));
     END LOOP;
     SET LOCAL lock_timeout = '${LOCK_TIMEOUT}';
   END IF;
