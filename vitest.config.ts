@@ -9,7 +9,7 @@ const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,groups,history,imports,released}.test.ts',
   'test/faults/{bad-input,chaos-audit}.test.ts',
-  'test/workflows/{code,damage,deploys,endings,openings,races,together}.test.ts',
+  'test/workflows/{code,damage,deploys,endings,openings,races,revivals,together}.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{even-rates,packaging,projects,scheduling}.test.ts',

@@ -1,5 +1,6 @@
 // What a workflow writes into its journal. `docs/format.md` describes it for other readers.
 import { packValue } from '../codec/args.ts';
+import { digest } from '../codec/digest.ts';
 import { packDefined } from '../codec/msgpack.ts';
 import { TaskqError } from '../model/errors.ts';
 import type { StoredError } from '../model/stored-error.ts';
@@ -135,6 +136,11 @@ export function parseOperationKey(key: string): { kind: StepKind; name: string }
 
 export function resultKey(op: string, item: number = 0): string {
   return `result:${item}:${op}`;
+}
+
+/** Each run gives its children other ids, since those of an earlier one may be dead letters. */
+export function stemOf(run: string, op: string): string {
+  return digest([run, op]);
 }
 
 export function childId({ stem }: SavedCall, item: number): string {

@@ -136,7 +136,7 @@ export class History {
     }
   }
 
-  /** After a retry, the results of a call may come before its start. */
+  /** After a retry, the result of an earlier child may come before the start of its call. */
   #fits(entry: Entry): boolean {
     if (entry.type !== 'start' && entry.type !== 'result') return true;
     const saved = this.operations.get(entry.op);

@@ -1,7 +1,6 @@
-import { digest } from '../codec/digest.ts';
 import type { JournalEntry } from '../ports/journals.ts';
 import { sum } from '../util/collections.ts';
-import { checkJournalSize, encodeEntry, type Entry } from './entries.ts';
+import { checkJournalSize, encodeEntry, stemOf, type Entry } from './entries.ts';
 import type { CallRequest, Operation, StepRequest, TimerRequest } from './operation.ts';
 import { StepAttempt, type StepParts } from './step-attempt.ts';
 
@@ -143,7 +142,7 @@ export class Planner {
     operation.startedAt = saved?.start?.at ?? date;
     if (saved?.isSent || (operation.outcome && saved?.start)) return;
     if (!saved?.start) {
-      const call = { stem: digest([history.run, op]), ...request.call };
+      const call = { stem: stemOf(history.run, op), ...request.call };
       this.unsaved.add({ type: 'start', op, at: date, call });
       this.unsaved.children += call.count;
     }

@@ -2,7 +2,7 @@ import { amend, type Envelope } from '../codec/envelope.ts';
 import { quote, TaskqError } from '../model/errors.ts';
 import type { JournalEntry } from '../ports/journals.ts';
 import type { Children } from './children.ts';
-import { encodeChildResult, encodeEntry, type Entry } from './entries.ts';
+import { encodeChildResult, encodeEntry, stemOf, type Entry, type SavedCall } from './entries.ts';
 import {
   belongsTo,
   encodeHeader,
@@ -12,7 +12,7 @@ import {
   runOf,
   runPrefixOf,
 } from './fields.ts';
-import type { History } from './history.ts';
+import type { History, SavedOperation } from './history.ts';
 import type { JournalClient, LoadedJournal } from './journal-client.ts';
 
 export interface RevivalsParts {
@@ -49,12 +49,8 @@ export class Revivals {
     if (history.damage) return refusal(envelope, 'its journal is damaged');
     if (history.end?.entry.reopens === null)
       return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
-    return this.#rewrite(
-      await revive(),
-      history,
-      retriedRun(journal.run, this.#parts.nextId()),
-      entriesToKeep(history),
-    );
+    const run = retriedRun(journal.run, this.#parts.nextId());
+    return this.#rewrite(await revive(), history, run, entriesToKeep(history, run));
   }
 
   /** Lets the workflow run from its start. It keeps the args of its last `continueAsNew`. */
@@ -104,7 +100,7 @@ export class Revivals {
 }
 
 /** All but the failures to try again, and the calls whose children were cancelled at the end. */
-function entriesToKeep({ entries, operations, end }: History): JournalEntry[] {
+function entriesToKeep({ entries, operations, end }: History, nextRun: string): JournalEntry[] {
   const endedAt = end?.index ?? entries.length;
   const reopened = new Set(end?.entry.reopens);
   for (const [op, { start, retry, lastResult, firstFailure, resultCount }] of operations) {
@@ -118,6 +114,8 @@ function entriesToKeep({ entries, operations, end }: History): JournalEntry[] {
     if (entry.type === 'sent')
       return { ...entry, ops: entry.ops.filter((op) => !reopened.has(op)) };
     if (!('op' in entry) || !reopened.has(entry.op)) return entry;
+    if (entry.type === 'start' && entry.call && isPartlyKept(operations.get(entry.op), entry.call))
+      return { ...entry, call: { ...entry.call, stem: stemOf(nextRun, entry.op) } };
     return entry.type === 'result' && !entry.error ? entry : undefined;
   };
   return entries.flatMap((old) => {
@@ -127,6 +125,16 @@ function entriesToKeep({ entries, operations, end }: History): JournalEntry[] {
     const call = operations.get(entry.op)?.start?.call;
     return [call ? encodeChildResult(entry, call) : encodeEntry(entry)];
   });
+}
+
+/**
+ * Whether results of its earlier children will count. The call then stays saved, so that they keep
+ * their quorum through a further retry, and cannot be taken for those of other args.
+ */
+function isPartlyKept(saved: SavedOperation | undefined, { detached, count }: SavedCall): boolean {
+  if (!saved) return false;
+  if (detached && saved.resultCount < count) return true;
+  return saved.results.some((result) => result && !result.entry.error);
 }
 
 function refusal({ id }: Envelope, reason: string): TaskqError {

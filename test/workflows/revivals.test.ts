@@ -1,0 +1,58 @@
+// What is still under way from before a workflow's death must not disturb it once it is retried.
+import { defineTask, defineWorkflow, PermanentError } from 'taskq';
+import { describe, expect, it } from 'vitest';
+import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
+
+const MINUTE = 60_000;
+const flowOf = (run, name = 'flow') =>
+  defineWorkflow({ name, run: (args, flow) => run(flow, args) });
+const KEPT = { id: 'w', keepResult: '100d' };
+
+/** Fails for good at its first call with `failing`, and otherwise gives its argument. */
+function failsOnce(failing) {
+  let hasFailed = false;
+  return (value) => {
+    if (hasFailed || value !== failing) return value;
+    hasFailed = true;
+    throw new PermanentError('Once');
+  };
+}
+
+describe.each(STORES)('on %s, a retried workflow', (_, store) => {
+  /** The second of its two children fails once. */
+  function fanOut(state) {
+    const fleet = new SimulatedFleet(store);
+    const item = defineTask({ name: 'item', handler: failsOnce(2) });
+    const flow = flowOf((flow) => {
+      if (state.isBroken) throw new Error('A bad deploy');
+      return flow.callMany(item, state.items);
+    });
+    const { queue } = fleet.boot({ tasks: [flow, item], minWorkers: 1, maxWorkers: 1 });
+    const run = async (action) => {
+      await fleet.settle(action);
+      await fleet.clock.advance(MINUTE);
+      return (await queue.get('w')).state;
+    };
+    return { queue, run };
+  }
+
+  it('is woken by the rest of a fan-out, though it has died again before its call', async () => {
+    const state = { items: [1, 2] };
+    const { queue, run } = fanOut(state);
+    expect(await run(queue.add('flow', undefined, KEPT))).toBe('dead');
+    state.isBroken = true;
+    expect(await run(queue.dead.retry(['w']))).toBe('dead');
+    state.isBroken = false;
+    expect(await run(queue.dead.retry(['w']))).toBe('done');
+    expect(await queue.result('w')).toEqual([1, 2]);
+  });
+
+  it('does not take the saved results of a fan-out for those of other args', async () => {
+    const state = { items: [1, 2] };
+    const { queue, run } = fanOut(state);
+    await run(queue.add('flow', undefined, KEPT));
+    state.items = [3, 4];
+    expect(await run(queue.dead.retry(['w']))).toBe('dead');
+    expect((await queue.get('w')).error.code).toBe('INVALID_STATE');
+  });
+});
