@@ -1,6 +1,7 @@
 // What is still under way from before a workflow's death must not disturb it once it is retried.
 import { defineTask, defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it } from 'vitest';
+import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
 
 const MINUTE = 60_000;
@@ -55,4 +56,34 @@ describe.each(STORES)('on %s, a retried workflow', (_, store) => {
     expect(await run(queue.dead.retry(['w']))).toBe('dead');
     expect((await queue.get('w')).error.code).toBe('INVALID_STATE');
   });
+
+  it.each([1, 2])(
+    'keeps the result that a detached child gives after read %i of the retry',
+    async (reads) => {
+      const fleet = new SimulatedFleet(store);
+      const work = failsOnce('work');
+      const slow = defineTask({
+        name: 'slow',
+        handler: () => sleep(fleet.clock, 3000).then(() => 7),
+      });
+      const flow = flowOf(async (flow) => {
+        const child = flow.call(slow, undefined, { detach: true });
+        await flow.step('work', () => work('work'));
+        return child;
+      });
+      const { queue } = fleet.boot({ tasks: [flow, slow] });
+      const operator = fleet.boot();
+      await queue.add(flow, undefined, KEPT);
+      await fleet.clock.advance(1000);
+      // Its next call gets through only once the child has ended.
+      let calls = 0;
+      operator.faults.choose = (method) =>
+        method === 'journals.change' && calls++ >= reads && fleet.clock.now() < 3500
+          ? 'refuse'
+          : undefined;
+      await fleet.settle(operator.queue.dead.retry(['w']));
+      await fleet.clock.advance(10 * MINUTE);
+      expect(await queue.result('w')).toBe(7);
+    },
+  );
 });

@@ -14,10 +14,11 @@ import {
 } from './fields.ts';
 import type { History, SavedOperation } from './history.ts';
 import type { JournalClient, LoadedJournal } from './journal-client.ts';
+import type { Wakeups } from './wakeups.ts';
 
 export interface RevivalsParts {
   readonly journals: JournalClient;
-  readonly keepsMessages: boolean;
+  readonly wakeups: Pick<Wakeups, 'keepsMessages' | 'append'>;
   readonly children: Pick<Children, 'cancel'>;
   readonly nextId: () => string;
 }
@@ -50,7 +51,7 @@ export class Revivals {
     if (history.end?.entry.reopens === null)
       return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
     const run = retriedRun(journal.run, this.#parts.nextId());
-    return this.#rewrite(await revive(), history, run, entriesToKeep(history, run));
+    return this.#rewrite(await revive(), history, run, () => entriesToKeep(history, run));
   }
 
   /** Lets the workflow run from its start. It keeps the args of its last `continueAsNew`. */
@@ -64,37 +65,52 @@ export class Revivals {
     const { journal, history } = loaded;
     if (journal.state !== 'ended') return revive();
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
-    return this.#rewrite(await revive(), history, runOf(runPrefixOf(envelope), nextId()), [begin]);
+    return this.#rewrite(await revive(), history, runOf(runPrefixOf(envelope), nextId()), () => [
+      begin,
+    ]);
   }
 
   /** Whether another add's journal would make a worker drop the letter. Where messages are kept, the letter owns its id. */
   #isIdTaken(other: LoadedJournal | undefined): boolean {
-    return !this.#parts.keepsMessages && other !== undefined && other.journal.state !== 'ended';
+    return (
+      !this.#parts.wakeups.keepsMessages && other !== undefined && other.journal.state !== 'ended'
+    );
   }
 
   async #rewrite(
     envelope: Envelope,
     old: History,
     nextRun: string,
-    append: JournalEntry[],
+    entriesNow: () => JournalEntry[],
   ): Promise<Envelope> {
-    const { journals, keepsMessages, children } = this.#parts;
+    const { journals, wakeups, children } = this.#parts;
     // Its ending may not have got to that, and afterwards nothing names them any more.
     await children.cancel(old);
-    await journals.change({
-      id: envelope.id,
+    const { id } = envelope;
+    const { size = 0 } = (await journals.change({ id })) ?? {};
+    await journals.readOn(id, old, size);
+    const append = entriesNow();
+    const replaced = await journals.change({
+      id,
       when: { run: old.run, states: ['ended'] },
+      readFrom: old.size,
       clear: true,
       append,
       set: {
         run: nextRun,
         state: 'active',
-        header: encodeHeader(envelope, !keepsMessages),
+        header: encodeHeader(envelope, !wakeups.keepsMessages),
         note: Buffer.alloc(0),
         dueIn: 12 * REPAIR_AFTER,
         expiresIn: Infinity,
       },
     });
+    if (!replaced?.entries.length) return envelope;
+    // A detached child has written since the last read, and will not do so again.
+    for (const value of replaced.entries) old.add(value);
+    const written = new Set(append.map(({ key }) => key));
+    const late = entriesNow().filter(({ key }) => !written.has(key));
+    await wakeups.append(id, { run: nextRun }, late);
     return envelope;
   }
 }
