@@ -77,9 +77,9 @@ describe.each(STORES)('on %s', (_, store) => {
     });
     await queue.add('flow', true, { id: 'w' });
     await fleet.clock.advance(1000);
-    // It dies when it has ended the journal. Where messages are copied, it reads that first.
+    // It dies when it has ended the journal. Where messages are copied, it reads that twice first.
     const victim = fleet.boot();
-    let callsLeft = store.like ? 2 : 1;
+    let callsLeft = store.like ? 3 : 1;
     victim.faults.choose = (method) =>
       method === 'journals.change' && callsLeft-- <= 0 ? 'hang' : undefined;
     victim.queue.cancel('w').catch(() => undefined);

@@ -20,6 +20,59 @@ function failsOnce(failing) {
 }
 
 describe.each(STORES)('on %s, a retried workflow', (_, store) => {
+  describe.each(['retry', 'restart'])('after a %s', (way) => {
+    /** On SQS, its first wait leaves a message behind that arrives after ten minutes. */
+    function setUp() {
+      const fleet = new SimulatedFleet(store);
+      const work = failsOnce('work');
+      const flow = flowOf(async (flow, hasFailed) => {
+        if (!hasFailed) {
+          await flow.waitFor('go', { timeout: '10m' });
+          await flow.step('work', () => work('work'));
+          return flow.continueAsNew(true);
+        }
+        return flow.waitFor('end');
+      });
+      const parent = flowOf((parent) => parent.call(flow).catch(() => 'failed'), 'parent');
+      const { queue } = fleet.boot({ tasks: [flow, parent] });
+      const signal = async (id, name) => {
+        await queue.signal(id, name, name);
+        await fleet.clock.advance(1000);
+      };
+      const failAndRevive = async () => {
+        await fleet.clock.advance(2000);
+        const { id } = (await queue.workflows.list()).items.find(({ task }) => task === 'flow');
+        await signal(id, 'go');
+        await fleet.settle(way === 'retry' ? queue.dead.retry([id]) : queue.workflows.restart(id));
+        if (way === 'restart') await signal(id, 'go');
+        await fleet.clock.advance(1000);
+        return id;
+      };
+      return { fleet, queue, failAndRevive };
+    }
+
+    it('is not taken for an orphan by its earlier timer', async () => {
+      const { fleet, queue, failAndRevive } = setUp();
+      await queue.add('parent');
+      const id = await failAndRevive();
+      await fleet.clock.advance(11 * MINUTE);
+      expect((await queue.workflows.list()).items).toMatchObject([{ id, state: 'delayed' }]);
+      expect(await queue.counts()).toMatchObject({ dead: 0, running: 0 });
+    });
+
+    it('does not get its deadline back from its earlier timer', async () => {
+      const { fleet, queue, failAndRevive } = setUp();
+      await queue.add('flow', undefined, { ...KEPT, deadline: new Date(5 * MINUTE) });
+      await failAndRevive();
+      await queue.pause();
+      await fleet.clock.advance(11 * MINUTE);
+      await queue.signal('w', 'end', 'end');
+      await queue.resume();
+      await fleet.clock.advance(MINUTE);
+      expect(await queue.result('w')).toBe('end');
+    });
+  });
+
   /** The second of its two children fails once. */
   function fanOut(state) {
     const fleet = new SimulatedFleet(store);

@@ -63,6 +63,8 @@ export interface Meta {
   byName?: boolean | undefined;
   /** The holder of its last turn. A message with this has a journal, and its workflow has started. */
   turn?: string | undefined;
+  /** A token of the workflow's last retry or restart. A copy with another is from before that. */
+  revival?: string | undefined;
   /** For the child of a workflow, a `ParentLink` as text. */
   parent?: string | undefined;
   /** `args` is a whole body that could not be decoded. */
@@ -157,6 +159,7 @@ export const META_TESTS: ReadonlyMap<string, (value: unknown) => boolean> = new 
     run: isToken,
     byName: isFlag,
     turn: isToken,
+    revival: isToken,
     parent: isParentLink,
     raw: isFlag,
   } satisfies Record<keyof Meta, (value: unknown) => boolean>),

@@ -16,6 +16,7 @@ import {
   encodeHeader,
   encodeNote,
   headerOrBlank,
+  isOutdated,
   noteOf,
   REPAIR_AFTER,
   runOf,
@@ -97,10 +98,14 @@ export class Endings {
     const change = this.#change(envelope, ending, summary, { holder, needsCleanUp });
     const opening = this.#openings.get(runPrefixOf(envelope));
     if (opening) await opening;
+    // With a summary, the journal has been opened with this very copy.
+    const before =
+      keepsMessages || summary ? undefined : await persist(() => journals.change({ id }));
+    if (before && isOutdated(before, envelope)) return false;
     let journal = await persist(() => journals.change(change));
     if (!journal && !keepsMessages && meta.byName && !meta.turn) {
       // Another worker may still create its journal, from which a repair would send the message again.
-      const run = runOf(runPrefixOf(envelope), '0');
+      const run = runOf(envelope);
       const set = { ...change.set, run, header: encodeHeader(envelope, true) };
       await persist(() => journals.change({ id, create: true, append: change.append, set }));
       journal = await persist(() => journals.change(change));

@@ -80,12 +80,18 @@ export function hasDamagedHeader({ header }: JournalReply): boolean {
 export function headerOrBlank(id: string, journal: JournalReply): Envelope {
   if (!hasDamagedHeader(journal)) return headerOf(journal);
   const run = runPrefixIn(journal.run).slice(0, -1);
-  return { id, task: '', args: NO_ARGS, addedAt: 0, meta: { run } };
+  return {
+    id,
+    task: '',
+    args: NO_ARGS,
+    addedAt: 0,
+    meta: { run, revival: revivalIn(journal.run) },
+  };
 }
 
 // A journal's `run` is three tokens, each with a dot after it. The first is that of its add. The second
-// changes with `continueAsNew` and a restart, and the third with `dead.retry`. So a cached replay or a
-// child that belongs to earlier entries is recognised.
+// changes with `continueAsNew` and a restart, and the third with a restart and `dead.retry`. So a cached
+// replay, a child or a copy of the message that belongs to earlier entries is recognised.
 
 /** What the `run` of this add's journal starts with. */
 export function runPrefixOf({ meta }: Pick<Envelope, 'meta'>): string {
@@ -96,8 +102,18 @@ export function runPrefixIn(run: string): string {
   return run.slice(0, run.indexOf('.') + 1);
 }
 
-export function runOf(prefix: string, token: string): string {
-  return `${prefix}${token}.0.`;
+const FIRST = '0';
+
+export function runOf({ meta }: Pick<Envelope, 'meta'>, generation: string = FIRST): string {
+  return `${runPrefixOf({ meta })}${generation}.${meta.revival ?? FIRST}.`;
+}
+
+export function continuedRun(run: string, generation: string): string {
+  return `${runPrefixIn(run)}${generation}.${revivalIn(run)}.`;
+}
+
+export function revivalIn(run: string): string {
+  return run.slice(generationOf(run).length, -1);
 }
 
 /** What the `run` still starts with after a retry. */
@@ -111,4 +127,11 @@ export function retriedRun(run: string, token: string): string {
 
 export function belongsTo(journal: JournalReply, envelope: Pick<Envelope, 'meta'>): boolean {
   return journal.run.startsWith(runPrefixOf(envelope));
+}
+
+/** Whether the workflow has been revived since this copy was made. It may have a deadline or a parent that no longer count. */
+export function isOutdated(journal: JournalReply, envelope: Pick<Envelope, 'meta'>): boolean {
+  return (
+    belongsTo(journal, envelope) && revivalIn(journal.run) !== (envelope.meta.revival ?? FIRST)
+  );
 }

@@ -3,7 +3,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalEntry, JournalReply } from '../ports/journals.ts';
 import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
-import { encodeNote, REPAIR_AFTER, runOf, runPrefixIn, type Note } from './fields.ts';
+import { continuedRun, encodeNote, REPAIR_AFTER, type Note } from './fields.ts';
 import type { History } from './history.ts';
 import type { JournalClient } from './journal-client.ts';
 
@@ -76,7 +76,7 @@ export class Hold {
   /** Puts these entries in the place of all others, on the same condition as `suspend`. */
   async replace(entries: readonly JournalEntry[]): Promise<boolean> {
     const { history, holder } = this.#parts;
-    const run = runOf(runPrefixIn(history.run), holder);
+    const run = continuedRun(history.run, holder);
     const set = { run, holdFor: 0 };
     return (await this.#write({ clear: true, append: entries, set }, history.size))?.run === run;
   }

@@ -9,8 +9,8 @@ import {
   noteOf,
   REPAIR_AFTER,
   retriedRun,
+  revivalIn,
   runOf,
-  runPrefixOf,
 } from './fields.ts';
 import type { History, SavedOperation } from './history.ts';
 import type { JournalClient, LoadedJournal } from './journal-client.ts';
@@ -45,7 +45,7 @@ export class Revivals {
     }
     const { journal, history } = loaded;
     // An earlier try has got this far.
-    if (journal.state !== 'ended') return revive();
+    if (journal.state !== 'ended') return forRun(await revive(), journal.run);
     if (noteOf(journal).ended !== 'dead') return refusal(envelope, 'it has run again since');
     if (history.damage) return refusal(envelope, 'its journal is damaged');
     if (history.end?.entry.reopens === null)
@@ -63,11 +63,10 @@ export class Revivals {
       return amend(await revive(), { run: nextId(), turn: undefined, byName: true });
     }
     const { journal, history } = loaded;
-    if (journal.state !== 'ended') return revive();
+    if (journal.state !== 'ended') return forRun(await revive(), journal.run);
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
-    return this.#rewrite(await revive(), history, runOf(runPrefixOf(envelope), nextId()), () => [
-      begin,
-    ]);
+    const run = retriedRun(runOf(envelope, nextId()), nextId());
+    return this.#rewrite(await revive(), history, run, () => [begin]);
   }
 
   /** Whether another add's journal would make a worker drop the letter. Where messages are kept, the letter owns its id. */
@@ -78,7 +77,7 @@ export class Revivals {
   }
 
   async #rewrite(
-    envelope: Envelope,
+    revived: Envelope,
     old: History,
     nextRun: string,
     entriesNow: () => JournalEntry[],
@@ -86,6 +85,7 @@ export class Revivals {
     const { journals, wakeups, children } = this.#parts;
     // Its ending may not have got to that, and afterwards nothing names them any more.
     await children.cancel(old);
+    const envelope = forRun(revived, nextRun);
     const { id } = envelope;
     const { size = 0 } = (await journals.change({ id })) ?? {};
     await journals.readOn(id, old, size);
@@ -113,6 +113,10 @@ export class Revivals {
     await wakeups.append(id, { run: nextRun }, late);
     return envelope;
   }
+}
+
+function forRun(envelope: Envelope, run: string): Envelope {
+  return amend(envelope, { revival: revivalIn(run) });
 }
 
 /** All but the failures to try again, and the calls whose children were cancelled at the end. */

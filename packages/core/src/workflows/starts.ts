@@ -5,14 +5,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { Endings } from './endings.ts';
-import {
-  belongsTo,
-  encodeHeader,
-  headerOrBlank,
-  REPAIR_AFTER,
-  runOf,
-  runPrefixOf,
-} from './fields.ts';
+import { belongsTo, encodeHeader, headerOrBlank, REPAIR_AFTER, runOf } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -56,7 +49,7 @@ export class Starts {
   /** The change that makes the journal of a new add, if its id has none. */
   creation(envelope: Envelope, dueIn: number = this.#recheckIn(envelope)): JournalChange {
     const header = encodeHeader(envelope, !this.#parts.wakeups.keepsMessages);
-    const run = runOf(runPrefixOf(envelope), '0');
+    const run = runOf(envelope);
     return { id: envelope.id, create: true, set: { run, header, dueIn } };
   }
 

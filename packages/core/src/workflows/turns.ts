@@ -16,7 +16,7 @@ import { clamp } from '../util/collections.ts';
 import type { Children } from './children.ts';
 import { KEPT_FOR, type Endings } from './endings.ts';
 import { encodeEntry } from './entries.ts';
-import { belongsTo, noteOf, runPrefixOf, UNFINISHED } from './fields.ts';
+import { belongsTo, isOutdated, noteOf, REPAIR_AFTER, runPrefixOf, UNFINISHED } from './fields.ts';
 import { createFlow, type FlowParts } from './flow.ts';
 import { History } from './history.ts';
 import { Hold } from './hold.ts';
@@ -102,6 +102,12 @@ export class Turns {
       const refusal = await this.#create(envelope, journal !== undefined);
       if (refusal) return refusal;
       journal = await take();
+    }
+    if (journal && !keepsMessages && isOutdated(journal, envelope)) {
+      // The repair sends a message, in case the current one has been taken for surplus meanwhile.
+      const set = { holdFor: 0, dueIn: REPAIR_AFTER };
+      if (journal.applied) await journals.change({ id, when: { holder }, set });
+      return SURPLUS;
     }
     if (!journal?.applied) {
       if (cached && journal?.run === cached.history.run && journal.state !== 'ended')
