@@ -4,6 +4,7 @@ import { isStoredError, type StoredError } from '../model/stored-error.ts';
 import type { Placement } from '../ports/groups.ts';
 import { undecodable } from './args.ts';
 import { readBare, writeBare, type LikelyNames } from './bare-envelope.ts';
+import { isCount, isObject } from './field-tests.ts';
 import { pack, unpackInPlace, withoutUndefined } from './msgpack.ts';
 import { toStorable } from './storable.ts';
 
@@ -117,9 +118,6 @@ export function concernsWorkflow({ meta }: Pick<Envelope, 'meta'>): boolean {
   return meta !== NO_META && (meta.run ?? meta.parent) !== undefined;
 }
 
-const isObject = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const isTime = (value: unknown): value is number =>
   typeof value === 'number' && Math.abs(value) <= 8.64e15;
 const isToken = (value: unknown): boolean =>

@@ -1,4 +1,5 @@
 // Reads what a journal stores, and trusts none of it. A field that is not known here is left alone.
+import { isCount, isObject } from '../codec/field-tests.ts';
 import { unpackInPlace } from '../codec/msgpack.ts';
 import { messageOf, TaskqError } from '../model/errors.ts';
 import { isStoredError } from '../model/stored-error.ts';
@@ -7,13 +8,10 @@ import { MAX_ENTRIES, type Entry } from './entries.ts';
 type Fields = Readonly<Record<string, unknown>>;
 type Check = (value: unknown) => boolean;
 
-const isFields = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 const isText = (value: unknown): value is string => typeof value === 'string';
 const isTime: Check = Number.isFinite;
 const isBytes: Check = (value) => value instanceof Uint8Array;
 const isTrue: Check = (value) => value === true;
-const isCount: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
 const isItem: Check = (value) => isCount(value) && (value as number) <= MAX_ENTRIES;
 const isOp: Check = (value) => isText(value) && /^(?:step|call|sleep|signal):\d+:/.test(value);
 const isListOf = (value: unknown, check: Check): boolean =>
@@ -22,7 +20,7 @@ const isOps: Check = (value) => isListOf(value, isOp);
 const lacksOr = (value: unknown, check: Check): boolean => value === undefined || check(value);
 
 const isCall: Check = (call) =>
-  isFields(call) &&
+  isObject(call) &&
   isText(call.task) &&
   isText(call.queue) &&
   isItem(call.count) &&
@@ -78,13 +76,13 @@ function isEntry(entry: Fields): boolean {
 }
 
 const isWait: Check = (wait) =>
-  isFields(wait) && isText(wait.kind) && isText(wait.name) && lacksOr(wait.until, isTime);
+  isObject(wait) && isText(wait.kind) && isText(wait.name) && lacksOr(wait.until, isTime);
 
 function isNote(note: Fields): boolean {
   return (
     lacksOr(note.waits, (waits) => isListOf(waits, isWait)) &&
     [note.wakeAt, note.callsSince, note.endedAt].every((time) => lacksOr(time, isTime)) &&
-    lacksOr(note.emptySince, (since) => isFields(since) && Object.values(since).every(isTime)) &&
+    lacksOr(note.emptySince, (since) => isObject(since) && Object.values(since).every(isTime)) &&
     lacksOr(note.ended, (state) => state === 'done' || state === 'dead' || state === 'cancelled') &&
     lacksOr(note.isDeleted, isTrue) &&
     lacksOr(note.error, isStoredError)
@@ -98,7 +96,7 @@ export function damagedJournal(reason: string): TaskqError {
 function decode(bytes: Buffer, isSound: (fields: Fields) => boolean, what: string): unknown {
   try {
     const fields = unpackInPlace(bytes);
-    if (isFields(fields) && isSound(fields)) return fields;
+    if (isObject(fields) && isSound(fields)) return fields;
   } catch (cause) {
     throw damagedJournal(`${what} cannot be decoded: ${messageOf(cause)}`);
   }
