@@ -92,6 +92,26 @@ describe.each(STORES)('on %s', (_, store) => {
     expect(ran).toEqual(['started charge', 'started ship', 'started ship']);
   });
 
+  it('goes on with a request that is handed back right after continueAsNew', async () => {
+    const fleet = new SimulatedFleet(store);
+    const ran = [];
+    const flow = flowOf(async (flow, name) => {
+      await flow.step(name, () => ran.push(name));
+      if (name === 'charge') return flow.continueAsNew('ship');
+    });
+    const first = fleet.boot({ tasks: [flow] });
+    // The first write after the step saves that, and the second begins anew.
+    let writes = 0;
+    first.faults.choose = (method) =>
+      method === 'journals.change' && ran.length > 0 && ++writes === 2 ? 'hang after' : undefined;
+    const asking = fleet.boot().queue.request(flow, 'charge', { wait: '1s' });
+    await expect(fleet.settle(asking)).rejects.toMatchObject({ code: 'TIMEOUT' });
+    await fleet.settle(first.queue.consumer.stop({ timeout: 0 }));
+    fleet.boot({ tasks: [flow] });
+    await fleet.clock.advance(60_000);
+    expect(ran).toEqual(['charge', 'ship']);
+  });
+
   it("saves a step while a child's queue takes no adds", async () => {
     const fleet = new SimulatedFleet(store);
     let runs = 0;

@@ -109,7 +109,8 @@ export class WorkflowRun extends JobRun {
   #isUnwantedRequest(): boolean {
     const { envelope, crashes } = this.job;
     const { replyBy = Infinity, turn } = envelope.meta;
-    const hasSaved = (this.#opened as Opened).history.operations.size > 0;
+    const { operations, begin } = (this.#opened as Opened).history;
+    const hasSaved = operations.size > 0 || begin !== undefined;
     const mayHaveStarted = turn !== undefined || crashes > 0 || hasSaved;
     return !mayHaveStarted && this.execution.parts.clock.now() >= replyBy;
   }
