@@ -203,3 +203,15 @@ describe.each(STORES)('on %s', (_, store) => {
     expect((await queue.workflows.list()).items).toEqual([]);
   });
 });
+
+it('ends the journal of a workflow that an add inside a transaction has replaced', async () => {
+  const fleet = new SimulatedFleet({ like: 'postgres' });
+  const { queue } = fleet.boot({ tasks: [flowOf((flow) => flow.waitFor('go'))] });
+  const once = { key: 'k', debounce: '1s' };
+  const { id } = await queue.add('flow', 1, { once });
+  await fleet.clock.advance(25 * 60 * MINUTE);
+  const transaction = { query: async () => ({ rows: [] }) };
+  await queue.add('flow', 2, { once, transaction });
+  await fleet.clock.advance(24 * 60 * MINUTE);
+  await expect(queue.signal(id, 'go', true)).rejects.toMatchObject({ code: 'NOT_FOUND' });
+});

@@ -153,7 +153,8 @@ export class Repairer {
     }
     if (note.callsSince !== undefined) await this.#checkChildren(id);
     const date = clock.now();
-    const { dueIn } = wakeups.plan(Math.max(0, (note.wakeAt ?? Infinity) - date));
+    const isDebounced = tryDecodeEnvelope(journal.header)?.meta.debounce === true;
+    const { dueIn } = wakeups.plan(Math.max(0, (note.wakeAt ?? Infinity) - date), isDebounced);
     await this.#set(id, journal, { dueIn: Math.min(dueIn, nextCheckIn(note, date)) });
   }
 

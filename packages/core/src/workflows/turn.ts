@@ -218,7 +218,7 @@ export class Turn implements ReplayHost {
   async #suspend(): Promise<TurnEnd | undefined> {
     const { replay, hold, envelope, wakeups, clock } = this.#parts;
     const { note, wait, checkIn } = suspensionOf(replay, envelope, clock.now());
-    const { delay, dueIn } = wakeups.plan(wait);
+    const { delay, dueIn } = wakeups.plan(wait, envelope.meta.debounce === true);
     if (await hold.suspend(this.#planner.unsaved.entries, note, Math.min(dueIn, checkIn)))
       return { state: 'suspended', delay, wait };
     await this.#save();

@@ -45,7 +45,7 @@ export abstract class Wakeups {
   }
 
   /** For a workflow whose next timer is in `wait` ms, which may be Infinity. */
-  abstract plan(wait: number): WaitPlan;
+  abstract plan(wait: number, isDebounced: boolean): WaitPlan;
   /** Sees to it that an active journal has a message that is ready. */
   abstract send(id: string, journal: JournalReply): Promise<void>;
   /** The worker that has suspended the workflow has let go of its message. */
@@ -92,8 +92,10 @@ class KeptMessages extends Wakeups {
   readonly holdFor = 0;
   readonly recheckIn = 10 * MINUTE;
 
-  plan(wait: number): WaitPlan {
-    return { delay: Math.min(wait, NO_END), dueIn: wait + this.recheckIn };
+  plan(wait: number, isDebounced: boolean): WaitPlan {
+    // An add inside a transaction replaces the message, and cannot end the journal.
+    const dueIn = Math.min(wait + this.recheckIn, isDebounced ? DAY : Infinity);
+    return { delay: Math.min(wait, NO_END), dueIn };
   }
 
   async send(id: string, journal: JournalReply): Promise<void> {
