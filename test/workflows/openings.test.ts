@@ -63,3 +63,20 @@ it('ends a workflow that was cancelled before its journal, though the worker is 
   await fleet.clock.advance(3000);
   expect((await queue.workflows.list()).items).toEqual([]);
 });
+
+it('does not let a slow debounced add end the workflow of a later one with its id', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const runs = [];
+  const flow = defineWorkflow({ name: 'flow', run: (n, f) => f.step('s', () => runs.push(n)) });
+  const { queue } = fleet.boot({ tasks: [flow] });
+  const slow = fleet.boot();
+  const options = { id: 'w', once: { key: 'k', debounce: '10s' } };
+  slow.faults.plan('journals.change', 'refuse');
+  const adding = slow.queue.add(flow, 1, options);
+  await fleet.clock.advance(100);
+  await fleet.settle(queue.add(flow, 2, options));
+  slow.faults.clear();
+  await fleet.settle(adding);
+  await fleet.clock.advance(30_000);
+  expect(runs).toEqual([2]);
+});

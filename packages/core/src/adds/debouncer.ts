@@ -13,8 +13,8 @@ export interface DebouncedAdd {
   readonly claim: Claim;
   readonly delay: number;
   readonly deadline: number;
-  /** Stores the message, with a claim for the backend if one is given. */
-  readonly send: (claim?: Claim) => Promise<AddOutcome>;
+  /** Stores the message, with a claim for the backend if one is given, and with its `serial`. */
+  readonly send: (claim?: Claim, serial?: number) => Promise<AddOutcome>;
 }
 
 export interface DebouncerParts {
@@ -64,7 +64,8 @@ export class Debouncer {
   }: DebouncedAdd): Promise<AddOutcome> {
     const { debounces } = this.#parts;
     const turn = await debounces.takeTurn(claim.key, envelope, deadline);
-    const outcome = await send().catch((error: unknown) => {
+    const serial = envelope.meta.addId === undefined ? undefined : turn.own.number;
+    const outcome = await send(undefined, serial).catch((error: unknown) => {
       // If it was stored after all, no later add would know of it, and it might run after them.
       if (error instanceof BackendError && error.applied === 'unknown')
         debounces.markReplaced(turn.own.addId, delay).catch(this.#report);

@@ -43,6 +43,8 @@ export interface Meta {
   once?: string | undefined;
   /** A later add may have replaced it. */
   debounce?: boolean | undefined;
+  /** Of the debounced adds that share an id, the later has the higher one. Only where the coordinator orders them. */
+  serial?: number | undefined;
   /** In ms. */
   keepResult?: number | undefined;
   /** The address of a requester, and when it stops waiting. */
@@ -105,6 +107,7 @@ export const FRESH_START: Readonly<Meta> = {
   exhausted: undefined,
   once: undefined,
   debounce: undefined,
+  serial: undefined,
   tracked: undefined,
 };
 
@@ -146,6 +149,7 @@ export const META_TESTS: ReadonlyMap<string, (value: unknown) => boolean> = new 
     failedAt: isTime,
     once: (value) => typeof value === 'string',
     debounce: isFlag,
+    serial: isCount,
     keepResult: isCount,
     replyTo: (value) => typeof value === 'string' && /^\w{1,64}$/.test(value),
     replyBy: isTime,

@@ -76,6 +76,7 @@ const STATES = {
   'with a trail': [1, { attempts: 2, error, erredAt: T + 7, hasTrail: true }],
   'of a workflow': [1, { run: 'a1B2c3D4e5F0', byName: true, turn: 'a1B2c3D4e5F1' }],
   'of a revived workflow': [1, { run: 'a1B2c3D4e5F0', revival: 'a1B2c3D4e5F2' }],
+  'debounced with an own id': [1, { debounce: true, serial: 7 }],
   'of a child': [1, { parent: 'main\nid-0\na1B2c3D4e5F0.0.\ncall:0:greet\n3\n10' }],
 };
 

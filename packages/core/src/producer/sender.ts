@@ -1,7 +1,7 @@
 import { Debouncer } from '../adds/debouncer.ts';
 import { AddRegistrar } from '../adds/registrar.ts';
 import type { StoredArgs } from '../codec/args.ts';
-import { encodeEnvelope, NO_META, type Envelope, type Meta } from '../codec/envelope.ts';
+import { amend, encodeEnvelope, NO_META, type Envelope, type Meta } from '../codec/envelope.ts';
 import { ERROR_ROOM } from '../codec/limits.ts';
 import { checkSize } from '../codec/too-large.ts';
 import { quote, toError } from '../model/errors.ts';
@@ -176,8 +176,10 @@ export class Sender {
   #sendInSteps(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
     const { store, claims, debouncer } = this.#parts;
     const { id, claim, delay } = message;
-    const send = (forBackend?: Claim): Promise<AddOutcome> =>
-      this.#store(envelope, { ...message, claim: forBackend }, deadline);
+    const send = (forBackend?: Claim, serial?: number): Promise<AddOutcome> => {
+      const sent = serial === undefined ? envelope : amend(envelope, { serial });
+      return this.#store(sent, { ...message, claim: forBackend }, deadline);
+    };
     if (claim && store.takesClaims && !envelope.meta.debounce) return send(claim);
     if (!claim || !claims || !debouncer) return send();
     if (!claim.replace)

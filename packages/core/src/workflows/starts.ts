@@ -84,11 +84,11 @@ export class Starts {
     if (stored !== 'unknown')
       return stored !== undefined && tryDecodeEnvelope(stored.body)?.meta.run === meta.run;
     if (other.state === 'ended' || !meta.debounce) return other.state === 'ended';
-    // A debounced add replaces only what was added with its key.
+    // A debounced add replaces only what was added before it with its key. It loses the key to a later one.
     const owner = await this.#parts.journals.read(id);
     if (!owner || owner.state === 'ended') return true;
-    const { once, debounce } = headerOrBlank(id, owner).meta;
-    return debounce === true && once === meta.once;
+    const { once, debounce, serial = 0 } = headerOrBlank(id, owner).meta;
+    return debounce === true && once === meta.once && serial <= (meta.serial ?? Infinity);
   }
 
   async #addJournalFirst(
