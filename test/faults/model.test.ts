@@ -8,6 +8,8 @@ import { Trails } from '../../packages/core/src/history/trails.ts';
 import { QueueLimits } from '../../packages/core/src/limits/queue-limits.ts';
 import { SlotCondition } from '../../packages/core/src/limits/slots.ts';
 import { QueueClient } from '../../packages/core/src/store/queue-client.ts';
+import { Children } from '../../packages/core/src/workflows/children.ts';
+import { Endings } from '../../packages/core/src/workflows/endings.ts';
 import { History } from '../../packages/core/src/workflows/history.ts';
 import { Wakeups } from '../../packages/core/src/workflows/wakeups.ts';
 import { Rounds } from '../../packages/memqueue/src/rounds.ts';
@@ -43,6 +45,7 @@ it(
 
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
+const { cancelId } = Endings.prototype;
 const { append } = Wakeups.prototype;
 it.each([
   [
@@ -128,11 +131,21 @@ it.each([
       if (last?.entry.op.startsWith('call')) last.index = 0;
     },
   ],
+  ['children outlive their parent', 'stranded', Children, 'cancel', async () => undefined],
+  [
+    'a debounced add leaves a suspended workflow alone',
+    'although it was replaced',
+    Endings,
+    'cancelId',
+    async function (id, addId) {
+      return addId === undefined && cancelId.call(this, id);
+    },
+  ],
   ['an override is ignored', 'limit was exceeded', QueueLimits, 'apply', () => false],
   ['earlier failures are not saved', 'history|get finds only', Trails, 'needsRecord', () => false],
   ['a listener is not noticed', 'heard', EventPublisher, 'wants', () => false],
   ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancelled', () => undefined],
-])('catches a planted bug: %s', async (_, symptom, Part, method, bug) => {
+])('catches a planted bug: %s', { timeout: 600_000 }, async (_, symptom, Part, method, bug) => {
   vi.spyOn(Part.prototype, method).mockImplementation(bug);
-  await expect(explore(1, 1000)).rejects.toThrow(new RegExp(`^MODEL_SEED=\\d+: .*(${symptom})`));
+  await expect(explore(1, 2000)).rejects.toThrow(new RegExp(`^MODEL_SEED=\\d+: .*(${symptom})`));
 });

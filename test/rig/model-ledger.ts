@@ -24,6 +24,10 @@ export interface Plan {
   readonly group: string | undefined;
   readonly priority: Priority | undefined;
   readonly isWorkflow: boolean;
+  /** All debounced adds have one key, and may have one id too. */
+  readonly debounce?: 'key' | 'id' | undefined;
+  /** What kills a workflow until it is revived. After a `relapse`, a bad deploy kills it once more. */
+  readonly trouble?: 'deadline' | 'child' | 'relapse' | undefined;
 }
 
 interface Entry extends Plan {
@@ -32,6 +36,13 @@ interface Entry extends Plan {
   /** How many adds had been made when this one was answered. */
   answeredBefore?: number;
   cancelled?: boolean;
+  /** No copy of its message may bring it back after its cancel. */
+  isOver?: boolean;
+  /** A cancel that is under way or has failed may have ended it. */
+  mayBeCancelled?: boolean;
+  /** The code of a workflow has returned. */
+  finished?: boolean;
+  revivals: number;
   starts: number;
   failed: number;
   succeeded: number;
@@ -52,6 +63,8 @@ export class Ledger {
   readonly #overtaken = new Map<number, string>();
   readonly #broken: string[] = [];
   readonly #seen = new Map<string, string>();
+  #cancels = 0;
+  #cancelsOfSharedId = 0;
   #lastInOrder = -1;
   #values = 0;
 
@@ -65,6 +78,7 @@ export class Ledger {
       this.#entries.push({
         ...plan,
         dueAt: this.#clock.now() + plan.delay,
+        revivals: 0,
         starts: 0,
         failed: 0,
         succeeded: 0,
@@ -87,13 +101,66 @@ export class Ledger {
     this.#groupStarts.delete(group);
   }
 
-  /** How its runs have gone, for a job that was not cancelled. */
+  /** How its runs have gone, for a job that nothing but its runs has decided. */
   runsOf(n: number): Pick<Entry, 'starts' | 'failed' | 'succeeded' | 'isWorkflow'> | undefined {
-    return this.#entry(n).cancelled ? undefined : this.#entry(n);
+    const entry = this.#entry(n);
+    const { mayBeCancelled, debounce, trouble, revivals } = entry;
+    return mayBeCancelled || debounce || trouble || revivals > 0 ? undefined : entry;
   }
 
-  cancelled(n: number): void {
-    this.#entry(n).cancelled = true;
+  /** A cancel of this job's id begins. Pass its answer to the function that this returns. */
+  cancelling(n: number): (answer: boolean | null) => void {
+    const entry = this.#entry(n);
+    const { mayBeCancelled: before = false, revivals } = entry;
+    const hasSharedId = entry.debounce === 'id';
+    this.#cancelsOfSharedId += Number(hasSharedId);
+    entry.mayBeCancelled = true;
+    const serial = ++this.#cancels;
+    return (answer) => {
+      if (answer === false && serial === this.#cancels) entry.mayBeCancelled = before;
+      if (answer === false || hasSharedId || entry.revivals !== revivals) return;
+      entry.cancelled = true;
+      // A mark alone stops only one copy of a message, and a crash can have left two.
+      entry.isOver ||= answer === true || !this.#rules.faulty;
+    };
+  }
+
+  /** The revival of a shared id is refused, or makes a duplicate of the next add. */
+  isRevivable(n: number): boolean {
+    return this.#entry(n).debounce !== 'id';
+  }
+
+  revived(n: number): void {
+    const entry = this.#entry(n);
+    entry.revivals++;
+    entry.cancelled = entry.isOver = false;
+    // With faults, a copy of its dead letter can be left while it is alive.
+    if (!this.#rules.faulty) entry.mayBeCancelled = false;
+  }
+
+  isRevived(n: number): boolean {
+    return this.#entry(n).revivals > 0;
+  }
+
+  finished(n: number): void {
+    this.#entry(n).finished = true;
+  }
+
+  isTroubled(n: number, by: 'child' | 'deploy'): boolean {
+    const { trouble, revivals } = this.#entry(n);
+    if (by === 'deploy') return trouble === 'relapse' && revivals === 1;
+    return (trouble === 'child' || trouble === 'relapse') && revivals === 0;
+  }
+
+  /** The fleet has come to rest, and the workflow with this id is suspended. */
+  waits(id: string): void {
+    const n = this.accepted().findLast(([, each]) => each === id)?.[0];
+    if (n === undefined) return;
+    const { isOver, debounce, revivals } = this.#entry(n);
+    this.#expect(!isOver, `Workflow ${n} waits after its cancel`);
+    if (this.#rules.faulty || !debounce || revivals > 0) return;
+    const isReplaced = this.accepted().some(([other]) => other > n && this.#entry(other).debounce);
+    this.#expect(!isReplaced, `Workflow ${n} waits although it was replaced`);
   }
 
   accepted(): [n: number, id: string][] {
@@ -117,8 +184,9 @@ export class Ledger {
       plan: entry,
       end: () => {
         this.#running.delete(run);
-        if (!isAborted()) entry[attempt > entry.failures ? 'succeeded' : 'failed']++;
-        return !isAborted() && attempt > entry.failures;
+        const succeeds = attempt > entry.failures || entry.revivals > 0;
+        if (!isAborted()) entry[succeeds ? 'succeeded' : 'failed']++;
+        return !isAborted() && succeeds;
       },
     };
   }
@@ -134,13 +202,14 @@ export class Ledger {
     this.#seen.set(operation, text);
   }
 
-  close(dead: number[]): void {
+  close(dead: ReadonlySet<number>): void {
     const { faulty } = this.#rules;
     for (const [n] of this.accepted()) {
-      const { succeeded, cancelled, failed } = this.#entry(n);
-      this.#expect(succeeded > 0 || cancelled === true || dead.includes(n), `Job ${n} was lost`);
+      const { isWorkflow, finished = false, succeeded, failed, trouble } = this.#entry(n);
+      const isDone = isWorkflow ? finished : succeeded > 0;
+      this.#expect(isDone || dead.has(n) || this.#mayBeWithdrawn(n), `Job ${n} was lost`);
       this.#expect(
-        faulty || !dead.includes(n) || failed === RETRY_LIMIT,
+        faulty || !dead.has(n) || failed === RETRY_LIMIT || trouble !== undefined,
         `Job ${n} died with attempts left`,
       );
     }
@@ -156,6 +225,29 @@ export class Ledger {
     if (this.#broken.length > 0) throw new Error(this.#broken[0]);
   }
 
+  /** A workflow has a dead letter, whose error has this code. */
+  died(n: number, code: unknown): void {
+    const { revivals } = this.#entry(n);
+    this.#expect(
+      this.#rules.faulty || revivals === 0 || (code !== 'DEADLINE' && code !== 'CANCELLED'),
+      `Workflow ${n} died of what came before its revival`,
+    );
+  }
+
+  #mayBeWithdrawn(n: number): boolean {
+    const { mayBeCancelled, debounce, revivals } = this.#entry(n);
+    if (mayBeCancelled || (debounce === 'id' && this.#cancelsOfSharedId > 0)) return true;
+    return debounce !== undefined && revivals === 0 && this.#mayBeReplaced(n);
+  }
+
+  /** An add that was not answered before this one was made may have been stored after it. */
+  #mayBeReplaced(n: number): boolean {
+    return this.#entries.some(
+      ({ debounce, result, answeredBefore = Infinity }, other) =>
+        other !== n && debounce !== undefined && !result?.duplicate && answeredBefore > n,
+    );
+  }
+
   #checkStart(n: number, entry: Entry, attempt: number): void {
     const { faulty, ordered, keyLimit } = this.#rules;
     const isPlain = (entry.group ?? entry.priority) === undefined && !entry.isWorkflow;
@@ -166,7 +258,9 @@ export class Ledger {
     );
     this.#expect(!entry.result?.duplicate, `Job ${n} ran although it was a duplicate`);
     if (faulty) return;
-    this.#expect(entry.succeeded === 0 && !this.#active().includes(n), `Job ${n} ran twice`);
+    // A deadline can pass after the work, which a restart then repeats.
+    const isDone = entry.succeeded > 0 && entry.trouble !== 'deadline';
+    this.#expect(!isDone && !this.#active().includes(n), `Job ${n} ran twice`);
     this.#expect(!entry.cancelled, `Job ${n} started after its cancel`);
     this.#expect(!this.paused, `Job ${n} started during a pause`);
     if (!ordered || !isPlain || keyLimit || entry.delay > 0 || entry.starts > 0) return;
@@ -201,6 +295,8 @@ export class Ledger {
       const hasEnded = cancelled === true || succeeded > 0 || failed >= RETRY_LIMIT;
       if (!hasEnded) this.#overtaken.set(other, `Job ${n} started before job ${other} had ended`);
     }
+    // A revived workflow has gone to the back of its group.
+    if (this.#entry(n).revivals > 0) return;
     this.#expect(!this.#overtaken.has(n), this.#overtaken.get(n) ?? '');
   }
 

@@ -6,6 +6,7 @@ import {
   type Queue,
   type QueueOptions,
   type StepContext,
+  type WorkflowInfo,
 } from '@taskq/core';
 import { sleep } from '@taskq/core/internal';
 import { memoryBackend } from '@taskq/memqueue';
@@ -13,10 +14,13 @@ import { Faults } from '../../packages/conformance/src/faults.ts';
 import { VirtualClock } from '../../packages/memqueue/src/testing/virtual-clock.ts';
 import { Ledger, RETRY_LIMIT, type Plan, type Rules } from './model-ledger.ts';
 import { Observer } from './model-observer.ts';
-import { modelWorkflow, type WorkflowArgs } from './model-workflow.ts';
+import { reviveDead } from './model-reviver.ts';
+import { modelWorkflow, randomArgs, type WorkflowArgs } from './model-workflow.ts';
 import type { Random } from './random.ts';
 
 const LEASE = 4000;
+const DEBOUNCE = 400;
+const DEBOUNCES = [undefined, undefined, 'key', 'id'] as const;
 const LOSSY = [
   'add',
   'transactions.add',
@@ -72,6 +76,8 @@ export class Model {
   readonly #isLikeSqs: boolean;
   readonly #isLikePostgres: boolean;
   readonly #hasWorkflows: boolean;
+  readonly #debounce: Plan['debounce'];
+  readonly #revives: boolean;
   readonly #keepsDone: boolean;
   readonly #observer: Observer;
   readonly #ledger: Ledger;
@@ -87,6 +93,8 @@ export class Model {
     this.#isLikeSqs = like === 'sqs';
     this.#isLikePostgres = like === 'postgres';
     this.#hasWorkflows = random.chance(0.4) && !(this.#isLikeSqs && groups?.ordered);
+    this.#debounce = this.#hasWorkflows ? random.pick(DEBOUNCES) : undefined;
+    this.#revives = this.#hasWorkflows && random.chance(0.5);
     this.#keepsDone = random.chance(0.5);
     this.#random = random;
     this.#backend = memoryBackend({ like });
@@ -111,8 +119,12 @@ export class Model {
     for (let steps = this.#random.between(5, 25); steps > 0; steps--) {
       await this.#step();
       await this.#clock.advance(this.#random.pick([0, 0, 10, 300, 2500]));
+      if (this.#hasWorkflows) await this.#listWorkflows();
     }
-    for (const { faults } of this.#fleet) faults.clear();
+    for (const { faults } of this.#fleet) {
+      faults.clear();
+      faults.choose = undefined;
+    }
     await this.#settle(Promise.all(this.#pending));
     await this.#setPaused(false);
     await this.#setGroupPaused(false);
@@ -120,11 +132,11 @@ export class Model {
     await Promise.all(this.#fleet.map(({ queue }) => queue.consumer.start()));
     await this.#runDry();
 
-    const { items } = await this.#control.queue.dead.list();
-    const deadJobs = items.filter(({ task }) => task !== 'child');
-    this.#ledger.close(
-      deadJobs.map(({ args }) => (typeof args === 'number' ? args : (args as WorkflowArgs).n)),
-    );
+    const { items } = await this.#control.queue.dead.list({ limit: 1000 });
+    const dead = items
+      .filter(({ task }) => task === 'work' || task === 'flow')
+      .map(({ args }) => (typeof args === 'number' ? args : (args as WorkflowArgs).n));
+    this.#ledger.close(new Set(dead));
     // The last figures and events are on their way.
     await this.#clock.advance(1000);
     if (!this.#rules.faulty) await this.#observer.checkEnd(this.#keepsDone);
@@ -145,7 +157,11 @@ export class Model {
       limit: keyLimit ? { key: (n) => n % 2, concurrency: keyLimit } : undefined,
       handler: (n, ctx) => this.#handle(n, ctx, life.signal),
     });
-    const workflows = modelWorkflow(this.#ledger, (n, step) => this.#handle(n, step, life.signal));
+    const workflows = modelWorkflow(
+      this.#ledger,
+      (time, signal) => sleep(this.#clock, time, signal),
+      (n, step) => this.#handle(n, step, life.signal),
+    );
     const hasWorkflows = this.#hasWorkflows && autoStart;
     const factory = new Factory({
       backend: faults.wrap(this.#backend),
@@ -190,11 +206,17 @@ export class Model {
   async #step(): Promise<void> {
     const random = this.#random;
     const index = random.between(0, this.#fleet.length - 1);
-    const { queue, faults, factory, life } = this.#fleet[index] as Process;
+    const { queue, faults } = this.#fleet[index] as Process;
+    const ofWorkflows = [
+      () => this.#amidAdd(index, () => this.#cancel(this.#control.queue, true)),
+      () => this.#amidAdd(index, () => this.#signal(this.#control.queue, true)),
+      () => this.#revives && this.#revive(),
+    ];
     const steps = [
       ...Array.from({ length: 5 }, () => () => this.#add(queue)),
-      () => this.#cancel(),
+      () => this.#cancel(this.#control.queue),
       () => this.#signal(queue),
+      ...(this.#hasWorkflows ? ofWorkflows : []),
       () => this.#setPaused(random.chance(0.5)),
       () => this.#setGroupPaused(random.chance(0.5)),
       () => this.#setLimits(),
@@ -206,47 +228,90 @@ export class Model {
       () => faults.plan(random.pick(LOSSY), 'drop reply', random.between(1, 3)),
       () => faults.plan(random.pick([...LOSSY, '*']), 'refuse', random.between(1, 12)),
       () => this.#isLikePostgres && faults.plan('add', 'block', random.between(1, 6)),
-      () => {
-        life.abort();
-        faults.clear();
-        faults.plan('*', 'hang');
-        this.#pending.push(
-          factory.stopConsumers({ timeout: 0 }).then(() => factory.close({ timeout: 0 })),
-        );
-        this.#fleet[index] = this.#boot(true);
-      },
+      () => this.#crash(index),
     ];
+    if (this.#hasWorkflows)
+      mishaps.push(
+        () => this.#amidAdd(index, () => this.#crash(index)),
+        () => this.#cancel(queue),
+        () =>
+          this.#amidAdd(index, () => {
+            faults.plan('journals.change', 'refuse', random.between(1, 4));
+            this.#cancel(this.#control.queue, true);
+          }),
+      );
     await random.pick<() => unknown>(this.#rules.faulty ? [...steps, ...mishaps] : steps)();
+  }
+
+  #crash(index: number): void {
+    const { faults, factory, life } = this.#fleet[index] as Process;
+    life.abort();
+    faults.clear();
+    faults.choose = undefined;
+    faults.plan('*', 'hang');
+    this.#pending.push(
+      factory.stopConsumers({ timeout: 0 }).then(() => factory.close({ timeout: 0 })),
+    );
+    this.#fleet[index] = this.#boot(true);
+  }
+
+  /** Adds a job, and acts during one of that process's next calls. Other steps find the fleet at rest. */
+  #amidAdd(index: number, act: () => void): void {
+    const { queue, faults } = this.#fleet[index] as Process;
+    let callsLeft = this.#random.between(1, 30);
+    faults.choose = () => {
+      if (--callsLeft === 0) queueMicrotask(act);
+      return undefined;
+    };
+    this.#add(queue);
+  }
+
+  async #revive(): Promise<boolean> {
+    if ((await this.#control.queue.counts()).dead === 0) return false;
+    // The ledger could not tell whether a cancel at this time came before the revival or after it.
+    for (const { faults } of this.#fleet) faults.choose = undefined;
+    const reviving = reviveDead(this.#control.queue, this.#ledger, this.#random);
+    await this.#settle(reviving);
+    return reviving;
   }
 
   #add(queue: Queue): void {
     const random = this.#random;
     const { groups, priorities = [] } = this.#rules;
     const isWorkflow = this.#hasWorkflows && random.chance(0.5);
+    const debounce = isWorkflow && random.chance(0.7) ? this.#debounce : undefined;
+    const keys = isWorkflow ? ['workflow'] : ['a', 'b'];
+    const troubles = ['deadline', 'child', 'relapse'] as const;
+    const delay = this.#isLikeSqs && groups?.ordered ? 0 : random.pick([0, 0, 0, 1500]);
     const plan: Plan = {
       isWorkflow,
-      delay: this.#isLikeSqs && groups?.ordered ? 0 : random.pick([0, 0, 0, 1500]),
+      debounce,
+      trouble:
+        isWorkflow && this.#revives && random.chance(0.6) ? random.pick(troubles) : undefined,
+      delay: debounce ? DEBOUNCE : delay,
       group: groups && random.pick(['a', 'a', 'b', undefined]),
       priority: random.pick([undefined, ...priorities]),
       duration: random.pick([0, 20, 700, 1.5 * LEASE]),
       failures: random.pick([0, 0, 0, 1, RETRY_LIMIT]),
-      once: random.pick([
-        undefined,
-        undefined,
-        undefined,
-        ...(isWorkflow ? ['workflow'] : ['a', 'b']),
-      ]),
+      once: debounce ? undefined : random.pick([undefined, undefined, undefined, ...keys]),
     };
     const n = this.#ledger.plan(plan);
-    const { delay, once, group, priority } = plan;
+    const { once, group, priority, trouble } = plan;
+    // Inside a transaction, a debounced add promises less.
     const transaction =
-      this.#isLikePostgres && random.chance(0.5)
+      this.#isLikePostgres && !debounce && random.chance(0.5)
         ? { query: async () => ({ rows: [] }) }
         : undefined;
-    const options = { delay, once, group, priority, transaction };
+    const timing = debounce ? { once: { key: 'last', debounce: DEBOUNCE } } : { delay, once };
+    const id = debounce === 'id' ? 'shared' : undefined;
+    const deadline =
+      trouble === 'deadline'
+        ? new Date(this.#clock.now() + random.pick([2000, 15_000]))
+        : undefined;
+    const options = { ...timing, id, deadline, group, priority, transaction };
     // The operator knows no workflow, and so adds one by its name alone.
     const adding = isWorkflow
-      ? random.pick([queue, queue, this.#control.queue]).add('flow', this.#workflowArgs(n), options)
+      ? random.pick([queue, queue, this.#control.queue]).add('flow', randomArgs(random, n), options)
       : queue.add('work', n, options);
     this.#pending.push(
       adding.then(
@@ -256,29 +321,30 @@ export class Model {
     );
   }
 
-  #workflowArgs(n: number): WorkflowArgs {
-    const random = this.#random;
-    return {
-      n,
-      children: random.pick([0, 1, 3]),
-      sleep: random.pick([0, 10, 3000]),
-      timeout: random.pick([0, 500, undefined]),
-      continues: random.chance(0.2),
-    };
+  #pickAccepted(isLatest: boolean): [n: number, id: string] | undefined {
+    const accepted = this.#ledger.accepted();
+    return isLatest || accepted.length === 0 ? accepted.at(-1) : this.#random.pick(accepted);
   }
 
-  #signal(queue: Queue): void {
-    const accepted = this.#ledger.accepted();
-    if (!this.#hasWorkflows || accepted.length === 0) return;
-    const [, id] = this.#random.pick(accepted);
+  #signal(queue: Queue, isOfLatest = false): void {
+    if (!this.#hasWorkflows) return;
+    const [, id] = this.#pickAccepted(isOfLatest) ?? [];
+    if (id === undefined) return;
     this.#pending.push(queue.signal(id, 'go', this.#ledger.newValue()).catch(() => undefined));
   }
 
-  async #cancel(): Promise<void> {
-    const accepted = this.#ledger.accepted();
-    if (accepted.length === 0) return;
-    const [n, id] = this.#random.pick(accepted);
-    if ((await this.#control.queue.cancel(id)) !== false) this.#ledger.cancelled(n);
+  #cancel(queue: Queue, isOfLatest = false): void {
+    const [n, id] = this.#pickAccepted(isOfLatest) ?? [];
+    if (n === undefined || id === undefined) return;
+    const answered = this.#ledger.cancelling(n);
+    const cancel = async (): Promise<void> => {
+      const answer = await queue.cancel(id);
+      // The workers that are in the middle of something hear of it within this instant.
+      if (isOfLatest) await sleep(this.#clock, 1);
+      // After a lost reply, the repeat of the call finds nothing.
+      if (answer !== false || queue === this.#control.queue) answered(answer);
+    };
+    this.#pending.push(cancel().catch(() => undefined));
   }
 
   async #setPaused(paused: boolean): Promise<void> {
@@ -335,11 +401,18 @@ export class Model {
     }
   }
 
+  async #listWorkflows(): Promise<WorkflowInfo[]> {
+    const { items } = await this.#control.queue.workflows.list();
+    for (const { id, waitingFor } of items) if (waitingFor) this.#ledger.waits(id);
+    return items;
+  }
+
   async #runDry(): Promise<void> {
     for (let waited = 0; waited < 3_600_000; waited += 5000) {
       const { queue } = this.#control;
+      if (this.#revives && (await this.#revive())) continue;
       const { ready, delayed, running } = await queue.counts();
-      const { items } = await queue.workflows.list();
+      const items = await this.#listWorkflows();
       if (!ready && !delayed && !running && items.length === 0) return;
       // Each gets one signal, so a wake-up that is lost strands it.
       for (const { id, waitingFor = [] } of items)
