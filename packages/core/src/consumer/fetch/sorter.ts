@@ -74,7 +74,9 @@ export class JobSorter {
     const { task } = job;
     const isExpired = now >= job.expiresAt;
     const isSuspect = !isExpired && job.crashes >= CRASHES_BEFORE_SUSPICION;
-    const needsKeys = !isExpired && (task.limit?.key !== undefined || task.batch !== undefined);
+    // The key of an expired job still says which parked line has moved.
+    const hasLine = !isExpired || job.delivery.wasParked === true;
+    const needsKeys = hasLine && (task.limit?.key !== undefined || task.batch !== undefined);
     if (!(job.needsCheck || isSuspect || needsKeys)) {
       return this.#parts.onSorted(job, NO_KEYS, now);
     }

@@ -45,10 +45,14 @@ export class Parking {
     return parkedLineOf(line)?.isAttended === true;
   }
 
+  /** A job of the line has come that was parked. */
+  noteArrival(line: WaitingLine, now: number): void {
+    this.#open(line).noteArrival(now);
+  }
+
   /** Parks a job that has just arrived if older ones of its key are parked, and says whether it did. */
   intercept(job: Job, line: WaitingLine, now: number): boolean {
     const { wasParked, lapses } = job.delivery;
-    if (wasParked) this.#open(line).noteArrival(now);
     // One whose lease ran out had been in front of the parked ones.
     if (wasParked || lapses > 0) return false;
     const parked = parkedLineOf(line);

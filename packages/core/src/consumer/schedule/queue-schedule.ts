@@ -119,6 +119,7 @@ export class QueueSchedule {
 
   add(job: Job, keys: JobKeys, now: number): void {
     const { limit, batch } = job.task;
+    if (limit && !job.problem) this.#shedder.noteArrival(job, keys.limitKey, now);
     if (job.problem ?? now >= job.expiresAt) this.#exempt.push(job);
     else if (limit && this.#shedder.parkBehindOthers(job, keys.limitKey, now)) return;
     else if (batch) this.#collector.add(job, batch, keys, now);

@@ -40,10 +40,15 @@ export class Shedder {
           });
   }
 
+  /** A job that was parked has its line attended, even if it has expired and will not join it. */
+  noteArrival(job: Job, limitKey: string, now: number): void {
+    if (job.delivery.wasParked)
+      this.parking?.noteArrival(this.#parts.lines.lineFor(job, limitKey, now), now);
+  }
+
   /** Parks a job that has just arrived if older ones of its key are parked, and says whether it did. */
   parkBehindOthers(job: Job, limitKey: string, now: number): boolean {
-    if (!this.parking || !(job.delivery.wasParked === true || this.parking.mayIntercept))
-      return false;
+    if (!this.parking?.mayIntercept) return false;
     const line = this.#parts.lines.lineFor(job, limitKey, now);
     this.#parts.lines.touch(line);
     const isParked = this.parking.intercept(job, line, now);

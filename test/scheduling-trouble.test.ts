@@ -1,0 +1,34 @@
+// One part of a consumer is in trouble, and the rest must go on. It runs on a virtual clock.
+import { defineTask, Factory } from 'taskq';
+import { memoryBackend } from 'taskq/memqueue';
+import { expect, it, onTestFinished } from 'vitest';
+import { Faults } from '../packages/conformance/src/faults.ts';
+import { range } from './rig/fixtures.ts';
+import { SettledClock } from './rig/progress/settled-clock.ts';
+
+const logger = { warn() {}, error() {} };
+const oneWorker = { minWorkers: 1, maxWorkers: 1 };
+
+function setUp(like) {
+  const [clock, faults] = [new SettledClock(0), new Faults()];
+  const factory = new Factory({ backend: faults.wrap(memoryBackend({ like })), clock, logger });
+  onTestFinished(() => (faults.clear(), clock.until(factory.close({ timeout: 0 }))));
+  /** A task that notes the args of each start, and takes `ms`. */
+  const timed = (name, ms, options) => {
+    const starts = [];
+    const handler = (args) => (starts.push(args), new Promise((end) => clock.setTimer(ms, end)));
+    return [defineTask({ name, handler, ...options }), starts];
+  };
+  return { clock, faults, factory, timed };
+}
+
+it('parked jobs that have expired do not hold up those behind them', async () => {
+  const { clock, factory, timed } = setUp();
+  const [task, starts] = timed('work', 1000, { limit: { key: () => 'hot', concurrency: 1 } });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task] });
+  await clock.until(queue.addMany(task, range(1500), { deadline: new Date(3500) }));
+  await clock.until(queue.add(task, 'live'));
+  await clock.until(queue.consumer.start());
+  await clock.advance(5000);
+  expect(starts.at(-1)).toBe('live');
+});
