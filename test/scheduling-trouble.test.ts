@@ -32,3 +32,17 @@ it('parked jobs that have expired do not hold up those behind them', async () =>
   await clock.advance(5000);
   expect(starts.at(-1)).toBe('live');
 });
+
+it('a parked backlog goes on when an outage is over, however long the lease is', async () => {
+  const { clock, faults, factory, timed } = setUp();
+  const [task, starts] = timed('work', 100, { limit: { key: () => 'hot', concurrency: 1 } });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], reservationTimeout: '10m' });
+  await clock.until(queue.addMany(task, range(200)));
+  await clock.until(queue.consumer.start());
+  await clock.advance(1000);
+  faults.plan('parking.unpark', 'refuse');
+  await clock.advance(20_000);
+  faults.clear();
+  await clock.advance(20_000);
+  expect(starts).toEqual(range(200));
+});

@@ -240,11 +240,10 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     void this.#parts.settler.postpone(job, wakeIn).then(onDone).then(this.wake);
   }
 
-  unpark(request: Unpark, onAnswer: (hasMore: boolean) => void): void {
-    // If it fails, the line is asked again later.
+  unpark(request: Unpark, onAnswer: (hasMore: boolean | undefined) => void): void {
     void this.#parts.store
       .unpark?.(request)
-      .catch(() => true)
+      .catch(() => undefined)
       .then(onAnswer)
       .then(this.wake);
   }

@@ -25,7 +25,8 @@ export interface QueueCommands {
   defer(job: Job, delay: number): void;
   /** Put the message at the back of its `parkedLine`, which is woken within `wakeIn` ms. */
   park(job: Job, wakeIn: number, onDone: () => void): void;
-  unpark(request: Unpark, onAnswer: (hasMore: boolean) => void): void;
+  /** The answer is undefined if the call has failed. */
+  unpark(request: Unpark, onAnswer: (hasMore: boolean | undefined) => void): void;
   /** Let go of a message whose lease ran out while it waited. */
   drop(job: Job): void;
   /** Run a cycle soon. */

@@ -41,6 +41,8 @@ export class ParkedLine implements Ranked {
   #isAsking = false;
   /** Until when it waits for the messages that it has unparked. */
   #expectsUntil = 0;
+  /** The last call has failed, so it is not known whether any are on their way. */
+  #hasFailed = false;
   #renewAt = Infinity;
   #offerAt = 0;
   /** Parks that the backend has yet to confirm, and whether the answer to come may have missed one. */
@@ -79,6 +81,8 @@ export class ParkedLine implements Ranked {
 
   plan({ missing, isDry, hasOpenBreaker }: Need, now: number): Unpark | undefined {
     if (!this.isAttended || this.#isAsking) return undefined;
+    // It asks again, since the line's wake-up may be a whole lease away.
+    if (this.#hasFailed && now >= this.#expectsUntil) this.#expectsUntil = 0;
     const isExpecting = this.#expectsUntil > 0;
     if (isExpecting && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
       this.leave();
@@ -97,9 +101,10 @@ export class ParkedLine implements Ranked {
     return { line: this.name, count, wakeIn: count > 0 ? PATIENCE : this.#parkFor };
   }
 
-  noteAnswer(hasMore: boolean): void {
+  noteAnswer(hasMore: boolean | undefined): void {
     this.#isAsking = false;
-    if (hasMore) return;
+    this.#hasFailed = hasMore === undefined;
+    if (hasMore !== false) return;
     this.#expectsUntil = 0;
     if (!this.#mayHaveMissedOne) this.leave();
   }
