@@ -46,3 +46,25 @@ it('a parked backlog goes on when an outage is over, however long the lease is',
   await clock.advance(20_000);
   expect(starts).toEqual(range(200));
 });
+
+it('a fetch that hangs holds up no other queue of its consumer', async () => {
+  const { clock, faults, factory, timed } = setUp();
+  const [task, starts] = timed('work', 10);
+  const [, low] = ['high', 'low'].map((name) => factory.registerQueue({ name, tasks: [task] }));
+  await clock.until(low.addMany(task, range(20)));
+  faults.plan('reserve', 'hang', 1, 'high');
+  await clock.until(factory.createConsumer({ queues: { high: 2, low: 1 }, ...oneWorker }).start());
+  await clock.advance(3000);
+  expect(starts).toHaveLength(20);
+});
+
+it('a fetch that hangs holds up no lower priority', async () => {
+  const { clock, faults, factory, timed } = setUp('sqs');
+  const [task, starts] = timed('work', 10);
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], priorities: ['high'] });
+  await clock.until(queue.addMany(task, range(20)));
+  faults.plan('reserve', 'hang', 1, 'main--priority-high');
+  await clock.until(queue.consumer.start());
+  await clock.advance(3000);
+  expect(starts).toHaveLength(20);
+});

@@ -121,6 +121,7 @@ export function buildFeed(
       abandoned,
       report,
       onFetched: (deliveries, level) => feed.receive(deliveries, level),
+      onOverdue: wake,
       onEmptyPoll: (startedAt) => backlog.noteEmptyPoll(startedAt),
     });
     const intake = buildIntake(queue, settler, {

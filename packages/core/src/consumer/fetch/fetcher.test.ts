@@ -14,6 +14,7 @@ async function setUp(messages) {
     bounds: { reservationSize: 10, maxFetchers: 3 },
     abandoned: new AbortController().signal,
     onFetched: ({ length }) => sizes.push(length),
+    onOverdue() {},
     onEmptyPoll: (startedAt) => emptyPolls.push(startedAt),
   });
   return { ...bench, sizes, emptyPolls, fetcher };
@@ -120,6 +121,7 @@ it('lets no answer overtake that of a long poll for urgent messages while it is 
     abandoned: new AbortController().signal,
     watch: (fetch) => fetch,
     onFetched: (deliveries) => fetched.push(...deliveries),
+    onOverdue() {},
   });
   fetchers.fill(1, { all: 1, upTo: (level) => Number(level > 2) }, lease);
   await clock.advance(lease * 0.6);

@@ -10,6 +10,8 @@ import { LazySignal } from '../../util/lazy-signal.ts';
 
 /** Limits the renewals of one fetch, so that a backend which is always slow still delivers. */
 const MOST_RENEWALS = 3;
+/** For this many ms at most, other queues and priorities wait for one whose messages are on their way. */
+export const LONGEST_TURN_KEPT = 1000;
 
 export interface FetcherParts {
   readonly source: Pick<Source, 'reserve'>;
@@ -23,6 +25,8 @@ export interface FetcherParts {
   readonly report: (error: Error) => void;
   /** Called after every fetch, also an empty or a failed one, and when a pause is over. */
   readonly onFetched: (deliveries: Delivery[]) => void;
+  /** A fetch has taken so long that nothing should wait for it. */
+  readonly onOverdue: () => void;
   /** A poll that began at this time waited to its end, and found nothing. */
   readonly onEmptyPoll: (startedAt: number) => void;
 }
@@ -46,7 +50,7 @@ export class Fetcher {
   #interrupt: LazySignal | undefined;
   #active = 0;
   #pausing = false;
-  /** Fetches under way that do not wait. */
+  /** Fetches under way that do not wait, and are not overdue. */
   #probing = 0;
 
   constructor(parts: FetcherParts) {
@@ -101,7 +105,7 @@ export class Fetcher {
     const interrupt = (this.#interrupt ??= new LazySignal()).signal;
     let deliveries: Delivery[] = [];
     this.#active++;
-    this.#probing += Number(wait === 0);
+    const endProbe = wait === 0 ? this.#beginProbe() : undefined;
     this.requested += max;
     try {
       deliveries = await source.reserve({ max, wait, interrupt, above }, abandoned);
@@ -115,7 +119,7 @@ export class Fetcher {
       this.#failed(toError(error));
     }
     this.#active--;
-    this.#probing -= Number(wait === 0);
+    endProbe?.();
     this.requested -= max;
 
     this.backlogged = deliveries.length >= max;
@@ -125,6 +129,21 @@ export class Fetcher {
     this.limit = decideFetchers(this.limit, deliveries.length, bounds);
     onFetched(deliveries);
     if (this.#active === 0) this.#idle.fire();
+  }
+
+  /** Returns the function to call when the answer has come. */
+  #beginProbe(): () => void {
+    let isOverdue = false;
+    const timer = this.#parts.clock.setTimer(LONGEST_TURN_KEPT, () => {
+      isOverdue = true;
+      this.#probing--;
+      this.#parts.onOverdue();
+    });
+    this.#probing++;
+    return () => {
+      timer.cancel();
+      if (!isOverdue) this.#probing--;
+    };
   }
 
   /** The answer may have lain unread while the event loop was blocked, with its leases running. */
