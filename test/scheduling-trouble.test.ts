@@ -68,3 +68,24 @@ it('a fetch that hangs holds up no lower priority', async () => {
   await clock.advance(3000);
   expect(starts).toHaveLength(20);
 });
+
+it('a hand-back that fails holds up no other queue of its consumer', async () => {
+  const { clock, faults, factory, timed } = setUp();
+  const [task, starts] = timed('work', 100);
+  const queues = ['high', 'low'].map((name) => factory.registerQueue({ name, tasks: [task] }));
+  for (const queue of queues)
+    await clock.until(
+      queue.addMany(
+        task,
+        range(100).map(() => queue.name),
+      ),
+    );
+  const options = { queues: { high: 2, low: 1 }, strict: true, ...oneWorker };
+  await clock.until(factory.createConsumer(options).start());
+  await clock.advance(550);
+  faults.plan('release', 'refuse', Infinity, 'high');
+  await clock.until(queues[0].pause());
+  await clock.until(queues[0].resume());
+  await clock.advance(15_000);
+  expect(starts.filter((name) => name === 'low')).toHaveLength(100);
+});

@@ -2,6 +2,7 @@ import type { ConsumerLoop } from '../consumer/consumer-loop.ts';
 import { Fetchers } from '../consumer/fetch/fetchers.ts';
 import { Followers } from '../consumer/fetch/followers.ts';
 import { Intake, type IntakeParts } from '../consumer/fetch/intake.ts';
+import { Returns } from '../consumer/fetch/returns.ts';
 import { JobSorter } from '../consumer/fetch/sorter.ts';
 import { Batch, type Job, type JobKeys } from '../consumer/job.ts';
 import { ManualConsumer } from '../consumer/manual-consumer.ts';
@@ -105,7 +106,7 @@ export function buildFeed(
       cancelsByMark,
       report,
       beforeHandBacks: (isChosen) => schedule.expectHandBacks(isChosen),
-      fetchAfter: (handBack) => feed.fetchAfter(handBack),
+      fetchAfter: (handBack) => returns.track(handBack),
       onWithdrawn,
     });
 
@@ -124,6 +125,7 @@ export function buildFeed(
       onOverdue: wake,
       onEmptyPoll: (startedAt) => backlog.noteEmptyPoll(startedAt),
     });
+    const returns = new Returns({ fetchers, settler, keepsOrder: store.keepsOrder, clock, wake });
     const intake = buildIntake(queue, settler, {
       anyTask: false,
       isDraining: () => loop.draining,
@@ -136,6 +138,7 @@ export function buildFeed(
       store,
       waitTimeout: config.waitTimeout,
       fetchers,
+      returns,
       followers: new Followers({ store, clock, report }),
       intake,
       sorter: new JobSorter({

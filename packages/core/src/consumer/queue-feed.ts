@@ -12,6 +12,7 @@ import type { Fetchers } from './fetch/fetchers.ts';
 import type { Followers } from './fetch/followers.ts';
 import { GroupTokens } from './fetch/group-tokens.ts';
 import type { Intake } from './fetch/intake.ts';
+import type { Returns } from './fetch/returns.ts';
 import type { JobSorter } from './fetch/sorter.ts';
 import { holdupsOf } from './holdups.ts';
 import {
@@ -42,6 +43,7 @@ export interface FeedParts {
   readonly store: MessageStore;
   readonly waitTimeout: number;
   readonly fetchers: Fetchers;
+  readonly returns: Returns;
   readonly followers: Followers;
   readonly intake: Intake;
   readonly sorter: JobSorter;
@@ -85,9 +87,6 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   /** Jobs that have not been settled. */
   #unsettled = 0;
   #headStart: Timer | undefined;
-  #handingBack = false;
-  /** Hand-backs of single jobs that are under way. */
-  #returning = 0;
   #lastFetchHadWork = true;
 
   constructor(host: FeedHost, build: (feed: QueueFeed) => FeedParts) {
@@ -191,18 +190,13 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     this.wake();
   }
 
-  /** No fetch begins until the hand-back, which must not reject, is over. */
-  fetchAfter(handBack: Promise<unknown>): void {
-    this.#returning++;
-    void handBack.then(() => this.#returning--).then(this.wake);
-  }
-
   // The scheduler's commands.
 
   isExpected(now: number): boolean {
-    const { schedule, fetchers, sorter } = this.#parts;
+    const { schedule, fetchers, returns } = this.#parts;
     if (this.#headStart) return true;
-    return schedule.isOpen(now) && this.#lastFetchHadWork && fetchers.isExpecting && !sorter.isFull;
+    if (returns.areOverdue || this.#isFull) return false;
+    return schedule.isOpen(now) && this.#lastFetchHadWork && fetchers.isExpecting;
   }
 
   start(assignment: Assignment, now: number): void {
@@ -213,10 +207,9 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   fetch(target: number, holdings: Holdings): void {
-    const { fetchers, sorter, settler, store, waitTimeout } = this.#parts;
+    const { fetchers, returns, store, waitTimeout } = this.#parts;
     const { draining } = this.#host;
-    if (this.#handingBack || this.#returning > 0) return;
-    if (sorter.isFull || settler.pending > MOST_UNSETTLED) return;
+    if (returns.areUnderWay || this.#isFull) return;
     const wait = draining && store.shortestPoll > 0 ? store.shortestPoll : waitTimeout;
     fetchers.fill(target, holdings, wait);
   }
@@ -226,7 +219,13 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   handBack(): void {
-    if (!this.#handingBack) void this.#handBack();
+    const { returns, schedule, sorter } = this.#parts;
+    returns.handBack(() => {
+      const now = this.#host.clock.monotonic();
+      const jobs = [...schedule.takeSurplus(now), ...(schedule.isOpen(now) ? [] : sorter.clear())];
+      if (jobs.length > 0) this.#lastFetchHadWork = true;
+      return jobs;
+    });
   }
 
   defer(job: Job, delay: number, changes?: Meta): void {
@@ -298,8 +297,14 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     for (const job of leases.all()) settler.abandon(job);
     leases.endAll();
     fetchers.close();
+    this.#parts.returns.close();
     this.#headStart?.cancel();
     return Promise.all([this.#detach(), conditions.close()]);
+  }
+
+  /** Whether it holds so much that is being sorted or settled that it fetches nothing. */
+  get #isFull(): boolean {
+    return this.#parts.sorter.isFull || this.#parts.settler.pending > MOST_UNSETTLED;
   }
 
   /** Returns the job, unless it has been turned away. */
@@ -335,28 +340,6 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
       sorter.sort(job, clock.monotonic());
     });
     remaining.noteActivity(clock.monotonic());
-    this.wake();
-  }
-
-  /** Hands back what the queue should not hold, in a way that keeps its order. */
-  async #handBack(): Promise<void> {
-    const { fetchers, store, schedule, sorter, settler } = this.#parts;
-    this.#handingBack = true;
-    // What a fetch is about to bring is younger, and must not end up in front.
-    fetchers.interrupt();
-    if (store.keepsOrder) await fetchers.idle();
-
-    const now = this.#host.clock.monotonic();
-    const jobs = [...schedule.takeSurplus(now), ...(schedule.isOpen(now) ? [] : sorter.clear())];
-    // A renewal under way would hold its job's hand-back up, and so change the order.
-    const isRenewing = ({ renewal }: Job): boolean => renewal !== undefined;
-    while (jobs.some(isRenewing)) await jobs.find(isRenewing)?.renewal;
-    await Promise.all(jobs.reverse().map((job) => settler.handBack(job)));
-    if (jobs.length > 0) {
-      fetchers.noteBacklog();
-      this.#lastFetchHadWork = true;
-    }
-    this.#handingBack = false;
     this.wake();
   }
 }
