@@ -89,3 +89,20 @@ it('a hand-back that fails holds up no other queue of its consumer', async () =>
   await clock.advance(15_000);
   expect(starts.filter((name) => name === 'low')).toHaveLength(100);
 });
+
+it('a key keeps its order when more urgent jobs overtake it', async () => {
+  const { clock, factory, timed } = setUp();
+  const [slow, starts] = timed('slow', 0, { limit: { rate: { limit: 1, per: '2s' } } });
+  const [plain] = timed('plain', 700);
+  const queue = factory.registerQueue({ name: 'main', tasks: [slow, plain], ...oneWorker });
+  const placement = { group: 'a', priority: 'low' };
+  await clock.until(queue.addMany(slow, [0, 1], placement));
+  await clock.until(queue.consumer.start());
+  await clock.advance(1500);
+  await clock.until(queue.add(slow, 2, placement));
+  await clock.until(queue.add(plain));
+  await clock.advance(600);
+  await clock.until(queue.add(plain));
+  await clock.advance(10_000);
+  expect(starts).toEqual([0, 1, 2]);
+});

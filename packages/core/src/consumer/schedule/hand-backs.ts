@@ -8,13 +8,15 @@ import type { QueueLines, Removed } from './queue-lines.ts';
 export class HandBacks {
   readonly #lines: QueueLines;
   readonly #parking: Parking | undefined;
-  readonly #commands: Pick<QueueCommands, 'defer'>;
+  readonly #commands: Pick<QueueCommands, 'handBack'>;
   #nextOvertakenCheck = 0;
+  /** The rank of the best job that is to go back because it is overtaken. */
+  #overtakenFrom = Infinity;
 
   constructor(
     lines: QueueLines,
     parking: Parking | undefined,
-    commands: Pick<QueueCommands, 'defer'>,
+    commands: Pick<QueueCommands, 'handBack'>,
   ) {
     this.#lines = lines;
     this.#parking = parking;
@@ -31,20 +33,32 @@ export class HandBacks {
     return byRank([...others, ...this.#mark(this.#lines.remove('all', chosen, now))]);
   }
 
-  /** A grouped job behind more urgent ones may wait for ever, and keeps a slot that its group's urgent ones need. */
-  returnOvertaken(level: number, now: number): void {
+  /** Jobs of this level have come. Asks for a hand-back if they keep grouped ones waiting. */
+  noteFetched(level: number, now: number): void {
     const lines = this.#lines;
     if (now < this.#nextOvertakenCheck) return;
     if (lines.workUpTo(level, 'eligible') === lines.totals.eligibleWork) return;
     this.#nextOvertakenCheck = now + SURPLUS_WAIT;
-    // A batch stays, since it would have to fill again.
+    // Such a job may wait for ever, and keeps a slot that its group's urgent ones need.
     const isOvertaken = (work: Work): boolean =>
       !(work instanceof Batch) &&
       work.envelope.group !== undefined &&
       work.level > level &&
       work.receivedAt + SURPLUS_WAIT <= now;
-    const jobs = byRank(this.#mark(lines.remove('eligible', isOvertaken, now)));
-    for (const job of jobs.reverse()) this.#commands.defer(job, 0);
+    this.#overtakenFrom = lines
+      .eligibleWork()
+      .reduce((best, work) => (isOvertaken(work) ? Math.min(best, work.rank) : best), Infinity);
+    if (this.#overtakenFrom < Infinity) this.#commands.handBack();
+  }
+
+  /** The jobs that were found to be overtaken, and all behind them, which must not get in front. */
+  takeOvertaken(now: number): Job[] {
+    const from = this.#overtakenFrom;
+    if (from === Infinity) return [];
+    this.#overtakenFrom = Infinity;
+    // A batch stays, since it would have to fill again.
+    const isBehind = (work: Work): boolean => !(work instanceof Batch) && work.rank >= from;
+    return byRank(this.#mark(this.#lines.remove('eligible', isBehind, now)));
   }
 
   #mark(removed: readonly Removed[]): Job[] {

@@ -210,11 +210,15 @@ export class QueueLines {
     return this.#lines(among).map((line) => ({ line, work: this.#filter(line, 0, chosen, now) }));
   }
 
+  eligibleWork(): Work[] {
+    return this.#lines('eligible').flatMap((line) => line.work.toArray());
+  }
+
   /** Takes out the eligible work but for the `keep` best. */
   removeWorst(keep: number, now: number): Removed[] {
     this.reconsider(now);
-    const ranks = this.#lines('eligible')
-      .flatMap((line) => line.work.toArray().map(({ rank }) => rank))
+    const ranks = this.eligibleWork()
+      .map(({ rank }) => rank)
       .sort((a, b) => a - b);
     const from = ranks[keep] ?? Infinity;
     const isKept = (work: Work): boolean => work instanceof Batch && now < work.keepUntil;

@@ -114,7 +114,7 @@ export class QueueSchedule {
       (job) =>
         job.crashes > CRASHES_BEFORE_SUSPICION || this.#context.isolation.wouldIsolate(job, now),
     );
-    if (jobs[0]) this.#handBacks.returnOvertaken(jobs[0].level, now);
+    if (jobs[0]) this.#handBacks.noteFetched(jobs[0].level, now);
   }
 
   add(job: Job, keys: JobKeys, now: number): void {
@@ -144,6 +144,8 @@ export class QueueSchedule {
   /** Takes out what the queue should not hold, best first. */
   takeSurplus(now: number): Job[] {
     if (this.isOpen(now)) {
+      const overtaken = this.#handBacks.takeOvertaken(now);
+      if (overtaken.length > 0) return overtaken;
       const stock = this.#stock(now);
       // A fetch that has returned meanwhile must not make an old surplus look new.
       this.#fetchPlan.surplusSince(stock, now);
