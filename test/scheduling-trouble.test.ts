@@ -106,3 +106,17 @@ it('a key keeps its order when more urgent jobs overtake it', async () => {
   await clock.advance(10_000);
   expect(starts).toEqual([0, 1, 2]);
 });
+
+it('a parked backlog goes on after a pause in which the jobs in front were cancelled', async () => {
+  const { clock, factory, timed } = setUp();
+  const [task, starts] = timed('work', 1000, { limit: { key: () => 'hot', concurrency: 1 } });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], reservationTimeout: '10m' });
+  const added = await clock.until(Promise.all(range(100).map((n) => queue.add(task, n))));
+  await clock.until(queue.consumer.start());
+  await clock.advance(500);
+  await clock.until(queue.pause());
+  await clock.until(Promise.all(added.slice(1, 90).map(({ id }) => queue.cancel(id))));
+  await clock.until(queue.resume());
+  await clock.advance(2500);
+  expect(starts.slice(0, 2)).toEqual([0, 90]);
+});

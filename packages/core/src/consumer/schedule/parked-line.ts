@@ -27,6 +27,7 @@ export interface Need {
  *
  * A consumer whose unparked messages do not come leaves the line. It may only have been too busy to
  * fetch them, so the next new message of the key still goes behind the others, and it attends again.
+ * It never leaves with the wake-up put off, or the line would stand still until then. It asks once more.
  */
 export class ParkedLine implements Ranked {
   readonly name: string;
@@ -41,8 +42,8 @@ export class ParkedLine implements Ranked {
   #isAsking = false;
   /** Until when it waits for the messages that it has unparked. */
   #expectsUntil = 0;
-  /** The last call has failed, so it is not known whether any are on their way. */
-  #hasFailed = false;
+  /** By what it has last done, the line's wake-up may be a whole lease away. */
+  #mayWakeLate = false;
   #renewAt = Infinity;
   #offerAt = 0;
   /** Parks that the backend has yet to confirm, and whether the answer to come may have missed one. */
@@ -62,7 +63,7 @@ export class ParkedLine implements Ranked {
   }
 
   noteParking(now: number): void {
-    this.isAttended = this.#mayHaveMissedOne = true;
+    this.isAttended = this.#mayHaveMissedOne = this.#mayWakeLate = true;
     this.isInDoubt = false;
     this.#parking++;
     this.#renewAt = Math.min(this.#renewAt, now + this.#parkFor / 3);
@@ -81,21 +82,22 @@ export class ParkedLine implements Ranked {
 
   plan({ missing, isDry, hasOpenBreaker }: Need, now: number): Unpark | undefined {
     if (!this.isAttended || this.#isAsking) return undefined;
-    // It asks again, since the line's wake-up may be a whole lease away.
-    if (this.#hasFailed && now >= this.#expectsUntil) this.#expectsUntil = 0;
-    const isExpecting = this.#expectsUntil > 0;
-    if (isExpecting && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
-      this.leave();
-      this.isInDoubt = !hasOpenBreaker;
-      return undefined;
+    if (this.#expectsUntil > 0 && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
+      if (!this.#mayWakeLate) {
+        this.#leave();
+        this.isInDoubt = !hasOpenBreaker;
+        return undefined;
+      }
+      this.#expectsUntil = this.#offerAt = 0;
     }
     // One message now and then lets another consumer find the line, and costs a lone one little.
     const offered = Number(hasOpenBreaker && now >= this.#offerAt);
-    const count = isExpecting ? 0 : Math.max(missing, offered);
+    const count = this.#expectsUntil > 0 ? 0 : Math.max(missing, offered);
     if (count === 0 && now < this.#renewAt) return undefined;
 
     this.#isAsking = true;
     this.#mayHaveMissedOne = this.#parking > 0;
+    this.#mayWakeLate = this.#mayHaveMissedOne || count === 0;
     this.#renewAt = now + this.#parkFor / 3;
     if (count > 0) [this.#expectsUntil, this.#offerAt] = [now + PATIENCE, this.#renewAt];
     return { line: this.name, count, wakeIn: count > 0 ? PATIENCE : this.#parkFor };
@@ -103,13 +105,20 @@ export class ParkedLine implements Ranked {
 
   noteAnswer(hasMore: boolean | undefined): void {
     this.#isAsking = false;
-    this.#hasFailed = hasMore === undefined;
+    if (hasMore === undefined) this.#mayWakeLate = true;
     if (hasMore !== false) return;
     this.#expectsUntil = 0;
-    if (!this.#mayHaveMissedOne) this.leave();
+    if (!this.#mayHaveMissedOne) this.#leave();
   }
 
-  leave(): void {
+  /** Leaves at once. Returns the call that makes the line wake up soon, for another consumer to find it. */
+  abandon(): Unpark | undefined {
+    if (!this.isAttended) return undefined;
+    this.#leave();
+    return { line: this.name, count: 0, wakeIn: PATIENCE };
+  }
+
+  #leave(): void {
     this.isAttended = false;
     this.#expectsUntil = 0;
     this.#renewAt = Infinity;

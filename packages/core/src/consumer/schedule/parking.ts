@@ -1,4 +1,5 @@
 import { digest } from '../../codec/digest.ts';
+import { noop } from '../../util/async.ts';
 import { sum } from '../../util/collections.ts';
 import { RankedHeap } from '../../util/ranked-heap.ts';
 import { jobsOf, type Job } from '../job.ts';
@@ -121,7 +122,8 @@ export class Parking {
   /** The queue is paused, or its consumer is stopping. */
   leaveAll(): void {
     for (const [parked, line] of this.#attended) {
-      parked.leave();
+      const request = parked.abandon();
+      if (request) this.#parts.commands.unpark(request, noop);
       this.#parts.touch(line);
     }
   }
