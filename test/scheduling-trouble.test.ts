@@ -120,3 +120,19 @@ it('a parked backlog goes on after a pause in which the jobs in front were cance
   await clock.advance(2500);
   expect(starts.slice(0, 2)).toEqual([0, 90]);
 });
+
+it('a slot whose answer an outage has delayed is not kept from others for long', async () => {
+  const { clock, faults, factory, timed } = setUp();
+  const [task, starts] = timed('work', 10, { limit: { concurrency: 1 } });
+  const [first, second] = ['first', 'second'].map((name) =>
+    factory.registerQueue({ name, tasks: [task], autoStart: true }),
+  );
+  faults.plan('slots.sync', 'refuse');
+  await clock.until(first.add(task, 'first'));
+  await clock.advance(1000);
+  faults.clear();
+  await clock.advance(600);
+  await clock.until(second.add(task, 'second'));
+  await clock.advance(2100);
+  expect(starts).toEqual(['first', 'second']);
+});

@@ -1,8 +1,10 @@
 import { toError } from '../model/errors.ts';
 import type { SlotGrant, SlotRequest } from '../ports/coordinator.ts';
 import { retryPause } from '../store/caller.ts';
+import { LIMIT_TIMEOUT } from '../store/coordinator-scope.ts';
 import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
+import { clamp } from '../util/collections.ts';
 import {
   LONGEST_ROUND_TRIP,
   type Condition,
@@ -203,8 +205,8 @@ export class SlotCondition implements Condition {
     const now = this.#context.clock.monotonic();
     this.#refused = this.#isInLine && !this.#freedMeanwhile;
     this.#used = false;
-    // On a slow link it must last until another limit has been asked.
-    const usableFor = Math.max(REUSE, 4 * (now - askedAt));
+    // On a slow link it must last until another limit has been asked, which takes at most one timeout.
+    const usableFor = clamp(4 * (now - askedAt), REUSE, LIMIT_TIMEOUT);
     // Two processes may each hold one of the two slots that a message needs. If both gave up at the
     // same time, they would only swap them, for ever.
     const stretch = this.#heldInVain ? 1 + 2 * Math.random() : 1;
