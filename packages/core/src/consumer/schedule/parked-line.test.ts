@@ -20,3 +20,13 @@ it.each([
   line.noteAnswer(true);
   expect([line.plan(dry, 17_000), line.isAttended]).toEqual([undefined, false]);
 });
+
+it('asks an empty line no further until the backend has confirmed a park', () => {
+  const line = new ParkedLine('line', 2, LEASE);
+  line.noteParking(0);
+  line.plan(dry, 0);
+  line.noteAnswer(false);
+  expect([line.plan(dry, LEASE), line.nextPlanAt(LEASE)]).toEqual([undefined, Infinity]);
+  line.noteParked();
+  expect(line.plan(dry, LEASE)).toMatchObject({ count: 50 });
+});

@@ -49,6 +49,8 @@ export class ParkedLine implements Ranked {
   /** Parks that the backend has yet to confirm, and whether the answer to come may have missed one. */
   #parking = 0;
   #mayHaveMissedOne = false;
+  /** The line was found empty, so asking is in vain until one of those parks is confirmed. */
+  #awaitsPark = false;
 
   constructor(name: string, level: number, parkFor: number) {
     this.name = name;
@@ -58,7 +60,7 @@ export class ParkedLine implements Ranked {
 
   /** When `plan` next has something to do, if nothing else happens. */
   nextPlanAt(now: number): number {
-    if (!this.isAttended || this.#isAsking) return Infinity;
+    if (!this.#mayAsk) return Infinity;
     return Math.min(this.#renewAt, this.#expectsUntil > now ? this.#expectsUntil : Infinity);
   }
 
@@ -71,17 +73,18 @@ export class ParkedLine implements Ranked {
 
   noteParked(): void {
     this.#parking--;
+    this.#awaitsPark = false;
   }
 
   noteArrival(now: number): void {
     this.isAttended = true;
-    this.isInDoubt = false;
+    this.isInDoubt = this.#awaitsPark = false;
     this.#expectsUntil = 0;
     this.#renewAt = Math.min(this.#renewAt, now + RENEW_AFTER_ARRIVAL);
   }
 
   plan({ missing, isDry, hasOpenBreaker }: Need, now: number): Unpark | undefined {
-    if (!this.isAttended || this.#isAsking) return undefined;
+    if (!this.#mayAsk) return undefined;
     if (this.#expectsUntil > 0 && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
       if (!this.#mayWakeLate) {
         this.#leave();
@@ -108,6 +111,7 @@ export class ParkedLine implements Ranked {
     if (hasMore === undefined) this.#mayWakeLate = true;
     if (hasMore !== false) return;
     this.#expectsUntil = 0;
+    this.#awaitsPark = this.#parking > 0;
     if (!this.#mayHaveMissedOne) this.#leave();
   }
 
@@ -116,6 +120,10 @@ export class ParkedLine implements Ranked {
     if (!this.isAttended) return undefined;
     this.#leave();
     return { line: this.name, count: 0, wakeIn: PATIENCE };
+  }
+
+  get #mayAsk(): boolean {
+    return this.isAttended && !this.#isAsking && !this.#awaitsPark;
   }
 
   #leave(): void {

@@ -66,7 +66,11 @@ export class Parking {
     const parked = this.#open(line);
     parked.noteParking(now);
     job.parkedLine = parked.name;
-    this.#parts.commands.park(job, this.#parts.parkFor, () => parked.noteParked());
+    const { commands, parkFor, touch } = this.#parts;
+    commands.park(job, parkFor, () => {
+      parked.noteParked();
+      if (parked.isAttended) touch(line);
+    });
   }
 
   /** Marks a job that is about to be handed back, so that whoever gets it attends its line. */
