@@ -4,6 +4,7 @@ import { History } from '../rig/progress/history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
 
 const histories = seeds(80);
+const troubled = seeds(40);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
@@ -11,9 +12,22 @@ it(`${histories.length} random histories keep the scheduler's rules`, { timeout:
 );
 
 it(
+  `${troubled.length} histories with outages and slow links keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(troubled, (random, seed) => new History(random, seed, true).run()),
+);
+
+it(
   "a busy consumer lets no new job of a group overtake the group's parked ones",
   { timeout: 60_000 },
   () => explore([2033], (random, seed) => new History(random, seed).run()),
+);
+
+it.each([
+  ['asks for parked jobs again after an outage', 123],
+  ['makes no calls without end while a park hangs', 112],
+])('a consumer %s', { timeout: 60_000 }, (_, seed) =>
+  explore([seed], (random) => new History(random, seed, true).run()),
 );
 
 it(`${mixes.length} random mixes have a cost that is linear`, { timeout: 3_600_000 }, () =>

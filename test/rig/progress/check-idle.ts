@@ -39,6 +39,8 @@ export class IdleCheck implements Check {
     // Such a message rests for ever longer between its tries to have a process to itself.
     if (crashes >= 3) return;
     const { now } = this.#ledger;
+    // A job whose dead letter could not be written waits long for the next try.
+    if (now < line.queue.outageEndsAt + 1500) return;
     const { rate } = line.usage;
     const hadBreaker = hasBreakerOpened(this.#ledger, line);
     const mayOverflow =
@@ -90,6 +92,7 @@ export class IdleCheck implements Check {
   #openSince(process: ProcessRecord, { usage, queue, task }: Line): number {
     const since = Math.max(
       queue.resumedAt,
+      queue.outageEndsAt,
       ...[usage, queue.usage].flatMap(({ unusedSince, tokenDueAt }) => [unusedSince, tokenDueAt]),
     );
     const breaker = process.breakers.get(task.name);

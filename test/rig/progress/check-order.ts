@@ -27,7 +27,8 @@ export class OrderCheck implements Check {
     const ledger = this.#ledger;
     if (!orderedConsumer(ledger) || !item?.isFirst || item.message.kind !== 'plain') return;
     if (!isLimited(line.task) || line.task.batch) return;
-    if (ledger.mix.crashes || hasBreakerOpened(ledger, line)) return;
+    if (ledger.mix.crashes || line.queue.hasFailedReleases || hasBreakerOpened(ledger, line))
+      return;
     const place = JSON.stringify([line.usage.name, item.message.group, item.message.priority]);
     const last = this.#lastInOrder.get(place) ?? -1;
     this.#lastInOrder.set(place, item.message.n);
@@ -103,9 +104,10 @@ function isYounger(message: Message, than: Message): boolean {
   if (message.n < than.n || message.crashes > 0) return false;
   if (message.group !== than.group || levelOf(message.priority) !== levelOf(than.priority))
     return false;
-  // A hand-back goes to the front, so what stayed here after the other one left may get ahead of it.
+  // A hand-back goes to the front, so what was here after the other one left may get ahead of it.
   const leftAt = than.handedBackAt ?? -Infinity;
   if ((message.firstReceivedAt ?? Infinity) <= leftAt) return false;
+  if (than.handedBackAt !== undefined && (message.handedBackAt ?? 0) > leftAt) return false;
   const isUndelayed = than.kind === 'plain' && than.readyAt === than.dueAt;
   return isUndelayed || message.dueAt > than.readyAt;
 }

@@ -18,6 +18,8 @@ export class RateUseCheck implements Check {
   }
 
   tick(): void {
+    // A slow link costs a share of a rate, which the tests of even rates measure.
+    if (this.#ledger.mix.roundTrip > 2) return;
     for (const line of this.#ledger.lines.values()) {
       // Behind two rates, or while a batch gathers, neither rate need be used in full.
       const [usage, second] = [line.usage, line.queue.usage].filter(({ rate }) => rate);

@@ -98,7 +98,9 @@ export class TroubleCheck implements Check {
     if (!isProbe(run)) return;
     const last = run.process.runs.findLast(({ line }) => line.task === run.line.task);
     if (!last || !isProbe(last) || last.items.some(({ outcome }) => outcome === 'aborted')) return;
-    if (run.startedAt >= Math.max(last.endedAt ?? Infinity, last.startedAt + PROBE_GAP)) return;
+    // A run may ask the coordinator whether its job is still wanted, before the handler starts.
+    const gap = PROBE_GAP - 2 * this.#ledger.mix.roundTrip;
+    if (run.startedAt >= Math.max(last.endedAt ?? Infinity, last.startedAt + gap)) return;
     const details = `task ${run.line.task.name} in ${run.process.name}`;
     this.#ledger.report('Rule 4: probes come too close together', details);
   }

@@ -10,6 +10,7 @@ import { SafetyCheck } from './check-safety.ts';
 import { TroubleCheck } from './check-trouble.ts';
 import { Ledger } from './ledger.ts';
 import type { Mix, Overrides, Pool, QueueMix, Rate } from './mix.ts';
+import { affects, aftermathOf, type Outage } from './outages.ts';
 import { argsOf, type Message, type Plan } from './records.ts';
 import { SettledClock } from './settled-clock.ts';
 import { layoutOf, WorkerProcess } from './worker-process.ts';
@@ -102,8 +103,29 @@ export class Fleet {
       concurrency: inForce(workerLimit, usage.concurrency, queue.concurrency),
       rate: inForce(rateLimit, usage.rate, queue.rate),
     };
-    usage.change(limits, this.ledger.now);
+    usage.change(limits, this.ledger.now, this.ledger.mix.roundTrip);
     await this.#clock.until(this.#queue(queue).setLimits(overrides));
+  }
+
+  /** It is over when this resolves. `meanwhile` is called at its beginning. */
+  async outage(outage: Outage, meanwhile: () => Promise<void>): Promise<void> {
+    const { ledger } = this;
+    const records = (outage.queue ? [outage.queue] : ledger.mix.queues).map((it) =>
+      ledger.queue(it),
+    );
+    for (const record of records) {
+      record.outageEndsAt = Infinity;
+      record.hasFailedReleases ||= affects(outage, 'release');
+    }
+    for (const process of this.#processes) process.beginOutage(outage);
+    await meanwhile();
+    await this.wait(outage.length);
+    for (const process of this.#processes) process.endOutage();
+    const aftermath = aftermathOf(outage);
+    for (const record of records) record.outageEndsAt = ledger.now + aftermath;
+    if (outage.fault === 'drop reply') ledger.loseTokens();
+    // News of a pause or a cancel must not meet a call that still hangs.
+    await this.wait(aftermath + 1500);
   }
 
   /** Makes the date of one worker differ from the true one by `offset` ms. */

@@ -1,6 +1,14 @@
 import { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
-import { randomMix, randomOverrides, throughput, type Mix, type TaskMix } from './mix.ts';
+import {
+  randomMix,
+  randomOverrides,
+  throughput,
+  type Mix,
+  type QueueMix,
+  type TaskMix,
+} from './mix.ts';
+import { hotTaskOf, randomOutage, troubledMix } from './outages.ts';
 import type { Plan } from './records.ts';
 
 /** One random history of a random mix of features. It throws if a rule is broken. */
@@ -12,21 +20,26 @@ export class History {
   readonly #most: number;
   /** Decides on `setLimits`, in histories that have it. A seed's other steps are the same without it. */
   readonly #steering: Random | undefined;
+  /** It has outages, floods of jobs that expire, and often a slow link. */
+  readonly #hasTrouble: boolean;
+  /** One is the most, since a service lists no more than 1,000 dead letters. */
+  #hadFlood = false;
 
-  constructor(random: Random, seed: number) {
+  constructor(random: Random, seed: number, hasTrouble = false) {
+    this.#hasTrouble = hasTrouble;
     const steering = new Random(seed + 2 ** 30);
     this.#steering = steering.chance(0.35) ? steering : undefined;
     this.#random = random;
-    this.#mix = randomMix(random);
+    this.#mix = hasTrouble ? troubledMix(random) : randomMix(random);
     this.#fleet = new Fleet(this.#mix);
-    this.#most = random.chance(0.04) ? 15_000 : 200;
+    this.#most = hasTrouble ? 80 : random.chance(0.04) ? 15_000 : 200;
   }
 
   async run(): Promise<void> {
     const [random, fleet] = [this.#random, this.#fleet];
     await fleet.start();
-    await this.#add();
-    for (let steps = random.between(4, 12); steps > 0; steps--) {
+    await (this.#hasTrouble ? this.#trouble() : this.#add());
+    for (let steps = random.between(4, this.#hasTrouble ? 6 : 12); steps > 0; steps--) {
       await fleet.wait(random.pick([0, 0, 300, 1500, 6000]));
       await this.#steer();
       await this.#step();
@@ -43,9 +56,11 @@ export class History {
       ...Array.from({ length: 5 }, () => () => this.#add()),
       () => this.#cancel(),
       () => this.#pause(),
-      () => this.#fleet.restart(index, random.pick([1000, 30_000])),
+      // Over a slow link, a short stop cannot hand everything back, and is much like a crash.
+      () => this.#fleet.restart(index, this.#mix.roundTrip ? 30_000 : random.pick([1000, 30_000])),
     ];
     if (this.#mix.crashes) steps.push(...Array.from({ length: 2 }, () => () => this.#crash(index)));
+    if (this.#hasTrouble) steps.push(...Array.from({ length: 5 }, () => () => this.#trouble()));
     if (this.#mix.dateSteps && random.chance(0.5))
       this.#fleet.setDate(index, random.pick([-3_600_000, -60_000, 0, 60_000, 3_600_000]));
     return random.pick(steps)();
@@ -115,6 +130,63 @@ export class History {
     const random = this.#random;
     const forAll = random.pick(choices);
     return random.chance(0.5) ? () => forAll : () => random.pick(choices);
+  }
+
+  #trouble(): Promise<void> {
+    if (this.#random.chance(0.6)) return this.#outage();
+    return this.#random.chance(0.5) ? this.#flood() : this.#trickle();
+  }
+
+  /** Every queue has a backlog during it. */
+  async #outage(): Promise<void> {
+    const [random, mix, fleet] = [this.#random, this.#mix, this.#fleet];
+    const outage = randomOutage(random, mix);
+    const { queue } = outage;
+    const addBacklog = (): Promise<void> =>
+      fleet.add(mix.queues.flatMap((each) => this.#hotJobs(each, 70)));
+    const isEarly = random.chance(0.6);
+    await (isEarly ? addBacklog() : this.#add());
+    await fleet.wait(random.pick([0, 300]));
+    await fleet.outage(outage, async () => {
+      // A pause makes the workers hand back what they hold, and then fetch anew.
+      if (queue && random.chance(0.6)) {
+        await fleet.pause(queue);
+        await fleet.wait(200);
+        await fleet.resume(queue);
+      }
+      if (!isEarly) await addBacklog();
+    });
+  }
+
+  /** Far more jobs of one key than can start before their deadline, and some without one behind them. */
+  async #flood(): Promise<void> {
+    if (this.#hadFlood || this.#mix.dateSteps) return;
+    this.#hadFlood = true;
+    const plans = this.#hotJobs(this.#random.pick(this.#mix.queues), 400);
+    await this.#fleet.add(
+      plans.map((plan, index) => (index < 398 ? { ...plan, kind: 'deadline', time: 2000 } : plan)),
+    );
+    await this.#fleet.wait(10_000);
+  }
+
+  #hotJobs(queue: QueueMix, count: number): Plan[] {
+    const task = hotTaskOf(this.#mix, queue);
+    const [plan] = this.#burst(task) as [Plan];
+    return Array.from({ length: count }, () => ({
+      ...plan,
+      kind: 'plain',
+      duration: task.duration,
+    }));
+  }
+
+  /** Jobs of two tasks come one by one, so that those in a consumer's hands differ in age. */
+  async #trickle(): Promise<void> {
+    const random = this.#random;
+    const kinds = [0, 1].map(() => this.#burst(random.pick(this.#mix.tasks)).at(-1) as Plan);
+    for (let count = 0; count < 16; count++) {
+      await this.#fleet.add([random.pick(kinds)]);
+      await this.#fleet.wait(random.pick([0, 100, 600]));
+    }
   }
 
   #cancel(): Promise<void> {

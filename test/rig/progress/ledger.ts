@@ -65,7 +65,12 @@ export class Ledger {
 
   queue(mix: QueueMix): QueueRecord {
     const usage = new LimitUsage(`queue ${mix.name}`, mix);
-    const queue = this.#queues.get(mix) ?? { usage, pausedAt: 0, resumedAt: 0 };
+    const queue = this.#queues.get(mix) ?? {
+      usage,
+      pausedAt: 0,
+      resumedAt: 0,
+      outageEndsAt: -Infinity,
+    };
     this.#queues.set(mix, queue);
     return queue;
   }
@@ -129,6 +134,12 @@ export class Ledger {
       usage.crash(this.now, this.mix.lease);
     for (const message of this.messages)
       if (message.holder?.process === process) this.#lose(message);
+  }
+
+  /** Tokens may have been granted to calls whose replies were lost. */
+  loseTokens(): void {
+    for (const { usage } of [...this.lines.values(), ...this.#queues.values()])
+      usage.loseTokens(this.now);
   }
 
   breakerChanged(process: ProcessRecord, task: string | undefined, open: boolean): void {

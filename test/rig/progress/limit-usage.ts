@@ -59,12 +59,17 @@ export class LimitUsage {
   /** The process may have held slots, which return after its lease, and tokens, which do not. */
   crash(now: number, lease: number): void {
     if (this.concurrency !== undefined) this.#slotsLostUntil = now + lease + 1000;
+    this.loseTokens(now);
+  }
+
+  loseTokens(now: number): void {
     if (this.rate) this.#tokensLostUntil = now + this.longestTokenWait;
   }
 
   /** A rate that has been in force before may find its window used up. */
-  change({ concurrency, rate }: Limits, now: number): void {
-    if (rate !== this.rate) this.rateChangedAt = now;
+  change({ concurrency, rate }: Limits, now: number, roundTrip: number): void {
+    // A worker has to read the change, and may first have to finish an earlier read.
+    if (rate !== this.rate) this.rateChangedAt = now + 2 * roundTrip;
     [this.concurrency, this.rate, this.changedAt] = [concurrency, rate, now];
     this.#tokensLostUntil = now + this.longestTokenWait;
   }

@@ -67,6 +67,8 @@ export interface Mix {
   readonly crashes: boolean;
   /** The dates of the workers are set back and ahead. */
   readonly dateSteps: boolean;
+  /** How many ms each call of a worker takes. */
+  readonly roundTrip: number;
 }
 
 export function randomMix(random: Random): Mix {
@@ -89,6 +91,7 @@ export function randomMix(random: Random): Mix {
     pauseErrorsThreshold: random.pick([3, 5, 10]),
     crashes: random.chance(0.35),
     dateSteps: random.chance(0.25),
+    roundTrip: 0,
   };
 }
 

@@ -84,6 +84,10 @@ export interface QueueRecord {
   pausedAt: number;
   /** Infinity while it is paused. */
   resumedAt: number;
+  /** When the last outage that concerns it is over. It may be ahead. */
+  outageEndsAt: number;
+  /** Calls that put messages back have been sent again, and may have arrived in another order. */
+  hasFailedReleases?: boolean;
 }
 
 export interface BreakerRecord {

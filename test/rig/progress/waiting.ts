@@ -29,13 +29,20 @@ export function longestWaiting(line: Line, now: number): Message | undefined {
   return first;
 }
 
-/** Since when neither a pause, a restart, a change of limits, a breaker nor a crash suspect has held the line up. */
+/** Since when neither a pause, a restart, an outage, new limits, a breaker nor a crash suspect has held the line up. */
 export function undisturbedSince(process: ProcessRecord, line: Line): number {
   const breaker = process.breakers.get(line.task.name);
   if (process.state !== 'started' || breaker?.open) return Infinity;
   const { startedAt, heldSuspectAt } = process;
-  const { resumedAt, usage } = line.queue;
-  return Math.max(startedAt, heldSuspectAt, resumedAt, usage.changedAt, breaker?.changedAt ?? 0);
+  const { resumedAt, outageEndsAt, usage } = line.queue;
+  return Math.max(
+    startedAt,
+    heldSuspectAt,
+    resumedAt,
+    outageEndsAt,
+    usage.changedAt,
+    breaker?.changedAt ?? 0,
+  );
 }
 
 /** Since when the process has had a free worker without a break. An autoscaled pool may have more. */

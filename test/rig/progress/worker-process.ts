@@ -16,7 +16,9 @@ import { noop, sleep } from '@taskq/core/internal';
 import { Faults } from '../../../packages/conformance/src/faults.ts';
 import type { Ledger } from './ledger.ts';
 import { isLimited, type QueueMix, type TaskMix } from './mix.ts';
+import type { Outage } from './outages.ts';
 import { numberIn, type ProcessRecord } from './records.ts';
+import { overSlowLink } from './slow-link.ts';
 
 export interface ProcessParts {
   readonly ledger: Ledger;
@@ -49,7 +51,7 @@ export class WorkerProcess {
     this.record = record;
     this.#parts = parts;
     this.#factory = new Factory({
-      backend: this.#faults.wrap(backend),
+      backend: this.#faults.wrap(overSlowLink(backend, clock, ledger.mix.roundTrip)),
       clock: {
         now: () => clock.now() + this.dateOffset,
         monotonic: () => clock.now(),
@@ -78,6 +80,14 @@ export class WorkerProcess {
     await this.#consumer.stop({ timeout });
     await this.#factory.close({ timeout: 1000 });
     this.record.state = 'gone';
+  }
+
+  beginOutage({ methods, fault, queue }: Outage): void {
+    for (const method of methods) this.#faults.plan(method, fault, Infinity, queue?.name);
+  }
+
+  endOutage(): void {
+    this.#faults.clear();
   }
 
   /** From now on no call of it reaches the backend, and no handler of it ends. */

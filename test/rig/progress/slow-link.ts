@@ -1,0 +1,31 @@
+import type { Adapter, Clock } from '@taskq/core';
+import { getOrCreate, sleep } from '@taskq/core/internal';
+
+type Method = (...args: unknown[]) => unknown;
+
+/** Each call takes half of the round trip to arrive, and its answer the other half. */
+export function overSlowLink<T extends object>(
+  adapter: Adapter<T>,
+  clock: Clock,
+  roundTrip: number,
+): Adapter<T> {
+  function intercept<Part extends object>(target: Part): Part {
+    const parts = new Map<string | symbol, object>();
+    return new Proxy(target, {
+      get(_, key) {
+        const value = Reflect.get(target, key) as unknown;
+        if (key === 'limits' || !(value instanceof Object)) return value;
+        if (typeof value !== 'function') return getOrCreate(parts, key, () => intercept(value));
+        const method = (value as Method).bind(target);
+        if (key === 'close' || key === 'listen') return method;
+        return async (...args: unknown[]) => {
+          await sleep(clock, roundTrip / 2);
+          const answer = await method(...args);
+          await sleep(clock, roundTrip / 2);
+          return answer;
+        };
+      },
+    });
+  }
+  return roundTrip === 0 ? adapter : { open: (context) => intercept(adapter.open(context)) };
+}
