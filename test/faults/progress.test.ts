@@ -26,6 +26,7 @@ it(
 it.each([
   ['asks for parked jobs again after an outage', 123],
   ['makes no calls without end while a park hangs', 112],
+  ['unparks jobs for the free probes of an open breaker', 229],
 ])('a consumer %s', { timeout: 60_000 }, (_, seed) =>
   explore([seed], (random) => new History(random, seed, true).run()),
 );

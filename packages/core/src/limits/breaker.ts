@@ -3,7 +3,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import { Alarm } from '../util/alarm.ts';
 import { Switch } from './condition.ts';
 
-const FREE_PROBE_INTERVAL = SECOND / 2;
+export const FREE_PROBE_INTERVAL: number = SECOND / 2;
 
 /**
  * Holds one task back while it fails for a reason outside its messages, such as an outage downstream.

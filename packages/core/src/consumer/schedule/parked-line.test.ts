@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { ParkedLine } from './parked-line.ts';
 
 const LEASE = 30_000;
-const low = { missing: 30, isDry: false, hasOpenBreaker: false };
-const dry = { missing: 50, isDry: true, hasOpenBreaker: false };
+const low = { missing: 30, isDry: false, hasOpenBreaker: false, lacksProbe: false };
+const dry = { missing: 50, isDry: true, hasOpenBreaker: false, lacksProbe: false };
 
 it.each([
   ['a park', (line) => (line.noteParking(2000), line.noteParked())],

@@ -1,3 +1,4 @@
+import { FREE_PROBE_INTERVAL } from '../../limits/breaker.ts';
 import { SECOND } from '../../model/options/duration.ts';
 import type { Unpark } from '../../ports/groups.ts';
 import type { Ranked } from '../../util/ranked-heap.ts';
@@ -15,6 +16,8 @@ export interface Need {
   readonly isDry: boolean;
   /** It cannot run them, though other consumers may. */
   readonly hasOpenBreaker: boolean;
+  /** Its breaker is open, and all that it has of them have had their free probe. */
+  readonly lacksProbe: boolean;
 }
 
 /**
@@ -46,6 +49,9 @@ export class ParkedLine implements Ranked {
   #mayWakeLate = false;
   #renewAt = Infinity;
   #offerAt = 0;
+  #lastUnparkAt = -Infinity;
+  /** When to unpark a message for the breaker's next free probe. */
+  #probeAt = Infinity;
   /** Parks that the backend has yet to confirm, and whether the answer to come may have missed one. */
   #parking = 0;
   #mayHaveMissedOne = false;
@@ -61,7 +67,8 @@ export class ParkedLine implements Ranked {
   /** When `plan` next has something to do, if nothing else happens. */
   nextPlanAt(now: number): number {
     if (!this.#mayAsk) return Infinity;
-    return Math.min(this.#renewAt, this.#expectsUntil > now ? this.#expectsUntil : Infinity);
+    const ahead = (time: number): number => (time > now ? time : Infinity);
+    return Math.min(this.#renewAt, ahead(this.#expectsUntil), ahead(this.#probeAt));
   }
 
   noteParking(now: number): void {
@@ -83,7 +90,7 @@ export class ParkedLine implements Ranked {
     this.#renewAt = Math.min(this.#renewAt, now + RENEW_AFTER_ARRIVAL);
   }
 
-  plan({ missing, isDry, hasOpenBreaker }: Need, now: number): Unpark | undefined {
+  plan({ missing, isDry, hasOpenBreaker, lacksProbe }: Need, now: number): Unpark | undefined {
     if (!this.#mayAsk) return undefined;
     if (this.#expectsUntil > 0 && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
       if (!this.#mayWakeLate) {
@@ -94,7 +101,8 @@ export class ParkedLine implements Ranked {
       this.#expectsUntil = this.#offerAt = 0;
     }
     // One message now and then lets another consumer find the line, and costs a lone one little.
-    const offered = Number(hasOpenBreaker && now >= this.#offerAt);
+    this.#probeAt = lacksProbe ? this.#lastUnparkAt + FREE_PROBE_INTERVAL : Infinity;
+    const offered = Number(hasOpenBreaker && now >= Math.min(this.#offerAt, this.#probeAt));
     const count = this.#expectsUntil > 0 ? 0 : Math.max(missing, offered);
     if (count === 0 && now < this.#renewAt) return undefined;
 
@@ -102,7 +110,10 @@ export class ParkedLine implements Ranked {
     this.#mayHaveMissedOne = this.#parking > 0;
     this.#mayWakeLate = this.#mayHaveMissedOne || count === 0;
     this.#renewAt = now + this.#parkFor / 3;
-    if (count > 0) [this.#expectsUntil, this.#offerAt] = [now + PATIENCE, this.#renewAt];
+    if (count > 0) {
+      [this.#expectsUntil, this.#offerAt] = [now + PATIENCE, this.#renewAt];
+      this.#lastUnparkAt = now;
+    }
     return { line: this.name, count, wakeIn: count > 0 ? PATIENCE : this.#parkFor };
   }
 

@@ -105,10 +105,13 @@ export class Parking {
     const length = sum(ofLevel.map(({ work }) => work.length));
     const capacity = capacityOf(line);
     const missing = length <= capacity / 2 ? capacity - length : 0;
+    const hasOpenBreaker = ofLevel.some((each) => each.blocker && !each.isAtLimit);
     const need = {
       missing: missing * (task.definition.batch?.size ?? 1),
       isDry: length === 0,
-      hasOpenBreaker: ofLevel.some((each) => each.blocker && !each.isAtLimit),
+      hasOpenBreaker,
+      lacksProbe:
+        hasOpenBreaker && ofLevel.every(({ probed, work }) => probed || work.length === 0),
     };
     const request = parked.plan(need, now);
     if (request) {
