@@ -123,6 +123,38 @@ it('an add does not wait for an open transaction that has taken over an expired 
   expect(await postgres.query('SELECT last_value::int FROM tries')).toEqual([{ last_value: 2 }]);
 });
 
+it("an ordered add keeps its place behind another producer's add of the same id", async () => {
+  const { postgres, backend, begin, expectWaiting } = await setUp();
+  const twin = postgresBackend(postgres.url).open({ clock: systemClock });
+  onTestFinished(() => twin.close());
+  const ordered = (id, serial) =>
+    messageOf(id, { group: 'g', receipt: { sender: 'twin', serial, ttl: 60_000 } });
+  await backend.groups.declare('q', { ordered: true }, CALL);
+  // The first add stops in the middle, as if its batch were large.
+  await postgres.query(`
+    CREATE FUNCTION wait() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0
+      AS 'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NEW; END';
+    CREATE TRIGGER wait BEFORE INSERT ON taskq.messages FOR EACH ROW WHEN (NEW.id = 'slow') EXECUTE FUNCTION wait()`);
+  await begin(OPEN_ADD);
+  const other = await begin('SELECT pg_advisory_xact_lock(7)');
+  const first = backend.add('q', [messageOf('a', { group: 'g' }), messageOf('slow')], CALL);
+  await expectWaiting(1);
+
+  let isAnswered = false;
+  const second = twin.add('q', [ordered('a', 1), ordered('b', 2)], CALL);
+  void second.finally(() => (isAnswered = true));
+  const waiting = `SELECT FROM pg_locks WHERE locktype = 'advisory' AND NOT granted`;
+  await expect
+    .poll(async () => isAnswered || (await postgres.query(waiting)).length === 2, {
+      timeout: 10_000,
+    })
+    .toBe(true);
+  await other.query('COMMIT');
+  await first;
+
+  expect(await second).toEqual([{ duplicateOf: 'a' }, 'stored']);
+});
+
 it('the last debounced add wins, though a worker has held the row of their id', async () => {
   const { postgres, begin } = await setUp();
   const queue = (await connect(postgres.url)).registerQueue({ name: 'q', addTimeout: '30s' });

@@ -27,7 +27,8 @@ export function ownAdds(database: Pick<Database, 'run'>): Backend['add'] {
   return async (name, messages, call) => {
     const wereBlocked = messages.every((each) => blocked.has(each));
     const encoded = encodeAdd(wereBlocked ? messages.map(withOwnSender) : messages);
-    const request = { operation: 'add', name, ...encoded } as const;
+    const args = wereBlocked ? { ...encoded.args, wereBlocked } : encoded.args;
+    const request = { operation: 'add', name, args, bytes: encoded.bytes } as const;
     const send = (): Promise<AddReply> => database.run(request, call);
     const reply = await (wereBlocked ? send() : inOrder.run(name, send));
     reply?.forEach(

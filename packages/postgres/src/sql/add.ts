@@ -208,6 +208,13 @@ BEGIN
     FOR _try IN 1..${MOST_TRIES} LOOP
       BEGIN
         _is_storing := false;
+        -- The rows of another add look like those of an open transaction. So an ordered add that may
+        -- lose its place first waits for the others.
+        IF _may_block AND _sender IS NOT NULL AND NOT _args ? 'wereBlocked' THEN
+          PERFORM lock('adding', _queue);
+        ELSE
+          PERFORM pg_advisory_xact_lock_shared(lock_key('adding', _queue));
+        END IF;
         IF _args ? 'hasDebounced' THEN
           -- A debounced add that a transaction has committed is older, and so must get its key first.
           _q := lock_queue(_queue);
