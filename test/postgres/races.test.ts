@@ -53,12 +53,14 @@ it('a trim spares a dead letter that is being retried', async () => {
 
 const SWEEP = `SELECT taskq.dispatch('sweep', '', '{}', NULL)`;
 const OPEN_ADD = `SELECT taskq.add_job('q', 'work', id => 'held')`;
+const TAKEOVER = `${OPEN_ADD}; SET LOCAL search_path = taskq; SELECT note_open('takeovers', 'q')`;
 const DEBOUNCED = messageOf('last', { claim: { key: 'last', ttl: Infinity, replace: true } });
 
 it.each([
   ['a sweep holds its expired key', SWEEP, '', messageOf('last')],
   ['a sweep holds its expired key, beside a debounced add', SWEEP, '', DEBOUNCED],
   ['a sweep holds its expired key, beside an open transaction', SWEEP, OPEN_ADD, messageOf('last')],
+  ['a sweep holds its expired key, and a transaction another', SWEEP, TAKEOVER, messageOf('last')],
   // It stands for the lock under which a table grows, which no statement can hold.
   [
     'a lock that is not on a row stops it',

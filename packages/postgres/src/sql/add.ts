@@ -31,7 +31,7 @@ CREATE TYPE new_message AS (
 );
 
 -- Nobody ever waits for this lock. It only shows that a user's open transaction has made 'adds' to the
--- queue, or 'takeovers' of its expired keys.
+-- queue, or 'takeovers' of its expired keys. Without a queue, it shows that 'sweeps' are under way.
 CREATE FUNCTION note_open(_what text, _queue text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
   PERFORM pg_advisory_xact_lock_shared(lock_key('open ' || _what, _queue));
@@ -171,7 +171,10 @@ CREATE FUNCTION store_unless_blocked(
 DECLARE
   _has_committed_row boolean := EXISTS (SELECT FROM messages WHERE id = m.id AND queue = _q.name) OR EXISTS (
     SELECT FROM claims WHERE key = m.claim AND queue = _q.name AND m.replaces IS NULL
-      AND CASE WHEN expires_at > _now THEN true ELSE NOT has_open('takeovers', _q.name) END);
+      AND CASE
+        WHEN expires_at > _now THEN true
+        ELSE NOT has_open('takeovers', _q.name) OR has_open('sweeps', '')
+      END);
   _context text;
 BEGIN
   RETURN store_one(_q, m, _bodies, _now, true);

@@ -173,7 +173,9 @@ DECLARE
   _now timestamptz := clock();
   _swept integer;
   _has_more boolean := false;
-BEGIN${EXPIRING.map(sweepOf).join('')}
+BEGIN
+  -- An add that waits for an expired key must not take this for a user's transaction.
+  PERFORM note_open('sweeps', '');${EXPIRING.map(sweepOf).join('')}
   -- Few at a time, since each may have many entries.
   WITH expired AS (
     DELETE FROM journals WHERE ctid = ANY (ARRAY(
