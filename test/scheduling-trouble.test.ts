@@ -5,13 +5,15 @@ import { expect, it, onTestFinished } from 'vitest';
 import { Faults } from '../packages/conformance/src/faults.ts';
 import { range } from './rig/fixtures.ts';
 import { SettledClock } from './rig/progress/settled-clock.ts';
+import { overSlowLink } from './rig/progress/slow-link.ts';
 
 const logger = { warn() {}, error() {} };
 const oneWorker = { minWorkers: 1, maxWorkers: 1 };
 
-function setUp(like) {
+function setUp(like, roundTrip = 0) {
   const [clock, faults] = [new SettledClock(0), new Faults()];
-  const factory = new Factory({ backend: faults.wrap(memoryBackend({ like })), clock, logger });
+  const backend = faults.wrap(overSlowLink(memoryBackend({ like }), clock, roundTrip));
+  const factory = new Factory({ backend, clock, logger });
   onTestFinished(() => (faults.clear(), clock.until(factory.close({ timeout: 0 }))));
   /** A task that notes the args of each start, and takes `ms`. */
   const timed = (name, ms, options) => {
@@ -135,4 +137,14 @@ it('a slot whose answer an outage has delayed is not kept from others for long',
   await clock.until(second.add(task, 'second'));
   await clock.advance(2100);
   expect(starts).toEqual(['first', 'second']);
+});
+
+it("a job gets both its task's token and its queue's slot over a very slow link", async () => {
+  const { clock, factory, timed } = setUp(undefined, 300);
+  const [task, starts] = timed('work', 10, { limit: { rate: { limit: 10, per: '1m' } } });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], workerLimit: 1 });
+  await clock.until(queue.addMany(task, range(3)));
+  await clock.until(queue.consumer.start());
+  await clock.advance(10_000);
+  expect(starts).toEqual(range(3));
 });

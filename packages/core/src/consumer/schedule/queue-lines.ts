@@ -40,6 +40,8 @@ export class QueueLines {
   readonly #eligible = new RankedHeap<WaitingLine>();
   /** Those that are blocked until a token is due, by that time. */
   readonly #awaitingToken = new RankedHeap<WaitingLine>();
+  /** Those that are blocked because the call for their token has not been answered. */
+  readonly #awaitingAnswer = new Set<WaitingLine>();
   readonly #dirty: WaitingLine[] = [];
   /** Gives back a slot of the queue's worker limit, in which every running handler has one. */
   #releaseSlot: (() => void) | undefined = undefined;
@@ -191,7 +193,8 @@ export class QueueLines {
       onChanged(line);
       if (line.work.length === 0) this.#registry.retireIfIdle(line.key, now);
     }
-    const waiting = this.totals.eligibleWork;
+    // If the queue's slot went back while a token is on its way, neither might ever meet the other.
+    const waiting = this.totals.eligibleWork + this.#awaitingAnswer.size;
     for (const { condition, ready } of this.ofQueue) condition.want({ ready, waiting }, now);
     return reopened;
   }
@@ -261,7 +264,10 @@ export class QueueLines {
     const blocker = line.reserved === 0 ? line.findBlocker(now) : undefined;
     if (blocker !== line.blocker) this.#setBlocker(line, blocker);
     const { next } = line;
-    const tokenAt = blocker?.condition.kind === 'tokens' ? blocker.condition.opensAt(now) : 0;
+    const lacksToken = blocker?.condition.kind === 'tokens';
+    const tokenAt = lacksToken ? blocker.condition.opensAt(now) : 0;
+    if (lacksToken && tokenAt <= now) this.#awaitingAnswer.add(line);
+    else if (this.#awaitingAnswer.size > 0) this.#awaitingAnswer.delete(line);
     if (tokenAt <= now) this.#awaitingToken.delete(line);
     if (next && !blocker) this.#eligible.set(line, next.rank);
     else this.#eligible.delete(line);
