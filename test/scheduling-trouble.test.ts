@@ -148,3 +148,26 @@ it("a job gets both its task's token and its queue's slot over a very slow link"
   await clock.advance(10_000);
   expect(starts).toEqual(range(3));
 });
+
+it('a key keeps its order over a pause that comes while its schema checks unparked jobs', async () => {
+  const { clock, factory, timed } = setUp();
+  const checked = [];
+  const validate = (value) => {
+    checked.push(value);
+    return new Promise((resolve) => clock.setTimer(200, () => resolve({ value })));
+  };
+  const schema = { '~standard': { version: 1, vendor: 'test', validate } };
+  const limit = { key: () => 'hot', concurrency: 1 };
+  const [task, starts] = timed('work', 100, { schema, limit });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], minWorkers: 100 });
+  await clock.until(queue.addMany(task, range(100)));
+  await clock.until(queue.consumer.start());
+  await clock.advance(1000);
+  checked.length = 0;
+  while (checked.length === 0) await clock.advance(50);
+  await clock.until(queue.pause());
+  await clock.advance(500);
+  await clock.until(queue.resume());
+  await clock.advance(10_000);
+  expect(starts).toEqual(range(100));
+});

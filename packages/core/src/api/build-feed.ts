@@ -125,7 +125,16 @@ export function buildFeed(
       onOverdue: wake,
       onEmptyPoll: (startedAt) => backlog.noteEmptyPoll(startedAt),
     });
-    const returns = new Returns({ fetchers, settler, keepsOrder: store.keepsOrder, clock, wake });
+    const returns = new Returns({
+      fetchers,
+      settler,
+      keepsOrder: store.keepsOrder,
+      // A stop may have no more time than the hand-back itself takes.
+      isSorting: () => feed.imminent > 0 && !loop.stopping,
+      changed: loop.changed,
+      clock,
+      wake,
+    });
     const intake = buildIntake(queue, settler, {
       anyTask: false,
       isDraining: () => loop.draining,

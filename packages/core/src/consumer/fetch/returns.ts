@@ -1,5 +1,6 @@
 import type { MonotonicClock } from '../../ports/clock.ts';
 import { Alarm } from '../../util/alarm.ts';
+import type { Pulse } from '../../util/async.ts';
 import type { Job } from '../job.ts';
 import type { Settler } from '../settle/settler.ts';
 import { LONGEST_TURN_KEPT } from './fetcher.ts';
@@ -9,6 +10,10 @@ export interface ReturnsParts {
   readonly fetchers: Pick<Fetchers, 'interrupt' | 'idle' | 'noteBacklog'>;
   readonly settler: Pick<Settler, 'handBack'>;
   readonly keepsOrder: boolean;
+  /** Whether to wait for jobs that are about to join their lines. */
+  readonly isSorting: () => boolean;
+  /** Fires when that may have changed. */
+  readonly changed: Pick<Pulse, 'next'>;
   readonly clock: MonotonicClock;
   readonly wake: () => void;
 }
@@ -59,11 +64,13 @@ export class Returns {
   }
 
   async #handBack(take: () => Job[]): Promise<void> {
-    const { fetchers, settler, keepsOrder } = this.#parts;
+    const { fetchers, settler, keepsOrder, isSorting, changed } = this.#parts;
     this.#isHandingBack = true;
     // What a fetch is about to bring is younger, and must not end up in front.
     fetchers.interrupt();
     if (keepsOrder) await fetchers.idle();
+    // A job can keep its place among those of its key only once that key is known.
+    while (keepsOrder && isSorting()) await changed.next();
 
     const jobs = take();
     // A renewal under way would hold its job's hand-back up, and so change the order.
