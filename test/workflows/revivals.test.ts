@@ -19,6 +19,33 @@ function failsOnce(failing) {
   };
 }
 
+it('on SQS, spares a workflow that is retried while a worker drops its earlier timer', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const work = failsOnce('work');
+  const flow = flowOf(async (flow) => {
+    await flow.waitFor('go', { timeout: '10s' });
+    await flow.step('work', () => work('work'));
+    return flow.waitFor('end');
+  });
+  const parent = flowOf((parent) => parent.call(flow).catch(() => 'failed'), 'parent');
+  const { faults } = fleet.boot({ tasks: [flow, parent] });
+  const { queue } = fleet.boot();
+  await queue.add(parent);
+  await fleet.clock.advance(1000);
+  const { id } = (await queue.workflows.list()).items.find(({ task }) => task === 'flow');
+  await queue.signal(id, 'go', true);
+  await fleet.clock.advance(1000);
+  // The worker reads the parent's journal and the workflow's own, and is slow to end that.
+  let calls = 0;
+  faults.choose = (method) => (method === 'journals.change' && ++calls > 2 ? 'refuse' : undefined);
+  await fleet.clock.advance(10_500);
+  expect(calls).toBeGreaterThan(2);
+  await fleet.settle(queue.dead.retry([id]));
+  faults.choose = undefined;
+  await fleet.clock.advance(MINUTE);
+  expect((await queue.workflows.list()).items).toMatchObject([{ id, state: 'delayed' }]);
+});
+
 describe.each(STORES)('on %s, a retried workflow', (_, store) => {
   describe.each(['retry', 'restart'])('after a %s', (way) => {
     /** On SQS, its first wait leaves a message behind that arrives after ten minutes. */

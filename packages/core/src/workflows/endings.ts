@@ -102,7 +102,12 @@ export class Endings {
     const before =
       keepsMessages || summary ? undefined : await persist(() => journals.change({ id }));
     if (before && isOutdated(before, envelope)) return false;
-    let journal = await persist(() => journals.change(change));
+    const seenRun = before && belongsTo(before, envelope) ? before.run : runPrefixOf(envelope);
+    const when = { run: seenRun, states: UNFINISHED };
+    let journal = await persist(() => journals.change({ ...change, when }));
+    // It has been revived or has continued as new since, and only the first makes this copy outdated.
+    if (journal && belongsTo(journal, envelope) && !journal.run.startsWith(seenRun))
+      return this.end(envelope, ending, details);
     if (!journal && !keepsMessages && meta.byName && !meta.turn) {
       // Another worker may still create its journal, from which a repair would send the message again.
       const run = runOf(envelope);
