@@ -46,6 +46,27 @@ it('on SQS, spares a workflow that is retried while a worker drops its earlier t
   expect((await queue.workflows.list()).items).toMatchObject([{ id, state: 'delayed' }]);
 });
 
+it('on SQS, refuses to retry an add by name whose journal a later add has replaced', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const work = failsOnce(1);
+  const charged = [];
+  const flow = flowOf(async (flow, n) => {
+    await flow.step('charge', () => charged.push(n));
+    await flow.step('work', () => work(n));
+  });
+  fleet.boot({ tasks: [flow] });
+  const { queue } = fleet.boot();
+  for (const n of [1, 2]) {
+    await queue.add('flow', n, { id: 'w' });
+    await fleet.clock.advance(2000);
+  }
+  await expect(fleet.settle(queue.dead.retry(['w']))).rejects.toThrow('its journal is gone');
+  expect(charged).toEqual([1, 2]);
+  await fleet.settle(queue.workflows.restart('w'));
+  await fleet.clock.advance(2000);
+  expect(charged).toEqual([1, 2, 1]);
+});
+
 describe.each(STORES)('on %s, a retried workflow', (_, store) => {
   describe.each(['retry', 'restart'])('after a %s', (way) => {
     /** On SQS, its first wait leaves a message behind that arrives after ten minutes. */

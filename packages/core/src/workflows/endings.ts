@@ -130,6 +130,11 @@ export class Endings {
     return true;
   }
 
+  async hasJournal(envelope: Envelope): Promise<boolean> {
+    const journal = await this.#parts.journals.change({ id: envelope.id });
+    return journal !== undefined && belongsTo(journal, envelope);
+  }
+
   /** A message has been taken out of the queue. It may be a workflow, a child, both or neither. */
   async removed(envelope: Envelope): Promise<void> {
     if (envelope.meta.run !== undefined) await this.end(envelope, { state: 'cancelled' });

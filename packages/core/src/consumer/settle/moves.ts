@@ -1,4 +1,10 @@
-import { amend, concernsWorkflow, encodeEnvelope, type Meta } from '../../codec/envelope.ts';
+import {
+  amend,
+  concernsWorkflow,
+  encodeEnvelope,
+  type Envelope,
+  type Meta,
+} from '../../codec/envelope.ts';
 import type { DoneJobs } from '../../history/done-jobs.ts';
 import { LONGEST_ROUND_TRIP } from '../../limits/condition.ts';
 import { isRetryable, toError } from '../../model/errors.ts';
@@ -97,7 +103,8 @@ export class Moves implements Holder {
 
   async bury(job: Job, failure: Meta): Promise<LeaseOutcome> {
     const { store } = this.#parts;
-    const { delivery, envelope } = job;
+    const { delivery } = job;
+    const envelope = job.envelope.meta.byName ? await this.#noteJournal(job) : job.envelope;
     const changes = this.#trails.mustNote(job, failure)
       ? await this.#trails.note(job, failure, { state: 'dead' })
       : failure;
@@ -108,6 +115,13 @@ export class Moves implements Holder {
     if (annotated.length > (delivery.maxBytes ?? store.limits.maxBytes)) job.unwritable = true;
     const body = job.unwritable ? delivery.body : annotated;
     return this.#last(job, () => store.bury(job, { id: envelope.id, body }, this));
+  }
+
+  /** A letter that keeps `byName` is retried from its start if no journal is found, which would repeat saved steps. */
+  async #noteJournal({ envelope }: Job): Promise<Envelope> {
+    const { workflows } = this.#parts;
+    const hasJournal = await this.persist(async () => workflows?.endings.hasJournal(envelope));
+    return hasJournal ? amend(envelope, { byName: undefined }) : envelope;
   }
 
   /** Puts the message at the back of its own queue, as a forward to that queue asks. */
