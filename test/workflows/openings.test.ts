@@ -80,3 +80,44 @@ it('does not let a slow debounced add end the workflow of a later one with its i
   await fleet.clock.advance(30_000);
   expect(runs).toEqual([2]);
 });
+
+describe('on SQS, a debounced add with the id of a workflow that waits', () => {
+  const options = { id: 'w', once: { key: 'k', debounce: '10s' }, keepResult: '1d' };
+
+  async function setUp() {
+    const fleet = new SimulatedFleet({ like: 'sqs' });
+    const finished = [];
+    const run = (n, flow) => flow.waitFor('go').then(() => flow.step('s', () => finished.push(n)));
+    const flow = defineWorkflow({ name: 'flow', run });
+    const { queue } = fleet.boot({ tasks: [flow] });
+    await fleet.settle(queue.add(flow, 1, options));
+    await fleet.clock.advance(20_000);
+    const producer = fleet.boot();
+    const finish = async () => {
+      await fleet.clock.advance(60_000);
+      await queue.signal('w', 'go', true);
+      await fleet.clock.advance(2000);
+      return finished;
+    };
+    const add = () => producer.queue.add(flow, 2, options);
+    return { fleet, queue, faults: producer.faults, add, finish };
+  }
+
+  it('leaves that alone if it fails', async () => {
+    const { fleet, queue, faults, add, finish } = await setUp();
+    faults.plan('add', 'refuse');
+    await expect(fleet.settle(add())).rejects.toMatchObject({ stored: 'no' });
+    expect(await finish()).toEqual([1]);
+    expect(await queue.result('w')).toBe(1);
+  });
+
+  it.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12])(
+    'leaves one of the two if its process dies after journal call %i',
+    async (last) => {
+      const { faults, add, finish } = await setUp();
+      faults.choose = () => (faults.calls('journals.change') > last ? 'hang' : undefined);
+      add().catch(() => undefined);
+      expect(await finish()).toHaveLength(1);
+    },
+  );
+});

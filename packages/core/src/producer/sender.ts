@@ -205,9 +205,10 @@ export class Sender {
 
   #add(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
     const { store, workflows } = this.#parts;
-    const send = (): Promise<AddOutcome> => store.add(message, deadline);
+    const send = (sent: Envelope): Promise<AddOutcome> =>
+      store.add(sent === envelope ? message : { ...message, body: encodeEnvelope(sent) }, deadline);
     const starts = envelope.meta.run === undefined ? undefined : workflows.available?.starts;
-    return starts ? starts.add(envelope, deadline, send) : send();
+    return starts ? starts.add(envelope, deadline, send) : send(envelope);
   }
 }
 

@@ -1,4 +1,4 @@
-import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
+import { amend, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { BackendError, messageOf, toError } from '../model/errors.ts';
 import type { AddOutcome } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
@@ -18,11 +18,14 @@ export interface StartsParts {
   readonly report: (error: Error) => void;
 }
 
+/** Stores the message of an add. */
+type Send = (envelope: Envelope) => Promise<AddOutcome>;
+
 const EMPTY = Buffer.alloc(0);
 
 /**
  * Creates journals. Where the store keeps messages by id, the message says who owns an id, and is
- * stored first. Elsewhere the journal says so, and comes first.
+ * stored first. Elsewhere the journal says so, and comes first unless it replaces an unfinished one.
  */
 export class Starts {
   readonly #parts: StartsParts;
@@ -31,19 +34,10 @@ export class Starts {
     this.#parts = parts;
   }
 
-  /** Adds a workflow. `send` stores its message. */
-  async add(
-    envelope: Envelope,
-    deadline: number,
-    send: () => Promise<AddOutcome>,
-  ): Promise<AddOutcome> {
-    const { wakeups, report } = this.#parts;
-    if (!wakeups.keepsMessages) return this.#addJournalFirst(envelope, deadline, send);
-    const outcome = await send();
-    // If this fails, the first worker or signal does it.
-    if (outcome === 'stored')
-      await this.create(envelope).catch((error: unknown) => report(toError(error)));
-    return outcome;
+  add(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {
+    return this.#parts.wakeups.keepsMessages
+      ? this.#addMessageFirst(envelope, send)
+      : this.#addJournalFirst(envelope, deadline, send);
   }
 
   /** The change that makes the journal of a new add, if its id has none. */
@@ -91,21 +85,33 @@ export class Starts {
     return debounce === true && once === meta.once && serial <= (meta.serial ?? Infinity);
   }
 
-  async #addJournalFirst(
-    envelope: Envelope,
-    deadline: number,
-    send: () => Promise<AddOutcome>,
-  ): Promise<AddOutcome> {
+  async #addMessageFirst(envelope: Envelope, send: Send): Promise<AddOutcome> {
+    const outcome = await send(envelope);
+    // If this fails, the first worker or signal does it.
+    if (outcome === 'stored')
+      await this.create(envelope).catch((error: unknown) => this.#parts.report(toError(error)));
+    return outcome;
+  }
+
+  async #addJournalFirst(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {
     const { journals, clock, report } = this.#parts;
     const { id } = envelope;
     // Should this process die before the message is stored, a repair sends it.
     const dueIn = deadline - clock.monotonic() + REPAIR_AFTER;
+    if (envelope.meta.serial !== undefined) {
+      const found = await journals.change(this.creation(envelope, dueIn), deadline);
+      if (found && found.state !== 'ended' && !belongsTo(found, envelope)) {
+        if (!(await this.#mayReplace(found, envelope))) return { duplicateOf: id };
+        // An add that fails must not have ended the other workflow. With `byName`, a worker may create the journal.
+        return this.#addMessageFirst(amend(envelope, { byName: true }), send);
+      }
+    }
     const journal = await this.create(envelope, dueIn, deadline);
     // A child that is added again after a crash finds its own journal.
     if (!journal || journal.holder !== '') return { duplicateOf: id };
     const when = { run: journal.run, holder: '' };
     try {
-      await send();
+      await send(envelope);
     } catch (error) {
       if (error instanceof BackendError && error.applied === 'unknown') throw error;
       const set = { state: 'ended', dueIn: Infinity, expiresIn: 0 } as const;
