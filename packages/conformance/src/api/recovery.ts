@@ -94,6 +94,8 @@ export const recoveryCases: Case[] = [
     when: ({ byId }) => byId,
     async run(t) {
       const { queue, faults } = t.faultyQueue({ addTimeout: 1000 });
+      // Connecting must not use up the time of the add.
+      await queue.counts();
       faults.plan('add', 'drop reply', 1);
       assert.equal((await queue.add('work')).duplicate, false);
 
@@ -102,6 +104,22 @@ export const recoveryCases: Case[] = [
       assert.ok(error instanceof AddError && error.stored === 'unknown');
       faults.clear();
       await queue.add('work', undefined, { id: error.id });
+      await t.assertCounts(queue, { ready: 2 });
+    },
+  },
+  {
+    name: "tells its own message from another's with the id when the reply to an add is lost",
+    when: ({ byId }) => byId,
+    async run(t) {
+      const { queue, faults } = t.faultyQueue();
+      await queue.add('work', 'first', { id: 'taken' });
+      faults.plan('add', 'drop reply', 1);
+      faults.plan('byId.find', 'refuse', 1);
+      const adds = ['taken', 'free'].map((id) => queue.add('work', 'second', { id }));
+      assert.deepEqual(await Promise.all(adds), [
+        { id: 'taken', duplicate: true },
+        { id: 'free', duplicate: false },
+      ]);
       await t.assertCounts(queue, { ready: 2 });
     },
   },

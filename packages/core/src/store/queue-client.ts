@@ -24,6 +24,7 @@ import {
 import { Batcher, type BatcherOptions } from './batcher.ts';
 import { CALL_TIMEOUT, PURGE_TIMEOUT, type Caller } from './caller.ts';
 import type { Layout } from './layout.ts';
+import { ResentAdds } from './resent-adds.ts';
 
 const HEAD_START = 50;
 
@@ -82,7 +83,7 @@ export class QueueClient {
   readonly #onRetry: QueueClientOptions['onRetry'];
   readonly #writes: RecentWrites;
   /** Messages and deliveries whose earlier call may have been applied. */
-  readonly #inDoubt = new WeakSet<NewMessage | Delivery>();
+  readonly #inDoubt = new WeakSet<Delivery>();
   readonly #adds: Batcher<NewMessage, AddOutcome>;
   readonly #extensions: Batcher<Extension, LeaseOutcome>;
   readonly #releases: Batcher<Release, LeaseOutcome>;
@@ -106,6 +107,7 @@ export class QueueClient {
     this.caller = caller;
     this.#onRetry = onRetry;
 
+    const resent = new ResentAdds(backend, queue);
     this.#adds = new Batcher<NewMessage, AddOutcome>({
       caller,
       limits: {
@@ -118,11 +120,11 @@ export class QueueClient {
       onRetry,
       timeout: CALL_TIMEOUT,
       bytesOf: bytesOfBody,
-      send: (messages, call) => backend.add(queue, messages, call),
+      send: (messages, call) => resent.send(messages, call),
       // The server then works on the first part of a burst while the rest is being encoded.
       headStart: limits.maxCalls > 1 && limits.linger === 0 ? HEAD_START : undefined,
       interpret: (message, outcome) => this.#added(message, outcome),
-      onDoubt: (message) => this.#inDoubt.add(Object.assign(message, { unique: false })),
+      onDoubt: (message) => resent.noteDoubt(message),
     });
     this.#extensions = new Batcher<Extension, LeaseOutcome>({
       caller,
@@ -244,13 +246,11 @@ export class QueueClient {
     });
   }
 
-  /** A resend that meets its own first copy is not a duplicate. */
   #added(message: NewMessage, outcome: AddOutcome): AddOutcome {
     if (this.backend.approximate && message.delay === 0) {
       this.#writes.lastAddedAt = this.caller.clock.monotonic();
     }
-    if (outcome === 'stored') return outcome;
-    return outcome.duplicateOf === message.id && this.#inDoubt.has(message) ? 'stored' : outcome;
+    return outcome;
   }
 
   #noteDelay(delay: number): number {
