@@ -80,7 +80,8 @@ export function modelWorkflow(
       };
       // The key changes with `continueAsNew` and a restart, after which all outcomes are new.
       const [key, value] = await flow.step('first', first);
-      const saw = (name: string, outcome: unknown): void => ledger.saw(`${key} ${name}`, outcome);
+      const run = ledger.mayStartOver(n) ? `${key} ${value}` : key;
+      const saw = (name: string, outcome: unknown): void => ledger.saw(`${run} ${name}`, outcome);
       saw('step', value);
       if (args.hasWatcher) void flow.call('watcher');
       const items = Array.from({ length: children }, (_, item) => ({ n, item }));

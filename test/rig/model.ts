@@ -101,6 +101,7 @@ export class Model {
     this.#rules = {
       faulty: random.chance(0.6),
       ordered: consumers === 1 && !this.#isLikeSqs,
+      leavesCopies: this.#isLikeSqs,
       consumers,
       groups,
       priorities:
