@@ -99,7 +99,7 @@ describe('on SQS, a debounced add with the id of a workflow that waits', () => {
       await fleet.clock.advance(2000);
       return finished;
     };
-    const add = () => producer.queue.add(flow, 2, options);
+    const add = (changes) => producer.queue.add(flow, 2, { ...options, ...changes });
     return { fleet, queue, faults: producer.faults, add, finish };
   }
 
@@ -109,6 +109,20 @@ describe('on SQS, a debounced add with the id of a workflow that waits', () => {
     await expect(fleet.settle(add())).rejects.toMatchObject({ stored: 'no' });
     expect(await finish()).toEqual([1]);
     expect(await queue.result('w')).toBe(1);
+  });
+
+  it('leaves nothing behind if it is cancelled while its journal is held up', async () => {
+    const { fleet, queue, faults, add } = await setUp();
+    faults.choose = (method) =>
+      method === 'journals.change' && faults.calls('add') > 0 ? 'refuse' : undefined;
+    const adding = add({ once: { key: 'k', debounce: 100 } });
+    await fleet.clock.advance(10);
+    await fleet.settle(queue.cancel('w'));
+    await fleet.clock.advance(2000);
+    faults.choose = undefined;
+    await fleet.settle(adding);
+    await fleet.clock.advance(60_000);
+    expect((await queue.workflows.list()).items).toEqual([]);
   });
 
   it.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12])(

@@ -85,11 +85,13 @@ export class Starts {
     return debounce === true && once === meta.once && serial <= (meta.serial ?? Infinity);
   }
 
-  async #addMessageFirst(envelope: Envelope, send: Send): Promise<AddOutcome> {
+  async #addMessageFirst(envelope: Envelope, send: Send, dueIn?: number): Promise<AddOutcome> {
     const outcome = await send(envelope);
     // If this fails, the first worker or signal does it.
     if (outcome === 'stored')
-      await this.create(envelope).catch((error: unknown) => this.#parts.report(toError(error)));
+      await this.create(envelope, dueIn).catch((error: unknown) =>
+        this.#parts.report(toError(error)),
+      );
     return outcome;
   }
 
@@ -103,7 +105,9 @@ export class Starts {
       if (found && found.state !== 'ended' && !belongsTo(found, envelope)) {
         if (!(await this.#mayReplace(found, envelope))) return { duplicateOf: id };
         // An add that fails must not have ended the other workflow. With `byName`, a worker may create the journal.
-        return this.#addMessageFirst(amend(envelope, { byName: true }), send);
+        // A cancel may drop the message before there is a journal to end, so a repair soon looks at that.
+        const checkIn = this.#delayOf(envelope) + REPAIR_AFTER;
+        return this.#addMessageFirst(amend(envelope, { byName: true }), send, checkIn);
       }
     }
     const journal = await this.create(envelope, dueIn, deadline);
@@ -126,8 +130,11 @@ export class Starts {
     return 'stored';
   }
 
-  #recheckIn({ meta }: Envelope): number {
-    const { wakeups, clock } = this.#parts;
-    return Math.max(0, (meta.dueAt ?? 0) - clock.now()) + wakeups.recheckIn;
+  #recheckIn(envelope: Envelope): number {
+    return this.#delayOf(envelope) + this.#parts.wakeups.recheckIn;
+  }
+
+  #delayOf({ meta }: Envelope): number {
+    return Math.max(0, (meta.dueAt ?? 0) - this.#parts.clock.now());
   }
 }
