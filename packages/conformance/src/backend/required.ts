@@ -71,6 +71,8 @@ export const backendCases: Case[] = [
   {
     name: 'never delivers early, also with a delay that is not whole seconds',
     async run(t) {
+      // The first call may have to connect and to create tables, which is no part of the delay.
+      await t.backend.counts(t.name, CALL);
       const start = Date.now();
       await t.store({ id: 'a', delay: 1900 });
       await t.reserveOne();
