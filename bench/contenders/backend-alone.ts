@@ -4,7 +4,7 @@ import { setMaxListeners } from 'node:events';
 import { pack, unpack } from 'msgpackr';
 import type { Backend, Call, Coordinator, Delivery, NewMessage, Release } from 'taskq';
 import { redisBackend } from 'taskq/redisq';
-import { chunks } from './bulks.ts';
+import { chunks } from '../../packages/core/src/util/collections.ts';
 import type { Contender, Needs, Payload, Place, Work } from './contender.ts';
 
 /** A job that has failed has the stack of its error with it, as in taskq. */

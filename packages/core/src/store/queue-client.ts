@@ -82,7 +82,7 @@ export class QueueClient {
   readonly #storedAs: string;
   readonly #onRetry: QueueClientOptions['onRetry'];
   readonly #writes: RecentWrites;
-  /** Messages and deliveries whose earlier call may have been applied. */
+  /** Deliveries whose earlier call may have been applied. */
   readonly #inDoubt = new WeakSet<Delivery>();
   readonly #adds: Batcher<NewMessage, AddOutcome>;
   readonly #extensions: Batcher<Extension, LeaseOutcome>;
