@@ -53,6 +53,8 @@ export interface SenderParts {
   readonly nextId: () => string;
 }
 
+type SendStep = (envelope: Envelope) => Promise<AddOutcome>;
+
 /** Puts a message in its envelope and stores it, under its call-once claim if it has one. */
 export class Sender {
   readonly #parts: SenderParts;
@@ -177,8 +179,14 @@ export class Sender {
     const { store, claims, debouncer } = this.#parts;
     const { id, claim, delay } = message;
     const send = (forBackend?: Claim, serial?: number): Promise<AddOutcome> => {
-      const sent = serial === undefined ? envelope : amend(envelope, { serial });
-      return this.#store(sent, { ...message, claim: forBackend }, deadline);
+      const numbered = serial === undefined ? envelope : amend(envelope, { serial });
+      return this.#register(numbered, (registered) =>
+        this.#start(registered, deadline, (final) => {
+          // Each of these steps may have amended the envelope.
+          const body = final === envelope ? message.body : encodeEnvelope(final);
+          return store.add({ ...message, body, claim: forBackend }, deadline);
+        }),
+      );
     };
     if (claim && store.takesClaims && !envelope.meta.debounce) return send(claim);
     if (!claim || !claims || !debouncer) return send();
@@ -188,13 +196,13 @@ export class Sender {
     return store.takesClaims ? debouncer.addWithClaim(add) : debouncer.addAtCoordinator(add);
   }
 
-  async #store(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
+  /** Registers the add if it needs that, and takes that back unless `next` stores it. */
+  async #register(envelope: Envelope, next: SendStep): Promise<AddOutcome> {
     const { registrar } = this.#parts;
-    if (!registrar.concerns(envelope)) return this.#add(envelope, message, deadline);
+    if (!registrar.concerns(envelope)) return next(envelope);
     const registered = await registrar.register(envelope, envelope.meta.addId === undefined);
     try {
-      const body = encodeEnvelope(registered.envelope);
-      const outcome = await this.#add(registered.envelope, { ...message, body }, deadline);
+      const outcome = await next(registered.envelope);
       if (outcome !== 'stored') registered.undo();
       return outcome;
     } catch (error) {
@@ -203,12 +211,11 @@ export class Sender {
     }
   }
 
-  #add(envelope: Envelope, message: NewMessage, deadline: number): Promise<AddOutcome> {
-    const { store, workflows } = this.#parts;
-    const send = (sent: Envelope): Promise<AddOutcome> =>
-      store.add(sent === envelope ? message : { ...message, body: encodeEnvelope(sent) }, deadline);
+  /** Gives a workflow its journal, before or after `next` stores its message. */
+  #start(envelope: Envelope, deadline: number, next: SendStep): Promise<AddOutcome> {
+    const { workflows } = this.#parts;
     const starts = envelope.meta.run === undefined ? undefined : workflows.available?.starts;
-    return starts ? starts.add(envelope, deadline, send) : send(envelope);
+    return starts ? starts.add(envelope, deadline, next) : next(envelope);
   }
 }
 

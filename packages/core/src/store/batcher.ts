@@ -26,6 +26,8 @@ export interface BatcherOptions<Item, Result> {
   readonly send: (items: Item[], call: Call) => PerItem<Result>;
   /** Told of an item whose last try may have been applied, before it is sent again. */
   readonly onDoubt?: (item: Item) => void;
+  /** Told of an item that has its result. */
+  readonly onDone?: ((item: Item) => void) | undefined;
   /** Has the last word on a result. */
   readonly interpret?: (item: Item, result: Result) => Result;
   /** Told of a failure that is about to be retried. */
@@ -128,7 +130,7 @@ export class Batcher<Item, Result> {
   }
 
   async #send(batch: Entry<Item, Result>[]): Promise<void> {
-    const { caller, send, interpret, retries = true } = this.#options;
+    const { caller, send, onDone, interpret, retries = true } = this.#options;
     const deadline = batch.reduce(
       (earliest, entry) => Math.min(earliest, entry.deadline),
       Infinity,
@@ -148,6 +150,7 @@ export class Batcher<Item, Result> {
           ? (results[index] as Result | Error)
           : new BackendError('The backend left an item unanswered');
       if (typeof result !== 'object' || !isError(result)) {
+        onDone?.(entry.item);
         return entry.sink.resolve(interpret ? interpret(entry.item, result) : result);
       }
       const error = (entry.lastError = toTaskqError(result));

@@ -123,7 +123,7 @@ export class QueueClient {
       send: (messages, call) => resent.send(messages, call),
       // The server then works on the first part of a burst while the rest is being encoded.
       headStart: limits.maxCalls > 1 && limits.linger === 0 ? HEAD_START : undefined,
-      interpret: (message, outcome) => this.#added(message, outcome),
+      onDone: backend.approximate ? (message) => this.#noteAdded(message) : undefined,
       onDoubt: (message) => resent.noteDoubt(message),
     });
     this.#extensions = new Batcher<Extension, LeaseOutcome>({
@@ -246,11 +246,8 @@ export class QueueClient {
     });
   }
 
-  #added(message: NewMessage, outcome: AddOutcome): AddOutcome {
-    if (this.backend.approximate && message.delay === 0) {
-      this.#writes.lastAddedAt = this.caller.clock.monotonic();
-    }
-    return outcome;
+  #noteAdded({ delay }: NewMessage): void {
+    if (delay === 0) this.#writes.lastAddedAt = this.caller.clock.monotonic();
   }
 
   #noteDelay(delay: number): number {

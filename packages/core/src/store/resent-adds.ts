@@ -7,7 +7,8 @@ import type { Call } from '../ports/adapter.ts';
 export class ResentAdds {
   readonly #backend: Pick<Backend, 'add' | 'byId'>;
   readonly #queue: string;
-  readonly #inDoubt = new WeakSet<NewMessage>();
+  /** Says of each add in doubt whether its id was generated, so that no other message can have it. */
+  readonly #inDoubt = new WeakMap<NewMessage, boolean>();
 
   constructor(backend: Pick<Backend, 'add' | 'byId'>, queue: string) {
     this.#backend = backend;
@@ -16,7 +17,8 @@ export class ResentAdds {
 
   /** The last try of this add may have been applied. */
   noteDoubt(message: NewMessage): void {
-    this.#inDoubt.add(Object.assign(message, { unique: false }));
+    if (!this.#inDoubt.has(message)) this.#inDoubt.set(message, message.unique === true);
+    Object.assign(message, { unique: false });
   }
 
   send(messages: readonly NewMessage[], call: Call): PerItem<AddOutcome> {
@@ -33,15 +35,16 @@ export class ResentAdds {
     const unsure = messages.filter(
       (message, index) => this.#inDoubt.has(message) && metItsId(message, outcomes[index]),
     );
-    const ids = unsure.map(({ id }) => id);
+    const ids = unsure.filter((message) => !this.#inDoubt.get(message)).map(({ id }) => id);
     // The other adds have their answers, and must not be sent again if this fails.
     const found =
       ids.length > 0 ? await this.#backend.byId?.find(this.#queue, ids, call).catch(toError) : [];
     return outcomes.map((outcome, index) => {
       const message = messages[index] as NewMessage;
       if (!unsure.includes(message)) return outcome;
+      if (!ids.includes(message.id)) return 'stored';
       if (found instanceof Error) return found;
-      const holder = found?.[unsure.indexOf(message)];
+      const holder = found?.[ids.indexOf(message.id)];
       return holder && !isSameAdd(holder.body, message.body) ? outcome : 'stored';
     });
   }
