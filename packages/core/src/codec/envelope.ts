@@ -63,7 +63,7 @@ export interface Meta {
   /** For a workflow: a token of this add, with which its journal's `run` begins. */
   run?: string | undefined;
   /** Its journal may not exist yet: a worker has given it that token, or it replaces a workflow with its id. */
-  byName?: boolean | undefined;
+  journalPending?: boolean | undefined;
   /** The holder of its last turn. A message with this has a journal, and its workflow has started. */
   turn?: string | undefined;
   /** A token of the workflow's last retry or restart. A copy with another is from before that. */
@@ -159,7 +159,7 @@ export const META_TESTS: ReadonlyMap<string, (value: unknown) => boolean> = new 
     hops: isCount,
     invocations: isCount,
     run: isToken,
-    byName: isFlag,
+    journalPending: isFlag,
     turn: isToken,
     revival: isToken,
     parent: isParentLink,

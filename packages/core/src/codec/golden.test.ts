@@ -74,7 +74,7 @@ const STATES = {
   'with a priority': [1, NO_META, { priority: 'high' }],
   'with both, and retried': [1, { attempts: 1, error }, { group: 'grüß\n', priority: 'lowest' }],
   'with a trail': [1, { attempts: 2, error, erredAt: T + 7, hasTrail: true }],
-  'of a workflow': [1, { run: 'a1B2c3D4e5F0', byName: true, turn: 'a1B2c3D4e5F1' }],
+  'of a workflow': [1, { run: 'a1B2c3D4e5F0', journalPending: true, turn: 'a1B2c3D4e5F1' }],
   'of a revived workflow': [1, { run: 'a1B2c3D4e5F0', revival: 'a1B2c3D4e5F2' }],
   'debounced with an own id': [1, { debounce: true, serial: 7 }],
   'of a child': [1, { parent: 'main\nid-0\na1B2c3D4e5F0.0.\ncall:0:greet\n3\n10' }],

@@ -108,7 +108,7 @@ export class Endings {
     // It has been revived or has continued as new since, and only the first makes this copy outdated.
     if (journal && belongsTo(journal, envelope) && !journal.run.startsWith(seenRun))
       return this.end(envelope, ending, details);
-    if (!journal && !keepsMessages && meta.byName && !meta.turn) {
+    if (!journal && !keepsMessages && meta.journalPending && !meta.turn) {
       // Another worker may still create its journal, from which a repair would send the message again.
       const run = runOf(envelope);
       const set = { ...change.set, run, header: encodeHeader(envelope, true) };
@@ -116,7 +116,8 @@ export class Endings {
       journal = await persist(() => journals.change(change));
     }
     if (!journal) return true;
-    if (!belongsTo(journal, envelope)) return keepsMessages || (meta.byName === true && !meta.turn);
+    if (!belongsTo(journal, envelope))
+      return keepsMessages || (meta.journalPending === true && !meta.turn);
     if (journal.holder !== holder) {
       if (ending.state !== 'dead' || !(keepsMessages || mayBeRepeat)) return false;
       const ended = await persist(() => journals.read(id));

@@ -40,7 +40,7 @@ export class Revivals {
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
       if (this.#isIdTaken(loaded)) return idTaken(envelope, 'retried');
       // It has failed before it ever had a journal.
-      if (envelope.meta.byName && !envelope.meta.turn) return revive();
+      if (envelope.meta.journalPending && !envelope.meta.turn) return revive();
       return refusal(envelope, 'its journal is gone');
     }
     const { journal, history } = loaded;
@@ -60,7 +60,7 @@ export class Revivals {
     const loaded = await journals.load(envelope.id);
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
       if (this.#isIdTaken(loaded)) throw idTaken(envelope, 'restarted');
-      return amend(await revive(), { run: nextId(), turn: undefined, byName: true });
+      return amend(await revive(), { run: nextId(), turn: undefined, journalPending: true });
     }
     const { journal, history } = loaded;
     if (journal.state !== 'ended') return forRun(await revive(), journal.run);

@@ -104,10 +104,10 @@ export class Starts {
       const found = await journals.change(this.creation(envelope, dueIn), deadline);
       if (found && found.state !== 'ended' && !belongsTo(found, envelope)) {
         if (!(await this.#mayReplace(found, envelope))) return { duplicateOf: id };
-        // An add that fails must not have ended the other workflow. With `byName`, a worker may create the journal.
+        // An add that fails must not have ended the other workflow. With `journalPending`, a worker may create the journal.
         // A cancel may drop the message before there is a journal to end, so a repair soon looks at that.
         const checkIn = this.#delayOf(envelope) + REPAIR_AFTER;
-        return this.#addMessageFirst(amend(envelope, { byName: true }), send, checkIn);
+        return this.#addMessageFirst(amend(envelope, { journalPending: true }), send, checkIn);
       }
     }
     const journal = await this.create(envelope, dueIn, deadline);

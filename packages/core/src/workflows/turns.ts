@@ -75,7 +75,8 @@ export class Turns {
   /** `hasCrashed` says that an earlier worker has died with this message. */
   open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
     const opening = this.#open(envelope, hasCrashed);
-    if (envelope.meta.byName && !envelope.meta.turn) this.#parts.endings.waitFor(envelope, opening);
+    if (envelope.meta.journalPending && !envelope.meta.turn)
+      this.#parts.endings.waitFor(envelope, opening);
     return opening;
   }
 
@@ -178,7 +179,7 @@ export class Turns {
       const isSurplus = !wakeups.keepsMessages && (isIdTaken || isOld);
       return isSurplus ? SURPLUS : { state: 'failed', error: lostJournal(id) };
     }
-    if (isIdTaken && !wakeups.keepsMessages && !meta.byName) return SURPLUS;
+    if (isIdTaken && !wakeups.keepsMessages && !meta.journalPending) return SURPLUS;
     if (await starts.create(envelope)) return undefined;
     // Its add could not know that it was a duplicate, and has taken a key and the id's result.
     await Promise.all([

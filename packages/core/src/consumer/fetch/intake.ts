@@ -207,7 +207,10 @@ export class Intake {
       return settler.fail(job, { error: new TaskqError('UNSUPPORTED', message), ran: false });
     }
     if (envelope.meta.run !== undefined) return undefined;
-    return settler.postpone(job, 0, { run: tokenFor(envelope, !store.canLookUp), byName: true });
+    return settler.postpone(job, 0, {
+      run: tokenFor(envelope, !store.canLookUp),
+      journalPending: true,
+    });
   }
 
   #awaitNewerWorker(job: Job, date: number): Promise<unknown> {

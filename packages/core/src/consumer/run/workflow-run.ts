@@ -138,7 +138,7 @@ export class WorkflowRun extends JobRun {
   #dropIfCancelled(): Promise<void> | undefined {
     const { job } = this;
     const { withdrawals, settler } = this.execution.parts;
-    if (!job.envelope.meta.byName || job.envelope.meta.turn) return undefined;
+    if (!job.envelope.meta.journalPending || job.envelope.meta.turn) return undefined;
     return withdrawals?.hasMark(job.envelope)?.then(
       (isCancelled) => {
         if (isCancelled) void settler.drop(job);

@@ -104,7 +104,7 @@ export class Moves implements Holder {
   async bury(job: Job, failure: Meta): Promise<LeaseOutcome> {
     const { store } = this.#parts;
     const { delivery } = job;
-    const envelope = job.envelope.meta.byName ? await this.#noteJournal(job) : job.envelope;
+    const envelope = job.envelope.meta.journalPending ? await this.#noteJournal(job) : job.envelope;
     const changes = this.#trails.mustNote(job, failure)
       ? await this.#trails.note(job, failure, { state: 'dead' })
       : failure;
@@ -117,11 +117,11 @@ export class Moves implements Holder {
     return this.#last(job, () => store.bury(job, { id: envelope.id, body }, this));
   }
 
-  /** A letter that keeps `byName` is retried from its start if no journal is found, which would repeat saved steps. */
+  /** A letter that keeps `journalPending` is retried from its start if no journal is found, which would repeat saved steps. */
   async #noteJournal({ envelope }: Job): Promise<Envelope> {
     const { workflows } = this.#parts;
     const hasJournal = await this.persist(async () => workflows?.endings.hasJournal(envelope));
-    return hasJournal ? amend(envelope, { byName: undefined }) : envelope;
+    return hasJournal ? amend(envelope, { journalPending: undefined }) : envelope;
   }
 
   /** Puts the message at the back of its own queue, as a forward to that queue asks. */
