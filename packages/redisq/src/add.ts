@@ -78,19 +78,30 @@ async function addWithExtras(
   return duplicates;
 }
 
+const ARRAY_32 = 0xdd;
+const STRING_32 = 0xdb;
+/** One of those types, and a length. */
+const HEADER_BYTES = 5;
+
 /**
  * Ids and bodies as one MessagePack array, since the client spends a microsecond on each argument.
  * All items are typed as strings, because Redis's decoder knows no binary type.
  */
 function joined(messages: readonly NewMessage[]): Buffer {
-  let size = 3;
-  for (const { id, body } of messages) size += 8 + 3 * id.length + body.length;
+  let size = HEADER_BYTES;
+  for (const { id, body } of messages) size += 2 * HEADER_BYTES + 3 * id.length + body.length;
   const bytes = Buffer.allocUnsafe(size);
-  let at = bytes.writeUInt16BE(2 * messages.length, bytes.writeUInt8(0xdc));
+  const view = new DataView(bytes.buffer, bytes.byteOffset, size);
+  const writeHeader = (at: number, type: number, length: number): number => {
+    view.setUint8(at, type);
+    view.setUint32(at + 1, length);
+    return at + HEADER_BYTES;
+  };
+  let at = writeHeader(0, ARRAY_32, 2 * messages.length);
   for (const { id, body } of messages) {
-    const idLength = writeText(bytes, id, at + 3);
-    at = bytes.writeUInt16BE(idLength, bytes.writeUInt8(0xda, at)) + idLength;
-    at = bytes.writeUInt32BE(body.length, bytes.writeUInt8(0xdb, at));
+    const idLength = writeText(bytes, id, at + HEADER_BYTES);
+    at = writeHeader(at, STRING_32, idLength) + idLength;
+    at = writeHeader(at, STRING_32, body.length);
     bytes.set(body, at);
     at += body.length;
   }
