@@ -171,3 +171,22 @@ it('a key keeps its order over a pause that comes while its schema checks unpark
   await clock.advance(10_000);
   expect(starts).toEqual(range(100));
 });
+
+/** Three jobs with a limit, and many long ones without behind them. Gives the starts of the three. */
+async function startsBeforeBacklog(roundTrip, limit, options) {
+  const { clock, factory, timed } = setUp(undefined, roundTrip);
+  const [limited, starts] = timed('limited', 400, { limit });
+  const [plain] = timed('plain', 5000);
+  const queue = factory.registerQueue({ name: 'main', tasks: [limited, plain], ...options });
+  await clock.until(queue.addMany(limited, range(3)));
+  await clock.until(queue.addMany(plain, range(100)));
+  await clock.until(queue.consumer.start());
+  await clock.advance(60_000);
+  return starts;
+}
+
+it("younger jobs do not take every token of the queue from one with its task's even rate", async () => {
+  const limit = { rate: { limit: 2, per: '1s', even: true } };
+  const options = { minWorkers: 8, rateLimit: { limit: 1, per: '5s' } };
+  expect(await startsBeforeBacklog(20, limit, options)).toEqual(range(3));
+});

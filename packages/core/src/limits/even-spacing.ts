@@ -1,6 +1,7 @@
 import { SECOND } from '../model/options/duration.ts';
 import { evenSlack } from '../model/options/limits.ts';
 import { LIMIT_TIMEOUT } from '../store/coordinator-scope.ts';
+import type { RoundTrip } from './round-trip.ts';
 import { sendBack, type SharedRate, type TokenSource } from './token-sources.ts';
 
 /** How far ahead starts are booked over a quick link, in ms. */
@@ -20,8 +21,11 @@ const SLACK = { least: 1.75, most: 4.5, perMiss: 1.5, perCall: 0.25 };
  * A slow link needs more slack, since it is not known when in the round trip the booking was made.
  * Other processes know nothing of that, so the call pays for it with a gap after its bookings. To
  * pay seldom, it books more starts at once.
+ *
+ * `roundTrip` must outlast the source. An idle key is forgotten, and a source that knew nothing of a
+ * slow link would get its first tokens too late each time.
  */
-export function evenSpacing(shared: SharedRate): TokenSource {
+export function evenSpacing(shared: SharedRate, roundTrip: RoundTrip): TokenSource {
   const { rates, scope, key, rate, caller } = shared;
   const returnBookings = rates.returnBookings?.bind(rates);
   const usualSlack = evenSlack(rate.per);
@@ -30,8 +34,6 @@ export function evenSpacing(shared: SharedRate): TokenSource {
   // and that of a task are good at the same time.
   const isQuick = interval < HORIZON / 2;
   const lead = isQuick ? HORIZON / 2 : 4;
-  let roundTrip = 0;
-  let lastTrip = 0;
   let slackInTrips = SLACK.least;
 
   const source = {
@@ -46,22 +48,23 @@ export function evenSpacing(shared: SharedRate): TokenSource {
     },
     async take(wanted: number) {
       const askedAt = caller.clock.monotonic();
-      const slack = Math.max(usualSlack, slackInTrips * roundTrip + 6);
+      const slack = Math.max(usualSlack, slackInTrips * roundTrip.usual + 6);
       slackInTrips = Math.max(SLACK.least, slackInTrips - SLACK.perCall);
       const gap = slack - usualSlack;
       // The gap must lie between each start and the one that comes `limit` starts later.
       const count = gap > 0 ? Math.min(wanted, rate.limit) : wanted;
-      const needed = HORIZON + (count - 1) * interval + roundTrip;
+      const needed = HORIZON + (count - 1) * interval + roundTrip.usual;
       const horizon = Math.max(HORIZON, Math.min(needed, source.reach));
       const request = { key, count, interval, horizon, gap, returnable: !isQuick };
       const { granted, startIn, receipt } = await caller.once(LIMIT_TIMEOUT, (call) =>
         rates.book(scope, request, call),
       );
       const now = caller.clock.monotonic();
-      noteRoundTrip(now - askedAt);
+      roundTrip.note(askedAt, now);
+      setReach();
       const isSlow = source.reach > 0;
       // The next call sets out in time to arrive when the next start is free.
-      const early = isSlow ? lead + Math.max(0, roundTrip - (granted > 0 ? gap : 0)) : lead;
+      const early = isSlow ? lead + Math.max(0, roundTrip.usual - (granted > 0 ? gap : 0)) : lead;
       const grant = {
         count: granted,
         from: now + startIn,
@@ -81,11 +84,8 @@ export function evenSpacing(shared: SharedRate): TokenSource {
     },
   };
 
-  /** One slow answer may be chance. Two in a row are believed at once. */
-  function noteRoundTrip(trip: number): void {
-    roundTrip = Math.max(roundTrip + (trip - roundTrip) / 4, Math.min(trip, lastTrip));
-    lastTrip = trip;
-    const reach = Math.min(REACH.roundTrips * roundTrip, REACH.most);
+  function setReach(): void {
+    const reach = Math.min(REACH.roundTrips * roundTrip.usual, REACH.most);
     source.reach = reach > Math.max(HORIZON, 2 * interval) ? reach : 0;
     source.mostAhead = Math.floor(Math.max(HORIZON, source.reach) / interval);
   }

@@ -5,8 +5,9 @@ import { splitSignal } from '../store/subscription.ts';
 import { noop } from '../util/async.ts';
 import type { Condition, PermitContext } from './condition.ts';
 import { evenSpacing } from './even-spacing.ts';
+import { RoundTrip } from './round-trip.ts';
 import { SlotCondition, type SlotSource } from './slots.ts';
-import { fixedWindows } from './token-sources.ts';
+import { fixedWindows, type SharedRate } from './token-sources.ts';
 import { TokenCondition } from './tokens.ts';
 
 /** The scope of all tasks' limits, since such a limit holds wherever its task is listed. */
@@ -28,6 +29,7 @@ export class LimitScope {
   readonly #byKey = new Map<string, (SlotCondition | TokenCondition)[]>();
   /** How many have opened each key, and not yet forgotten it. */
   readonly #users = new Map<string, number>();
+  readonly #bookingTrip = new RoundTrip();
   readonly #stopListening: () => void;
 
   constructor(parts: LimitScopeParts) {
@@ -87,14 +89,15 @@ export class LimitScope {
 
   openTokens(key: string, rate: Rate): TokenCondition {
     const { scope, caller } = this.#parts;
-    const source = (rate.even ? evenSpacing : fixedWindows)({
+    const shared: SharedRate = {
       rates: scope.coordinator.rates,
       scope: scope.name,
       key,
       rate,
       caller,
       announce: () => this.#announce('tokens', key),
-    });
+    };
+    const source = rate.even ? evenSpacing(shared, this.#bookingTrip) : fixedWindows(shared);
     return this.#keep(key, new TokenCondition(source, this.#context));
   }
 
