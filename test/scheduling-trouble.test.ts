@@ -190,3 +190,14 @@ it("younger jobs do not take every token of the queue from one with its task's e
   const options = { minWorkers: 8, rateLimit: { limit: 1, per: '5s' } };
   expect(await startsBeforeBacklog(20, limit, options)).toEqual(range(3));
 });
+
+it.each([
+  ['slot', { minWorkers: 8, workerLimit: 1 }],
+  ['token', { minWorkers: 8, rateLimit: { limit: 1, per: 500 } }],
+])(
+  "younger jobs do not take every %s of the queue from one whose task's token is slow to come",
+  async (_, options) => {
+    const limit = { rate: { limit: 100, per: '1m' } };
+    expect(await startsBeforeBacklog(600, limit, options)).toEqual(range(3));
+  },
+);

@@ -1,5 +1,8 @@
+import { SECOND } from '../model/options/duration.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import { noop } from '../util/async.ts';
+import { clamp } from '../util/collections.ts';
+import type { RoundTrip } from './round-trip.ts';
 
 /** What the scheduler has use for, under one condition. */
 export interface Demand {
@@ -39,7 +42,7 @@ export interface Condition {
   close(): Promise<void>;
 }
 
-/** An answer that takes longer than this is more than a round trip away, so no worker waits for it. */
+/** An answer that takes longer than this is more than a round trip away, unless the link is known to be slow. */
 export const LONGEST_ROUND_TRIP = 250;
 
 /** What the limits of one scope share. */
@@ -47,7 +50,17 @@ export interface PermitContext {
   readonly clock: MonotonicClock;
   /** Whether the last call of any of them failed. The next would too, so no worker waits for it. */
   failing: boolean;
+  /** That of their calls for permits. */
+  readonly roundTrip: RoundTrip;
   report(error: Error): void;
+}
+
+/**
+ * Whether no worker should wait any longer for the answer to a call. If every answer over a slow link
+ * counted as overdue, younger work would take the worker each time.
+ */
+export function isOverdue({ roundTrip }: PermitContext, askedAt: number, now: number): boolean {
+  return now - askedAt >= clamp(2 * roundTrip.usual, LONGEST_ROUND_TRIP, SECOND);
 }
 
 /** A condition that this process decides by itself. */

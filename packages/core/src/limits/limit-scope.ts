@@ -34,7 +34,12 @@ export class LimitScope {
 
   constructor(parts: LimitScopeParts) {
     this.#parts = parts;
-    this.#context = { clock: parts.caller.clock, failing: false, report: parts.report };
+    this.#context = {
+      clock: parts.caller.clock,
+      failing: false,
+      roundTrip: new RoundTrip(),
+      report: parts.report,
+    };
     this.#stopListening = parts.scope.listen({
       message: (signal) => this.#freed(...splitSignal(signal)),
       resync: () => {

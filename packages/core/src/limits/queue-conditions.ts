@@ -8,6 +8,7 @@ import { Breaker } from './breaker.ts';
 import { Switch, type Condition } from './condition.ts';
 import type { LimitScope } from './limit-scope.ts';
 import { QueueLimits } from './queue-limits.ts';
+import { RoundTrip } from './round-trip.ts';
 import { usersLimiter } from './token-sources.ts';
 import { TokenCondition } from './tokens.ts';
 
@@ -56,6 +57,7 @@ export class QueueConditions {
       new TokenCondition(usersLimiter(limits.limiter, caller), {
         clock: caller.clock,
         failing: false,
+        roundTrip: new RoundTrip(),
         report,
       });
   }

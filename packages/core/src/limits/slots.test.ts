@@ -6,6 +6,7 @@ import { sleep } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 import { LimitScope } from './limit-scope.ts';
 import { FactoryClock } from '../util/factory-clock.ts';
+import { RoundTrip } from './round-trip.ts';
 import { SlotCondition } from './slots.ts';
 
 function holders(count, limit) {
@@ -106,7 +107,12 @@ async function mostAtOnce(random, timeOf) {
     };
     const announce = () => void travel().then(() => all.forEach((other) => other.freed()));
     const source = { request: { key: 'k', holder, limit: 2, lease: 30_000 }, sync, announce };
-    const slots = new SlotCondition(source, { clock: own, failing: false, report: noop });
+    const slots = new SlotCondition(source, {
+      clock: own,
+      failing: false,
+      roundTrip: new RoundTrip(),
+      report: noop,
+    });
     const cycle = (slots.onChange = () => {
       const ready = random.between(0, 2);
       for (let left = ready; left > 0 && slots.available(own.monotonic()) > 0; left--) {

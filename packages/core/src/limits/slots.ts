@@ -5,12 +5,7 @@ import { LIMIT_TIMEOUT } from '../store/coordinator-scope.ts';
 import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 import { clamp } from '../util/collections.ts';
-import {
-  LONGEST_ROUND_TRIP,
-  type Condition,
-  type Demand,
-  type PermitContext,
-} from './condition.ts';
+import { isOverdue, type Condition, type Demand, type PermitContext } from './condition.ts';
 
 /** For this long a granted slot passes from one job to the next without asking again. */
 const REUSE = 50;
@@ -76,7 +71,7 @@ export class SlotCondition implements Condition {
   }
 
   capacity(now: number): number {
-    if (this.#isFailing || now - this.#askedAt >= LONGEST_ROUND_TRIP) return this.available(now);
+    if (this.#isFailing || isOverdue(this.#context, this.#askedAt, now)) return this.available(now);
     const most = this.#isInLine ? this.#allowed : this.limit;
     return Math.max(0, most - this.#running);
   }
@@ -203,6 +198,7 @@ export class SlotCondition implements Condition {
   #noteAnswer(askedAt: number): void {
     const { lease } = this.#source.request;
     const now = this.#context.clock.monotonic();
+    this.#context.roundTrip.note(askedAt, now);
     this.#refused = this.#isInLine && !this.#freedMeanwhile;
     this.#used = false;
     // On a slow link it must last until another limit has been asked, which takes at most one timeout.

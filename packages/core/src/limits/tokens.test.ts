@@ -3,6 +3,7 @@ import { workbench } from '../../../../test/rig/parts.ts';
 import { sleep } from '../util/alarm.ts';
 import { LimitScope } from './limit-scope.ts';
 import { fixedWindows } from './token-sources.ts';
+import { RoundTrip } from './round-trip.ts';
 import { TokenCondition } from './tokens.ts';
 
 const HOURLY = { limit: 20, per: 3_600_000, even: false };
@@ -53,7 +54,12 @@ it('keeps its tokens where the coordinator takes none back', async () => {
   const { clock, caller, report } = workbench();
   const rates = { take: async (_, { count }) => ({ granted: count, resetIn: HOURLY.per }) };
   const source = fixedWindows({ rates, scope: 'main', key: 'k', rate: HOURLY, caller });
-  const tokens = new TokenCondition(source, { clock, failing: false, report });
+  const tokens = new TokenCondition(source, {
+    clock,
+    failing: false,
+    roundTrip: new RoundTrip(),
+    report,
+  });
   tokens.want({ ready: 5, waiting: 5 }, 0);
   await clock.advance(60_000);
   tokens.want({ ready: 0, waiting: 0 }, 60_000);
@@ -81,7 +87,12 @@ it('starts jobs though a window is shorter than a round trip, but not after one 
   const rate = { limit: 2, per: 20, even: false };
   const take = (_, { count }) => sleep(clock, 30).then(() => ({ granted: count, resetIn: 20 }));
   const source = fixedWindows({ rates: { take }, scope: 'main', key: 'k', rate, caller });
-  const tokens = new TokenCondition(source, { clock, failing: false, report });
+  const tokens = new TokenCondition(source, {
+    clock,
+    failing: false,
+    roundTrip: new RoundTrip(),
+    report,
+  });
   const available = [];
   for (let round = 0; round < 2; round++) {
     tokens.want({ ready: 2, waiting: 2 }, clock.now());

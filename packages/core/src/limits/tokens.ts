@@ -4,12 +4,7 @@ import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 import { Deque } from '../util/deque.ts';
 import { RecentCount } from '../util/recent-count.ts';
-import {
-  LONGEST_ROUND_TRIP,
-  type Condition,
-  type Demand,
-  type PermitContext,
-} from './condition.ts';
+import { isOverdue, type Condition, type Demand, type PermitContext } from './condition.ts';
 import type { TokenGrant, TokenSource } from './token-sources.ts';
 
 /** Tokens are taken ahead for twice the starts of the last so many ms, or longer over a slow link. */
@@ -68,7 +63,7 @@ export class TokenCondition implements Condition {
       return Math.max(available, Number(first.from - now <= this.#source.imminent));
     }
     const answerIsNear =
-      now >= this.#askAfter && !this.#isFailing && now - this.#askedAt < LONGEST_ROUND_TRIP;
+      now >= this.#askAfter && !this.#isFailing && !isOverdue(this.#context, this.#askedAt, now);
     return answerIsNear ? Math.max(available, this.#source.mostAtOnce) : available;
   }
 
@@ -183,6 +178,7 @@ export class TokenCondition implements Condition {
       this.#askAfter = grant.askAfter;
       if (grant.count < count) this.#refusedUntil = grant.askAfter;
       this.#neededAt = context.clock.monotonic();
+      context.roundTrip.note(this.#askedAt, this.#neededAt);
       this.#failures = 0;
       const { reach } = this.#source;
       if (reach !== undefined) {
