@@ -139,15 +139,18 @@ it('a slot whose answer an outage has delayed is not kept from others for long',
   expect(starts).toEqual(['first', 'second']);
 });
 
-it("a job gets both its task's token and its queue's slot over a very slow link", async () => {
-  const { clock, factory, timed } = setUp(undefined, 300);
-  const [task, starts] = timed('work', 10, { limit: { rate: { limit: 10, per: '1m' } } });
-  const queue = factory.registerQueue({ name: 'main', tasks: [task], workerLimit: 1 });
-  await clock.until(queue.addMany(task, range(3)));
-  await clock.until(queue.consumer.start());
-  await clock.advance(10_000);
-  expect(starts).toEqual(range(3));
-});
+it.each([300, 1200])(
+  "a job gets both its task's token and its queue's slot at a round trip of %i ms",
+  async (roundTrip) => {
+    const { clock, factory, timed } = setUp(undefined, roundTrip);
+    const [task, starts] = timed('work', 10, { limit: { rate: { limit: 10, per: '1m' } } });
+    const queue = factory.registerQueue({ name: 'main', tasks: [task], workerLimit: 1 });
+    await clock.until(queue.addMany(task, range(3)));
+    await clock.until(queue.consumer.start());
+    await clock.advance(33 * roundTrip);
+    expect(starts).toEqual(range(3));
+  },
+);
 
 it('a key keeps its order over a pause that comes while its schema checks unparked jobs', async () => {
   const { clock, factory, timed } = setUp();
@@ -170,6 +173,26 @@ it('a key keeps its order over a pause that comes while its schema checks unpark
   await clock.until(queue.resume());
   await clock.advance(10_000);
   expect(starts).toEqual(range(100));
+});
+
+it('a key keeps its order when its parked line is found empty while the last jobs are checked', async () => {
+  const { clock, factory, timed } = setUp();
+  const validate = (value) => new Promise((end) => clock.setTimer(200, () => end({ value })));
+  const schema = { '~standard': { version: 1, vendor: 'test', validate } };
+  const limit = { key: () => 'hot', concurrency: 1 };
+  const [task, starts] = timed('work', 100, { schema, limit });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], minWorkers: 100 });
+  await clock.until(queue.addMany(task, range(120)));
+  await clock.until(queue.consumer.start());
+  // Each pause sets a wake-up, which unparks more than the consumer has asked for.
+  for (let pauses = 0; pauses < 3; pauses++) {
+    await clock.advance(1000);
+    await clock.until(queue.pause());
+    await clock.advance(550);
+    await clock.until(queue.resume());
+  }
+  await clock.advance(15_000);
+  expect(starts).toEqual(range(120));
 });
 
 /** Three jobs with a limit, and many long ones without behind them. Gives the starts of the three. */

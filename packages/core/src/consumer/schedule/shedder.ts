@@ -61,8 +61,9 @@ export class Shedder {
     const parking = line.isAtLimit && !this.#isCrowded(2) ? this.parking : undefined;
     const capacity = this.#capacityOf(line);
     // Work that is here while others are parked is older than they are, and must not go behind them.
-    const most =
-      parking?.attends(line) && capacity > 0 ? 2 * overflow.mostCapacity(sizeOf(line)) : capacity;
+    // The last of them may still be on their way here when the parked line is found empty.
+    const isAhead = parking && (parking.attends(line) || wasParked(line.work.at(capacity)));
+    const most = isAhead && capacity > 0 ? 2 * overflow.mostCapacity(sizeOf(line)) : capacity;
     const kept = Math.max(most, parking ? 1 : 0);
     if (line.work.length <= kept) return;
     const opensAt = line.blocker?.condition.opensAt(now) ?? 0;
@@ -107,4 +108,8 @@ export class Shedder {
 /** The messages in a piece of the line's work, as far as can be told. */
 function sizeOf({ next, key }: WaitingLine): number {
   return next?.size ?? key.task.definition.batch?.size ?? 1;
+}
+
+function wasParked(work: Work | undefined): boolean {
+  return work !== undefined && jobsOf(work).some(({ delivery }) => delivery.wasParked);
 }
