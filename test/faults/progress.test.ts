@@ -2,9 +2,11 @@ import { it } from 'vitest';
 import { compareCosts } from '../rig/progress/cost.ts';
 import { History } from '../rig/progress/history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
+import { runSlowHistory } from '../rig/progress/slow-history.ts';
 
-const histories = seeds(80);
+const histories = seeds(70);
 const troubled = seeds(40);
+const slow = seeds(24);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
@@ -15,6 +17,12 @@ it(
   `${troubled.length} histories with outages and slow links keep them too`,
   { timeout: 3_600_000 },
   () => explore(troubled, (random, seed) => new History(random, seed, true).run()),
+);
+
+it(
+  `${slow.length} histories with asynchronous schemas and very slow links keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(slow, runSlowHistory),
 );
 
 it(

@@ -5,6 +5,8 @@ import { hasBreakerOpened, isWaiting, readySince, workerFreeSince } from './wait
 
 /** How long a free worker may stand beside a message that could start, in ms. */
 const MOST_IDLE = 5000;
+/** Over a very slow link, it may stand there for this many round trips. */
+const MOST_IDLE_TRIPS = 15;
 /** How long a process may keep a message for which it has no worker. */
 const MOST_KEPT = 8000;
 const LONGEST_PROBE_WAIT = 60_000;
@@ -105,7 +107,7 @@ export class IdleCheck implements Check {
     // Another process may have the rest of a window's tokens, and a limiter's are dropped if unused.
     const isShared = this.#ledger.mix.pools.length > 1;
     return (
-      MOST_IDLE +
+      Math.max(MOST_IDLE, MOST_IDLE_TRIPS * this.#ledger.mix.roundTrip) +
       2 * (task.batch?.wait ?? 0) +
       (isShared ? usage.longestTokenWait : 0) +
       (isShared || task.queue.ownLimiter ? queue.usage.longestTokenWait : 0)

@@ -17,7 +17,8 @@ export class SafetyCheck implements Check {
   started({ process, line, items }: Run): void {
     const { queue, task } = line;
     const where = `${process.name}, ${line.usage.name}`;
-    const isPaused = queue.resumedAt === Infinity && this.#ledger.now > queue.pausedAt + NEWS_DELAY;
+    const newsDelay = Math.max(NEWS_DELAY, 2 * this.#ledger.mix.roundTrip);
+    const isPaused = queue.resumedAt === Infinity && this.#ledger.now > queue.pausedAt + newsDelay;
     this.#forbid(isPaused, 'a start during a pause', where);
     this.#forbid(process.active.size >= process.pool.maxWorkers, 'maxWorkers exceeded', where);
     this.#forbid(items.length > (task.batch?.size ?? 1), 'a batch is too large', where);

@@ -46,6 +46,8 @@ export interface TaskMix extends Limits {
   readonly retryLimit: number;
   /** The usual length of a run, in ms. */
   readonly duration: number;
+  /** How many ms its asynchronous schema takes, if it has one. */
+  readonly schemaTime?: number;
 }
 
 export interface Pool {

@@ -13,7 +13,7 @@ export interface Outage {
 }
 
 /** No outage costs a lease of this length, and a wait for its end stands out. */
-const LONG_LEASE = 240_000;
+export const LONG_LEASE = 240_000;
 
 /** It is over before an answer has come back over the slowest link. */
 const SHORT_WINDOW = { limit: 2, per: 40, even: false };

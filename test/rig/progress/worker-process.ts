@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import {
   defineBatchTask,
   defineTask,
@@ -118,7 +119,7 @@ export class WorkerProcess {
     const keyOf = (args: string): number => this.#parts.ledger.message(numberIn(args)).key;
     const key = task.keys > 1 ? keyOf : undefined;
     const limit = isLimited(task) ? { key, concurrency, rate } : undefined;
-    const common = { name, retryLimit, minBackoff: 100, limit };
+    const common = { name, retryLimit, minBackoff: 100, limit, schema: this.#schemaOf(task) };
     if (!batch) {
       return defineTask<string>({
         ...common,
@@ -137,6 +138,15 @@ export class WorkerProcess {
         for (const [index, error] of errors.entries()) if (error) items[index]?.fail(error);
       },
     });
+  }
+
+  #schemaOf({ schemaTime }: TaskMix): StandardSchemaV1<string> | undefined {
+    if (schemaTime === undefined) return undefined;
+    const validate = async (value: unknown): Promise<{ value: string }> => {
+      await sleep(this.#parts.clock, schemaTime);
+      return { value: value as string };
+    };
+    return { '~standard': { version: 1, vendor: 'model', validate } };
   }
 
   /** Gives each item's error, if it has one. */

@@ -1,0 +1,112 @@
+import type { Random } from '../random.ts';
+import { Fleet } from './fleet.ts';
+import type { Ledger } from './ledger.ts';
+import { randomMix, type Mix, type QueueMix, type TaskMix } from './mix.ts';
+import { LONG_LEASE } from './outages.ts';
+import type { Plan } from './records.ts';
+
+/** A few younger jobs get ahead while the consumer finds out how slow the link is. */
+const MOST_OVERTAKING = 10;
+
+/**
+ * One random history in which the scheduler has to wait for answers: those of a slow link, and those of
+ * asynchronous schemas. Nothing fails, so every delay and every change of order is the scheduler's own.
+ */
+export async function runSlowHistory(random: Random): Promise<void> {
+  const mix = slowMix(random);
+  const [hot, rated, plain] = mix.tasks as [TaskMix, TaskMix, TaskMix];
+  const fleet = new Fleet(mix);
+  await fleet.start();
+
+  // Jobs that wait for a token, first by themselves and then with younger ones that need none.
+  await fleet.add(jobsOf(rated, 2));
+  await fleet.wait(10_000 + 20 * mix.roundTrip);
+  await fleet.add([...jobsOf(rated, 4), ...jobsOf(plain, 40)]);
+  await fleet.wait(random.pick([5000, 30_000]));
+
+  // A parked line, which pauses interrupt while its jobs are being checked.
+  await fleet.add(jobsOf(hot, 120));
+  for (let pauses = random.between(4, 8); pauses > 0; pauses--) {
+    await fleet.wait(random.between(200, 3000));
+    await fleet.pause(hot.queue);
+    await fleet.wait(500 + 4 * mix.roundTrip);
+    await fleet.resume(hot.queue);
+  }
+  await fleet.finish();
+  if (hot.queue.rate) checkTokenOrder(fleet.ledger, rated, plain);
+}
+
+/**
+ * The queue's rate is far below the task's, so its tokens should go to the oldest jobs. `OrderCheck`
+ * does not see this, since the jobs are handed back between two tokens, and it then counts anew.
+ */
+function checkTokenOrder({ processes }: Ledger, rated: TaskMix, plain: TaskMix): void {
+  const tasks = processes.flatMap(({ runs }) => runs.map(({ line }) => line.task));
+  const younger = tasks.slice(0, tasks.lastIndexOf(rated)).filter((task) => task === plain).length;
+  if (younger > MOST_OVERTAKING)
+    throw new Error(`Rule 2: ${younger} younger jobs took the queue's token from one with a rate`);
+}
+
+/** One process with one queue on plain memory, since the order is checked only there. */
+function slowMix(random: Random): Mix {
+  const roundTrip = random.pick([0, 0, 20, 80, 300, 450, 1200]);
+  // Over the slowest link, a third limit keeps jobs waiting for longer than the checks allow.
+  const hasRate = random.chance(0.35) && roundTrip < 1000;
+  const queue: QueueMix = {
+    name: 'main',
+    weight: 1,
+    concurrency: random.pick([undefined, 1, 1, 3]),
+    rate: hasRate ? { limit: 1, per: 5000, even: false } : undefined,
+    ownLimiter: false,
+    groups: undefined,
+    priorities: undefined,
+  };
+  const task = (name: string, own: Partial<TaskMix>): TaskMix => ({
+    name,
+    queue,
+    concurrency: undefined,
+    rate: undefined,
+    keys: 1,
+    batch: undefined,
+    health: 'healthy',
+    outageEnd: 0,
+    retryLimit: 2,
+    duration: 100,
+    ...own,
+  });
+  const rate = random.pick([
+    { limit: 2, per: 1000, even: true },
+    { limit: 100, per: 60_000, even: false },
+  ]);
+  const tasks = [
+    // Jobs may overtake one whose schema takes more than 250 ms.
+    task('hot', { concurrency: 1, keys: 2, schemaTime: random.pick([20, 200, 200]) }),
+    task('rated', { rate }),
+    task('plain', { duration: random.pick([700, 3000]) }),
+  ];
+  const workers = random.pick([1, 4, 16, 100]);
+  return {
+    ...randomMix(random),
+    like: undefined,
+    lease: LONG_LEASE,
+    queues: [queue],
+    tasks,
+    pools: [{ minWorkers: workers, maxWorkers: workers }],
+    crashes: false,
+    roundTrip,
+  };
+}
+
+function jobsOf(task: TaskMix, count: number): Plan[] {
+  return Array.from({ length: count }, () => ({
+    task,
+    kind: 'plain',
+    time: 0,
+    group: undefined,
+    priority: undefined,
+    key: 0,
+    duration: task.duration,
+    failures: 0,
+    permanent: false,
+  }));
+}
