@@ -246,3 +246,39 @@ it('advances once on SQS though every message is delivered twice, to two workers
   expect(completed.filter((task) => task !== 'square')).toEqual(['inner', 'order']);
   expect(await queue.counts()).toMatchObject({ ...EMPTY, dead: 0 });
 });
+
+it.each(STORES)(
+  'on %s, adds the rest of a detached call after a crash, though a child has failed by then',
+  async (_, store) => {
+    const fleet = new SimulatedFleet(store);
+    const started = new Set();
+    const item = defineTask({
+      name: 'item',
+      handler(n) {
+        started.add(n);
+        if (n === 0) throw new PermanentError('Planned');
+      },
+    });
+    const items = range(1001);
+    const flow = defineWorkflow({
+      name: 'flow',
+      run: (_, flow) =>
+        flow.callMany(item, items, { detach: true, queue: 'items' }).catch(() => 'failed'),
+    });
+    const { factory, queue } = fleet.boot();
+    factory.registerQueue({ name: 'items', tasks: [item], autoStart: true });
+    await queue.add(flow, undefined, { id: 'w', keepResult: '1d' });
+    const { faults } = fleet.boot({ tasks: [flow] });
+    faults.choose = (method) => {
+      if (method !== 'add') return undefined;
+      faults.choose = () => 'hang';
+      return 'hang after';
+    };
+    await fleet.clock.advance(1000);
+    expect(started.size).toBeLessThan(items.length);
+    fleet.boot({ tasks: [flow] });
+    await fleet.clock.advance(120_000);
+    expect(await queue.result('w')).toBe('failed');
+    expect(started.size).toBe(items.length);
+  },
+);

@@ -140,7 +140,9 @@ export class Planner {
     const { key: op, request } = operation;
     const saved = history.operations.get(op);
     operation.startedAt = saved?.start?.at ?? date;
-    if (saved?.isSent || (operation.outcome && saved?.start)) return;
+    if (saved?.isSent) return;
+    // One failure can answer a call before all its children are added. Detached ones must run all the same.
+    if (operation.outcome && saved?.start && !saved.start.call?.detached) return;
     if (!saved?.start) {
       const call = { stem: stemOf(history.run, op), ...request.call };
       this.unsaved.add({ type: 'start', op, at: date, call });
