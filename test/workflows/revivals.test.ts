@@ -158,9 +158,9 @@ describe.each(STORES)('on %s, a retried workflow', (_, store) => {
     expect((await queue.get('w')).error.code).toBe('INVALID_STATE');
   });
 
-  it.each([1, 2])(
-    'keeps the result that a detached child gives after read %i of the retry',
-    async (reads) => {
+  describe('with a detached child that ends during the retry', () => {
+    /** The calls of the retry after the first `reads` get through only once the child has ended. */
+    async function retry(reads, fault) {
       const fleet = new SimulatedFleet(store);
       const work = failsOnce('work');
       const slow = defineTask({
@@ -173,18 +173,38 @@ describe.each(STORES)('on %s, a retried workflow', (_, store) => {
         return child;
       });
       const { queue } = fleet.boot({ tasks: [flow, slow] });
-      const operator = fleet.boot();
+      const { queue: operator, faults } = fleet.boot();
       await queue.add(flow, undefined, KEPT);
       await fleet.clock.advance(1000);
-      // Its next call gets through only once the child has ended.
+      const dies = fault?.startsWith('hang');
       let calls = 0;
-      operator.faults.choose = (method) =>
-        method === 'journals.change' && calls++ >= reads && fleet.clock.now() < 3500
-          ? 'refuse'
-          : undefined;
-      await fleet.settle(operator.queue.dead.retry(['w']));
+      faults.choose = (method) => {
+        if (method !== 'journals.change' || calls++ < reads) return undefined;
+        if (fleet.clock.now() < 3500) return 'refuse';
+        faults.choose = dies ? () => 'hang' : undefined;
+        return fault;
+      };
+      const retrying = operator.dead.retry(['w']);
+      if (dies) {
+        retrying.catch(() => undefined);
+        await fleet.clock.advance(5 * MINUTE);
+        // On SQS, a repair may have finished the first retry, and this one is then refused.
+        await fleet.settle(queue.dead.retry(['w'])).catch(() => undefined);
+      } else {
+        await fleet.settle(retrying);
+      }
       await fleet.clock.advance(10 * MINUTE);
-      expect(await queue.result('w')).toBe(7);
-    },
-  );
+      return queue.get('w');
+    }
+
+    it.each([
+      [1, undefined],
+      [2, undefined],
+      [2, 'drop reply'],
+      [2, 'hang'],
+      [2, 'hang after'],
+    ])('keeps its result after read %i, with the fault %s', async (reads, fault) => {
+      expect(await retry(reads, fault)).toMatchObject({ state: 'done', result: 7 });
+    });
+  });
 });

@@ -3,7 +3,9 @@ import { messageOf, quote, TaskqError } from '../model/errors.ts';
 import { parseParentLink, type ParentLink } from '../model/parent-link.ts';
 import { toStoredError } from '../model/stored-error.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
+import type { JournalEntry, JournalReply } from '../ports/journals.ts';
 import type { Ending } from '../results/outcome.ts';
+import { sleep } from '../util/alarm.ts';
 import { Coalescer } from '../util/coalescer.ts';
 import { afterIo, afterTick } from '../util/ticks.ts';
 import { cancelledResult } from './children.ts';
@@ -18,6 +20,9 @@ import {
 } from './entries.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Wakeups } from './wakeups.ts';
+
+/** While its parent is being revived, a child repeats its write after so many ms. */
+const WRITE_AGAIN_AFTER = 250;
 
 export interface ParentQueue {
   readonly journals: JournalClient;
@@ -60,9 +65,9 @@ export class Parents {
   async noteForward(child: Envelope, queue: string): Promise<void> {
     const { parent, hops = 0 } = child.meta;
     if (!parent) return;
-    const { queue: own, id, run, op } = parseParentLink(parent);
-    const append = [encodeEntry({ type: 'moved', op, item: itemOf(child.id), hops, queue })];
-    await this.#queueNamed(own).journals.change({ id, when: { run }, append });
+    const link = parseParentLink(parent);
+    const item = itemOf(child.id);
+    await this.#append(link, [encodeEntry({ type: 'moved', op: link.op, item, hops, queue })]);
   }
 
   async #check(link: ParentLink, items: number[]): Promise<ChildStatus[]> {
@@ -79,12 +84,23 @@ export class Parents {
     const entries = endings.map(([child, ending]) =>
       encodeChildResult(resultOf(child, link.op, ending, date), link),
     );
-    const { wakeups } = this.#queueNamed(link.queue);
-    const journal = await wakeups.append(link.id, { run: link.run }, entries);
+    const journal = await this.#append(link, entries);
     // The parent then fails and cancels the other children, before their results fill the coordinator.
     if (journal?.state === 'suspended' && journal.bytes > MAX_JOURNAL_BYTES) {
       const wake = encodeEntry({ type: 'wake', key: 'full' }, true);
-      await wakeups.append(link.id, { run: link.run }, [wake]);
+      await this.#append(link, [wake]);
+    }
+  }
+
+  /** An ended journal is held only by a revival, which is about to replace its entries with those that it has read. */
+  async #append(
+    { queue, id, run }: ParentLink,
+    entries: readonly JournalEntry[],
+  ): Promise<JournalReply | undefined> {
+    for (;;) {
+      const journal = await this.#queueNamed(queue).wakeups.append(id, { run }, entries);
+      if (!journal?.applied || journal.state !== 'ended' || journal.heldFor === 0) return journal;
+      await sleep(this.#clock, WRITE_AGAIN_AFTER);
     }
   }
 }

@@ -1,5 +1,7 @@
 import { amend, type Envelope } from '../codec/envelope.ts';
 import { quote, TaskqError } from '../model/errors.ts';
+import { SECOND } from '../model/options/duration.ts';
+import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalEntry } from '../ports/journals.ts';
 import type { Children } from './children.ts';
 import { encodeChildResult, encodeEntry, stemOf, type Entry, type SavedCall } from './entries.ts';
@@ -16,10 +18,14 @@ import type { History, SavedOperation } from './history.ts';
 import type { JournalClient, LoadedJournal } from './journal-client.ts';
 import type { Wakeups } from './wakeups.ts';
 
+/** How long a revival may take from its last read of the entries until it has replaced them. */
+const REWRITE_WITHIN = 30 * SECOND;
+
 export interface RevivalsParts {
   readonly journals: JournalClient;
-  readonly wakeups: Pick<Wakeups, 'keepsMessages' | 'append'>;
+  readonly wakeups: Pick<Wakeups, 'keepsMessages'>;
   readonly children: Pick<Children, 'cancel'>;
+  readonly clock: MonotonicClock;
   readonly nextId: () => string;
 }
 
@@ -82,35 +88,30 @@ export class Revivals {
     nextRun: string,
     entriesNow: () => JournalEntry[],
   ): Promise<Envelope> {
-    const { journals, wakeups, children } = this.#parts;
+    const { journals, wakeups, children, clock } = this.#parts;
     // Its ending may not have got to that, and afterwards nothing names them any more.
     await children.cancel(old);
     const envelope = forRun(revived, nextRun);
     const { id } = envelope;
-    const { size = 0 } = (await journals.change({ id })) ?? {};
-    await journals.readOn(id, old, size);
-    const append = entriesNow();
-    const replaced = await journals.change({
+    const when = { run: old.run, states: ['ended'] } as const;
+    const deadline = clock.monotonic() + REWRITE_WITHIN;
+    // What a child writes from here on may be erased. The hold tells it to write that again afterwards.
+    const held = await journals.change({
       id,
-      when: { run: old.run, states: ['ended'] },
-      readFrom: old.size,
-      clear: true,
-      append,
-      set: {
-        run: nextRun,
-        state: 'active',
-        header: encodeHeader(envelope, !wakeups.keepsMessages),
-        note: Buffer.alloc(0),
-        dueIn: 12 * REPAIR_AFTER,
-        expiresIn: Infinity,
-      },
+      when,
+      set: { holdFor: REWRITE_WITHIN + REPAIR_AFTER },
     });
-    if (!replaced?.entries.length) return envelope;
-    // A detached child has written since the last read, and will not do so again.
-    for (const value of replaced.entries) old.add(value);
-    const written = new Set(append.map(({ key }) => key));
-    const late = entriesNow().filter(({ key }) => !written.has(key));
-    await wakeups.append(id, { run: nextRun }, late);
+    await journals.readOn(id, old, held?.size ?? 0);
+    const set = {
+      run: nextRun,
+      state: 'active',
+      holdFor: 0,
+      header: encodeHeader(envelope, !wakeups.keepsMessages),
+      note: Buffer.alloc(0),
+      dueIn: 12 * REPAIR_AFTER,
+      expiresIn: Infinity,
+    } as const;
+    await journals.change({ id, when, clear: true, append: entriesNow(), set }, deadline);
     return envelope;
   }
 }

@@ -65,7 +65,13 @@ export class Starts {
         if (other?.run === found.run) await endings.cancel(id, other);
       }
       if (found.state !== 'ended' || found.size > 0) await endings.cancelChildren(id);
-      const blank = { state: 'active', holder: '', note: EMPTY, expiresIn: Infinity } as const;
+      const blank = {
+        state: 'active',
+        holder: '',
+        holdFor: 0,
+        note: EMPTY,
+        expiresIn: Infinity,
+      } as const;
       const when = { run: found.run, states: ['ended'] } as const;
       const set = { ...blank, ...creation.set };
       const replaced = await journals.change({ id, when, clear: true, set }, deadline);
