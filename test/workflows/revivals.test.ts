@@ -207,4 +207,43 @@ describe.each(STORES)('on %s, a retried workflow', (_, store) => {
       expect(await retry(reads, fault)).toMatchObject({ state: 'done', result: 7 });
     });
   });
+
+  it.each(['job', 'workflow', 'forwarded job'])(
+    'adds only the failed children of a detached call again, beside a %s that is under way',
+    async (kind) => {
+      const fleet = new SimulatedFleet(store);
+      const started = [];
+      const work = (n) => {
+        if (started.push(n) <= 3 && n === 1) throw new PermanentError('Twice');
+        return n;
+      };
+      const handler = async (n, ctx) => {
+        if (kind === 'forwarded job' && n === 2 && ctx.queue === 'main')
+          return ctx.forward('other');
+        work(n);
+        if (n === 2) await sleep(fleet.clock, 10 * MINUTE);
+        return n;
+      };
+      const run = async (flow, n) => {
+        await flow.step('work', () => work(n));
+        if (n === 2) await flow.sleep('10m');
+        return n;
+      };
+      const item =
+        kind === 'workflow'
+          ? flowOf(run, 'item')
+          : defineTask({ name: 'item', timeout: '1h', handler });
+      const flow = flowOf((flow) => flow.callMany(item, [1, 2], { detach: true }));
+      const { factory, queue } = fleet.boot({ tasks: [flow, item], minWorkers: 4 });
+      factory.registerQueue({ name: 'other', tasks: [item], autoStart: true });
+      await queue.add(flow, undefined, KEPT);
+      for (let retries = 0; retries < 2; retries++) {
+        await fleet.clock.advance(5000);
+        await fleet.settle(queue.dead.retry(['w']));
+      }
+      await fleet.clock.advance(20 * MINUTE);
+      expect(started.sort()).toEqual([1, 1, 1, 2]);
+      expect(await queue.result('w')).toEqual([1, 2]);
+    },
+  );
 });

@@ -142,7 +142,8 @@ export class Children {
     const parent = formatParentLink({ queue, id, run, op, count, settled, detached });
     const parentGroup = call.queue === queue && !detached ? group : undefined;
 
-    return saved.missing(count).map((item) => async () => {
+    const items = saved.missing(count).filter((item) => call.earlier?.[item] === undefined);
+    return items.map((item) => async () => {
       const settings = { id: childId(call, item), parent, parentGroup, ...request.settings };
       try {
         await add(request.task, unpackValue(request.argsList[item] as Buffer), settings);

@@ -26,6 +26,7 @@ const isCall: Check = (call) =>
   isItem(call.count) &&
   isText(call.digest) &&
   isText(call.stem) &&
+  lacksOr(call.earlier, (stems) => isObject(stems) && Object.values(stems).every(isText)) &&
   lacksOr(call.isList, isTrue) &&
   lacksOr(call.settled, isTrue) &&
   lacksOr(call.detached, isTrue);

@@ -28,6 +28,8 @@ export interface SavedCall {
   readonly digest: string;
   /** The ids of its children begin with this. */
   readonly stem: string;
+  /** By item, the stems of the detached children that were under way at a retry, and are not added again. */
+  readonly earlier?: Readonly<Record<number, string>> | undefined;
   readonly isList?: true;
   readonly settled?: true;
   readonly detached?: true;
@@ -143,8 +145,8 @@ export function stemOf(run: string, op: string): string {
   return digest([run, op]);
 }
 
-export function childId({ stem }: SavedCall, item: number): string {
-  return `${stem}-${item}`;
+export function childId({ stem, earlier }: SavedCall, item: number): string {
+  return `${earlier?.[item] ?? stem}-${item}`;
 }
 
 export function itemOf(childId: string): number {

@@ -130,13 +130,19 @@ function entriesToKeep({ entries, operations, end }: History, nextRun: string): 
     const isOpen = resultCount < (start?.call?.count ?? 1) || (lastResult?.index ?? 0) > endedAt;
     if (isOpen && (retry ?? (start?.call && !start.call.detached))) reopened.add(op);
   }
+  const underWay = new Map([...reopened].map((op) => [op, stemsUnderWay(operations.get(op))]));
   const keep = (entry: Entry): Entry | undefined => {
     if (entry.type === 'end' || entry.type === 'wake') return undefined;
     if (entry.type === 'sent')
       return { ...entry, ops: entry.ops.filter((op) => !reopened.has(op)) };
     if (!('op' in entry) || !reopened.has(entry.op)) return entry;
+    const earlier = underWay.get(entry.op);
     if (entry.type === 'start' && entry.call && isPartlyKept(operations.get(entry.op), entry.call))
-      return { ...entry, call: { ...entry.call, stem: stemOf(nextRun, entry.op) } };
+      return {
+        ...entry,
+        call: { ...entry.call, stem: stemOf(nextRun, entry.op), ...(earlier && { earlier }) },
+      };
+    if (entry.type === 'moved' && earlier?.[entry.item] !== undefined) return entry;
     return entry.type === 'result' && !entry.error ? entry : undefined;
   };
   return entries.flatMap((old) => {
@@ -146,6 +152,18 @@ function entriesToKeep({ entries, operations, end }: History, nextRun: string): 
     const call = operations.get(entry.op)?.start?.call;
     return [call ? encodeChildResult(entry, call) : encodeEntry(entry)];
   });
+}
+
+/** The end of a workflow spares its detached children, so those without a result would run twice if they were added again. */
+function stemsUnderWay(saved: SavedOperation | undefined): SavedCall['earlier'] {
+  const call = saved?.start?.call;
+  if (!saved || !call?.detached) return undefined;
+  const stems: Record<number, string> = {};
+  for (const item of saved.missing(call.count)) {
+    const stem = call.earlier?.[item] ?? (saved.isSent ? call.stem : undefined);
+    if (stem !== undefined) stems[item] = stem;
+  }
+  return stems;
 }
 
 /**
