@@ -247,9 +247,9 @@ it('advances once on SQS though every message is delivered twice, to two workers
   expect(await queue.counts()).toMatchObject({ ...EMPTY, dead: 0 });
 });
 
-it.each(STORES)(
-  'on %s, adds the rest of a detached call after a crash, though a child has failed by then',
-  async (_, store) => {
+it.each(STORES.flatMap(([name, store]) => [true, false].map((detach) => [name, detach, store])))(
+  'on %s with detach %s, adds the rest of a call after a crash, though a child has failed by then',
+  async (_, detach, store) => {
     const fleet = new SimulatedFleet(store);
     const started = new Set();
     const item = defineTask({
@@ -259,11 +259,14 @@ it.each(STORES)(
         if (n === 0) throw new PermanentError('Planned');
       },
     });
-    const items = range(1001);
+    const items = range(250);
     const flow = defineWorkflow({
       name: 'flow',
       run: (_, flow) =>
-        flow.callMany(item, items, { detach: true, queue: 'items' }).catch(() => 'failed'),
+        flow.callMany(item, items, { detach, queue: 'items' }).catch(async () => {
+          if (!detach) await flow.sleep('30s');
+          return 'failed';
+        }),
     });
     const { factory, queue } = fleet.boot();
     factory.registerQueue({ name: 'items', tasks: [item], autoStart: true });

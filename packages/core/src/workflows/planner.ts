@@ -140,9 +140,8 @@ export class Planner {
     const { key: op, request } = operation;
     const saved = history.operations.get(op);
     operation.startedAt = saved?.start?.at ?? date;
+    // Its outcome does not tell, since one failure can answer a call before all its children are added.
     if (saved?.isSent) return;
-    // One failure can answer a call before all its children are added. Detached ones must run all the same.
-    if (operation.outcome && saved?.start && !saved.start.call?.detached) return;
     if (!saved?.start) {
       const call = { stem: stemOf(history.run, op), ...request.call };
       this.unsaved.add({ type: 'start', op, at: date, call });
