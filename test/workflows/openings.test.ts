@@ -135,3 +135,20 @@ describe('on SQS, a debounced add with the id of a workflow that waits', () => {
     },
   );
 });
+
+it('on SQS, loses no debounced add by name to a later one with its id that fails', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const runs = [];
+  const flow = defineWorkflow({
+    name: 'flow',
+    run: (n, flow) => flow.step('s', () => runs.push(n)),
+  });
+  fleet.boot({ tasks: [flow] });
+  const { queue, faults } = fleet.boot();
+  const options = { id: 'w', once: { key: 'k', debounce: '2s' } };
+  await fleet.settle(fleet.boot().queue.add('flow', 1, options));
+  faults.plan('add', 'refuse');
+  await expect(fleet.settle(queue.add(flow, 2, options))).rejects.toMatchObject({ stored: 'no' });
+  await fleet.clock.advance(60_000);
+  expect(runs).toEqual([1]);
+});

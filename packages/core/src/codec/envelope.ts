@@ -62,7 +62,7 @@ export interface Meta {
   invocations?: number | undefined;
   /** For a workflow: a token of this add, with which its journal's `run` begins. */
   run?: string | undefined;
-  /** Its journal may not exist yet: a worker has given it that token, or it replaces a workflow with its id. */
+  /** Its journal may not exist yet: a worker has given it that token, or it is debounced and has its own id. */
   journalPending?: boolean | undefined;
   /** The holder of its last turn. A message with this has a journal, and its workflow has started. */
   turn?: string | undefined;

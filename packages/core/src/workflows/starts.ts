@@ -1,5 +1,5 @@
 import { amend, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
-import { BackendError, messageOf, toError } from '../model/errors.ts';
+import { BackendError, messageOf, notSent, toError } from '../model/errors.ts';
 import type { AddOutcome } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
@@ -25,7 +25,7 @@ const EMPTY = Buffer.alloc(0);
 
 /**
  * Creates journals. Where the store keeps messages by id, the message says who owns an id, and is
- * stored first. Elsewhere the journal says so, and comes first unless it replaces an unfinished one.
+ * stored first. Elsewhere the journal says so, and comes first unless a debounced add brings its own id.
  */
 export class Starts {
   readonly #parts: StartsParts;
@@ -35,9 +35,10 @@ export class Starts {
   }
 
   add(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {
-    return this.#parts.wakeups.keepsMessages
-      ? this.#addMessageFirst(envelope, send)
-      : this.#addJournalFirst(envelope, deadline, send);
+    if (this.#parts.wakeups.keepsMessages) return this.#addMessageFirst(envelope, send);
+    return envelope.meta.serial === undefined
+      ? this.#addJournalFirst(envelope, deadline, send)
+      : this.#addDebounced(envelope, deadline, send);
   }
 
   /** The change that makes the journal of a new add, if its id has none. */
@@ -101,21 +102,22 @@ export class Starts {
     return outcome;
   }
 
+  /** An add that fails must not have displaced another with its id, even one that has no journal yet. */
+  async #addDebounced(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {
+    const { id } = envelope;
+    const found = await this.#parts.journals.change({ id }, deadline).catch(notSent);
+    if (found && !(await this.#mayReplace(found, envelope))) return { duplicateOf: id };
+    // A cancel may drop the message before there is a journal to end, so a repair soon looks at that.
+    const checkIn = this.#delayOf(envelope) + REPAIR_AFTER;
+    // With `journalPending`, a worker may create the journal.
+    return this.#addMessageFirst(amend(envelope, { journalPending: true }), send, checkIn);
+  }
+
   async #addJournalFirst(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {
     const { journals, clock, report } = this.#parts;
     const { id } = envelope;
     // Should this process die before the message is stored, a repair sends it.
     const dueIn = deadline - clock.monotonic() + REPAIR_AFTER;
-    if (envelope.meta.serial !== undefined) {
-      const found = await journals.change(this.creation(envelope, dueIn), deadline);
-      if (found && found.state !== 'ended' && !belongsTo(found, envelope)) {
-        if (!(await this.#mayReplace(found, envelope))) return { duplicateOf: id };
-        // An add that fails must not have ended the other workflow. With `journalPending`, a worker may create the journal.
-        // A cancel may drop the message before there is a journal to end, so a repair soon looks at that.
-        const checkIn = this.#delayOf(envelope) + REPAIR_AFTER;
-        return this.#addMessageFirst(amend(envelope, { journalPending: true }), send, checkIn);
-      }
-    }
     const journal = await this.create(envelope, dueIn, deadline);
     // A child that is added again after a crash finds its own journal.
     if (!journal || journal.holder !== '') return { duplicateOf: id };
