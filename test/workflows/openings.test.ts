@@ -152,3 +152,41 @@ it('on SQS, loses no debounced add by name to a later one with its id that fails
   await fleet.clock.advance(60_000);
   expect(runs).toEqual([1]);
 });
+
+describe('on SQS, while the send of an add with an id is refused', () => {
+  function setUp() {
+    const fleet = new SimulatedFleet({ like: 'sqs' });
+    const runs = [];
+    const flow = defineWorkflow({
+      name: 'flow',
+      run: (n, flow) => flow.step('s', () => runs.push(n)),
+    });
+    fleet.boot({ tasks: [flow] });
+    const { queue, faults } = fleet.boot();
+    faults.plan('add', 'refuse');
+    const options = { id: 'w', keepResult: '1d' };
+    const failing = queue.add(flow, 1, options).catch((error) => error);
+    return { fleet, flow, runs, options, failing };
+  }
+
+  it.each([
+    ['is told that it is a duplicate', (flow) => flow, true],
+    ['is made by name', () => 'flow', false],
+  ])('a workflow runs for another add that %s', async (_, taskOf, duplicate) => {
+    const { fleet, flow, runs, options, failing } = setUp();
+    const { queue } = fleet.boot();
+    await fleet.clock.advance(1000);
+    expect(await fleet.settle(queue.add(taskOf(flow), 2, options))).toMatchObject({ duplicate });
+    await fleet.clock.advance(60_000);
+    expect(runs).toEqual([1]);
+    expect(await failing).toMatchObject({ stored: 'unknown' });
+    expect(await queue.result('w')).toBe(1);
+  });
+
+  it('nothing runs without another add', async () => {
+    const { fleet, runs, failing } = setUp();
+    await fleet.clock.advance(60_000);
+    expect(await failing).toMatchObject({ stored: 'no' });
+    expect(runs).toEqual([]);
+  });
+});

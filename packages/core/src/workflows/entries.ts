@@ -101,7 +101,7 @@ export interface MovedEntry {
   readonly queue: string;
 }
 
-/** It only wakes the workflow: its code has gone on by itself, its journal is full, or it was replaced. */
+/** It only wakes the workflow: its code has gone on by itself, its journal is full, it was replaced, or a duplicate relies on it. */
 export interface WakeEntry {
   readonly type: 'wake';
   readonly key: string;

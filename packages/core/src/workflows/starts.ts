@@ -5,6 +5,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import type { Endings } from './endings.ts';
+import { encodeEntry } from './entries.ts';
 import { belongsTo, encodeHeader, headerOrBlank, REPAIR_AFTER, runOf } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Wakeups } from './wakeups.ts';
@@ -60,7 +61,10 @@ export class Starts {
     for (;;) {
       const found = await journals.change(creation, deadline);
       if (!found || belongsTo(found, envelope)) return found;
-      if (!(await this.#mayReplace(found, envelope))) return undefined;
+      if (!(await this.#mayReplace(found, envelope))) {
+        if (await this.#relyOn(id, found, deadline)) return undefined;
+        continue;
+      }
       if (found.state !== 'ended') {
         const other = await journals.read(id);
         if (other?.run === found.run) await endings.cancel(id, other);
@@ -92,6 +96,18 @@ export class Starts {
     return debounce === true && once === meta.once && serial <= (meta.serial ?? Infinity);
   }
 
+  /**
+   * For a duplicate. The other add may still be sending its message, and must not take its journal back
+   * if that fails. Gives false if the journal has moved on since it was read.
+   */
+  async #relyOn(id: string, { run, holder }: JournalReply, deadline?: number): Promise<boolean> {
+    const { journals, wakeups } = this.#parts;
+    if (wakeups.keepsMessages || holder !== '') return true;
+    const when = { run, holder, states: ['active'] } as const;
+    const append = [encodeEntry({ type: 'wake', key: 'duplicate' }, true)];
+    return (await journals.change({ id, when, append }, deadline))?.applied === true;
+  }
+
   async #addMessageFirst(envelope: Envelope, send: Send, dueIn?: number): Promise<AddOutcome> {
     const outcome = await send(envelope);
     // If this fails, the first worker or signal does it.
@@ -106,7 +122,8 @@ export class Starts {
   async #addDebounced(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {
     const { id } = envelope;
     const found = await this.#parts.journals.change({ id }, deadline).catch(notSent);
-    if (found && !(await this.#mayReplace(found, envelope))) return { duplicateOf: id };
+    const isTaken = found && !(await this.#mayReplace(found, envelope));
+    if (isTaken && (await this.#relyOn(id, found, deadline))) return { duplicateOf: id };
     // A cancel may drop the message before there is a journal to end, so a repair soon looks at that.
     const checkIn = this.#delayOf(envelope) + REPAIR_AFTER;
     // With `journalPending`, a worker may create the journal.
@@ -127,10 +144,14 @@ export class Starts {
     } catch (error) {
       if (error instanceof BackendError && error.applied === 'unknown') throw error;
       const set = { state: 'ended', dueIn: Infinity, expiresIn: 0 } as const;
-      await journals.change({ id, when, set }).catch(() => {
-        throw new BackendError(messageOf(error), { cause: error, applied: 'unknown' });
-      });
-      throw error;
+      // If a duplicate or a signal has been accepted for it, the journal stays, and a repair sends the message.
+      const isTakenBack = await journals.change({ id, when: { ...when, quietFrom: 0 }, set }).then(
+        (after) => after?.run !== journal.run || after.applied,
+        () => false,
+      );
+      throw isTakenBack
+        ? error
+        : new BackendError(messageOf(error), { cause: error, applied: 'unknown' });
     }
     await journals
       .change({ id, when, set: { dueIn: this.#recheckIn(envelope) } })
