@@ -11,6 +11,7 @@ import { QueueClient } from '../../packages/core/src/store/queue-client.ts';
 import { Children } from '../../packages/core/src/workflows/children.ts';
 import { Endings } from '../../packages/core/src/workflows/endings.ts';
 import { History } from '../../packages/core/src/workflows/history.ts';
+import { Starts } from '../../packages/core/src/workflows/starts.ts';
 import { Wakeups } from '../../packages/core/src/workflows/wakeups.ts';
 import { Rounds } from '../../packages/memqueue/src/rounds.ts';
 import { Model } from '../rig/model.ts';
@@ -31,7 +32,7 @@ async function explore(from, count) {
     const random = new Random(seed);
     // The core's jitter belongs to the run too.
     Math.random = random.next;
-    await new Model(random).run().catch((error) => {
+    await new Model(random, seed % 5 === 0).run().catch((error) => {
       throw new Error(`MODEL_SEED=${seed}: ${error.message}`, { cause: error });
     });
   }
@@ -46,6 +47,7 @@ it(
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;
+const { add: start } = Starts.prototype;
 const { append } = Wakeups.prototype;
 it.each([
   [
@@ -139,6 +141,34 @@ it.each([
     'cancelId',
     async function (id, addId) {
       return addId === undefined && cancelId.call(this, id);
+    },
+  ],
+  [
+    'a debounced add ends a workflow before it is stored itself',
+    'was lost',
+    Starts,
+    'add',
+    function (envelope, deadline, send) {
+      // Without its number, it makes its journal first, like any other add.
+      const meta = { ...envelope.meta, serial: undefined };
+      return start.call(this, { ...envelope, meta }, deadline, () => send(envelope));
+    },
+  ],
+  [
+    'a dead letter does not tell that it had a journal',
+    'A replay got another outcome',
+    Endings,
+    'hasJournal',
+    async () => false,
+  ],
+  [
+    'a retry forgets the detached children that are under way',
+    'added twice',
+    History,
+    'add',
+    function (value) {
+      add.call(this, value);
+      delete this.entries.at(-1).call?.earlier;
     },
   ],
   ['an override is ignored', 'limit was exceeded', QueueLimits, 'apply', () => false],

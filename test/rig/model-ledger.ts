@@ -28,8 +28,8 @@ export interface Plan {
   readonly isWorkflow: boolean;
   /** All debounced adds have one key, and may have one id too. */
   readonly debounce?: 'key' | 'id' | undefined;
-  /** What kills a workflow until it is revived. After a `relapse`, a bad deploy kills it once more. */
-  readonly trouble?: 'deadline' | 'child' | 'relapse' | undefined;
+  /** What kills a workflow until it is revived. `'code'` throws in its first turn. After a `relapse`, a bad deploy kills it once more. */
+  readonly trouble?: 'deadline' | 'child' | 'code' | 'relapse' | undefined;
 }
 
 interface Entry extends Plan {
@@ -42,6 +42,8 @@ interface Entry extends Plan {
   isOver?: boolean;
   /** A cancel that is under way or has failed may have ended it. */
   mayBeCancelled?: boolean;
+  /** The code of a workflow has been called. */
+  hasBegun?: boolean;
   /** The code of a workflow has returned. */
   finished?: boolean;
   revivals: number;
@@ -127,9 +129,9 @@ export class Ledger {
     };
   }
 
-  /** The revival of a shared id is refused, or makes a duplicate of the next add. */
-  isRevivable(n: number): boolean {
-    return this.#entry(n).debounce !== 'id';
+  /** The revival of a shared id is refused, or makes a duplicate of the next add. So it comes last. */
+  hasSharedId(n: number): boolean {
+    return this.#entry(n).debounce === 'id';
   }
 
   revived(n: number): void {
@@ -147,16 +149,21 @@ export class Ledger {
   /** A copy of its first message finds no journal once a later workflow has taken the id. */
   mayStartOver(n: number): boolean {
     const { faulty, leavesCopies } = this.#rules;
-    return faulty && leavesCopies && this.#entry(n).debounce === 'id' && this.#mayBeReplaced(n);
+    return faulty && leavesCopies && this.hasSharedId(n) && this.#rivalsOf(n).length > 0;
+  }
+
+  began(n: number): void {
+    this.#entry(n).hasBegun = true;
   }
 
   finished(n: number): void {
     this.#entry(n).finished = true;
   }
 
-  isTroubled(n: number, by: 'child' | 'deploy'): boolean {
+  isTroubled(n: number, by: 'child' | 'code' | 'deploy'): boolean {
     const { trouble, revivals } = this.#entry(n);
     if (by === 'deploy') return trouble === 'relapse' && revivals === 1;
+    if (by === 'code') return trouble === 'code' && revivals === 0;
     return (trouble === 'child' || trouble === 'relapse') && revivals === 0;
   }
 
@@ -210,12 +217,19 @@ export class Ledger {
     this.#seen.set(operation, text);
   }
 
+  /** A detached child that does not fail runs under this id. Its parent's retry must not add it again. */
+  ranDetached(child: string, id: string): void {
+    const isSame = (this.#seen.get(child) ?? id) === id;
+    this.#expect(this.#rules.faulty || isSame, 'A detached child was added twice');
+    this.#seen.set(child, id);
+  }
+
   close(dead: ReadonlySet<number>): void {
     const { faulty } = this.#rules;
     for (const [n] of this.accepted()) {
       const { isWorkflow, finished = false, succeeded, failed, trouble } = this.#entry(n);
       const isDone = isWorkflow ? finished : succeeded > 0;
-      this.#expect(isDone || dead.has(n) || this.#mayBeWithdrawn(n), `Job ${n} was lost`);
+      this.#expect(isDone || dead.has(n) || this.#mayBeWithdrawn(n, dead), `Job ${n} was lost`);
       this.#expect(
         faulty || !dead.has(n) || failed === RETRY_LIMIT || trouble !== undefined,
         `Job ${n} died with attempts left`,
@@ -242,17 +256,23 @@ export class Ledger {
     );
   }
 
-  #mayBeWithdrawn(n: number): boolean {
+  #mayBeWithdrawn(n: number, dead: ReadonlySet<number>): boolean {
     const { mayBeCancelled, debounce, revivals } = this.#entry(n);
     if (mayBeCancelled || (debounce === 'id' && this.#cancelsOfSharedId > 0)) return true;
-    return debounce !== undefined && revivals === 0 && this.#mayBeReplaced(n);
+    // An add that has failed, or whose process has died, may replace another only by running in its place.
+    const hasReplaced = (other: number): boolean => {
+      const { result, hasBegun = false } = this.#entry(other);
+      return result !== undefined || hasBegun || dead.has(other);
+    };
+    return debounce !== undefined && revivals === 0 && this.#rivalsOf(n).some(hasReplaced);
   }
 
   /** An add that was not answered before this one was made may have been stored after it. */
-  #mayBeReplaced(n: number): boolean {
-    return this.#entries.some(
-      ({ debounce, result, answeredBefore = Infinity }, other) =>
-        other !== n && debounce !== undefined && !result?.duplicate && answeredBefore > n,
+  #rivalsOf(n: number): number[] {
+    return this.#entries.flatMap(({ debounce, result, answeredBefore = Infinity }, other) =>
+      other !== n && debounce !== undefined && !result?.duplicate && answeredBefore > n
+        ? [other]
+        : [],
     );
   }
 

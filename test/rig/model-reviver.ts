@@ -8,7 +8,7 @@ export async function reviveDead(queue: Queue, ledger: Ledger, random: Random): 
   const { items } = await queue.dead.list({ task: 'flow' });
   for (const { args, error } of items) ledger.died((args as WorkflowArgs).n, error.code);
   const letters = new Map(items.map(({ id, args }) => [(args as WorkflowArgs).n, id]));
-  const revivable = [...letters].filter(([n]) => ledger.isRevivable(n));
+  const revivable = [...letters].filter(([n]) => !ledger.hasSharedId(n));
   for (const [n, id] of revivable) {
     ledger.revived(n);
     // One that has gone on after the failure of a child can only be restarted.
@@ -17,6 +17,13 @@ export async function reviveDead(queue: Queue, ledger: Ledger, random: Random): 
     await succeeds(queue.workflows.restart(id), 'NOT_FOUND');
   }
   return revivable.length > 0;
+}
+
+/** Retries the letters that share an id. Most are refused, since the journal of that id is another's. */
+export async function retrySharedId(queue: Queue, ledger: Ledger): Promise<void> {
+  const { items } = await queue.dead.list({ task: 'flow' });
+  for (const { args } of items) ledger.revived((args as WorkflowArgs).n);
+  await succeeds(queue.dead.retry({ task: 'flow' }), 'INVALID_STATE');
 }
 
 async function succeeds(call: Promise<unknown>, refusal: string): Promise<boolean> {

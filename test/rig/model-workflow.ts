@@ -31,6 +31,8 @@ export interface WorkflowArgs {
 interface ChildArgs {
   readonly n: number;
   readonly item: number;
+  /** For a detached child, what tells its parent's run from others. */
+  readonly run: string | undefined;
 }
 
 export function randomArgs(random: Random, n: number): WorkflowArgs {
@@ -39,7 +41,7 @@ export function randomArgs(random: Random, n: number): WorkflowArgs {
     duration: random.pick([0, 0, 800]),
     children: random.pick([0, 1, 3]),
     child: random.pick(['child', 'child', 'inner'] as const),
-    detaches: random.chance(0.2),
+    detaches: random.chance(0.4),
     hasWatcher: random.chance(0.25),
     sleep: random.pick([0, 10, 3000]),
     timeout: random.pick([0, 500, LONG_WAIT, LONG_WAIT, undefined, undefined]),
@@ -54,15 +56,22 @@ export function modelWorkflow(
   work: (n: number, step: StepContext) => Promise<void>,
 ): AnyTask[] {
   // Each run gives a new value, so one that ran again after it was saved would show.
-  const answer = ({ n, item }: ChildArgs): number => {
+  const answer = ({ n, item, run }: ChildArgs, id: string): number => {
+    if (item !== 1 && run !== undefined) ledger.ranDetached(`${run} child ${item}`, id);
     if (item === 1 && ledger.isTroubled(n, 'child')) throw new PermanentError('Planned');
     return ledger.newValue();
   };
-  const child = defineTask({ name: 'child', handler: answer });
+  const child = defineTask({
+    name: 'child',
+    handler: (args: ChildArgs, { id }) => answer(args, id),
+  });
+  // The last detached one is still under way when its parent is retried.
   const inner = defineWorkflow({
     name: 'inner',
     run: (args: ChildArgs, flow) =>
-      flow.sleep(300 * args.item).then(() => flow.step('answer', () => answer(args))),
+      flow
+        .sleep(args.item === 2 && args.run ? LONG_WAIT : 300 * args.item)
+        .then(() => flow.step('answer', () => answer(args, flow.id))),
   });
   const watcher = defineWorkflow({ name: 'watcher', run: (_, flow) => flow.waitFor('never') });
   const workflow = defineWorkflow({
@@ -71,6 +80,7 @@ export function modelWorkflow(
     minBackoff: 200,
     async run(args: WorkflowArgs, flow) {
       const { n, duration, children, sleep, timeout, continues } = args;
+      ledger.began(n);
       if (ledger.isTroubled(n, 'deploy')) throw new Error('Planned');
       // A replay does not see this progress, and must still clear it at the end.
       const first = async ({ signal, key }: StepContext): Promise<[string, number]> => {
@@ -83,8 +93,13 @@ export function modelWorkflow(
       const run = ledger.mayStartOver(n) ? `${key} ${value}` : key;
       const saw = (name: string, outcome: unknown): void => ledger.saw(`${run} ${name}`, outcome);
       saw('step', value);
+      if (ledger.isTroubled(n, 'code')) throw new Error('Planned');
       if (args.hasWatcher) void flow.call('watcher');
-      const items = Array.from({ length: children }, (_, item) => ({ n, item }));
+      const items = Array.from({ length: children }, (_, item) => ({
+        n,
+        item,
+        run: args.detaches ? run : undefined,
+      }));
       const calls = flow.callMany(args.child, items, { detach: args.detaches });
       saw('race', await Promise.race([calls, flow.sleep(sleep)]));
       if (continues) return flow.continueAsNew({ ...args, continues: false });

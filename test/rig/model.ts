@@ -14,7 +14,7 @@ import { Faults } from '../../packages/conformance/src/faults.ts';
 import { VirtualClock } from '../../packages/memqueue/src/testing/virtual-clock.ts';
 import { Ledger, RETRY_LIMIT, type Plan, type Rules } from './model-ledger.ts';
 import { Observer } from './model-observer.ts';
-import { reviveDead } from './model-reviver.ts';
+import { retrySharedId, reviveDead } from './model-reviver.ts';
 import { modelWorkflow, randomArgs, type WorkflowArgs } from './model-workflow.ts';
 import type { Random } from './random.ts';
 
@@ -86,14 +86,17 @@ export class Model {
   readonly #control: Process;
   readonly #pending: Promise<unknown>[] = [];
 
-  constructor(random: Random) {
-    const like = random.pick([undefined, 'sqs', 'sqs', 'postgres'] as const);
+  /** With `sharesId`, workflows on SQS are debounced under one id, which few histories have by chance. */
+  constructor(random: Random, sharesId: boolean = false) {
+    const like = sharesId ? 'sqs' : random.pick([undefined, 'sqs', 'sqs', 'postgres'] as const);
     const consumers = random.between(1, 3);
-    const groups = random.pick(GROUPS);
+    const groups = random.pick(sharesId ? GROUPS.filter((each) => !each?.ordered) : GROUPS);
     this.#isLikeSqs = like === 'sqs';
     this.#isLikePostgres = like === 'postgres';
-    this.#hasWorkflows = random.chance(0.4) && !(this.#isLikeSqs && groups?.ordered);
-    this.#debounce = this.#hasWorkflows ? random.pick(DEBOUNCES) : undefined;
+    this.#hasWorkflows = sharesId || (random.chance(0.4) && !(this.#isLikeSqs && groups?.ordered));
+    this.#debounce = this.#hasWorkflows
+      ? random.pick(sharesId ? (['id'] as const) : DEBOUNCES)
+      : undefined;
     this.#revives = this.#hasWorkflows && random.chance(0.5);
     this.#keepsDone = random.chance(0.5);
     this.#random = random;
@@ -131,7 +134,11 @@ export class Model {
     await this.#setGroupPaused(false);
     await this.#setGroupLimits(this.#random.pick(LAST_LIMITS));
     await Promise.all(this.#fleet.map(({ queue }) => queue.consumer.start()));
-    await this.#runDry();
+    await this.#runDry(this.#revives);
+    if (this.#revives && this.#debounce === 'id') {
+      await this.#settle(retrySharedId(this.#control.queue, this.#ledger));
+      await this.#runDry(false);
+    }
 
     const { items } = await this.#control.queue.dead.list({ limit: 1000 });
     const dead = items
@@ -214,7 +221,7 @@ export class Model {
       () => this.#revives && this.#revive(),
     ];
     const steps = [
-      ...Array.from({ length: 5 }, () => () => this.#add(queue)),
+      ...Array.from({ length: 5 }, () => () => void this.#add(queue)),
       () => this.#cancel(this.#control.queue),
       () => this.#signal(queue),
       ...(this.#hasWorkflows ? ofWorkflows : []),
@@ -234,6 +241,7 @@ export class Model {
     if (this.#hasWorkflows)
       mishaps.push(
         () => this.#amidAdd(index, () => this.#crash(index)),
+        () => this.#addInVain(index),
         () => this.#cancel(queue),
         () =>
           this.#amidAdd(index, () => {
@@ -264,7 +272,15 @@ export class Model {
       if (--callsLeft === 0) queueMicrotask(act);
       return undefined;
     };
-    this.#add(queue);
+    void this.#add(queue);
+  }
+
+  /** Adds a job whose message is refused until the add gives up. All that comes before the message works. */
+  async #addInVain(index: number): Promise<void> {
+    const { queue, faults } = this.#fleet[index] as Process;
+    faults.plan('add', 'refuse');
+    await this.#settle(this.#add(queue));
+    faults.plan('add', 'refuse', 0);
   }
 
   async #revive(): Promise<boolean> {
@@ -276,13 +292,14 @@ export class Model {
     return reviving;
   }
 
-  #add(queue: Queue): void {
+  /** Resolves when the add has been answered, in whatever way. */
+  #add(queue: Queue): Promise<void> {
     const random = this.#random;
     const { groups, priorities = [] } = this.#rules;
     const isWorkflow = this.#hasWorkflows && random.chance(0.5);
     const debounce = isWorkflow && random.chance(0.7) ? this.#debounce : undefined;
     const keys = isWorkflow ? ['workflow'] : ['a', 'b'];
-    const troubles = ['deadline', 'child', 'relapse'] as const;
+    const troubles = ['deadline', 'child', 'code', 'relapse'] as const;
     const delay = this.#isLikeSqs && groups?.ordered ? 0 : random.pick([0, 0, 0, 1500]);
     const plan: Plan = {
       isWorkflow,
@@ -314,12 +331,12 @@ export class Model {
     const adding = isWorkflow
       ? random.pick([queue, queue, this.#control.queue]).add('flow', randomArgs(random, n), options)
       : queue.add('work', n, options);
-    this.#pending.push(
-      adding.then(
-        (result) => this.#ledger.added(n, result),
-        () => undefined,
-      ),
+    const answered = adding.then(
+      (result) => this.#ledger.added(n, result),
+      () => undefined,
     );
+    this.#pending.push(answered);
+    return answered;
   }
 
   #pickAccepted(isLatest: boolean): [n: number, id: string] | undefined {
@@ -408,10 +425,10 @@ export class Model {
     return items;
   }
 
-  async #runDry(): Promise<void> {
+  async #runDry(revives: boolean): Promise<void> {
     for (let waited = 0; waited < 3_600_000; waited += 5000) {
       const { queue } = this.#control;
-      if (this.#revives && (await this.#revive())) continue;
+      if (revives && (await this.#revive())) continue;
       const { ready, delayed, running } = await queue.counts();
       const items = await this.#listWorkflows();
       if (!ready && !delayed && !running && items.length === 0) return;
