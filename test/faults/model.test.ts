@@ -27,12 +27,15 @@ afterEach(() => {
   vi.restoreAllMocks();
 });
 
-async function explore(from, count) {
-  for (let seed = from; seed < from + count; seed++) {
+/** In the histories whose seed is a multiple of this, workflows on SQS share an id. */
+const SHARED_ID = 5;
+
+async function explore(from, count, step = 1) {
+  for (let seed = from; seed < from + count * step; seed += step) {
     const random = new Random(seed);
     // The core's jitter belongs to the run too.
     Math.random = random.next;
-    await new Model(random, seed % 5 === 0).run().catch((error) => {
+    await new Model(random, seed % SHARED_ID === 0).run().catch((error) => {
       throw new Error(`MODEL_SEED=${seed}: ${error.message}`, { cause: error });
     });
   }
@@ -153,6 +156,7 @@ it.each([
       const meta = { ...envelope.meta, serial: undefined };
       return start.call(this, { ...envelope, meta }, deadline, () => send(envelope));
     },
+    SHARED_ID,
   ],
   [
     'a dead letter does not tell that it had a journal',
@@ -175,7 +179,13 @@ it.each([
   ['earlier failures are not saved', 'history|get finds only', Trails, 'needsRecord', () => false],
   ['a listener is not noticed', 'heard', EventPublisher, 'wants', () => false],
   ['a cancel spares what is buffered', 'after its cancel', Revoker, 'cancelled', () => undefined],
-])('catches a planted bug: %s', { timeout: 600_000 }, async (_, symptom, Part, method, bug) => {
-  vi.spyOn(Part.prototype, method).mockImplementation(bug);
-  await expect(explore(1, 2000)).rejects.toThrow(new RegExp(`^MODEL_SEED=\\d+: .*(${symptom})`));
-});
+])(
+  'catches a planted bug: %s',
+  { timeout: 600_000 },
+  async (_, symptom, Part, method, bug, step = 1) => {
+    vi.spyOn(Part.prototype, method).mockImplementation(bug);
+    await expect(explore(step, 2000, step)).rejects.toThrow(
+      new RegExp(`^MODEL_SEED=\\d+: .*(${symptom})`),
+    );
+  },
+);
