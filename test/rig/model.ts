@@ -232,7 +232,7 @@ export class Model {
       () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
       () => queue.consumer.start(),
     ];
-    const mishaps = [
+    const mishaps: (() => unknown)[] = [
       () => faults.plan(random.pick(LOSSY), 'drop reply', random.between(1, 3)),
       () => faults.plan(random.pick([...LOSSY, '*']), 'refuse', random.between(1, 12)),
       () => this.#isLikePostgres && faults.plan('add', 'block', random.between(1, 6)),
