@@ -157,6 +157,40 @@ it("an ordered add keeps its place behind another producer's add of the same id"
   expect(await second).toEqual([{ duplicateOf: 'a' }, 'stored']);
 });
 
+it.each([
+  ['id', { id: 'own' }],
+  ['key', { once: { key: 'key', until: 'done' } }],
+])('an ordered add keeps its place while a long purge holds its %s', async (_, options) => {
+  const { postgres, begin, expectWaiting } = await setUp();
+  const factory = await connect(postgres.url);
+  const queue = factory.registerQueue({ name: 'q', addTimeout: '30s', groups: { ordered: true } });
+  await queue.add('work', 'old', { group: 'g', ...options });
+  await begin(OPEN_ADD);
+
+  // The purge stops near its end, as if the queue were long.
+  const other = await begin('SELECT FROM taskq.groups FOR UPDATE');
+  const purging = queue.purge();
+  await expectWaiting(1);
+  const first = queue.add('work', 'first', { group: 'g', ...options });
+  const second = queue.add('work', 'second', { group: 'g' });
+  // For longer than all tries of one call take.
+  await other.query('SELECT pg_sleep(2); COMMIT');
+  await Promise.all([purging, first, second]);
+
+  expect((await queue.list('ready')).items.map(({ args }) => args)).toEqual(['first', 'second']);
+});
+
+it('an ordered add whose id is taken is set aside if an open transaction holds its key', async () => {
+  const { backend, begin } = await setUp();
+  const claim = keyOf('key');
+  const receipt = { sender: 'sender', serial: 1, ttl: 60_000 };
+  await backend.add('q', [messageOf('own')], CALL);
+  await backend.transactions.add('q', [messageOf('inside', { claim })], await begin(''), CALL);
+
+  const message = messageOf('own', { claim, group: 'g', receipt });
+  expect(await backend.add('q', [message], CALL)).toMatchObject([{ blocked: true }]);
+});
+
 it('the last debounced add wins, though a worker has held the row of their id', async () => {
   const { postgres, begin } = await setUp();
   const queue = (await connect(postgres.url)).registerQueue({ name: 'q', addTimeout: '30s' });

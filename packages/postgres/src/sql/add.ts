@@ -169,8 +169,9 @@ CREATE FUNCTION store_unless_blocked(
   _q queues, m new_message, _bodies bytea, _now timestamptz, _is_last_try boolean
 ) RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
-  _has_committed_row boolean := EXISTS (SELECT FROM messages WHERE id = m.id AND queue = _q.name) OR EXISTS (
-    SELECT FROM claims WHERE key = m.claim AND queue = _q.name AND m.replaces IS NULL
+  _has_committed_id boolean := EXISTS (SELECT FROM messages WHERE id = m.id AND queue = _q.name);
+  _has_committed_key boolean := EXISTS (
+    SELECT FROM claims WHERE key = m.claim AND queue = _q.name
       AND CASE
         WHEN expires_at > _now THEN true
         ELSE NOT has_open('takeovers', _q.name) OR has_open('sweeps', '')
@@ -181,7 +182,10 @@ BEGIN
 EXCEPTION WHEN lock_not_available THEN
   GET STACKED DIAGNOSTICS _context = PG_EXCEPTION_CONTEXT;
   -- In any language, the context of a wait for a row begins with a line that has the row's address.
-  IF _is_last_try OR (NOT _has_committed_row AND split_part(_context, chr(10), 1) ~ '[(][0-9]+,[0-9]+[)]') THEN
+  _context := split_part(_context, chr(10), 1);
+  IF _is_last_try OR (_context ~ '[0-9], ?[0-9]'
+    AND NOT CASE WHEN _context ~ 'claims' THEN _has_committed_key ELSE _has_committed_id END)
+  THEN
     RETURN '{"isBlocked": true}';
   END IF;
   RAISE;
@@ -232,7 +236,9 @@ BEGIN
       END;
       -- Finding out which id or key an open transaction holds takes a subtransaction for each message.
       -- So the whole batch is tried first, and again after any other lock.
-      IF _try = ${MOST_TRIES - 1} THEN _args := _args || '{"isLastTry": true}'; END IF;
+      IF _try = ${MOST_TRIES - 1} AND (_sender IS NULL OR _args ? 'wereBlocked') THEN
+        _args := _args || '{"isLastTry": true}';
+      END IF;
       _may_block := _args ? 'isLastTry' OR (NOT _may_block AND has_open('adds', _queue));
     END LOOP;
     SET LOCAL lock_timeout = '${LOCK_TIMEOUT}';
