@@ -206,6 +206,24 @@ it('the last debounced add wins, though a worker has held the row of their id', 
   expect(await queue.get('own')).toMatchObject({ args: 3 });
 });
 
+it('the last debounced add wins, though the connection of the one before it is ended', async () => {
+  const { postgres, begin, expectWaiting } = await setUp();
+  const queue = (await connect(postgres.url)).registerQueue({ name: 'q', addTimeout: '30s' });
+  const add = (n) => queue.add('work', n, { once: { key: 'key', debounce: '1h' } });
+  await add(1);
+
+  // The lock keeps the second add under way until the third has been made.
+  const other = await begin(`SET LOCAL search_path = taskq; SELECT lock_queue('q')`);
+  const second = add(2);
+  await expectWaiting(1);
+  const third = add(3);
+  await postgres.query('SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted');
+  await other.query('COMMIT');
+  await Promise.all([second, third]);
+
+  expect((await queue.list('delayed')).items.map(({ args }) => args)).toEqual([3]);
+});
+
 describe('an ordered add that is sent again', () => {
   const ordered = (id, serial) =>
     messageOf(id, { group: 'g', receipt: { sender: 'sender', serial, ttl: 60_000 } });

@@ -5,8 +5,9 @@ import {
   type MessageState,
   type NewMessage,
 } from '@taskq/core';
-import { afterIo, isPlain, KeyedSequencer, levelOf, POSTGRES_LIMITS } from '@taskq/core/internal';
+import { afterIo, isPlain, levelOf, POSTGRES_LIMITS } from '@taskq/core/internal';
 import type { Database } from './database.ts';
+import { OrderedCalls } from './ordered-calls.ts';
 import { BodyWriter, escapeText } from './wire.ts';
 
 /** What `sql/add.ts` says of one message. Null means that it is stored. */
@@ -21,7 +22,7 @@ export type AddReply = Outcome[] | null | undefined;
 /** The adds that are in no transaction of the user's. */
 export function ownAdds(database: Pick<Database, 'run'>): Backend['add'] {
   // Calls on two connections could overtake each other, which would change the order of messages.
-  const inOrder = new KeyedSequencer();
+  const inOrder = new OrderedCalls();
   // These have lost their place, and each costs its call a lock timeout, which the others need not wait for.
   const blocked = new WeakSet<NewMessage>();
   return async (name, messages, call) => {
