@@ -10,7 +10,7 @@ import type { Database } from './database.ts';
 import { OrderedCalls } from './ordered-calls.ts';
 import { BodyWriter, escapeText } from './wire.ts';
 
-/** What `sql/add.ts` says of one message. Null means that it is stored. */
+/** What `sql/store.ts` and `sql/blocked.ts` say of one message. Null means that it is stored. */
 type Outcome = {
   duplicateOf?: string;
   isBlocked?: true;
@@ -77,7 +77,7 @@ export function decodeAdd(
   });
 }
 
-/** A `new_message` of `sql/add.ts`. */
+/** A `new_message` of `sql/store.ts`. */
 function describe(message: NewMessage, bodies: BodyWriter): object {
   const { id, body, delay, runAt, group = '', priority, claim, receipt } = message;
   const { start, size } = bodies.add(body);

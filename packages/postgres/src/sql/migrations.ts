@@ -1,5 +1,6 @@
 import { ADD_JOB } from './add-job.ts';
 import { ADD } from './add.ts';
+import { BLOCKED } from './blocked.ts';
 import { CATCH_UP } from './catch-up.ts';
 import { COORDINATION } from './coordination.ts';
 import { entryPoint } from './entry.ts';
@@ -16,13 +17,15 @@ import { PARKING } from './parking.ts';
 import { quoteIdentifier, quoteLiteral } from './quote.ts';
 import { RESERVE } from './reserve.ts';
 import { SETTLE } from './settle.ts';
+import { STORE } from './store.ts';
 import { COORDINATOR_TABLES, MESSAGE_TABLES } from './tables.ts';
 
 /** The first is version 1. One that has been released never changes, and neither do its functions. */
 const MIGRATIONS: ((schema: string) => string)[] = [
   (schema) =>
     [
-      ...[MESSAGE_TABLES, COORDINATOR_TABLES, HELPERS, GROUPS, MOVES, CATCH_UP, ADD, ADD_JOB],
+      ...[MESSAGE_TABLES, COORDINATOR_TABLES, HELPERS, GROUPS, MOVES, CATCH_UP],
+      ...[STORE, BLOCKED, ADD, ADD_JOB],
       ...[PARKING, RESERVE, SETTLE, LOOK, MANAGE, MANAGE_GROUPS, COORDINATION, LIMITS, JOURNALS],
       HISTORY,
       entryPoint(schema),
