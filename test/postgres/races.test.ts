@@ -87,6 +87,27 @@ it.each([
   expect(await adding).toMatchObject(['stored', last.id === 'held' ? { blocked: true } : 'stored']);
 });
 
+it('an add keeps its place though a sweep begins just after it has looked at its expired key', async () => {
+  const { postgres, backend, begin, expectWaiting } = await setUp();
+  // It stops the try that judges each message, which is the one with this timeout.
+  await postgres.query(`
+    INSERT INTO taskq.claims VALUES ('a', 'q', 'gone', '2000-01-01');
+    CREATE FUNCTION wait() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0
+      AS 'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NEW; END';
+    CREATE TRIGGER wait BEFORE INSERT ON taskq.claims FOR EACH ROW
+      WHEN (current_setting('lock_timeout') = '1ms') EXECUTE FUNCTION wait()`);
+  await begin(TAKEOVER);
+  const other = await begin('SELECT pg_advisory_xact_lock(7)');
+  const adding = backend.add('q', [messageOf('a', { claim: keyOf('a') }), messageOf('held')], CALL);
+  await expectWaiting(1);
+
+  const sweep = await begin(SWEEP);
+  await other.query('COMMIT');
+  await sweep.query('SELECT pg_sleep(0.15); COMMIT');
+
+  expect(await adding).toMatchObject(['stored', { blocked: true }]);
+});
+
 it('a debounced add that waits for a key lets go of its queue', async () => {
   const { backend, begin } = await setUp();
   const claim = keyOf('key');

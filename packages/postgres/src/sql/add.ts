@@ -5,12 +5,12 @@ const MOST_TRIES = 50;
 
 // The two calls that add. These are the locking rules of the one that is in no transaction of the user's:
 //
-// 1. It takes its locks in this order: the sender's, the queue's lock 'adding', and the queue's own.
+// 1. It takes its locks in this order: the sender's, 'sweep', 'adding', and the queue's.
 // 2. A user's transaction may hold an id or a key for any time, so a message that needs one is reported
 //    as blocked. The rest of its batch goes on, and the core sends the message again by itself.
 // 3. A blocked message loses its place, so no other lock may count as a transaction's. Workers, sweeps,
-//    purges and other adds hold rows too, and a table is locked while it grows. `blocked.ts` tells
-//    them apart, except for other adds. The lock 'adding' is for those.
+//    purges and other adds hold rows too, and a table is locked while it grows. `blocked.ts` keeps
+//    sweeps and other adds away with the locks 'sweep' and 'adding', and recognises the rest.
 // 4. For any such lock it waits only briefly, and then undoes its try and begins another. That lets go
 //    of all that the try has locked, which the other side may be waiting for.
 // 5. If the tries run out, an add to an ordered group fails, and the core repeats the call. Any other
@@ -43,17 +43,6 @@ BEGIN
   RETURN _outcomes;
 END $$;
 
--- The uncommitted rows of another add look like those of an open transaction. So a try that must tell
--- them apart waits for the other adds to end, and keeps new ones out.
-CREATE FUNCTION lock_adding(_queue text, _must_be_alone boolean) RETURNS void LANGUAGE plpgsql AS $$
-BEGIN
-  IF _must_be_alone THEN
-    PERFORM lock('adding', _queue);
-  ELSE
-    PERFORM pg_advisory_xact_lock_shared(lock_key('adding', _queue));
-  END IF;
-END $$;
-
 -- Returns the outcomes. With null, it has stored nothing, because more is left to admit first.
 CREATE FUNCTION store_in_tries(_queue text, _args jsonb, _bodies bytea, _known_serials jsonb)
 RETURNS jsonb[] LANGUAGE plpgsql AS $$
@@ -68,6 +57,7 @@ BEGIN
   FOR _try IN 1..${MOST_TRIES} LOOP
     BEGIN
       _is_storing := false;
+      IF _on_lock <> 'fail' THEN PERFORM hold_off_sweeps(); END IF;
       PERFORM lock_adding(_queue, _must_be_alone => _must_keep_place AND _on_lock <> 'fail');
       IF _args ? 'hasDebounced' THEN
         -- A debounced add that a transaction has committed is older, and so must get its key first.

@@ -1,7 +1,7 @@
 // Tells a wait for a user's open transaction from any other wait. `add.ts` has the rules.
 export const BLOCKED: string = `
 -- Nobody ever waits for this lock. It only shows that a user's open transaction has made 'adds' to the
--- queue, or 'takeovers' of its expired keys. Without a queue, it shows that 'sweeps' are under way.
+-- queue, or 'takeovers' of its expired keys.
 CREATE FUNCTION note_open(_what text, _queue text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
   PERFORM pg_advisory_xact_lock_shared(lock_key('open ' || _what, _queue));
@@ -14,13 +14,30 @@ BEGIN
       AND (classid::bigint << 32) | objid::bigint = lock_key('open ' || _what, _queue));
 END $$;
 
+-- The uncommitted rows of another add look like those of an open transaction. So a try that must tell
+-- them apart waits for the other adds to end, and keeps new ones out.
+CREATE FUNCTION lock_adding(_queue text, _must_be_alone boolean) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  IF _must_be_alone THEN
+    PERFORM lock('adding', _queue);
+  ELSE
+    PERFORM pg_advisory_xact_lock_shared(lock_key('adding', _queue));
+  END IF;
+END $$;
+
+-- A key that a sweep is deleting looks like one that a transaction has taken over.
+CREATE FUNCTION hold_off_sweeps() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM pg_advisory_xact_lock_shared(lock_key('sweep', ''));
+END $$;
+
 -- A transaction holds an id only by inserting its row, which nobody else sees before the commit.
 CREATE FUNCTION transaction_may_hold_id(_queue text, _id text) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
   RETURN NOT EXISTS (SELECT FROM messages WHERE id = _id AND queue = _queue);
 END $$;
 
--- It holds a key in the same way, or by deleting the row of an expired one. A sweep does that too.
+-- It holds a key in the same way, or by deleting the row of an expired one.
 CREATE FUNCTION transaction_may_hold_key(_queue text, _key text, _now timestamptz) RETURNS boolean
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -28,7 +45,7 @@ DECLARE
 BEGIN
   IF _expires_at IS NULL THEN RETURN true; END IF;
   IF _expires_at > _now THEN RETURN false; END IF;
-  RETURN has_open('takeovers', _queue) AND NOT has_open('sweeps', '');
+  RETURN has_open('takeovers', _queue);
 END $$;
 
 -- Reads the context of a lock timeout, and gives 'key', 'id', or null if the wait was not for a row.
@@ -44,7 +61,7 @@ CREATE FUNCTION store_unless_blocked(
   _q queues, m new_message, _bodies bytea, _now timestamptz, _any_lock_blocks boolean
 ) RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
-  -- These come first, since a row that a worker or a sweep is deleting may be gone after the wait.
+  -- These come first, since a row that a worker is deleting may be gone after the wait.
   _id_may_block boolean := transaction_may_hold_id(_q.name, m.id);
   _key_may_block boolean := transaction_may_hold_key(_q.name, m.claim, _now);
   _context text;

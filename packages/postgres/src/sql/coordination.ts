@@ -9,6 +9,8 @@ export const PAGE = 2000;
 
 const JOURNAL_STEP = 100;
 
+const BESIDES_CLAIMS = EXPIRING.filter((table) => table !== 'claims');
+
 const sweepOf = (table: string): string => `
   DELETE FROM ${table} WHERE ctid = ANY (ARRAY(
     SELECT ctid FROM ${table} WHERE expires_at <= _now AND expires_at < 'infinity'
@@ -174,8 +176,9 @@ DECLARE
   _swept integer;
   _has_more boolean := false;
 BEGIN
-  -- An add that waits for an expired key must not take this for a user's transaction.
-  PERFORM note_open('sweeps', '');${EXPIRING.map(sweepOf).join('')}
+  -- The keys are left for the next time if an add is judging who holds one. See hold_off_sweeps.
+  IF pg_try_advisory_xact_lock(lock_key('sweep', '')) THEN${sweepOf('claims')}
+  END IF;${BESIDES_CLAIMS.map(sweepOf).join('')}
   -- Few at a time, since each may have many entries.
   WITH expired AS (
     DELETE FROM journals WHERE ctid = ANY (ARRAY(
