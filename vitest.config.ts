@@ -20,7 +20,7 @@ const LONG_PATIENT = [
 ];
 const LONG_TIMED = [
   'test/conformance/{cluster,ironmq,sqs-with-postgres}.test.ts',
-  'test/postgres/{deployments,plans,races}.test.ts',
+  'test/postgres/{deployments,plans,races,random-races}.test.ts',
   'test/{examples,fleet,sameness-servers,walkthrough}.test.ts',
   'test/faults/{blocking,chaos,crashes,ordered,redis-limits,topologies,upgrade}.test.ts',
   'test/operate/telemetry.test.ts',
