@@ -3,8 +3,8 @@ import { defineTask, Factory } from 'taskq';
 import { postgresBackend } from 'taskq/postgres';
 import { expect, it, onTestFinished } from 'vitest';
 import { range, startPostgres } from '../rig/fixtures.ts';
+import { Ledger } from '../rig/race-ledger.ts';
 import { Random } from '../rig/random.ts';
-import { Ledger } from './ledger.ts';
 
 // The seed decides what each actor does, and the server decides how they interleave. So the ledger
 // checks only what holds in every interleaving.

@@ -1,20 +1,45 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { tryDecodeEnvelope } from '../../packages/core/src/codec/envelope.ts';
+import type { Random } from './random.ts';
 
-const mustKeepPlace = (job) => job.group !== undefined && !job.mayBeOvertaken;
+interface Options {
+  readonly group?: string;
+  readonly once?: { readonly key: string; readonly debounce?: number };
+  readonly transaction?: object;
+  readonly headers?: Record<string, string>;
+}
+
+interface Queue {
+  add(task: string, args: number, options: Options): Promise<{ id: string; duplicate: boolean }>;
+  cancel(id: string): Promise<boolean | null>;
+}
+
+interface Job {
+  readonly number: number;
+  readonly actor: number;
+  readonly group: string | undefined;
+  readonly mayBeOvertaken: boolean;
+  readonly debounceKey: string | undefined;
+  readonly addedAt: number;
+  isCommitted: boolean;
+  id?: string;
+  duplicate?: boolean;
+}
+
+const mustKeepPlace = (job: Job): boolean => job.group !== undefined && !job.mayBeOvertaken;
 
 /** Notes what is added, cancelled and run in `random-races.test.ts`, and finds what must not happen. */
 export class Ledger {
   /** In the order of the calls of `add`. A job's args are its index here. */
-  readonly #jobs = [];
+  readonly #jobs: Job[] = [];
   /** In the order of their starts. */
-  readonly #started = [];
+  readonly #started: Job[] = [];
   /** The job that runs in each group. */
-  readonly #running = new Map();
-  readonly #cancels = [];
-  readonly #overlaps = [];
-  readonly #blocked = new Set();
-  readonly #problems = [];
+  readonly #running = new Map<string | undefined, { job: Job; signal: AbortSignal }>();
+  readonly #cancels: { id: string; at: number }[] = [];
+  readonly #overlaps: Job[][] = [];
+  readonly #blocked = new Set<Job>();
+  readonly #problems: string[] = [];
   /** Counts events, to say which came first. */
   #time = 0;
 
@@ -22,11 +47,16 @@ export class Ledger {
     return this.#started.length;
   }
 
-  async add(queue, actor, options, { mayBeOvertaken = false } = {}) {
+  async add(
+    queue: Queue,
+    actor: number,
+    options: Options,
+    { mayBeOvertaken = false }: { mayBeOvertaken?: boolean } = {},
+  ): Promise<Job> {
     const { group, once, transaction } = options;
-    const job = {
+    const job: Job = {
       ...{ number: this.#jobs.length, actor, group, mayBeOvertaken },
-      debounceKey: once?.debounce && once.key,
+      debounceKey: once?.debounce ? once.key : undefined,
       isCommitted: transaction === undefined,
       addedAt: this.#time++,
     };
@@ -36,27 +66,27 @@ export class Ledger {
     return Object.assign(job, { id, duplicate });
   }
 
-  commit(jobs): void {
+  commit(jobs: Job[]): void {
     for (const job of jobs) job.isCommitted = true;
   }
 
-  noteBlocked(body): void {
-    this.#blocked.add(this.#jobs[tryDecodeEnvelope(body).meta.headers.number]);
+  noteBlocked(body: Buffer): void {
+    this.#blocked.add(this.#jobs[Number(tryDecodeEnvelope(body)?.meta.headers?.number)] as Job);
   }
 
-  noteProblem(message): void {
+  noteProblem(message: string): void {
     // A job that is cancelled just as it ends is reported in these words.
     if (!message.includes('or it was removed')) this.#problems.push(message);
   }
 
   /** Cancels the id of one of the latest jobs. */
-  async cancel(queue, random): Promise<void> {
-    const id = random.pick(this.#jobs.slice(-40))?.id;
+  async cancel(queue: Queue, random: Random): Promise<void> {
+    const id = random.pick(this.#jobs.slice(-40).map((job) => job.id));
     if (id !== undefined && (await queue.cancel(id))) this.#cancels.push({ id, at: this.#time++ });
   }
 
-  async run(number, { signal }): Promise<void> {
-    const job = this.#jobs[number];
+  async run(number: number, { signal }: { signal: AbortSignal }): Promise<void> {
+    const job = this.#jobs[number] as Job;
     const other = this.#running.get(job.group);
     if (job.group && other && !other.signal.aborted) this.#overlaps.push([other.job, job]);
     this.#started.push(job);
@@ -82,25 +112,28 @@ export class Ledger {
   }
 
   /** A job need not run if a later one has its debounce key. Each cancel excuses one more. */
-  #unexcused(jobs) {
+  #unexcused(jobs: Job[]): Job[] {
     const unused = new Set(this.#cancels);
-    const isReplaced = ({ number, debounceKey }) =>
-      debounceKey &&
+    const isReplaced = ({ number, debounceKey }: Job): boolean =>
+      debounceKey !== undefined &&
       this.#jobs
         .slice(number + 1)
         .some((later) => later.debounceKey === debounceKey && later.isCommitted);
-    const isCancelled = ({ id, addedAt }) =>
-      unused.delete([...unused].find((cancel) => cancel.id === id && cancel.at > addedAt));
+    const isCancelled = ({ id, addedAt }: Job): boolean =>
+      [...unused].some(
+        (cancel) => cancel.id === id && cancel.at > addedAt && unused.delete(cancel),
+      );
     return jobs.filter((job) => !isReplaced(job) && !isCancelled(job));
   }
 
   /** The jobs that started after one that their actor added later to the same group. */
-  #overtaken() {
-    const latest = new Map();
+  #overtaken(): Job[] {
+    const latest = new Map<string, number>();
     return this.#started.filter(mustKeepPlace).filter((job) => {
       const line = `${job.actor} ${job.group}`;
-      latest.set(line, Math.max(latest.get(line) ?? 0, job.number));
-      return job.number < latest.get(line);
+      const highest = Math.max(latest.get(line) ?? 0, job.number);
+      latest.set(line, highest);
+      return job.number < highest;
     });
   }
 }
