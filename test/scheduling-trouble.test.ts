@@ -10,8 +10,21 @@ import { overSlowLink } from './rig/progress/slow-link.ts';
 const logger = { warn() {}, error() {} };
 const oneWorker = { minWorkers: 1, maxWorkers: 1 };
 
+/** Time can pass on it while nothing runs, as it does for a process that is frozen. */
+class FreezingClock extends SettledClock {
+  frozenFor = 0;
+
+  override now(): number {
+    return super.now() + this.frozenFor;
+  }
+
+  override monotonic(): number {
+    return this.now();
+  }
+}
+
 function setUp(like, roundTrip = 0) {
-  const [clock, faults] = [new SettledClock(0), new Faults()];
+  const [clock, faults] = [new FreezingClock(0), new Faults()];
   const backend = faults.wrap(overSlowLink(memoryBackend({ like }), clock, roundTrip));
   const factory = new Factory({ backend, clock, logger });
   onTestFinished(() => (faults.clear(), clock.until(factory.close({ timeout: 0 }))));
@@ -224,3 +237,20 @@ it.each([
     expect(await startsBeforeBacklog(600, limit, options)).toEqual(range(3));
   },
 );
+
+it('an even rate goes on after its process was frozen during a call', async () => {
+  const { clock, faults, factory, timed } = setUp();
+  const [task, starts] = timed('work', 10);
+  const rateLimit = { limit: 5, per: '1s', even: true };
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], rateLimit });
+  await clock.until(queue.addMany(task, range(200)));
+  await clock.until(queue.consumer.start());
+  await clock.advance(1000);
+  faults.choose = (method) => {
+    if (method === 'rates.book') clock.frozenFor = 120_000;
+  };
+  await clock.advance(1000);
+  starts.length = 0;
+  await clock.advance(10_000);
+  expect(starts.length).toBeGreaterThan(30);
+});
