@@ -129,6 +129,26 @@ it("an add is set aside in the end, if a transaction that is not taskq's holds i
   expect(await backend.counts('q', CALL)).toMatchObject({ ready: 1 });
 });
 
+it("a transaction that edits taskq's tables holds up the adds behind an ordered one", async () => {
+  const { postgres, begin } = await setUp();
+  const factory = await connect(postgres.url);
+  const queue = factory.registerQueue({ name: 'q', addTimeout: '30s', groups: { ordered: true } });
+  await queue.add('work', 'old', { group: 'g', id: 'own' });
+
+  const other = await begin('DELETE FROM taskq.messages');
+  const first = queue.add('work', 'first', { group: 'g', id: 'own' });
+  const second = queue.add('work', 'second', { group: 'h' });
+  // For longer than all tries of one call take.
+  const waiting = other.query('SELECT pg_sleep(2)').then(() => 'waiting');
+  expect(await Promise.race([first, second, waiting])).toBe('waiting');
+  await other.query('ROLLBACK');
+
+  expect(await Promise.all([first, second])).toMatchObject([
+    { duplicate: true },
+    { duplicate: false },
+  ]);
+});
+
 it('an add does not wait for an open transaction that has taken over an expired key', async () => {
   const { postgres, backend, begin } = await setUp();
   const message = (id) => messageOf(id, { claim: keyOf('key') });
