@@ -105,6 +105,30 @@ export const journalCases: Case[] = [
     },
   },
   {
+    name: 'keeps a hold on an ended journal, and tells it to whoever appends',
+    async run(trial) {
+      const { journals, change } = await open(trial);
+      const append = async (key: string): Promise<unknown[]> => {
+        const reply = await change({ when: { run: 'one' }, append: [entry(key, true)] });
+        return [reply?.applied, reply?.appended, reply?.state, reply?.heldFor !== 0];
+      };
+      const when = { states: ['ended'] } as const;
+      await change({ set: { state: 'ended', holdFor: 0, expiresIn: 60_000 } });
+      assert.deepEqual(await append('a'), [true, 1, 'ended', false]);
+      assert.equal((await change({ when, set: { holdFor: 60_000 } }))?.size, 1);
+      assert.deepEqual(await append('b'), [true, 1, 'ended', true]);
+      assert.deepEqual(await append('b'), [true, 0, 'ended', true]);
+      assert.deepEqual((await journals.list('a', { limit: 1 }, CALL)).items, []);
+
+      await change({ when, set: { holdFor: 50 } });
+      await eventually(async () => assert.deepEqual(await append('b'), [true, 0, 'ended', false]));
+
+      await change({ when, set: { holdFor: 60_000 } });
+      await change({ when, clear: true, set: { state: 'active', holdFor: 0 } });
+      assert.deepEqual(await append('b'), [true, 1, 'active', false]);
+    },
+  },
+  {
     name: 'is woken by the entry that completes a quorum, whichever process writes it',
     async run(trial) {
       const { journals, change } = await open(trial);
