@@ -4,6 +4,7 @@ import pino from 'pino';
 import { defineTask, Factory, openFactory } from 'taskq';
 import { redisBackend } from 'taskq/redisq';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Faults } from '../../packages/conformance/src/faults.ts';
 import { connect, range, startRedis } from '../rig/fixtures.ts';
 import { freePort } from '../rig/ports.ts';
 
@@ -92,6 +93,18 @@ it('works on after the scripts are flushed', async () => {
   await redis.call('SCRIPT', 'FLUSH');
   await queue.add('echo');
   expect(await queue.consumer.processOne()).toBe(true);
+});
+
+it('lets no debounced add overtake an earlier one that was refused', async () => {
+  const [redis, faults] = [await startRedis(), new Faults()];
+  const backend = faults.wrap(redisBackend(redis.url));
+  await using factory = new Factory({ backend, logger: pino({ enabled: false }) });
+  const queue = factory.registerQueue({ name: 'main' });
+  // The adds fill more than one call, and the first of those is refused each time.
+  faults.plan('add', 'refuse', 2);
+  const once = { key: 'key', debounce: '1h' };
+  await Promise.all(range(600).map((n) => queue.add('work', n, { once })));
+  expect((await queue.list('delayed')).items.map(({ args }) => args)).toEqual([599]);
 });
 
 it('leaves no key behind for a message that is done', async () => {

@@ -23,6 +23,8 @@ export interface BatcherOptions<Item, Result> {
   /** So many items leave without waiting for their tick to end, if the server has nothing to do. */
   readonly headStart?: number | undefined;
   readonly bytesOf?: (item: Item) => number;
+  /** No further call starts while such an item is under way, since it could overtake the item's retry. */
+  readonly keepsItsPlace?: (item: Item) => boolean;
   readonly send: (items: Item[], call: Call) => PerItem<Result>;
   /** Told of an item whose last try may have been applied, before it is sent again. */
   readonly onDoubt?: (item: Item) => void;
@@ -68,6 +70,8 @@ export class Batcher<Item, Result> {
   #calls = 0;
   #failures = 0;
   #pausing = false;
+  /** True while a call has an item that keeps its place. */
+  #holding = false;
   #hurried = false;
 
   constructor(options: BatcherOptions<Item, Result>) {
@@ -101,7 +105,7 @@ export class Batcher<Item, Result> {
 
   #flush(maxCalls: number = this.#options.limits.maxCalls): void {
     const { limits, linger = 0 } = this.#options;
-    while (this.#waiting.length > 0 && this.#calls < maxCalls && !this.#pausing) {
+    while (this.#waiting.length > 0 && this.#calls < maxCalls && !this.#pausing && !this.#holding) {
       if (linger > 0 && !this.#hurried && this.#waiting.length < limits.maxBatch) {
         this.#lingering.ringWithin(linger);
         return;
@@ -130,18 +134,21 @@ export class Batcher<Item, Result> {
   }
 
   async #send(batch: Entry<Item, Result>[]): Promise<void> {
-    const { caller, send, onDone, interpret, retries = true } = this.#options;
+    const { caller, send, keepsItsPlace, onDone, interpret, retries = true } = this.#options;
     const deadline = batch.reduce(
       (earliest, entry) => Math.min(earliest, entry.deadline),
       Infinity,
     );
     const items = batch.map((entry) => entry.item);
 
+    const holds = keepsItsPlace !== undefined && items.some(keepsItsPlace);
+    if (holds) this.#holding = true;
     this.#calls++;
     const results = await caller
       .once(deadline - caller.clock.monotonic(), (call) => send(items, call))
       .catch((error: unknown) => items.map(() => error as Error));
     this.#calls--;
+    if (holds) this.#holding = false;
 
     const again: Entry<Item, Result>[] = [];
     batch.forEach((entry, index) => {

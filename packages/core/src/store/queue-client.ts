@@ -120,6 +120,8 @@ export class QueueClient {
       onRetry,
       timeout: CALL_TIMEOUT,
       bytesOf: bytesOfBody,
+      // Of two debounced adds, the one that is stored last replaces the other.
+      keepsItsPlace: ({ claim }) => claim?.replace === true,
       send: (messages, call) => resent.send(messages, call),
       // The server then works on the first part of a burst while the rest is being encoded.
       headStart: limits.maxCalls > 1 && limits.linger === 0 ? HEAD_START : undefined,
