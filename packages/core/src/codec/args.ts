@@ -3,6 +3,7 @@ import type { Awaitable } from '../util/async.ts';
 import { MAX_ARGS_BYTES, MAX_OBJECTS } from './limits.ts';
 import { pack, unpack } from './msgpack.ts';
 import { checkShape } from './shape.ts';
+import { packSmall } from './small-value.ts';
 import { toStorable } from './storable.ts';
 import { compress, decompress } from './zstd.ts';
 
@@ -16,7 +17,7 @@ export interface StoredArgs {
 
 /** Packs a user's value so that it arrives equal, or refuses it. `root` names it in errors. */
 export function packValue(value: unknown, root: string): Buffer {
-  const bytes = pack(toStorable(value, root));
+  const bytes = packSmall(value) ?? pack(toStorable(value, root));
   if (bytes.length > MAX_ARGS_BYTES) {
     throw new TaskqError(
       'TOO_LARGE',
