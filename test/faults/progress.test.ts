@@ -2,11 +2,12 @@ import { it } from 'vitest';
 import { compareCosts } from '../rig/progress/cost.ts';
 import { History } from '../rig/progress/history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
-import { runSlowHistory } from '../rig/progress/slow-history.ts';
+import { runFrozenHistory, runSlowHistory } from '../rig/progress/slow-history.ts';
 
 const histories = seeds(70);
 const troubled = seeds(40);
 const slow = seeds(24);
+const frozen = seeds(16);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
@@ -23,6 +24,10 @@ it(
   `${slow.length} histories with asynchronous schemas and very slow links keep them too`,
   { timeout: 3_600_000 },
   () => explore(slow, runSlowHistory),
+);
+
+it(`${frozen.length} histories with a frozen process keep them too`, { timeout: 3_600_000 }, () =>
+  explore(frozen, runFrozenHistory),
 );
 
 it(

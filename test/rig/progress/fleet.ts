@@ -128,6 +128,10 @@ export class Fleet {
     await this.wait(aftermath + 1500);
   }
 
+  freezeAt(index: number, method: string, length: number): void {
+    (this.#processes[index] as WorkerProcess).freezeAt(method, length);
+  }
+
   /** Makes the date of one worker differ from the true one by `offset` ms. */
   setDate(index: number, offset: number): void {
     (this.#processes[index] as WorkerProcess).dateOffset = offset;

@@ -36,6 +36,21 @@ export async function runSlowHistory(random: Random): Promise<void> {
   if (hot.queue.rate) checkTokenOrder(fleet.ledger, rated, plain);
 }
 
+/** One random history in which the process is frozen once during a call, for less than a lease. */
+export async function runFrozenHistory(random: Random): Promise<void> {
+  // Only over a slow link does an answer come by a timer, and so wait for the end of the freeze.
+  const mix = { ...slowMix(random), roundTrip: random.pick([2, 20, 80]) };
+  const [hot, rated] = mix.tasks as [TaskMix, TaskMix];
+  const forToken = rated.rate?.even ? 'rates.book' : 'rates.take';
+  const method = random.chance(0.6) ? forToken : random.pick(['slots.sync', 'reserve', 'release']);
+  const fleet = new Fleet(mix);
+  await fleet.start();
+  await fleet.add([...jobsOf(rated, 20), ...jobsOf(hot, 60)]);
+  await fleet.wait(random.between(0, 3000));
+  fleet.freezeAt(0, method, random.pick([3000, 60_000, 100_000]));
+  await fleet.finish();
+}
+
 /**
  * The queue's rate is far below the task's, so its tokens should go to the oldest jobs. `OrderCheck`
  * does not see this, since the jobs are handed back between two tokens, and it then counts anew.

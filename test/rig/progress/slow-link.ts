@@ -3,11 +3,15 @@ import { getOrCreate, sleep } from '@taskq/core/internal';
 
 type Method = (...args: unknown[]) => unknown;
 
-/** Each call takes half of the round trip to arrive, and its answer the other half. */
+/**
+ * Each call takes half of the round trip to arrive, and its answer the other half. The answer goes by
+ * `callersClock`, since a caller that is frozen reads it late.
+ */
 export function overSlowLink<T extends object>(
   adapter: Adapter<T>,
   clock: Clock,
   roundTrip: number,
+  callersClock: Clock = clock,
 ): Adapter<T> {
   function intercept<Part extends object>(target: Part): Part {
     const parts = new Map<string | symbol, object>();
@@ -21,7 +25,7 @@ export function overSlowLink<T extends object>(
         return async (...args: unknown[]) => {
           await sleep(clock, roundTrip / 2);
           const answer = await method(...args);
-          await sleep(clock, roundTrip / 2);
+          await sleep(callersClock, roundTrip / 2);
           return answer;
         };
       },

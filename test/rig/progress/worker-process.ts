@@ -12,6 +12,7 @@ import {
   type Queue,
   type QueueOptions,
   type RateLimiter,
+  type Timer,
 } from '@taskq/core';
 import { noop, sleep } from '@taskq/core/internal';
 import { Faults } from '../../../packages/conformance/src/faults.ts';
@@ -45,19 +46,22 @@ export class WorkerProcess {
   readonly #faults = new Faults();
   readonly #factory: Factory;
   readonly #consumer: Consumer;
+  readonly #clock: Clock;
+  #frozenUntil = 0;
 
   constructor(parts: ProcessParts) {
     const { ledger, record, clock, backend } = parts;
     const { queues, strict } = ledger.mix;
     this.record = record;
     this.#parts = parts;
+    this.#clock = {
+      now: () => clock.now() + this.dateOffset,
+      monotonic: () => clock.now(),
+      setTimer: (delay, callback) => this.#setTimer(delay, callback),
+    };
     this.#factory = new Factory({
-      backend: this.#faults.wrap(overSlowLink(backend, clock, ledger.mix.roundTrip)),
-      clock: {
-        now: () => clock.now() + this.dateOffset,
-        monotonic: () => clock.now(),
-        setTimer: (delay, callback) => clock.setTimer(delay, callback),
-      },
+      backend: this.#faults.wrap(overSlowLink(backend, clock, ledger.mix.roundTrip, this.#clock)),
+      clock: this.#clock,
       logger: { warn: noop, error: noop },
     });
     const [first, second] = queues.map((queue) => this.#register(queue));
@@ -91,12 +95,33 @@ export class WorkerProcess {
     this.#faults.clear();
   }
 
+  /** At its next call of the method, its timers stop for `length` ms, and it reads no answer. */
+  freezeAt(method: string, length: number): void {
+    const { ledger } = this.#parts;
+    this.#faults.choose = (called): undefined => {
+      if (called !== method) return;
+      this.#faults.choose = undefined;
+      this.#frozenUntil = ledger.now + length;
+      for (const queue of ledger.mix.queues) ledger.queue(queue).outageEndsAt = this.#frozenUntil;
+    };
+  }
+
   /** From now on no call of it reaches the backend, and no handler of it ends. */
   async crash(): Promise<void> {
     this.#parts.ledger.crash(this.record);
     this.#faults.plan('*', 'hang');
     await this.#factory.stopConsumers({ timeout: 0 });
     await this.#factory.close({ timeout: 0 });
+  }
+
+  #setTimer(delay: number, callback: () => void): Timer {
+    const { clock } = this.#parts;
+    let timer = clock.setTimer(delay, () => {
+      const frozenFor = this.#frozenUntil - clock.now();
+      if (frozenFor > 0) timer = clock.setTimer(frozenFor, callback);
+      else callback();
+    });
+    return { cancel: () => timer.cancel() };
   }
 
   #register(queue: QueueMix): Queue {
@@ -143,7 +168,7 @@ export class WorkerProcess {
   #schemaOf({ schemaTime }: TaskMix): StandardSchemaV1<string> | undefined {
     if (schemaTime === undefined) return undefined;
     const validate = async (value: unknown): Promise<{ value: string }> => {
-      await sleep(this.#parts.clock, schemaTime);
+      await sleep(this.#clock, schemaTime);
       return { value: value as string };
     };
     return { '~standard': { version: 1, vendor: 'model', validate } };
@@ -154,7 +179,7 @@ export class WorkerProcess {
     given: readonly { args: string; attempt: number }[],
     signal: AbortSignal,
   ): Promise<(Error | undefined)[]> {
-    const { ledger, record, clock } = this.#parts;
+    const { ledger, record } = this.#parts;
     const isGone = (): boolean => record.state === 'gone';
     if (isGone()) return new Promise(noop);
     const items = given.map(({ args, attempt }) => {
@@ -162,7 +187,7 @@ export class WorkerProcess {
       return { message, attempt, isFirst: message.starts === 0 };
     });
     const run = ledger.start(record, items, signal);
-    await sleep(clock, items[0]?.message.duration ?? 0, signal);
+    await sleep(this.#clock, items[0]?.message.duration ?? 0, signal);
     ledger.end(run);
     if (isGone()) return new Promise(noop);
     signal.throwIfAborted();
