@@ -208,6 +208,24 @@ it('a key keeps its order when its parked line is found empty while the last job
   expect(starts).toEqual(range(120));
 });
 
+it('a key keeps its order when some of its jobs are parked while their leases are being renewed', async () => {
+  const { clock, factory, timed } = setUp(undefined, 200);
+  // All jobs reach their line together, when the first sixty are due for a renewal and the rest are not.
+  const validate = (value) =>
+    new Promise((end) => clock.setTimer(Math.max(0, 7900 - clock.now()), () => end({ value })));
+  const schema = { '~standard': { version: 1, vendor: 'test', validate } };
+  const limit = { key: () => 'hot', concurrency: 1 };
+  const [task, starts] = timed('work', 100, { schema, limit });
+  const [withoutSchema] = timed('work', 100);
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], minWorkers: 100 });
+  await clock.until(queue.addMany(withoutSchema, range(60)));
+  await clock.until(queue.consumer.start());
+  await clock.advance(5000);
+  await clock.until(queue.addMany(withoutSchema, range(80).slice(60)));
+  await clock.advance(60_000);
+  expect(starts).toEqual(range(80));
+});
+
 /** Three jobs with a limit, and many long ones without behind them. Gives the starts of the three. */
 async function startsBeforeBacklog(roundTrip, limit, options) {
   const { clock, factory, timed } = setUp(undefined, roundTrip);
@@ -235,6 +253,27 @@ it.each([
   async (_, options) => {
     const limit = { rate: { limit: 100, per: '1m' } };
     expect(await startsBeforeBacklog(600, limit, options)).toEqual(range(3));
+  },
+);
+
+it.each([
+  ['first', []],
+  ['second', ['live']],
+])(
+  'a job that expires %s in line for a rate holds up its ordered group no longer',
+  async (_, ahead) => {
+    const { clock, factory, timed } = setUp();
+    const [rated, ratedStarts] = timed('rated', 10, { limit: { rate: { limit: 1, per: '1h' } } });
+    const [plain, starts] = timed('plain', 10);
+    const groups = { ordered: true };
+    const queue = factory.registerQueue({ name: 'main', tasks: [rated, plain], groups });
+    await clock.until(queue.addMany(rated, ['early', ...ahead]));
+    await clock.until(queue.consumer.start());
+    await clock.advance(1000);
+    await clock.until(queue.add(rated, 'late', { group: 'one', deadline: new Date(5000) }));
+    await clock.until(queue.add(plain, 'next', { group: 'one' }));
+    await clock.advance(6000);
+    expect([ratedStarts, starts]).toEqual([['early'], ['next']]);
   },
 );
 

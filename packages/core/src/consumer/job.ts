@@ -168,6 +168,8 @@ export class Batch {
   readonly size: number;
   readonly bytes: number;
   readonly probed: boolean;
+  /** When the last of its jobs expires. */
+  readonly expiresAt: number;
   readonly suspicion: Suspicion;
   /** Until then it is no surplus, since its items would have to sit out their wait again elsewhere. */
   readonly keepUntil: number;
@@ -185,6 +187,7 @@ export class Batch {
     this.size = jobs.length;
     this.bytes = sum(jobs.map((job) => job.bytes));
     this.probed = first.probed;
+    this.expiresAt = jobs.reduce((last, job) => Math.max(last, job.expiresAt), -Infinity);
     this.suspicion = jobs.find((job) => job.suspicion !== 'none')?.suspicion ?? 'none';
   }
 }

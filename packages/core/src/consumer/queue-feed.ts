@@ -8,6 +8,7 @@ import type { MonotonicClock, Timer } from '../ports/clock.ts';
 import type { Unpark } from '../ports/groups.ts';
 import type { Held, LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
+import { Sequencer } from '../util/async.ts';
 import type { Fetchers } from './fetch/fetchers.ts';
 import type { Followers } from './fetch/followers.ts';
 import { GroupTokens } from './fetch/group-tokens.ts';
@@ -84,6 +85,8 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   readonly #parts: FeedParts;
   readonly #detach: () => Promise<unknown>;
   readonly #groupTokens = new GroupTokens();
+  /** A park waits for a renewal of its job's lease, and later parks must not overtake it meanwhile. */
+  readonly #parkOrder = new Sequencer();
   /** Jobs that have not been settled. */
   #unsettled = 0;
   #headStart: Timer | undefined;
@@ -236,7 +239,9 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   park(job: Job, wakeIn: number, onDone: () => void): void {
-    void this.#parts.settler.postpone(job, wakeIn).then(onDone).then(this.wake);
+    const { leases, settler } = this.#parts;
+    const postpone = (): void => void settler.postpone(job, wakeIn).then(onDone).then(this.wake);
+    void this.#parkOrder.run(leases.end(job), postpone);
   }
 
   unpark(request: Unpark, onAnswer: (hasMore: boolean | undefined) => void): void {

@@ -1,4 +1,5 @@
 import type { Condition } from '../../limits/condition.ts';
+import { SECOND } from '../../model/options/duration.ts';
 import { PRIORITIES } from '../../model/priority.ts';
 import { RankedHeap } from '../../util/ranked-heap.ts';
 import { Batch, jobsOf, type Job, type Work } from '../job.ts';
@@ -33,6 +34,8 @@ export class QueueLines {
   readonly #eligibleAt = PRIORITIES.map(() => 0);
   /** Tasks of which any new message would be blocked. */
   blockedTasks = 0;
+  /** When `removeExpired` next has something to do. */
+  nextExpiryAt: number = Infinity;
 
   readonly #registry: LineRegistry;
   readonly #onUnrunnable: (job: Job, now: number) => void;
@@ -43,6 +46,8 @@ export class QueueLines {
   /** Those that are blocked because the call for their token has not been answered. */
   readonly #awaitingAnswer = new Set<WaitingLine>();
   readonly #dirty: WaitingLine[] = [];
+  /** The search for expired work reads all lines, so it is made at most once a second. */
+  #maySearchAt = 0;
   /** Gives back a slot of the queue's worker limit, in which every running handler has one. */
   #releaseSlot: (() => void) | undefined = undefined;
 
@@ -120,6 +125,7 @@ export class QueueLines {
   add(work: Work, line: WaitingLine, now: number): void {
     line.work.push(work);
     this.#count(line, work, 1);
+    this.#noteExpiry(work);
     if (line.work.length === 1) this.#place(line, now);
     else this.touch(line);
   }
@@ -167,6 +173,18 @@ export class QueueLines {
   reconsider(now: number): void {
     for (const line of this.reservations.clear()) this.touch(line);
     for (const line of this.#dirty) this.#place(line, now);
+  }
+
+  /** An expired job in a blocked line would otherwise hold up its ordered group until the limit opens. */
+  removeExpired(now: number): void {
+    if (now < this.nextExpiryAt) return;
+    [this.nextExpiryAt, this.#maySearchAt] = [Infinity, now + SECOND];
+    const isExpired = (work: Work): boolean => now >= work.expiresAt;
+    for (const line of this.#lines('all')) {
+      const removed = line.blocker ? this.#filter(line, 0, isExpired, now) : [];
+      for (const job of removed.flatMap(jobsOf)) this.#onUnrunnable(job, now);
+      for (const work of line.work.toArray()) this.#noteExpiry(work);
+    }
   }
 
   /**
@@ -226,6 +244,10 @@ export class QueueLines {
     const from = ranks[keep] ?? Infinity;
     const isKept = (work: Work): boolean => work instanceof Batch && now < work.keepUntil;
     return this.remove('eligible', (work) => work.rank >= from && !isKept(work), now);
+  }
+
+  #noteExpiry({ expiresAt }: Work): void {
+    if (expiresAt < this.nextExpiryAt) this.nextExpiryAt = Math.max(expiresAt, this.#maySearchAt);
   }
 
   #unblock(line: WaitingLine, now: number): void {

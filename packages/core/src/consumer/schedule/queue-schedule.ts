@@ -178,6 +178,7 @@ export class QueueSchedule {
     this.#collector.closeDue(now, now);
     this.#parking?.noteTime(now);
     this.#lines.reconsider(now);
+    this.#lines.removeExpired(now);
   }
 
   wantsWorker(now: number): boolean {
@@ -240,6 +241,7 @@ export class QueueSchedule {
       overdueAt,
       this.#planFetch(now),
       this.#collector.nextDueAt,
+      this.#lines.nextExpiryAt,
       this.#parking?.nextPlanAt ?? Infinity,
     );
   }
