@@ -1,5 +1,5 @@
 // One part of a consumer is in trouble, and the rest must go on. It runs on a virtual clock.
-import { defineTask, Factory } from 'taskq';
+import { defineBatchTask, defineTask, Factory } from 'taskq';
 import { memoryBackend } from 'taskq/memqueue';
 import { expect, it, onTestFinished } from 'vitest';
 import { Faults } from '../packages/conformance/src/faults.ts';
@@ -276,6 +276,31 @@ it.each([
     expect([ratedStarts, starts]).toEqual([['early'], ['next']]);
   },
 );
+
+it('an item that expires in a batch that waits for a rate holds up its ordered group no longer', async () => {
+  const { clock, factory, timed } = setUp();
+  const batches = [];
+  const rated = defineBatchTask({
+    name: 'rated',
+    size: 3,
+    wait: 100,
+    limit: { rate: { limit: 1, per: '1m' } },
+    handler: (items) => void batches.push(items.map(({ args }) => args)),
+  });
+  const [plain, starts] = timed('plain', 10);
+  const groups = { ordered: true };
+  const queue = factory.registerQueue({ name: 'main', tasks: [rated, plain], groups });
+  await clock.until(queue.add(rated, 'early'));
+  await clock.until(queue.consumer.start());
+  await clock.advance(1000);
+  await clock.until(queue.add(rated, 'late', { group: 'one', deadline: new Date(5000) }));
+  await clock.until(queue.add(plain, 'next', { group: 'one' }));
+  await clock.until(queue.addMany(rated, range(4)));
+  await clock.advance(6000);
+  expect(starts).toEqual(['next']);
+  await clock.advance(120_000);
+  expect(batches.flat()).toEqual(['early', ...range(4)]);
+});
 
 it('an even rate goes on after its process was frozen during a call', async () => {
   const { clock, faults, factory, timed } = setUp();

@@ -168,7 +168,7 @@ export class Batch {
   readonly size: number;
   readonly bytes: number;
   readonly probed: boolean;
-  /** When the last of its jobs expires. */
+  /** When the first of its jobs expires. */
   readonly expiresAt: number;
   readonly suspicion: Suspicion;
   /** Until then it is no surplus, since its items would have to sit out their wait again elsewhere. */
@@ -187,7 +187,7 @@ export class Batch {
     this.size = jobs.length;
     this.bytes = sum(jobs.map((job) => job.bytes));
     this.probed = first.probed;
-    this.expiresAt = jobs.reduce((last, job) => Math.max(last, job.expiresAt), -Infinity);
+    this.expiresAt = jobs.reduce((least, job) => Math.min(least, job.expiresAt), Infinity);
     this.suspicion = jobs.find((job) => job.suspicion !== 'none')?.suspicion ?? 'none';
   }
 }

@@ -179,10 +179,9 @@ export class QueueLines {
   removeExpired(now: number): void {
     if (now < this.nextExpiryAt) return;
     [this.nextExpiryAt, this.#maySearchAt] = [Infinity, now + SECOND];
-    const isExpired = (work: Work): boolean => now >= work.expiresAt;
     for (const line of this.#lines('all')) {
-      const removed = line.blocker ? this.#filter(line, 0, isExpired, now) : [];
-      for (const job of removed.flatMap(jobsOf)) this.#onUnrunnable(job, now);
+      if (line.blocker)
+        for (const job of this.#takeExpired(line, now)) this.#onUnrunnable(job, now);
       for (const work of line.work.toArray()) this.#noteExpiry(work);
     }
   }
@@ -270,6 +269,26 @@ export class QueueLines {
     for (const work of removed) this.#count(line, work, -1);
     if (removed.length > 0) this.#place(line, now);
     return removed;
+  }
+
+  /** What is left of a batch keeps its place in the line. */
+  #takeExpired(line: WaitingLine, now: number): Job[] {
+    const expired: Job[] = [];
+    for (const work of line.work.cut(0)) {
+      if (now < work.expiresAt) {
+        line.work.push(work);
+        continue;
+      }
+      this.#count(line, work, -1);
+      const live: Job[] = [];
+      for (const job of jobsOf(work)) (now < job.expiresAt ? live : expired).push(job);
+      if (!(work instanceof Batch) || live.length === 0) continue;
+      const rest = new Batch(live, work.group, work.keepUntil);
+      line.work.push(rest);
+      this.#count(line, rest, 1);
+    }
+    if (expired.length > 0) this.#place(line, now);
+    return expired;
   }
 
   #removeUnrunnable(line: WaitingLine, now: number): void {
