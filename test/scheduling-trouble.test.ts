@@ -34,7 +34,7 @@ function setUp(like, roundTrip = 0) {
     const handler = (args) => (starts.push(args), new Promise((end) => clock.setTimer(ms, end)));
     return [defineTask({ name, handler, ...options }), starts];
   };
-  return { clock, faults, factory, timed };
+  return { clock, faults, backend, factory, timed };
 }
 
 it('parked jobs that have expired do not hold up those behind them', async () => {
@@ -301,6 +301,40 @@ it('an item that expires in a batch that waits for a rate holds up its ordered g
   await clock.advance(120_000);
   expect(batches.flat()).toEqual(['early', ...range(4)]);
 });
+
+it.each([
+  ['pause', 0],
+  ['stop', 0],
+  ['close', 0],
+  ['close', 20],
+])(
+  'jobs whose parks arrive after a %s do not wait for a lease, at a round trip of %i ms',
+  async (interruption, roundTrip) => {
+    const { clock, faults, backend, factory, timed } = setUp(undefined, roundTrip);
+    const [task, starts] = timed('work', 10, { limit: { key: () => 'hot', concurrency: 1 } });
+    const options = { name: 'main', tasks: [task], minWorkers: 100, reservationTimeout: '10m' };
+    const first = new Factory({ backend, clock, logger });
+    onTestFinished(() => clock.until(first.close({ timeout: 0 })));
+    const [queue, successor] = [first, factory].map((each) => each.registerQueue(options));
+    await clock.until(successor.addMany(task, range(80)));
+    faults.plan('release', 'refuse');
+    await clock.until(queue.consumer.start());
+    // All jobs that it has kept are done by then, so none is handed back to tell of the parked ones.
+    await clock.advance(2000);
+    const interrupted = {
+      pause: () => queue.pause(),
+      stop: () => queue.consumer.stop(),
+      close: () => first.close(),
+    }[interruption]();
+    await clock.advance(500);
+    faults.clear();
+    await clock.until(interrupted);
+    await clock.advance(5000);
+    await clock.until(interruption === 'pause' ? queue.resume() : successor.consumer.start());
+    await clock.advance(10_000);
+    expect(starts).toHaveLength(80);
+  },
+);
 
 it('an even rate goes on after its process was frozen during a call', async () => {
   const { clock, faults, factory, timed } = setUp();

@@ -78,9 +78,14 @@ export class ParkedLine implements Ranked {
     this.#renewAt = Math.min(this.#renewAt, now + this.#parkFor / 3);
   }
 
-  noteParked(): void {
+  /**
+   * A park that arrives after `abandon` may find the line empty, and set a wake-up that is a whole lease
+   * away. So after the last such park, this returns the call that brings it forward again.
+   */
+  noteParked(): Unpark | undefined {
     this.#parking--;
     this.#awaitsPark = false;
+    return this.#parking === 0 && !this.isAttended ? this.#earlyWakeUp : undefined;
   }
 
   noteArrival(now: number): void {
@@ -130,6 +135,10 @@ export class ParkedLine implements Ranked {
   abandon(): Unpark | undefined {
     if (!this.isAttended) return undefined;
     this.#leave();
+    return this.#earlyWakeUp;
+  }
+
+  get #earlyWakeUp(): Unpark {
     return { line: this.name, count: 0, wakeIn: PATIENCE };
   }
 

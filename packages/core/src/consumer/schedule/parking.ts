@@ -68,7 +68,8 @@ export class Parking {
     job.parkedLine = parked.name;
     const { commands, parkFor, touch } = this.#parts;
     commands.park(job, parkFor, () => {
-      parked.noteParked();
+      const request = parked.noteParked();
+      if (request) commands.unpark(request, noop);
       if (parked.isAttended) touch(line);
     });
   }
