@@ -2,12 +2,19 @@ import { it } from 'vitest';
 import { compareCosts } from '../rig/progress/cost.ts';
 import { History } from '../rig/progress/history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
-import { runFrozenHistory, runSlowHistory } from '../rig/progress/slow-history.ts';
+import {
+  runExpiringHistory,
+  runFrozenHistory,
+  runRenewingHistory,
+  runSlowHistory,
+} from '../rig/progress/slow-history.ts';
 
 const histories = seeds(70);
 const troubled = seeds(40);
 const slow = seeds(24);
 const frozen = seeds(16);
+const renewing = seeds(6);
+const expiring = seeds(8);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
@@ -28,6 +35,18 @@ it(
 
 it(`${frozen.length} histories with a frozen process keep them too`, { timeout: 3_600_000 }, () =>
   explore(frozen, runFrozenHistory),
+);
+
+it(
+  `${renewing.length} histories with parks during renewals keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(renewing, runRenewingHistory),
+);
+
+it(
+  `${expiring.length} histories with jobs that expire in ordered groups keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(expiring, runExpiringHistory),
 );
 
 it(

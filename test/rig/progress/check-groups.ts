@@ -8,10 +8,19 @@ import {
   type ProcessRecord,
   type Run,
 } from './records.ts';
-import { isWaiting, orderedConsumer, readySince, runsAfter, undisturbedSince } from './waiting.ts';
+import {
+  isWaiting,
+  orderedConsumer,
+  readySince,
+  runsAfter,
+  undisturbedSince,
+  workerFreeSince,
+} from './waiting.ts';
 
 /** Starts are not counted for this many ms after a message could start, while it is fetched. */
 const FETCH_TIME = 1000;
+/** How long a process with a free worker may keep an expired message, in ms. */
+const MOST_EXPIRED = 5000;
 
 /** The order and the limit of each group, the turns of the groups, and the priorities. */
 export class GroupCheck implements Check {
@@ -31,6 +40,7 @@ export class GroupCheck implements Check {
 
   tick(): void {
     const { processes, mix, groups, lines, now } = this.#ledger;
+    for (const group of groups.values()) if (group.rules?.ordered) this.#checkExpired(group);
     const [process] = mix.pools.length === 1 ? processes.slice(-1) : [];
     if (!process) return;
     for (const { messages, task } of lines.values()) {
@@ -59,6 +69,23 @@ export class GroupCheck implements Check {
       .filter(({ items }) => items.some(({ message }) => message.groupRecord === group));
     if (runs.length >= limit)
       this.#ledger.report('Groups: a limit was exceeded', `${runs.length + 1} runs at once`);
+  }
+
+  /** `IdleCheck` excuses a message while another is in front of it, even one that has expired. */
+  #checkExpired({ messages: [first, next] }: GroupRecord): void {
+    if (!first?.holder || first.running || !next) return;
+    // Only a message that nothing else would keep from starting is held up.
+    if (isLimited(next.task) || isLimited(next.line.queue.usage)) return;
+    const { process } = first.holder;
+    const since = Math.max(
+      first.expiresAt,
+      first.movedAt + (first.task.batch?.wait ?? 0),
+      workerFreeSince(process),
+      undisturbedSince(process, next.line),
+    );
+    if (this.#ledger.now - since <= MOST_EXPIRED) return;
+    const details = `${process.name} keeps ${describe(first)} in front of job ${next.n}`;
+    this.#ledger.report('Rule 4: an expired job holds up its ordered group', details);
   }
 
   #checkPriority(process: ProcessRecord, message: Message): void {

@@ -48,6 +48,8 @@ export interface TaskMix extends Limits {
   readonly duration: number;
   /** How many ms its asynchronous schema takes, if it has one. */
   readonly schemaTime?: number;
+  /** The schema answers at multiples of that time, so jobs of different ages reach their line together. */
+  readonly schemaHasRounds?: boolean;
 }
 
 export interface Pool {

@@ -51,6 +51,61 @@ export async function runFrozenHistory(random: Random): Promise<void> {
   await fleet.finish();
 }
 
+/** One random history in which a key's jobs are parked while some of their leases are being renewed. */
+export async function runRenewingHistory(random: Random): Promise<void> {
+  const base = slowMix(random);
+  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  // Within one round of the schema, the older jobs come due for a renewal and the younger do not.
+  const schema = { schemaTime: random.between(1100, 1900), schemaHasRounds: true };
+  const hot = { ...(base.tasks[0] as TaskMix), ...schema, queue };
+  const fleet = new Fleet({
+    ...base,
+    lease: 4000,
+    queues: [queue],
+    tasks: [hot],
+    pools: [{ minWorkers: 100, maxWorkers: 100 }],
+    roundTrip: random.pick([200, 300]),
+  });
+  await fleet.start();
+  await fleet.add(jobsOf(hot, 80));
+  for (let adds = 0; adds < 40; adds++) {
+    await fleet.wait(random.between(100, 500));
+    await fleet.add(jobsOf(hot, random.between(2, 6)));
+  }
+  await fleet.finish();
+}
+
+/** One random history in which jobs of ordered groups expire while they wait for a slow rate. */
+export async function runExpiringHistory(random: Random): Promise<void> {
+  const base = slowMix(random);
+  const groups = { count: 6, ordered: true, concurrency: undefined };
+  const queue = {
+    ...(base.queues[0] as QueueMix),
+    concurrency: undefined,
+    rate: undefined,
+    groups,
+  };
+  const plain = { ...(base.tasks[2] as TaskMix), queue, duration: 100 };
+  const rated = {
+    ...(base.tasks[1] as TaskMix),
+    queue,
+    rate: { limit: 1, per: 30_000, even: random.chance(0.5) },
+    batch: random.chance(0.5) ? { size: 3, wait: 200 } : undefined,
+  };
+  const fleet = new Fleet({ ...base, queues: [queue], tasks: [rated, plain] });
+  await fleet.start();
+  await fleet.add(jobsOf(rated, 1));
+  await fleet.wait(3000);
+  const plans = Array.from({ length: groups.count }, (_, n) => {
+    const [first, next] = [...jobsOf(rated, 1), ...jobsOf(plain, 1)] as [Plan, Plan];
+    const kind = random.pick(['plain', 'deadline', 'request'] as const);
+    const pair = [{ ...first, kind, time: random.between(2000, 12_000) }, next];
+    return pair.map((plan) => ({ ...plan, group: `group ${n}` }));
+  });
+  await fleet.add(plans.flat());
+  await fleet.finish();
+}
+
 /**
  * The queue's rate is far below the task's, so its tokens should go to the oldest jobs. `OrderCheck`
  * does not see this, since the jobs are handed back between two tokens, and it then counts anew.

@@ -165,10 +165,11 @@ export class WorkerProcess {
     });
   }
 
-  #schemaOf({ schemaTime }: TaskMix): StandardSchemaV1<string> | undefined {
+  #schemaOf({ schemaTime, schemaHasRounds }: TaskMix): StandardSchemaV1<string> | undefined {
     if (schemaTime === undefined) return undefined;
     const validate = async (value: unknown): Promise<{ value: string }> => {
-      await sleep(this.#clock, schemaTime);
+      const elapsed = schemaHasRounds ? this.#clock.monotonic() % schemaTime : 0;
+      await sleep(this.#clock, schemaTime - elapsed);
       return { value: value as string };
     };
     return { '~standard': { version: 1, vendor: 'model', validate } };
