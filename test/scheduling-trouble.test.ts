@@ -324,7 +324,8 @@ it.each([
     const interrupted = {
       pause: () => queue.pause(),
       stop: () => queue.consumer.stop(),
-      close: () => first.close(),
+      // On memory, a close by itself would first work off the queue.
+      close: () => first.stopConsumers().then(() => first.close()),
     }[interruption]();
     await clock.advance(500);
     faults.clear();
