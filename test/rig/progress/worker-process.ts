@@ -168,7 +168,7 @@ export class WorkerProcess {
   #schemaOf({ schemaTime, schemaHasRounds }: TaskMix): StandardSchemaV1<string> | undefined {
     if (schemaTime === undefined) return undefined;
     const validate = async (value: unknown): Promise<{ value: string }> => {
-      const elapsed = schemaHasRounds ? this.#clock.monotonic() % schemaTime : 0;
+      const elapsed = schemaHasRounds ? this.#parts.clock.now() % schemaTime : 0;
       await sleep(this.#clock, schemaTime - elapsed);
       return { value: value as string };
     };
