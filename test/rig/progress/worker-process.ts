@@ -9,6 +9,7 @@ import {
   type Backend,
   type Clock,
   type Consumer,
+  type MonotonicClock,
   type Queue,
   type QueueOptions,
   type RateLimiter,
@@ -46,7 +47,7 @@ export class WorkerProcess {
   readonly #faults = new Faults();
   readonly #factory: Factory;
   readonly #consumer: Consumer;
-  readonly #clock: Clock;
+  readonly #clock: MonotonicClock;
   #frozenUntil = 0;
 
   constructor(parts: ProcessParts) {
