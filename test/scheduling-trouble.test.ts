@@ -337,6 +337,50 @@ it.each([
   },
 );
 
+it.each(['pause', 'stop', 'close'])(
+  'parked jobs do not wait for a lease if a call that puts their wake-up off arrives after a %s',
+  async (interruption) => {
+    const { clock, backend, factory } = setUp();
+    let [starts, letThrough] = [0, undefined];
+    // The jobs that it has kept end quickly, so none is handed back to tell of the parked ones.
+    const handler = () => (
+      starts++,
+      new Promise((end) => clock.setTimer(letThrough ? 1 : 50, end))
+    );
+    const task = defineTask({ name: 'work', handler, limit: { key: () => 'hot', concurrency: 1 } });
+    const options = { name: 'main', tasks: [task], reservationTimeout: '10m' };
+    // As over a pool of connections, one call can overtake another.
+    const open = (context) => {
+      const inner = backend.open(context);
+      const unpark = async (queue, requests, call) => {
+        if (requests.some(({ wakeIn }) => wakeIn > 1000))
+          await new Promise((resolve) => (letThrough = resolve));
+        return inner.parking.unpark(queue, requests, call);
+      };
+      const limits = { ...inner.limits, maxCalls: 2 };
+      return Object.create(inner, { limits: { value: limits }, parking: { value: { unpark } } });
+    };
+    const first = new Factory({ backend: { open }, clock, logger });
+    onTestFinished(() => clock.until(first.close({ timeout: 0 })));
+    const [queue, successor] = [first, factory].map((each) => each.registerQueue(options));
+    await clock.until(successor.addMany(task, range(200)));
+    await clock.until(queue.consumer.start());
+    await clock.advance(2000);
+    const interrupted = {
+      pause: () => queue.pause(),
+      stop: () => queue.consumer.stop(),
+      close: () => queue.consumer.stop().then(() => first.close()),
+    }[interruption]();
+    await clock.advance(500);
+    letThrough();
+    await clock.until(interrupted);
+    await clock.advance(5000);
+    await clock.until(interruption === 'pause' ? queue.resume() : successor.consumer.start());
+    await clock.advance(10_000);
+    expect(starts).toBe(200);
+  },
+);
+
 it('an even rate goes on after its process was frozen during a call', async () => {
   const { clock, faults, factory, timed } = setUp();
   const [task, starts] = timed('work', 10);

@@ -87,6 +87,8 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   readonly #groupTokens = new GroupTokens();
   /** A park waits for a renewal of its job's lease, and later parks must not overtake it meanwhile. */
   readonly #parkOrder = new Sequencer();
+  /** The calls that are under way. */
+  readonly #unparks = new Set<Promise<void>>();
   /** Jobs that have not been settled. */
   #unsettled = 0;
   #headStart: Timer | undefined;
@@ -245,11 +247,15 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   unpark(request: Unpark, onAnswer: (hasMore: boolean | undefined) => void): void {
-    void this.#parts.store
+    const call: Promise<void> | undefined = this.#parts.store
       .unpark?.(request)
       .catch(() => undefined)
-      .then(onAnswer)
-      .then(this.wake);
+      .then((hasMore) => {
+        if (call) this.#unparks.delete(call);
+        onAnswer(hasMore);
+        this.wake();
+      });
+    if (call) this.#unparks.add(call);
   }
 
   drop(job: Job): void {
@@ -288,7 +294,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     await settler.idle();
   }
 
-  /** Lets go of all that is left. The promise is for the last calls to the coordinator. */
+  /** Lets go of all that is left. The promise is for the last calls to the backend and the coordinator. */
   close(): Promise<unknown> {
     const { sorter, schedule, leases, settler, fetchers, followers, conditions, warn } =
       this.#parts;
@@ -304,7 +310,12 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     fetchers.close();
     this.#parts.returns.close();
     this.#headStart?.cancel();
-    return Promise.all([this.#detach(), conditions.close()]);
+    return Promise.all([this.#detach(), conditions.close(), this.#finishUnparks()]);
+  }
+
+  /** A close of the factory would cut off the call for a line's early wake-up, which may follow an answer. */
+  async #finishUnparks(): Promise<void> {
+    while (this.#unparks.size > 0) await Promise.all(this.#unparks);
   }
 
   /** Whether it holds so much that is being sorted or settled that it fetches nothing. */

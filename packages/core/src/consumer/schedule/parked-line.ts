@@ -122,13 +122,19 @@ export class ParkedLine implements Ranked {
     return { line: this.name, count, wakeIn: count > 0 ? PATIENCE : this.#parkFor };
   }
 
-  noteAnswer(hasMore: boolean | undefined): void {
+  /**
+   * The call of `abandon` may have overtaken this one, which then put the wake-up off again. If so, this
+   * returns the call that brings it forward.
+   */
+  noteAnswer(hasMore: boolean | undefined): Unpark | undefined {
     this.#isAsking = false;
     if (hasMore === undefined) this.#mayWakeLate = true;
-    if (hasMore !== false) return;
+    if (hasMore !== false)
+      return this.#mayWakeLate && !this.isAttended ? this.#earlyWakeUp : undefined;
     this.#expectsUntil = 0;
     this.#awaitsPark = this.#parking > 0;
     if (!this.#mayHaveMissedOne) this.#leave();
+    return undefined;
   }
 
   /** Leaves at once. Returns the call that makes the line wake up soon, for another consumer to find it. */

@@ -117,7 +117,8 @@ export class Parking {
     const request = parked.plan(need, now);
     if (request) {
       commands.unpark(request, (hasMore) => {
-        parked.noteAnswer(hasMore);
+        const followUp = parked.noteAnswer(hasMore);
+        if (followUp) commands.unpark(followUp, noop);
         touch(line);
       });
     }
