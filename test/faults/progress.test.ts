@@ -5,6 +5,7 @@ import { explore, seeds } from '../rig/progress/seeds.ts';
 import {
   runExpiringHistory,
   runFrozenHistory,
+  runLateParkHistory,
   runRenewingHistory,
   runSlowHistory,
 } from '../rig/progress/slow-history.ts';
@@ -15,6 +16,7 @@ const slow = seeds(24);
 const frozen = seeds(16);
 const renewing = seeds(6);
 const expiring = seeds(8);
+const lateParks = seeds(8);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
@@ -47,6 +49,12 @@ it(
   `${expiring.length} histories with jobs that expire in ordered groups keep them too`,
   { timeout: 3_600_000 },
   () => explore(expiring, runExpiringHistory),
+);
+
+it(
+  `${lateParks.length} histories with parking calls that arrive after a pause or a stop keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(lateParks, runLateParkHistory),
 );
 
 it(

@@ -13,6 +13,7 @@ import type { Mix, Overrides, Pool, QueueMix, Rate } from './mix.ts';
 import { affects, aftermathOf, type Outage } from './outages.ts';
 import { argsOf, type Message, type Plan } from './records.ts';
 import { SettledClock } from './settled-clock.ts';
+import { withLateRenewals } from './slow-link.ts';
 import { layoutOf, WorkerProcess } from './worker-process.ts';
 
 const MINUTE = 60_000;
@@ -137,6 +138,11 @@ export class Fleet {
     (this.#processes[index] as WorkerProcess).dateOffset = offset;
   }
 
+  /** It lets no time pass, so that other things can happen during the stop. Call `restart` later. */
+  beginStop(index: number, timeout: number): void {
+    this.#pending.push((this.#processes[index] as WorkerProcess).stop(timeout));
+  }
+
   async restart(index: number, timeout: number): Promise<void> {
     await this.#clock.until((this.#processes[index] as WorkerProcess).stop(timeout));
     await this.#boot(index);
@@ -178,7 +184,9 @@ export class Fleet {
   async #boot(index: number): Promise<void> {
     const { ledger } = this;
     const record = ledger.boot(ledger.mix.pools[index] as Pool);
-    const backend = this.#watch.wrap(this.#backend, record);
+    const { renewalDelay } = ledger.mix;
+    const watched = this.#watch.wrap(this.#backend, record);
+    const backend = renewalDelay ? withLateRenewals(watched, this.#clock, renewalDelay) : watched;
     const parts = { ledger, record, backend, clock: this.#clock, limiters: this.#limiters };
     await this.#clock.until((this.#processes[index] = new WorkerProcess(parts)).start());
   }

@@ -73,6 +73,8 @@ export interface Mix {
   readonly dateSteps: boolean;
   /** How many ms each call of a worker takes. */
   readonly roundTrip: number;
+  /** By how many ms a call is late that puts a parked line's wake-up off. */
+  readonly renewalDelay?: number;
 }
 
 export function randomMix(random: Random): Mix {

@@ -106,6 +106,41 @@ export async function runExpiringHistory(random: Random): Promise<void> {
   await fleet.finish();
 }
 
+/** One random history in which a call that sets a line's wake-up arrives only after a pause or a stop. */
+export async function runLateParkHistory(random: Random, seed: number): Promise<void> {
+  const [isRenewal, pauses] = [seed % 2 === 0, seed % 4 < 2];
+  const base = slowMix(random);
+  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const hot = { ...(base.tasks[2] as TaskMix), queue, concurrency: 1, keys: 2, duration: 10 };
+  const fleet = new Fleet({
+    ...base,
+    queues: [queue],
+    tasks: [hot],
+    pools: [{ minWorkers: 100, maxWorkers: 100 }],
+    roundTrip: random.pick([0, 2, 20]),
+    renewalDelay: isRenewal ? 3000 : 0,
+  });
+  const interrupt = async (plans: readonly Plan[]): Promise<void> => {
+    await fleet.add(plans);
+    // The jobs that were kept are mostly done by then, so none is handed back to tell of the parked ones.
+    await fleet.wait(random.between(2500, 4000));
+    if (pauses) await fleet.pause(queue);
+    else fleet.beginStop(0, 30_000);
+  };
+  await fleet.start();
+  if (isRenewal) {
+    // Only a consumer that still has enough jobs puts the wake-up off.
+    const slow = jobsOf({ ...hot, duration: 50 }, 40);
+    await interrupt([...slow, ...jobsOf({ ...hot, duration: 1 }, 260)]);
+  } else {
+    const outage = { methods: ['release'], fault: 'refuse', queue, length: 500 } as const;
+    await fleet.outage(outage, () => interrupt(jobsOf(hot, random.between(60, 95))));
+  }
+  await fleet.wait(5000);
+  await (pauses ? fleet.resume(queue) : fleet.restart(0, 30_000));
+  await fleet.finish();
+}
+
 /**
  * The queue's rate is far below the task's, so its tokens should go to the oldest jobs. `OrderCheck`
  * does not see this, since the jobs are handed back between two tokens, and it then counts anew.

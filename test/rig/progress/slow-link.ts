@@ -1,4 +1,4 @@
-import type { Adapter, Clock } from '@taskq/core';
+import type { Adapter, Backend, Clock } from '@taskq/core';
 import { getOrCreate, sleep } from '@taskq/core/internal';
 
 type Method = (...args: unknown[]) => unknown;
@@ -32,4 +32,29 @@ export function overSlowLink<T extends object>(
     });
   }
   return roundTrip === 0 ? adapter : { open: (context) => intercept(adapter.open(context)) };
+}
+
+/** A call that puts a parked line's wake-up off arrives `delay` ms late, and other calls can overtake it. */
+export function withLateRenewals(
+  adapter: Adapter<Backend>,
+  clock: Clock,
+  delay: number,
+): Adapter<Backend> {
+  return {
+    open(context) {
+      const backend = adapter.open(context);
+      const inner = backend.parking as NonNullable<Backend['parking']>;
+      const parking: typeof inner = {
+        async unpark(queue, requests, call) {
+          if (requests.some(({ wakeIn }) => wakeIn > 1000)) await sleep(clock, delay);
+          return inner.unpark(queue, requests, call);
+        },
+      };
+      const limits = { ...backend.limits, maxCalls: 2 };
+      const own: Record<PropertyKey, unknown> = { limits, parking };
+      return new Proxy(backend, {
+        get: (_, key): unknown => own[key] ?? Reflect.get(backend, key),
+      });
+    },
+  };
 }
