@@ -226,6 +226,31 @@ it('a key keeps its order when some of its jobs are parked while their leases ar
   expect(starts).toEqual(range(80));
 });
 
+it('a key keeps its order when short batches wait in front of a full one', async () => {
+  const { clock, factory } = setUp();
+  const starts = [];
+  const task = defineBatchTask({
+    name: 'work',
+    size: 500,
+    wait: 100,
+    limit: { key: () => 'hot', concurrency: 1 },
+    handler: (items) => {
+      starts.push(...items.map(({ args }) => args));
+      return new Promise((end) => clock.setTimer(starts.length === 1 ? 15_000 : 100, end));
+    },
+  });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task] });
+  await clock.until(queue.consumer.start());
+  const all = range(562);
+  const toAdd = [...all];
+  for (const size of [1, 1, 500, ...range(60).map(() => 1)]) {
+    await clock.until(queue.addMany(task, toAdd.splice(0, size)));
+    await clock.advance(200);
+  }
+  await clock.advance(20_000);
+  expect(starts).toEqual(all);
+});
+
 /** Three jobs with a limit, and many long ones without behind them. Gives the starts of the three. */
 async function startsBeforeBacklog(roundTrip, limit, options) {
   const { clock, factory, timed } = setUp(undefined, roundTrip);

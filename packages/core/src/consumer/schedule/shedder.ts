@@ -63,7 +63,8 @@ export class Shedder {
     // Work that is here while others are parked is older than they are, and must not go behind them.
     // The last of them may still be on their way here when the parked line is found empty.
     const isAhead = parking && (parking.attends(line) || wasParked(line.work.at(capacity)));
-    const most = isAhead && capacity > 0 ? 2 * overflow.mostCapacity(sizeOf(line)) : capacity;
+    // This must not go by the first batch, or a full one would push out the short ones behind it.
+    const most = isAhead && capacity > 0 ? 2 * overflow.mostCapacity(1) : capacity;
     const kept = Math.max(most, parking ? 1 : 0);
     if (line.work.length <= kept) return;
     const opensAt = line.blocker?.condition.opensAt(now) ?? 0;
