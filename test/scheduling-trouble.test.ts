@@ -251,6 +251,30 @@ it('a key keeps its order when short batches wait in front of a full one', async
   expect(starts).toEqual(all);
 });
 
+it('a key keeps its order when a short batch waits in front of a long backlog', async () => {
+  const { clock, factory } = setUp(undefined, 2);
+  const starts = [];
+  const task = defineBatchTask({
+    name: 'work',
+    size: 1000,
+    wait: 100,
+    limit: { key: () => 'hot', concurrency: 1 },
+    handler: (items) => {
+      starts.push(...items.map(({ args }) => args));
+      return new Promise((end) => clock.setTimer(starts.length === 1 ? 2000 : 10, end));
+    },
+  });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task] });
+  await clock.until(queue.consumer.start());
+  const toAdd = range(25_002);
+  for (const size of [1, 1, 25_000]) {
+    await clock.until(queue.addMany(task, toAdd.splice(0, size)));
+    await clock.advance(200);
+  }
+  await clock.advance(10_000);
+  expect([starts.length, starts.findIndex((n, index) => n !== index)]).toEqual([25_002, -1]);
+});
+
 /** Three jobs with a limit, and many long ones without behind them. Gives the starts of the three. */
 async function startsBeforeBacklog(roundTrip, limit, options) {
   const { clock, factory, timed } = setUp(undefined, roundTrip);

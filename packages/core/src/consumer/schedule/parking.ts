@@ -1,6 +1,6 @@
 import { digest } from '../../codec/digest.ts';
 import { noop } from '../../util/async.ts';
-import { sum } from '../../util/collections.ts';
+import { clamp, sum } from '../../util/collections.ts';
 import { RankedHeap } from '../../util/ranked-heap.ts';
 import { jobsOf, type Job } from '../job.ts';
 import type { QueueCommands } from './commands.ts';
@@ -101,14 +101,17 @@ export class Parking {
     const parked = parkedLineOf(line);
     if (!parked) return;
     const { commands, capacityOf, touch } = this.#parts;
-    const { lines, task } = line.key;
+    const { lines, task, overflow } = line.key;
     const ofLevel = lines.filter(({ level }) => level === line.level);
     const length = sum(ofLevel.map(({ work }) => work.length));
     const capacity = capacityOf(line);
     const missing = length <= capacity / 2 ? capacity - length : 0;
+    const size = task.definition.batch?.size ?? 1;
+    // The capacity goes by the first batch, which may be short, while those that come are full.
+    const room = overflow.mostCapacity(size) - (size > 1 ? fullBatchesIn(ofLevel, size) : 0);
     const hasOpenBreaker = ofLevel.some((each) => each.blocker && !each.isAtLimit);
     const need = {
-      missing: missing * (task.definition.batch?.size ?? 1),
+      missing: clamp(room, 0, missing) * size,
       isDry: length === 0,
       hasOpenBreaker,
       lacksProbe:
@@ -153,4 +156,10 @@ export class Parking {
 
 function parkedLineOf({ key, level }: WaitingLine): ParkedLine | undefined {
   return key.parked.length === 0 ? undefined : key.parked.find((each) => each.level === level);
+}
+
+/** How many batches of `size` the lines' messages would fill. */
+function fullBatchesIn(lines: readonly WaitingLine[], size: number): number {
+  const sizes = lines.flatMap(({ work }) => work.toArray().map((each) => each.size));
+  return Math.floor(sum(sizes) / size);
 }
