@@ -8,6 +8,7 @@ import {
   runLateParkHistory,
   runRenewingHistory,
   runSlowHistory,
+  runUnevenBatchHistory,
 } from '../rig/progress/slow-history.ts';
 
 const histories = seeds(70);
@@ -17,6 +18,7 @@ const frozen = seeds(16);
 const renewing = seeds(6);
 const expiring = seeds(8);
 const lateParks = seeds(8);
+const unevenBatches = seeds(4);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
@@ -55,6 +57,12 @@ it(
   `${lateParks.length} histories with parking calls that arrive after a pause or a stop keep them too`,
   { timeout: 3_600_000 },
   () => explore(lateParks, runLateParkHistory),
+);
+
+it(
+  `${unevenBatches.length} histories with batches of uneven sizes keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(unevenBatches, runUnevenBatchHistory),
 );
 
 it(

@@ -141,6 +141,39 @@ export async function runLateParkHistory(random: Random, seed: number): Promise<
   await fleet.finish();
 }
 
+/** One random history in which a key's batches are of very different sizes, and some jobs are parked. */
+export async function runUnevenBatchHistory(random: Random): Promise<void> {
+  const base = slowMix(random);
+  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const batch = { size: random.pick([300, 500]), wait: 100 };
+  const hot = { ...(base.tasks[0] as TaskMix), schemaTime: undefined, queue, batch };
+  const fleet = new Fleet({
+    ...base,
+    queues: [queue],
+    tasks: [hot],
+    roundTrip: 0,
+    pools: [{ minWorkers: 4, maxWorkers: 4 }],
+  });
+  await fleet.start();
+  await fleet.add(jobsOf(hot, 1).map((plan) => ({ ...plan, duration: 20_000 })));
+  const fullAt = random.between(1, 8);
+  for (let adds = 0; adds < 60; adds++) {
+    await fleet.wait(random.between(200, 300));
+    await fleet.add(jobsOf(hot, adds === fullAt ? batch.size : 1));
+  }
+  await fleet.finish();
+  checkBatchOrder(fleet.ledger);
+}
+
+/** `OrderCheck` leaves batches out. */
+function checkBatchOrder({ processes }: Ledger): void {
+  const items = processes.flatMap(({ runs }) => runs.flatMap((run) => run.items));
+  const order = items.map(({ message }) => message.n);
+  const late = order.find((n, index) => n < (order[index - 1] ?? -1));
+  if (late !== undefined)
+    throw new Error(`Rule 2: job ${late} started after a younger one of its key`);
+}
+
 /**
  * The queue's rate is far below the task's, so its tokens should go to the oldest jobs. `OrderCheck`
  * does not see this, since the jobs are handed back between two tokens, and it then counts anew.
