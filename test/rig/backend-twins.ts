@@ -189,6 +189,12 @@ export class BackendTwins {
       line: random.chance(0.5) ? random.pick(LINES.slice(0, 1 + this.#kindOf(pair))) : undefined,
       returnsToken: random.chance(0.5),
     }));
+    for (const [index, release] of releases.entries()) {
+      const mayLeave = release.line && this.#placementOf(release.pair[0]).group !== undefined;
+      // Two that became due at the same time would become ready in any order.
+      const leavesLineIn = random.pick(SPANS) + 1000 * (index + 1);
+      if (mayLeave && random.chance(0.4)) Object.assign(release, { leavesLineIn });
+    }
     // Within one call, Redis takes the plain ones first, and parks before it hands back.
     releases.sort((a, b) => this.#kindOf(a.pair) - this.#kindOf(b.pair) || b.delay - a.delay);
     return this.#settle('release', releases, (it, items) => it.release(QUEUE, items, CALL));

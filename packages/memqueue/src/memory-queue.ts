@@ -112,6 +112,7 @@ export class MemoryQueue {
 
   /** Makes ready what is due, and what has outlived its lease. */
   catchUp(now: number): void {
+    for (let entry; (entry = this.parked.takeLeaving(now));) this.#delayed.push(entry);
     for (let next; (next = this.#nextDelayed()) && next.time <= now; this.#delayed.pop()) {
       this.#move(next, 'ready');
       if (!next.placement) this.#ready.push(next);
@@ -138,7 +139,7 @@ export class MemoryQueue {
   get nextChange(): number {
     const lapse = this.#running.size + this.#cancelled.size > 0 ? this.#earliestLapse : Infinity;
     const due = this.#nextDelayed()?.time ?? Infinity;
-    return Math.min(due, lapse, this.rounds.nextChange, this.parked.nextWakeUp);
+    return Math.min(due, lapse, this.rounds.nextChange, this.parked.nextChange);
   }
 
   /** See `BackendCounts`. */
@@ -172,7 +173,8 @@ export class MemoryQueue {
     this.#earliestLapse = Math.min(this.#earliestLapse, until);
   }
 
-  release(entry: Entry, { delay, line, returnsToken }: Release, moment: Moment): void {
+  release(entry: Entry, release: Release, moment: Moment): void {
+    const { delay, line, leavesLineIn, returnsToken } = release;
     if (returnsToken) this.rounds.returnToken(entry);
     if (delay === 0) {
       this.#putInFront(entry);
@@ -180,10 +182,10 @@ export class MemoryQueue {
     } else if (line === undefined) {
       this.#schedule(entry, delay, moment);
     } else {
-      this.#move(Object.assign(entry, this.#dueIn(delay, moment)), 'delayed');
-      const wakeUp = this.parked.nextWakeUp;
-      this.parked.park(entry, line, entry.time);
-      if (entry.time < wakeUp) this.wakeups.wakeAll();
+      this.#move(Object.assign(entry, this.#dueIn(leavesLineIn ?? delay, moment)), 'delayed');
+      const before = this.parked.nextChange;
+      this.parked.park(entry, line, moment.now + delay, moment.now + (leavesLineIn ?? Infinity));
+      if (this.parked.nextChange < before) this.wakeups.wakeAll();
     }
   }
 

@@ -6,8 +6,11 @@ import { Heap } from './heap.ts';
 /** What a wake-up unparks, and when the next one comes. */
 const WAKE_UP = { count: 25, wakeIn: 1000 };
 
-interface Parked {
-  readonly entry: Entry;
+/** Its rank is the time at which it leaves the line by itself, if it ever does. */
+interface Parked extends Ranked {
+  /** Undefined once it has left the line by itself. */
+  entry: Entry | undefined;
+  readonly group: string | undefined;
   /** A group has one message in each round of the line, so that groups take turns here too. */
   readonly round: number;
   readonly order: number;
@@ -41,28 +44,33 @@ export class ParkedLines {
   readonly #parts: ParkedLinesParts;
   readonly #lines = new Map<string, Line>();
   readonly #byWakeUp = new RankedHeap<Line>();
+  readonly #byLeaving = new RankedHeap<Parked>();
   #order = 0;
 
   constructor(parts: ParkedLinesParts) {
     this.#parts = parts;
   }
 
-  get nextWakeUp(): number {
-    return this.#byWakeUp.peek()?.rank ?? Infinity;
+  /** When a line next wakes up, or a message leaves one. */
+  get nextChange(): number {
+    const [line, leaving] = [this.#byWakeUp.peek(), this.#byLeaving.peek()];
+    return Math.min(line?.rank ?? Infinity, leaving?.rank ?? Infinity);
   }
 
   *all(): Generator<Entry> {
     for (const { parked } of this.#lines.values()) {
-      for (const { entry } of parked.sorted()) if (entry.state === 'delayed') yield entry;
+      for (const { entry } of parked.sorted()) if (entry?.state === 'delayed') yield entry;
     }
   }
 
-  park(entry: Entry, name: string, wakeAt: number): void {
+  park(entry: Entry, name: string, wakeAt: number, leavesAt: number): void {
     const line = getOrCreate(this.#lines, name, () => new Line(name));
     const group = entry.placement?.group;
     const round = (line.lastRounds.get(group) ?? line.parked.peek()?.round ?? 0) + 1;
     line.lastRounds.set(group, round);
-    line.parked.push({ entry, round, order: this.#order++ });
+    const parked = { entry, group, round, order: this.#order++, rank: Infinity, position: -1 };
+    line.parked.push(parked);
+    if (leavesAt < Infinity) this.#byLeaving.set(parked, leavesAt);
     this.#byWakeUp.set(line, Math.min(line.rank, wakeAt));
   }
 
@@ -103,7 +111,19 @@ export class ParkedLines {
     }
   }
 
+  /** Takes out a message whose time in its line is over, if there is one. */
+  takeLeaving(now: number): Entry | undefined {
+    for (let parked; (parked = this.#byLeaving.peek()) && parked.rank <= now;) {
+      const { entry } = parked;
+      this.#byLeaving.delete(parked);
+      parked.entry = undefined;
+      if (entry?.state === 'delayed') return entry;
+    }
+    return undefined;
+  }
+
   clear(): void {
+    for (const parked of this.#byLeaving.sorted()) this.#byLeaving.delete(parked);
     for (const line of this.#lines.values()) this.#byWakeUp.delete(line);
     this.#lines.clear();
   }
@@ -115,10 +135,10 @@ export class ParkedLines {
   #shift({ parked, lastRounds }: Line, count: number): Entry[] {
     const entries: Entry[] = [];
     for (let next; entries.length < count && (next = parked.pop());) {
-      const { entry, round } = next;
-      const group = entry.placement?.group;
+      const { entry, group, round } = next;
+      this.#byLeaving.delete(next);
       if (lastRounds.get(group) === round) lastRounds.delete(group);
-      if (entry.state === 'delayed') entries.push(entry);
+      if (entry?.state === 'delayed') entries.push(entry);
     }
     return entries;
   }

@@ -37,10 +37,12 @@ export async function changeEach(
   call: Call,
 ): Promise<LeaseOutcome[]> {
   const bodies = new BodyWriter();
-  const messages = changes.map(({ delivery: { id, token }, body, delay, line, returnsToken }) => ({
-    ...{ id, token, delay, line, returns_token: returnsToken },
-    ...(body && bodies.add(body)),
-  }));
+  const messages = changes.map(
+    ({ delivery: { id, token }, body, delay, line, leavesLineIn, returnsToken }) => ({
+      ...{ id, token, delay, line, leaves_line_in: leavesLineIn, returns_token: returnsToken },
+      ...(body && bodies.add(body)),
+    }),
+  );
   const needsLock = changes.some(({ delivery, line }) => delivery.needsLock || line !== undefined);
   const wereHeld = await database.run<boolean[]>(
     { ...request, args: { messages, needsLock }, bytes: bodies.bytes },

@@ -51,9 +51,10 @@ export function release(
       const delays = releases.map(({ delay }) => delay);
       return queue.fenced(RELEASE, 'plain', deliveries, [...delays, ...bodies], call);
     }
-    const extras = releases.map(({ delay, line, returnsToken }): ReleaseExtra => ({
+    const extras = releases.map(({ delay, line, leavesLineIn, returnsToken }): ReleaseExtra => ({
       delay,
       line,
+      leavesLineIn,
       returnsToken,
     }));
     const args = [isPlaced ? 'placed' : 'plain', JSON.stringify(extras), ...bodies];

@@ -19,7 +19,7 @@ import {
 
 /** Starts are not counted for this many ms after a message could start, while it is fetched. */
 const FETCH_TIME = 1000;
-/** How long a process with a free worker may keep an expired message, in ms. */
+/** How long an expired message may stay while a process has a free worker, in ms. */
 const MOST_EXPIRED = 5000;
 
 /** The order and the limit of each group, the turns of the groups, and the priorities. */
@@ -73,18 +73,22 @@ export class GroupCheck implements Check {
 
   /** `IdleCheck` excuses a message while another is in front of it, even one that has expired. */
   #checkExpired({ messages: [first, next] }: GroupRecord): void {
-    if (!first?.holder || first.running || !next) return;
+    if (!first || first.running || !next) return;
     // Only a message that nothing else would keep from starting is held up.
     if (isLimited(next.task) || isLimited(next.line.queue.usage)) return;
-    const { process } = first.holder;
+    // One that has been fetched, and that nobody holds, may be parked.
+    if (first.firstReceivedAt === undefined) return;
+    const process = first.holder?.process ?? orderedConsumer(this.#ledger);
+    if (!process) return;
     const since = Math.max(
       first.expiresAt,
+      first.holder ? 0 : first.readyAt,
       first.movedAt + (first.task.batch?.wait ?? 0),
       workerFreeSince(process),
       undisturbedSince(process, next.line),
     );
     if (this.#ledger.now - since <= MOST_EXPIRED) return;
-    const details = `${process.name} keeps ${describe(first)} in front of job ${next.n}`;
+    const details = `${describe(first)} is still in front of job ${next.n}`;
     this.#ledger.report('Rule 4: an expired job holds up its ordered group', details);
   }
 

@@ -78,7 +78,8 @@ export async function runRenewingHistory(random: Random): Promise<void> {
 /** One random history in which jobs of ordered groups expire while they wait for a slow rate. */
 export async function runExpiringHistory(random: Random): Promise<void> {
   const base = slowMix(random);
-  const groups = { count: 6, ordered: true, concurrency: undefined };
+  // With more groups than a line keeps, some expire while they are parked.
+  const groups = { count: random.pick([6, 70]), ordered: true, concurrency: undefined };
   const queue = {
     ...(base.queues[0] as QueueMix),
     concurrency: undefined,
@@ -92,7 +93,9 @@ export async function runExpiringHistory(random: Random): Promise<void> {
     rate: { limit: 1, per: 30_000, even: random.chance(0.5) },
     batch: random.chance(0.5) ? { size: 3, wait: 200 } : undefined,
   };
-  const fleet = new Fleet({ ...base, queues: [queue], tasks: [rated, plain] });
+  // On a slow link, it takes many seconds only to fetch that many again.
+  const roundTrip = groups.count > 6 ? random.pick([0, 2, 20]) : base.roundTrip;
+  const fleet = new Fleet({ ...base, roundTrip, queues: [queue], tasks: [rated, plain] });
   await fleet.start();
   await fleet.add(jobsOf(rated, 1));
   await fleet.wait(3000);

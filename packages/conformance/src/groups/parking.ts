@@ -115,6 +115,26 @@ export const parkingCases: Case[] = given('parking', [
     },
   },
   {
+    name: 'lets an ordered group go on when its parked message expires',
+    when: ({ groups }) => groups,
+    async run(t) {
+      const latch = new Latch();
+      const [hot, other] = [hotTask(latch), spy<number>({ name: 'other' })];
+      const tasks = [hot.task, other.task];
+      const queue = t.queue({ tasks, groups: { ordered: true }, ...workers(4), autoStart: true });
+      await queue.addMany(hot.task, range(100), (n) => ({ group: String(n) }));
+      await queue.add(hot.task, 100, { group: 'in time', deadline: new Date(Date.now() + 60_000) });
+      await queue.add(hot.task, -1, { group: 'late', deadline: new Date(Date.now() + 1000) });
+      await queue.add(other.task, 0, { group: 'late' });
+      await queue.add(hot.task, 101, { group: 'last' });
+      await other.runs.reach(1);
+      latch.open();
+      await queue.consumer.processAll();
+      assert.deepEqual(hot.seen(), range(102));
+      await t.assertCounts(queue, { dead: 1 });
+    },
+  },
+  {
     name: 'shares a backlog with a worker that comes later',
     async run(t) {
       const limit = { key: () => 'hot', concurrency: 4 };

@@ -184,6 +184,11 @@ export interface Release<D extends Delivery = Delivery> {
    * becomes ready as if it had just been unparked.
    */
   readonly line?: string | undefined;
+  /**
+   * With `parking`, for a message that has a group and joins a `line`: if it is still parked after this
+   * many ms, it leaves the line and becomes ready as a delayed message does.
+   */
+  readonly leavesLineIn?: number | undefined;
 }
 
 /** `null` stands for what the backend cannot tell. */

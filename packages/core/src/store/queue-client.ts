@@ -48,7 +48,7 @@ export interface QueueClientOptions {
   readonly onRetry: (error: TaskqError) => void;
 }
 
-export type ReleaseDetails = Pick<Release, 'returnsToken' | 'line'>;
+export type ReleaseDetails = Pick<Release, 'returnsToken' | 'line' | 'leavesLineIn'>;
 
 export type FetchRequest = Omit<ReserveRequest, 'lease' | 'rules'>;
 
@@ -182,7 +182,7 @@ export class QueueClient {
     delivery: Delivery,
     delay: number,
     body?: Buffer,
-    { returnsToken, line }: ReleaseDetails = {},
+    { returnsToken, line, leavesLineIn }: ReleaseDetails = {},
   ): Promise<LeaseOutcome> {
     return this.#releases.submit({
       delivery,
@@ -190,6 +190,7 @@ export class QueueClient {
       body,
       returnsToken,
       line,
+      leavesLineIn,
     });
   }
 

@@ -65,6 +65,7 @@ BEGIN
     ), promoted AS (
       UPDATE messages SET
         state = 'ready',
+        parked_as = NULL,
         position = CASE WHEN lane = ${NO_LANE} THEN due.place ELSE position END,
         lane = lane_for(_q, group_name, level),
         own_lane = lane_for(_q, group_name, level)

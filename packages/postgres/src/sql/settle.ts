@@ -83,7 +83,8 @@ BEGIN
 END $$;
 
 CREATE TYPE settlement AS (
-  id text, token text, start integer, size integer, delay float8, line text, returns_token boolean
+  id text, token text, start integer, size integer, delay float8, line text, leaves_line_in float8,
+  returns_token boolean
 );
 
 -- Locks and returns the row, or returns null if the lease has been lost.
@@ -112,11 +113,11 @@ BEGIN
   END IF;
   UPDATE messages SET
     state = CASE
-      WHEN _s.line IS NOT NULL THEN 'parked'::state
+      WHEN _s.line IS NOT NULL AND _s.leaves_line_in IS NULL THEN 'parked'::state
       WHEN group_name IS NULL THEN 'waiting'
       ELSE 'delayed'
     END,
-    due_at = _due_at,
+    due_at = later(_now, coalesce(_s.leaves_line_in, _s.delay)),
     position = CASE
       WHEN group_name IS NULL OR (_s.line IS NULL AND NOT _keeps_place) THEN nextval('positions')
       ELSE position

@@ -17,6 +17,7 @@ CREATE SEQUENCE positions;
 
 -- A plain message is 'waiting', and is ready as soon as its due_at has come. A message with a group
 -- or a priority is 'new' until it is admitted to its group, and is then 'ready' or 'delayed'.
+-- A message in a parked line is 'parked', or 'delayed' if it leaves the line by itself at its due_at.
 CREATE TYPE state AS ENUM ('new', 'waiting', 'ready', 'delayed', 'parked', 'running', 'dead');
 
 CREATE TABLE messages (

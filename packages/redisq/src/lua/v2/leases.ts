@@ -46,6 +46,7 @@ for i = 3, #ARGV do redis.call('ZADD', cancelled, 'XX', math.ceil(now + ARGV[2])
 export interface ReleaseExtra {
   delay: number;
   line?: string | undefined;
+  leavesLineIn?: number | undefined;
   returnsToken?: boolean | undefined;
 }
 
@@ -67,7 +68,11 @@ for i, id in ipairs(ids) do
   isDelayed[id] = extra.delay > 0
   if extra.delay == 0 then front[#front + 1] = id
   elseif extra.line and not isParkedIn(space == plain and placed or plain, id) then
-    push(scored, park(id, extra.line, group and group.name or '', math.ceil(now + extra.delay)), id)
+    local name, wakeAt = group and group.name or '', math.ceil(now + extra.delay)
+    if extra.leavesLineIn then
+      space.due(scored, now + extra.leavesLineIn, id)
+      park(id, extra.line, name, wakeAt, scored[#scored - 1])
+    else push(scored, park(id, extra.line, name, wakeAt), id) end
   else space.due(scored, now + extra.delay, id) end
   if body ~= '' then
     changed[#changed + 1] = id

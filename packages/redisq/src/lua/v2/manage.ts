@@ -19,7 +19,8 @@ local function countDue(space)
   local ids, found = {}, 0
   for i = 1, #page / 2 do ids[i] = page[2 * i - 1] end
   for i, note in ipairs(redis.call('HMGET', parkedAt, unpack(ids))) do
-    if note and select(2, cmsgpack.unpack(note)) == tonumber(page[2 * i]) then found = found + 1 end
+    local _, dueAt, since = cmsgpack.unpack(note or '')
+    if since and dueAt == tonumber(page[2 * i]) then found = found + 1 end
   end
   return due - math.min(allParked, math.floor(found * due / #ids))
 end

@@ -20,8 +20,8 @@ local function isParkedIn(space, id)
   return dueAt and tonumber(redis.call('ZSCORE', space.delayed, id)) == dueAt
 end
 
--- Returns when the message is due.
-local function park(id, line, groupName, wakeAt)
+-- Returns when the message is due. With \`leavesAt\`, that is then, and is never put off.
+local function park(id, line, groupName, wakeAt, leavesAt)
   local group = string.sub(redis.sha1hex(groupName), 1, 16)
   local round = redis.call('HGET', parkedLines, line .. ' ' .. group)
   if not round then
@@ -29,10 +29,10 @@ local function park(id, line, groupName, wakeAt)
     round = first and string.sub(first, #line + 2, #line + 13) or '0'
   end
   round = string.format('%012x', tonumber(round, 16) + 1)
-  local age, dueAt = string.format('%012x', nextNumber()), math.ceil(now + SHORTEST_PARK)
+  local age, dueAt = string.format('%012x', nextNumber()), leavesAt or math.ceil(now + SHORTEST_PARK)
   redis.call('HSET', parkedLines, line .. ' ' .. group, round)
   redis.call('ZADD', parked, 0, line .. ' ' .. round .. age .. group .. id)
-  redis.call('HSET', parkedAt, id, cmsgpack.pack(age, dueAt, now))
+  redis.call('HSET', parkedAt, id, cmsgpack.pack(age, dueAt, not leavesAt and now))
   if wakeAt < (tonumber(redis.call('ZSCORE', wakeups, line)) or math.huge) then setTimers(wakeups, {wakeAt, line}) end
   return dueAt
 end
@@ -123,7 +123,7 @@ local function promote(space)
   local hasParked, ids, postponed, notes = redis.call('EXISTS', parkedAt) == 1, {}, {}, {}
   for i = 1, #page, 2 do
     local age, dueAt, since = cmsgpack.unpack(hasParked and redis.call('HGET', parkedAt, page[i]) or '')
-    if dueAt == tonumber(page[i + 1]) then
+    if since and dueAt == tonumber(page[i + 1]) then
       dueAt = math.ceil(now + math.max(SHORTEST_PARK, now - since))
       push(postponed, dueAt, page[i])
       push(notes, page[i], cmsgpack.pack(age, dueAt, since))
