@@ -275,6 +275,36 @@ it('a key keeps its order when a short batch waits in front of a long backlog', 
   expect([starts.length, starts.findIndex((n, index) => n !== index)]).toEqual([25_002, -1]);
 });
 
+/** A batch task that notes each item that starts. Each batch takes `ms`. */
+function timedBatches(clock, ms, options) {
+  const starts = [];
+  const handler = (items) => {
+    starts.push(...items.map(({ args }) => args));
+    return new Promise((end) => clock.setTimer(ms, end));
+  };
+  return [defineBatchTask({ name: 'work', handler, ...options }), starts];
+}
+
+it.each([
+  ['is still gathering', 10_000],
+  ['has sat out its wait', 700],
+])(
+  'full batches that go back for want of a worker stay in front of one that %s',
+  async (_, wait) => {
+    const { clock, factory, timed } = setUp(undefined, 2);
+    const [task, starts] = timedBatches(clock, 0, { size: 5, wait });
+    const [slow] = timed('slow', 3000);
+    const queue = factory.registerQueue({ name: 'main', tasks: [task, slow], ...oneWorker });
+    const all = range(212);
+    await clock.until(queue.addMany(task, all.slice(0, 200)));
+    await clock.until(queue.add(slow, 0));
+    await clock.until(queue.addMany(task, all.slice(200)));
+    await clock.until(queue.consumer.start());
+    await clock.advance(30_000);
+    expect(starts).toEqual(all);
+  },
+);
+
 /** Three jobs with a limit, and many long ones without behind them. Gives the starts of the three. */
 async function startsBeforeBacklog(roundTrip, limit, options) {
   const { clock, factory, timed } = setUp(undefined, roundTrip);

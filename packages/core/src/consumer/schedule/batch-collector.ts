@@ -45,10 +45,8 @@ export class BatchCollector {
   }
 
   add(job: Job, rules: Batching, { group, limitKey }: JobKeys, now: number): void {
-    // Probed items and suspects share a batch only with their like. Each crash makes that smaller.
-    const crashes = job.suspicion === 'repeated' ? job.crashes : 0;
-    const { taskName, limitGroup, level, probed } = job;
-    const name = JSON.stringify([taskName, group, limitKey, limitGroup, level, probed, crashes]);
+    const crashes = crashesOf(job);
+    const name = nameOf(job, group, limitKey);
     const open = getOrCreate(this.#open, name, () => ({
       jobs: [],
       size: batchSizeAfter(crashes, rules.size),
@@ -114,6 +112,15 @@ export class BatchCollector {
     return jobs.size > 0 ? this.remove((job) => jobs.has(job)) : [];
   }
 
+  /** Takes out the jobs that have begun to gather for the batch that follows this one. */
+  removeBehind({ jobs: [first], group }: Batch, limitKey: string): Job[] {
+    const name = nameOf(first as Job, group, limitKey);
+    const jobs = this.#open.get(name)?.jobs ?? [];
+    this.#open.delete(name);
+    this.#uncount(jobs);
+    return jobs;
+  }
+
   #close(name: string, open: OpenBatch, now: number): void {
     const { jobs, group, limitKey, startedAt, dueAt } = open;
     const waited = dueAt <= now && jobs.length < open.size ? dueAt - startedAt : 0;
@@ -127,4 +134,14 @@ export class BatchCollector {
     for (const job of jobs) this.#bytes -= job.bytes;
     if (this.count === 0) this.#earliestDue = Infinity;
   }
+}
+
+/** Probed items and suspects share a batch only with their like. Each crash makes that smaller. */
+function nameOf(job: Job, group: string | undefined, limitKey: string): string {
+  const { taskName, limitGroup, level, probed } = job;
+  return JSON.stringify([taskName, group, limitKey, limitGroup, level, probed, crashesOf(job)]);
+}
+
+function crashesOf(job: Job): number {
+  return job.suspicion === 'repeated' ? job.crashes : 0;
 }

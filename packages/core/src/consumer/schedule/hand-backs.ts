@@ -1,4 +1,5 @@
 import { Batch, jobsOf, type Job, type Work } from '../job.ts';
+import type { BatchCollector } from './batch-collector.ts';
 import type { QueueCommands } from './commands.ts';
 import { SURPLUS_WAIT } from './fetch-plan.ts';
 import type { Parking } from './parking.ts';
@@ -7,6 +8,7 @@ import type { QueueLines, Removed } from './queue-lines.ts';
 /** Takes work out of a queue's lines, best first, to go back to the backend and keep its place there. */
 export class HandBacks {
   readonly #lines: QueueLines;
+  readonly #collector: Pick<BatchCollector, 'removeBehind'>;
   readonly #parking: Parking | undefined;
   readonly #commands: Pick<QueueCommands, 'handBack'>;
   #nextOvertakenCheck = 0;
@@ -15,17 +17,24 @@ export class HandBacks {
 
   constructor(
     lines: QueueLines,
+    collector: Pick<BatchCollector, 'removeBehind'>,
     parking: Parking | undefined,
     commands: Pick<QueueCommands, 'handBack'>,
   ) {
     this.#lines = lines;
+    this.#collector = collector;
     this.#parking = parking;
     this.#commands = commands;
   }
 
-  /** The eligible work but for the `keep` best. */
+  /** The eligible work but for the `keep` best, and the jobs that gather behind a batch of it. */
   takeWorst(keep: number, now: number): Job[] {
-    return byRank(this.#mark(this.#lines.removeWorst(keep, now)));
+    const removed = this.#lines.removeWorst(keep, now).map(({ line, work }) => {
+      const batches = work.filter((each) => each instanceof Batch);
+      const behind = batches.flatMap((each) => this.#collector.removeBehind(each, line.key.key));
+      return { line, work: [...work, ...behind] };
+    });
+    return byRank(this.#mark(removed));
   }
 
   /** The chosen work of all lines, sorted in among `others`. */

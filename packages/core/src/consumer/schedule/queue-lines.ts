@@ -241,8 +241,16 @@ export class QueueLines {
       .map(({ rank }) => rank)
       .sort((a, b) => a - b);
     const from = ranks[keep] ?? Infinity;
-    const isKept = (work: Work): boolean => work instanceof Batch && now < work.keepUntil;
-    return this.remove('eligible', (work) => work.rank >= from && !isKept(work), now);
+    return this.#lines('eligible').map((line) => {
+      // A batch that stayed would get in front of an older one of its group that goes back.
+      const leaving = new Set<string | undefined>();
+      const isChosen = (work: Work): boolean => {
+        if (!(work instanceof Batch)) return work.rank >= from;
+        if (work.rank >= from && now >= work.keepUntil) leaving.add(work.group);
+        return leaving.has(work.group);
+      };
+      return { line, work: this.#filter(line, 0, isChosen, now) };
+    });
   }
 
   #noteExpiry({ expiresAt }: Work): void {

@@ -62,7 +62,7 @@ export class QueueSchedule {
       parkFor,
     });
     this.#parking = this.#shedder.parking;
-    this.#handBacks = new HandBacks(this.#lines, this.#parking, commands);
+    this.#handBacks = new HandBacks(this.#lines, this.#collector, this.#parking, commands);
     this.#switches = conditions.forQueue.filter(({ kind }) => kind === 'switch');
   }
 
