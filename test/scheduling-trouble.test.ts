@@ -305,6 +305,27 @@ it.each([
   },
 );
 
+it.each(['pause', 'stop'])(
+  'a key keeps its order over a %s that comes while unparked items gather',
+  async (kind) => {
+    // Only for a few round trips are the items of a batch here in part, so each run tries another moment.
+    for (const at of range(10).map((n) => 3020 + 20 * n)) {
+      const { clock, factory } = setUp(undefined, 20);
+      const limit = { key: () => 'hot', rate: { limit: 3, per: '1s' } };
+      const [task, starts] = timedBatches(clock, 500, { size: 20, wait: '3s', limit });
+      const queue = factory.registerQueue({ name: 'main', tasks: [task] });
+      await clock.until(queue.addMany(task, range(400)));
+      await clock.until(queue.consumer.start());
+      await clock.advance(at);
+      await clock.until(kind === 'pause' ? queue.pause() : queue.consumer.stop());
+      await clock.advance(500);
+      await clock.until(kind === 'pause' ? queue.resume() : queue.consumer.start());
+      await clock.advance(15_000);
+      expect(starts).toEqual(range(400));
+    }
+  },
+);
+
 /** Three jobs with a limit, and many long ones without behind them. Gives the starts of the three. */
 async function startsBeforeBacklog(roundTrip, limit, options) {
   const { clock, factory, timed } = setUp(undefined, roundTrip);

@@ -94,6 +94,14 @@ export class BatchCollector {
     }
   }
 
+  /** The jobs that are gathering, by their limit key. */
+  byKey(): Map<string, Job[]> {
+    const byKey = new Map<string, Job[]>();
+    for (const { limitKey, jobs } of this.#open.values())
+      getOrCreate(byKey, limitKey, () => []).push(...jobs);
+    return byKey;
+  }
+
   /** Takes out the jobs that `chosen` picks. */
   remove(chosen: (job: Job) => boolean): Job[] {
     const removed: Job[] = [];

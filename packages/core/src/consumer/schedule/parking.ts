@@ -88,6 +88,14 @@ export class Parking {
     }
   }
 
+  /** `markHandBack` for jobs that are gathering, and so are in no line yet. They come by limit key. */
+  markGathering(byKey: ReadonlyMap<string, readonly Job[]>): void {
+    for (const [{ name, level }, { key }] of this.#attended) {
+      for (const job of byKey.get(key.key) ?? [])
+        if (job.taskName === key.task.name && job.level === level) job.parkedLine = name;
+    }
+  }
+
   /** Has the lines reviewed whose time has come. */
   noteTime(now: number): void {
     for (let next; (next = this.#byNextPlan.peek()) && next.rank <= now;) {

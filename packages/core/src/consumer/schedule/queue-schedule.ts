@@ -361,6 +361,7 @@ export class QueueSchedule {
   }
 
   #takeAll(chosen: (work: Work) => boolean, now: number): Job[] {
+    this.#parking?.markGathering(this.#collector.byKey());
     const outsideLines = [...this.#exempt.cut(), ...this.#collector.remove(() => true)];
     return this.#handBacks.takeAll(chosen, outsideLines, now);
   }
