@@ -1,4 +1,8 @@
 import { it } from 'vitest';
+import {
+  runInterruptedBatchHistory,
+  runUnevenBatchHistory,
+} from '../rig/progress/batch-history.ts';
 import { compareCosts } from '../rig/progress/cost.ts';
 import { History } from '../rig/progress/history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
@@ -8,7 +12,6 @@ import {
   runLateParkHistory,
   runRenewingHistory,
   runSlowHistory,
-  runUnevenBatchHistory,
 } from '../rig/progress/slow-history.ts';
 
 const histories = seeds(70);
@@ -19,6 +22,7 @@ const renewing = seeds(6);
 const expiring = seeds(8);
 const lateParks = seeds(8);
 const unevenBatches = seeds(4);
+const interruptedBatches = seeds(8);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
@@ -66,9 +70,19 @@ it(
 );
 
 it(
+  `${interruptedBatches.length} histories with items that go back while they gather keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(interruptedBatches, runInterruptedBatchHistory),
+);
+
+it(
   "a busy consumer lets no new job of a group overtake the group's parked ones",
   { timeout: 60_000 },
   () => explore([2033], (random, seed) => new History(random, seed).run()),
+);
+
+it('a short pause lets no new job of a key overtake its parked ones', { timeout: 60_000 }, () =>
+  explore([41], runInterruptedBatchHistory),
 );
 
 it.each([

@@ -1,9 +1,9 @@
 import type { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
 import type { Ledger } from './ledger.ts';
-import { randomMix, type Mix, type QueueMix, type TaskMix } from './mix.ts';
-import { LONG_LEASE } from './outages.ts';
+import type { QueueMix, TaskMix } from './mix.ts';
 import type { Plan } from './records.ts';
+import { jobsOf, slowMix } from './slow-mix.ts';
 
 /** A few younger jobs get ahead while the consumer finds out how slow the link is. */
 const MOST_OVERTAKING = 10;
@@ -144,39 +144,6 @@ export async function runLateParkHistory(random: Random, seed: number): Promise<
   await fleet.finish();
 }
 
-/** One random history in which a key's batches are of very different sizes, and some jobs are parked. */
-export async function runUnevenBatchHistory(random: Random): Promise<void> {
-  const base = slowMix(random);
-  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
-  const batch = { size: random.pick([300, 500]), wait: 100 };
-  const hot = { ...(base.tasks[0] as TaskMix), schemaTime: undefined, queue, batch };
-  const fleet = new Fleet({
-    ...base,
-    queues: [queue],
-    tasks: [hot],
-    roundTrip: 0,
-    pools: [{ minWorkers: 4, maxWorkers: 4 }],
-  });
-  await fleet.start();
-  await fleet.add(jobsOf(hot, 1).map((plan) => ({ ...plan, duration: 20_000 })));
-  const fullAt = random.between(1, 8);
-  for (let adds = 0; adds < 60; adds++) {
-    await fleet.wait(random.between(200, 300));
-    await fleet.add(jobsOf(hot, adds === fullAt ? batch.size : 1));
-  }
-  await fleet.finish();
-  checkBatchOrder(fleet.ledger);
-}
-
-/** `OrderCheck` leaves batches out. */
-function checkBatchOrder({ processes }: Ledger): void {
-  const items = processes.flatMap(({ runs }) => runs.flatMap((run) => run.items));
-  const order = items.map(({ message }) => message.n);
-  const late = order.find((n, index) => n < (order[index - 1] ?? -1));
-  if (late !== undefined)
-    throw new Error(`Rule 2: job ${late} started after a younger one of its key`);
-}
-
 /**
  * The queue's rate is far below the task's, so its tokens should go to the oldest jobs. `OrderCheck`
  * does not see this, since the jobs are handed back between two tokens, and it then counts anew.
@@ -186,68 +153,4 @@ function checkTokenOrder({ processes }: Ledger, rated: TaskMix, plain: TaskMix):
   const younger = tasks.slice(0, tasks.lastIndexOf(rated)).filter((task) => task === plain).length;
   if (younger > MOST_OVERTAKING)
     throw new Error(`Rule 2: ${younger} younger jobs took the queue's token from one with a rate`);
-}
-
-/** One process with one queue on plain memory, since the order is checked only there. */
-function slowMix(random: Random): Mix {
-  const roundTrip = random.pick([0, 0, 20, 80, 300, 450, 1200]);
-  // Over the slowest link, a third limit keeps jobs waiting for longer than the checks allow.
-  const hasRate = random.chance(0.35) && roundTrip < 1000;
-  const queue: QueueMix = {
-    name: 'main',
-    weight: 1,
-    concurrency: random.pick([undefined, 1, 1, 3]),
-    rate: hasRate ? { limit: 1, per: 5000, even: false } : undefined,
-    ownLimiter: false,
-    groups: undefined,
-    priorities: undefined,
-  };
-  const task = (name: string, own: Partial<TaskMix>): TaskMix => ({
-    name,
-    queue,
-    concurrency: undefined,
-    rate: undefined,
-    keys: 1,
-    batch: undefined,
-    health: 'healthy',
-    outageEnd: 0,
-    retryLimit: 2,
-    duration: 100,
-    ...own,
-  });
-  const rate = random.pick([
-    { limit: 2, per: 1000, even: true },
-    { limit: 100, per: 60_000, even: false },
-  ]);
-  const tasks = [
-    // Jobs may overtake one whose schema takes more than 250 ms.
-    task('hot', { concurrency: 1, keys: 2, schemaTime: random.pick([20, 200, 200]) }),
-    task('rated', { rate }),
-    task('plain', { duration: random.pick([700, 3000]) }),
-  ];
-  const workers = random.pick([1, 4, 16, 100]);
-  return {
-    ...randomMix(random),
-    like: undefined,
-    lease: LONG_LEASE,
-    queues: [queue],
-    tasks,
-    pools: [{ minWorkers: workers, maxWorkers: workers }],
-    crashes: false,
-    roundTrip,
-  };
-}
-
-function jobsOf(task: TaskMix, count: number): Plan[] {
-  return Array.from({ length: count }, () => ({
-    task,
-    kind: 'plain',
-    time: 0,
-    group: undefined,
-    priority: undefined,
-    key: 0,
-    duration: task.duration,
-    failures: 0,
-    permanent: false,
-  }));
 }

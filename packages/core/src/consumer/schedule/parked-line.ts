@@ -141,6 +141,8 @@ export class ParkedLine implements Ranked {
   abandon(): Unpark | undefined {
     if (!this.isAttended) return undefined;
     this.#leave();
+    // A pause may be over before the wake-up, and the key's new messages would then come first.
+    this.isInDoubt = true;
     return this.#earlyWakeUp;
   }
 
