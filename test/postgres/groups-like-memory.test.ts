@@ -92,3 +92,19 @@ it('counts a removed message for its group as long as its lease is renewed', asy
   await advance(1000);
   expect(await reserve()).toMatchObject([{ id: 'second' }]);
 });
+
+it('gets past the places of many removed messages in a parked line, a step at a time', async () => {
+  const { backend, add, reserve } = open('removed');
+  const countPlaces = async () => (await pool.query('TABLE taskq.parked')).rowCount;
+  await pool.query(`
+    INSERT INTO taskq.parked (queue, line, round, position, group_name, id)
+    SELECT 'removed', 'line', n, n, 'z', n FROM generate_series(1, 5000) n`);
+  await add('last');
+  const [delivery] = await reserve();
+  await backend.release('removed', [{ delivery, delay: 60_000, line: 'line' }], CALL);
+  const request = { line: 'line', count: 1, wakeIn: 60_000 };
+  expect(await backend.parking.unpark('removed', [request], CALL)).toEqual([true]);
+  expect(await countPlaces()).toBeGreaterThan(1000);
+  expect([...(await reserve()), ...(await reserve())]).toMatchObject([{ id: 'last' }]);
+  expect(await countPlaces()).toBe(0);
+});

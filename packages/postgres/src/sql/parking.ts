@@ -1,3 +1,5 @@
+import { STEP } from './helpers.ts';
+
 /** What a line's wake-up unparks, and in how many ms the next one comes. */
 const WAKE_UP = { count: 25, wakeIn: 1000 };
 /** The most lines that one reserve wakes. */
@@ -61,17 +63,24 @@ DECLARE
   _next parked;
   _m messages;
   _last_first messages[] := '{}';
+  _skipped integer := 0;
 BEGIN
   SELECT * INTO _line FROM lines WHERE queue = _q.name AND name = _name;
   IF NOT FOUND THEN RETURN false; END IF;
   -- More would get in front of those that have been unparked before.
   IF is_awaited(_q, _line.last_unparked) THEN _count := 0; END IF;
-  WHILE cardinality(_last_first) < _count LOOP
+  -- Each search begins behind the last row, or it would pass all that this call has deleted.
+  _next.round := 0;
+  _next.position := 0;
+  WHILE cardinality(_last_first) < _count AND _skipped < ${STEP} LOOP
     DELETE FROM parked WHERE ctid = (
-      SELECT ctid FROM parked WHERE queue = _q.name AND line = _name ORDER BY round, position LIMIT 1)
+      SELECT ctid FROM parked
+      WHERE queue = _q.name AND line = _name AND (round, position) > (_next.round, _next.position)
+      ORDER BY round, position LIMIT 1)
     RETURNING * INTO _next;
     EXIT WHEN NOT FOUND;
     SELECT * INTO _m FROM messages WHERE id = _next.id AND queue = _q.name AND parked_as = _next.position;
+    _skipped := _skipped + (NOT FOUND)::integer;
     CONTINUE WHEN NOT FOUND;
     _m.body := NULL;
     _m.was_parked := true;
@@ -84,6 +93,8 @@ BEGIN
     (SELECT id FROM unnest(_last_first) WHERE group_name IS NULL LIMIT 1),
     (_last_first[1]).id,
     _line.last_unparked);
+  -- It has found only the rows of messages that have left, so the next reserve goes on.
+  IF _skipped = ${STEP} AND cardinality(_last_first) = 0 THEN _wake_in := 0; END IF;
 
   PERFORM FROM parked WHERE queue = _q.name AND line = _name ORDER BY round LIMIT 1;
   IF FOUND OR is_awaited(_q, _line.last_unparked) THEN
