@@ -48,6 +48,20 @@ it('parked jobs that have expired do not hold up those behind them', async () =>
   expect(starts.at(-1)).toBe('live');
 });
 
+it('a job that is put back for its limit holds up its ordered group only until it expires', async () => {
+  const { clock, factory, timed } = setUp('sqs');
+  const [hot] = timed('hot', 0, { limit: { key: () => 'hot', rate: { limit: 1, per: '30s' } } });
+  const [other, starts] = timed('other', 0);
+  const groups = { ordered: true };
+  const queue = factory.registerQueue({ name: 'main', tasks: [hot, other], groups });
+  await clock.until(queue.addMany(hot, range(100), (n) => ({ group: String(n) })));
+  await clock.until(queue.add(hot, -1, { group: 'late', deadline: new Date(5000) }));
+  await clock.until(queue.add(other, 'next', { group: 'late' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(8000);
+  expect(starts).toEqual(['next']);
+});
+
 it('a parked backlog goes on when an outage is over, however long the lease is', async () => {
   const { clock, faults, factory, timed } = setUp();
   const [task, starts] = timed('work', 100, { limit: { key: () => 'hot', concurrency: 1 } });

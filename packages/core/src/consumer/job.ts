@@ -129,6 +129,12 @@ export class Job extends Held {
     return this.envelope.meta.retryLimit ?? this.task.retryLimit;
   }
 
+  /** How long it may be parked or deferred. If it expired meanwhile, it would hold up its ordered group. */
+  mostTimeAway(now: number): number | undefined {
+    if (this.envelope.group === undefined || this.expiresAt === Infinity) return undefined;
+    return Math.max(1, Math.ceil(this.expiresAt - now));
+  }
+
   // These it shares with a batch.
 
   get taskName(): string {

@@ -78,7 +78,8 @@ export class Shedder {
   defer(work: Work, delay: number, now: number): void {
     // It made room as quickly as any handler could.
     this.#parts.prefetch.noteUsed(0, now);
-    for (const job of jobsOf(work)) this.#parts.commands.defer(job, delay);
+    for (const job of jobsOf(work))
+      this.#parts.commands.defer(job, Math.min(delay, job.mostTimeAway(now) ?? Infinity));
   }
 
   #capacityOf(line: WaitingLine): number {

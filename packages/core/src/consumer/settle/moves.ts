@@ -90,7 +90,7 @@ export class Moves implements Holder {
       const { id, group } = envelope;
       const returnsToken = !job.run && job.tokenEndsAt > clock.monotonic();
       const line = job.parkedLine;
-      const leavesLineIn = line === undefined ? undefined : timeInLine(job, clock.monotonic());
+      const leavesLineIn = line === undefined ? undefined : job.mostTimeAway(clock.monotonic());
       return store.requeue(job, { id, body, delay, group, returnsToken, line, leavesLineIn }, this);
     });
   }
@@ -224,10 +224,4 @@ export class Moves implements Holder {
     const renewal = this.#parts.leases.end(job);
     return renewal ? renewal.then(move) : move();
   }
-}
-
-/** How long a job may stay parked. One that expired in its line would hold up its ordered group. */
-function timeInLine({ envelope, expiresAt }: Job, now: number): number | undefined {
-  if (envelope.group === undefined || expiresAt === Infinity) return undefined;
-  return Math.max(1, Math.ceil(expiresAt - now));
 }
