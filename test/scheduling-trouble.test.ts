@@ -511,3 +511,24 @@ it('an even rate goes on after its process was frozen during a call', async () =
   await clock.advance(10_000);
   expect(starts.length).toBeGreaterThan(30);
 });
+
+it('a hand-back ends though some lease is always being renewed', async () => {
+  const { clock, factory, timed } = setUp(undefined, 300);
+  const [limited] = timed('limited', 0, { limit: { key: String, rate: { limit: 1, per: '1h' } } });
+  const [other, starts] = timed('other', 0);
+  const tasks = [limited, other];
+  const queue = factory.registerQueue({ name: 'main', tasks, reservationTimeout: 1000 });
+  await clock.until(queue.consumer.start());
+  // The second job of each key waits. They come at odd times, so that their renewals take turns.
+  for (const n of range(9)) {
+    await clock.until(queue.addMany(limited, [n, n]));
+    await clock.advance(37 * n);
+  }
+  await clock.advance(6000);
+  await clock.until(queue.pause());
+  await clock.advance(3000);
+  await clock.until(queue.resume());
+  await clock.until(queue.add(other, 'later'));
+  await clock.advance(60_000);
+  expect(starts).toEqual(['later']);
+});

@@ -127,6 +127,7 @@ export function buildFeed(
     });
     const returns = new Returns({
       fetchers,
+      leases,
       settler,
       keepsOrder: store.keepsOrder,
       // A stop may have no more time than the hand-back itself takes.

@@ -1,4 +1,5 @@
 import type { MonotonicClock } from '../../ports/clock.ts';
+import type { LeaseKeeper } from '../../store/leases.ts';
 import { Alarm } from '../../util/alarm.ts';
 import type { Pulse } from '../../util/async.ts';
 import type { Job } from '../job.ts';
@@ -8,6 +9,7 @@ import type { Fetchers } from './fetchers.ts';
 
 export interface ReturnsParts {
   readonly fetchers: Pick<Fetchers, 'interrupt' | 'idle' | 'noteBacklog'>;
+  readonly leases: Pick<LeaseKeeper<Job>, 'end'>;
   readonly settler: Pick<Settler, 'handBack'>;
   readonly keepsOrder: boolean;
   /** Whether to wait for jobs that are about to join their lines. */
@@ -64,7 +66,7 @@ export class Returns {
   }
 
   async #handBack(take: () => Job[]): Promise<void> {
-    const { fetchers, settler, keepsOrder, isSorting, changed } = this.#parts;
+    const { fetchers, leases, settler, keepsOrder, isSorting, changed } = this.#parts;
     this.#isHandingBack = true;
     // What a fetch is about to bring is younger, and must not end up in front.
     fetchers.interrupt();
@@ -74,8 +76,9 @@ export class Returns {
 
     const jobs = take();
     // A renewal under way would hold its job's hand-back up, and so change the order.
-    const isRenewing = ({ renewal }: Job): boolean => renewal !== undefined;
-    while (jobs.some(isRenewing)) await jobs.find(isRenewing)?.renewal;
+    // No further one may begin, or on a slow link there might always be one.
+    const renewals = jobs.flatMap((job) => leases.end(job) ?? []);
+    if (renewals.length > 0) await Promise.all(renewals);
     await Promise.all(jobs.reverse().map((job) => settler.handBack(job)));
     if (jobs.length > 0) fetchers.noteBacklog();
     this.#isHandingBack = false;
