@@ -532,3 +532,24 @@ it('a hand-back ends though some lease is always being renewed', async () => {
   await clock.advance(60_000);
   expect(starts).toEqual(['later']);
 });
+
+it('processAll waits for a parked line that is slow to give up its messages', async () => {
+  const clock = new SettledClock(0);
+  // Redis and Postgres do so while they work through the places of many removed messages.
+  const open = (context) => {
+    const backend = memoryBackend().open(context);
+    const { parking } = backend;
+    const inVain = ({ line }) => ({ line, count: 0, wakeIn: 5000 - clock.now() });
+    const unpark = (queue, requests, call) =>
+      parking.unpark(queue, clock.now() < 5000 ? requests.map(inVain) : requests, call);
+    return Object.assign(backend, { parking: { unpark } });
+  };
+  const factory = new Factory({ backend: { open }, clock, logger });
+  onTestFinished(() => clock.until(factory.close({ timeout: 0 })));
+  const limit = { key: () => 'hot', concurrency: 1 };
+  const [task, starts] = timedBatches(clock, 20, { size: 1, wait: 10, limit });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task] });
+  await clock.until(queue.addMany(task, range(200)));
+  await clock.until(queue.consumer.processAll());
+  expect(starts).toEqual(range(200));
+});

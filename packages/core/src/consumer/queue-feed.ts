@@ -116,6 +116,10 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     return this.#parts.sorter.imminent;
   }
 
+  get isDraining(): boolean {
+    return this.#host.draining;
+  }
+
   /** Messages that wait for their batch to fill, or for the one in front of them in a FIFO queue. */
   get gathering(): number {
     return this.#parts.schedule.gathering + this.#parts.followers.count;

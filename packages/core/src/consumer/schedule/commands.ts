@@ -39,6 +39,8 @@ export interface Supply {
   readonly unsorted: number;
   /** Those of them whose line is likely to be known within a round trip. */
   readonly imminent: number;
+  /** Whether someone is waiting for all of them, and so for the queue to be empty. */
+  readonly isDraining: boolean;
   /** Whether a fetch is likely to bring work within a round trip. */
   isExpected(now: number): boolean;
 }

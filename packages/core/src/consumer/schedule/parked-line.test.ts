@@ -2,8 +2,14 @@ import { expect, it } from 'vitest';
 import { ParkedLine } from './parked-line.ts';
 
 const LEASE = 30_000;
-const low = { missing: 30, isDry: false, hasOpenBreaker: false, lacksProbe: false };
-const dry = { missing: 50, isDry: true, hasOpenBreaker: false, lacksProbe: false };
+const low = {
+  missing: 30,
+  isDry: false,
+  isDraining: false,
+  hasOpenBreaker: false,
+  lacksProbe: false,
+};
+const dry = { ...low, missing: 50, isDry: true };
 
 it.each([
   ['a park', (line) => (line.noteParking(2000), line.noteParked())],

@@ -14,6 +14,8 @@ export interface Need {
   readonly missing: number;
   /** It has none left at all. */
   readonly isDry: boolean;
+  /** It must not leave a line that has more, or the queue would look empty. */
+  readonly isDraining: boolean;
   /** It cannot run them, though other consumers may. */
   readonly hasOpenBreaker: boolean;
   /** Its breaker is open, and all that it has of them have had their free probe. */
@@ -95,10 +97,11 @@ export class ParkedLine implements Ranked {
     this.#renewAt = Math.min(this.#renewAt, now + RENEW_AFTER_ARRIVAL);
   }
 
-  plan({ missing, isDry, hasOpenBreaker, lacksProbe }: Need, now: number): Unpark | undefined {
+  plan(need: Need, now: number): Unpark | undefined {
+    const { missing, isDry, isDraining, hasOpenBreaker, lacksProbe } = need;
     if (!this.#mayAsk) return undefined;
     if (this.#expectsUntil > 0 && (isDry || hasOpenBreaker) && now >= this.#expectsUntil) {
-      if (!this.#mayWakeLate) {
+      if (!this.#mayWakeLate && !isDraining) {
         this.#leave();
         this.isInDoubt = !hasOpenBreaker;
         return undefined;

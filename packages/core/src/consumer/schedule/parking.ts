@@ -105,7 +105,7 @@ export class Parking {
   }
 
   /** Unparks what the line has use for. */
-  review(line: WaitingLine, now: number): void {
+  review(line: WaitingLine, isDraining: boolean, now: number): void {
     const parked = parkedLineOf(line);
     if (!parked) return;
     const { commands, capacityOf, touch } = this.#parts;
@@ -121,6 +121,7 @@ export class Parking {
     const need = {
       missing: clamp(room, 0, missing) * size,
       isDry: length === 0,
+      isDraining,
       hasOpenBreaker,
       lacksProbe:
         hasOpenBreaker && ofLevel.every(({ probed, work }) => probed || work.length === 0),

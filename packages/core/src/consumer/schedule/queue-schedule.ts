@@ -227,7 +227,8 @@ export class QueueSchedule {
     const reopened = this.#lines.askForPermits(
       now,
       (line) => !this.#allTasksBlocked && this.isOpen(now) && this.#shedder.shed(line, now),
-      (line) => (isOpen || this.waiting === 0) && this.#parking?.review(line, now),
+      (line) =>
+        (isOpen || this.waiting === 0) && this.#parking?.review(line, supply.isDraining, now),
     );
     if (reopened) commands.wake();
     if (!isOpen) {

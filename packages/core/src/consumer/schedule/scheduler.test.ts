@@ -60,7 +60,7 @@ function setUp(free, { ofKey = [], ofQueue = [], taskCount = 9 } = {}) {
       drop: (job) => out.dropped.push(job.rank),
       wake: noop,
     },
-    supply: { unsorted: 0, imminent: 0, isExpected: () => false },
+    supply: { unsorted: 0, imminent: 0, isDraining: false, isExpected: () => false },
     conditions: {
       forQueue: [unpaused, ...ofQueue],
       forTask: () => [],
