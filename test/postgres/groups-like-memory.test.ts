@@ -97,8 +97,8 @@ it('gets past the places of many removed messages in a parked line, a step at a 
   const { backend, add, reserve } = open('removed');
   const countPlaces = async () => (await pool.query('TABLE taskq.parked')).rowCount;
   await pool.query(`
-    INSERT INTO taskq.parked (queue, line, round, position, group_name, id)
-    SELECT 'removed', 'line', n, n, 'z', n FROM generate_series(1, 5000) n`);
+    INSERT INTO taskq.parked (queue, line, group_name, position, id, turn)
+    SELECT 'removed', 'line', 'z', n - 5000, n, CASE n WHEN 1 THEN 1 END FROM generate_series(1, 5000) n`);
   await add('last');
   const [delivery] = await reserve();
   await backend.release('removed', [{ delivery, delay: 60_000, line: 'line' }], CALL);

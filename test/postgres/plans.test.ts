@@ -31,7 +31,8 @@ const FILL = `
   -- New rules are applied to all groups, by design. Only the last few are left to do.
   UPDATE queues SET review_at = NULL, review_cursor = 'many 9997' WHERE name = 'q';
   INSERT INTO lines SELECT 'q', 'many ' || n, now() + '1 day' FROM generate_series(1, ${ROWS}) n;
-  INSERT INTO parked SELECT 'q', 'line', 1e6 + n, n, 'large', 'gone' FROM generate_series(1, ${ROWS}) n;
+  INSERT INTO parked SELECT 'q', 'line', 'large', n, 'gone', NULL FROM generate_series(1, ${ROWS}) n;
+  INSERT INTO parked SELECT 'q', 'line', 'many ' || n, n, 'gone', 1e12 + n FROM generate_series(1, ${ROWS}) n;
   INSERT INTO claims SELECT n, 'q', n, now() + '1 day' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO records SELECT 'q', n, '', now() + '1 day' FROM generate_series(1, ${ROWS}) n;
   INSERT INTO marks SELECT 'q', n, '', now() + '1 day' FROM generate_series(1, ${ROWS}) n;

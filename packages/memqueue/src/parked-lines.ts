@@ -1,7 +1,6 @@
 import type { Unpark } from '@taskq/core';
-import { getOrCreate, RankedHeap, type Ranked } from '@taskq/core/internal';
+import { Deque, getOrCreate, RankedHeap, type Ranked } from '@taskq/core/internal';
 import type { Entry } from './entry.ts';
-import { Heap } from './heap.ts';
 
 /** What a wake-up unparks, and when the next one comes. */
 const WAKE_UP = { count: 25, wakeIn: 1000 };
@@ -10,18 +9,23 @@ const WAKE_UP = { count: 25, wakeIn: 1000 };
 interface Parked extends Ranked {
   /** Undefined once it has left the line by itself. */
   entry: Entry | undefined;
-  readonly group: string | undefined;
-  /** A group has one message in each round of the line, so that groups take turns here too. */
-  readonly round: number;
-  readonly order: number;
+  /** The one behind it in its group. */
+  next: Parked | undefined;
+}
+
+/** The messages that one group has in a line. Those without a group count as one group. */
+interface ParkedGroup {
+  readonly name: string | undefined;
+  first: Parked;
+  last: Parked;
 }
 
 /** Its rank is the time of its wake-up. */
 class Line implements Ranked {
   readonly name: string;
-  readonly parked = new Heap<Parked>((a, b) => a.round - b.round || a.order - b.order);
-  /** The round of each group's last message. */
-  readonly lastRounds = new Map<string | undefined, number>();
+  readonly groups = new Map<string | undefined, ParkedGroup>();
+  /** The same groups, in the order of their next turns. */
+  readonly turns = new Deque<ParkedGroup>();
   /** The last of the messages that have been made ready. */
   lastUnparked: Entry | undefined = undefined;
   rank = Infinity;
@@ -29,6 +33,32 @@ class Line implements Ranked {
 
   constructor(name: string) {
     this.name = name;
+  }
+
+  push(parked: Parked, name: string | undefined): void {
+    const group = this.groups.get(name);
+    if (group) {
+      group.last = group.last.next = parked;
+      return;
+    }
+    const added = { name, first: parked, last: parked };
+    this.groups.set(name, added);
+    this.turns.push(added);
+  }
+
+  /** Takes out the first message of the group whose turn it is. One that has left does not use the turn up. */
+  shift(): Parked | undefined {
+    const group = this.turns.shift();
+    if (!group) return undefined;
+    const { first } = group;
+    if (!first.next) {
+      this.groups.delete(group.name);
+      return first;
+    }
+    group.first = first.next;
+    if (first.entry?.state === 'delayed') this.turns.push(group);
+    else this.turns.unshift(group);
+    return first;
   }
 }
 
@@ -45,7 +75,6 @@ export class ParkedLines {
   readonly #lines = new Map<string, Line>();
   readonly #byWakeUp = new RankedHeap<Line>();
   readonly #byLeaving = new RankedHeap<Parked>();
-  #order = 0;
 
   constructor(parts: ParkedLinesParts) {
     this.#parts = parts;
@@ -58,18 +87,18 @@ export class ParkedLines {
   }
 
   *all(): Generator<Entry> {
-    for (const { parked } of this.#lines.values()) {
-      for (const { entry } of parked.sorted()) if (entry?.state === 'delayed') yield entry;
+    for (const { groups } of this.#lines.values()) {
+      for (const { first } of groups.values()) {
+        for (let each: Parked | undefined = first; each; each = each.next)
+          if (each.entry?.state === 'delayed') yield each.entry;
+      }
     }
   }
 
   park(entry: Entry, name: string, wakeAt: number, leavesAt: number): void {
     const line = getOrCreate(this.#lines, name, () => new Line(name));
-    const group = entry.placement?.group;
-    const round = (line.lastRounds.get(group) ?? line.parked.peek()?.round ?? 0) + 1;
-    line.lastRounds.set(group, round);
-    const parked = { entry, group, round, order: this.#order++, rank: Infinity, position: -1 };
-    line.parked.push(parked);
+    const parked: Parked = { entry, next: undefined, rank: Infinity, position: -1 };
+    line.push(parked, entry.placement?.group);
     if (leavesAt < Infinity) this.#byLeaving.set(parked, leavesAt);
     this.#byWakeUp.set(line, Math.min(line.rank, wakeAt));
   }
@@ -96,7 +125,7 @@ export class ParkedLines {
       entry.wasParked = true;
       this.#parts.makeReady(entry);
     }
-    if (line.parked.size > 0 || this.#isAwaited(line.lastUnparked)) {
+    if (line.groups.size > 0 || this.#isAwaited(line.lastUnparked)) {
       this.#byWakeUp.set(line, now + wakeIn);
       return true;
     }
@@ -132,13 +161,11 @@ export class ParkedLines {
     return entry?.state === 'ready' && entry.wasParked && !this.#parts.isHeldUp(entry);
   }
 
-  #shift({ parked, lastRounds }: Line, count: number): Entry[] {
+  #shift(line: Line, count: number): Entry[] {
     const entries: Entry[] = [];
-    for (let next; entries.length < count && (next = parked.pop());) {
-      const { entry, group, round } = next;
+    for (let next; entries.length < count && (next = line.shift());) {
       this.#byLeaving.delete(next);
-      if (lastRounds.get(group) === round) lastRounds.delete(group);
-      if (entry?.state === 'delayed') entries.push(entry);
+      if (next.entry?.state === 'delayed') entries.push(next.entry);
     }
     return entries;
   }

@@ -135,6 +135,30 @@ export const parkingCases: Case[] = given('parking', [
     },
   },
   {
+    name: 'does not count removed messages as turns of their group',
+    when: ({ groups }) => groups,
+    async run(t) {
+      const latch = new Latch();
+      const { task, seen } = hotTask(latch);
+      const queue = t.queue({ tasks: [task], ...workers(4), autoStart: true });
+      const addAndPark = async (args: number[], group: string): Promise<void> => {
+        await queue.addMany(task, args, { group });
+        await eventually(async () => {
+          const { ready, running } = await queue.counts();
+          assert.ok(ready === 0 && (running ?? 0) < 100);
+        });
+      };
+      await addAndPark(range(1500), 'steady');
+      await addAndPark(range(1500), 'purged');
+      await queue.groups.purge('purged');
+      await addAndPark([-1], 'purged');
+      latch.open();
+      await queue.consumer.processAll();
+      const position = seen().indexOf(-1);
+      assert.ok(position >= 0 && position < 150, `It was start ${position}`);
+    },
+  },
+  {
     name: 'shares a backlog with a worker that comes later',
     async run(t) {
       const limit = { key: () => 'hot', concurrency: 4 };

@@ -13,16 +13,12 @@ LANGUAGE plpgsql AS $$
 DECLARE
   _group text := coalesce(_m.group_name, '');
   _position bigint := nextval('positions');
-  _last_round bigint := coalesce(
-    -- As an equality, the name would let the planner choose the primary key.
-    (SELECT round FROM parked
-     WHERE group_name BETWEEN _group AND _group AND queue = _m.queue AND line = _line
-     ORDER BY group_name DESC, round DESC LIMIT 1),
-    (SELECT round FROM parked WHERE queue = _m.queue AND line = _line ORDER BY round LIMIT 1),
-    0);
 BEGIN
-  INSERT INTO parked (queue, line, round, position, group_name, id)
-  VALUES (_m.queue, _line, _last_round + 1, _position, _group, _m.id);
+  -- From the back, since the rows in front may have been deleted and not yet vacuumed.
+  PERFORM FROM parked WHERE group_name = _group AND queue = _m.queue AND line = _line
+  ORDER BY position DESC LIMIT 1;
+  INSERT INTO parked (queue, line, group_name, position, id, turn)
+  VALUES (_m.queue, _line, _group, _position, _m.id, CASE WHEN NOT FOUND THEN _position END);
   INSERT INTO lines (queue, name, wake_at) VALUES (_m.queue, _line, _wake_at)
   ON CONFLICT (queue, name) DO UPDATE SET wake_at = _wake_at WHERE _wake_at < lines.wake_at;
   RETURN _position;
@@ -63,6 +59,7 @@ DECLARE
   _next parked;
   _m messages;
   _last_first messages[] := '{}';
+  _has_left boolean;
   _skipped integer := 0;
 BEGIN
   SELECT * INTO _line FROM lines WHERE queue = _q.name AND name = _name;
@@ -70,18 +67,26 @@ BEGIN
   -- More would get in front of those that have been unparked before.
   IF is_awaited(_q, _line.last_unparked) THEN _count := 0; END IF;
   -- Each search begins behind the last row, or it would pass all that this call has deleted.
-  _next.round := 0;
+  _next.turn := 0;
   _next.position := 0;
   WHILE cardinality(_last_first) < _count AND _skipped < ${STEP} LOOP
     DELETE FROM parked WHERE ctid = (
       SELECT ctid FROM parked
-      WHERE queue = _q.name AND line = _name AND (round, position) > (_next.round, _next.position)
-      ORDER BY round, position LIMIT 1)
+      WHERE queue = _q.name AND line = _name AND turn IS NOT NULL
+        AND (turn, position) > (_next.turn, _next.position)
+      ORDER BY turn, position LIMIT 1)
     RETURNING * INTO _next;
     EXIT WHEN NOT FOUND;
     SELECT * INTO _m FROM messages WHERE id = _next.id AND queue = _q.name AND parked_as = _next.position;
-    _skipped := _skipped + (NOT FOUND)::integer;
-    CONTINUE WHEN NOT FOUND;
+    _has_left := NOT FOUND;
+    -- A message that has left does not use its group's turn up.
+    UPDATE parked SET turn = CASE WHEN _has_left THEN _next.turn ELSE nextval('positions') END
+    WHERE ctid = (
+      SELECT ctid FROM parked
+      WHERE group_name = _next.group_name AND queue = _q.name AND line = _name AND position > _next.position
+      ORDER BY position LIMIT 1);
+    _skipped := _skipped + _has_left::integer;
+    CONTINUE WHEN _has_left;
     _m.body := NULL;
     _m.was_parked := true;
     _last_first := _m || _last_first;
@@ -96,7 +101,7 @@ BEGIN
   -- It has found only the rows of messages that have left, so the next reserve goes on.
   IF _skipped = ${STEP} AND cardinality(_last_first) = 0 THEN _wake_in := 0; END IF;
 
-  PERFORM FROM parked WHERE queue = _q.name AND line = _name ORDER BY round LIMIT 1;
+  PERFORM FROM parked WHERE queue = _q.name AND line = _name AND turn IS NOT NULL ORDER BY turn LIMIT 1;
   IF FOUND OR is_awaited(_q, _line.last_unparked) THEN
     UPDATE lines SET wake_at = later(clock(), _wake_in), last_unparked = _line.last_unparked
     WHERE queue = _q.name AND name = _name;

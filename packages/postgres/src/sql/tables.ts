@@ -114,19 +114,19 @@ CREATE TABLE lines (
 ) WITH (${VACUUM_OFTEN});
 CREATE INDEX lines_by_wake_up ON lines (queue, wake_at) WHERE wake_at IS NOT NULL;
 
--- A group has one message in each round of a line. The row of a removed message stays until it is reached.
+-- The row of a removed message stays until it is reached.
 CREATE TABLE parked (
   queue text COLLATE "C",
   line text COLLATE "C",
-  round bigint,
-  position bigint,
   -- Empty for a message without a group.
   group_name text COLLATE "C",
+  position bigint,
   id text COLLATE "C" NOT NULL,
-  PRIMARY KEY (queue, line, round, position)
+  -- Only the first row of each group has one. The group with the lowest is next.
+  turn bigint,
+  PRIMARY KEY (group_name, queue, line, position)
 ) WITH (${VACUUM_OFTEN});
-CREATE INDEX parked_by_group ON parked (group_name, queue, line, round, position)
-  WHERE group_name IS NOT NULL;
+CREATE INDEX parked_by_turn ON parked (queue, line, turn, position) WHERE turn IS NOT NULL;
 
 CREATE TABLE claims (
   key text COLLATE "C",

@@ -45,7 +45,8 @@ export const PURGE: Script = script(
   `
 redis.call('UNLINK', ready, delayed, held, bodies, lapses, gone, claims, claimed, meta)
 redis.call('UNLINK', placed.delayed, placed.held, placed.bodies, placed.lapses, placed.meta, places, lanes, turns,
-  groups, groupNames, windows, cancelled, cancelledGroups, parked, parkedAt, parkedLines, unparked, wakeups)`,
+  groups, groupNames, windows, cancelled, cancelledGroups, parked, parkedAt, parkedLines, parkedTurns,
+  unparked, wakeups)`,
 );
 
 /**

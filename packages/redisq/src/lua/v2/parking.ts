@@ -8,10 +8,19 @@ local SHORTEST_PARK, WAKE_UP_COUNT, WAKE_UP_AGAIN = 30000, 25, 1000
 -- How many entries one script may still look at.
 local unparkBudget = 1000
 
--- A member of \`parked\` is the line, a space, the round and the age in 12 digits each, 16 digits that
--- stand for the group, and the id. A group has one message in each round, so groups take turns here too.
-local function firstParked(line, count)
-  return redis.call('ZRANGEBYLEX', parked, '(' .. line .. ' ', '(' .. line .. '!', 'LIMIT', 0, count)
+-- A member of \`parked\` is the line, a space, 16 digits that stand for the group, 12 for the age, and the id.
+local function firstParked(line, group, count)
+  local start = line .. ' ' .. group
+  return redis.call('ZRANGEBYLEX', parked, '(' .. start, '(' .. start .. 'g', 'LIMIT', 0, count)
+end
+
+-- Each group of a line has one member in \`parkedTurns\`: the line, a space, 12 digits for its turn, and the group.
+local function firstTurn(line)
+  return redis.call('ZRANGEBYLEX', parkedTurns, '(' .. line .. ' ', '(' .. line .. '!', 'LIMIT', 0, 1)[1]
+end
+
+local function addTurn(line, group)
+  redis.call('ZADD', parkedTurns, 0, line .. ' ' .. string.format('%012x', nextNumber()) .. group)
 end
 
 -- \`parkedAt\` has room for one message of each id.
@@ -23,15 +32,9 @@ end
 -- Returns when the message is due. With \`leavesAt\`, that is then, and is never put off.
 local function park(id, line, groupName, wakeAt, leavesAt)
   local group = string.sub(redis.sha1hex(groupName), 1, 16)
-  local round = redis.call('HGET', parkedLines, line .. ' ' .. group)
-  if not round then
-    local first = firstParked(line, 1)[1]
-    round = first and string.sub(first, #line + 2, #line + 13) or '0'
-  end
-  round = string.format('%012x', tonumber(round, 16) + 1)
+  if not firstParked(line, group, 1)[1] then addTurn(line, group) end
   local age, dueAt = string.format('%012x', nextNumber()), leavesAt or math.ceil(now + SHORTEST_PARK)
-  redis.call('HSET', parkedLines, line .. ' ' .. group, round)
-  redis.call('ZADD', parked, 0, line .. ' ' .. round .. age .. group .. id)
+  redis.call('ZADD', parked, 0, line .. ' ' .. group .. age .. id)
   redis.call('HSET', parkedAt, id, cmsgpack.pack(age, dueAt, not leavesAt and now))
   if wakeAt < (tonumber(redis.call('ZSCORE', wakeups, line)) or math.huge) then setTimers(wakeups, {wakeAt, line}) end
   return dueAt
@@ -60,12 +63,8 @@ end
 
 -- Takes an entry out of the index. Returns its id and space, if the message was still parked.
 local function takeParked(member, line)
-  local round, age, group, id = string.match(member, '^(' .. string.rep('%x', 12) .. ')(' ..
-    string.rep('%x', 12) .. ')(' .. string.rep('%x', 16) .. ')(.*)$', #line + 2)
+  local age, id = string.sub(member, #line + 18, #line + 29), string.sub(member, #line + 30)
   redis.call('ZREM', parked, member)
-  if redis.call('HGET', parkedLines, line .. ' ' .. group) == round then
-    redis.call('HDEL', parkedLines, line .. ' ' .. group)
-  end
   local currentAge, dueAt = cmsgpack.unpack(redis.call('HGET', parkedAt, id) or '')
   if currentAge ~= age then return end
   redis.call('HDEL', parkedAt, id)
@@ -77,28 +76,37 @@ local function takeParked(member, line)
   end
 end
 
+-- \`takeParked\` for the first entry of the group whose turn it is. One that has left does not use the turn up.
+local function takeTurn(turn, line)
+  local group = string.sub(turn, -16)
+  local first, second = unpack(firstParked(line, group, 2))
+  local id, space
+  if first then id, space = takeParked(first, line) end
+  if id or not second then redis.call('ZREM', parkedTurns, turn) end
+  if id and second then addTurn(line, group) end
+  return id, space
+end
+
 -- Returns whether the line has more, or its last messages have yet to be fetched.
 local function unpark(line, count, wakeIn)
   -- More would get in front of those that have been unparked before.
   if count > 0 and isAwaited(line) then count = 0 end
   local found, last = {[plain] = {}, [placed] = {}}, {}
   while count > 0 and unparkBudget > 0 do
-    local members = firstParked(line, math.min(count, unparkBudget))
-    if #members == 0 then break end
-    unparkBudget = unparkBudget - #members
-    for _, member in ipairs(members) do
-      local id, space = takeParked(member, line)
-      if id then
-        table.insert(found[space], 1, id)
-        redis.call('SADD', unparked, id)
-        count, last[space] = count - 1, id
-      end
+    local turn = firstTurn(line)
+    if not turn then break end
+    unparkBudget = unparkBudget - 1
+    local id, space = takeTurn(turn, line)
+    if id then
+      table.insert(found[space], 1, id)
+      redis.call('SADD', unparked, id)
+      count, last[space] = count - 1, id
     end
   end
   plain.enqueue('LPUSH', found[plain])
   makeReady(found[placed], true)
   if last[plain] or last[placed] then redis.call('HSET', parkedLines, line, last[plain] or last[placed]) end
-  if not firstParked(line, 1)[1] and not isAwaited(line) then
+  if not firstTurn(line) and not isAwaited(line) then
     redis.call('ZREM', wakeups, line)
     redis.call('HDEL', parkedLines, line)
     return false

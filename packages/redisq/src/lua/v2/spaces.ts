@@ -42,6 +42,7 @@ const OTHER_KEYS = [
   'parked',
   'parkedAt',
   'parkedLines',
+  'parkedTurns',
   'unparked',
   'wakeups',
 ] as const;
