@@ -4,13 +4,14 @@ import {
   runUnevenBatchHistory,
 } from '../rig/progress/batch-history.ts';
 import { compareCosts } from '../rig/progress/cost.ts';
+import { runExpiringHistory, runLostTurnsHistory } from '../rig/progress/expiry-history.ts';
 import { History } from '../rig/progress/history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
 import {
-  runExpiringHistory,
   runFrozenHistory,
   runLateParkHistory,
   runRenewingHistory,
+  runShortLeaseHistory,
   runSlowHistory,
 } from '../rig/progress/slow-history.ts';
 
@@ -19,7 +20,9 @@ const troubled = seeds(40);
 const slow = seeds(24);
 const frozen = seeds(16);
 const renewing = seeds(6);
-const expiring = seeds(8);
+const shortLeases = seeds(4);
+const expiring = seeds(12);
+const lostTurns = seeds(2);
 const lateParks = seeds(8);
 const unevenBatches = seeds(4);
 const interruptedBatches = seeds(8);
@@ -55,6 +58,18 @@ it(
   `${expiring.length} histories with jobs that expire in ordered groups keep them too`,
   { timeout: 3_600_000 },
   () => explore(expiring, runExpiringHistory),
+);
+
+it(
+  `${lostTurns.length} histories in which a group's parked jobs expire keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(lostTurns, runLostTurnsHistory),
+);
+
+it(
+  `${shortLeases.length} histories with very short leases keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(shortLeases, runShortLeaseHistory),
 );
 
 it(

@@ -78,11 +78,14 @@ export class GroupCheck implements Check {
     if (isLimited(next.task) || isLimited(next.line.queue.usage)) return;
     // One that has been fetched, and that nobody holds, may be parked.
     if (first.firstReceivedAt === undefined) return;
-    const process = first.holder?.process ?? orderedConsumer(this.#ledger);
+    const { mix, processes } = this.#ledger;
+    const process =
+      first.holder?.process ?? (mix.pools.length === 1 ? processes.at(-1) : undefined);
     if (!process) return;
     const since = Math.max(
       first.expiresAt,
-      first.holder ? 0 : first.readyAt,
+      // A backoff or the lease of a crashed process is an excuse, and a delay for a limit is none.
+      !first.holder && first.starts + first.crashes > 0 ? first.readyAt : 0,
       first.movedAt + (first.task.batch?.wait ?? 0),
       workerFreeSince(process),
       undisturbedSince(process, next.line),

@@ -75,37 +75,26 @@ export async function runRenewingHistory(random: Random): Promise<void> {
   await fleet.finish();
 }
 
-/** One random history in which jobs of ordered groups expire while they wait for a slow rate. */
-export async function runExpiringHistory(random: Random): Promise<void> {
+/** One random history with a lease so short that one of the waiting jobs is always being renewed. */
+export async function runShortLeaseHistory(random: Random): Promise<void> {
   const base = slowMix(random);
-  // With more groups than a line keeps, some expire while they are parked.
-  const groups = { count: random.pick([6, 70]), ordered: true, concurrency: undefined };
-  const queue = {
-    ...(base.queues[0] as QueueMix),
-    concurrency: undefined,
-    rate: undefined,
-    groups,
-  };
-  const plain = { ...(base.tasks[2] as TaskMix), queue, duration: 100 };
-  const rated = {
-    ...(base.tasks[1] as TaskMix),
-    queue,
-    rate: { limit: 1, per: 30_000, even: random.chance(0.5) },
-    batch: random.chance(0.5) ? { size: 3, wait: 200 } : undefined,
-  };
-  // On a slow link, it takes many seconds only to fetch that many again.
-  const roundTrip = groups.count > 6 ? random.pick([0, 2, 20]) : base.roundTrip;
-  const fleet = new Fleet({ ...base, roundTrip, queues: [queue], tasks: [rated, plain] });
+  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const rate = { limit: 1, per: 120_000, even: false };
+  const rated = { ...(base.tasks[1] as TaskMix), queue, rate, keys: 12 };
+  const plain = { ...(base.tasks[2] as TaskMix), queue };
+  const link = { lease: 1000, roundTrip: random.between(270, 320) };
+  const pools = [{ minWorkers: 16, maxWorkers: 16 }];
+  const fleet = new Fleet({ ...base, ...link, queues: [queue], tasks: [rated, plain], pools });
   await fleet.start();
-  await fleet.add(jobsOf(rated, 1));
+  for (let key = 0; key < rated.keys; key++) {
+    await fleet.add(jobsOf(rated, 2).map((plan) => ({ ...plan, key })));
+    await fleet.wait(random.between(0, 400));
+  }
+  await fleet.wait(6000);
+  await fleet.pause(queue);
   await fleet.wait(3000);
-  const plans = Array.from({ length: groups.count }, (_, n) => {
-    const [first, next] = [...jobsOf(rated, 1), ...jobsOf(plain, 1)] as [Plan, Plan];
-    const kind = random.pick(['plain', 'deadline', 'request'] as const);
-    const pair = [{ ...first, kind, time: random.between(2000, 12_000) }, next];
-    return pair.map((plan) => ({ ...plan, group: `group ${n}` }));
-  });
-  await fleet.add(plans.flat());
+  await fleet.resume(queue);
+  await fleet.add(jobsOf(plain, 5));
   await fleet.finish();
 }
 
