@@ -43,6 +43,7 @@ export class MemoryQueue {
   readonly parked: ParkedLines = new ParkedLines({
     makeReady: (entry) => this.#putInFront(entry),
     isHeldUp: (entry) => this.rounds.isHeldUp(entry),
+    isPaused: (entry) => this.rounds.isPaused(entry),
   });
   /** As in a FIFO queue of SQS, one take may give several messages of an ordered group. */
   isFifo = false;

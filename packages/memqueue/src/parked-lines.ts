@@ -67,6 +67,8 @@ export interface ParkedLinesParts {
   readonly makeReady: (entry: Entry) => void;
   /** Whether a ready message has to wait for its group. */
   readonly isHeldUp: (entry: Entry) => boolean;
+  /** Whether a message's group is paused. */
+  readonly isPaused: (entry: Entry) => boolean;
 }
 
 /** The parked messages of one queue. One that is removed stays here until it is reached. */
@@ -121,10 +123,7 @@ export class ParkedLines {
     const entries = this.#isAwaited(line.lastUnparked) ? [] : this.#shift(line, count);
     line.lastUnparked =
       entries.findLast(({ placement }) => !placement) ?? entries.at(-1) ?? line.lastUnparked;
-    for (const entry of entries.reverse()) {
-      entry.wasParked = true;
-      this.#parts.makeReady(entry);
-    }
+    for (const entry of entries.reverse()) this.#makeReady(entry);
     if (line.groups.size > 0 || this.#isAwaited(line.lastUnparked)) {
       this.#byWakeUp.set(line, now + wakeIn);
       return true;
@@ -161,11 +160,19 @@ export class ParkedLines {
     return entry?.state === 'ready' && entry.wasParked && !this.#parts.isHeldUp(entry);
   }
 
+  #makeReady(entry: Entry): void {
+    entry.wasParked = true;
+    this.#parts.makeReady(entry);
+  }
+
+  /** Those of a paused group do not count, since nobody could fetch them. They wait in their group. */
   #shift(line: Line, count: number): Entry[] {
     const entries: Entry[] = [];
     for (let next; entries.length < count && (next = line.shift());) {
       this.#byLeaving.delete(next);
-      if (next.entry?.state === 'delayed') entries.push(next.entry);
+      if (next.entry?.state !== 'delayed') continue;
+      if (this.#parts.isPaused(next.entry)) this.#makeReady(next.entry);
+      else entries.push(next.entry);
     }
     return entries;
   }

@@ -177,6 +177,10 @@ export class Rounds {
     return group !== undefined && !this.#isOpen(group);
   }
 
+  isPaused(entry: Entry): boolean {
+    return entry.placement !== undefined && this.groups.get(nameOf(entry))?.paused === true;
+  }
+
   isBlocking(entry: Entry): boolean {
     return this.groups.get(nameOf(entry))?.blockedBy === entry;
   }

@@ -159,6 +159,29 @@ export const parkingCases: Case[] = given('parking', [
     },
   },
   {
+    name: 'lets paused groups hold up neither the others in their line nor processAll',
+    when: ({ groups }) => groups,
+    async run(t) {
+      const latch = new Latch();
+      // At this pace, the consumer unparks 50 at a time.
+      const handler = (): Promise<void> => latch.opened.then(() => delay(20));
+      const { task, seen } = spy<number>({ limit: { key: () => 'hot', concurrency: 1 }, handler });
+      const queue = t.queue({ tasks: [task], ...workers(4), autoStart: true });
+      await queue.addMany(task, range(3000), (n) => ({ group: String(n % 100) }));
+      await eventually(async () => {
+        const { ready, running } = await queue.counts();
+        assert.ok(ready === 0 && (running ?? 0) < 100);
+      });
+      for (const group of range(99)) await queue.groups.pause(String(group + 1));
+      latch.open();
+      const startedAt = performance.now();
+      await queue.consumer.processAll();
+      assert.ok(performance.now() - startedAt < 15_000);
+      assert.equal(seen().filter((n) => n % 100 === 0).length, 30);
+      await t.assertCounts(queue, { ready: 3000 - seen().length });
+    },
+  },
+  {
     name: 'shares a backlog with a worker that comes later',
     async run(t) {
       const limit = { key: () => 'hot', concurrency: 4 };

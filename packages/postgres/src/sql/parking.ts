@@ -4,6 +4,8 @@ import { STEP } from './helpers.ts';
 const WAKE_UP = { count: 25, wakeIn: 1000 };
 /** The most lines that one reserve wakes. */
 const MOST_WAKE_UPS = 40;
+/** Making a message ready takes about as long as getting past this many that have left. */
+const COST_OF_MOVE = 5;
 
 /** Parked lines, by the rules of `docs/adapters.md`. */
 export const PARKING: string = `
@@ -89,7 +91,13 @@ BEGIN
     CONTINUE WHEN _has_left;
     _m.body := NULL;
     _m.was_parked := true;
-    _last_first := _m || _last_first;
+    IF _m.group_name IS NOT NULL AND (load_group(_q.name, _m.group_name)).is_paused THEN
+      -- One that nobody could fetch does not count. It waits in its group.
+      PERFORM put_in_front(_q, _m);
+      _skipped := _skipped + ${COST_OF_MOVE};
+    ELSE
+      _last_first := _m || _last_first;
+    END IF;
   END LOOP;
   FOREACH _m IN ARRAY _last_first LOOP
     PERFORM put_in_front(_q, _m);
@@ -98,8 +106,8 @@ BEGIN
     (SELECT id FROM unnest(_last_first) WHERE group_name IS NULL LIMIT 1),
     (_last_first[1]).id,
     _line.last_unparked);
-  -- It has found only the rows of messages that have left, so the next reserve goes on.
-  IF _skipped = ${STEP} AND cardinality(_last_first) = 0 THEN _wake_in := 0; END IF;
+  -- It has found only messages that have left or are paused, so the next reserve goes on.
+  IF _skipped >= ${STEP} AND cardinality(_last_first) = 0 THEN _wake_in := 0; END IF;
 
   PERFORM FROM parked WHERE queue = _q.name AND line = _name AND turn IS NOT NULL ORDER BY turn LIMIT 1;
   IF FOUND OR is_awaited(_q, _line.last_unparked) THEN

@@ -87,6 +87,11 @@ local function takeTurn(turn, line)
   return id, space
 end
 
+local function isInPausedGroup(id)
+  local place = redis.call('HGET', places, id)
+  return place and groupOf(string.sub(place, 15)).own.paused
+end
+
 -- Returns whether the line has more, or its last messages have yet to be fetched.
 local function unpark(line, count, wakeIn)
   -- More would get in front of those that have been unparked before.
@@ -100,7 +105,8 @@ local function unpark(line, count, wakeIn)
     if id then
       table.insert(found[space], 1, id)
       redis.call('SADD', unparked, id)
-      count, last[space] = count - 1, id
+      -- One that nobody could fetch does not count. It waits in its group.
+      if space == plain or not isInPausedGroup(id) then count, last[space] = count - 1, id end
     end
   end
   plain.enqueue('LPUSH', found[plain])
