@@ -165,14 +165,32 @@ export class ParkedLines {
     this.#parts.makeReady(entry);
   }
 
-  /** Those of a paused group do not count, since nobody could fetch them. They wait in their group. */
+  /**
+   * Whether an unparked message is one of those that were asked for. One that has to wait for its
+   * group is not, unless that group is among those `passed` since the last open one. So a line in which
+   * all groups are at their limits is not emptied. One in which all are paused is.
+   */
+  #counts(entry: Entry, passed: Set<string | undefined>): boolean {
+    if (!this.#parts.isHeldUp(entry)) {
+      passed.clear();
+      return true;
+    }
+    if (this.#parts.isPaused(entry)) return false;
+    const group = entry.placement?.group;
+    const hasComeRound = passed.has(group);
+    passed.add(group);
+    return hasComeRound;
+  }
+
+  /** Returns those that count, and makes the others ready. */
   #shift(line: Line, count: number): Entry[] {
     const entries: Entry[] = [];
+    const passed = new Set<string | undefined>();
     for (let next; entries.length < count && (next = line.shift());) {
       this.#byLeaving.delete(next);
       if (next.entry?.state !== 'delayed') continue;
-      if (this.#parts.isPaused(next.entry)) this.#makeReady(next.entry);
-      else entries.push(next.entry);
+      if (this.#counts(next.entry, passed)) entries.push(next.entry);
+      else this.#makeReady(next.entry);
     }
     return entries;
   }

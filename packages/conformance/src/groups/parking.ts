@@ -16,6 +16,12 @@ function hotTask(latch: Latch): Spy<number> & { receipts: () => number } {
   return { ...work, receipts: () => receipts };
 }
 
+/** Such a task whose runs take so long that the consumer unparks only 50 at a time. */
+function pacedTask(latch: Latch): Spy<number> {
+  const handler = (): Promise<void> => latch.opened.then(() => delay(20));
+  return spy<number>({ limit: { key: () => 'hot', concurrency: 1 }, handler });
+}
+
 export const parkingCases: Case[] = given('parking', [
   {
     name: "keeps a hot key's order, and receives each message at most twice",
@@ -163,9 +169,7 @@ export const parkingCases: Case[] = given('parking', [
     when: ({ groups }) => groups,
     async run(t) {
       const latch = new Latch();
-      // At this pace, the consumer unparks 50 at a time.
-      const handler = (): Promise<void> => latch.opened.then(() => delay(20));
-      const { task, seen } = spy<number>({ limit: { key: () => 'hot', concurrency: 1 }, handler });
+      const { task, seen } = pacedTask(latch);
       const queue = t.queue({ tasks: [task], ...workers(4), autoStart: true });
       await queue.addMany(task, range(3000), (n) => ({ group: String(n % 100) }));
       await eventually(async () => {
@@ -179,6 +183,24 @@ export const parkingCases: Case[] = given('parking', [
       assert.ok(performance.now() - startedAt < 15_000);
       assert.equal(seen().filter((n) => n % 100 === 0).length, 30);
       await t.assertCounts(queue, { ready: 3000 - seen().length });
+    },
+  },
+  {
+    name: 'lets groups at their own limit hold up no others in their line',
+    when: ({ groups }) => groups,
+    async run(t) {
+      const latch = new Latch();
+      const { task, seen } = pacedTask(latch);
+      const groups = { rate: { limit: 1, per: '1h' } } as const;
+      const queue = t.queue({ tasks: [task], ...workers(4), groups, autoStart: true });
+      await queue.groups.setLimits('0', { concurrency: 1000 });
+      await queue.addMany(task, range(3000), (n) => ({ group: String(n % 200) }));
+      await eventually(async () => assert.ok(((await queue.counts()).delayed ?? 0) > 1000));
+      latch.open();
+      const isThrough = (): boolean => seen().filter((n) => n % 200 === 0).length === 15;
+      const startedAt = performance.now();
+      while (!isThrough() && performance.now() - startedAt < 15_000) await delay(50);
+      assert.ok(isThrough());
     },
   },
   {

@@ -63,6 +63,9 @@ DECLARE
   _last_first messages[] := '{}';
   _has_left boolean;
   _skipped integer := 0;
+  _g groups;
+  -- The groups at their limits that have had a turn since the last open one.
+  _passed text[] := '{}';
 BEGIN
   SELECT * INTO _line FROM lines WHERE queue = _q.name AND name = _name;
   IF NOT FOUND THEN RETURN false; END IF;
@@ -91,13 +94,17 @@ BEGIN
     CONTINUE WHEN _has_left;
     _m.body := NULL;
     _m.was_parked := true;
-    IF _m.group_name IS NOT NULL AND (load_group(_q.name, _m.group_name)).is_paused THEN
-      -- One that nobody could fetch does not count. It waits in its group.
+    IF _m.group_name IS NOT NULL THEN _g := load_group(_q.name, _m.group_name); END IF;
+    IF _m.group_name IS NULL OR is_open(_q, _g) THEN
+      _passed := '{}';
+    ELSIF _g.name <> ALL (_passed) THEN
+      -- One that has to wait for its group does not count, unless a whole round has had no open group.
+      IF NOT _g.is_paused THEN _passed := _passed || _g.name; END IF;
       PERFORM put_in_front(_q, _m);
       _skipped := _skipped + ${COST_OF_MOVE};
-    ELSE
-      _last_first := _m || _last_first;
+      CONTINUE;
     END IF;
+    _last_first := _m || _last_first;
   END LOOP;
   FOREACH _m IN ARRAY _last_first LOOP
     PERFORM put_in_front(_q, _m);
@@ -106,7 +113,7 @@ BEGIN
     (SELECT id FROM unnest(_last_first) WHERE group_name IS NULL LIMIT 1),
     (_last_first[1]).id,
     _line.last_unparked);
-  -- It has found only messages that have left or are paused, so the next reserve goes on.
+  -- It has found only messages that have left or are held up, so the next reserve goes on.
   IF _skipped >= ${STEP} AND cardinality(_last_first) = 0 THEN _wake_in := 0; END IF;
 
   PERFORM FROM parked WHERE queue = _q.name AND line = _name AND turn IS NOT NULL ORDER BY turn LIMIT 1;

@@ -87,16 +87,18 @@ local function takeTurn(turn, line)
   return id, space
 end
 
-local function isInPausedGroup(id)
+-- The group that a placed message has to wait for, if any.
+local function holderOf(id)
   local place = redis.call('HGET', places, id)
-  return place and groupOf(string.sub(place, 15)).own.paused
+  local group = place and groupOf(string.sub(place, 15))
+  return group and math.min(freeSlots(group), freeTokens(group)) <= 0 and group
 end
 
 -- Returns whether the line has more, or its last messages have yet to be fetched.
 local function unpark(line, count, wakeIn)
   -- More would get in front of those that have been unparked before.
   if count > 0 and isAwaited(line) then count = 0 end
-  local found, last = {[plain] = {}, [placed] = {}}, {}
+  local found, last, passed = {[plain] = {}, [placed] = {}}, {}, {}
   while count > 0 and unparkBudget > 0 do
     local turn = firstTurn(line)
     if not turn then break end
@@ -105,8 +107,10 @@ local function unpark(line, count, wakeIn)
     if id then
       table.insert(found[space], 1, id)
       redis.call('SADD', unparked, id)
-      -- One that nobody could fetch does not count. It waits in its group.
-      if space == plain or not isInPausedGroup(id) then count, last[space] = count - 1, id end
+      -- One that has to wait for its group does not count, unless a whole round has had no open group.
+      local holder = space == placed and holderOf(id)
+      if not holder or passed[holder] then count, last[space] = count - 1, id end
+      if holder then passed[holder] = not holder.own.paused else passed = {} end
     end
   end
   plain.enqueue('LPUSH', found[plain])
