@@ -62,6 +62,22 @@ it('a job that is put back for its limit holds up its ordered group only until i
   expect(starts).toEqual(['next']);
 });
 
+it("a key's backlog is not parked anew in each window of its groups' rates", async () => {
+  const { clock, factory, timed } = setUp();
+  let receipts = 0;
+  const key = () => (receipts++, 'hot');
+  const [task, starts] = timed('work', 10, { limit: { key, concurrency: 2 } });
+  const groups = { rate: { limit: 40, per: '20s' } };
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
+  await queue.groups.setLimits('unlimited', {});
+  await clock.until(queue.addMany(task, range(8000), { group: 'unlimited' }));
+  await clock.until(queue.addMany(task, range(20_000), (n) => ({ group: String(n % 50) })));
+  await clock.until(queue.consumer.start());
+  await clock.advance(200_000);
+  expect(starts).toHaveLength(28_000);
+  expect(receipts / starts.length).toBeLessThan(2.5);
+});
+
 it('a parked backlog goes on when an outage is over, however long the lease is', async () => {
   const { clock, faults, factory, timed } = setUp();
   const [task, starts] = timed('work', 100, { limit: { key: () => 'hot', concurrency: 1 } });

@@ -12,6 +12,9 @@ import type { WaitingLine } from './waiting-line.ts';
  */
 const MOST_WAITING = { messages: 20_000, bytes: 128 * 1024 * 1024 };
 
+/** How many messages a line keeps that have come with tokens of their groups. It leaves room for other lines. */
+const MOST_WITH_TOKENS = MOST_WAITING.messages / 2;
+
 export interface ShedderParts {
   readonly lines: Pick<QueueLines, 'totals' | 'lineFor' | 'touch' | 'cut'>;
   readonly collector: Pick<BatchCollector, 'removeOfKey'>;
@@ -63,8 +66,7 @@ export class Shedder {
     // Work that is here while others are parked is older than they are, and must not go behind them.
     // The last of them may still be on their way here when the parked line is found empty.
     const isAhead = parking && (parking.attends(line) || wasParked(line.work.at(capacity)));
-    // This must not go by the first batch, or a full one would push out the short ones behind it.
-    const most = isAhead && capacity > 0 ? 2 * overflow.mostCapacity(1) : capacity;
+    const most = isAhead && capacity > 0 ? mostAhead(line, now) : capacity;
     const kept = Math.max(most, parking ? 1 : 0);
     if (line.work.length <= kept) return;
     const opensAt = line.blocker?.condition.opensAt(now) ?? 0;
@@ -110,6 +112,17 @@ export class Shedder {
 /** The messages in a piece of the line's work, as far as can be told. */
 function sizeOf({ next, key }: WaitingLine): number {
   return next?.size ?? key.task.definition.batch?.size ?? 1;
+}
+
+/** How many pieces of work a line keeps that are older than its parked ones. */
+function mostAhead({ work, key }: WaitingLine, now: number): number {
+  // This must not go by the first batch, or a full one would push out the short ones behind it.
+  const most = 2 * key.overflow.mostCapacity(1);
+  const next = work.at(most);
+  if (!next) return most;
+  // Parking it again would free its group's token for the next one, and so on through the whole backlog.
+  const hasToken = jobsOf(next).some((job) => job.delivery.wasParked && job.tokenEndsAt > now);
+  return hasToken ? Math.max(most, Math.floor(MOST_WITH_TOKENS / next.size)) : most;
 }
 
 function wasParked(work: Work | undefined): boolean {
