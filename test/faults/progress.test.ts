@@ -4,7 +4,11 @@ import {
   runUnevenBatchHistory,
 } from '../rig/progress/batch-history.ts';
 import { compareCosts } from '../rig/progress/cost.ts';
-import { runExpiringHistory, runLostTurnsHistory } from '../rig/progress/expiry-history.ts';
+import {
+  runExpiringHistory,
+  runLostTurnsHistory,
+  runPausedGroupsHistory,
+} from '../rig/progress/group-history.ts';
 import { History } from '../rig/progress/history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
 import {
@@ -23,6 +27,7 @@ const renewing = seeds(6);
 const shortLeases = seeds(4);
 const expiring = seeds(12);
 const lostTurns = seeds(2);
+const pausedGroups = seeds(4);
 const lateParks = seeds(8);
 const unevenBatches = seeds(4);
 const interruptedBatches = seeds(8);
@@ -70,6 +75,12 @@ it(
   `${shortLeases.length} histories with very short leases keep them too`,
   { timeout: 3_600_000 },
   () => explore(shortLeases, runShortLeaseHistory),
+);
+
+it(
+  `${pausedGroups.length} histories with paused groups keep them too`,
+  { timeout: 3_600_000 },
+  () => explore(pausedGroups, runPausedGroupsHistory),
 );
 
 it(

@@ -97,6 +97,15 @@ export class Fleet {
     await this.#clock.until(this.#queue(queue).resume());
   }
 
+  /** Pauses or resumes the group that a message is in. */
+  async setGroupPaused(
+    { task, group = '', groupRecord }: Message,
+    isPaused: boolean,
+  ): Promise<void> {
+    Object.assign(groupRecord as GroupRecord, { isPaused, fullUntil: this.ledger.now });
+    await this.#clock.until(this.#queue(task.queue).groups[isPaused ? 'pause' : 'resume'](group));
+  }
+
   async setLimits(queue: QueueMix, overrides: Overrides): Promise<void> {
     const { usage } = this.ledger.queue(queue);
     const { workerLimit, rateLimit } = overrides;

@@ -75,6 +75,8 @@ export interface GroupRecord {
   readonly held: Set<Message>;
   /** Until when its order or its limit kept a further message from starting. It may be ahead. */
   fullUntil: number;
+  /** Undefined if it has never been paused. */
+  isPaused?: boolean;
   /** When one of its messages was last received or left the queue. */
   movedAt: number;
 }

@@ -16,7 +16,7 @@ export function readySince(message: Message): number {
   const running = [...group.held].filter((other) => other.running).length;
   // The backend counts what is held, and the coordinator what is running.
   const isFull = ordered ? first !== message : (holder ? running : group.held.size) >= concurrency;
-  return isFull ? Infinity : Math.max(readyAt, group.fullUntil);
+  return isFull || group.isPaused ? Infinity : Math.max(readyAt, group.fullUntil);
 }
 
 /** Of the line's waiting messages that no crash has touched, the one that was ready first. */

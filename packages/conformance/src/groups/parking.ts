@@ -201,10 +201,7 @@ export const parkingCases: Case[] = given('parking', [
       await queue.addMany(task, range(3000), (n) => ({ group: String(n % 200) }));
       await eventually(async () => assert.ok(((await queue.counts()).delayed ?? 0) > 1000));
       latch.open();
-      const isThrough = (): boolean => seen().filter((n) => n % 200 === 0).length === 15;
-      const startedAt = performance.now();
-      while (!isThrough() && performance.now() - startedAt < 15_000) await delay(50);
-      assert.ok(isThrough());
+      await eventually(() => assert.equal(seen().filter((n) => n % 200 === 0).length, 15));
     },
   },
   {

@@ -70,6 +70,32 @@ export async function runLostTurnsHistory(random: Random): Promise<void> {
   checkNextTurn(fleet.ledger, 'unsteady', addedAt);
 }
 
+/** One random history in which most of the groups that share a parked line are paused for a while. */
+export async function runPausedGroupsHistory(random: Random): Promise<void> {
+  const base = slowMix(random);
+  const groups = { count: random.between(300, 500), ordered: false, concurrency: undefined };
+  const queue = {
+    ...(base.queues[0] as QueueMix),
+    concurrency: undefined,
+    rate: undefined,
+    groups,
+  };
+  const hot = { ...(base.tasks[0] as TaskMix), schemaTime: undefined, queue, duration: 50 };
+  const roundTrip = random.pick([0, 2, 20]);
+  const fleet = new Fleet({ ...base, roundTrip, queues: [queue], tasks: [hot] });
+  await fleet.start();
+  const plans = jobsOf(hot, 5 * groups.count);
+  await fleet.add(plans.map((plan, n) => ({ ...plan, group: `group ${n % groups.count}` })));
+  await fleet.wait(random.between(3000, 6000));
+  const paused = [...fleet.ledger.groups.values()]
+    .slice(1)
+    .flatMap(({ messages: [first] }) => first ?? []);
+  for (const message of paused) await fleet.setGroupPaused(message, true);
+  await fleet.wait(30_000);
+  for (const message of paused) await fleet.setGroupPaused(message, false);
+  await fleet.finish();
+}
+
 /** `GroupCheck` leaves out the turns of jobs that have a limit. */
 function checkNextTurn({ processes }: Ledger, group: string, since: number): void {
   const runs = processes.flatMap(({ runs }) => runs.filter(({ startedAt }) => startedAt > since));
