@@ -11,7 +11,7 @@ import { TroubleCheck } from './check-trouble.ts';
 import { Ledger } from './ledger.ts';
 import type { Mix, Overrides, Pool, QueueMix, Rate } from './mix.ts';
 import { affects, aftermathOf, type Outage } from './outages.ts';
-import { argsOf, type Message, type Plan } from './records.ts';
+import { argsOf, type GroupRecord, type Message, type Plan } from './records.ts';
 import { SettledClock } from './settled-clock.ts';
 import { withLateRenewals } from './slow-link.ts';
 import { layoutOf, WorkerProcess } from './worker-process.ts';
