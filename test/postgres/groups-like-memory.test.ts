@@ -108,3 +108,29 @@ it('gets past the places of many removed messages in a parked line, a step at a 
   expect([...(await reserve()), ...(await reserve())]).toMatchObject([{ id: 'last' }]);
   expect(await countPlaces()).toBe(0);
 });
+
+it.each(['wake-up', 'unpark'])('shares one step among all the lines of one %s', async (cause) => {
+  const { backend, add, reserve, advance } = open(`shared-${cause}`);
+  const countPlaces = async () => (await pool.query('TABLE taskq.parked')).rowCount;
+  await pool.query(
+    `INSERT INTO taskq.parked (queue, line, group_name, position, id, turn)
+     SELECT $1, line, 'z', n - 5000, n, CASE n WHEN 1 THEN 1 END
+     FROM generate_series(1, 1500) n, generate_series(0, 8) line`,
+    [`shared-${cause}`],
+  );
+  const lines = range(10).map(String);
+  await add(...lines);
+  const parks = (await reserve()).map((delivery) => ({ delivery, delay: 1000, line: delivery.id }));
+  await backend.release(`shared-${cause}`, parks, CALL);
+  const before = await countPlaces();
+  const requests = lines.map((line) => ({ line, count: 1, wakeIn: 60_000 }));
+  const taken = [];
+  if (cause === 'unpark') await backend.parking.unpark(`shared-${cause}`, requests, CALL);
+  else taken.push(...(await advance(1000).then(() => reserve())));
+  expect(before - (await countPlaces())).toBeLessThan(4100);
+  taken.push(...(await reserve()));
+  // This line has no removed messages, and does not wait for the others.
+  expect(taken.map(({ id }) => id)).toContain('9');
+  for (let calls = 0; calls < 10; calls++) taken.push(...(await reserve()));
+  expect(taken).toHaveLength(10);
+});

@@ -53,28 +53,32 @@ BEGIN
   RETURN true;
 END $$;
 
--- Says whether the line has more, or its last messages have yet to be fetched.
-CREATE FUNCTION unpark(_q queues, _name text, _count integer, _wake_in float8) RETURNS boolean
-LANGUAGE plpgsql AS $$
+-- Says whether the line has more, or its last messages have yet to be fetched. _skipped is the
+-- cost of the messages that it has got past, and it stops once that has reached _budget.
+CREATE FUNCTION unpark(
+  _q queues, _name text, _count integer, _wake_in float8, _budget integer,
+  OUT _has_more boolean, OUT _skipped integer
+) LANGUAGE plpgsql AS $$
 DECLARE
   _line lines;
   _next parked;
   _m messages;
   _last_first messages[] := '{}';
   _has_left boolean;
-  _skipped integer := 0;
   _g groups;
   -- The groups at their limits that have had a turn since the last open one.
   _passed text[] := '{}';
 BEGIN
+  _has_more := false;
+  _skipped := 0;
   SELECT * INTO _line FROM lines WHERE queue = _q.name AND name = _name;
-  IF NOT FOUND THEN RETURN false; END IF;
+  IF NOT FOUND THEN RETURN; END IF;
   -- More would get in front of those that have been unparked before.
   IF is_awaited(_q, _line.last_unparked) THEN _count := 0; END IF;
   -- Each search begins behind the last row, or it would pass all that this call has deleted.
   _next.turn := 0;
   _next.position := 0;
-  WHILE cardinality(_last_first) < _count AND _skipped < ${STEP} LOOP
+  WHILE cardinality(_last_first) < _count AND _skipped < _budget LOOP
     DELETE FROM parked WHERE ctid = (
       SELECT ctid FROM parked
       WHERE queue = _q.name AND line = _name AND turn IS NOT NULL
@@ -114,16 +118,36 @@ BEGIN
     (_last_first[1]).id,
     _line.last_unparked);
   -- It has found only messages that have left or are held up, so the next reserve goes on.
-  IF _skipped >= ${STEP} AND cardinality(_last_first) = 0 THEN _wake_in := 0; END IF;
+  IF _skipped >= _budget AND cardinality(_last_first) = 0 THEN _wake_in := 0; END IF;
 
   PERFORM FROM parked WHERE queue = _q.name AND line = _name AND turn IS NOT NULL ORDER BY turn LIMIT 1;
-  IF FOUND OR is_awaited(_q, _line.last_unparked) THEN
+  _has_more := FOUND OR is_awaited(_q, _line.last_unparked);
+  IF _has_more THEN
     UPDATE lines SET wake_at = later(clock(), _wake_in), last_unparked = _line.last_unparked
     WHERE queue = _q.name AND name = _name;
-    RETURN true;
+  ELSE
+    DELETE FROM lines WHERE queue = _q.name AND name = _name;
   END IF;
-  DELETE FROM lines WHERE queue = _q.name AND name = _name;
-  RETURN false;
+END $$;
+
+-- The lines share one step, so that the queue is not locked for long. Each is sure of an equal part
+-- of one, so that none has to wait for another.
+CREATE FUNCTION unpark_each(_q queues, _requests jsonb) RETURNS boolean[] LANGUAGE plpgsql AS $$
+DECLARE
+  _left integer := ${STEP};
+  _request record;
+  _result record;
+  _answers boolean[] := '{}';
+BEGIN
+  FOR _request IN
+    SELECT * FROM jsonb_to_recordset(_requests) AS (line text, count integer, "wakeIn" float8)
+  LOOP
+    _result := unpark(_q, _request.line, _request.count, _request."wakeIn",
+      greatest(_left, ${STEP} / jsonb_array_length(_requests), 1));
+    _left := _left - _result._skipped;
+    _answers := _answers || _result._has_more;
+  END LOOP;
+  RETURN _answers;
 END $$;
 
 CREATE FUNCTION unpark_lines(_queue text, _requests jsonb) RETURNS json LANGUAGE plpgsql AS $$
@@ -132,9 +156,7 @@ DECLARE
 BEGIN
   -- A line's wake-up may be sooner now.
   PERFORM wake('queue', _queue);
-  RETURN to_json(ARRAY(
-    SELECT unpark(_q, line, count, "wakeIn")
-    FROM jsonb_to_recordset(_requests) AS (line text, count integer, "wakeIn" float8)));
+  RETURN to_json(unpark_each(_q, _requests));
 END $$;
 
 -- Says whether more lines are due.
@@ -142,15 +164,16 @@ CREATE FUNCTION wake_lines(_queue text) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
   _now timestamptz := clock();
   _q queues;
-  _due text[];
+  _due jsonb[];
 BEGIN
   PERFORM FROM lines WHERE queue = _queue AND wake_at <= _now ORDER BY wake_at LIMIT 1;
   IF NOT FOUND THEN RETURN false; END IF;
   _q := lock_queue(_queue);
   _due := ARRAY(
-    SELECT name FROM lines WHERE queue = _queue AND wake_at <= _now
+    SELECT jsonb_build_object('line', name, 'count', ${WAKE_UP.count}, 'wakeIn', ${WAKE_UP.wakeIn})
+    FROM lines WHERE queue = _queue AND wake_at <= _now
     ORDER BY wake_at LIMIT ${MOST_WAKE_UPS});
-  PERFORM unpark(_q, name, ${WAKE_UP.count}, ${WAKE_UP.wakeIn}) FROM unnest(_due) AS name;
+  PERFORM unpark_each(_q, to_jsonb(_due));
   RETURN cardinality(_due) = ${MOST_WAKE_UPS};
 END $$;
 `;
