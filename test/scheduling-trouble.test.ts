@@ -78,6 +78,32 @@ it("a key's backlog is not parked anew in each window of its groups' rates", asy
   expect(receipts / starts.length).toBeLessThan(2.5);
 });
 
+it('a group that gets more than its rate goes on at that rate while jobs expire', async () => {
+  const { clock, factory, timed } = setUp(undefined, 4);
+  const [task, starts] = timed('work', 10);
+  const groups = { rate: { limit: 5, per: '1s' } };
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
+  await clock.until(queue.consumer.start());
+  for (const n of range(300)) {
+    void queue.add(task, n, { group: 'a', deadline: new Date(clock.now() + 3000) });
+    await clock.advance(100);
+  }
+  expect(starts.length).toBeGreaterThan(140);
+  expect(starts.length).toBeLessThanOrEqual(155);
+});
+
+it("jobs of an unknown task use none of their group's rate", async () => {
+  const { clock, factory, timed } = setUp();
+  const [task, starts] = timed('work', 10);
+  const groups = { rate: { limit: 2, per: '1m' } };
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
+  await clock.until(queue.addMany('unknown', range(10), { group: 'a' }));
+  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(30_000);
+  expect(starts).toEqual([0, 1]);
+});
+
 it('a parked backlog goes on when an outage is over, however long the lease is', async () => {
   const { clock, faults, factory, timed } = setUp();
   const [task, starts] = timed('work', 100, { limit: { key: () => 'hot', concurrency: 1 } });

@@ -16,6 +16,12 @@ export function memoryGroups(queues: Queues): BackendGroups {
     async setLimits(name, group, limits) {
       queues.use(name).rounds.setLimits(group, limits ?? undefined, queues.now());
     },
+    async returnTokens(name, groups) {
+      const { rounds } = queues.look(name);
+      for (const group of groups)
+        if (rounds.groups.has(group))
+          rounds.change(group, (it) => (it.taken = Math.max(0, it.taken - 1)));
+    },
     async purge(name, group) {
       queues.look(name).purgeGroup(group);
     },

@@ -41,6 +41,9 @@ export function postgresGroups(database: Database): BackendGroups {
         call,
       ),
 
+    returnTokens: (name, groups, call) =>
+      database.run({ operation: 'returnGroupTokens', name, args: groups.map(escapeText) }, call),
+
     purge: (name, group, call) =>
       database.run({ operation: 'purgeGroup', name, args: { group: escapeText(group) } }, call),
   };

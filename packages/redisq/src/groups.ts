@@ -1,7 +1,14 @@
 import type { BackendGroups, GroupInfo } from '@taskq/core';
 import { levelOf, PRIORITIES } from '@taskq/core/internal';
 import { firstPlain } from './list.ts';
-import { DECLARE, LIST_GROUPS, PEEK, PURGE_GROUP, SET_GROUP } from './lua/v2/manage-groups.ts';
+import {
+  DECLARE,
+  LIST_GROUPS,
+  PEEK,
+  PURGE_GROUP,
+  RETURN_TOKENS,
+  SET_GROUP,
+} from './lua/v2/manage-groups.ts';
 import type { RedisQueue } from './redis-queue.ts';
 
 type Listed = [
@@ -57,6 +64,10 @@ export function redisGroups(queueOf: (name: string) => RedisQueue): BackendGroup
     async setLimits(name, group, limits, call) {
       const value = limits ? JSON.stringify(limits) : '';
       await queueOf(name).run(SET_GROUP, 'all', [group, 'limits', value], call);
+    },
+
+    async returnTokens(name, groups, call) {
+      await queueOf(name).run(RETURN_TOKENS, 'all', [...groups], call);
     },
 
     async purge(name, group, call) {

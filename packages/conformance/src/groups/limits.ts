@@ -101,4 +101,32 @@ export const groupLimitCases: Case[] = given('groupLimits', [
       await t.assertCounts(queue, { ready: 2 }, 'soon');
     },
   },
+  {
+    name: "spends none of a group's rate on messages that have expired",
+    async run(t) {
+      const { task, runs } = spy();
+      const queue = t.queue({ tasks: [task], groups: { rate: { limit: 2, per: '1h' } } });
+      await queue.addMany(task, range(5), { group: 'a', deadline: new Date(Date.now() + 200) });
+      await queue.addMany(task, range(3), { group: 'a' });
+      await delay(300);
+      await queue.consumer.start();
+      await runs.reach(2);
+      await delay(300);
+      assert.equal(runs.times.length, 2);
+    },
+  },
+  {
+    name: "counts only what `reserve` gives to its caller against a group's rate",
+    when: ({ groups }) => groups,
+    async run(t) {
+      const queue = t.queue({ groups: { rate: { limit: 2, per: '1h' } } });
+      await queue.addMany('work', range(5), { group: 'a', deadline: new Date(Date.now() + 200) });
+      await queue.addMany('work', range(3), { group: 'a' });
+      await delay(300);
+      const messages = await queue.reserve(10);
+      assert.equal(messages.length, 2);
+      for (const message of messages) await message.release();
+      assert.deepEqual(await queue.reserve(10), []);
+    },
+  },
 ]);

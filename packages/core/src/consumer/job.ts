@@ -44,7 +44,7 @@ export class Job extends Held {
   rank = 0;
   /** Where the coordinator limits each group: its group, or '' if it has none. */
   limitGroup: string | undefined = undefined;
-  /** If it holds a token of its group's rate: when that token's window ends. */
+  /** If it holds an unspent token of its group's rate: when that token's window ends. */
   tokenEndsAt = 0;
   /** The parked line that it belongs to, once it is being put back. */
   parkedLine: string | undefined = undefined;

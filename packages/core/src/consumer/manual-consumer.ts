@@ -8,7 +8,7 @@ import type { ReservedMessage, ReserveOptions } from '../model/reserved-message.
 import type { Caller } from '../store/caller.ts';
 import type { LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
-import { Sequencer } from '../util/async.ts';
+import { noop, Sequencer } from '../util/async.ts';
 import type { Followers } from './fetch/followers.ts';
 import type { Intake } from './fetch/intake.ts';
 import type { Job } from './job.ts';
@@ -70,11 +70,11 @@ export class ManualConsumer {
         const firsts = followers.keep(deliveries, clock.monotonic());
         if (followers.count > 0)
           await Promise.all(firsts.map((first) => followers.handBack(first)));
-        const opened = firsts
-          .flatMap((delivery) => intake.admit(delivery, clock.monotonic(), clock.now()) ?? [])
-          .map((job) => this.#open(job));
-        messages.push(...(await Promise.all(opened)).flat());
-        full = deliveries.length === max;
+        const jobs = firsts.flatMap(
+          (delivery) => intake.admit(delivery, clock.monotonic(), clock.now()) ?? [],
+        );
+        messages.push(...(await Promise.all(jobs.map((job) => this.#open(job)))).flat());
+        full = (await this.#returnTokens(jobs)) || deliveries.length === max;
       } catch (error) {
         // What has been received must reach the caller.
         if (messages.length === 0) throw caller.closed ? closedError() : error;
@@ -103,6 +103,19 @@ export class ManualConsumer {
     }
   }
 
+  /** For the jobs that the caller does not get. Says whether any had a token of its group's rate. */
+  async #returnTokens(jobs: readonly Job[]): Promise<boolean> {
+    const { store, caller } = this.#parts;
+    const now = caller.clock.monotonic();
+    const calls = jobs.flatMap(({ envelope: { group }, tokenEndsAt: endsAt }) =>
+      group !== undefined && endsAt > now
+        ? (store.groups?.returnToken({ group, endsAt }).catch(noop) ?? [])
+        : [],
+    );
+    await Promise.all(calls);
+    return calls.length > 0;
+  }
+
   async #extend(job: Job): Promise<boolean> {
     await this.#parts.leases.renew(job);
     if (job.renewalError) throw job.renewalError;
@@ -112,6 +125,8 @@ export class ManualConsumer {
   #present(job: Job, args: unknown): ReservedMessage {
     const { id, task, addedAt, group, priority, meta } = job.envelope;
     const { settler, store, settleErrors } = this.#parts;
+    // This counts as its start, so a release does not give the token back.
+    job.tokenEndsAt = 0;
     const act = async (action: () => Promise<boolean>): Promise<void> => {
       if (job.settling)
         throw new TaskqError('INVALID_STATE', `Message ${quote(id)} is already settled`);

@@ -6,9 +6,10 @@ import { levelOf } from '../model/priority.ts';
 import type { Delivery } from '../ports/backend.ts';
 import type { MonotonicClock, Timer } from '../ports/clock.ts';
 import type { Unpark } from '../ports/groups.ts';
+import type { GroupToken } from '../store/groups-client.ts';
 import type { Held, LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
-import { Sequencer } from '../util/async.ts';
+import { noop, Sequencer } from '../util/async.ts';
 import type { Fetchers } from './fetch/fetchers.ts';
 import type { Followers } from './fetch/followers.ts';
 import { GroupTokens } from './fetch/group-tokens.ts';
@@ -84,7 +85,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   readonly #host: FeedHost;
   readonly #parts: FeedParts;
   readonly #detach: () => Promise<unknown>;
-  readonly #groupTokens = new GroupTokens();
+  readonly #groupTokens = new GroupTokens((token) => this.#returnToken(token));
   /** A park waits for a renewal of its job's lease, and later parks must not overtake it meanwhile. */
   readonly #parkOrder = new Sequencer();
   /** The calls that are under way. */
@@ -191,7 +192,8 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   settled(job: Job): void {
     const { isolation, remaining, followers } = this.#parts;
     isolation.noteSettled(job);
-    this.#groupTokens.settled(job);
+    if (job.delivery.windowLeft !== undefined)
+      this.#groupTokens.letGo(job, this.#host.clock.monotonic());
     // In a FIFO queue, even a message that was turned away has kept others out of reach.
     const wasActive = job.rank !== 0 || job.delivery.fifoGroup !== undefined;
     if (--this.#unsettled === 0 && wasActive) remaining.noteActivity(this.#host.clock.monotonic());
@@ -212,6 +214,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     const { conditions, runs } = this.#parts;
     const { work, exempt } = assignment;
     const isFreeProbe = conditions.breakerOf(work.taskName).isOpen && !work.probed && !exempt;
+    this.#groupTokens.started(assignment, now);
     startRun(runs, assignment, isFreeProbe, now);
   }
 
@@ -322,6 +325,11 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     while (this.#unparks.size > 0) await Promise.all(this.#unparks);
   }
 
+  /** A token that does not get back is only lost for its window. */
+  #returnToken(token: GroupToken): void {
+    if (!this.#host.abandoned.aborted) this.#parts.store.groups?.returnToken(token).catch(noop);
+  }
+
   /** Whether it holds so much that is being sorted or settled that it fetches nothing. */
   get #isFull(): boolean {
     return this.#parts.sorter.isFull || this.#parts.settler.pending > MOST_UNSETTLED;
@@ -340,8 +348,7 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     isolation.noteReceived(1);
     const job = intake.admit(delivery, now, date);
     if (!job) return undefined;
-    const { windowLeft } = delivery;
-    if (windowLeft !== undefined && !this.#groupTokens.keeps(job, windowLeft, now))
+    if (delivery.windowLeft !== undefined && !this.#groupTokens.keeps(job, now))
       return void settler.handBack(job);
     job.level = level ?? levelOf(job.envelope.priority);
     job.rank = rankOf(job.level, this.received);

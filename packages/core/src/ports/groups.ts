@@ -65,6 +65,11 @@ export interface BackendGroups {
     limits: BackendGroupLimits | null,
     call: Call,
   ): Promise<void>;
+  /**
+   * Gives one token back to the rate of each group, as often as it is listed. They were taken for
+   * messages that will not start. The core never repeats this call.
+   */
+  returnTokens(queue: string, groups: readonly string[], call: Call): Promise<void>;
   /** Deletes the group's messages except the dead letters. It may take several atomic steps. */
   purge(queue: string, group: string, call: Call): Promise<void>;
 }

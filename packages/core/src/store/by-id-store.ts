@@ -48,7 +48,7 @@ export class ByIdStore extends QueueClient implements MessageStore {
     super(options);
     const { groups, parking } = options.backend;
     this.#options = options;
-    this.groups = groups && new GroupsClient(groups, this.queue, this.caller);
+    this.groups = groups && new GroupsClient(groups, this.queue, this.caller, this.limits);
     const level = groups ? undefined : NORMAL_LEVEL;
     this.sources = [{ level, mayExist: true, reserve: (...args) => this.reserve(...args) }];
     const unparks =

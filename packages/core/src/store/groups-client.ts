@@ -1,17 +1,38 @@
-import type { Page, PageRequest } from '../ports/backend.ts';
+import type { BackendLimits, Page, PageRequest } from '../ports/backend.ts';
 import type { BackendGroupLimits, BackendGroups, GroupInfo } from '../ports/groups.ts';
-import { PURGE_TIMEOUT, type Caller } from './caller.ts';
+import { Batcher } from './batcher.ts';
+import { CALL_TIMEOUT, PURGE_TIMEOUT, type Caller } from './caller.ts';
+
+/** A token of a group's rate, with the monotonic time at which its window ends. */
+export interface GroupToken {
+  readonly group: string;
+  readonly endsAt: number;
+}
 
 /** A backend's groups of one queue, with each call bounded and retried. */
 export class GroupsClient {
   readonly #groups: BackendGroups;
   readonly #queue: string;
   readonly #caller: Caller;
+  readonly #unusedTokens: Batcher<GroupToken, undefined>;
 
-  constructor(groups: BackendGroups, queue: string, caller: Caller) {
+  constructor(groups: BackendGroups, queue: string, caller: Caller, limits: BackendLimits) {
     this.#groups = groups;
     this.#queue = queue;
     this.#caller = caller;
+    this.#unusedTokens = new Batcher({
+      caller,
+      limits,
+      timeout: CALL_TIMEOUT,
+      retries: false,
+      async send(tokens, call) {
+        // One whose window has ended meanwhile would be added to the next.
+        const now = caller.clock.monotonic();
+        const names = tokens.flatMap(({ group, endsAt }) => (endsAt > now ? [group] : []));
+        if (names.length > 0) await groups.returnTokens(queue, names, call);
+        return tokens.map(() => undefined);
+      },
+    });
   }
 
   peek(): Promise<Buffer | undefined> {
@@ -32,6 +53,11 @@ export class GroupsClient {
     return this.#caller.retrying((call) =>
       this.#groups.setLimits(this.#queue, group, limits, call),
     );
+  }
+
+  /** Not retried: the group could get the token twice. */
+  returnToken(token: GroupToken): Promise<void> {
+    return this.#unusedTokens.submit(token);
   }
 
   /** Not retried: a second purge could take messages that were added after the first. */

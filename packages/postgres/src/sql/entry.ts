@@ -26,6 +26,7 @@ export const OPERATIONS = {
   declare: '_reply.data := declare_layout(_name, _args)',
   listGroups: '_reply.data := list_groups(_name, _args)',
   setGroup: 'PERFORM set_group(_name, _args)',
+  returnGroupTokens: 'PERFORM return_group_tokens(_name, _args)',
   purgeGroup: "_reply.data := purge_group(_name, group_key(_args->>'group'))",
   exchange: '_reply := exchange_records(_name, _args, _bytes)',
   setMarks: 'PERFORM set_marks(_name, _args)',

@@ -90,6 +90,23 @@ BEGIN
   PERFORM save_group(_q, _g);
 END $$;
 
+CREATE FUNCTION return_group_tokens(_queue text, _groups jsonb) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+  _q queues := lock_queue(_queue);
+  _returned record;
+  _g groups;
+BEGIN
+  FOR _returned IN
+    SELECT name, count(*) FROM jsonb_array_elements_text(_groups) WITH ORDINALITY AS listed (name, place)
+    GROUP BY name ORDER BY min(place)
+  LOOP
+    _g := load_group(_queue, group_key(_returned.name));
+    CONTINUE WHEN _g.taken = 0;
+    _g.taken := greatest(0, _g.taken - _returned.count);
+    PERFORM save_group(_q, _g);
+  END LOOP;
+END $$;
+
 -- Each step takes from the end, so that an ordered group does not move on while it is purged.
 CREATE FUNCTION purge_group(_queue text, _group text) RETURNS json LANGUAGE plpgsql AS $$
 DECLARE

@@ -1,35 +1,55 @@
 import { levelOf } from '../../model/priority.ts';
-import type { Job } from '../job.ts';
+import type { GroupToken } from '../../store/groups-client.ts';
+import { jobsOf, type Assignment, type Job } from '../job.ts';
 
 /**
  * A backend takes a token of a group's rate when it delivers a message, and not when that starts. So
  * jobs that have to wait here could gather the tokens of many windows, and then all start at once.
  * To prevent that, a new job's token goes to a waiting job whose own has run out. It never goes to a
  * less urgent job, which may wait for ever, and would take the token of every window.
+ *
+ * The token of a job that will not start goes back. Otherwise expired messages could use up every window.
  */
 export class GroupTokens {
   readonly #holders = new Map<string | undefined, Set<Job>>();
+  readonly #giveBack: (token: GroupToken) => void;
+
+  constructor(giveBack: (token: GroupToken) => void) {
+    this.#giveBack = giveBack;
+  }
 
   /** For a job that came with a token. Says whether it keeps it. If not, it must be handed back. */
-  keeps(job: Job, windowLeft: number, now: number): boolean {
+  keeps(job: Job, now: number): boolean {
     const { group, priority } = job.envelope;
     const holders = this.#holders.get(group) ?? new Set();
     for (const other of holders) {
-      if (other.run ?? other.settling) holders.delete(other);
-      else if (other.tokenEndsAt <= now && other.level <= levelOf(priority)) {
-        other.tokenEndsAt = now + windowLeft;
-        return false;
-      }
+      if (other.tokenEndsAt > now || other.settling || other.level > levelOf(priority)) continue;
+      [other.tokenEndsAt, job.tokenEndsAt] = [job.tokenEndsAt, 0];
+      return false;
     }
-    job.tokenEndsAt = now + windowLeft;
     this.#holders.set(group, holders.add(job));
     return true;
   }
 
-  settled(job: Job): void {
-    if (job.tokenEndsAt === 0) return;
-    const holders = this.#holders.get(job.envelope.group);
+  /** The work has got a worker. Only the jobs that go to their handler spend their tokens. */
+  started({ work, exempt }: Assignment, now: number): void {
+    if (this.#holders.size === 0) return;
+    for (const job of jobsOf(work)) {
+      if (job.settling) continue;
+      if (!exempt && now < job.expiresAt) job.tokenEndsAt = 0;
+      this.letGo(job, now);
+    }
+  }
+
+  /** The job waits no longer. If it still has its token, that goes back. */
+  letGo(job: Job, now: number): void {
+    const { group } = job.envelope;
+    if (group === undefined) return;
+    // A purge may have removed it, and the group may be in a new window since.
+    if (job.tokenEndsAt > now && !job.lost) this.#giveBack({ group, endsAt: job.tokenEndsAt });
+    job.tokenEndsAt = 0;
+    const holders = this.#holders.get(group);
     holders?.delete(job);
-    if (holders?.size === 0) this.#holders.delete(job.envelope.group);
+    if (holders?.size === 0) this.#holders.delete(group);
   }
 }

@@ -67,6 +67,14 @@ setOwn(groupOf(ARGV[2]), ARGV[3], ARGV[4] ~= '' and cjson.decode(ARGV[4]) or nil
 if ARGV[3] == 'limits' then fitWindow(groupOf(ARGV[2])) end
 save()`);
 
+/** ARGV: channel, then a group for each token */
+export const RETURN_TOKENS: Script = v2Script(`
+for i = 2, #ARGV do
+  local group = groupOf(ARGV[i])
+  if group.taken > 0 then touch(group).taken = group.taken - 1 end
+end
+save()`);
+
 /**
  * One step of purging a group: some of its waiting messages, or else one page of those that are held.
  * ARGV:   channel, the group, a cursor in `held`
