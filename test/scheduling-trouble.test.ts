@@ -104,6 +104,44 @@ it("jobs of an unknown task use none of their group's rate", async () => {
   expect(starts).toEqual([0, 1]);
 });
 
+it.each([{ rate: { limit: 20, per: '1s' } }, { concurrency: 2 }])(
+  'a key whose jobs are in many limited groups is fetched a few times on SQS (%j)',
+  async (limit) => {
+    const { clock, factory, timed } = setUp('sqs');
+    let receipts = 0;
+    const [task, starts] = timed('work', 100, {
+      limit: { key: () => (receipts++, 'hot'), ...limit },
+    });
+    const queue = factory.registerQueue({
+      name: 'main',
+      tasks: [task],
+      groups: { concurrency: 5 },
+    });
+    await clock.until(queue.addMany(task, range(4000), (n) => ({ group: String(n % 20) })));
+    // It has the whole limit once the others are done.
+    await clock.until(queue.addMany(task, range(2000), { group: '0' }));
+    await clock.until(queue.consumer.start());
+    await clock.advance(315_000);
+    expect(starts).toHaveLength(6000);
+    expect(receipts / starts.length).toBeLessThan(7);
+  },
+);
+
+it('a limited group whose jobs have many keys is fetched a few times on SQS', async () => {
+  const { clock, factory, timed } = setUp('sqs');
+  let receipts = 0;
+  const [task, starts] = timed('work', 100, {
+    limit: { key: (n) => (receipts++, n % 20), concurrency: 5 },
+  });
+  const groups = { rate: { limit: 20, per: '1s' } };
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
+  await clock.until(queue.addMany(task, range(4000), { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(210_000);
+  expect(starts).toHaveLength(4000);
+  expect(receipts / starts.length).toBeLessThan(7);
+});
+
 it('a parked backlog goes on when an outage is over, however long the lease is', async () => {
   const { clock, faults, factory, timed } = setUp();
   const [task, starts] = timed('work', 100, { limit: { key: () => 'hot', concurrency: 1 } });

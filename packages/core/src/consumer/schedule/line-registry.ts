@@ -79,19 +79,18 @@ export class LineRegistry {
     const ofKey = source.forKey(definition, limitKey).map((each) => this.track(each));
     const ofGroup = group ? source.forGroup(group).map((each) => this.track(each)) : [];
     const conditions = [...ofKey, ...ofGroup];
+    const groupLimits = group ? source.groupLimits : undefined;
     const key: KeyState = {
       task,
       name,
       key: limitKey,
       group,
+      groupLimits,
       conditions,
       ownConditions: definition.limit?.key ? conditions : ofGroup,
       lines: [],
       parked: [],
-      overflow: new Overflow(
-        tightest(definition.limit, group ? source.groupLimits : undefined),
-        now,
-      ),
+      overflow: new Overflow(tightest(definition.limit, groupLimits), now),
       running: 0,
     };
     task.keys.set(name, key);

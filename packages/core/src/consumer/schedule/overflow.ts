@@ -15,13 +15,19 @@ const STEADY_RUNS = 8;
 /** Messages return this much faster than they are served, so that the limit is not left unused. */
 const HASTE = 1.1;
 
+/** A limit that other lines wait for too: a key's in other groups, or a group's under other keys. */
+export interface SharedLimit {
+  readonly limits: Limits;
+  /** Those of the lines that take turns under it. */
+  readonly sharers: readonly Overflow[];
+}
+
 /** The limits that two sets of them amount to. */
 export function tightest(a: Limits | undefined, b: Limits | undefined): Limits | undefined {
   if (!a || !b) return a ?? b;
-  const intervalOf = ({ rate }: Limits): number => (rate ? rate.per / rate.limit : 0);
   return {
     concurrency: Math.min(a.concurrency ?? Infinity, b.concurrency ?? Infinity),
-    rate: intervalOf(a) >= intervalOf(b) ? a.rate : b.rate,
+    rate: rateInterval(a) >= rateInterval(b) ? a.rate : b.rate,
   };
 }
 
@@ -64,7 +70,7 @@ export class Overflow {
 
   /** In pieces of work that have `size` messages each. */
   capacity(size: number): number {
-    const perSecond = this.#runTime > 0 ? SECOND / this.#interval(this.#runTime) : 0;
+    const perSecond = this.#runTime > 0 ? SECOND / intervalUnder(this.#limits, this.#runTime) : 0;
     return Math.ceil(clamp(perSecond, CAPACITY.fewest / size, this.mostCapacity(size)));
   }
 
@@ -74,14 +80,27 @@ export class Overflow {
   }
 
   /** The delay for the next piece of work that is deferred. Nothing can start before `opensAt`. */
-  nextDelay(opensAt: number, now: number): number {
+  nextDelay(opensAt: number, now: number, shared: readonly SharedLimit[] = []): number {
     if (now > this.lastDueAt + SECOND) [this.#overflowingSince, this.#runs] = [now, 0];
-    const stalledFor = now - this.#movedAt;
+    // A line that only waits for its turn has not stalled.
+    let movedAt = this.#movedAt;
+    for (const { sharers } of shared)
+      for (const each of sharers) movedAt = Math.max(movedAt, each.#movedAt);
+    const stalledFor = now - movedAt;
     if (stalledFor > 4 * this.#runTime) this.#runs = 0;
 
-    const interval = this.#interval(Math.max(this.#runTime, stalledFor, 1));
+    const runTime = Math.max(this.#runTime, stalledFor, 1);
+    let [deciding, interval] = [this.#limits, intervalUnder(this.#limits, runTime)];
+    for (const { limits, sharers } of shared) {
+      const inTurns = this.#rivalsAmong(sharers, now) * intervalUnder(limits, runTime);
+      if (inTurns > interval) [deciding, interval] = [limits, inTurns];
+    }
+    const isDictated = intervalUnder(deciding, runTime) === rateInterval(deciding);
     const earliest = Math.max(now + SHORTEST_DELAY, opensAt);
-    const latest = Math.max(earliest, now + this.#trustedFor(interval, now));
+    const latest = Math.max(
+      earliest,
+      now + (isDictated ? TRUSTED.dictated : this.#trustedFor(now)),
+    );
     const turn = Math.max(this.#bookedUntil, earliest) + interval / HASTE;
     // All starts of a fixed window may come at its beginning.
     const { rate } = this.#limits;
@@ -91,20 +110,25 @@ export class Overflow {
     return dueAt - now;
   }
 
-  /** The likely ms between two starts. */
-  #interval(runTime: number): number {
-    return Math.max(this.#rateInterval, runTime / (this.#limits.concurrency ?? Infinity));
+  /** How many of them have put back about as far ahead as this one, and so still take turns then. */
+  #rivalsAmong(sharers: readonly Overflow[], now: number): number {
+    const from = now + Math.max(0, this.#bookedUntil - now) / HASTE;
+    return sharers.filter((each) => each.#bookedUntil >= from).length;
   }
 
-  get #rateInterval(): number {
-    const { rate } = this.#limits;
-    return rate ? rate.per / rate.limit : 0;
-  }
-
-  #trustedFor(interval: number, now: number): number {
-    if (interval === this.#rateInterval) return TRUSTED.dictated;
+  /** For a pace that is only a guess. */
+  #trustedFor(now: number): number {
     // With a tenth, the limit is used to 90% even if the runs suddenly take no time.
     const share = clamp(this.#runs ** 2 / STEADY_RUNS, 0.1, STEADY_RUNS);
     return clamp(share * (now - this.#overflowingSince), TRUSTED.least, TRUSTED.guessed);
   }
+}
+
+/** The likely ms between two starts. */
+function intervalUnder(limits: Limits, runTime: number): number {
+  return Math.max(rateInterval(limits), runTime / (limits.concurrency ?? Infinity));
+}
+
+function rateInterval({ rate }: Limits): number {
+  return rate ? rate.per / rate.limit : 0;
 }

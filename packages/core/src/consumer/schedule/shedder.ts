@@ -1,10 +1,12 @@
+import type { Limits } from '../../model/options/limits.ts';
 import { jobsOf, type Job, type Work } from '../job.ts';
 import type { BatchCollector } from './batch-collector.ts';
 import type { QueueCommands } from './commands.ts';
+import type { Overflow, SharedLimit } from './overflow.ts';
 import { Parking } from './parking.ts';
 import type { Prefetch } from './prefetch.ts';
 import type { QueueLines } from './queue-lines.ts';
-import type { WaitingLine } from './waiting-line.ts';
+import type { TrackedCondition, WaitingLine } from './waiting-line.ts';
 
 /**
  * Beyond this much in all lines of a queue, a blocked line keeps nothing. If it parks its work, it
@@ -14,6 +16,9 @@ const MOST_WAITING = { messages: 20_000, bytes: 128 * 1024 * 1024 };
 
 /** How many messages a line keeps that have come with tokens of their groups. It leaves room for other lines. */
 const MOST_WITH_TOKENS = MOST_WAITING.messages / 2;
+
+/** How many of the lines under one limit are looked at. With more, messages only return too early. */
+const MOST_SHARERS = 500;
 
 export interface ShedderParts {
   readonly lines: Pick<QueueLines, 'totals' | 'lineFor' | 'touch' | 'cut'>;
@@ -70,9 +75,10 @@ export class Shedder {
     const kept = Math.max(most, parking ? 1 : 0);
     if (line.work.length <= kept) return;
     const opensAt = line.blocker?.condition.opensAt(now) ?? 0;
+    const shared = parking ? [] : sharedLimitsOf(line);
     for (const work of this.#parts.lines.cut(line, kept, now)) {
       if (parking) this.#park(work, parking, line, now);
-      else this.defer(work, overflow.nextDelay(opensAt, now), now);
+      else this.defer(work, overflow.nextDelay(opensAt, now, shared), now);
     }
     if (parking) this.#parkGathering(parking, line, now);
   }
@@ -107,6 +113,27 @@ export class Shedder {
     for (const job of this.#parts.collector.removeOfKey(key, isOfLine))
       parking.park(job, line, now);
   }
+}
+
+/** Where the coordinator limits each group, there is a line for each pair of a key and a group. */
+function sharedLimitsOf({ key }: WaitingLine): SharedLimit[] {
+  const { group, groupLimits, task, conditions } = key;
+  if (group === undefined) return [];
+  const under = (
+    limits: Limits | undefined,
+    tracked: TrackedCondition | undefined,
+  ): SharedLimit[] => {
+    if (!limits || !tracked) return [];
+    const sharers = new Set<Overflow>();
+    let left = MOST_SHARERS;
+    for (const line of tracked.lines) {
+      if (left-- === 0) break;
+      // Another task may be too slow to use its turns.
+      if (line.key.task === task) sharers.add(line.key.overflow);
+    }
+    return [{ limits, sharers: [...sharers] }];
+  };
+  return [...under(task.definition.limit, conditions[0]), ...under(groupLimits, conditions.at(-1))];
 }
 
 /** The messages in a piece of the line's work, as far as can be told. */

@@ -1,5 +1,6 @@
 import type { Condition } from '../../limits/condition.ts';
 import { SECOND } from '../../model/options/duration.ts';
+import type { Limits } from '../../model/options/limits.ts';
 import type { TaskDefinition } from '../../model/task.ts';
 import { Deque } from '../../util/deque.ts';
 import type { Ranked } from '../../util/ranked-heap.ts';
@@ -45,6 +46,8 @@ export interface KeyState {
   readonly name: string;
   readonly key: string;
   readonly group: string | undefined;
+  readonly groupLimits: Limits | undefined;
+  /** Those of the key come before those of the group. */
   readonly conditions: readonly TrackedCondition[];
   /** Those of them that do not apply to every message of the task. */
   readonly ownConditions: readonly TrackedCondition[];
