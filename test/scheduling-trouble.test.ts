@@ -142,6 +142,22 @@ it('a limited group whose jobs have many keys is fetched a few times on SQS', as
   expect(receipts / starts.length).toBeLessThan(7);
 });
 
+it('a stop keeps the slot of a cancelled job until its handler has ended', async () => {
+  const { clock, factory, timed } = setUp();
+  const [task, starts] = timed('work', 800, { limit: { concurrency: 1 } });
+  const queue = factory.registerQueue({ name: 'main', tasks: [task] });
+  for (const id of ['first', 'second']) await clock.until(queue.add(task, id, { id }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(100);
+  await clock.until(queue.cancel('first'));
+  await clock.advance(100);
+  void queue.consumer.stop().then(() => queue.consumer.start());
+  await clock.advance(300);
+  expect(starts).toEqual(['first']);
+  await clock.advance(500);
+  expect(starts).toEqual(['first', 'second']);
+});
+
 it('a parked backlog goes on when an outage is over, however long the lease is', async () => {
   const { clock, faults, factory, timed } = setUp();
   const [task, starts] = timed('work', 100, { limit: { key: () => 'hot', concurrency: 1 } });

@@ -127,7 +127,10 @@ export class ConsumerLoop implements FeedHost {
     this.scaler.stop();
     this.scheduler.limitStarts(0);
     this.wake();
-    const finished = this.#until((feed) => feed.held === 0 && !feed.isFetching);
+    // The handler of a cancelled job holds no message, but needs its slots until it has ended.
+    const finished = this.#until(
+      (feed) => feed.held === 0 && !feed.isFetching && this.pool.busy === 0,
+    );
     if (!(await finishesBefore(finished, shutdown.patienceOver))) {
       this.pool.interruptAll(new TaskqError('STOPPED', 'The consumer is stopping'));
       await finishesBefore(
