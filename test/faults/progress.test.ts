@@ -10,6 +10,11 @@ import {
   runPausedGroupsHistory,
 } from '../rig/progress/group-history.ts';
 import { History } from '../rig/progress/history.ts';
+import {
+  runCancelAndStopHistory,
+  runCrossedLimitsHistory,
+  runOverloadedGroupHistory,
+} from '../rig/progress/limit-history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
 import {
   runFrozenHistory,
@@ -20,85 +25,29 @@ import {
 } from '../rig/progress/slow-history.ts';
 
 const histories = seeds(70);
-const troubled = seeds(40);
-const slow = seeds(24);
-const frozen = seeds(16);
-const renewing = seeds(6);
-const shortLeases = seeds(4);
-const expiring = seeds(12);
-const lostTurns = seeds(2);
-const pausedGroups = seeds(4);
-const lateParks = seeds(8);
-const unevenBatches = seeds(4);
-const interruptedBatches = seeds(8);
 const mixes = seeds(10);
 
 it(`${histories.length} random histories keep the scheduler's rules`, { timeout: 3_600_000 }, () =>
   explore(histories, (random, seed) => new History(random, seed).run()),
 );
 
-it(
-  `${troubled.length} histories with outages and slow links keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(troubled, (random, seed) => new History(random, seed, true).run()),
-);
-
-it(
-  `${slow.length} histories with asynchronous schemas and very slow links keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(slow, runSlowHistory),
-);
-
-it(`${frozen.length} histories with a frozen process keep them too`, { timeout: 3_600_000 }, () =>
-  explore(frozen, runFrozenHistory),
-);
-
-it(
-  `${renewing.length} histories with parks during renewals keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(renewing, runRenewingHistory),
-);
-
-it(
-  `${expiring.length} histories with jobs that expire in ordered groups keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(expiring, runExpiringHistory),
-);
-
-it(
-  `${lostTurns.length} histories in which a group's parked jobs expire keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(lostTurns, runLostTurnsHistory),
-);
-
-it(
-  `${shortLeases.length} histories with very short leases keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(shortLeases, runShortLeaseHistory),
-);
-
-it(
-  `${pausedGroups.length} histories with paused groups keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(pausedGroups, runPausedGroupsHistory),
-);
-
-it(
-  `${lateParks.length} histories with parking calls that arrive after a pause or a stop keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(lateParks, runLateParkHistory),
-);
-
-it(
-  `${unevenBatches.length} histories with batches of uneven sizes keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(unevenBatches, runUnevenBatchHistory),
-);
-
-it(
-  `${interruptedBatches.length} histories with items that go back while they gather keep them too`,
-  { timeout: 3_600_000 },
-  () => explore(interruptedBatches, runInterruptedBatchHistory),
+it.each([
+  ['outages and slow links', 40, (random, seed) => new History(random, seed, true).run()],
+  ['asynchronous schemas and very slow links', 24, runSlowHistory],
+  ['a frozen process', 16, runFrozenHistory],
+  ['parks during renewals', 6, runRenewingHistory],
+  ['very short leases', 4, runShortLeaseHistory],
+  ['parking calls that arrive after a pause or a stop', 8, runLateParkHistory],
+  ['jobs that expire in ordered groups', 12, runExpiringHistory],
+  ['a group whose parked jobs expire', 2, runLostTurnsHistory],
+  ['paused groups', 4, runPausedGroupsHistory],
+  ['a group that gets more than its rate', 6, runOverloadedGroupHistory],
+  ['limits for both keys and groups on SQS', 2, runCrossedLimitsHistory],
+  ['a stop soon after a cancel', 4, runCancelAndStopHistory],
+  ['batches of uneven sizes', 4, runUnevenBatchHistory],
+  ['items that go back while they gather', 8, runInterruptedBatchHistory],
+])('histories with %s keep them too', { timeout: 3_600_000 }, (_, runs, run) =>
+  explore(seeds(runs), run),
 );
 
 it(

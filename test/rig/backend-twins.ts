@@ -273,7 +273,10 @@ export class BackendTwins {
         ? this.#same('purge', (it) => it.purge(QUEUE, CALL))
         : this.#same({ purge: group }, (it) => it.groups.purge(QUEUE, group, CALL));
     const deploy = (): Promise<unknown> => this.#deploy();
-    return random.pick([pause, pause, limit, limit, trim, purge, deploy])();
+    const refunded = this.#some(GROUPS);
+    const refund = (): Promise<unknown> =>
+      this.#same({ refunded }, (it) => it.groups.returnTokens(QUEUE, refunded, CALL));
+    return random.pick([pause, pause, limit, limit, trim, purge, deploy, refund, refund])();
   }
 
   /** The groups that wait get the new rules a second after a reserve has brought them. */

@@ -47,7 +47,7 @@ export class IdleCheck implements Check {
     const hadBreaker = hasBreakerOpened(this.#ledger, line);
     const mayOverflow =
       isLimited(line.task) ||
-      line.task.queue.groups?.concurrency !== undefined ||
+      (line.task.queue.groups?.concurrency ?? line.task.queue.groups?.rate) !== undefined ||
       hadBreaker ||
       crashes === 2;
     const most =

@@ -35,6 +35,8 @@ export class Ledger {
   readonly #clock: Clock;
   readonly #queues = new Map<QueueMix, QueueRecord>();
   readonly groups: Map<string, GroupRecord> = new Map();
+  /** How many times a process has fetched a message. */
+  receipts = 0;
   readonly #suspects = new Set<Message>();
   readonly #debounced = new Map<Line, Message>();
   readonly #findings = new Map<string, string>();
@@ -151,9 +153,10 @@ export class Ledger {
   start(process: ProcessRecord, items: readonly RunItem[], signal: AbortSignal): Run {
     const { line } = (items[0] as RunItem).message;
     const run: Run = { process, line, items, startedAt: this.now, signal };
-    // A worker is free once its run is aborted, which its handler may not have noticed yet.
+    // A handler that ends at once when it is aborted may not have had its turn yet.
     for (const { active } of this.processes)
-      for (const other of active) if (other.signal.aborted) this.end(other);
+      for (const other of active)
+        if (other.signal.aborted && !other.line.task.windDown) this.end(other);
     for (const check of this.checks) check.started?.(run);
     process.active.add(run);
     process.runs.push(run);
@@ -188,6 +191,7 @@ export class Ledger {
   }
 
   received(message: Message, process: ProcessRecord, delivery: Delivery): void {
+    this.receipts++;
     message.holder = { process, delivery };
     this.#noteGroup(message, 0)?.held.add(message);
     message.firstReceivedAt ??= this.now;

@@ -22,6 +22,8 @@ export interface GroupMix {
   readonly count: number;
   readonly ordered: boolean;
   readonly concurrency: number | undefined;
+  /** The checks excuse any wait for it, so its history has to check it. */
+  readonly rate?: Rate;
 }
 
 export interface QueueMix extends Limits {
@@ -35,6 +37,8 @@ export interface QueueMix extends Limits {
 }
 
 export interface TaskMix extends Limits {
+  /** For how many ms its handler goes on after its signal has fired. */
+  readonly windDown?: number;
   readonly name: string;
   readonly queue: QueueMix;
   /** With 1, the limit has no `key`. */

@@ -11,7 +11,8 @@ export function isWaiting(message: Message, now: number): boolean {
 export function readySince(message: Message): number {
   const { groupRecord: group, readyAt, holder } = message;
   if (!group?.rules) return readyAt;
-  const { ordered, concurrency = Infinity } = group.rules;
+  const { ordered, concurrency = Infinity, rate } = group.rules;
+  if (rate) return Infinity;
   const [first] = group.messages;
   const running = [...group.held].filter((other) => other.running).length;
   // The backend counts what is held, and the coordinator what is running.

@@ -33,7 +33,11 @@ export interface ProcessParts {
 
 export function layoutOf({ groups, priorities }: QueueMix): Partial<QueueOptions> {
   return {
-    groups: groups && { ordered: groups.ordered, concurrency: groups.concurrency },
+    groups: groups && {
+      ordered: groups.ordered,
+      concurrency: groups.concurrency,
+      rate: groups.rate,
+    },
     priorities,
   };
 }
@@ -190,6 +194,8 @@ export class WorkerProcess {
     });
     const run = ledger.start(record, items, signal);
     await sleep(this.#clock, items[0]?.message.duration ?? 0, signal);
+    const { windDown } = run.line.task;
+    if (windDown && signal.aborted) await sleep(this.#clock, windDown);
     ledger.end(run);
     if (isGone()) return new Promise(noop);
     signal.throwIfAborted();

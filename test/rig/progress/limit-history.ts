@@ -1,0 +1,87 @@
+import type { Random } from '../random.ts';
+import { Fleet } from './fleet.ts';
+import type { QueueMix, TaskMix } from './mix.ts';
+import { jobsOf, slowMix } from './slow-mix.ts';
+
+/** One random history in which a group gets more than its rate allows, so the front of its backlog keeps expiring. */
+export async function runOverloadedGroupHistory(random: Random, seed: number): Promise<void> {
+  const base = slowMix(random);
+  const rate = { limit: random.between(3, 8), per: 1000, even: false };
+  const groups = { count: 1, ordered: false, concurrency: undefined, rate };
+  const queue = {
+    ...(base.queues[0] as QueueMix),
+    concurrency: undefined,
+    rate: undefined,
+    groups,
+  };
+  const plain = { ...(base.tasks[2] as TaskMix), queue, duration: 10 };
+  const link = {
+    like: seed % 3 === 0 ? 'sqs' : undefined,
+    roundTrip: random.pick([0, 2]),
+  } as const;
+  const fleet = new Fleet({ ...base, ...link, queues: [queue], tasks: [plain] });
+  await fleet.start();
+  const seconds = 40;
+  for (let second = 0; second < seconds; second++) {
+    const plans = jobsOf(plain, 2 * rate.limit);
+    await fleet.add(plans.map((plan) => ({ ...plan, group: 'a', kind: 'deadline', time: 3000 })));
+    await fleet.wait(1000);
+  }
+  const share =
+    fleet.ledger.messages.filter(({ starts }) => starts > 0).length / (seconds * rate.limit);
+  await fleet.finish();
+  if (share < 0.8 || share > 1.1) throw new Error(`Rule 3: a group used ${share} of its rate`);
+}
+
+/** One random history on a service, in which a key is in many limited groups or a group has many keys. */
+export async function runCrossedLimitsHistory(random: Random, seed: number): Promise<void> {
+  const base = slowMix(random);
+  const [groupCount, keys] = seed % 2 === 0 ? [20, 1] : [1, 20];
+  const concurrency = (count: number): number => (count === 1 ? 2 : 5);
+  const groups = { count: groupCount, ordered: false, concurrency: concurrency(groupCount) };
+  const queue = {
+    ...(base.queues[0] as QueueMix),
+    concurrency: undefined,
+    rate: undefined,
+    groups,
+  };
+  const limit = { concurrency: concurrency(keys), keys: keys + 1 };
+  const hot = { ...(base.tasks[2] as TaskMix), ...limit, queue, duration: 100 };
+  const pools = [{ minWorkers: 16, maxWorkers: 16 }];
+  const fleet = new Fleet({
+    ...base,
+    like: 'sqs',
+    roundTrip: 0,
+    queues: [queue],
+    tasks: [hot],
+    pools,
+  });
+  await fleet.start();
+  const plans = jobsOf(hot, random.between(4000, 5000));
+  await fleet.add(
+    plans.map((plan, n) => ({ ...plan, key: n % keys, group: `group ${n % groupCount}` })),
+  );
+  await fleet.finish();
+  const fetches = fleet.ledger.receipts / plans.length;
+  if (fetches > 8) throw new Error(`Rule 6: each job was fetched ${fetches} times`);
+}
+
+/** One random history in which a process stops while the handler of a cancelled job is still ending. */
+export async function runCancelAndStopHistory(random: Random): Promise<void> {
+  const base = slowMix(random);
+  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const times = { duration: 5000, windDown: random.between(500, 900) };
+  const single = { ...(base.tasks[2] as TaskMix), ...times, queue, concurrency: 1 };
+  const roundTrip = random.pick([0, 2, 20]);
+  const pools = [...base.pools, ...base.pools];
+  const fleet = new Fleet({ ...base, roundTrip, queues: [queue], tasks: [single], pools });
+  await fleet.start();
+  await fleet.add(jobsOf(single, 20));
+  for (let restarts = 0; restarts < 8; restarts++) {
+    await fleet.wait(random.between(1000, 3000));
+    await fleet.cancel(fleet.ledger.messages.filter(({ running }) => running));
+    await fleet.wait(random.between(100, 300));
+    await fleet.restart(random.pick([0, 1]), 30_000);
+  }
+  await fleet.finish();
+}
