@@ -92,6 +92,39 @@ it('a group that gets more than its rate goes on at that rate while jobs expire'
   expect(starts.length).toBeLessThanOrEqual(155);
 });
 
+it.each(['expire', 'are handed back'])(
+  "jobs that %s as their group's window ends add nothing to the next one",
+  async (fate) => {
+    const clock = new SettledClock(0);
+    const backend = memoryBackend().open({ clock, logger });
+    const open = (roundTrip) => {
+      const link = overSlowLink({ open: () => backend }, clock, roundTrip);
+      const factory = new Factory({ backend: link, clock, logger });
+      onTestFinished(() => clock.until(factory.close({ timeout: 0 })));
+      return factory;
+    };
+    const starts = [];
+    const task = defineTask({ name: 'work', handler: () => void starts.push(clock.now()) });
+    const options = { name: 'main', tasks: [task], groups: { rate: { limit: 3, per: '10s' } } };
+    const near = open(0).registerQueue(options);
+    // It fetches, but starts nothing.
+    const rateLimiter = { take: () => ({ granted: 0, retryAfter: 100 }) };
+    const far = open(400).registerQueue({ ...options, rateLimiter });
+    await clock.until(far.consumer.start());
+    await clock.advance(3000);
+    const windowEnd = clock.now() + 10_000;
+    const deadline = fate === 'expire' ? new Date(windowEnd) : undefined;
+    await clock.until(near.add(task, 0, { group: 'a', deadline }));
+    await clock.advance(1000);
+    await clock.until(near.consumer.start());
+    await clock.until(near.addMany(task, range(20), { group: 'a' }));
+    await clock.advance(windowEnd - clock.now() - 100);
+    if (fate !== 'expire') void far.consumer.stop();
+    await clock.advance(5000);
+    expect(starts.filter((time) => time >= windowEnd)).toHaveLength(3);
+  },
+);
+
 it("jobs of an unknown task use none of their group's rate", async () => {
   const { clock, factory, timed } = setUp();
   const [task, starts] = timed('work', 10);

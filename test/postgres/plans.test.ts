@@ -138,7 +138,7 @@ async function useEverything(backend, pool, round) {
   await groups.peek('q', CALL);
   await groups.list('q', { limit: 2 }, CALL);
   await groups.setPaused('q', 'a', false, CALL);
-  await groups.returnTokens('q', ['a'], CALL);
+  await groups.returnTokens('q', [{ group: 'a', window: 0 }], CALL);
   await groups.purge('q', 'a', CALL);
   await backend.listQueues(CALL);
 

@@ -197,7 +197,13 @@ export class BackendTwins {
     }
     // Within one call, Redis takes the plain ones first, and parks before it hands back.
     releases.sort((a, b) => this.#kindOf(a.pair) - this.#kindOf(b.pair) || b.delay - a.delay);
-    return this.#settle('release', releases, (it, items) => it.release(QUEUE, items, CALL));
+    return this.#settle('release', releases, (it, items) => {
+      const own = items.map((item) => ({
+        ...item,
+        returnsTokenTo: item.returnsToken ? item.delivery.window : undefined,
+      }));
+      return it.release(QUEUE, own, CALL);
+    });
   }
 
   #delete(pairs: Pair<Delivery>[]): Promise<unknown> {

@@ -30,14 +30,16 @@ export class MemoryDelivery implements Delivery {
   readonly lapses: number;
   readonly wasParked: boolean;
   readonly windowLeft: number | undefined;
+  readonly window: number | undefined;
   readonly entry: Entry;
 
-  constructor(entry: Entry, windowLeft: number | undefined) {
+  constructor(entry: Entry, windowEnd: number | undefined, now: number) {
     this.id = entry.id;
     this.body = entry.body;
     this.lapses = entry.lapses;
     this.wasParked = entry.wasParked;
-    this.windowLeft = windowLeft;
+    this.windowLeft = windowEnd === undefined ? undefined : windowEnd - now;
+    this.window = windowEnd;
     this.entry = entry;
   }
 }

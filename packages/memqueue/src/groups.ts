@@ -16,11 +16,10 @@ export function memoryGroups(queues: Queues): BackendGroups {
     async setLimits(name, group, limits) {
       queues.use(name).rounds.setLimits(group, limits ?? undefined, queues.now());
     },
-    async returnTokens(name, groups) {
+    async returnTokens(name, tokens) {
       const { rounds } = queues.look(name);
-      for (const group of groups)
-        if (rounds.groups.has(group))
-          rounds.change(group, (it) => (it.taken = Math.max(0, it.taken - 1)));
+      for (const { group, window } of tokens)
+        if (rounds.groups.has(group)) rounds.change(group, () => rounds.returnToken(group, window));
     },
     async purge(name, group) {
       queues.look(name).purgeGroup(group);

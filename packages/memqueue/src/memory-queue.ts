@@ -175,8 +175,9 @@ export class MemoryQueue {
   }
 
   release(entry: Entry, release: Release, moment: Moment): void {
-    const { delay, line, leavesLineIn, returnsToken } = release;
-    if (returnsToken) this.rounds.returnToken(entry);
+    const { delay, line, leavesLineIn, returnsTokenTo } = release;
+    if (returnsTokenTo !== undefined)
+      this.rounds.returnToken(entry.placement?.group ?? '', returnsTokenTo);
     if (delay === 0) {
       this.#putInFront(entry);
       if (line !== undefined) this.parked.noteReturned(entry, line);
@@ -288,7 +289,7 @@ export class MemoryQueue {
     this.#running.add(entry);
     entry.order = this.#order++;
     this.extend(entry, now + lease);
-    entry.holder = new MemoryDelivery(entry, entry.placement && this.rounds.windowLeft(entry, now));
+    entry.holder = new MemoryDelivery(entry, entry.placement && this.rounds.windowEnd(entry), now);
     entry.wasParked = false;
     return entry.holder;
   }

@@ -161,14 +161,14 @@ export class Rounds {
   }
 
   /** For a message that has just been taken. Undefined if its group has no rate. */
-  windowLeft(entry: Entry, now: number): number | undefined {
+  windowEnd(entry: Entry): number | undefined {
     const group = this.groups.get(nameOf(entry));
-    return group && this.#limitsOf(group).rate ? group.rank - now : undefined;
+    return group && this.#limitsOf(group).rate ? group.rank : undefined;
   }
 
-  returnToken(entry: Entry): void {
-    const group = this.groups.get(nameOf(entry));
-    if (group && group.taken > 0) group.taken--;
+  returnToken(name: string, windowEnd: number): void {
+    const group = this.groups.get(name);
+    if (group?.rank === windowEnd && group.taken > 0) group.taken--;
   }
 
   /** Whether a ready message has to wait for its group. */

@@ -41,8 +41,15 @@ export function postgresGroups(database: Database): BackendGroups {
         call,
       ),
 
-    returnTokens: (name, groups, call) =>
-      database.run({ operation: 'returnGroupTokens', name, args: groups.map(escapeText) }, call),
+    returnTokens: (name, tokens, call) =>
+      database.run(
+        {
+          operation: 'returnGroupTokens',
+          name,
+          args: tokens.map(({ group, window }) => [escapeText(group), window]),
+        },
+        call,
+      ),
 
     purge: (name, group, call) =>
       database.run({ operation: 'purgeGroup', name, args: { group: escapeText(group) } }, call),

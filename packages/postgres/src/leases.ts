@@ -38,8 +38,8 @@ export async function changeEach(
 ): Promise<LeaseOutcome[]> {
   const bodies = new BodyWriter();
   const messages = changes.map(
-    ({ delivery: { id, token }, body, delay, line, leavesLineIn, returnsToken }) => ({
-      ...{ id, token, delay, line, leaves_line_in: leavesLineIn, returns_token: returnsToken },
+    ({ delivery: { id, token }, body, delay, line, leavesLineIn, returnsTokenTo }) => ({
+      ...{ id, token, delay, line, leaves_line_in: leavesLineIn, returns_token_to: returnsTokenTo },
       ...(body && bodies.add(body)),
     }),
   );

@@ -17,6 +17,7 @@ interface Taken {
   wereParked: boolean[];
   needLock: boolean[];
   windowsLeft: (number | null)[];
+  windows: (number | null)[];
   lastDueAt: string | null;
   hasMore: boolean | null;
   eventsTook: number;
@@ -149,6 +150,7 @@ function deliveriesOf(taken: Taken, bytes: Buffer | undefined, token: string): P
     lapses: taken.lapses[index] ?? 0,
     wasParked: taken.wereParked[index],
     windowLeft: taken.windowsLeft[index] ?? undefined,
+    window: taken.windows[index] ?? undefined,
     needsLock: taken.needLock[index] ?? false,
     token,
   }));

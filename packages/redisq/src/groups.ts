@@ -66,8 +66,9 @@ export function redisGroups(queueOf: (name: string) => RedisQueue): BackendGroup
       await queueOf(name).run(SET_GROUP, 'all', [group, 'limits', value], call);
     },
 
-    async returnTokens(name, groups, call) {
-      await queueOf(name).run(RETURN_TOKENS, 'all', [...groups], call);
+    async returnTokens(name, tokens, call) {
+      const args = tokens.flatMap(({ group, window }) => [group, window]);
+      await queueOf(name).run(RETURN_TOKENS, 'all', args, call);
     },
 
     async purge(name, group, call) {

@@ -51,11 +51,11 @@ export function release(
       const delays = releases.map(({ delay }) => delay);
       return queue.fenced(RELEASE, 'plain', deliveries, [...delays, ...bodies], call);
     }
-    const extras = releases.map(({ delay, line, leavesLineIn, returnsToken }): ReleaseExtra => ({
+    const extras = releases.map(({ delay, line, leavesLineIn, returnsTokenTo }): ReleaseExtra => ({
       delay,
       line,
       leavesLineIn,
-      returnsToken,
+      returnsTokenTo,
     }));
     const args = [isPlaced ? 'placed' : 'plain', JSON.stringify(extras), ...bodies];
     return queue.fenced(RELEASE_ALL, 'all', deliveries, args, call);

@@ -19,6 +19,7 @@ export class RedisDelivery implements Delivery {
   isPlaced = false;
   wasParked = false;
   windowLeft: number | undefined = undefined;
+  window: number | undefined = undefined;
 
   constructor(id: string, body: Buffer, lapses: number, token: string) {
     this.id = id;

@@ -33,7 +33,7 @@ type Reply = [
   bodies?: (Buffer | null)[],
   lapses?: (Buffer | null)[] | null,
   kinds?: Buffer,
-  windowsLeft?: (number | null)[] | null,
+  windows?: ([left: number, end: number] | null)[] | null,
 ];
 
 /** The bits in the digit that RESERVE_ALL gives for each message. */
@@ -163,7 +163,7 @@ export class Reserver {
 }
 
 function deliveriesOf(reply: Reply, token: string): RedisDelivery[] {
-  const [, ids = '', bodies, lapses, kinds, windowsLeft] = reply;
+  const [, ids = '', bodies, lapses, kinds, windows] = reply;
   return ids
     .toString()
     .split('\n')
@@ -177,7 +177,8 @@ function deliveriesOf(reply: Reply, token: string): RedisDelivery[] {
       const kind = kinds?.[i] ?? 0;
       delivery.isPlaced = (kind & KIND.placed) > 0;
       delivery.wasParked = (kind & KIND.wasParked) > 0;
-      delivery.windowLeft = windowsLeft?.[i] ?? undefined;
+      delivery.windowLeft = windows?.[i]?.[0];
+      delivery.window = windows?.[i]?.[1];
       return delivery;
     });
 }

@@ -79,6 +79,27 @@ export const groupBackendCases: Case[] = [
     },
   },
   {
+    name: 'a group takes back only the tokens of its present window',
+    when: withGroups,
+    async run(t) {
+      const take = (per: number): Promise<Delivery[]> =>
+        reserve(t, { rules: { rate: { limit: 2, per }, blockOnDead: false } });
+      const giveBack = async (deliveries: Delivery[]): Promise<void> => {
+        const [delivery, { window = 0 }] = deliveries as [Delivery, Delivery];
+        await t.backend.release(t.name, [{ delivery, delay: HOUR, returnsTokenTo: window }], CALL);
+        await t.backend.groups?.returnTokens(t.name, [{ group: 'a', window }], CALL);
+      };
+      for (const id of 'abcdefgh') await add(t, id, { group: 'a' });
+      const earlier = await take(100);
+      await sleep(systemClock, 200);
+      const present = await take(HOUR);
+      await giveBack(earlier);
+      assert.equal((await take(HOUR)).length, 0);
+      await giveBack(present);
+      assert.equal((await take(HOUR)).length, 2);
+    },
+  },
+  {
     name: 'the new body of a requeued message has no lapses',
     when: withGroups,
     async run(t) {

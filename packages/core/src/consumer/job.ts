@@ -46,6 +46,8 @@ export class Job extends Held {
   limitGroup: string | undefined = undefined;
   /** If it holds an unspent token of its group's rate: when that token's window ends. */
   tokenEndsAt = 0;
+  /** The backend's number for that window. It ends a little sooner there, so only the backend can take a token back safely. */
+  tokenWindow = 0;
   /** The parked line that it belongs to, once it is being put back. */
   parkedLine: string | undefined = undefined;
   /** The coordinator must say whether it is still wanted, before the intake can screen it. */

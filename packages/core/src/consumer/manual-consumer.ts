@@ -107,9 +107,9 @@ export class ManualConsumer {
   async #returnTokens(jobs: readonly Job[]): Promise<boolean> {
     const { store, caller } = this.#parts;
     const now = caller.clock.monotonic();
-    const calls = jobs.flatMap(({ envelope: { group }, tokenEndsAt: endsAt }) =>
-      group !== undefined && endsAt > now
-        ? (store.groups?.returnToken({ group, endsAt }).catch(noop) ?? [])
+    const calls = jobs.flatMap(({ envelope: { group }, tokenEndsAt, tokenWindow: window }) =>
+      group !== undefined && tokenEndsAt > now
+        ? (store.groups?.returnToken({ group, window }).catch(noop) ?? [])
         : [],
     );
     await Promise.all(calls);

@@ -140,6 +140,8 @@ export interface Delivery {
   readonly fifoGroup?: string | undefined;
   /** If it took a token of its group's rate: the ms that were left of that token's window. */
   readonly windowLeft?: number | undefined;
+  /** With `windowLeft`: a number that tells that window from the group's others, such as its end. */
+  readonly window?: number | undefined;
   /** True if it comes from a parked line. */
   readonly wasParked?: boolean | undefined;
 }
@@ -176,8 +178,8 @@ export interface Release<D extends Delivery = Delivery> {
   readonly delay: number;
   /** A new body, which also resets `lapses`. Only a backend with `byId` is given one. */
   readonly body?: Buffer | undefined;
-  /** With `groups`: the message has not started, so its group's rate gets the token back. */
-  readonly returnsToken?: boolean | undefined;
+  /** With `groups`: the message has not started, so its group gets a token back if it is still in this `window`. */
+  readonly returnsTokenTo?: number | undefined;
   /**
    * With `parking`: the name of a parked line, in letters, digits, `_` and `-`. With a delay, the
    * message joins that line, which is woken after the delay at the latest. Without one, the message

@@ -66,10 +66,14 @@ export interface BackendGroups {
     call: Call,
   ): Promise<void>;
   /**
-   * Gives one token back to the rate of each group, as often as it is listed. They were taken for
-   * messages that will not start. The core never repeats this call.
+   * Gives each token back to its group's rate, if the group is still in the `window` of the delivery
+   * that took it. They were taken for messages that will not start. The core never repeats this call.
    */
-  returnTokens(queue: string, groups: readonly string[], call: Call): Promise<void>;
+  returnTokens(
+    queue: string,
+    tokens: readonly { readonly group: string; readonly window: number }[],
+    call: Call,
+  ): Promise<void>;
   /** Deletes the group's messages except the dead letters. It may take several atomic steps. */
   purge(queue: string, group: string, call: Call): Promise<void>;
 }

@@ -3,10 +3,10 @@ import type { BackendGroupLimits, BackendGroups, GroupInfo } from '../ports/grou
 import { Batcher } from './batcher.ts';
 import { CALL_TIMEOUT, PURGE_TIMEOUT, type Caller } from './caller.ts';
 
-/** A token of a group's rate, with the monotonic time at which its window ends. */
+/** A token of a group's rate, with the backend's number for its window. */
 export interface GroupToken {
   readonly group: string;
-  readonly endsAt: number;
+  readonly window: number;
 }
 
 /** A backend's groups of one queue, with each call bounded and retried. */
@@ -26,10 +26,7 @@ export class GroupsClient {
       timeout: CALL_TIMEOUT,
       retries: false,
       async send(tokens, call) {
-        // One whose window has ended meanwhile would be added to the next.
-        const now = caller.clock.monotonic();
-        const names = tokens.flatMap(({ group, endsAt }) => (endsAt > now ? [group] : []));
-        if (names.length > 0) await groups.returnTokens(queue, names, call);
+        await groups.returnTokens(queue, tokens, call);
         return tokens.map(() => undefined);
       },
     });

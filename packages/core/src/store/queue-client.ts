@@ -48,7 +48,7 @@ export interface QueueClientOptions {
   readonly onRetry: (error: TaskqError) => void;
 }
 
-export type ReleaseDetails = Pick<Release, 'returnsToken' | 'line' | 'leavesLineIn'>;
+export type ReleaseDetails = Pick<Release, 'returnsTokenTo' | 'line' | 'leavesLineIn'>;
 
 export type FetchRequest = Omit<ReserveRequest, 'lease' | 'rules'>;
 
@@ -182,13 +182,13 @@ export class QueueClient {
     delivery: Delivery,
     delay: number,
     body?: Buffer,
-    { returnsToken, line, leavesLineIn }: ReleaseDetails = {},
+    { returnsTokenTo, line, leavesLineIn }: ReleaseDetails = {},
   ): Promise<LeaseOutcome> {
     return this.#releases.submit({
       delivery,
       delay: this.#noteDelay(delay),
       body,
-      returnsToken,
+      returnsTokenTo,
       line,
       leavesLineIn,
     });

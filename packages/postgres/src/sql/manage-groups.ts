@@ -90,18 +90,19 @@ BEGIN
   PERFORM save_group(_q, _g);
 END $$;
 
-CREATE FUNCTION return_group_tokens(_queue text, _groups jsonb) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION return_group_tokens(_queue text, _tokens jsonb) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
   _q queues := lock_queue(_queue);
   _returned record;
   _g groups;
 BEGIN
   FOR _returned IN
-    SELECT name, count(*) FROM jsonb_array_elements_text(_groups) WITH ORDINALITY AS listed (name, place)
-    GROUP BY name ORDER BY min(place)
+    SELECT token->>0 AS name, (token->>1)::float8 AS window_end, count(*)
+    FROM jsonb_array_elements(_tokens) WITH ORDINALITY AS listed (token, place)
+    GROUP BY token ORDER BY min(place)
   LOOP
     _g := load_group(_queue, group_key(_returned.name));
-    CONTINUE WHEN _g.taken = 0;
+    CONTINUE WHEN ceil(epoch_ms(_g.window_ends_at)) IS DISTINCT FROM _returned.window_end;
     _g.taken := greatest(0, _g.taken - _returned.count);
     PERFORM save_group(_q, _g);
   END LOOP;

@@ -84,7 +84,7 @@ END $$;
 
 CREATE TYPE settlement AS (
   id text, token text, start integer, size integer, delay float8, line text, leaves_line_in float8,
-  returns_token boolean
+  returns_token_to float8
 );
 
 -- Locks and returns the row, or returns null if the lease has been lost.
@@ -103,8 +103,9 @@ DECLARE
   _due_at timestamptz := later(_now, _s.delay);
   _keeps_place boolean := keeps_order(_q, _m.group_name) AND _m.own_lane = ${NORMAL};
 BEGIN
-  IF _s.returns_token AND _m.group_name IS NOT NULL THEN
-    UPDATE groups SET taken = greatest(0, taken - 1) WHERE queue = _q.name AND name = _m.group_name;
+  IF _s.returns_token_to IS NOT NULL AND _m.group_name IS NOT NULL THEN
+    UPDATE groups SET taken = greatest(0, taken - 1)
+    WHERE queue = _q.name AND name = _m.group_name AND ceil(epoch_ms(window_ends_at)) = _s.returns_token_to;
   END IF;
   IF _s.delay = 0 THEN
     IF _s.line IS NOT NULL THEN _m.was_parked := note_returned(_q, _s.line, _m.id); END IF;

@@ -25,6 +25,7 @@ export class GroupTokens {
     for (const other of holders) {
       if (other.tokenEndsAt > now || other.settling || other.level > levelOf(priority)) continue;
       [other.tokenEndsAt, job.tokenEndsAt] = [job.tokenEndsAt, 0];
+      other.tokenWindow = job.tokenWindow;
       return false;
     }
     this.#holders.set(group, holders.add(job));
@@ -45,8 +46,7 @@ export class GroupTokens {
   letGo(job: Job, now: number): void {
     const { group } = job.envelope;
     if (group === undefined) return;
-    // A purge may have removed it, and the group may be in a new window since.
-    if (job.tokenEndsAt > now && !job.lost) this.#giveBack({ group, endsAt: job.tokenEndsAt });
+    if (job.tokenEndsAt > now && !job.lost) this.#giveBack({ group, window: job.tokenWindow });
     job.tokenEndsAt = 0;
     const holders = this.#holders.get(group);
     holders?.delete(job);

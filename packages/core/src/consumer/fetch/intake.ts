@@ -70,7 +70,10 @@ export class Intake {
     const job = this.#read(delivery, now, date);
     if (!job) return undefined;
     const { envelope } = job;
-    if (delivery.windowLeft !== undefined) job.tokenEndsAt = now + delivery.windowLeft;
+    if (delivery.windowLeft !== undefined) {
+      job.tokenEndsAt = now + delivery.windowLeft;
+      job.tokenWindow = delivery.window ?? 0;
+    }
     job.task = config.tasks.get(envelope.task) ?? config.catchAll ?? UNKNOWN_TASK;
     if (envelope.meta !== NO_META) {
       job.expiresAt = now + (job.lastStartDate - date);

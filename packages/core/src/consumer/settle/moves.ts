@@ -88,11 +88,15 @@ export class Moves implements Holder {
           ? encodeEnvelope(amend(envelope, { dueAt, delayedAt, crashes, ...changes }))
           : undefined;
       const { id, group } = envelope;
-      const returnsToken = job.tokenEndsAt > clock.monotonic();
+      const returnsTokenTo = job.tokenEndsAt > clock.monotonic() ? job.tokenWindow : undefined;
       job.tokenEndsAt = 0;
       const line = job.parkedLine;
       const leavesLineIn = line === undefined ? undefined : job.mostTimeAway(clock.monotonic());
-      return store.requeue(job, { id, body, delay, group, returnsToken, line, leavesLineIn }, this);
+      return store.requeue(
+        job,
+        { id, body, delay, group, returnsTokenTo, line, leavesLineIn },
+        this,
+      );
     });
   }
 

@@ -47,7 +47,7 @@ export interface ReleaseExtra {
   delay: number;
   line?: string | undefined;
   leavesLineIn?: number | undefined;
-  returnsToken?: boolean | undefined;
+  returnsTokenTo?: number | undefined;
 }
 
 /**
@@ -64,7 +64,7 @@ local front, isDelayed, scored, changed, fields = {}, {}, {}, {}, {}
 for i, id in ipairs(ids) do
   local extra, body = extras[positions[i]], ARGV[5 + positions[i]]
   local group = found[i] and groupIn(found[i])
-  if group and extra.returnsToken then group.taken = math.max(0, group.taken - 1) end
+  if group and extra.returnsTokenTo == math.ceil(group.windowEnd) then group.taken = math.max(0, group.taken - 1) end
   isDelayed[id] = extra.delay > 0
   if extra.delay == 0 then front[#front + 1] = id
   elseif extra.line and not isParkedIn(space == plain and placed or plain, id) then

@@ -67,11 +67,13 @@ setOwn(groupOf(ARGV[2]), ARGV[3], ARGV[4] ~= '' and cjson.decode(ARGV[4]) or nil
 if ARGV[3] == 'limits' then fitWindow(groupOf(ARGV[2])) end
 save()`);
 
-/** ARGV: channel, then a group for each token */
+/** ARGV: channel, then a group and a window for each token */
 export const RETURN_TOKENS: Script = v2Script(`
-for i = 2, #ARGV do
+for i = 2, #ARGV, 2 do
   local group = groupOf(ARGV[i])
-  if group.taken > 0 then touch(group).taken = group.taken - 1 end
+  if group.taken > 0 and math.ceil(group.windowEnd) == tonumber(ARGV[i + 1]) then
+    touch(group).taken = group.taken - 1
+  end
 end
 save()`);
 

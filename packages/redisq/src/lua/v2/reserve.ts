@@ -65,7 +65,7 @@ end`;
 const TAKE = `
 local PLAIN_TURN = NORMAL .. ''
 -- Both spaces may have the same id, so what is known of a message goes by its position in \`taken\`.
-local taken, spaces, windowsLeft, newWindows = {}, {}, {}, {}
+local taken, spaces, tokenWindows, newWindows = {}, {}, {}, {}
 local mayTakeSimple = true
 
 local function takePlain(count)
@@ -84,7 +84,7 @@ local function takeTokens(group, ids)
     push(newWindows, group.windowEnd, group.name)
   end
   group.taken = group.taken + #ids
-  return math.ceil(group.windowEnd - now)
+  return {math.ceil(group.windowEnd - now), math.ceil(group.windowEnd)}
 end
 
 -- The limits may have changed since the group entered the round. Its members go into \`leaving\`.
@@ -142,7 +142,7 @@ local function takeRound(level, room)
       if ids[round] then
         local position = #taken + 1
         taken[position], spaces[position] = ids[round], i == plainAt and plain or placed
-        if left[i] then windowsLeft[position] = left[i] end
+        if left[i] then tokenWindows[position] = left[i] end
       end
     end
   end
@@ -235,5 +235,5 @@ local function withoutGaps(byPosition)
   for i = 1, #taken do values[i] = byPosition[i] or false end
   return values
 end
-return {quiet, table.concat(taken, '\\n'), found, withoutGaps(lapsed), table.concat(kinds), withoutGaps(windowsLeft)}`,
+return {quiet, table.concat(taken, '\\n'), found, withoutGaps(lapsed), table.concat(kinds), withoutGaps(tokenWindows)}`,
 );
