@@ -125,6 +125,35 @@ it.each(['expire', 'are handed back'])(
   },
 );
 
+it.each([{ rate: { limit: 10, per: '1s' } }, { concurrency: 1 }])(
+  'an open breaker does not hold up the other tasks of a limited group (%j)',
+  async (groups) => {
+    const { clock, factory, timed } = setUp(undefined, 4);
+    let [isDown, done, receipts] = [true, 0, 0];
+    const failing = defineTask({
+      name: 'failing',
+      limit: { key: (n) => (receipts++, n), concurrency: 10 },
+      handler() {
+        if (isDown) throw new Error('The service is down');
+        done++;
+      },
+    });
+    const [other, starts] = timed('other', 10);
+    const tasks = [failing, other];
+    const queue = factory.registerQueue({ name: 'main', tasks, groups, pauseErrorsThreshold: 3 });
+    await clock.until(queue.addMany(failing, range(200), { group: 'a' }));
+    await clock.until(queue.addMany(other, range(100), { group: 'a' }));
+    await clock.until(queue.consumer.start());
+    await clock.advance(20_000);
+    expect(starts).toHaveLength(100);
+    await clock.advance(280_000);
+    expect(receipts / 200).toBeLessThan(60);
+    isDown = false;
+    await clock.advance(120_000);
+    expect(done).toBe(200);
+  },
+);
+
 it("jobs of an unknown task use none of their group's rate", async () => {
   const { clock, factory, timed } = setUp();
   const [task, starts] = timed('work', 10);

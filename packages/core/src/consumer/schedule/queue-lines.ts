@@ -224,6 +224,11 @@ export class QueueLines {
     return removed;
   }
 
+  /** Takes the work that `chosen` picks out of a blocked line. */
+  cutWhere(line: WaitingLine, chosen: (work: Work) => boolean, now: number): Work[] {
+    return this.#filter(line, 0, chosen, now);
+  }
+
   /** Takes out the work that `chosen` picks, from the lines that `among` picks. */
   remove(among: 'all' | 'eligible', chosen: (work: Work) => boolean, now: number): Removed[] {
     this.reconsider(now);

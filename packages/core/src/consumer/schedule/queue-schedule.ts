@@ -45,7 +45,7 @@ export class QueueSchedule {
   #suspect: Work | undefined;
 
   constructor(setup: QueueSetup, context: ScheduleContext) {
-    const { conditions, commands, bufferSize, parkFor } = setup;
+    const { conditions, commands, bufferSize, parkFor, holdsGroupSlots = false } = setup;
     this.#setup = setup;
     this.#context = context;
     this.#lines = new QueueLines(
@@ -60,6 +60,7 @@ export class QueueSchedule {
       prefetch: this.#fetchPlan.prefetch,
       commands,
       parkFor,
+      holdsGroupSlots,
     });
     this.#parking = this.#shedder.parking;
     this.#handBacks = new HandBacks(this.#lines, this.#collector, this.#parking, commands);
@@ -282,6 +283,7 @@ export class QueueSchedule {
 
   #start(line: WaitingLine, now: number): 'started' {
     const start = new Start(line, this.#lines, this.#fetchPlan.prefetch, now);
+    this.#shedder.noteStart(start.work.task, now);
     if (start.work instanceof Batch) {
       for (const job of start.work.jobs) if (!job.isLeased(now)) this.#exemptOrDrop(job, now);
     }

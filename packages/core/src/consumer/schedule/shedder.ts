@@ -1,8 +1,10 @@
 import type { Limits } from '../../model/options/limits.ts';
+import type { TaskDefinition } from '../../model/task.ts';
+import { getOrCreate } from '../../util/collections.ts';
 import { jobsOf, type Job, type Work } from '../job.ts';
 import type { BatchCollector } from './batch-collector.ts';
 import type { QueueCommands } from './commands.ts';
-import type { Overflow, SharedLimit } from './overflow.ts';
+import { Overflow, type SharedLimit } from './overflow.ts';
 import { Parking } from './parking.ts';
 import type { Prefetch } from './prefetch.ts';
 import type { QueueLines } from './queue-lines.ts';
@@ -21,18 +23,21 @@ const MOST_WITH_TOKENS = MOST_WAITING.messages / 2;
 const MOST_SHARERS = 500;
 
 export interface ShedderParts {
-  readonly lines: Pick<QueueLines, 'totals' | 'lineFor' | 'touch' | 'cut'>;
+  readonly lines: Pick<QueueLines, 'totals' | 'lineFor' | 'touch' | 'cut' | 'cutWhere'>;
   readonly collector: Pick<BatchCollector, 'removeOfKey'>;
   readonly prefetch: Pick<Prefetch, 'noteUsed'>;
   readonly commands: Pick<QueueCommands, 'defer' | 'park' | 'unpark'>;
   /** Undefined if the backend cannot park. */
   readonly parkFor: number | undefined;
+  readonly holdsGroupSlots: boolean;
 }
 
 /** Puts back what a blocked line should not keep, which makes room to fetch what lies behind it. */
 export class Shedder {
   readonly parking: Parking | undefined;
   readonly #parts: ShedderParts;
+  /** The pace of each task's probes, which all its keys share. */
+  readonly #probes = new Map<TaskDefinition, Overflow>();
 
   constructor(parts: ShedderParts) {
     const { lines, commands, parkFor } = parts;
@@ -46,6 +51,10 @@ export class Shedder {
             capacityOf: (line) => Math.max(1, this.#capacityOf(line)),
             touch: (line) => lines.touch(line),
           });
+  }
+
+  noteStart(task: TaskDefinition, now: number): void {
+    if (this.#probes.size > 0) this.#probes.get(task)?.noteStart(now);
   }
 
   /** A job that was parked has its line attended, even if it has expired and will not join it. */
@@ -66,6 +75,7 @@ export class Shedder {
 
   shed(line: WaitingLine, now: number): void {
     const { overflow } = line.key;
+    if (!line.isAtLimit) this.#freeGroups(line, now);
     const parking = line.isAtLimit && !this.#isCrowded(2) ? this.parking : undefined;
     const capacity = this.#capacityOf(line);
     // Work that is here while others are parked is older than they are, and must not go behind them.
@@ -88,6 +98,17 @@ export class Shedder {
     this.#parts.prefetch.noteUsed(0, now);
     for (const job of jobsOf(work))
       this.#parts.commands.defer(job, Math.min(delay, job.mostTimeAway(now) ?? Infinity));
+  }
+
+  /** Behind an open breaker, jobs would keep their groups' slots and tokens from all other tasks. */
+  #freeGroups(line: WaitingLine, now: number): void {
+    const { lines, holdsGroupSlots } = this.#parts;
+    const usesLimit = ({ envelope, delivery }: Job): boolean =>
+      envelope.group !== undefined && (holdsGroupSlots || delivery.windowLeft !== undefined);
+    for (const work of lines.cutWhere(line, (each) => jobsOf(each).some(usesLimit), now)) {
+      const probes = getOrCreate(this.#probes, work.task, () => new Overflow(undefined, now));
+      this.defer(work, probes.nextDelay(0, now), now);
+    }
   }
 
   #capacityOf(line: WaitingLine): number {
