@@ -13,6 +13,7 @@ import { History } from '../rig/progress/history.ts';
 import {
   runCancelAndStopHistory,
   runCrossedLimitsHistory,
+  runGroupBreakerHistory,
   runOverloadedGroupHistory,
 } from '../rig/progress/limit-history.ts';
 import { explore, seeds } from '../rig/progress/seeds.ts';
@@ -43,6 +44,7 @@ it.each([
   ['paused groups', 4, runPausedGroupsHistory],
   ['a group that gets more than its rate', 6, runOverloadedGroupHistory],
   ['limits for both keys and groups on SQS', 2, runCrossedLimitsHistory],
+  ['an open breaker in a limited group', 4, runGroupBreakerHistory],
   ['a stop soon after a cancel', 4, runCancelAndStopHistory],
   ['batches of uneven sizes', 4, runUnevenBatchHistory],
   ['items that go back while they gather', 8, runInterruptedBatchHistory],

@@ -221,6 +221,18 @@ export class BackendTwins {
     }
   }
 
+  /** Some of the tokens are of a window that has ended. */
+  #returnTokens(): Promise<unknown> {
+    const pairs = this.#some([...this.#held, ...this.#stale]);
+    const items = pairs.map((pair) => ({ pair, group: this.#placementOf(pair[0]).group }));
+    return this.#settle('returnTokens', items, (it, own) => {
+      const tokens = own.flatMap(({ group, delivery: { window } }) =>
+        group === undefined || window === undefined ? [] : { group, window },
+      );
+      return it.groups.returnTokens(QUEUE, tokens, CALL);
+    });
+  }
+
   #extend(): Promise<unknown> {
     const items = [...new Set(this.#some(this.#held))].map((pair) => ({ pair }));
     return this.#settle('extend', items, (it, own) =>
@@ -279,9 +291,7 @@ export class BackendTwins {
         ? this.#same('purge', (it) => it.purge(QUEUE, CALL))
         : this.#same({ purge: group }, (it) => it.groups.purge(QUEUE, group, CALL));
     const deploy = (): Promise<unknown> => this.#deploy();
-    const refunded = this.#some(GROUPS);
-    const refund = (): Promise<unknown> =>
-      this.#same({ refunded }, (it) => it.groups.returnTokens(QUEUE, refunded, CALL));
+    const refund = (): Promise<unknown> => this.#returnTokens();
     return random.pick([pause, pause, limit, limit, trim, purge, deploy, refund, refund])();
   }
 

@@ -66,6 +66,32 @@ export async function runCrossedLimitsHistory(random: Random, seed: number): Pro
   if (fetches > 8) throw new Error(`Rule 6: each job was fetched ${fetches} times`);
 }
 
+/** One random history in which a task's breaker opens, and a healthy task shares its limited group. */
+export async function runGroupBreakerHistory(random: Random, seed: number): Promise<void> {
+  const base = slowMix(random);
+  const limit =
+    seed % 2 === 0 ? { concurrency: 3 } : { rate: { limit: 20, per: 1000, even: false } };
+  const groups = { count: 1, ordered: false, concurrency: undefined, ...limit };
+  const queue = {
+    ...(base.queues[0] as QueueMix),
+    concurrency: undefined,
+    rate: undefined,
+    groups,
+  };
+  const healthy = { ...(base.tasks[2] as TaskMix), queue, duration: 10 };
+  const failing = { ...healthy, name: 'failing', health: 'outage', outageEnd: 60_000 } as const;
+  const own = { pauseErrorsThreshold: 5, roundTrip: random.pick([0, 2, 20]) };
+  const fleet = new Fleet({ ...base, ...own, queues: [queue], tasks: [failing, healthy] });
+  await fleet.start();
+  const plans = [...jobsOf(failing, random.between(50, 150)), ...jobsOf(healthy, 100)];
+  await fleet.add(plans.map((plan) => ({ ...plan, group: 'a' })));
+  await fleet.wait(40_000);
+  const left = fleet.ledger.messages.filter(({ task, starts }) => task === healthy && starts === 0);
+  await fleet.finish();
+  if (left.length > 0)
+    throw new Error(`Rule 4: an open breaker held up ${left.length} jobs of another task`);
+}
+
 /** One random history in which a process stops while the handler of a cancelled job is still ending. */
 export async function runCancelAndStopHistory(random: Random): Promise<void> {
   const base = slowMix(random);
