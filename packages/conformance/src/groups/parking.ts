@@ -157,11 +157,8 @@ export const parkingCases: Case[] = given('parking', [
       await addAndPark(range(1500), 'steady');
       await addAndPark(range(1500), 'purged');
       await queue.groups.purge('purged');
-      const { delayed } = await queue.counts();
-      await queue.add(task, -1, { group: 'purged' });
-      await eventually(async () =>
-        assert.ok(((await queue.counts()).delayed ?? 0) > (delayed ?? 0)),
-      );
+      const { id } = await queue.add(task, -1, { group: 'purged' });
+      await eventually(async () => assert.equal((await queue.get(id))?.state, 'delayed'));
       latch.open();
       await queue.consumer.processAll();
       const position = seen().indexOf(-1);
