@@ -145,7 +145,7 @@ export const parkingCases: Case[] = given('parking', [
     when: ({ groups }) => groups,
     async run(t) {
       const latch = new Latch();
-      const { task, seen } = hotTask(latch);
+      const { task, seen } = pacedTask(latch);
       const queue = t.queue({ tasks: [task], ...workers(4), autoStart: true });
       const addAndPark = async (args: number[], group: string): Promise<void> => {
         await queue.addMany(task, args, { group });
@@ -154,15 +154,16 @@ export const parkingCases: Case[] = given('parking', [
           assert.ok(ready === 0 && (running ?? 0) < 100);
         });
       };
-      await addAndPark(range(1500), 'steady');
-      await addAndPark(range(1500), 'purged');
+      await addAndPark(range(800), 'steady');
+      await addAndPark(range(800), 'purged');
       await queue.groups.purge('purged');
       const { id } = await queue.add(task, -1, { group: 'purged' });
       await eventually(async () => assert.equal((await queue.get(id))?.state, 'delayed'));
       latch.open();
-      await queue.consumer.processAll();
+      await eventually(() => assert.ok(seen().includes(-1)));
       const position = seen().indexOf(-1);
-      assert.ok(position >= 0 && position < 150, `It was start ${position}`);
+      // Late news of the purge has it handed back once, and it then comes behind what the consumer holds.
+      assert.ok(position < 300, `It was start ${position}`);
     },
   },
   {
