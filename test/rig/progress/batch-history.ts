@@ -2,12 +2,12 @@ import type { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
 import type { Ledger } from './ledger.ts';
 import type { Mix, QueueMix, TaskMix } from './mix.ts';
-import { jobsOf, slowMix } from './slow-mix.ts';
+import { jobsOf, slowMix, unlimitedQueue } from './slow-mix.ts';
 
 /** One random history in which a key's batches are of very different sizes, and some jobs are parked. */
 export async function runUnevenBatchHistory(random: Random): Promise<void> {
   const base = slowMix(random);
-  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const queue = unlimitedQueue(base);
   const batch = { size: random.pick([300, 500]), wait: 100 };
   const hot = { ...(base.tasks[0] as TaskMix), schemaTime: undefined, queue, batch };
   const fleet = new Fleet({
@@ -31,7 +31,7 @@ export async function runUnevenBatchHistory(random: Random): Promise<void> {
 /** One random history in which a key's items are handed back while some of them still gather. */
 export async function runInterruptedBatchHistory(random: Random, seed: number): Promise<void> {
   const base = slowMix(random);
-  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const queue = unlimitedQueue(base);
   const play = seed % 2 === 0 ? playBusyWorker : playPauses;
   const fleet = await play(random, { ...base, queues: [queue] });
   await fleet.finish();

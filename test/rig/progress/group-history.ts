@@ -1,9 +1,9 @@
 import type { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
 import type { Ledger } from './ledger.ts';
-import type { QueueMix, TaskMix } from './mix.ts';
+import type { TaskMix } from './mix.ts';
 import type { Plan } from './records.ts';
-import { jobsOf, slowMix } from './slow-mix.ts';
+import { jobsOf, slowMix, unlimitedQueue } from './slow-mix.ts';
 
 /** Those that the consumer keeps of a line, and some that it has unparked. */
 const MOST_IN_FRONT = 200;
@@ -13,12 +13,7 @@ export async function runExpiringHistory(random: Random, seed: number): Promise<
   const base = slowMix(random);
   // With more groups than a line keeps, some expire while they are parked.
   const groups = { count: random.pick([6, 70]), ordered: true, concurrency: undefined };
-  const queue = {
-    ...(base.queues[0] as QueueMix),
-    concurrency: undefined,
-    rate: undefined,
-    groups,
-  };
+  const queue = unlimitedQueue(base, groups);
   const plain = { ...(base.tasks[2] as TaskMix), queue, duration: 100 };
   const rated = {
     ...(base.tasks[1] as TaskMix),
@@ -47,12 +42,7 @@ export async function runExpiringHistory(random: Random, seed: number): Promise<
 export async function runLostTurnsHistory(random: Random): Promise<void> {
   const base = slowMix(random);
   const groups = { count: 2, ordered: false, concurrency: undefined };
-  const queue = {
-    ...(base.queues[0] as QueueMix),
-    concurrency: undefined,
-    rate: undefined,
-    groups,
-  };
+  const queue = unlimitedQueue(base, groups);
   const hot = { ...(base.tasks[0] as TaskMix), schemaTime: undefined, queue, duration: 200 };
   const inGroup = (group: string, count: number): Plan[] =>
     jobsOf(hot, count).map((plan) => ({ ...plan, group }));
@@ -74,12 +64,7 @@ export async function runLostTurnsHistory(random: Random): Promise<void> {
 export async function runPausedGroupsHistory(random: Random): Promise<void> {
   const base = slowMix(random);
   const groups = { count: random.between(300, 500), ordered: false, concurrency: undefined };
-  const queue = {
-    ...(base.queues[0] as QueueMix),
-    concurrency: undefined,
-    rate: undefined,
-    groups,
-  };
+  const queue = unlimitedQueue(base, groups);
   const hot = { ...(base.tasks[0] as TaskMix), schemaTime: undefined, queue, duration: 50 };
   const roundTrip = random.pick([0, 2, 20]);
   const fleet = new Fleet({ ...base, roundTrip, queues: [queue], tasks: [hot] });

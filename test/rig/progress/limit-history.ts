@@ -1,19 +1,14 @@
 import type { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
-import type { QueueMix, TaskMix } from './mix.ts';
-import { jobsOf, slowMix } from './slow-mix.ts';
+import type { TaskMix } from './mix.ts';
+import { jobsOf, slowMix, unlimitedQueue } from './slow-mix.ts';
 
 /** One random history in which a group gets more than its rate allows, so the front of its backlog keeps expiring. */
 export async function runOverloadedGroupHistory(random: Random, seed: number): Promise<void> {
   const base = slowMix(random);
   const rate = { limit: random.between(3, 8), per: 1000, even: false };
   const groups = { count: 1, ordered: false, concurrency: undefined, rate };
-  const queue = {
-    ...(base.queues[0] as QueueMix),
-    concurrency: undefined,
-    rate: undefined,
-    groups,
-  };
+  const queue = unlimitedQueue(base, groups);
   const plain = { ...(base.tasks[2] as TaskMix), queue, duration: 10 };
   const link = {
     like: seed % 3 === 0 ? 'sqs' : undefined,
@@ -39,12 +34,7 @@ export async function runCrossedLimitsHistory(random: Random, seed: number): Pro
   const [groupCount, keys] = seed % 2 === 0 ? [20, 1] : [1, 20];
   const concurrency = (count: number): number => (count === 1 ? 2 : 5);
   const groups = { count: groupCount, ordered: false, concurrency: concurrency(groupCount) };
-  const queue = {
-    ...(base.queues[0] as QueueMix),
-    concurrency: undefined,
-    rate: undefined,
-    groups,
-  };
+  const queue = unlimitedQueue(base, groups);
   const limit = { concurrency: concurrency(keys), keys: keys + 1 };
   const hot = { ...(base.tasks[2] as TaskMix), ...limit, queue, duration: 100 };
   const pools = [{ minWorkers: 16, maxWorkers: 16 }];
@@ -72,12 +62,7 @@ export async function runGroupBreakerHistory(random: Random, seed: number): Prom
   const limit =
     seed % 2 === 0 ? { concurrency: 3 } : { rate: { limit: 20, per: 1000, even: false } };
   const groups = { count: 1, ordered: false, concurrency: undefined, ...limit };
-  const queue = {
-    ...(base.queues[0] as QueueMix),
-    concurrency: undefined,
-    rate: undefined,
-    groups,
-  };
+  const queue = unlimitedQueue(base, groups);
   const healthy = { ...(base.tasks[2] as TaskMix), queue, duration: 10 };
   const failing = { ...healthy, name: 'failing', health: 'outage', outageEnd: 60_000 } as const;
   const own = { pauseErrorsThreshold: 5, roundTrip: random.pick([0, 2, 20]) };
@@ -95,7 +80,7 @@ export async function runGroupBreakerHistory(random: Random, seed: number): Prom
 /** One random history in which a process stops while the handler of a cancelled job is still ending. */
 export async function runCancelAndStopHistory(random: Random): Promise<void> {
   const base = slowMix(random);
-  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const queue = unlimitedQueue(base);
   const times = { duration: 5000, windDown: random.between(500, 900) };
   const single = { ...(base.tasks[2] as TaskMix), ...times, queue, concurrency: 1 };
   const roundTrip = random.pick([0, 2, 20]);

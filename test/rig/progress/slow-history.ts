@@ -1,9 +1,9 @@
 import type { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
 import type { Ledger } from './ledger.ts';
-import type { QueueMix, TaskMix } from './mix.ts';
+import type { TaskMix } from './mix.ts';
 import type { Plan } from './records.ts';
-import { jobsOf, slowMix } from './slow-mix.ts';
+import { jobsOf, slowMix, unlimitedQueue } from './slow-mix.ts';
 
 /** A few younger jobs get ahead while the consumer finds out how slow the link is. */
 const MOST_OVERTAKING = 10;
@@ -54,7 +54,7 @@ export async function runFrozenHistory(random: Random): Promise<void> {
 /** One random history in which a key's jobs are parked while some of their leases are being renewed. */
 export async function runRenewingHistory(random: Random): Promise<void> {
   const base = slowMix(random);
-  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const queue = unlimitedQueue(base);
   // Within one round of the schema, the older jobs come due for a renewal and the younger do not.
   const schema = { schemaTime: random.between(1100, 1900), schemaHasRounds: true };
   const hot = { ...(base.tasks[0] as TaskMix), ...schema, queue };
@@ -78,7 +78,7 @@ export async function runRenewingHistory(random: Random): Promise<void> {
 /** One random history with a lease so short that one of the waiting jobs is always being renewed. */
 export async function runShortLeaseHistory(random: Random): Promise<void> {
   const base = slowMix(random);
-  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const queue = unlimitedQueue(base);
   const rate = { limit: 1, per: 120_000, even: false };
   const rated = { ...(base.tasks[1] as TaskMix), queue, rate, keys: 12 };
   const plain = { ...(base.tasks[2] as TaskMix), queue };
@@ -102,7 +102,7 @@ export async function runShortLeaseHistory(random: Random): Promise<void> {
 export async function runLateParkHistory(random: Random, seed: number): Promise<void> {
   const [isRenewal, pauses] = [seed % 2 === 0, seed % 4 < 2];
   const base = slowMix(random);
-  const queue = { ...(base.queues[0] as QueueMix), concurrency: undefined, rate: undefined };
+  const queue = unlimitedQueue(base);
   const hot = { ...(base.tasks[2] as TaskMix), queue, concurrency: 1, keys: 2, duration: 10 };
   const fleet = new Fleet({
     ...base,

@@ -1,5 +1,5 @@
 import type { Random } from '../random.ts';
-import { randomMix, type Mix, type QueueMix, type TaskMix } from './mix.ts';
+import { randomMix, type GroupMix, type Mix, type QueueMix, type TaskMix } from './mix.ts';
 import { LONG_LEASE } from './outages.ts';
 import type { Plan } from './records.ts';
 
@@ -51,6 +51,11 @@ export function slowMix(random: Random): Mix {
     crashes: false,
     roundTrip,
   };
+}
+
+/** The queue of a `slowMix` without its own limits, so that only those of tasks and groups apply. */
+export function unlimitedQueue({ queues }: Mix, groups?: GroupMix): QueueMix {
+  return { ...(queues[0] as QueueMix), concurrency: undefined, rate: undefined, groups };
 }
 
 export function jobsOf(task: TaskMix, count: number): Plan[] {
