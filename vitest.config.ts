@@ -12,7 +12,8 @@ const QUICK_PATIENT = [
   'test/workflows/{code,damage,deploys,endings,openings,races,revivals,together}.test.ts',
 ];
 const LONG_PATIENT = [
-  'test/{even-rates,packaging,projects,scheduling,scheduling-trouble}.test.ts',
+  'test/{even-rates,packaging,projects}.test.ts',
+  'test/{group-places,scheduling,scheduling-groups,scheduling-trouble}.test.ts',
   'test/{postgres,redis}/groups-like-memory.test.ts',
   'test/workflows/{cuts,size}.test.ts',
   'test/operate/{cli,cli-groups,cli-worker,dashboard,dashboard-answers,doctor}.test.ts',

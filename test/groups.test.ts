@@ -127,3 +127,19 @@ it('applies a deployed shorter rate to a group that the coordinator limits', asy
   await clock.advance(5000);
   expect(starts).toEqual({ a1: 0, a2: 2000 });
 });
+
+it.each([undefined, 'same'])(
+  'returns the group token of a fetched message that a debounce replaces (id: %s)',
+  async (id) => {
+    const { clock, starts, task, open } = setUp();
+    // It fetches, but starts nothing at first.
+    const take = (count) => ({ granted: clock.now() < 5000 ? 0 : count, retryAfter: 100 });
+    const queue = open({ groups: HOURLY, rateLimiter: { take } });
+    for (const name of ['first', 'second', 'third']) {
+      await queue.add(task, { name }, { group: 'a', id, once: { key: 'k', debounce: 100 } });
+      await clock.advance(1000);
+    }
+    await clock.advance(5000);
+    expect(Object.keys(starts)).toEqual(['third']);
+  },
+);

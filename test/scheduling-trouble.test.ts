@@ -2,40 +2,11 @@
 import { defineBatchTask, defineTask, Factory } from 'taskq';
 import { memoryBackend } from 'taskq/memqueue';
 import { expect, it, onTestFinished } from 'vitest';
-import { Faults } from '../packages/conformance/src/faults.ts';
 import { range } from './rig/fixtures.ts';
 import { SettledClock } from './rig/progress/settled-clock.ts';
-import { overSlowLink } from './rig/progress/slow-link.ts';
+import { logger, setUp } from './rig/virtual-factory.ts';
 
-const logger = { warn() {}, error() {} };
 const oneWorker = { minWorkers: 1, maxWorkers: 1 };
-
-/** Time can pass on it while nothing runs, as it does for a process that is frozen. */
-class FreezingClock extends SettledClock {
-  frozenFor = 0;
-
-  override now(): number {
-    return super.now() + this.frozenFor;
-  }
-
-  override monotonic(): number {
-    return this.now();
-  }
-}
-
-function setUp(like, roundTrip = 0) {
-  const [clock, faults] = [new FreezingClock(0), new Faults()];
-  const backend = faults.wrap(overSlowLink(memoryBackend({ like }), clock, roundTrip));
-  const factory = new Factory({ backend, clock, logger });
-  onTestFinished(() => (faults.clear(), clock.until(factory.close({ timeout: 0 }))));
-  /** A task that notes the args of each start, and takes `ms`. */
-  const timed = (name, ms, options) => {
-    const starts = [];
-    const handler = (args) => (starts.push(args), new Promise((end) => clock.setTimer(ms, end)));
-    return [defineTask({ name, handler, ...options }), starts];
-  };
-  return { clock, faults, backend, factory, timed };
-}
 
 it('parked jobs that have expired do not hold up those behind them', async () => {
   const { clock, factory, timed } = setUp();
@@ -46,162 +17,6 @@ it('parked jobs that have expired do not hold up those behind them', async () =>
   await clock.until(queue.consumer.start());
   await clock.advance(5000);
   expect(starts.at(-1)).toBe('live');
-});
-
-it('a job that is put back for its limit holds up its ordered group only until it expires', async () => {
-  const { clock, factory, timed } = setUp('sqs');
-  const [hot] = timed('hot', 0, { limit: { key: () => 'hot', rate: { limit: 1, per: '30s' } } });
-  const [other, starts] = timed('other', 0);
-  const groups = { ordered: true };
-  const queue = factory.registerQueue({ name: 'main', tasks: [hot, other], groups });
-  await clock.until(queue.addMany(hot, range(100), (n) => ({ group: String(n) })));
-  await clock.until(queue.add(hot, -1, { group: 'late', deadline: new Date(5000) }));
-  await clock.until(queue.add(other, 'next', { group: 'late' }));
-  await clock.until(queue.consumer.start());
-  await clock.advance(8000);
-  expect(starts).toEqual(['next']);
-});
-
-it("a key's backlog is not parked anew in each window of its groups' rates", async () => {
-  const { clock, factory, timed } = setUp();
-  let receipts = 0;
-  const key = () => (receipts++, 'hot');
-  const [task, starts] = timed('work', 10, { limit: { key, concurrency: 2 } });
-  const groups = { rate: { limit: 40, per: '20s' } };
-  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
-  await queue.groups.setLimits('unlimited', {});
-  await clock.until(queue.addMany(task, range(8000), { group: 'unlimited' }));
-  await clock.until(queue.addMany(task, range(20_000), (n) => ({ group: String(n % 50) })));
-  await clock.until(queue.consumer.start());
-  await clock.advance(200_000);
-  expect(starts).toHaveLength(28_000);
-  expect(receipts / starts.length).toBeLessThan(2.5);
-});
-
-it('a group that gets more than its rate goes on at that rate while jobs expire', async () => {
-  const { clock, factory, timed } = setUp(undefined, 4);
-  const [task, starts] = timed('work', 10);
-  const groups = { rate: { limit: 5, per: '1s' } };
-  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
-  await clock.until(queue.consumer.start());
-  for (const n of range(300)) {
-    void queue.add(task, n, { group: 'a', deadline: new Date(clock.now() + 3000) });
-    await clock.advance(100);
-  }
-  expect(starts.length).toBeGreaterThan(140);
-  expect(starts.length).toBeLessThanOrEqual(155);
-});
-
-it.each(['expire', 'are handed back'])(
-  "jobs that %s as their group's window ends add nothing to the next one",
-  async (fate) => {
-    const clock = new SettledClock(0);
-    const backend = memoryBackend().open({ clock, logger });
-    const open = (roundTrip) => {
-      const link = overSlowLink({ open: () => backend }, clock, roundTrip);
-      const factory = new Factory({ backend: link, clock, logger });
-      onTestFinished(() => clock.until(factory.close({ timeout: 0 })));
-      return factory;
-    };
-    const starts = [];
-    const task = defineTask({ name: 'work', handler: () => void starts.push(clock.now()) });
-    const options = { name: 'main', tasks: [task], groups: { rate: { limit: 3, per: '10s' } } };
-    const near = open(0).registerQueue(options);
-    // It fetches, but starts nothing.
-    const rateLimiter = { take: () => ({ granted: 0, retryAfter: 100 }) };
-    const far = open(400).registerQueue({ ...options, rateLimiter });
-    await clock.until(far.consumer.start());
-    await clock.advance(3000);
-    const windowEnd = clock.now() + 10_000;
-    const deadline = fate === 'expire' ? new Date(windowEnd) : undefined;
-    await clock.until(near.add(task, 0, { group: 'a', deadline }));
-    await clock.advance(1000);
-    await clock.until(near.consumer.start());
-    await clock.until(near.addMany(task, range(20), { group: 'a' }));
-    await clock.advance(windowEnd - clock.now() - 100);
-    if (fate !== 'expire') void far.consumer.stop();
-    await clock.advance(5000);
-    expect(starts.filter((time) => time >= windowEnd)).toHaveLength(3);
-  },
-);
-
-it.each([{ rate: { limit: 10, per: '1s' } }, { concurrency: 1 }])(
-  'an open breaker does not hold up the other tasks of a limited group (%j)',
-  async (groups) => {
-    const { clock, factory, timed } = setUp(undefined, 4);
-    let [isDown, done, receipts] = [true, 0, 0];
-    const failing = defineTask({
-      name: 'failing',
-      limit: { key: (n) => (receipts++, n), concurrency: 10 },
-      handler() {
-        if (isDown) throw new Error('The service is down');
-        done++;
-      },
-    });
-    const [other, starts] = timed('other', 10);
-    const tasks = [failing, other];
-    const queue = factory.registerQueue({ name: 'main', tasks, groups, pauseErrorsThreshold: 3 });
-    await clock.until(queue.addMany(failing, range(200), { group: 'a' }));
-    await clock.until(queue.addMany(other, range(100), { group: 'a' }));
-    await clock.until(queue.consumer.start());
-    await clock.advance(20_000);
-    expect(starts).toHaveLength(100);
-    await clock.advance(280_000);
-    expect(receipts / 200).toBeLessThan(60);
-    isDown = false;
-    await clock.advance(120_000);
-    expect(done).toBe(200);
-  },
-);
-
-it("jobs of an unknown task use none of their group's rate", async () => {
-  const { clock, factory, timed } = setUp();
-  const [task, starts] = timed('work', 10);
-  const groups = { rate: { limit: 2, per: '1m' } };
-  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
-  await clock.until(queue.addMany('unknown', range(10), { group: 'a' }));
-  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
-  await clock.until(queue.consumer.start());
-  await clock.advance(30_000);
-  expect(starts).toEqual([0, 1]);
-});
-
-it.each([{ rate: { limit: 20, per: '1s' } }, { concurrency: 2 }])(
-  'a key whose jobs are in many limited groups is fetched a few times on SQS (%j)',
-  async (limit) => {
-    const { clock, factory, timed } = setUp('sqs');
-    let receipts = 0;
-    const [task, starts] = timed('work', 100, {
-      limit: { key: () => (receipts++, 'hot'), ...limit },
-    });
-    const queue = factory.registerQueue({
-      name: 'main',
-      tasks: [task],
-      groups: { concurrency: 5 },
-    });
-    await clock.until(queue.addMany(task, range(4000), (n) => ({ group: String(n % 20) })));
-    // It has the whole limit once the others are done.
-    await clock.until(queue.addMany(task, range(2000), { group: '0' }));
-    await clock.until(queue.consumer.start());
-    await clock.advance(315_000);
-    expect(starts).toHaveLength(6000);
-    expect(receipts / starts.length).toBeLessThan(7);
-  },
-);
-
-it('a limited group whose jobs have many keys is fetched a few times on SQS', async () => {
-  const { clock, factory, timed } = setUp('sqs');
-  let receipts = 0;
-  const [task, starts] = timed('work', 100, {
-    limit: { key: (n) => (receipts++, n % 20), concurrency: 5 },
-  });
-  const groups = { rate: { limit: 20, per: '1s' } };
-  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups });
-  await clock.until(queue.addMany(task, range(4000), { group: 'a' }));
-  await clock.until(queue.consumer.start());
-  await clock.advance(210_000);
-  expect(starts).toHaveLength(4000);
-  expect(receipts / starts.length).toBeLessThan(7);
 });
 
 it('a stop keeps the slot of a cancelled job until its handler has ended', async () => {
@@ -218,6 +33,51 @@ it('a stop keeps the slot of a cancelled job until its handler has ended', async
   expect(starts).toEqual(['first']);
   await clock.advance(500);
   expect(starts).toEqual(['first', 'second']);
+});
+
+it.each([{ workerLimit: 1 }, { groups: { concurrency: 1 } }, { groups: { ordered: true } }])(
+  'a stop that has run out of time keeps the slot of a handler while it cleans up (%j)',
+  async (limits) => {
+    const { clock, factory, timed } = setUp();
+    const [task, starts] = timed('work', 29_400);
+    const queue = factory.registerQueue({ name: 'main', tasks: [task], ...limits });
+    await clock.until(queue.add(task, 'long', { group: 'a' }));
+    await clock.until(queue.consumer.start());
+    await clock.advance(1);
+    void queue.consumer.stop({ timeout: 30_000 });
+    await clock.until(queue.consumer.start());
+    await clock.advance(29_300);
+    expect(starts).toEqual(['long']);
+    await clock.advance(150);
+    expect(starts).toEqual(['long', 'long']);
+  },
+);
+
+it("a stop hands back a group's message in time if its handler ignores the signal", async () => {
+  const { clock, factory, timed } = setUp(undefined, 200);
+  const [task] = timed('work', 60_000);
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], groups: { ordered: true } });
+  await clock.until(queue.add(task, 'stuck', { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(2000);
+  await clock.until(queue.consumer.stop({ timeout: 6000 }));
+  expect(await clock.until(queue.counts())).toMatchObject({ ready: 1, running: 0 });
+});
+
+it('a runNow that is held up leaves a later add with the same id alone', async () => {
+  const { clock, faults, factory, timed } = setUp();
+  const [task, starts] = timed('work', 0);
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], autoStart: true });
+  const options = { id: 'shared', once: { key: 'last', debounce: '1m' } };
+  await clock.until(queue.add(task, 'earlier', options));
+  faults.plan('byId.requeue', 'refuse');
+  const runNow = queue.runNow('shared');
+  await clock.advance(500);
+  await clock.until(queue.add(task, 'later', options));
+  faults.clear();
+  expect(await clock.until(runNow)).toBe(false);
+  await clock.advance(61_000);
+  expect(starts).toEqual(['later']);
 });
 
 it('a parked backlog goes on when an outage is over, however long the lease is', async () => {

@@ -47,6 +47,9 @@ it(
   () => explore(first, runs),
 );
 
+it('a late wake-up of a workflow leaves its successor under the same id alone', () =>
+  explore(217_346, 1));
+
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;

@@ -166,8 +166,8 @@ export class BackendTwins {
         );
       }
       taken[side] = all.sort((a, b) => groupOf(a).localeCompare(groupOf(b)));
-      const deliveries = all.map(({ id, body, lapses, wasParked, windowLeft }) =>
-        [id, body, lapses, wasParked, windowLeft].join(' '),
+      const deliveries = all.map(({ id, body, lapses, wasParked, holdsGroupSlot, windowLeft }) =>
+        [id, body, lapses, wasParked, holdsGroupSlot, windowLeft].join(' '),
       );
       return { some: some.length, levels, deliveries };
     });

@@ -190,3 +190,28 @@ describe('on SQS, while the send of an add with an id is refused', () => {
     expect(runs).toEqual([]);
   });
 });
+
+it('makes no second copy of a debounced workflow with its own id that has to wait', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const tasks = [defineWorkflow({ name: 'flow', run: () => undefined })];
+  const { queue } = fleet.boot({ tasks });
+  await fleet.settle(queue.pause());
+  await fleet.settle(queue.add('flow', undefined, { id: 'w', once: { key: 'k', debounce: 400 } }));
+  await fleet.clock.advance(60_000);
+  expect(await queue.counts()).toMatchObject({ ready: 1, delayed: 0, running: 0 });
+});
+
+it('soon runs a debounced workflow whose message a purge took before it had a journal', async () => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  let runs = 0;
+  const flow = defineWorkflow({ name: 'flow', run: (_, f) => f.step('s', () => ++runs) });
+  const other = fleet.boot({ tasks: [flow] });
+  const { queue } = fleet.boot({}, (backend) => {
+    const add = backend.add.bind(backend);
+    const addAndPurge: typeof add = (...args) => add(...args).finally(() => other.queue.purge());
+    return Object.assign(backend, { add: addAndPurge });
+  });
+  await fleet.settle(queue.add(flow, undefined, { id: 'w', once: { key: 'k', debounce: 400 } }));
+  await fleet.clock.advance(10_000);
+  expect([runs, (await queue.workflows.list()).items]).toEqual([1, []]);
+});

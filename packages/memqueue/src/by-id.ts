@@ -22,9 +22,9 @@ export function memoryById(queues: Queues, maxBatch: number): ById<MemoryDeliver
 
     async requeue(name, from, messages) {
       const queue = queues.look(name);
-      return messages.map(({ id, body }) => {
+      return messages.map(({ id, body, oldBody }) => {
         const entry = queue.find(id);
-        if (entry?.state !== from) return false;
+        if (entry?.state !== from || oldBody?.equals(entry.body) === false) return false;
         queue.requeue(entry, body, queues.moment());
         return true;
       });

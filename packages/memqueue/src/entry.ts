@@ -23,23 +23,32 @@ export interface Entry {
   wasParked: boolean;
 }
 
+/** What a message has taken of its group's limits. */
+export interface LimitUse {
+  readonly holdsSlot: boolean;
+  /** Undefined if the group has no rate. */
+  readonly windowEnd: number | undefined;
+}
+
 /** A class, since one is made for each message. `docs/architecture.md` says why under Decisions. */
 export class MemoryDelivery implements Delivery {
   readonly id: string;
   readonly body: Buffer;
   readonly lapses: number;
   readonly wasParked: boolean;
+  readonly holdsGroupSlot: boolean;
   readonly windowLeft: number | undefined;
   readonly window: number | undefined;
   readonly entry: Entry;
 
-  constructor(entry: Entry, windowEnd: number | undefined, now: number) {
+  constructor(entry: Entry, use: LimitUse | undefined, now: number) {
     this.id = entry.id;
     this.body = entry.body;
     this.lapses = entry.lapses;
     this.wasParked = entry.wasParked;
-    this.windowLeft = windowEnd === undefined ? undefined : windowEnd - now;
-    this.window = windowEnd;
+    this.holdsGroupSlot = use?.holdsSlot ?? false;
+    this.windowLeft = use?.windowEnd === undefined ? undefined : use.windowEnd - now;
+    this.window = use?.windowEnd;
     this.entry = entry;
   }
 }

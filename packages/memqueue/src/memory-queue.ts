@@ -289,7 +289,7 @@ export class MemoryQueue {
     this.#running.add(entry);
     entry.order = this.#order++;
     this.extend(entry, now + lease);
-    entry.holder = new MemoryDelivery(entry, entry.placement && this.rounds.windowEnd(entry), now);
+    entry.holder = new MemoryDelivery(entry, entry.placement && this.rounds.limitUse(entry), now);
     entry.wasParked = false;
     return entry.holder;
   }

@@ -1,6 +1,6 @@
 import type { BackendGroupLimits, GroupRules, Priority, QueueLayout } from '@taskq/core';
 import { getOrCreate, levelOf, NORMAL_LEVEL, PRIORITIES, RankedHeap } from '@taskq/core/internal';
-import type { Entry } from './entry.ts';
+import type { Entry, LimitUse } from './entry.ts';
 import { Group, type Member, type Turn } from './group.ts';
 
 /** A turn's rank is its level times this, plus its place in the round, which may be negative. */
@@ -160,10 +160,13 @@ export class Rounds {
     return group && this.#firstAt(group, NORMAL_LEVEL)?.entry;
   }
 
-  /** For a message that has just been taken. Undefined if its group has no rate. */
-  windowEnd(entry: Entry): number | undefined {
+  /** For a message that has just been taken. */
+  limitUse(entry: Entry): LimitUse | undefined {
     const group = this.groups.get(nameOf(entry));
-    return group && this.#limitsOf(group).rate ? group.rank : undefined;
+    if (!group) return undefined;
+    const { concurrency, rate } = this.#limitsOf(group);
+    const holdsSlot = concurrency !== undefined && !this.#isOrdered(group);
+    return { holdsSlot, windowEnd: rate && group.rank };
   }
 
   returnToken(name: string, windowEnd: number): void {

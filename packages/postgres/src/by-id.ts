@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { ById, Call, MessageState, StoredMessage } from '@taskq/core';
 import { KeyedSequencer } from '@taskq/core/internal';
 import type { Database, Request } from './database.ts';
@@ -45,7 +46,12 @@ export function postgresById(database: Database, maxBatch: number): ById<Postgre
 
     requeue(name, from, changes, call) {
       const bodies = new BodyWriter();
-      const args = { from, messages: changes.map(({ id, body }) => ({ id, ...bodies.add(body) })) };
+      const messages = changes.map(({ id, body, oldBody }) => ({
+        id,
+        ...bodies.add(body),
+        old_digest: oldBody && createHash('sha256').update(oldBody).digest('hex'),
+      }));
+      const args = { from, messages };
       return database.run({ operation: 'requeue', name, args, bytes: bodies.bytes }, call);
     },
 

@@ -16,6 +16,7 @@ interface Taken {
   lapses: number[];
   wereParked: boolean[];
   needLock: boolean[];
+  holdSlots: boolean[];
   windowsLeft: (number | null)[];
   windows: (number | null)[];
   lastDueAt: string | null;
@@ -149,6 +150,7 @@ function deliveriesOf(taken: Taken, bytes: Buffer | undefined, token: string): P
     body: nextBody(taken.sizes[index] ?? 0),
     lapses: taken.lapses[index] ?? 0,
     wasParked: taken.wereParked[index],
+    holdsGroupSlot: taken.holdSlots[index],
     windowLeft: taken.windowsLeft[index] ?? undefined,
     window: taken.windows[index] ?? undefined,
     needsLock: taken.needLock[index] ?? false,

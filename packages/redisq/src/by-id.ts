@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { ById, Call, MessageState, StoredMessage } from '@taskq/core';
 import { bury } from './leases.ts';
 import { list, toTime } from './list.ts';
@@ -48,7 +49,12 @@ export function redisById(
 
     async requeue(name, from, messages, call) {
       const queue = queueOf(name);
-      const args = [from, queue.orderFlag, ...messages.flatMap(({ id, body }) => [id, body])];
+      const fields = messages.flatMap(({ id, body, oldBody }) => [
+        id,
+        body,
+        oldBody ? createHash('sha1').update(oldBody).digest('hex') : '',
+      ]);
+      const args = [from, queue.orderFlag, ...fields];
       return (await queue.run<number[]>(REQUEUE, 'all', args, call)).map(Boolean);
     },
 

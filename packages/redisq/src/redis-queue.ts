@@ -18,6 +18,7 @@ export class RedisDelivery implements Delivery {
   /** Whether it has a group or a priority, and so is in the keys for those. */
   isPlaced = false;
   wasParked = false;
+  holdsGroupSlot = false;
   windowLeft: number | undefined = undefined;
   window: number | undefined = undefined;
 

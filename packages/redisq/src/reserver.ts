@@ -37,7 +37,7 @@ type Reply = [
 ];
 
 /** The bits in the digit that RESERVE_ALL gives for each message. */
-const KIND = { placed: 1, wasParked: 2 };
+const KIND = { placed: 1, wasParked: 2, holdsGroupSlot: 4 };
 
 /** Reserves from one queue. Waiting takes no connection: it sleeps until a wake-up is published. */
 export class Reserver {
@@ -177,6 +177,7 @@ function deliveriesOf(reply: Reply, token: string): RedisDelivery[] {
       const kind = kinds?.[i] ?? 0;
       delivery.isPlaced = (kind & KIND.placed) > 0;
       delivery.wasParked = (kind & KIND.wasParked) > 0;
+      delivery.holdsGroupSlot = (kind & KIND.holdsGroupSlot) > 0;
       delivery.windowLeft = windows?.[i]?.[0];
       delivery.window = windows?.[i]?.[1];
       return delivery;

@@ -32,9 +32,10 @@ for (const backend of ['redis', 'postgres', 'sqs', 'ironmq'] as const) {
     console.log(`${backend}: ${accepted} jobs after ${seconds()} s`);
   };
   const plan = { ...PLANS[backend], backend, jobs, seed, onProgress };
-  const { faults, peaks, breaches, ...counts } = await chaos(plan);
+  const { faults, peaks, breaches, left, ...counts } = await chaos(plan);
   console.log(`${backend}: ${line({ ...counts, breaches: breaches.length, seconds: seconds() })}`);
   console.log(`  Faults: ${line(faults)}\n  Peaks: ${line(peaks)}`);
   for (const breach of breaches.slice(0, 20)) console.log(`  ${breach}`);
+  for (const each of left) console.log(`  Left: ${each}`);
   if (counts.lost > 0 || breaches.length > 0) process.exitCode = 1;
 }

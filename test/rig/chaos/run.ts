@@ -22,6 +22,8 @@ export interface ChaosPlan extends Mix {
 
 export interface ChaosReport extends Audit {
   faults: Record<string, number>;
+  /** What the queues still had at the end. It tells a job that is stuck from one that is gone. */
+  left: string[];
 }
 
 /** Past this, what is still in the queue counts as lost. */
@@ -78,6 +80,7 @@ export async function chaos(plan: ChaosPlan): Promise<ChaosReport> {
     await fleet.members[0]?.kill();
     const queues = [...new Set(Object.values(registerQueues(observer, backend)))];
     await untilEmpty(queues);
+    const left = (await Promise.all(queues.map(describeLeft))).flat();
     await fleet.kill();
     fleet.checkHealth();
     const evidence = {
@@ -86,7 +89,7 @@ export async function chaos(plan: ChaosPlan): Promise<ChaosReport> {
       count: fleet.progress.next,
       jobAt: (n: number) => jobAt(n, plan),
     };
-    return { ...audit(evidence), faults: counts };
+    return { ...audit(evidence), faults: counts, left };
   } finally {
     await Promise.all([observer.close(), fleet.remove()]);
     await Promise.all([...proxies, ...servers].map((part) => part.stop()));
@@ -102,6 +105,13 @@ async function untilEmpty(queues: readonly Queue[]): Promise<void> {
   const deadline = Date.now() + LONGEST_DRAIN;
   while (Date.now() < deadline && (await Promise.all(queues.map(isEmpty))).includes(false))
     await sleep(250);
+}
+
+async function describeLeft(queue: Queue): Promise<string[]> {
+  const { ready, delayed, running } = await queue.counts();
+  const { items } = await queue.workflows.list({ limit: 10 });
+  if (!ready && !delayed && !running && items.length === 0) return [];
+  return [JSON.stringify({ queue: queue.name, ready, delayed, running, workflows: items })];
 }
 
 async function deadJobsOf(queue: Queue): Promise<number[]> {

@@ -1,6 +1,7 @@
 import { levelOf } from '@taskq/core/internal';
 import type { Check, Ledger } from './ledger.ts';
-import { isLimited } from './mix.ts';
+import { isLimited, type Rate } from './mix.ts';
+import { NEWS_DELAY } from './check-safety.ts';
 import {
   describe,
   type GroupRecord,
@@ -35,6 +36,9 @@ export class GroupCheck implements Check {
       const { groupRecord: group } = message;
       if (group?.rules?.ordered) this.#checkOrder(message, group, items.length);
       if (group?.rules?.concurrency) this.#checkConcurrency(group, group.rules.concurrency);
+      if (group?.rules?.rate) this.#checkRate(message, group, group.rules.rate);
+      if (group?.isPaused && this.#ledger.now > (group.pauseChangedAt ?? 0) + NEWS_DELAY)
+        this.#ledger.report('Groups: a start during a pause', describe(message));
     }
   }
 
@@ -69,6 +73,20 @@ export class GroupCheck implements Check {
       .filter(({ items }) => items.some(({ message }) => message.groupRecord === group));
     if (runs.length >= limit)
       this.#ledger.report('Groups: a limit was exceeded', `${runs.length + 1} runs at once`);
+  }
+
+  /** A stretch touches one window more than it is long, and processes and batches may have kept tokens of earlier ones. */
+  #checkRate({ task }: Message, { starts }: GroupRecord, { limit, per }: Rate): void {
+    const { mix, now } = this.#ledger;
+    const kept = mix.like ? 0 : mix.pools.length * (1 + (task.queue.priorities?.length ?? 0));
+    const waits = mix.tasks.map(({ queue, batch }) => (queue === task.queue && batch?.wait) || 0);
+    const gathered = mix.like ? 0 : Math.ceil(Math.max(...waits) / per);
+    for (const windows of [1, 10]) {
+      const most = limit * (windows + 1 + kept + gathered);
+      if ((starts.at(-most) ?? -Infinity) <= now - windows * per) continue;
+      const details = `more than ${most} starts in ${windows * per} ms`;
+      this.#ledger.report('Groups: a rate was exceeded', details);
+    }
   }
 
   /** `IdleCheck` excuses a message while another is in front of it, even one that has expired. */

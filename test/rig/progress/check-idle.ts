@@ -1,5 +1,5 @@
 import type { Check, Ledger } from './ledger.ts';
-import { isLimited } from './mix.ts';
+import { isLimited, type Rate } from './mix.ts';
 import { describe, type Line, type Message, type ProcessRecord } from './records.ts';
 import { hasBreakerOpened, isWaiting, readySince, workerFreeSince } from './waiting.ts';
 
@@ -7,6 +7,8 @@ import { hasBreakerOpened, isWaiting, readySince, workerFreeSince } from './wait
 const MOST_IDLE = 5000;
 /** Over a very slow link, it may stand there for this many round trips. */
 const MOST_IDLE_TRIPS = 15;
+/** Or this many, if processes compete for a group's, a task's and a queue's limit, which one must hold all at once. */
+const STACKED_LIMITS_TRIPS = 400;
 /** How long a process may keep a message for which it has no worker. */
 const MOST_KEPT = 8000;
 const LONGEST_PROBE_WAIT = 60_000;
@@ -43,7 +45,6 @@ export class IdleCheck implements Check {
     const { now } = this.#ledger;
     // A job whose dead letter could not be written waits long for the next try.
     if (now < line.queue.outageEndsAt + 1500) return;
-    const { rate } = line.usage;
     const hadBreaker = hasBreakerOpened(this.#ledger, line);
     const mayOverflow =
       isLimited(line.task) ||
@@ -52,7 +53,8 @@ export class IdleCheck implements Check {
       crashes === 2;
     const most =
       Math.max(2000, mayOverflow ? PACE_TRUST * (now - line.backlogSince) : 0) +
-      (rate ? rate.per * (1 + line.peak / rate.limit) : 0) +
+      timeToStart(line.peak, line.usage.rate) +
+      timeToStart(line.peak, message.groupRecord?.rules?.rate) +
       (hadBreaker ? LONGEST_PROBE_WAIT : 0) +
       1000;
     if (delay <= most) return;
@@ -106,8 +108,12 @@ export class IdleCheck implements Check {
   #patience({ usage, queue, task }: Line): number {
     // Another process may have the rest of a window's tokens, and a limiter's are dropped if unused.
     const isShared = this.#ledger.mix.pools.length > 1;
+    const { like, roundTrip } = this.#ledger.mix;
+    const isStacked =
+      like && task.queue.groups?.concurrency && usage.concurrency && isLimited(queue.usage);
+    const trips = isShared && isStacked ? STACKED_LIMITS_TRIPS : MOST_IDLE_TRIPS;
     return (
-      Math.max(MOST_IDLE, MOST_IDLE_TRIPS * this.#ledger.mix.roundTrip) +
+      Math.max(MOST_IDLE, trips * roundTrip) +
       2 * (task.batch?.wait ?? 0) +
       (isShared ? usage.longestTokenWait : 0) +
       (isShared || task.queue.ownLimiter ? queue.usage.longestTokenWait : 0)
@@ -144,4 +150,9 @@ export class IdleCheck implements Check {
     if (hasRate) return 'Rule 3: tokens went to no start';
     return 'Rule 1: a worker is idle beside a job that could start';
   }
+}
+
+/** How long a rate takes to let so many messages start, in ms. */
+function timeToStart(count: number, rate: Rate | undefined): number {
+  return rate ? rate.per * (1 + count / rate.limit) : 0;
 }

@@ -26,8 +26,9 @@ export class OrderCheck implements Check {
   started({ line, items: [item] }: Run): void {
     const ledger = this.#ledger;
     if (!orderedConsumer(ledger) || !item?.isFirst || item.message.kind !== 'plain') return;
-    // The jobs of a group that has been paused may have been parked a second time.
-    if (item.message.groupRecord?.isPaused !== undefined) return;
+    // The jobs of a group that has been paused or at its rate may have been parked a second time.
+    const { groupRecord: group } = item.message;
+    if (group?.isPaused !== undefined || group?.rules?.rate) return;
     if (!isLimited(line.task) || line.task.batch) return;
     if (ledger.mix.crashes || line.queue.hasFailedReleases || hasBreakerOpened(ledger, line))
       return;

@@ -4,7 +4,7 @@ import type { LimitUsage } from './limit-usage.ts';
 import { describe, numberIn, type Message, type Run, type RunItem } from './records.ts';
 
 /** A pause, a cancel and a new worker limit reach the fleet within this many ms. */
-const NEWS_DELAY = 1000;
+export const NEWS_DELAY = 1000;
 
 /** Nothing is lost, nothing runs that should not, and no limit is exceeded. */
 export class SafetyCheck implements Check {

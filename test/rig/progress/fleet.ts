@@ -9,7 +9,7 @@ import { RateUseCheck } from './check-rate-use.ts';
 import { SafetyCheck } from './check-safety.ts';
 import { TroubleCheck } from './check-trouble.ts';
 import { Ledger } from './ledger.ts';
-import type { Mix, Overrides, Pool, QueueMix, Rate } from './mix.ts';
+import { namesOf, type Mix, type Overrides, type Pool, type QueueMix, type Rate } from './mix.ts';
 import { affects, aftermathOf, type Outage } from './outages.ts';
 import { argsOf, type GroupRecord, type Message, type Plan } from './records.ts';
 import { SettledClock } from './settled-clock.ts';
@@ -61,6 +61,12 @@ export class Fleet {
   }
 
   async start(): Promise<void> {
+    for (const [{ groups }, queue] of this.#queues) {
+      if (!groups?.isStored) continue;
+      const limits = { concurrency: groups.concurrency, rate: groups.rate };
+      for (const name of namesOf(groups))
+        await this.#clock.until(queue.groups.setLimits(name, limits));
+    }
     for (const index of this.ledger.mix.pools.keys()) await this.#boot(index);
   }
 
@@ -102,7 +108,8 @@ export class Fleet {
     { task, group = '', groupRecord }: Message,
     isPaused: boolean,
   ): Promise<void> {
-    Object.assign(groupRecord as GroupRecord, { isPaused, fullUntil: this.ledger.now });
+    const { now } = this.ledger;
+    Object.assign(groupRecord as GroupRecord, { isPaused, pauseChangedAt: now, fullUntil: now });
     await this.#clock.until(this.#queue(task.queue).groups[isPaused ? 'pause' : 'resume'](group));
   }
 

@@ -81,6 +81,27 @@ export async function runPausedGroupsHistory(random: Random): Promise<void> {
   await fleet.finish();
 }
 
+/** One random history in which jobs without a group share a parked line with groups that have a rate. */
+export async function runRatedLineHistory(random: Random, seed: number): Promise<void> {
+  const base = slowMix(random);
+  // The groups are either at their limits nearly all the time, or get many tokens at once.
+  const [count, limit, each, duration] = seed % 2 === 0 ? [600, 1, 3, 20] : [50, 40, 300, 5];
+  const rate = { limit, per: seed % 2 === 0 ? 120_000 : 20_000, even: false };
+  const queue = unlimitedQueue(base, { count, ordered: false, concurrency: undefined, rate });
+  const hot = { ...(base.tasks[0] as TaskMix), schemaTime: undefined, queue, duration };
+  const fleet = new Fleet({ ...base, roundTrip: 0, queues: [queue], tasks: [hot] });
+  await fleet.start();
+  const grouped = jobsOf(hot, count * each).map((plan, n) => ({
+    ...plan,
+    group: `group ${n % count}`,
+  }));
+  const plans = [...jobsOf(hot, 3000), ...grouped];
+  await fleet.add(plans);
+  await fleet.finish();
+  const fetches = fleet.ledger.receipts / plans.length;
+  if (fetches > 2.5) throw new Error(`Rule 6: each job was fetched ${fetches} times`);
+}
+
 /** `GroupCheck` leaves out the turns of jobs that have a limit. */
 function checkNextTurn({ processes }: Ledger, group: string, since: number): void {
   const runs = processes.flatMap(({ runs }) => runs.filter(({ startedAt }) => startedAt > since));

@@ -1,6 +1,8 @@
 import { Random } from '../random.ts';
 import { Fleet } from './fleet.ts';
+import { withGroupRates } from './group-mix.ts';
 import {
+  namesOf,
   randomMix,
   randomOverrides,
   throughput,
@@ -11,6 +13,13 @@ import {
 import { hotTaskOf, randomOutage, troubledMix } from './outages.ts';
 import type { Plan } from './records.ts';
 
+export interface HistoryKind {
+  /** It has outages, floods of jobs that expire, and often a slow link. */
+  readonly hasTrouble?: boolean;
+  /** Its groups have rates, and are paused now and then. */
+  readonly hasGroupRates?: boolean;
+}
+
 /** One random history of a random mix of features. It throws if a rule is broken. */
 export class History {
   readonly #random: Random;
@@ -20,17 +29,23 @@ export class History {
   readonly #most: number;
   /** Decides on `setLimits`, in histories that have it. A seed's other steps are the same without it. */
   readonly #steering: Random | undefined;
-  /** It has outages, floods of jobs that expire, and often a slow link. */
   readonly #hasTrouble: boolean;
+  readonly #pausesGroups: boolean;
   /** One is the most, since a service lists no more than 1,000 dead letters. */
   #hadFlood = false;
 
-  constructor(random: Random, seed: number, hasTrouble = false) {
+  constructor(
+    random: Random,
+    seed: number,
+    { hasTrouble = false, hasGroupRates = false }: HistoryKind = {},
+  ) {
     this.#hasTrouble = hasTrouble;
     const steering = new Random(seed + 2 ** 30);
     this.#steering = steering.chance(0.35) ? steering : undefined;
     this.#random = random;
-    this.#mix = hasTrouble ? troubledMix(random) : randomMix(random);
+    const mix = hasTrouble ? troubledMix(random) : randomMix(random);
+    this.#mix = hasGroupRates ? withGroupRates(mix, random) : mix;
+    this.#pausesGroups = hasGroupRates && !mix.like;
     this.#fleet = new Fleet(this.#mix);
     this.#most = hasTrouble ? 80 : random.chance(0.04) ? 15_000 : 200;
   }
@@ -61,6 +76,8 @@ export class History {
     ];
     if (this.#mix.crashes) steps.push(...Array.from({ length: 2 }, () => () => this.#crash(index)));
     if (this.#hasTrouble) steps.push(...Array.from({ length: 5 }, () => () => this.#trouble()));
+    if (this.#pausesGroups)
+      steps.push(...Array.from({ length: 2 }, () => () => this.#pauseGroups()));
     if (this.#mix.dateSteps && random.chance(0.5))
       this.#fleet.setDate(index, random.pick([-3_600_000, -60_000, 0, 60_000, 3_600_000]));
     return random.pick(steps)();
@@ -101,14 +118,12 @@ export class History {
     const count = Math.min(
       most,
       isNarrow ? 120 : Infinity,
+      groups?.rate ? 400 : Infinity,
       Math.ceil(wanted) + random.between(1, 4),
     );
     const isByKey = random.chance(0.5);
     const hasSlowStart = random.chance(0.15);
-    const groupOf = this.#spread([
-      undefined,
-      ...Array.from({ length: groups?.count ?? 0 }, (_, n) => `group ${n}`),
-    ]);
+    const groupOf = this.#spread([undefined, ...namesOf(groups)]);
     const priorityOf = this.#spread([undefined, ...(priorities ?? [])]);
     const isFlaky = task.health === 'flaky';
     return Array.from({ length: count }, (_, index) => ({
@@ -202,6 +217,18 @@ export class History {
     await this.#fleet.wait(this.#random.pick([100, 5000, 10_000]));
     await this.#steer();
     await this.#fleet.resume(queue);
+  }
+
+  async #pauseGroups(): Promise<void> {
+    const [random, fleet] = [this.#random, this.#fleet];
+    const share = random.pick([0.3, 0.9]);
+    const chosen = [...fleet.ledger.groups.values()].flatMap(({ rules, messages: [first] }) =>
+      rules && first && random.chance(share) ? [first] : [],
+    );
+    for (const message of chosen) await fleet.setGroupPaused(message, true);
+    if (random.chance(0.5)) await this.#add();
+    await fleet.wait(random.pick([100, 5000, 15_000]));
+    for (const message of chosen) await fleet.setGroupPaused(message, false);
   }
 
   async #steer(): Promise<void> {

@@ -162,6 +162,11 @@ export class Ledger {
     process.runs.push(run);
     line.usage.start(this.now);
     line.queue.usage.start(this.now);
+    // On a service, the coordinator counts the starts, and a batch is one of them.
+    for (const { message } of this.mix.like ? items.slice(0, 1) : items) {
+      message.groupRecord?.starts.push(this.now);
+      if (this.mix.like) message.groupRecord?.takes.push(this.now);
+    }
     for (const { message } of items) {
       message.starts++;
       message.running = message.hasJustRun = true;
@@ -194,6 +199,9 @@ export class Ledger {
     this.receipts++;
     message.holder = { process, delivery };
     this.#noteGroup(message, 0)?.held.add(message);
+    // The token of an expired message is back at once, unless the link is slow.
+    const takesToken = !this.mix.like && (this.now < message.expiresAt || this.mix.roundTrip > 2);
+    if (takesToken) message.groupRecord?.takes.push(this.now);
     message.firstReceivedAt ??= this.now;
     message.movedAt = this.now;
     message.readyAt = Math.min(message.readyAt, this.now);
@@ -259,6 +267,8 @@ export class Ledger {
       rules,
       messages: new Set(),
       held: new Set(),
+      takes: [],
+      starts: [],
       fullUntil: 0,
       movedAt: 0,
     };

@@ -22,8 +22,9 @@ export interface GroupMix {
   readonly count: number;
   readonly ordered: boolean;
   readonly concurrency: number | undefined;
-  /** The checks excuse any wait for it, so its history has to check it. */
-  readonly rate?: Rate;
+  readonly rate?: Rate | undefined;
+  /** Each group gets its limits from `groups.setLimits`, so no consumer knows them. */
+  readonly isStored?: boolean;
 }
 
 export interface QueueMix extends Limits {
@@ -103,6 +104,10 @@ export function randomMix(random: Random): Mix {
     dateSteps: random.chance(0.25),
     roundTrip: 0,
   };
+}
+
+export function namesOf(groups: GroupMix | undefined): string[] {
+  return Array.from({ length: groups?.count ?? 0 }, (_, n) => `group ${n}`);
 }
 
 export function isLimited({ concurrency, rate }: Limits): boolean {

@@ -77,6 +77,11 @@ export interface GroupRecord {
   fullUntil: number;
   /** Undefined if it has never been paused. */
   isPaused?: boolean;
+  pauseChangedAt?: number;
+  /** When each token of its rate was taken. Some of them may have gone back. */
+  readonly takes: number[];
+  /** When each start came that counts against its rate. */
+  readonly starts: number[];
   /** When one of its messages was last received or left the queue. */
   movedAt: number;
 }

@@ -12,12 +12,12 @@ export function readySince(message: Message): number {
   const { groupRecord: group, readyAt, holder } = message;
   if (!group?.rules) return readyAt;
   const { ordered, concurrency = Infinity, rate } = group.rules;
-  if (rate) return Infinity;
+  const tokenDueAt = rate ? (group.takes.at(-rate.limit) ?? -Infinity) + rate.per : 0;
   const [first] = group.messages;
   const running = [...group.held].filter((other) => other.running).length;
   // The backend counts what is held, and the coordinator what is running.
   const isFull = ordered ? first !== message : (holder ? running : group.held.size) >= concurrency;
-  return isFull || group.isPaused ? Infinity : Math.max(readyAt, group.fullUntil);
+  return isFull || group.isPaused ? Infinity : Math.max(readyAt, group.fullUntil, tokenDueAt);
 }
 
 /** Of the line's waiting messages that no crash has touched, the one that was ready first. */

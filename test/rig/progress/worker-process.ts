@@ -32,14 +32,9 @@ export interface ProcessParts {
 }
 
 export function layoutOf({ groups, priorities }: QueueMix): Partial<QueueOptions> {
-  return {
-    groups: groups && {
-      ordered: groups.ordered,
-      concurrency: groups.concurrency,
-      rate: groups.rate,
-    },
-    priorities,
-  };
+  if (!groups) return { priorities };
+  const { ordered, concurrency, rate, isStored } = groups;
+  return { groups: isStored ? { ordered } : { ordered, concurrency, rate }, priorities };
 }
 
 /** A factory with the mix's queues and tasks, whose handlers tell the ledger what they do. */

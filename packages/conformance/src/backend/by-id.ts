@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import type { ById, MessageState } from '@taskq/core';
+import { given } from '../groups/common.ts';
 import { only, range, sorted } from '../record.ts';
 import { CALL, type Case, type Trial } from '../trial.ts';
 
@@ -156,6 +157,20 @@ const cases: Case[] = [
     },
   },
   {
+    name: 'requeues no message that has another body by now',
+    // A backend of the first release has no groups, and need not know of `oldBody`.
+    when: ({ groups }) => groups,
+    async run(t) {
+      await oneInEachState(t);
+      for (const id of ['dead', 'delayed'] as const) {
+        const requeue = (oldBody: Buffer): Promise<boolean[]> =>
+          byIdOf(t).requeue(t.name, id, [{ id, body: text('new'), oldBody }], CALL);
+        assert.deepEqual(await requeue(text('earlier')), [false]);
+        assert.deepEqual(await requeue(text(id === 'dead' ? 'buried' : id)), [true]);
+      }
+    },
+  },
+  {
     name: 'removes live messages or dead ones',
     async run(t) {
       const states = await oneInEachState(t);
@@ -212,4 +227,4 @@ const cases: Case[] = [
   },
 ];
 
-export const byIdCases: Case[] = cases.map((each) => ({ ...each, when: ({ byId }) => byId }));
+export const byIdCases: Case[] = given('byId', cases);

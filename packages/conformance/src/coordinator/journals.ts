@@ -148,6 +148,15 @@ export const journalCases: Case[] = [
     },
   },
   {
+    name: 'is not woken by the entries that it is created with',
+    async run(trial) {
+      const { change } = await open(trial);
+      const set = { state: 'suspended' } as const;
+      const reply = await change({ id: 'k', create: true, append: [entry('a', true)], set });
+      assert.deepEqual([reply?.state, reply?.holder], ['suspended', '']);
+    },
+  },
+  {
     name: 'gives a due journal to one taker, lists the unfinished, and lets the ended expire',
     async run(trial) {
       const { journals, change } = await open(trial);

@@ -79,6 +79,22 @@ export const groupBackendCases: Case[] = [
     },
   },
   {
+    name: "a delivery says whether it counts against its group's concurrency",
+    when: withGroups,
+    async run(t) {
+      await t.backend.groups?.setLimits(t.name, 'unlimited', {}, CALL);
+      for (const group of ['limited', 'unlimited', undefined])
+        await add(t, group ?? 'plain', { group });
+      const deliveries = await reserve(t, { rules: { concurrency: 2, blockOnDead: false } });
+      assert.equal(deliveries.length, 3);
+      const holders = deliveries.filter(({ holdsGroupSlot }) => holdsGroupSlot);
+      assert.deepEqual(
+        holders.map(({ id }) => id),
+        ['limited'],
+      );
+    },
+  },
+  {
     name: 'a group takes back only the tokens of its present window',
     when: withGroups,
     async run(t) {

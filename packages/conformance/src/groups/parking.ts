@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Queue } from '@taskq/core';
 import { eventually, Latch, range } from '../record.ts';
 import { spy, type Spy } from '../tasks.ts';
 import type { Case } from '../trial.ts';
@@ -20,6 +21,14 @@ function hotTask(latch: Latch): Spy<number> & { receipts: () => number } {
 function pacedTask(latch: Latch): Spy<number> {
   const handler = (): Promise<void> => latch.opened.then(() => delay(20));
   return spy<number>({ limit: { key: () => 'hot', concurrency: 1 }, handler });
+}
+
+/** Waits until all of the queue is parked, except what the consumer keeps at hand. */
+function untilParked(queue: Queue): Promise<void> {
+  return eventually(async () => {
+    const { ready, running } = await queue.counts();
+    assert.ok(ready === 0 && (running ?? 0) < 100);
+  });
 }
 
 export const parkingCases: Case[] = given('parking', [
@@ -149,10 +158,7 @@ export const parkingCases: Case[] = given('parking', [
       const queue = t.queue({ tasks: [task], ...workers(4), autoStart: true });
       const addAndPark = async (args: number[], group: string): Promise<void> => {
         await queue.addMany(task, args, { group });
-        await eventually(async () => {
-          const { ready, running } = await queue.counts();
-          assert.ok(ready === 0 && (running ?? 0) < 100);
-        });
+        await untilParked(queue);
       };
       await addAndPark(range(800), 'steady');
       await addAndPark(range(800), 'purged');
@@ -174,15 +180,12 @@ export const parkingCases: Case[] = given('parking', [
       const { task, seen } = pacedTask(latch);
       const queue = t.queue({ tasks: [task], ...workers(4), autoStart: true });
       await queue.addMany(task, range(3000), (n) => ({ group: String(n % 100) }));
-      await eventually(async () => {
-        const { ready, running } = await queue.counts();
-        assert.ok(ready === 0 && (running ?? 0) < 100);
-      });
+      await untilParked(queue);
       for (const group of range(99)) await queue.groups.pause(String(group + 1));
       latch.open();
-      const startedAt = performance.now();
-      await queue.consumer.processAll();
-      assert.ok(performance.now() - startedAt < 15_000);
+      let isDrained = false;
+      const draining = queue.consumer.processAll().then(() => (isDrained = true));
+      await Promise.all([draining, eventually(() => assert.ok(isDrained))]);
       assert.equal(seen().filter((n) => n % 100 === 0).length, 30);
       await t.assertCounts(queue, { ready: 3000 - seen().length });
     },

@@ -96,8 +96,6 @@ export function buildFeed(
       taskCount: config.catchAll ? Infinity : config.tasks.size,
       bufferSize: config.bufferSize,
       parkFor: store.unpark && store.lease,
-      holdsGroupSlots:
-        store.groups !== undefined && config.groups?.limits?.concurrency !== undefined,
     });
     const onWithdrawn = (): void => schedule.withdrawn();
     const cancelsByMark = queue.marks !== undefined;

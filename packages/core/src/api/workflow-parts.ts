@@ -1,4 +1,5 @@
 import { cancel, type CancelParts } from '../adds/cancel.ts';
+import type { Withdrawals } from '../adds/withdrawals.ts';
 import { mustBe } from '../model/options/check.ts';
 import { queueName } from '../model/options/names.ts';
 import type { QueueConfig } from '../model/options/queue.ts';
@@ -33,6 +34,7 @@ interface Needs extends Pick<CancelParts, 'store' | 'results' | 'claims'> {
   readonly config: Pick<QueueConfig, 'name' | 'deadLetters'>;
   readonly layout: Layout;
   readonly debounces: Debounces | undefined;
+  readonly withdrawals: Withdrawals | undefined;
   readonly queueNamed: (name: string) => OtherQueue;
   readonly report: (error: Error) => void;
 }
@@ -80,7 +82,8 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     claims,
     deadLetterAge: config.deadLetters.maxAge,
   });
-  const starts = new Starts({ ...common, wakeups, endings });
+  const { withdrawals } = needs;
+  const starts = new Starts({ ...common, wakeups, endings, withdrawals, claims });
   return {
     journals,
     wakeups,

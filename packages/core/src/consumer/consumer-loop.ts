@@ -37,7 +37,7 @@ export interface LoopParts {
  *
  *     working → stopping (nothing new starts) → interrupting (handlers are aborted) → closed
  *
- * The last step comes as soon as nothing is held, and at the latest when the shutdown is over.
+ * The last step comes as soon as nothing is held or running, and at the latest when the shutdown is over.
  */
 export class ConsumerLoop implements FeedHost {
   readonly clock: FactoryClock;
@@ -133,6 +133,11 @@ export class ConsumerLoop implements FeedHost {
     );
     if (!(await finishesBefore(finished, shutdown.patienceOver))) {
       this.pool.interruptAll(new TaskqError('STOPPED', 'The consumer is stopping'));
+      await finishesBefore(
+        this.#until(() => this.pool.busy === 0),
+        shutdown.cleanUpOver,
+      );
+      this.pool.giveUpAll();
       await finishesBefore(
         this.#until((feed) => feed.held === 0),
         shutdown.over,

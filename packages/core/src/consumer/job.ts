@@ -5,6 +5,7 @@ import type { TaskqError } from '../model/errors.ts';
 import { NORMAL_LEVEL } from '../model/priority.ts';
 import { withDefaults, type TaskDefinition } from '../model/task.ts';
 import type { Delivery } from '../ports/backend.ts';
+import type { GroupToken } from '../ports/groups.ts';
 import type { ProgressWriter } from '../results/progress.ts';
 import { Held } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
@@ -48,6 +49,10 @@ export class Job extends Held {
   tokenEndsAt = 0;
   /** The backend's number for that window. It ends a little sooner there, so only the backend can take a token back safely. */
   tokenWindow = 0;
+  /** It waits for its batch to fill. */
+  isGathering = false;
+  /** Its token's window ended while it was gathering. */
+  gatheredPastToken = false;
   /** The parked line that it belongs to, once it is being put back. */
   parkedLine: string | undefined = undefined;
   /** The coordinator must say whether it is still wanted, before the intake can screen it. */
@@ -135,6 +140,14 @@ export class Job extends Held {
   mostTimeAway(now: number): number | undefined {
     if (this.envelope.group === undefined || this.expiresAt === Infinity) return undefined;
     return Math.max(1, Math.ceil(this.expiresAt - now));
+  }
+
+  /** The token of its group's rate, if it has one that is still good. The job then has it no longer. */
+  takeUnspentToken(now: number): GroupToken | undefined {
+    const { group } = this.envelope;
+    const isGood = this.tokenEndsAt > now;
+    this.tokenEndsAt = 0;
+    return isGood && group !== undefined ? { group, window: this.tokenWindow } : undefined;
   }
 
   // These it shares with a batch.

@@ -107,13 +107,11 @@ export class ManualConsumer {
   async #returnTokens(jobs: readonly Job[]): Promise<boolean> {
     const { store, caller } = this.#parts;
     const now = caller.clock.monotonic();
-    const calls = jobs.flatMap(({ envelope: { group }, tokenEndsAt, tokenWindow: window }) =>
-      group !== undefined && tokenEndsAt > now
-        ? (store.groups?.returnToken({ group, window }).catch(noop) ?? [])
-        : [],
+    const tokens = jobs.flatMap((job) => job.takeUnspentToken(now) ?? []);
+    await Promise.all(
+      tokens.flatMap((token) => store.groups?.returnToken(token).catch(noop) ?? []),
     );
-    await Promise.all(calls);
-    return calls.length > 0;
+    return tokens.length > 0;
   }
 
   async #extend(job: Job): Promise<boolean> {

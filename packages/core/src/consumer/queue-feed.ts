@@ -5,8 +5,7 @@ import { SECOND } from '../model/options/duration.ts';
 import { levelOf } from '../model/priority.ts';
 import type { Delivery } from '../ports/backend.ts';
 import type { MonotonicClock, Timer } from '../ports/clock.ts';
-import type { Unpark } from '../ports/groups.ts';
-import type { GroupToken } from '../store/groups-client.ts';
+import type { GroupToken, Unpark } from '../ports/groups.ts';
 import type { Held, LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { noop, Sequencer } from '../util/async.ts';
@@ -317,7 +316,12 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     fetchers.close();
     this.#parts.returns.close();
     this.#headStart?.cancel();
-    return Promise.all([this.#detach(), conditions.close(), this.#finishUnparks()]);
+    return Promise.all([
+      this.#detach(),
+      conditions.close(),
+      this.#finishUnparks(),
+      settler.groupsFreed(),
+    ]);
   }
 
   /** A close of the factory would cut off the call for a line's early wake-up, which may follow an answer. */

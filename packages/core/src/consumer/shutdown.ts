@@ -6,16 +6,19 @@ import { realTimer } from '../util/ticks.ts';
 /** Handing back takes a round trip, which even a timeout of 0 must allow. */
 const SHORTEST_HAND_BACK = 250;
 
-/** The two moments of a stop or a close. */
+/** The three moments of a stop or a close. */
 export class Shutdown {
   /** Time to abort the handlers. */
   readonly patienceOver: AbortSignal;
   patienceEndsAt: number = Infinity;
+  /** Time to free the slots and groups of aborted handlers that have yet to end. */
+  readonly cleanUpOver: AbortSignal;
   /** Time to return, whatever is left. */
   readonly over: AbortSignal;
 
   readonly #clock: MonotonicClock;
   readonly #patience = new AbortController();
+  readonly #cleanUp = new AbortController();
   readonly #end = new AbortController();
   /** Undefined once the work is done. */
   #timers: Timer[] | undefined = [];
@@ -23,8 +26,9 @@ export class Shutdown {
   constructor(clock: MonotonicClock, timeout: number, patience?: number) {
     this.#clock = clock;
     this.patienceOver = this.#patience.signal;
+    this.cleanUpOver = this.#cleanUp.signal;
     this.over = this.#end.signal;
-    setMaxListeners(0, this.patienceOver, this.over);
+    setMaxListeners(0, this.patienceOver, this.cleanUpOver, this.over);
     this.limit(timeout, patience);
   }
 
@@ -32,7 +36,9 @@ export class Shutdown {
   limit(timeout: number, patience: number = timeout - Math.min(timeout / 10, SECOND)): void {
     this.patienceEndsAt = Math.min(this.patienceEndsAt, this.#clock.monotonic() + patience);
     this.#abortAfter(patience, this.#patience);
-    this.#abortAfter(Math.max(timeout, patience + SHORTEST_HAND_BACK), this.#end);
+    const end = Math.max(timeout, patience + SHORTEST_HAND_BACK);
+    this.#abortAfter(Math.min((patience + end) / 2, end - SHORTEST_HAND_BACK), this.#cleanUp);
+    this.#abortAfter(end, this.#end);
   }
 
   /** Call it once. */

@@ -77,6 +77,11 @@ export class Claims {
     await this.#scope.record({ key: PURGES, value: Buffer.from(randomId()), ttl: Infinity });
   }
 
+  /** A value that changes with each purge, after its messages are gone and before its workflows are ended. */
+  async lastPurge(deadline?: number): Promise<string | undefined> {
+    return (await this.#scope.record({ key: PURGES }, deadline))?.toString();
+  }
+
   async add({ id, addId, claim, delay, deadline, send }: ClaimedAdd): Promise<AddOutcome> {
     const key = `once:${claim.key}`;
     const own = { key, when: `${id}\n` };

@@ -138,6 +138,8 @@ export interface Delivery {
   readonly fullDelay?: number | undefined;
   /** Its group in a FIFO queue. The deliveries of one reserve that share it run one after the other. */
   readonly fifoGroup?: string | undefined;
+  /** True if it counts against its group's `concurrency`, which an ordered group does not have. */
+  readonly holdsGroupSlot?: boolean | undefined;
   /** If it took a token of its group's rate: the ms that were left of that token's window. */
   readonly windowLeft?: number | undefined;
   /** With `windowLeft`: a number that tells that window from the group's others, such as its end. */
@@ -246,11 +248,14 @@ export interface ById<D extends Delivery = Delivery> {
     page: PageRequest,
     call: Call,
   ): Promise<Page<StoredMessage>>;
-  /** Makes each message ready with a new body, if it is in the state `from`. */
+  /**
+   * Makes each message ready with a new body, if it is in the state `from`. With `oldBody`, it must
+   * also still have that body, since a later add may have taken its id.
+   */
   requeue(
     queue: string,
     from: 'delayed' | 'dead',
-    messages: readonly { id: string; body: Buffer }[],
+    messages: readonly { id: string; body: Buffer; oldBody?: Buffer }[],
     call: Call,
   ): Promise<boolean[]>;
   /**

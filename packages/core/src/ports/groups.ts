@@ -23,6 +23,12 @@ export interface GroupRules extends BackendGroupLimits {
   readonly blockOnDead: boolean;
 }
 
+/** A token of a group's rate, with the `window` of the delivery that took it. */
+export interface GroupToken {
+  readonly group: string;
+  readonly window: number;
+}
+
 /** What belongs to a queue, and not to a process. */
 export interface QueueLayout {
   /** Undefined if nobody has said. */
@@ -69,11 +75,7 @@ export interface BackendGroups {
    * Gives each token back to its group's rate, if the group is still in the `window` of the delivery
    * that took it. They were taken for messages that will not start. The core never repeats this call.
    */
-  returnTokens(
-    queue: string,
-    tokens: readonly { readonly group: string; readonly window: number }[],
-    call: Call,
-  ): Promise<void>;
+  returnTokens(queue: string, tokens: readonly GroupToken[], call: Call): Promise<void>;
   /** Deletes the group's messages except the dead letters. It may take several atomic steps. */
   purge(queue: string, group: string, call: Call): Promise<void>;
 }

@@ -10,6 +10,13 @@ import type {
 } from '../ports/backend.ts';
 import type { Caller } from './caller.ts';
 
+/** A new body for a message, and the one that it was made from. */
+export interface Rewrite {
+  readonly id: string;
+  readonly body: Buffer;
+  readonly oldBody: Buffer;
+}
+
 /** A backend's look-up ability for one queue, with each call bounded and retried. */
 export class ByIdClient {
   readonly #byId: ById;
@@ -30,10 +37,7 @@ export class ByIdClient {
     return this.#caller.retrying((call) => this.#byId.list(this.#queue, state, page, call));
   }
 
-  requeue(
-    from: 'delayed' | 'dead',
-    messages: readonly { id: string; body: Buffer }[],
-  ): Promise<boolean[]> {
+  requeue(from: 'delayed' | 'dead', messages: readonly Rewrite[]): Promise<boolean[]> {
     return this.#change(true, (call) => this.#byId.requeue(this.#queue, from, messages, call));
   }
 

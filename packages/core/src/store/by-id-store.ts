@@ -13,7 +13,7 @@ import type {
 import type { GroupRules, Unpark } from '../ports/groups.ts';
 import { finishesBefore } from '../util/async.ts';
 import { Batcher } from './batcher.ts';
-import { ByIdClient } from './by-id-client.ts';
+import { ByIdClient, type Rewrite } from './by-id-client.ts';
 import { CALL_TIMEOUT } from './caller.ts';
 import type { DeadBody, DeadLetterStore } from './dead-letter-store.ts';
 import { DeadLettersById } from './dead-letters-by-id.ts';
@@ -42,7 +42,7 @@ export class ByIdStore extends QueueClient implements MessageStore {
   readonly #byId: ByIdClient;
   readonly #burials: Batcher<Burial, LeaseOutcome>;
   readonly #finds: Batcher<string, StoredMessage | undefined>;
-  readonly #earlyRuns: Batcher<DeadBody, boolean>;
+  readonly #earlyRuns: Batcher<Rewrite, boolean>;
 
   constructor(options: StoreOptions, byId: ById) {
     super(options);
@@ -69,7 +69,7 @@ export class ByIdStore extends QueueClient implements MessageStore {
     const { caller, limits } = this;
     const inBatches = { caller, limits, timeout: caller.timeout, retries: false };
     this.#finds = new Batcher({ ...inBatches, send: (ids) => this.#byId.find(ids) });
-    this.#earlyRuns = new Batcher<DeadBody, boolean>({
+    this.#earlyRuns = new Batcher<Rewrite, boolean>({
       ...inBatches,
       bytesOf: bytesOfBody,
       send: (messages) => this.#byId.requeue('delayed', messages),
@@ -112,8 +112,9 @@ export class ByIdStore extends QueueClient implements MessageStore {
 
   async runNow(id: string, rewrite: (body: Buffer) => Buffer | undefined): Promise<boolean> {
     const found = await this.find(id);
-    const body = found?.state === 'delayed' ? rewrite(found.body) : undefined;
-    return body !== undefined && this.#earlyRuns.submit({ id, body });
+    if (found?.state !== 'delayed') return false;
+    const body = rewrite(found.body);
+    return body !== undefined && this.#earlyRuns.submit({ id, body, oldBody: found.body });
   }
 
   find(id: string): Promise<StoredMessage | undefined> {

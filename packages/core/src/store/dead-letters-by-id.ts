@@ -1,6 +1,6 @@
 import type { DeadLetterRetention, Page, PageRequest } from '../ports/backend.ts';
 import { chunks } from '../util/collections.ts';
-import type { ByIdClient } from './by-id-client.ts';
+import type { ByIdClient, Rewrite } from './by-id-client.ts';
 import type { Choice, DeadBody, DeadLetterStore, Matcher, Revival } from './dead-letter-store.ts';
 import type { QueueClient } from './queue-client.ts';
 import { itemsOf, searchPage } from './search.ts';
@@ -27,10 +27,10 @@ export class DeadLettersById implements DeadLetterStore {
 
   retry(choice: Choice, revived: Revival): Promise<string[]> {
     const left = new Set<string>();
-    const revive = async ({ id, body }: DeadBody): Promise<DeadBody[]> => {
+    const revive = async ({ id, body }: DeadBody): Promise<Rewrite[]> => {
       const next = await revived(body);
       if (!next) left.add(id);
-      return next ? [{ id, body: next }] : [];
+      return next ? [{ id, body: next, oldBody: body }] : [];
     };
     return this.#change(choice, left, async (letters) => {
       const messages = (await Promise.all(letters.map(revive))).flat();

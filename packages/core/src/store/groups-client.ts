@@ -1,13 +1,7 @@
 import type { BackendLimits, Page, PageRequest } from '../ports/backend.ts';
-import type { BackendGroupLimits, BackendGroups, GroupInfo } from '../ports/groups.ts';
+import type { BackendGroupLimits, BackendGroups, GroupInfo, GroupToken } from '../ports/groups.ts';
 import { Batcher } from './batcher.ts';
 import { CALL_TIMEOUT, PURGE_TIMEOUT, type Caller } from './caller.ts';
-
-/** A token of a group's rate, with the backend's number for its window. */
-export interface GroupToken {
-  readonly group: string;
-  readonly window: number;
-}
 
 /** A backend's groups of one queue, with each call bounded and retried. */
 export class GroupsClient {

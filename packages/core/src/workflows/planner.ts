@@ -112,7 +112,7 @@ export class Planner {
   }
 
   #startStep(operation: Operation<StepRequest>): void {
-    const { replay, envelope, task, clock, report, mayStartStep, onStepEnd } = this.#parts;
+    const { replay, envelope, task, clock, report, mayStartStep, onStepEnd, onAbort } = this.#parts;
     if (!mayStartStep()) {
       this.hasHeldBackSteps = true;
       return;
@@ -130,7 +130,10 @@ export class Planner {
       }
       onStepEnd();
     };
-    const attempt = new StepAttempt({ replay, envelope, task, clock, report, onEnd }, operation);
+    const attempt = new StepAttempt(
+      { replay, envelope, task, clock, report, onEnd, onAbort },
+      operation,
+    );
     this.#running.set(operation.key, attempt);
     attempt.start();
   }

@@ -27,6 +27,8 @@ import type { Wakeups } from './wakeups.ts';
 /** How often to ask for due journals, if the coordinator cannot announce them. */
 const POLL = 2 * SECOND;
 const PAGE = 200;
+/** A worker may be about to put a woken workflow's message back, and then die before it sees the wake-up. */
+const RECHECK_HELD = 30 * SECOND;
 
 export interface RepairerParts {
   readonly store: Pick<MessageStore, 'queue' | 'find' | 'add'>;
@@ -141,8 +143,10 @@ export class Repairer {
     if (wakeups.keepsMessages && !(await this.#hasMessage(id, journal))) return;
 
     if (journal.state === 'active') {
+      // Read before the send, which does nothing for a message that a worker has.
+      const isHeld = wakeups.keepsMessages && (await this.#isHeld(id));
       if (journal.heldFor === 0) await this.#send(id, journal);
-      await this.#set(id, journal, { dueIn: wakeups.recheckIn });
+      await this.#set(id, journal, { dueIn: isHeld ? RECHECK_HELD : wakeups.recheckIn });
       return;
     }
     const note = noteOf(journal);
@@ -166,6 +170,11 @@ export class Repairer {
     await store.add({ id, body, delay: 0 });
     const error = damagedJournal('its header cannot be decoded');
     await endings.end(headerOrBlank(id, journal), { state: 'dead', error });
+  }
+
+  async #isHeld(id: string): Promise<boolean> {
+    const stored = await this.#parts.store.find(id);
+    return stored !== 'unknown' && stored?.state === 'running';
   }
 
   /** Ends the journal if its message is gone or dead. */

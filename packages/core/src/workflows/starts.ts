@@ -1,5 +1,7 @@
+import type { Withdrawals } from '../adds/withdrawals.ts';
 import { amend, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { BackendError, messageOf, notSent, toError } from '../model/errors.ts';
+import type { Claims } from '../once/claims.ts';
 import type { AddOutcome } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
@@ -15,6 +17,8 @@ export interface StartsParts {
   readonly journals: JournalClient;
   readonly wakeups: Pick<Wakeups, 'keepsMessages' | 'recheckIn'>;
   readonly endings: Pick<Endings, 'cancel' | 'cancelChildren'>;
+  readonly withdrawals: Pick<Withdrawals, 'hasMark' | 'isReplaced'> | undefined;
+  readonly claims: Pick<Claims, 'lastPurge'> | undefined;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
 }
@@ -121,13 +125,39 @@ export class Starts {
   /** An add that fails must not have displaced another with its id, even one that has no journal yet. */
   async #addDebounced(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {
     const { id } = envelope;
-    const found = await this.#parts.journals.change({ id }, deadline).catch(notSent);
+    const { journals, claims } = this.#parts;
+    const [found, purgeBefore] = await Promise.all([
+      journals.change({ id }, deadline),
+      claims?.lastPurge(deadline),
+    ]).catch(notSent);
     const isTaken = found && !(await this.#mayReplace(found, envelope));
     if (isTaken && (await this.#relyOn(id, found, deadline))) return { duplicateOf: id };
     // A cancel may drop the message before there is a journal to end, so a repair soon looks at that.
     const checkIn = this.#delayOf(envelope) + REPAIR_AFTER;
     // With `journalPending`, a worker may create the journal.
-    return this.#addMessageFirst(amend(envelope, { journalPending: true }), send, checkIn);
+    const pending = amend(envelope, { journalPending: true });
+    const outcome = await this.#addMessageFirst(pending, send, checkIn);
+    if (outcome === 'stored')
+      await this.#putOffRepair(pending, purgeBefore).catch((error: unknown) =>
+        this.#parts.report(toError(error)),
+      );
+    return outcome;
+  }
+
+  /**
+   * Any cancel or purge from now on finds the journal, so only an earlier one needs the repair. That sends
+   * a second copy of the message, which could run the workflow again once a later add has had its id.
+   */
+  async #putOffRepair(envelope: Envelope, purgeBefore: string | undefined): Promise<void> {
+    const { journals, withdrawals, claims } = this.#parts;
+    const answers = await Promise.all([
+      withdrawals?.hasMark(envelope),
+      withdrawals?.isReplaced(envelope),
+      claims?.lastPurge().then((purge) => purge !== purgeBefore),
+    ]);
+    if (answers.includes(true)) return;
+    const when = { run: runOf(envelope), holder: '' };
+    await journals.change({ id: envelope.id, when, set: { dueIn: this.#recheckIn(envelope) } });
   }
 
   async #addJournalFirst(envelope: Envelope, deadline: number, send: Send): Promise<AddOutcome> {

@@ -21,6 +21,14 @@ export interface StepParts {
   readonly report: (error: Error) => void;
   /** Gets the entry to save, and with a retry also the error. It is not called after `abandon`. */
   readonly onEnd: (entry: ResultEntry | RetryEntry, error?: Error) => void;
+  readonly onAbort: (step: AbortedStep) => void;
+}
+
+/** A step whose signal has been aborted, and whose function may still be cleaning up. */
+export interface AbortedStep {
+  readonly abortedAt: number;
+  /** It never rejects. */
+  readonly ended: Promise<void>;
 }
 
 /** One run of a step's function, with its timeout, and the decision on what follows a failure. */
@@ -32,6 +40,7 @@ export class StepAttempt {
   readonly #signal = new LazySignal();
   #timer: Timer | undefined;
   #isOver = false;
+  #ended: Promise<void> | undefined;
 
   constructor(parts: StepParts, operation: Operation<StepRequest>) {
     this.#parts = parts;
@@ -63,7 +72,9 @@ export class StepAttempt {
         return digest([envelope.meta.run ?? '', replay.history.begin?.generation ?? '', key]);
       },
     };
-    new Promise((resolve) => resolve(currentStep.run({ replay, name }, work, context))).then(
+    this.#ended = new Promise((resolve) =>
+      resolve(currentStep.run({ replay, name }, work, context)),
+    ).then(
       (result) => this.#succeed(result),
       (thrown: unknown) => this.#fail(toError(thrown)),
     );
@@ -71,14 +82,20 @@ export class StepAttempt {
 
   /** Aborts the signal, and ignores whatever the function does from here on. */
   abandon(reason: Error): void {
-    if (this.#end()) inEmptyContext(() => this.#signal.abort(reason));
+    if (this.#end()) this.#abort(reason);
+  }
+
+  #abort(reason: Error): void {
+    const { clock, onAbort } = this.#parts;
+    if (this.#ended) onAbort({ abortedAt: clock.monotonic(), ended: this.#ended });
+    inEmptyContext(() => this.#signal.abort(reason));
   }
 
   #timeOut(timeout: number): void {
     const message = `The step ${quote(this.#operation.request.name)} took longer than its ${timeout} ms timeout`;
     const error = new TaskqError('TIMEOUT', message);
     this.#fail(error);
-    inEmptyContext(() => this.#signal.abort(error));
+    this.#abort(error);
   }
 
   #succeed(result: unknown): void {

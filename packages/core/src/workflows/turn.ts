@@ -11,6 +11,7 @@ import { encodeEntry } from './entries.ts';
 import type { Hold } from './hold.ts';
 import { Planner, type StepRetry } from './planner.ts';
 import { NO_HOST, type CodeEnding, type Replay, type ReplayHost } from './replay.ts';
+import type { AbortedStep } from './step-attempt.ts';
 import { suspensionOf } from './suspension.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -62,6 +63,8 @@ export interface TurnWorker {
 export class Turn implements ReplayHost {
   /** Whether it has saved the outcome of a step. */
   hasAdvanced = false;
+  /** Those that have timed out or were cut off with the turn, until their functions end. */
+  readonly abortedSteps: Set<AbortedStep> = new Set();
   readonly #parts: TurnParts;
   readonly #worker: TurnWorker;
   readonly #planner: Planner;
@@ -84,6 +87,7 @@ export class Turn implements ReplayHost {
       report,
       mayStartStep,
       onStepEnd: wake,
+      onAbort: (step) => this.#noteAborted(step),
     });
     this.#alarm = new Alarm(clock, wake);
     replay.host = this;
@@ -252,6 +256,13 @@ export class Turn implements ReplayHost {
     // A signal has come, which must be carried over too.
     await this.#save();
     return undefined;
+  }
+
+  /** A step that the code has left behind, such as the loser of a race, does not delay its result. */
+  #noteAborted(step: AbortedStep): void {
+    if (this.#parts.replay.ending) return;
+    this.abortedSteps.add(step);
+    void step.ended.then(() => this.abortedSteps.delete(step));
   }
 
   #abandonSteps(): void {

@@ -134,6 +134,8 @@ BEGIN
     j.quorums := '{}';
   END IF;
   _size := j.size;
+  -- A new journal is active while its entries are appended, although its row already has its state.
+  IF _is_new THEN j.state := 'active'; END IF;
   IF _applies AND c.entries IS NOT NULL THEN j := append_entries(j, c, _values, _now); END IF;
   IF _applies AND _writes AND (NOT _is_new OR c.entries IS NOT NULL) THEN
     j.run := coalesce(c.run, j.run);

@@ -8,15 +8,19 @@ LANGUAGE plpgsql AS $$
 DECLARE
   _q queues := lock_queue(_queue);
   _now timestamptz;
-  _s settlement;
+  _s record;
   _m messages;
   _moved boolean[] := '{}';
 BEGIN
   IF catch_up(_queue) THEN RETURN '"${AGAIN}"'; END IF;
   _now := clock();
-  FOR _s IN SELECT * FROM jsonb_populate_recordset(NULL::settlement, _args->'messages') LOOP
+  FOR _s IN
+    SELECT * FROM jsonb_to_recordset(_args->'messages') AS (id text, start integer, size integer, old_digest text)
+  LOOP
     SELECT * INTO _m FROM messages
-    WHERE id = _s.id AND queue = _queue AND state_at(state, due_at, _now) = _args->>'from' FOR UPDATE;
+    WHERE id = _s.id AND queue = _queue AND state_at(state, due_at, _now) = _args->>'from'
+      AND (_s.old_digest IS NULL OR sha256(body) = decode(_s.old_digest, 'hex'))
+    FOR UPDATE;
     -- One that has been committed just now is not in its group yet.
     _moved := _moved || (FOUND AND _m.state <> 'new');
     CONTINUE WHEN NOT FOUND OR _m.state = 'new';

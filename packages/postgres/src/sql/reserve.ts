@@ -19,7 +19,7 @@ CREATE TYPE fetching AS (queue text, lease text, now timestamptz, until timestam
 -- needs_lock says that it takes the lock of the queue to settle the message.
 CREATE TYPE delivery AS (
   id text, body bytea, lapses integer, was_parked boolean, needs_lock boolean,
-  window_left float8, window_end float8, was_due_at timestamptz
+  holds_slot boolean, window_left float8, window_end float8, was_due_at timestamptz
 );
 
 CREATE FUNCTION take_waiting(_f fetching, _count integer, _bytes bigint, _from timestamptz, _to timestamptz)
@@ -35,7 +35,7 @@ BEGIN
     UPDATE messages SET
       state = 'running', due_at = _f.until, lease = _f.lease, position = chosen.place, was_parked = false
     FROM (${WITHIN_BYTES}) chosen WHERE messages.ctid = chosen.address
-    RETURNING position, ROW(${DELIVERY}, NULL, NULL, chosen.due_at)::delivery AS delivery
+    RETURNING position, ROW(${DELIVERY}, false, NULL, NULL, chosen.due_at)::delivery AS delivery
   )
   SELECT coalesce(array_agg(delivery ORDER BY position), '{}') INTO _taken FROM taken;
   RETURN _taken;
@@ -83,6 +83,7 @@ DECLARE
   _allowed integer := greatest(0, least(_count, free_slots(_q, _g), free_tokens(_q, _g)));
   _lane smallint := best_lane(_q, _g);
   _per float8 := limits_of(_q, _g)->'rate'->'per';
+  _has_slots boolean := limits_of(_q, _g)->'concurrency' IS NOT NULL AND NOT keeps_order(_q, _g.name);
   _window_ends_at timestamptz;
   _taken delivery[];
 BEGIN
@@ -96,7 +97,7 @@ BEGIN
       state = 'running', due_at = _f.until, lease = _f.lease, lane = ${NO_LANE}, was_parked = false
     FROM (${WITHIN_BYTES}) chosen WHERE messages.ctid = chosen.address
     RETURNING position,
-      ROW(${DELIVERY}, epoch_ms(_window_ends_at) - epoch_ms(_f.now),
+      ROW(${DELIVERY}, _has_slots, epoch_ms(_window_ends_at) - epoch_ms(_f.now),
         ceil(epoch_ms(_window_ends_at)), NULL)::delivery AS delivery
   )
   SELECT coalesce(array_agg(delivery ORDER BY position), '{}') INTO _taken FROM taken;
@@ -229,7 +230,7 @@ BEGIN
     json_build_object(
       'ids', array_agg(id), 'sizes', array_agg(length(body)), 'lapses', array_agg(lapses),
       'wereParked', array_agg(was_parked), 'needLock', array_agg(needs_lock),
-      'windowsLeft', array_agg(window_left), 'windows', array_agg(window_end),
+      'holdSlots', array_agg(holds_slot), 'windowsLeft', array_agg(window_left), 'windows', array_agg(window_end),
       'lastDueAt', nullif(max(was_due_at), '-infinity'),
       'hasMore', _has_more OR (_skips_events AND _event <= _f.now),
       'eventsTook', date_part('epoch', _events_took) * 1000,

@@ -95,9 +95,12 @@ export abstract class JobRun extends Run implements Interruptible {
   }
 
   dropFollowUps(): void {
-    // A stop has used up its time, so it waits for no handler.
-    this.#end();
     for (const { handBack } of this.execution.followUps?.splice(0) ?? []) handBack();
+  }
+
+  giveUp(): void {
+    this.#end();
+    this.#freeGroups();
   }
 
   expired(): TaskqError {
@@ -109,11 +112,10 @@ export abstract class JobRun extends Run implements Interruptible {
     const { parts, followUps, assignment } = this.execution;
     this.#end();
     if (stuck) this.#reportStuck();
+    this.#freeGroups();
     for (let next; (next = followUps?.shift());) {
       if (!next.job.settling) return parts.pool.start(next.create(now));
     }
-    if (this.batch) for (const job of this.batch) parts.settler.freeGroup(job);
-    else if (this.job.lost) parts.settler.freeGroup(this.job);
     assignment.ended(now);
   }
 
@@ -134,6 +136,18 @@ export abstract class JobRun extends Run implements Interruptible {
   #end(): void {
     this.#isOver = true;
     this.#ended?.fire();
+  }
+
+  #freeGroups(): void {
+    if (this.batch) for (const job of this.batch) this.#freeGroup(job);
+    else this.#freeGroup(this.job);
+  }
+
+  /** A job keeps its place until its fallback has run. One that is settled gets no fallback. */
+  #freeGroup(job: Job): void {
+    const { parts, followUps } = this.execution;
+    if (job.lost && (job.settling || !followUps?.some((next) => next.job === job)))
+      parts.settler.freeGroup(job);
   }
 
   #reportStuck(): void {

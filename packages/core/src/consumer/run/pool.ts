@@ -33,6 +33,8 @@ export abstract class Run extends LazySignal {
   abstract expired(): TaskqError;
   /** Nothing more is to start on its worker. */
   abstract dropFollowUps(): void;
+  /** Nothing is to wait for its handler any longer. */
+  abstract giveUp(): void;
   /** Its worker is free again. `stuck` if the handler is still going, despite its signal. */
   abstract vacated(stuck: boolean, now: number): void;
 }
@@ -126,6 +128,10 @@ export class WorkerPool {
       this.interrupt(run, reason);
       run.dropFollowUps();
     }
+  }
+
+  giveUpAll(): void {
+    for (const run of this.#runs.all()) run.giveUp();
   }
 
   /** Forgets the handlers that are still going. */

@@ -1,6 +1,7 @@
 import { TaskqError, toError } from '../../model/errors.ts';
 import type { Context, RunContext } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
+import { sleep } from '../../util/alarm.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
 import type { Opened, Opening, Turns } from '../../workflows/turns.ts';
@@ -9,6 +10,7 @@ import { NO_ANSWER_DELAY } from '../settle/settler.ts';
 import { checkWanted, markStarts } from './before-start.ts';
 import { failForGood, handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { JobRun, type Execution } from './job-run.ts';
+import { GRACE } from './pool.ts';
 import { withArgs } from './read-args.ts';
 
 /**
@@ -23,6 +25,7 @@ export class WorkflowRun extends JobRun {
   /** How the turn has ended, or the error that has cut it short. */
   #end: TurnEnd | Error | undefined;
   #isHandling = false;
+  #hasReleasedHold = false;
   /** The code has succeeded, and the run has failed all the same. */
   #hasFailedAfterwards = false;
 
@@ -79,8 +82,13 @@ export class WorkflowRun extends JobRun {
 
   override interrupted(reason: TaskqError): void {
     this.#turn?.abort(reason);
-    const isWaiting = !(this.#end instanceof Error) && this.#end?.state === 'suspended';
-    if (!isWaiting || !this.#putBack()) super.interrupted(reason);
+    const end = this.#end instanceof Error ? undefined : this.#end;
+    if (end?.state === 'suspended' && this.#putBack()) return;
+    // The code had failed before the Lambda invocation ran out of time.
+    if (end?.state === 'failed' && reason.code === 'TIMEOUT') return this.failed(end.error);
+    // The turn has ended, but its message goes back, and the next worker needs the journal.
+    if (reason.code === 'STOPPED' && !this.#isCutShort) this.#releaseHold();
+    super.interrupted(reason);
   }
 
   override expired(): TaskqError {
@@ -92,9 +100,31 @@ export class WorkflowRun extends JobRun {
       // Middleware may have thrown without waiting for the turn.
       if (!this.#end)
         this.#turn?.abort(new TaskqError('STOPPED', 'The turn of the workflow is over'));
-      void this.#opened?.hold.release(this.job.lost);
+      this.#releaseHold();
     }
     super.vacated(stuck, now);
+  }
+
+  #releaseHold(): void {
+    if (!this.#hasReleasedHold) void this.#opened?.hold.release(this.job.lost);
+    this.#hasReleasedHold = true;
+  }
+
+  /** Like an aborted handler, an aborted step keeps its slots and its group's place for a moment. */
+  async #awaitAbortedSteps({ abortedSteps }: Turn): Promise<void> {
+    const { clock } = this.execution.parts;
+    // The message may be on its way to another worker, which needs the journal.
+    if (this.reason && this.#isCutShort) this.#releaseHold();
+    // Code that has ended in time must not miss its deadline because of this wait.
+    if (!this.reason && this.job.summary) this.expiresAt += GRACE;
+    for (const { abortedAt, ended } of abortedSteps) {
+      const timeLeft = abortedAt + GRACE - clock.monotonic();
+      if (timeLeft <= 0) continue;
+      const over = new AbortController();
+      void ended.then(() => over.abort());
+      // The pool stops waiting for a run that it has interrupted.
+      await (this.reason ? ended : sleep(clock, timeLeft, over.signal));
+    }
   }
 
   get #isCutShort(): boolean {
@@ -161,12 +191,13 @@ export class WorkflowRun extends JobRun {
     const { turn, end } = this.#turns.begin(this.#opened as Opened, job, worker);
     this.#turn = turn;
     const ended = (this.#end = await end.catch(toError));
+    if ('summary' in ended) job.summary = ended.summary;
+    if (turn.abortedSteps.size > 0) await this.#awaitAbortedSteps(turn);
     if (ended instanceof Error) return undefined;
     // One that was replaced during this turn would otherwise wait, perhaps for ever, only to be dropped.
     if (ended.state === 'suspended' && job.envelope.meta.debounce)
       await checkWanted(this.execution.parts, job);
     if (!('summary' in ended)) return undefined;
-    job.summary = ended.summary;
     if (ended.state === 'failed') throw ended.error;
     return ended.result;
   }

@@ -59,6 +59,7 @@ export class BatchCollector {
     open.dueAt = Math.min(open.startedAt + rules.wait, now + grace);
     this.count++;
     this.#bytes += job.bytes;
+    job.isGathering = true;
     if (open.jobs.push(job) >= open.size) this.#close(name, open, now);
     else this.#earliestDue = Math.min(this.#earliestDue, open.dueAt);
 
@@ -134,12 +135,16 @@ export class BatchCollector {
     const waited = dueAt <= now && jobs.length < open.size ? dueAt - startedAt : 0;
     this.#open.delete(name);
     this.#uncount(jobs);
+    for (const job of jobs) job.gatheredPastToken = job.tokenEndsAt <= now;
     this.#onBatch(new Batch(jobs, group, now + waited), limitKey, now);
   }
 
   #uncount(jobs: readonly Job[]): void {
     this.count -= jobs.length;
-    for (const job of jobs) this.#bytes -= job.bytes;
+    for (const job of jobs) {
+      this.#bytes -= job.bytes;
+      job.isGathering = false;
+    }
     if (this.count === 0) this.#earliestDue = Infinity;
   }
 }

@@ -69,8 +69,6 @@ export interface QueueSetup {
   readonly bufferSize: number;
   /** For how many ms a parked line may go without news from here. Undefined if none can be parked. */
   readonly parkFor: number | undefined;
-  /** Whether a message that waits here is known to use up part of its group's concurrency. */
-  readonly holdsGroupSlots?: boolean;
 }
 
 /** What the queues of one scheduler share. */

@@ -4,21 +4,14 @@ import { SECOND } from '../../model/options/duration.ts';
 import type { Delivery } from '../../ports/backend.ts';
 import { noop } from '../../util/async.ts';
 import { Deque } from '../../util/deque.ts';
-import {
-  Batch,
-  jobsOf,
-  type Assignment,
-  type Holdings,
-  type Job,
-  type JobKeys,
-  type Work,
-} from '../job.ts';
+import { Batch, jobsOf, type Assignment, type Job, type JobKeys, type Work } from '../job.ts';
 import { BatchCollector } from './batch-collector.ts';
 import type { QueueSetup, ScheduleContext } from './commands.ts';
-import { FetchPlan, SURPLUS_WAIT, type Stock } from './fetch-plan.ts';
+import { FetchPlan } from './fetch-plan.ts';
 import { HandBacks } from './hand-backs.ts';
 import type { Parking } from './parking.ts';
 import { QueueLines } from './queue-lines.ts';
+import { QueueStock } from './queue-stock.ts';
 import { Shedder } from './shedder.ts';
 import { Start } from './start.ts';
 import type { WaitingLine } from './waiting-line.ts';
@@ -33,6 +26,7 @@ export class QueueSchedule {
   readonly #lines: QueueLines;
   readonly #collector = new BatchCollector((batch, key, now) => this.#enqueue(batch, key, now));
   readonly #fetchPlan: FetchPlan;
+  readonly #stock: QueueStock;
   readonly #shedder: Shedder;
   readonly #parking: Parking | undefined;
   readonly #handBacks: HandBacks;
@@ -45,7 +39,7 @@ export class QueueSchedule {
   #suspect: Work | undefined;
 
   constructor(setup: QueueSetup, context: ScheduleContext) {
-    const { conditions, commands, bufferSize, parkFor, holdsGroupSlots = false } = setup;
+    const { conditions, commands, bufferSize, parkFor } = setup;
     this.#setup = setup;
     this.#context = context;
     this.#lines = new QueueLines(
@@ -54,13 +48,20 @@ export class QueueSchedule {
       (job, now) => this.#exemptOrDrop(job, now),
     );
     this.#fetchPlan = new FetchPlan(context, bufferSize);
+    this.#stock = new QueueStock({
+      setup,
+      context,
+      lines: this.#lines,
+      collector: this.#collector,
+      exempt: this.#exempt,
+      plan: this.#fetchPlan,
+    });
     this.#shedder = new Shedder({
       lines: this.#lines,
       collector: this.#collector,
       prefetch: this.#fetchPlan.prefetch,
       commands,
       parkFor,
-      holdsGroupSlots,
     });
     this.#parking = this.#shedder.parking;
     this.#handBacks = new HandBacks(this.#lines, this.#collector, this.#parking, commands);
@@ -78,7 +79,7 @@ export class QueueSchedule {
 
   /** Pieces of work that could start soon, given a worker. */
   get eligible(): number {
-    return this.#lines.totals.eligibleWork + this.#exempt.length + this.#setup.supply.imminent;
+    return this.#stock.eligible;
   }
 
   get hasParked(): boolean {
@@ -147,12 +148,7 @@ export class QueueSchedule {
     if (this.isOpen(now)) {
       const overtaken = this.#handBacks.takeOvertaken(now);
       if (overtaken.length > 0) return overtaken;
-      const stock = this.#stock(now);
-      // A fetch that has returned meanwhile must not make an old surplus look new.
-      this.#fetchPlan.surplusSince(stock, now);
-      const keep = this.#fetchPlan.target(stock, now);
-      this.#fetchPlan.noteHandBack();
-      return this.#handBacks.takeWorst(Math.max(0, keep - this.#exempt.length), now);
+      return this.#handBacks.takeWorst(this.#stock.beginHandBack(now), now);
     }
     const suspect = this.#suspectToKeep(now);
     return this.#takeAll((work) => work !== suspect, now);
@@ -191,7 +187,7 @@ export class QueueSchedule {
     if (this.#exempt.length > 0) return true;
     if (!lines.reservations.queueHasRoom(now)) return false;
     if (hasLine || supply.imminent > 0) return true;
-    return this.isOpen(now) && !this.#allTasksBlocked && supply.isExpected(now);
+    return this.isOpen(now) && !this.#stock.allTasksBlocked && supply.isExpected(now);
   }
 
   /** With `'again'`, the worker was reserved or the work was deferred, and the search goes on. */
@@ -227,7 +223,7 @@ export class QueueSchedule {
     if (!isOpen && this.waiting === 0) this.#parking?.leaveAll();
     const reopened = this.#lines.askForPermits(
       now,
-      (line) => !this.#allTasksBlocked && this.isOpen(now) && this.#shedder.shed(line, now),
+      (line) => !this.#stock.allTasksBlocked && this.isOpen(now) && this.#shedder.shed(line, now),
       (line) =>
         (isOpen || this.waiting === 0) && this.#parking?.review(line, supply.isDraining, now),
     );
@@ -241,7 +237,7 @@ export class QueueSchedule {
     const overdueAt = this.reservedWorkers > 0 ? now + LONGEST_ROUND_TRIP : Infinity;
     return Math.min(
       overdueAt,
-      this.#planFetch(now),
+      this.#stock.adjust(now),
       this.#collector.nextDueAt,
       this.#lines.nextExpiryAt,
       this.#parking?.nextPlanAt ?? Infinity,
@@ -252,12 +248,6 @@ export class QueueSchedule {
     if (this.#context.startsLeft === 0) return false;
     for (const condition of this.#switches) if (condition.capacity(now) === 0) return false;
     return true;
-  }
-
-  /** Then no message in the queue could start, and looking further would only move them about. */
-  get #allTasksBlocked(): boolean {
-    const { blockedTasks } = this.#lines;
-    return blockedTasks > 0 && blockedTasks >= this.#setup.taskCount;
   }
 
   #enqueue(work: Work, limitKey: string, now: number): void {
@@ -310,46 +300,6 @@ export class QueueSchedule {
     return older.rank - now < Math.min(line.key.task.runTime, longest);
   }
 
-  #planFetch(now: number): number {
-    const { commands } = this.#setup;
-    const plan = this.#fetchPlan;
-    const stock = this.#stock(now);
-    const surplusSince = plan.surplusSince(stock, now);
-    const wanted = plan.target(stock, now);
-    let next = stock.opensAt - SURPLUS_WAIT > now ? stock.opensAt - SURPLUS_WAIT : Infinity;
-    if (surplusSince !== undefined) {
-      if (now - surplusSince >= SURPLUS_WAIT && this.#lines.totals.eligibleWork > wanted)
-        commands.handBack();
-      next = Math.min(next, now + SURPLUS_WAIT / 2);
-    }
-    const isLimited = this.#allTasksBlocked || !this.#lines.reservations.queueHasRoom(now);
-    this.#collector.noteFetching(isLimited && wanted <= stock.have, now);
-    const toFillBatch = wanted > stock.have ? Math.max(0, this.#collector.missing - 1) : 0;
-    commands.fetch(Math.min(wanted + toFillBatch, this.#context.startsLeft), this.#holdings(stock));
-    return next;
-  }
-
-  #stock(now: number): Stock {
-    const { ofQueue, totals } = this.#lines;
-    const { free } = this.#context.workers;
-    const { eligible } = this;
-    const allBlocked = this.#allTasksBlocked;
-    const blocker = ofQueue.find(({ condition }) => condition.capacity(now) === 0);
-    return {
-      usableWorkers: blocker || allBlocked ? Math.min(free, 1) : free,
-      opensAt: blocker?.condition.opensAt(now) ?? 0,
-      eligible,
-      have: allBlocked ? eligible + totals.work - totals.eligibleWork : eligible,
-    };
-  }
-
-  #holdings({ have }: Stock): Holdings {
-    const among = this.#allTasksBlocked ? 'all' : 'eligible';
-    // The level of these is not looked at, so they count for every one.
-    const unsorted = this.#exempt.length + this.#setup.supply.imminent;
-    return { all: have, upTo: (level) => unsorted + this.#lines.workUpTo(level, among) };
-  }
-
   #suspectToKeep(now: number): Work | undefined {
     const isWaiting = this.#suspect === this.#context.isolation.suspect;
     return isWaiting && this.#isWilling(now) ? this.#suspect : undefined;
@@ -364,7 +314,7 @@ export class QueueSchedule {
   }
 
   #takeAll(chosen: (work: Work) => boolean, now: number): Job[] {
-    this.#parking?.markGathering(this.#collector.byKey());
+    if (this.#parking?.isAttending) this.#parking.markGathering(this.#collector.byKey());
     const outsideLines = [...this.#exempt.cut(), ...this.#collector.remove(() => true)];
     return this.#handBacks.takeAll(chosen, outsideLines, now);
   }

@@ -29,7 +29,6 @@ export interface ShedderParts {
   readonly commands: Pick<QueueCommands, 'defer' | 'park' | 'unpark'>;
   /** Undefined if the backend cannot park. */
   readonly parkFor: number | undefined;
-  readonly holdsGroupSlots: boolean;
 }
 
 /** Puts back what a blocked line should not keep, which makes room to fetch what lies behind it. */
@@ -102,10 +101,7 @@ export class Shedder {
 
   /** Behind an open breaker, jobs would keep their groups' slots and tokens from all other tasks. */
   #freeGroups(line: WaitingLine, now: number): void {
-    const { lines, holdsGroupSlots } = this.#parts;
-    const usesLimit = ({ envelope, delivery }: Job): boolean =>
-      envelope.group !== undefined && (holdsGroupSlots || delivery.windowLeft !== undefined);
-    for (const work of lines.cutWhere(line, (each) => jobsOf(each).some(usesLimit), now)) {
+    for (const work of this.#parts.lines.cutWhere(line, usesGroupLimit, now)) {
       const probes = getOrCreate(this.#probes, work.task, () => new Overflow(undefined, now));
       this.defer(work, probes.nextDelay(0, now), now);
     }
@@ -171,6 +167,12 @@ function mostAhead({ work, key }: WaitingLine, now: number): number {
   // Parking it again would free its group's token for the next one, and so on through the whole backlog.
   const hasToken = jobsOf(next).some((job) => job.delivery.wasParked && job.tokenEndsAt > now);
   return hasToken ? Math.max(most, Math.floor(MOST_WITH_TOKENS / next.size)) : most;
+}
+
+function usesGroupLimit(work: Work): boolean {
+  return jobsOf(work).some(
+    ({ delivery }) => delivery.holdsGroupSlot === true || delivery.windowLeft !== undefined,
+  );
 }
 
 function wasParked(work: Work | undefined): boolean {

@@ -88,8 +88,7 @@ export class Moves implements Holder {
           ? encodeEnvelope(amend(envelope, { dueAt, delayedAt, crashes, ...changes }))
           : undefined;
       const { id, group } = envelope;
-      const returnsTokenTo = job.tokenEndsAt > clock.monotonic() ? job.tokenWindow : undefined;
-      job.tokenEndsAt = 0;
+      const returnsTokenTo = job.takeUnspentToken(clock.monotonic())?.window;
       const line = job.parkedLine;
       const leavesLineIn = line === undefined ? undefined : job.mostTimeAway(clock.monotonic());
       return store.requeue(

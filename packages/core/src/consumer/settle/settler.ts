@@ -52,6 +52,9 @@ export class Settler {
   readonly #moves: Moves;
   readonly #trails: TrailKeeper;
   readonly #idle = new Pulse();
+  /** The calls of `freeGroup` that are under way. */
+  readonly #freeings = new Set<Promise<void>>();
+  readonly #keptPlaces = new WeakMap<Job, AbortController>();
   readonly #completions: CompletionListener = {
     answered: ({ job, result, duration }, outcome) => {
       if (this.#confirmed(job, outcome)) this.#parts.announcer.completed(job, result, duration);
@@ -201,8 +204,17 @@ export class Settler {
   /** Lets go of a message that may be someone else's by now. */
   abandon(job: Job): void {
     job.progress = undefined;
-    void this.#settle(job, async () => false);
-    if (!job.run) this.freeGroup(job);
+    void this.#settle(job, async () => false, !job.lost);
+    // One that waits for its fallback still has the run that failed.
+    if (!job.run?.ending()) this.freeGroup(job);
+  }
+
+  /** Gives a signal that `freeGroup` aborts, unless someone keeps the job's place already. */
+  keepPlace(job: Job): AbortSignal | undefined {
+    if (this.#keptPlaces.has(job)) return undefined;
+    const freed = new AbortController();
+    this.#keptPlaces.set(job, freed);
+    return freed.signal;
   }
 
   /**
@@ -210,20 +222,29 @@ export class Settler {
    * cannot start beside its handler. This tells the backend that the handler has ended.
    */
   freeGroup(job: Job): void {
-    if (job.lost && job.envelope.group !== undefined) this.#moves.releaseLapsed(job).catch(noop);
+    if (!job.lost || job.envelope.group === undefined) return;
+    this.#keptPlaces.get(job)?.abort();
+    const forget = (): void => void this.#freeings.delete(call);
+    const call: Promise<void> = this.#moves.releaseLapsed(job).then(forget, forget);
+    this.#freeings.add(call);
   }
 
-  async #settle(job: Job, work: () => Promise<boolean>): Promise<boolean> {
+  /** A close of the factory would cut these calls off, and their groups would wait for a lease. */
+  async groupsFreed(): Promise<void> {
+    await Promise.all(this.#freeings);
+  }
+
+  async #settle(job: Job, work: () => Promise<boolean>, awaitsRun = true): Promise<boolean> {
     if (job.settling) return false;
     job.settling = true;
     this.pending++;
     const { leases, abandoned, report } = this.#parts;
-    const wasLost = job.lost;
     let failure: Error | undefined;
     try {
       void job.progress?.clear();
       // Its group's next message must not start while an aborted handler is still cleaning up.
-      const ending = job.envelope.group === undefined || job.lost ? undefined : job.run?.ending();
+      // Even a call for a message that has been removed would free its place.
+      const ending = awaitsRun && job.envelope.group !== undefined ? job.run?.ending() : undefined;
       if (ending) await ending;
       return await work();
     } catch (error) {
@@ -236,8 +257,8 @@ export class Settler {
       return false;
     } finally {
       void leases.end(job);
-      // Its run has ended without knowing that the message was gone, and so has not freed the group.
-      if (!wasLost) this.freeGroup(job);
+      // Its run may have ended without knowing that the message was gone, or with a fallback to come.
+      if (awaitsRun) this.freeGroup(job);
       this.#settled(job, failure);
     }
   }

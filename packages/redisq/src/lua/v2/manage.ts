@@ -72,7 +72,8 @@ return {#found < #ids and members[#found] or #page > limit and page[limit], ids,
 );
 
 /**
- * ARGV:   channel, 'delayed' or 'dead', '1' if ordered, then id, body, id, body…
+ * ARGV:   channel, 'delayed' or 'dead', '1' if ordered, then for each message its id, its new body, and
+ *         the SHA-1 of the body that it must still have, or ''
  * Result: 1 for each message that was made ready, and 0 for the others
  */
 export const REQUEUE: Script = v2Script(`
@@ -99,8 +100,11 @@ local function isPlaced(id, body)
 end
 
 -- Returns the space of the message, if it was in the state that is asked for.
-local function requeue(id, body)
-  if not isPlaced(id, body) then
+local function requeue(id, body, digest)
+  local space = isPlaced(id, body) and placed or plain
+  local oldBodies = ARGV[2] == 'dead' and space.deadBodies or space.bodies
+  if digest ~= '' and redis.sha1hex(redis.call('HGET', oldBodies, id) or '') ~= digest then return false end
+  if space == plain then
     if redis.call('ZREM', ARGV[2] == 'dead' and dead or delayed, id) == 0 then return false end
     redis.call('HDEL', deadBodies, id)
     plain.enqueue('RPUSH', {id})
@@ -113,8 +117,8 @@ local function requeue(id, body)
 end
 
 local results = {}
-for i = 4, #ARGV, 2 do
-  local space = requeue(ARGV[i], ARGV[i + 1])
+for i = 4, #ARGV, 3 do
+  local space = requeue(ARGV[i], ARGV[i + 1], ARGV[i + 2])
   results[#results + 1] = space and 1 or 0
   if space then
     redis.call('HSET', space.bodies, ARGV[i], ARGV[i + 1])

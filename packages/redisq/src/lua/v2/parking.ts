@@ -40,13 +40,18 @@ local function park(id, line, groupName, wakeAt, leavesAt)
   return dueAt
 end
 
+-- The group that a placed message has to wait for, if any.
+local function holderOf(id)
+  local place = redis.call('HGET', places, id)
+  local group = place and groupOf(string.sub(place, 15))
+  return group and math.min(freeSlots(group), freeTokens(group)) <= 0 and group
+end
+
 -- Whether the last message that was unparked is still ready, and so about to be fetched.
 local function isAwaited(line)
   local id = redis.call('HGET', parkedLines, line)
-  if not id or redis.call('SISMEMBER', unparked, id) == 0 then return false end
-  local place = redis.call('HGET', places, id)
-  local space, group = place and placed or plain, place and groupOf(string.sub(place, 15))
-  if group and math.min(freeSlots(group), freeTokens(group)) <= 0 then return false end
+  if not id or redis.call('SISMEMBER', unparked, id) == 0 or holderOf(id) then return false end
+  local space = redis.call('HEXISTS', places, id) == 1 and placed or plain
   return redis.call('HEXISTS', space.bodies, id) == 1 and redis.call('HEXISTS', space.held, id) == 0
     and not redis.call('ZSCORE', space.delayed, id)
 end
@@ -85,13 +90,6 @@ local function takeTurn(turn, line)
   if id or not second then redis.call('ZREM', parkedTurns, turn) end
   if id and second then addTurn(line, group) end
   return id, space
-end
-
--- The group that a placed message has to wait for, if any.
-local function holderOf(id)
-  local place = redis.call('HGET', places, id)
-  local group = place and groupOf(string.sub(place, 15))
-  return group and math.min(freeSlots(group), freeTokens(group)) <= 0 and group
 end
 
 -- Returns whether the line has more, or its last messages have yet to be fetched.

@@ -65,7 +65,7 @@ end`;
 const TAKE = `
 local PLAIN_TURN = NORMAL .. ''
 -- Both spaces may have the same id, so what is known of a message goes by its position in \`taken\`.
-local taken, spaces, tokenWindows, newWindows = {}, {}, {}, {}
+local taken, spaces, holdsSlot, tokenWindows, newWindows = {}, {}, {}, {}, {}
 local mayTakeSimple = true
 
 local function takePlain(count)
@@ -124,7 +124,7 @@ local function takeRound(level, room)
   if #heads > 0 then return #heads end
 
   loadGroups(names)
-  local share, lists, left, leaving, plainAt = math.floor(room / #names), {}, {}, {}, nil
+  local share, lists, left, hasSlots, leaving, plainAt = math.floor(room / #names), {}, {}, {}, {}, nil
   for i, name in ipairs(names) do
     if name == '' and level == NORMAL then
       -- Those in front of it go to the back of the round before it does.
@@ -133,7 +133,9 @@ local function takeRound(level, room)
       if redis.call('EXISTS', ready) == 1 then redis.call('ZADD', turns, turnAt(NORMAL), PLAIN_TURN)
       else redis.call('ZREM', turns, PLAIN_TURN) end
     else
-      lists[i], left[i] = takeFrom(groupOf(name), level, share, leaving)
+      local group = groupOf(name)
+      lists[i], left[i] = takeFrom(group, level, share, leaving)
+      hasSlots[i] = limitsOf(group).concurrency and not isOrdered(group)
     end
   end
   finishTurns(leaving)
@@ -142,6 +144,7 @@ local function takeRound(level, room)
       if ids[round] then
         local position = #taken + 1
         taken[position], spaces[position] = ids[round], i == plainAt and plain or placed
+        if hasSlots[i] then holdsSlot[position] = true end
         if left[i] then tokenWindows[position] = left[i] end
       end
     end
@@ -196,8 +199,8 @@ end`;
 /**
  * RESERVE for a queue that has placed or parked messages.
  * ARGV:   channel, token, max, lease, the level to stay above, '1' if ordered, the rules or ''
- * Result: as for RESERVE, then a digit for each message (1 if it is placed, plus 2 if it was parked),
- *         and what is left of each one's window if any has a rate
+ * Result: as for RESERVE, then a digit for each message (1 if it is placed, plus 2 if it was parked,
+ *         plus 4 if it holds a slot of its group), and what is left of each one's window if any has a rate
  */
 export const RESERVE_ALL: Script = v2Script(
   PARKING,
@@ -217,7 +220,7 @@ local deadline, found, lapsed = math.ceil(now + ARGV[4]), {}, {}
 local hasUnparked, wasParked, kinds = redis.call('EXISTS', unparked) == 1, {}, {}
 for i, id in ipairs(taken) do
   if hasUnparked and redis.call('SREM', unparked, id) == 1 then wasParked[i] = true end
-  kinds[i] = DIGITS[(spaces[i] == plain and 0 or 1) + (wasParked[i] and 2 or 0)]
+  kinds[i] = DIGITS[(spaces[i] == plain and 0 or 1) + (wasParked[i] and 2 or 0) + (holdsSlot[i] and 4 or 0)]
 end
 lease(plain, ARGV[2], deadline, found, lapsed, wasParked)
 lease(placed, ARGV[2], deadline, found, lapsed, wasParked)
