@@ -247,3 +247,43 @@ describe.each(STORES)('on %s, a retried workflow', (_, store) => {
     },
   );
 });
+
+describe.each(['retry', 'restart'])('on SQS, a %s beside a later add with the same id', (way) => {
+  /** The add is made during the revival's nth call. Says whether there was such a call. */
+  async function race(hasJournal, nth) {
+    const fleet = new SimulatedFleet({ like: 'sqs' });
+    const [work, done] = [failsOnce('first'), []];
+    const flow = flowOf(async (flow, name) => {
+      await flow.step('work', () => hasJournal && work(name));
+      await flow.sleep('10s');
+      await flow.step('end', () => done.push(name));
+    });
+    const { queue } = fleet.boot({ tasks: [flow] });
+    const operator = fleet.boot();
+    // One that is added by name, and is past its deadline, dies without a journal.
+    const doomed = hasJournal ? {} : { delay: 1000, deadline: new Date(1001) };
+    await queue.pause();
+    await fleet.settle(operator.queue.add('flow', 'first', { id: 'w', ...doomed }));
+    await fleet.clock.advance(2000);
+    await queue.resume();
+    await fleet.clock.advance(20_000);
+
+    let [calls, adding] = [0, undefined];
+    operator.faults.choose = () =>
+      ++calls === nth ? (adding = queue.add(flow, 'later', { id: 'w' })) : undefined;
+    const { dead, workflows } = operator.queue;
+    const reviving = way === 'retry' ? dead.retry(['w']) : workflows.restart('w');
+    await fleet.settle(reviving.catch(({ code }) => expect(code).toBe('INVALID_STATE')));
+    await fleet.clock.advance(2 * MINUTE);
+    const { dead: letters } = await queue.counts();
+    expect(done.filter((name) => name === 'first').length + letters).toBe(1);
+    expect(done.includes('later')).toBe((await adding)?.duplicate === false);
+    return adding !== undefined;
+  }
+
+  it.each([true, false])('runs the letter or keeps it (it has a journal: %s)', async (has) => {
+    let nth = 1;
+    while (await race(has, nth)) nth++;
+    expect(nth).toBeGreaterThan(4);
+  });
+});

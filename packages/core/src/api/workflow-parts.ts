@@ -104,7 +104,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     signals: new WorkflowSignals({ ...common, wakeups, starts }),
     parents,
     endings,
-    revivals: new Revivals({ ...common, wakeups, children }),
+    revivals: new Revivals({ ...common, wakeups, starts, children }),
     repairer: new Repairer({ ...common, wakeups, endings, children }),
     purges,
   };

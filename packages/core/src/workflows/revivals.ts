@@ -16,14 +16,18 @@ import {
 } from './fields.ts';
 import type { History, SavedOperation } from './history.ts';
 import type { JournalClient, LoadedJournal } from './journal-client.ts';
+import type { Starts } from './starts.ts';
 import type { Wakeups } from './wakeups.ts';
 
 /** How long a revival may take from its last read of the entries until it has replaced them. */
 const REWRITE_WITHIN = 30 * SECOND;
+/** How long it then has to send the message, before a repair does that. */
+const SEND_WITHIN = 12 * REPAIR_AFTER;
 
 export interface RevivalsParts {
   readonly journals: JournalClient;
   readonly wakeups: Pick<Wakeups, 'keepsMessages'>;
+  readonly starts: Pick<Starts, 'create'>;
   readonly children: Pick<Children, 'cancel'>;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
@@ -45,9 +49,10 @@ export class Revivals {
     const loaded = await this.#parts.journals.load(envelope.id);
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
       if (this.#isIdTaken(loaded)) return idTaken(envelope, 'retried');
-      // It has failed before it ever had a journal.
-      if (envelope.meta.journalPending && !envelope.meta.turn) return revive();
-      return refusal(envelope, 'its journal is gone');
+      // Only one that has failed before it ever had a journal can do without.
+      if (!envelope.meta.journalPending || envelope.meta.turn)
+        return refusal(envelope, 'its journal is gone');
+      return (await this.#takeId(await revive())) ?? idTaken(envelope, 'retried');
     }
     const { journal, history } = loaded;
     // An earlier try has got this far.
@@ -57,16 +62,28 @@ export class Revivals {
     if (history.end?.entry.reopens === null)
       return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
     const run = retriedRun(journal.run, this.#parts.nextId());
-    return this.#rewrite(await revive(), history, run, () => entriesToKeep(history, run));
+    const entriesNow = (): JournalEntry[] => entriesToKeep(history, run);
+    const revived = await this.#rewrite(await revive(), history, run, entriesNow);
+    return revived ?? idTaken(envelope, 'retried');
   }
 
   /** Lets the workflow run from its start. It keeps the args of its last `continueAsNew`. */
   async restart(envelope: Envelope, revive: () => Promise<Envelope>): Promise<Envelope> {
+    const restarted = await this.#restart(envelope, revive);
+    if (!restarted) throw idTaken(envelope, 'restarted');
+    return restarted;
+  }
+
+  async #restart(
+    envelope: Envelope,
+    revive: () => Promise<Envelope>,
+  ): Promise<Envelope | undefined> {
     const { journals, nextId } = this.#parts;
     const loaded = await journals.load(envelope.id);
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
-      if (this.#isIdTaken(loaded)) throw idTaken(envelope, 'restarted');
-      return amend(await revive(), { run: nextId(), turn: undefined, journalPending: true });
+      if (this.#isIdTaken(loaded)) return undefined;
+      const anew = { run: nextId(), turn: undefined, journalPending: true } as const;
+      return this.#takeId(amend(await revive(), anew));
     }
     const { journal, history } = loaded;
     if (journal.state !== 'ended') return forRun(await revive(), journal.run);
@@ -82,12 +99,21 @@ export class Revivals {
     );
   }
 
+  /** For a letter without a journal. Undefined if another workflow has been quicker to take its id. */
+  async #takeId(revived: Envelope): Promise<Envelope | undefined> {
+    const { wakeups, starts } = this.#parts;
+    if (wakeups.keepsMessages) return revived;
+    const envelope = amend(revived, { journalPending: undefined });
+    return (await starts.create(envelope, SEND_WITHIN)) && envelope;
+  }
+
+  /** Undefined if another workflow has taken the id meanwhile, and has replaced the journal. */
   async #rewrite(
     revived: Envelope,
     old: History,
     nextRun: string,
     entriesNow: () => JournalEntry[],
-  ): Promise<Envelope> {
+  ): Promise<Envelope | undefined> {
     const { journals, wakeups, children, clock } = this.#parts;
     // Its ending may not have got to that, and afterwards nothing names them any more.
     await children.cancel(old);
@@ -108,11 +134,12 @@ export class Revivals {
       holdFor: 0,
       header: encodeHeader(envelope, !wakeups.keepsMessages),
       note: Buffer.alloc(0),
-      dueIn: 12 * REPAIR_AFTER,
+      dueIn: SEND_WITHIN,
       expiresIn: Infinity,
     } as const;
-    await journals.change({ id, when, clear: true, append: entriesNow(), set }, deadline);
-    return envelope;
+    const change = { id, when, clear: true, append: entriesNow(), set };
+    const journal = await journals.change(change, deadline);
+    return journal && !belongsTo(journal, envelope) ? undefined : envelope;
   }
 }
 
