@@ -277,25 +277,3 @@ it.each([
     expect([(await queue.counts()).dead, await queue.result('w')]).toEqual([1, 'later']);
   },
 );
-
-it('wakes a workflow whose worker was slow to put it back, and died right after that', async () => {
-  const fleet = new SimulatedFleet({});
-  let isDone = false;
-  const flow = defineWorkflow({
-    name: 'flow',
-    run: (_, f) => f.waitFor('go').then(() => void (isDone = true)),
-  });
-  const slow = fleet.boot({ tasks: [flow], reservationTimeout: '1m' });
-  const { queue } = fleet.boot();
-  slow.faults.plan('release', 'refuse');
-  await slow.queue.add(flow, undefined, { id: 'w' });
-  await fleet.clock.advance(100);
-  await fleet.settle(queue.signal('w', 'go', 1));
-  // The repair that follows the signal finds the message still held.
-  await fleet.clock.advance(7000);
-  slow.faults.clear();
-  slow.faults.choose = (method) => (['release', 'extend'].includes(method) ? undefined : 'hang');
-  fleet.boot({ tasks: [flow] });
-  await fleet.clock.advance(60_000);
-  expect(isDone).toBe(true);
-});

@@ -25,7 +25,19 @@ describe.each(STORES)('on %s, a workflow that has returned while a step cleans u
     expect(await fleet.settle(queue.result('w'))).toBe('made do');
   });
 
-  it('is finished promptly by another worker if its own stops', async () => {
+  it('succeeds although its deadline passes during a stop', async () => {
+    const fleet = new SimulatedFleet(store);
+    const { queue } = fleet.boot(options);
+    const deadline = new Date(TIMEOUT + 200);
+    await fleet.settle(queue.add(flow, undefined, { id: 'w', keepResult: '1h', deadline }));
+    await fleet.clock.advance(TIMEOUT + 100);
+    fleet.boot(options);
+    await fleet.settle(queue.consumer.stop({ timeout: 500 }));
+    await fleet.clock.advance(3000);
+    expect(await fleet.settle(queue.result('w'))).toBe('made do');
+  });
+
+  it('is finished promptly if its worker stops', async () => {
     const fleet = new SimulatedFleet(store);
     const { queue } = fleet.boot(options);
     await fleet.settle(queue.add(flow, undefined, { id: 'w' }));

@@ -4,9 +4,10 @@ import { getOrCreate } from '@taskq/core/internal';
 /**
  * `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. `block` is
  * a refusal that holds up no other call, and `hang after` makes the call and never answers. `ignore`
- * answers without making the call.
+ * answers without making the call. With a promise, the call arrives late: once that has resolved.
  */
-export type Fault = 'refuse' | 'block' | 'drop reply' | 'hang' | 'hang after' | 'ignore';
+export type Fault =
+  'refuse' | 'block' | 'drop reply' | 'hang' | 'hang after' | 'ignore' | Promise<unknown>;
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
@@ -58,6 +59,7 @@ export class Faults {
     this.#calls.set(method, this.calls(method) + 1);
     const fault = this.choose?.(method) ?? this.#takePlanned(method, queue);
     if (!fault) return real();
+    if (fault instanceof Promise) return fault.then(real);
     if (fault === 'ignore') return undefined;
     if (fault === 'hang') return new Promise(() => undefined);
     if (fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });

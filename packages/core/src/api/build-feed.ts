@@ -14,6 +14,7 @@ import { Revoker } from '../consumer/run/revoker.ts';
 import { Announcer } from '../consumer/settle/announcer.ts';
 import { DeadLetterTrimmer } from '../consumer/settle/dead-letter-trimmer.ts';
 import { Events } from '../consumer/settle/events.ts';
+import { GroupPlaces } from '../consumer/settle/group-places.ts';
 import { RunStats } from '../consumer/settle/run-stats.ts';
 import { Settler, type SettlerParts } from '../consumer/settle/settler.ts';
 import type { Trails } from '../history/trails.ts';
@@ -64,10 +65,18 @@ export function buildFeed(
       clock,
     });
     const onSettled = (job: Job): void => feed.settled(job);
-    const settler = buildSettler(queue, consumer, { leases, trimmer, abandoned, onSettled });
+    const places = new GroupPlaces({ store, leases, clock });
+    const settler = buildSettler(queue, consumer, {
+      leases,
+      places,
+      trimmer,
+      abandoned,
+      onSettled,
+    });
     const runs: RunParts = {
       pool,
       settler,
+      places,
       middleware: queue.middleware,
       context: contextPartsOf(queue, consumer.queues),
       argsOrder,
@@ -102,7 +111,7 @@ export function buildFeed(
     const revoker = new Revoker({
       leases,
       settler,
-      clock,
+      places,
       cancelsByMark,
       report,
       beforeHandBacks: (isChosen) => schedule.expectHandBacks(isChosen),
@@ -168,6 +177,7 @@ export function buildFeed(
       revoker,
       leases,
       settler,
+      places,
       remaining: new RemainingWork({
         backlog,
         pause: queue.pause,
@@ -211,6 +221,7 @@ export function buildManualConsumer(queue: QueueParts, logger: Logger): ManualCo
     { events: new Events(logger), stats: new RunStats() },
     {
       leases,
+      places: new GroupPlaces({ store, leases, clock }),
       trimmer: undefined,
       // The caller waits for each outcome, so none is tried beyond its timeout.
       abandoned: AbortSignal.abort(),
@@ -254,7 +265,7 @@ function buildSettler(
     clock,
   }: QueueParts,
   { events, stats }: Pick<ConsumerParts, 'events' | 'stats'>,
-  own: Pick<SettlerParts, 'leases' | 'trimmer' | 'abandoned' | 'onSettled'>,
+  own: Pick<SettlerParts, 'leases' | 'places' | 'trimmer' | 'abandoned' | 'onSettled'>,
 ): Settler {
   const announcer = new Announcer({
     queue: store.queue,

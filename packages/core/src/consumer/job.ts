@@ -11,6 +11,7 @@ import { Held } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { sum } from '../util/collections.ts';
 import type { RunSummary } from '../workflows/endings.ts';
+import type { Hold } from '../workflows/hold.ts';
 
 export const UNKNOWN_TASK: TaskDefinition = withDefaults('', {});
 
@@ -76,6 +77,8 @@ export class Job extends Held {
   needsEnvelope = false;
   /** A later add has its id, and with that the progress of the id. */
   hasLostId = false;
+  /** For a workflow whose journal this worker has opened. */
+  hold: Pick<Hold, 'release'> | undefined = undefined;
   /** For a workflow whose code has ended. */
   summary: RunSummary | undefined = undefined;
   /** Set by the first outcome. Any later one is ignored. */

@@ -8,7 +8,7 @@ import type { MonotonicClock, Timer } from '../ports/clock.ts';
 import type { GroupToken, Unpark } from '../ports/groups.ts';
 import type { Held, LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
-import { noop, Sequencer } from '../util/async.ts';
+import { noop, PendingCalls, Sequencer } from '../util/async.ts';
 import type { Fetchers } from './fetch/fetchers.ts';
 import type { Followers } from './fetch/followers.ts';
 import { GroupTokens } from './fetch/group-tokens.ts';
@@ -32,6 +32,7 @@ import { startRun } from './run/runs.ts';
 import type { QueueCommands, Supply } from './schedule/commands.ts';
 import type { CrashIsolation } from './schedule/crash-isolation.ts';
 import type { QueueSchedule } from './schedule/queue-schedule.ts';
+import type { GroupPlaces } from './settle/group-places.ts';
 import type { Settler } from './settle/settler.ts';
 
 /** Outcomes that the backend has yet to confirm. Beyond this many, fetching waits. */
@@ -54,6 +55,7 @@ export interface FeedParts {
   readonly revoker: Revoker;
   readonly leases: LeaseKeeper<Job>;
   readonly settler: Settler;
+  readonly places: Pick<GroupPlaces, 'idle'>;
   readonly remaining: RemainingWork;
   readonly isolation: CrashIsolation;
   readonly warn: (message: string) => void;
@@ -87,8 +89,8 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   readonly #groupTokens = new GroupTokens((token) => this.#returnToken(token));
   /** A park waits for a renewal of its job's lease, and later parks must not overtake it meanwhile. */
   readonly #parkOrder = new Sequencer();
-  /** The calls that are under way. */
-  readonly #unparks = new Set<Promise<void>>();
+  /** A close of the factory would cut off the call for a line's early wake-up, which may follow an answer. */
+  readonly #unparks = new PendingCalls();
   /** Jobs that have not been settled. */
   #unsettled = 0;
   #headStart: Timer | undefined;
@@ -253,11 +255,10 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   unpark(request: Unpark, onAnswer: (hasMore: boolean | undefined) => void): void {
-    const call: Promise<void> | undefined = this.#parts.store
+    const call = this.#parts.store
       .unpark?.(request)
       .catch(() => undefined)
       .then((hasMore) => {
-        if (call) this.#unparks.delete(call);
         onAnswer(hasMore);
         this.wake();
       });
@@ -319,14 +320,9 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     return Promise.all([
       this.#detach(),
       conditions.close(),
-      this.#finishUnparks(),
-      settler.groupsFreed(),
+      this.#unparks.idle(),
+      this.#parts.places.idle(),
     ]);
-  }
-
-  /** A close of the factory would cut off the call for a line's early wake-up, which may follow an answer. */
-  async #finishUnparks(): Promise<void> {
-    while (this.#unparks.size > 0) await Promise.all(this.#unparks);
   }
 
   /** A token that does not get back is only lost for its window. */

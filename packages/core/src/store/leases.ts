@@ -118,6 +118,12 @@ export class LeaseKeeper<H extends Held = Held> {
     return this.#store.pipelined ? undefined : held.renewal;
   }
 
+  /** Stops renewing, and makes the last call for the delivery. That must not meet a renewal. */
+  endWith<T>(held: H, call: () => Promise<T>): Promise<T> {
+    const renewal = this.end(held);
+    return renewal ? renewal.then(call) : call();
+  }
+
   endAll(): void {
     this.#kept.clear();
     this.#alarm.cancel();

@@ -42,6 +42,23 @@ export class Pulse {
   }
 }
 
+/** Calls that nobody waits for, except a close. */
+export class PendingCalls {
+  readonly #calls = new Set<Promise<void>>();
+
+  /** Its error is ignored. */
+  add(call: Promise<unknown>): void {
+    const forget = (): void => void this.#calls.delete(watched);
+    const watched: Promise<void> = call.then(forget, forget);
+    this.#calls.add(watched);
+  }
+
+  /** Also waits for the calls that are added meanwhile. */
+  async idle(): Promise<void> {
+    while (this.#calls.size > 0) await Promise.all(this.#calls);
+  }
+}
+
 /** Keeps steps in order when only some have to wait, as for compression. */
 export class Sequencer {
   #tail: Promise<unknown> | undefined;

@@ -85,6 +85,7 @@ function isNote(note: Fields): boolean {
     [note.wakeAt, note.callsSince, note.endedAt].every((time) => lacksOr(time, isTime)) &&
     lacksOr(note.emptySince, (since) => isObject(since) && Object.values(since).every(isTime)) &&
     lacksOr(note.ended, (state) => state === 'done' || state === 'dead' || state === 'cancelled') &&
+    lacksOr(note.turn, isText) &&
     lacksOr(note.isDeleted, isTrue) &&
     lacksOr(note.error, isStoredError)
   );

@@ -29,6 +29,8 @@ export interface Wait {
 export interface Note {
   readonly waits?: readonly Wait[] | undefined;
   readonly wakeAt?: number | undefined;
+  /** The holder that has suspended it. Its message has the same `turn` once it has been put back. */
+  readonly turn?: string | undefined;
   /** When the oldest call that it waits for began. */
   readonly callsSince?: number | undefined;
   /** Since when the queues of its children have been seen empty. */

@@ -65,7 +65,8 @@ export class Hold {
 
   /** Gives false, and appends nothing, if an entry that wakes has come since the last read. */
   async suspend(entries: readonly JournalEntry[], note: Note, dueIn: number): Promise<boolean> {
-    const set = { state: 'suspended', holdFor: 0, note: encodeNote(note), dueIn } as const;
+    const signed = encodeNote({ ...note, turn: this.holder });
+    const set = { state: 'suspended', holdFor: 0, note: signed, dueIn } as const;
     const reply = await this.#write({ append: entries, set }, this.#parts.history.size);
     if (!reply?.applied) return false;
     // It is suspended whatever comes of this. The next turn reads what is missing.

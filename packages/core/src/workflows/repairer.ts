@@ -1,4 +1,4 @@
-import { tryDecodeEnvelope } from '../codec/envelope.ts';
+import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { toError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
 import { RemoteError } from '../model/remote-error.ts';
@@ -27,8 +27,6 @@ import type { Wakeups } from './wakeups.ts';
 /** How often to ask for due journals, if the coordinator cannot announce them. */
 const POLL = 2 * SECOND;
 const PAGE = 200;
-/** A worker may be about to put a woken workflow's message back, and then die before it sees the wake-up. */
-const RECHECK_HELD = 30 * SECOND;
 
 export interface RepairerParts {
   readonly store: Pick<MessageStore, 'queue' | 'find' | 'add'>;
@@ -111,7 +109,7 @@ export class Repairer {
     const cancelIfPurged = async (id: string): Promise<void> => {
       const journal = await journals.read(id);
       if (!journal) return;
-      await (wakeups.keepsMessages ? this.#hasMessage(id, journal) : endings.cancel(id, journal));
+      await (wakeups.keepsMessages ? this.#findMessage(id, journal) : endings.cancel(id, journal));
     };
     // First, so that no purged workflow hears of its purged children.
     if (isOwn) for await (const ids of journals.scan()) await Promise.all(ids.map(cancelIfPurged));
@@ -140,13 +138,13 @@ export class Repairer {
     const journal = await journals.read(id);
     if (!journal) return;
     if (journal.state === 'ended') return endings.cleanUp(id);
-    if (wakeups.keepsMessages && !(await this.#hasMessage(id, journal))) return;
+    const message = wakeups.keepsMessages ? await this.#findMessage(id, journal) : 'unknown';
+    if (!message) return;
 
     if (journal.state === 'active') {
-      // Read before the send, which does nothing for a message that a worker has.
-      const isHeld = wakeups.keepsMessages && (await this.#isHeld(id));
       if (journal.heldFor === 0) await this.#send(id, journal);
-      await this.#set(id, journal, { dueIn: isHeld ? RECHECK_HELD : wakeups.recheckIn });
+      const isEarly = message !== 'unknown' && awaitsRelease(journal, message);
+      await this.#set(id, journal, { dueIn: isEarly ? wakeups.recheckTurnIn : wakeups.recheckIn });
       return;
     }
     const note = noteOf(journal);
@@ -172,26 +170,21 @@ export class Repairer {
     await endings.end(headerOrBlank(id, journal), { state: 'dead', error });
   }
 
-  async #isHeld(id: string): Promise<boolean> {
-    const stored = await this.#parts.store.find(id);
-    return stored !== 'unknown' && stored?.state === 'running';
-  }
-
-  /** Ends the journal if its message is gone or dead. */
-  async #hasMessage(id: string, journal: JournalReply): Promise<boolean> {
+  /** If the message is gone or dead, it ends the journal and gives nothing. */
+  async #findMessage(id: string, journal: JournalReply): Promise<Envelope | 'unknown' | undefined> {
     const { store, endings } = this.#parts;
-    if (journal.state === 'ended') return false;
+    if (journal.state === 'ended') return undefined;
     const stored = await store.find(id);
-    if (stored === 'unknown') return true;
+    if (stored === 'unknown') return stored;
     const envelope = stored && tryDecodeEnvelope(stored.body);
     if (!stored || !envelope || !belongsTo(journal, envelope)) {
       await endings.cancel(id, journal);
-      return false;
+      return undefined;
     }
-    if (stored.state !== 'dead') return true;
+    if (stored.state !== 'dead') return envelope;
     const error = new RemoteError(envelope.meta.error ?? { name: 'Error', message: '' });
     await endings.end(headerOrBlank(id, journal), { state: 'dead', error });
-    return false;
+    return undefined;
   }
 
   async #checkChildren(id: string, purged?: string): Promise<void> {
@@ -226,4 +219,14 @@ export class Repairer {
   ): Promise<JournalReply | undefined> {
     return this.#parts.journals.change({ id, when: { run, states: [state], holder }, set });
   }
+}
+
+/**
+ * Whether the worker that has suspended the workflow has yet to put its message back. A wake-up does
+ * nothing for the message until then, and the worker may die before it has looked for one.
+ */
+function awaitsRelease(journal: JournalReply, { meta }: Envelope): boolean {
+  const { turn } = noteOf(journal);
+  // A later turn that has yielded has put the message back under its own name.
+  return turn !== undefined && meta.turn !== turn && meta.turn !== journal.holder;
 }

@@ -83,7 +83,7 @@ export class Turns {
   async #open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
     const { journals, wakeups, cache, clock, nextId } = this.#parts;
     const { id, meta } = envelope;
-    const { keepsMessages, holdFor, recheckIn } = wakeups;
+    const { keepsMessages, holdFor, recheckTurnIn } = wakeups;
     const holder = nextId();
     let cached = cache.take(this.#cacheKey(id));
     const take = (): Promise<JournalReply | undefined> =>
@@ -95,7 +95,7 @@ export class Turns {
           freeFor: keepsMessages ? undefined : [holder, ...(meta.turn ? [meta.turn] : [])],
         },
         readFrom: cached?.history.size ?? 0,
-        set: { state: 'active', holder, holdFor, dueIn: recheckIn },
+        set: { state: 'active', holder, holdFor, dueIn: recheckTurnIn },
       });
 
     let journal = await take();

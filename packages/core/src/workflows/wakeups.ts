@@ -38,6 +38,8 @@ export abstract class Wakeups {
   abstract readonly holdFor: number;
   /** When to make sure that an active workflow still has its message. */
   abstract readonly recheckIn: number;
+  /** The same while a worker is at it, which may have lost the message or be about to put it back. */
+  abstract readonly recheckTurnIn: number;
   protected readonly parts: WakeupsParts;
 
   constructor(parts: WakeupsParts) {
@@ -91,6 +93,7 @@ class KeptMessages extends Wakeups {
   readonly keepsMessages = true;
   readonly holdFor = 0;
   readonly recheckIn = 10 * MINUTE;
+  readonly recheckTurnIn = 30 * SECOND;
 
   plan(wait: number, isDebounced: boolean): WaitPlan {
     // An add inside a transaction replaces the message, and cannot end the journal.
@@ -127,6 +130,8 @@ class RebuiltMessages extends Wakeups {
   readonly keepsMessages = false;
   readonly holdFor = Math.min(this.parts.store.lease, LONGEST_HOLD);
   readonly recheckIn = DAY;
+  /** A repair sends a new copy here, which would skip a backoff and forget the crashes. */
+  readonly recheckTurnIn = DAY;
 
   plan(wait: number): WaitPlan {
     // In Lambda, only a message can wake a workflow between two ticks.

@@ -6,6 +6,7 @@ import type { StartMarks } from '../../presence/start-marks.ts';
 import { Pulse, type Sequencer } from '../../util/async.ts';
 import type { Workflows } from '../../workflows/workflows.ts';
 import type { Assignment, Interruptible, Job, RunResult, Work } from '../job.ts';
+import type { GroupPlaces } from '../settle/group-places.ts';
 import type { Settler } from '../settle/settler.ts';
 import { JobContext, type ContextParts } from './context.ts';
 import { GRACE, Run, type WorkerPool } from './pool.ts';
@@ -14,6 +15,7 @@ import { GRACE, Run, type WorkerPool } from './pool.ts';
 export interface RunParts {
   readonly pool: WorkerPool;
   readonly settler: Settler;
+  readonly places: Pick<GroupPlaces, 'free'>;
   readonly middleware: MiddlewareStack;
   readonly context: ContextParts;
   /** Keeps a job whose args are decompressed from being overtaken. */
@@ -147,7 +149,7 @@ export abstract class JobRun extends Run implements Interruptible {
   #freeGroup(job: Job): void {
     const { parts, followUps } = this.execution;
     if (job.lost && (job.settling || !followUps?.some((next) => next.job === job)))
-      parts.settler.freeGroup(job);
+      parts.places.free(job);
   }
 
   #reportStuck(): void {

@@ -55,6 +55,16 @@ it('takes its worker from a handler that ignores its signal', async () => {
   expect([run.log, pool.busy]).toEqual([['TIMEOUT', 'stuck'], 0]);
 });
 
+it('keeps the worker of a run that has its outcome for its clean-up, and interrupts it no more', async () => {
+  const { clock, pool, run } = start(() => Promise.resolve(7));
+  run.cleanUp = () => ({ ended: new Promise(noop), abortedAt: 0 });
+  await clock.advance(GRACE - 1);
+  pool.interrupt(run, new TaskqError('STOPPED', ''));
+  expect([run.log, pool.busy]).toEqual([['succeeded 7'], 1]);
+  await clock.advance(1);
+  expect([run.log, pool.busy]).toEqual([['succeeded 7', 'vacated'], 0]);
+});
+
 it("counts the handlers of the consumer's other pools, until those end or are given up", () => {
   const budget = new WorkerBudget(2);
   const stopping = start(() => new Promise(noop), budget);

@@ -10,12 +10,21 @@ import type { EventLoopGuard } from './event-loop-guard.ts';
 /** How long an aborted handler keeps its worker, before it is reported and left behind. */
 export const GRACE = 1000;
 
+/** What goes on after a run's work has ended, such as an aborted step of a workflow. */
+export interface CleanUp {
+  /** It never rejects. */
+  readonly ended: Promise<unknown>;
+  readonly abortedAt: number;
+}
+
 /** One call of a handler. Exactly one of `succeeded`, `failed` and `interrupted` is called. */
 export abstract class Run extends LazySignal {
   readonly startedAt: number;
   expiresAt: number;
   /** Set by a run that has read the clock as it ended, to spare the pool doing so again. */
   endedAt: number | undefined = undefined;
+  /** One of `succeeded`, `failed` and `interrupted` has been called. */
+  hasOutcome = false;
   place = -1;
 
   constructor(startedAt: number, expiresAt: number) {
@@ -29,6 +38,8 @@ export abstract class Run extends LazySignal {
   abstract failed(error: unknown): void;
   /** The signal has been aborted, and whatever the handler does from here on is ignored. */
   abstract interrupted(reason: TaskqError): void;
+  /** Called once its work has ended and it has its outcome. What it gives keeps the worker for the grace. */
+  cleanUp?(): CleanUp | undefined;
   /** The reason to interrupt it with at `expiresAt`. */
   abstract expired(): TaskqError;
   /** Nothing more is to start on its worker. */
@@ -109,7 +120,8 @@ export class WorkerPool {
   }
 
   interrupt(run: Run, reason: TaskqError): void {
-    if (run.reason || !this.#runs.has(run)) return;
+    if (run.hasOutcome || !this.#runs.has(run)) return;
+    run.hasOutcome = true;
     run.expiresAt = this.#clock.monotonic() + GRACE;
     this.#alarm.ringBy(run.expiresAt);
     // The signal's listeners are the handler's code.
@@ -120,7 +132,7 @@ export class WorkerPool {
   /** Interrupts the runs that started by `time`, and says how many others are still going. */
   interruptOlder(time: number, reason: TaskqError): number {
     for (const run of this.#runs.all()) if (run.startedAt <= time) this.interrupt(run, reason);
-    return this.#runs.all().filter((run) => !run.reason).length;
+    return this.#runs.all().filter((run) => !run.hasOutcome).length;
   }
 
   interruptAll(reason: TaskqError): void {
@@ -153,20 +165,30 @@ export class WorkerPool {
   }
 
   #succeed(run: Run, result: unknown): void {
-    if (!run.reason) run.succeeded(result);
-    this.#vacate(run, false);
+    if (!run.hasOutcome) run.succeeded(result);
+    this.#afterWork(run);
   }
 
   #fail(run: Run, error: unknown): void {
-    if (!run.reason) run.failed(error);
-    this.#vacate(run, false);
+    if (!run.hasOutcome) run.failed(error);
+    this.#afterWork(run);
+  }
+
+  #afterWork(run: Run): void {
+    run.hasOutcome = true;
+    const cleanUp = run.cleanUp?.();
+    if (!cleanUp || !this.#runs.has(run)) return this.#vacate(run, false);
+    run.endedAt = undefined;
+    run.expiresAt = cleanUp.abortedAt + GRACE;
+    this.#alarm.ringBy(run.expiresAt);
+    void cleanUp.ended.then(() => this.#vacate(run, false));
   }
 
   #expire(): void {
     const now = this.#clock.monotonic();
     for (const run of this.#runs.all()) {
       if (run.expiresAt > now) this.#alarm.ringBy(run.expiresAt);
-      else if (run.reason) this.#vacate(run, true);
+      else if (run.hasOutcome) this.#vacate(run, run.reason !== undefined);
       else this.interrupt(run, run.expired());
     }
   }

@@ -2,16 +2,15 @@ import { markCovers } from '../../cancellation/cancel-marks.ts';
 import { addIdOf } from '../../codec/envelope.ts';
 import { quote, TaskqError } from '../../model/errors.ts';
 import type { Delivery } from '../../ports/backend.ts';
-import type { Clock } from '../../ports/clock.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
 import type { Job } from '../job.ts';
+import type { GroupPlaces } from '../settle/group-places.ts';
 import type { Settler } from '../settle/settler.ts';
-import { keepGroupPlace } from './group-place.ts';
 
 export interface RevokerParts {
   readonly leases: LeaseKeeper<Job>;
   readonly settler: Settler;
-  readonly clock: Clock;
+  readonly places: Pick<GroupPlaces, 'keep'>;
   /** Whether a cancel leaves a mark. Otherwise it removes the message from the store. */
   readonly cancelsByMark: boolean;
   readonly report: (error: Error) => void;
@@ -136,7 +135,7 @@ export class Revoker {
     if (job.settling) return;
     if (isSuperseded && job.run) {
       this.#spared = [...this.#spared.filter(({ settling }) => !settling), job];
-      return keepGroupPlace(job, this.#parts);
+      return this.#parts.places.keep(job);
     }
     const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
     if (!isSuperseded) report(new TaskqError('LEASE_LOST', message));
@@ -170,7 +169,7 @@ export class Revoker {
     const neededStill = reason.code === 'CANCELLED' && job.batch?.some(({ settling }) => !settling);
     if (!job.run) this.#parts.onWithdrawn();
     else if (!neededStill) job.run.interrupt(reason);
-    else void keepGroupPlace(job, this.#parts);
+    else void this.#parts.places.keep(job);
   }
 }
 

@@ -1,7 +1,6 @@
 import { TaskqError, toError } from '../../model/errors.ts';
 import type { Context, RunContext } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
-import { sleep } from '../../util/alarm.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
 import type { Opened, Opening, Turns } from '../../workflows/turns.ts';
@@ -10,7 +9,7 @@ import { NO_ANSWER_DELAY } from '../settle/settler.ts';
 import { checkWanted, markStarts } from './before-start.ts';
 import { failForGood, handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { JobRun, type Execution } from './job-run.ts';
-import { GRACE } from './pool.ts';
+import type { CleanUp } from './pool.ts';
 import { withArgs } from './read-args.ts';
 
 /**
@@ -91,40 +90,44 @@ export class WorkflowRun extends JobRun {
     super.interrupted(reason);
   }
 
+  /** A fallback that is dropped goes to another worker, which needs the journal. */
+  override dropFollowUps(): void {
+    if (this.execution.followUps?.length) this.#releaseHold();
+    super.dropFollowUps();
+  }
+
   override expired(): TaskqError {
     return pastDeadline(this.job);
   }
 
+  /** Like an aborted handler, an aborted step keeps its slots and its group's place for a moment. */
+  override cleanUp(): CleanUp | undefined {
+    this.#endTurn();
+    const steps = [...(this.#turn?.abortedSteps ?? [])];
+    const last = steps.at(-1);
+    return (
+      last && { ended: Promise.all(steps.map(({ ended }) => ended)), abortedAt: last.abortedAt }
+    );
+  }
+
   override vacated(stuck: boolean, now: number): void {
-    if (this.#isCutShort) {
-      // Middleware may have thrown without waiting for the turn.
-      if (!this.#end)
-        this.#turn?.abort(new TaskqError('STOPPED', 'The turn of the workflow is over'));
-      this.#releaseHold();
-    }
+    this.#endTurn();
     super.vacated(stuck, now);
   }
 
-  #releaseHold(): void {
-    if (!this.#hasReleasedHold) void this.#opened?.hold.release(this.job.lost);
-    this.#hasReleasedHold = true;
+  /** The message may be on its way to another worker, which needs the journal. */
+  #endTurn(): void {
+    if (!this.#isCutShort) return;
+    // Middleware may have thrown without waiting for the turn.
+    if (!this.#end)
+      this.#turn?.abort(new TaskqError('STOPPED', 'The turn of the workflow is over'));
+    this.#releaseHold();
   }
 
-  /** Like an aborted handler, an aborted step keeps its slots and its group's place for a moment. */
-  async #awaitAbortedSteps({ abortedSteps }: Turn): Promise<void> {
-    const { clock } = this.execution.parts;
-    // The message may be on its way to another worker, which needs the journal.
-    if (this.reason && this.#isCutShort) this.#releaseHold();
-    // Code that has ended in time must not miss its deadline because of this wait.
-    if (!this.reason && this.job.summary) this.expiresAt += GRACE;
-    for (const { abortedAt, ended } of abortedSteps) {
-      const timeLeft = abortedAt + GRACE - clock.monotonic();
-      if (timeLeft <= 0) continue;
-      const over = new AbortController();
-      void ended.then(() => over.abort());
-      // The pool stops waiting for a run that it has interrupted.
-      await (this.reason ? ended : sleep(clock, timeLeft, over.signal));
-    }
+  #releaseHold(): void {
+    if (this.#hasReleasedHold || !this.#opened) return;
+    this.#hasReleasedHold = true;
+    void this.#opened.hold.release(this.job.lost);
   }
 
   get #isCutShort(): boolean {
@@ -156,8 +159,10 @@ export class WorkflowRun extends JobRun {
       if (!this.reason) report(toError(error));
       opening = { state: 'held', delay: NO_ANSWER_DELAY };
     }
-    if (opening.state === 'open') this.#opened = opening;
-    else if (opening.state === 'surplus') void settler.deleteCopy(job);
+    if (opening.state === 'open') {
+      this.#opened = opening;
+      job.hold = opening.hold;
+    } else if (opening.state === 'surplus') void settler.deleteCopy(job);
     else if (opening.state === 'held') void settler.postpone(job, opening.delay);
     else void settler.fail(job, { error: opening.error, ran: true });
     if (!this.#isOver()) await this.#dropIfCancelled();
@@ -192,7 +197,6 @@ export class WorkflowRun extends JobRun {
     this.#turn = turn;
     const ended = (this.#end = await end.catch(toError));
     if ('summary' in ended) job.summary = ended.summary;
-    if (turn.abortedSteps.size > 0) await this.#awaitAbortedSteps(turn);
     if (ended instanceof Error) return undefined;
     // One that was replaced during this turn would otherwise wait, perhaps for ever, only to be dropped.
     if (ended.state === 'suspended' && job.envelope.meta.debounce)

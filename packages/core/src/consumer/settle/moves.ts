@@ -64,7 +64,9 @@ export class Moves implements Holder {
   }
 
   delete(job: Job): Promise<LeaseOutcome> {
-    return this.#last(job, () => this.persist(() => this.#parts.store.delete(job.delivery)));
+    return this.#parts.leases.endWith(job, () =>
+      this.persist(() => this.#parts.store.delete(job.delivery)),
+    );
   }
 
   requeue(job: Job, delay: number, changes?: Meta): Promise<LeaseOutcome> {
@@ -77,7 +79,7 @@ export class Moves implements Holder {
   #requeue(job: Job, delay: number, changes: Meta | undefined): Promise<LeaseOutcome> {
     const { store, clock } = this.#parts;
     const { delivery, envelope } = job;
-    return this.#last(job, () => {
+    return this.#parts.leases.endWith(job, () => {
       if (job.unwritable) return this.persist(() => store.release(delivery, delay));
       // Without a delay these stay unset, or a worker whose clock is behind would hold the message back.
       const delayedAt = delay > 0 ? clock.now() : undefined;
@@ -100,7 +102,7 @@ export class Moves implements Holder {
   }
 
   releaseLapsed(job: Job): Promise<LeaseOutcome> {
-    return this.#last(job, () => this.#parts.store.releaseLapsed(job.delivery));
+    return this.#parts.leases.endWith(job, () => this.#parts.store.releaseLapsed(job.delivery));
   }
 
   async bury(job: Job, failure: Meta): Promise<LeaseOutcome> {
@@ -116,7 +118,7 @@ export class Moves implements Holder {
     // A body from another producer may have left no room for the error.
     if (annotated.length > (delivery.maxBytes ?? store.limits.maxBytes)) job.unwritable = true;
     const body = job.unwritable ? delivery.body : annotated;
-    return this.#last(job, () => store.bury(job, { id: envelope.id, body }, this));
+    return this.#parts.leases.endWith(job, () => store.bury(job, { id: envelope.id, body }, this));
   }
 
   /** A letter that keeps `journalPending` is retried from its start if no journal is found, which would repeat saved steps. */
@@ -221,11 +223,5 @@ export class Moves implements Holder {
 
   #canBeSuperseded({ envelope: { meta } }: Job): boolean {
     return meta.debounce === true && meta.addId !== undefined && this.#parts.store.reportsReplaced;
-  }
-
-  /** The last call for a delivery must not meet a renewal, unless the backend is pipelined. */
-  #last<T>(job: Job, move: () => Promise<T>): Promise<T> {
-    const renewal = this.#parts.leases.end(job);
-    return renewal ? renewal.then(move) : move();
   }
 }

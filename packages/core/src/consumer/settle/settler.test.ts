@@ -1,9 +1,10 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { workbench } from '../../../../../test/rig/parts.ts';
 import { LeaseKeeper } from '../../store/leases.ts';
 import { noop } from '../../util/async.ts';
 import { Announcer } from './announcer.ts';
 import { Events } from './events.ts';
+import { GroupPlaces } from './group-places.ts';
 import { RunStats } from './run-stats.ts';
 import { Settler } from './settler.ts';
 
@@ -19,6 +20,7 @@ async function setUp(backend) {
     clock,
     report,
     leases,
+    places: new GroupPlaces({ store, leases, clock }),
     announcer: new Announcer({ queue: 'main', events, stats, totals, reporter }),
     abandoned: new AbortController().signal,
     onSettled: () => seen.push('settled'),
@@ -59,6 +61,15 @@ describe.each(['complete', 'completeSoon'])('%s', (method) => {
     await clock.advance(0);
     expect([seen, errors.map(({ code }) => code)]).toEqual([['settled'], ['LEASE_LOST']]);
   });
+});
+
+it("has a workflow's journal repaired if its message turns out to be lost after the turn", async () => {
+  const { store, settler, job } = await setUp({ like: 'sqs' });
+  job.hold = { release: vi.fn() };
+  job.leaseEndsAt = 0;
+  await store.delete(job.delivery);
+  expect(await settler.suspend(job, 1, {})).toBe(false);
+  expect(job.hold.release).toHaveBeenCalledWith(true);
 });
 
 it('deletes nothing before the copy for a retry is stored, where a retry is a copy', async () => {

@@ -11,6 +11,7 @@ import { UNREAD, type Forward, type Job } from '../job.ts';
 import type { Announcer, RetryNews } from './announcer.ts';
 import { Completion, type CompletionListener } from './completion.ts';
 import type { DeadLetterTrimmer } from './dead-letter-trimmer.ts';
+import type { GroupPlaces } from './group-places.ts';
 import { Moves, type MovesParts } from './moves.ts';
 import { TrailKeeper } from './trail-keeper.ts';
 
@@ -25,6 +26,7 @@ type Settled = LeaseOutcome | 'diverted';
 
 export interface SettlerParts extends MovesParts {
   readonly announcer: Announcer;
+  readonly places: Pick<GroupPlaces, 'free'>;
   /** Undefined for a store that removes what is cancelled. */
   readonly marks: Pick<CancelMarks, 'dropped'> | undefined;
   /** Undefined without a coordinator. */
@@ -52,9 +54,6 @@ export class Settler {
   readonly #moves: Moves;
   readonly #trails: TrailKeeper;
   readonly #idle = new Pulse();
-  /** The calls of `freeGroup` that are under way. */
-  readonly #freeings = new Set<Promise<void>>();
-  readonly #keptPlaces = new WeakMap<Job, AbortController>();
   readonly #completions: CompletionListener = {
     answered: ({ job, result, duration }, outcome) => {
       if (this.#confirmed(job, outcome)) this.#parts.announcer.completed(job, result, duration);
@@ -206,32 +205,7 @@ export class Settler {
     job.progress = undefined;
     void this.#settle(job, async () => false, !job.lost);
     // One that waits for its fallback still has the run that failed.
-    if (!job.run?.ending()) this.freeGroup(job);
-  }
-
-  /** Gives a signal that `freeGroup` aborts, unless someone keeps the job's place already. */
-  keepPlace(job: Job): AbortSignal | undefined {
-    if (this.#keptPlaces.has(job)) return undefined;
-    const freed = new AbortController();
-    this.#keptPlaces.set(job, freed);
-    return freed.signal;
-  }
-
-  /**
-   * A message that was removed while it was held still counts for its group, so that the next one
-   * cannot start beside its handler. This tells the backend that the handler has ended.
-   */
-  freeGroup(job: Job): void {
-    if (!job.lost || job.envelope.group === undefined) return;
-    this.#keptPlaces.get(job)?.abort();
-    const forget = (): void => void this.#freeings.delete(call);
-    const call: Promise<void> = this.#moves.releaseLapsed(job).then(forget, forget);
-    this.#freeings.add(call);
-  }
-
-  /** A close of the factory would cut these calls off, and their groups would wait for a lease. */
-  async groupsFreed(): Promise<void> {
-    await Promise.all(this.#freeings);
+    if (!job.run?.ending()) this.#parts.places.free(job);
   }
 
   async #settle(job: Job, work: () => Promise<boolean>, awaitsRun = true): Promise<boolean> {
@@ -258,7 +232,9 @@ export class Settler {
     } finally {
       void leases.end(job);
       // Its run may have ended without knowing that the message was gone, or with a fallback to come.
-      if (awaitsRun) this.freeGroup(job);
+      if (awaitsRun) this.#parts.places.free(job);
+      // The same goes for a workflow's turn, whose journal may now have no message to bring it back.
+      if (job.lost) void job.hold?.release(true);
       this.#settled(job, failure);
     }
   }
