@@ -11,6 +11,7 @@ import { QueueClient } from '../../packages/core/src/store/queue-client.ts';
 import { Children } from '../../packages/core/src/workflows/children.ts';
 import { Endings } from '../../packages/core/src/workflows/endings.ts';
 import { History } from '../../packages/core/src/workflows/history.ts';
+import { JournalClient } from '../../packages/core/src/workflows/journal-client.ts';
 import { Starts } from '../../packages/core/src/workflows/starts.ts';
 import { Wakeups } from '../../packages/core/src/workflows/wakeups.ts';
 import { Rounds } from '../../packages/memqueue/src/rounds.ts';
@@ -29,13 +30,16 @@ afterEach(() => {
 
 /** In the histories whose seed is a multiple of this, workflows on SQS share an id. */
 const SHARED_ID = 5;
+/** The same for calls that arrive late. */
+const LATE_CALLS = 7;
 
 async function explore(from, count, step = 1) {
   for (let seed = from; seed < from + count * step; seed += step) {
     const random = new Random(seed);
     // The core's jitter belongs to the run too.
     Math.random = random.next;
-    await new Model(random, seed % SHARED_ID === 0).run().catch((error) => {
+    const theme = { sharesId: seed % SHARED_ID === 0, hasLateCalls: seed % LATE_CALLS === 0 };
+    await new Model(random, theme).run().catch((error) => {
       throw new Error(`MODEL_SEED=${seed}: ${error.message}`, { cause: error });
     });
   }
@@ -53,6 +57,7 @@ it('a late wake-up of a workflow leaves its successor under the same id alone', 
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;
+const { change } = JournalClient.prototype;
 const { add: start } = Starts.prototype;
 const { append } = Wakeups.prototype;
 it.each([
@@ -120,13 +125,28 @@ it.each([
   ],
   [
     'what comes from outside wakes no workflow',
-    'stranded',
+    'stranded|missed its wake-up',
     Wakeups,
     'append',
     function (id, when, entries, lookFor) {
       const quiet = entries.map((entry) => ({ ...entry, wakes: false }));
       return append.call(this, id, when, quiet, lookFor);
     },
+  ],
+  [
+    'a worker that opens a journal late, and dies, leaves it to the last repair',
+    'missed its wake-up',
+    JournalClient,
+    'change',
+    function ({ set, ...rest }, deadline) {
+      const isOpening = set?.state === 'active' && rest.readFrom !== undefined;
+      return change.call(
+        this,
+        { ...rest, set: isOpening ? { ...set, dueIn: 600_000 } : set },
+        deadline,
+      );
+    },
+    LATE_CALLS,
   ],
   [
     'a replay takes outcomes out of their order',

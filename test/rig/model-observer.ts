@@ -2,6 +2,9 @@ import type { Queue, QueueEvent } from '@taskq/core';
 import { sum } from '@taskq/core/internal';
 import type { Ledger } from './model-ledger.ts';
 
+/** The longest that a crash or a late call may delay a wake-up, with some slack. */
+const LONGEST_WAKE_UP = 45_000;
+
 function expect(holds: boolean, otherwise: string): void {
   if (!holds) throw new Error(otherwise);
 }
@@ -12,6 +15,7 @@ export class Observer {
   readonly #ledger: Ledger;
   /** Undefined if it does not listen. */
   readonly #events: QueueEvent[] | undefined;
+  #signalledAt = new Map<string, number>();
 
   constructor(queue: Queue, ledger: Ledger, listens: boolean) {
     this.#queue = queue;
@@ -26,6 +30,13 @@ export class Observer {
       reasons.some(({ code }) => code === 'PAUSED') === paused,
       'The pause was explained wrongly',
     );
+  }
+
+  /** These still wait for a signal that they are sent. A repair, minutes later, would hide a lost wake-up. */
+  checkWakeUps(ids: readonly string[], now: number): void {
+    this.#signalledAt = new Map(ids.map((id) => [id, this.#signalledAt.get(id) ?? now]));
+    for (const time of this.#signalledAt.values())
+      expect(now - time <= LONGEST_WAKE_UP, 'A workflow has missed its wake-up');
   }
 
   /** For a queue that has run dry, in a history without faults. */

@@ -19,6 +19,7 @@ import { modelWorkflow, randomArgs, type WorkflowArgs } from './model-workflow.t
 import type { Random } from './random.ts';
 
 const LEASE = 4000;
+const DAY = 86_400_000;
 const DEBOUNCE = 400;
 const DEBOUNCES = [undefined, undefined, 'key', 'id'] as const;
 const LOSSY = [
@@ -50,12 +51,7 @@ const GROUPS: readonly (GroupOptions | undefined)[] = [
   { rate: { limit: 1, per: 1000 } },
 ];
 /** With a daily rate, the group is stranded unless later limits reach it. */
-const OWN_LIMITS = [
-  null,
-  { concurrency: 1 },
-  { concurrency: 3 },
-  { rate: { limit: 1, per: 86_400_000 } },
-];
+const OWN_LIMITS = [null, { concurrency: 1 }, { concurrency: 3 }, { rate: { limit: 1, per: DAY } }];
 const LAST_LIMITS = [null, { rate: { limit: 2, per: 1000 } }];
 const silent = { warn: () => undefined, error: () => undefined };
 
@@ -65,6 +61,14 @@ interface Process {
   readonly faults: Faults;
   /** Aborts when the process crashes. */
   readonly life: AbortController;
+}
+
+/** What few histories would have by chance. */
+export interface Theme {
+  /** Workflows on SQS are debounced under one id. */
+  readonly sharesId: boolean;
+  /** A process's calls can be under way for longer than its leases last. */
+  readonly hasLateCalls: boolean;
 }
 
 /** One random history of a small fleet on the virtual clock. It throws if a promise is broken. */
@@ -79,6 +83,7 @@ export class Model {
   readonly #debounce: Plan['debounce'];
   readonly #revives: boolean;
   readonly #keepsDone: boolean;
+  readonly #hasLateCalls: boolean;
   readonly #observer: Observer;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
@@ -86,23 +91,25 @@ export class Model {
   readonly #control: Process;
   readonly #pending: Promise<unknown>[] = [];
 
-  /** With `sharesId`, workflows on SQS are debounced under one id, which few histories have by chance. */
-  constructor(random: Random, sharesId: boolean = false) {
+  constructor(random: Random, { sharesId, hasLateCalls }: Theme) {
     const like = sharesId ? 'sqs' : random.pick([undefined, 'sqs', 'sqs', 'postgres'] as const);
-    const consumers = random.between(1, 3);
+    const consumers = random.between(hasLateCalls ? 2 : 1, 3);
     const groups = random.pick(sharesId ? GROUPS.filter((each) => !each?.ordered) : GROUPS);
     this.#isLikeSqs = like === 'sqs';
     this.#isLikePostgres = like === 'postgres';
-    this.#hasWorkflows = sharesId || (random.chance(0.4) && !(this.#isLikeSqs && groups?.ordered));
+    this.#hasWorkflows =
+      sharesId ||
+      (random.chance(hasLateCalls ? 0.8 : 0.4) && !(this.#isLikeSqs && groups?.ordered));
     this.#debounce = this.#hasWorkflows
       ? random.pick(sharesId ? (['id'] as const) : DEBOUNCES)
       : undefined;
     this.#revives = this.#hasWorkflows && random.chance(0.5);
     this.#keepsDone = random.chance(0.5);
+    this.#hasLateCalls = hasLateCalls;
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
-      faulty: random.chance(0.6),
+      faulty: hasLateCalls || random.chance(0.6),
       ordered: consumers === 1 && !this.#isLikeSqs,
       leavesCopies: this.#isLikeSqs,
       consumers,
@@ -249,6 +256,8 @@ export class Model {
             this.#cancel(this.#control.queue, true);
           }),
       );
+    if (this.#hasLateCalls)
+      mishaps.push(...Array.from({ length: 6 }, () => () => this.#delayCalls(index)));
     await random.pick<() => unknown>(this.#rules.faulty ? [...steps, ...mishaps] : steps)();
   }
 
@@ -273,6 +282,28 @@ export class Model {
       return undefined;
     };
     void this.#add(queue);
+  }
+
+  /** From one of its next calls on, a process's calls get stuck. It may have died by the time they arrive. */
+  #delayCalls(index: number): void {
+    const [random, process] = [this.#random, this.#fleet[index] as Process];
+    const first = random.chance(0.6) ? 'journals.change' : random.pick(LOSSY);
+    const time = random.pick([1000, 1.5 * LEASE, 3 * LEASE]);
+    const dies = random.chance(0.5);
+    let callsLeft = random.between(1, 4);
+    const arrive = (): void => {
+      if (this.#fleet[index] !== process) return;
+      process.faults.choose = undefined;
+      if (dies) this.#crash(index);
+    };
+    process.faults.choose = (method) => {
+      if (method !== first || --callsLeft > 0) return undefined;
+      const arrival = sleep(this.#clock, time).then(arrive);
+      this.#pending.push(arrival);
+      process.faults.choose = () => arrival;
+      return arrival;
+    };
+    void this.#add(random.pick(this.#fleet).queue);
   }
 
   /** Adds a job whose message is refused until the add gives up. All that comes before the message works. */
@@ -425,6 +456,13 @@ export class Model {
     return items;
   }
 
+  /** On SQS, a stalled debounced add can make its journal again after its workflow has ended. Only a repair finds that. */
+  #mayBeMadeAnew(workflows: readonly WorkflowInfo[]): boolean {
+    const n = this.#ledger.accepted().findLast(([, id]) => id === 'shared')?.[0];
+    const isLeft = workflows.length === 1 && workflows[0]?.id === 'shared';
+    return this.#hasLateCalls && isLeft && n !== undefined && this.#ledger.mayStartOver(n);
+  }
+
   async #runDry(revives: boolean): Promise<void> {
     for (let waited = 0; waited < 3_600_000; waited += 5000) {
       const { queue } = this.#control;
@@ -432,11 +470,13 @@ export class Model {
       const { ready, delayed, running } = await queue.counts();
       const items = await this.#listWorkflows();
       if (!ready && !delayed && !running && items.length === 0) return;
+      const waiting = items
+        .filter(({ waitingFor = [] }) => waitingFor.some(({ name }) => name === 'go'))
+        .map(({ id }) => id);
+      this.#observer.checkWakeUps(waiting, this.#clock.now());
       // Each gets one signal, so a wake-up that is lost strands it.
-      for (const { id, waitingFor = [] } of items)
-        if (waitingFor.some(({ name }) => name === 'go'))
-          await queue.signal(id, 'go', -1, { key: 'last' });
-      await this.#clock.advance(5000);
+      for (const id of waiting) await queue.signal(id, 'go', -1, { key: 'last' });
+      await this.#clock.advance(waited === 600_000 && this.#mayBeMadeAnew(items) ? DAY : 5000);
     }
     throw new Error('Messages are stranded in the queue');
   }
