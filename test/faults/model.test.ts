@@ -12,6 +12,7 @@ import { Children } from '../../packages/core/src/workflows/children.ts';
 import { Endings } from '../../packages/core/src/workflows/endings.ts';
 import { History } from '../../packages/core/src/workflows/history.ts';
 import { JournalClient } from '../../packages/core/src/workflows/journal-client.ts';
+import { ReplacedJournals } from '../../packages/core/src/workflows/replaced-journals.ts';
 import { Starts } from '../../packages/core/src/workflows/starts.ts';
 import { Wakeups } from '../../packages/core/src/workflows/wakeups.ts';
 import { Rounds } from '../../packages/memqueue/src/rounds.ts';
@@ -162,7 +163,7 @@ it.each([
   ['children outlive their parent', 'stranded', Children, 'cancel', async () => undefined],
   [
     'a debounced add leaves a suspended workflow alone',
-    'although it was replaced',
+    'although it was replaced|stranded',
     Endings,
     'cancelId',
     async function (id, addId) {
@@ -182,11 +183,12 @@ it.each([
     SHARED_ID,
   ],
   [
-    'a dead letter does not tell that it had a journal',
+    'a journal that is replaced is forgotten',
     'A replay got another outcome',
-    Endings,
-    'hasJournal',
-    async () => false,
+    ReplacedJournals,
+    'remember',
+    async () => undefined,
+    SHARED_ID * LATE_CALLS,
   ],
   [
     'a retry forgets the detached children that are under way',

@@ -7,8 +7,6 @@ export interface Rules {
   readonly faulty: boolean;
   /** One consumer, on a backend that keeps the order. */
   readonly ordered: boolean;
-  /** Whether a crash can leave two copies of a message. */
-  readonly leavesCopies: boolean;
   readonly consumers: number;
   readonly groups: GroupOptions | undefined;
   readonly priorities: readonly Priority[] | undefined;
@@ -144,12 +142,6 @@ export class Ledger {
 
   isRevived(n: number): boolean {
     return this.#entry(n).revivals > 0;
-  }
-
-  /** A copy of its first message finds no journal once a later workflow has taken the id. */
-  mayStartOver(n: number): boolean {
-    const { faulty, leavesCopies } = this.#rules;
-    return faulty && leavesCopies && this.hasSharedId(n) && this.#rivalsOf(n).length > 0;
   }
 
   began(n: number): void {

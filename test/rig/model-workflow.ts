@@ -89,8 +89,7 @@ export function modelWorkflow(
         return [key, ledger.newValue()];
       };
       // The key changes with `continueAsNew` and a restart, after which all outcomes are new.
-      const [key, value] = await flow.step('first', first);
-      const run = ledger.mayStartOver(n) ? `${key} ${value}` : key;
+      const [run, value] = await flow.step('first', first);
       const saw = (name: string, outcome: unknown): void => ledger.saw(`${run} ${name}`, outcome);
       saw('step', value);
       if (ledger.isTroubled(n, 'code')) throw new Error('Planned');

@@ -19,7 +19,6 @@ import { modelWorkflow, randomArgs, type WorkflowArgs } from './model-workflow.t
 import type { Random } from './random.ts';
 
 const LEASE = 4000;
-const DAY = 86_400_000;
 const DEBOUNCE = 400;
 const DEBOUNCES = [undefined, undefined, 'key', 'id'] as const;
 const LOSSY = [
@@ -51,7 +50,12 @@ const GROUPS: readonly (GroupOptions | undefined)[] = [
   { rate: { limit: 1, per: 1000 } },
 ];
 /** With a daily rate, the group is stranded unless later limits reach it. */
-const OWN_LIMITS = [null, { concurrency: 1 }, { concurrency: 3 }, { rate: { limit: 1, per: DAY } }];
+const OWN_LIMITS = [
+  null,
+  { concurrency: 1 },
+  { concurrency: 3 },
+  { rate: { limit: 1, per: 86_400_000 } },
+];
 const LAST_LIMITS = [null, { rate: { limit: 2, per: 1000 } }];
 const silent = { warn: () => undefined, error: () => undefined };
 
@@ -111,7 +115,6 @@ export class Model {
     this.#rules = {
       faulty: hasLateCalls || random.chance(0.6),
       ordered: consumers === 1 && !this.#isLikeSqs,
-      leavesCopies: this.#isLikeSqs,
       consumers,
       groups,
       priorities:
@@ -456,13 +459,6 @@ export class Model {
     return items;
   }
 
-  /** On SQS, a stalled debounced add can make its journal again after its workflow has ended. Only a repair finds that. */
-  #mayBeMadeAnew(workflows: readonly WorkflowInfo[]): boolean {
-    const n = this.#ledger.accepted().findLast(([, id]) => id === 'shared')?.[0];
-    const isLeft = workflows.length === 1 && workflows[0]?.id === 'shared';
-    return this.#hasLateCalls && isLeft && n !== undefined && this.#ledger.mayStartOver(n);
-  }
-
   async #runDry(revives: boolean): Promise<void> {
     for (let waited = 0; waited < 3_600_000; waited += 5000) {
       const { queue } = this.#control;
@@ -476,7 +472,7 @@ export class Model {
       this.#observer.checkWakeUps(waiting, this.#clock.now());
       // Each gets one signal, so a wake-up that is lost strands it.
       for (const id of waiting) await queue.signal(id, 'go', -1, { key: 'last' });
-      await this.#clock.advance(waited === 600_000 && this.#mayBeMadeAnew(items) ? DAY : 5000);
+      await this.#clock.advance(5000);
     }
     throw new Error('Messages are stranded in the queue');
   }

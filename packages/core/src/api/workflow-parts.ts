@@ -5,6 +5,7 @@ import { queueName } from '../model/options/names.ts';
 import type { QueueConfig } from '../model/options/queue.ts';
 import type { Debounces } from '../once/debounces.ts';
 import type { Producer } from '../producer/producer.ts';
+import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import type { Layout } from '../store/layout.ts';
 import { Children, type ChildQueue } from '../workflows/children.ts';
 import { Endings } from '../workflows/endings.ts';
@@ -12,6 +13,7 @@ import { JournalClient } from '../workflows/journal-client.ts';
 import { Parents } from '../workflows/parents.ts';
 import { CHILD_QUEUES, Purges } from '../workflows/purges.ts';
 import { Repairer } from '../workflows/repairer.ts';
+import { ReplacedJournals } from '../workflows/replaced-journals.ts';
 import { Revivals } from '../workflows/revivals.ts';
 import { WorkflowSignals } from '../workflows/signals.ts';
 import { Starts } from '../workflows/starts.ts';
@@ -33,6 +35,7 @@ export interface OtherQueue extends CancelParts {
 interface Needs extends Pick<CancelParts, 'store' | 'results' | 'claims'> {
   readonly config: Pick<QueueConfig, 'name' | 'deadLetters'>;
   readonly layout: Layout;
+  readonly coordinator: { readonly scope: CoordinatorScope | undefined };
   readonly debounces: Debounces | undefined;
   readonly withdrawals: Withdrawals | undefined;
   readonly queueNamed: (name: string) => OtherQueue;
@@ -60,6 +63,8 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
 
   const wakeups = openWakeups({ ...common, layout });
   const { keepsMessages } = wakeups;
+  const { scope } = needs.coordinator;
+  const replaced = keepsMessages || !scope ? undefined : new ReplacedJournals(scope);
   const purges = new Purges({
     queue,
     scope: () => scopes.named(CHILD_QUEUES, 'A workflow'),
@@ -75,6 +80,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
   const endings = new Endings({
     ...common,
     keepsMessages,
+    replaced,
     children,
     parents,
     wakeups,
@@ -83,13 +89,14 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     deadLetterAge: config.deadLetters.maxAge,
   });
   const { withdrawals } = needs;
-  const starts = new Starts({ ...common, wakeups, endings, withdrawals, claims });
+  const starts = new Starts({ ...common, replaced, wakeups, endings, withdrawals, claims });
   return {
     journals,
     wakeups,
     starts,
     turns: new Turns({
       ...common,
+      replaced,
       endings,
       queue,
       queueName: (given, label) => nameOfQueue(factory, given, label),

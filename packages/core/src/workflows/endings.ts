@@ -1,6 +1,6 @@
 import { addIdOf, amend, type Envelope } from '../codec/envelope.ts';
 import { toError } from '../model/errors.ts';
-import { DAY, HOUR } from '../model/options/duration.ts';
+import { DAY } from '../model/options/duration.ts';
 import { toStoredError } from '../model/stored-error.ts';
 import type { Claims } from '../once/claims.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
@@ -17,6 +17,7 @@ import {
   encodeNote,
   headerOrBlank,
   isOutdated,
+  KEPT_FOR,
   noteOf,
   REPAIR_AFTER,
   runOf,
@@ -25,19 +26,16 @@ import {
 } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Parents } from './parents.ts';
+import type { ReplacedJournals } from './replaced-journals.ts';
 import type { Wakeups } from './wakeups.ts';
 
-/** How long an ended journal stays at least, so that a late copy of its message is recognised. */
-export const KEPT_FOR: Readonly<Record<'keptMessages' | 'copies', number>> = {
-  keptMessages: HOUR,
-  copies: DAY,
-};
 /** The journal of a dead letter stays as long as that does, up to this. */
 const DEAD_KEPT_FOR = 90 * DAY;
 
 export interface EndingsParts {
   readonly journals: JournalClient;
   readonly keepsMessages: boolean;
+  readonly replaced: Pick<ReplacedJournals, 'endOf'> | undefined;
   readonly children: Pick<Children, 'cancel'>;
   readonly parents: Pick<Parents, 'record'>;
   readonly wakeups: Pick<Wakeups, 'wakeReplaced'>;
@@ -90,7 +88,7 @@ export class Endings {
 
   /** Gives false if the message is a surplus copy, whose ending must not be recorded anywhere. */
   async end(envelope: Envelope, ending: Ending, details: EndDetails = {}): Promise<boolean> {
-    const { journals, results, keepsMessages, nextId, report } = this.#parts;
+    const { journals, replaced, results, keepsMessages, nextId, report } = this.#parts;
     const { summary, mayBeRepeat = false, persist = tryOnce } = details;
     const { id, meta } = envelope;
     const holder = nextId();
@@ -116,8 +114,11 @@ export class Endings {
       journal = await persist(() => journals.change(change));
     }
     if (!journal) return true;
-    if (!belongsTo(journal, envelope))
-      return keepsMessages || (meta.journalPending === true && !meta.turn);
+    if (!belongsTo(journal, envelope)) {
+      if (keepsMessages || (meta.journalPending === true && !meta.turn)) return true;
+      if (ending.state !== 'dead' || !mayBeRepeat) return false;
+      return (await persist(async () => replaced?.endOf(envelope)))?.ended === 'dead';
+    }
     if (journal.holder !== holder) {
       if (ending.state !== 'dead' || !(keepsMessages || mayBeRepeat)) return false;
       const ended = await persist(() => journals.read(id));

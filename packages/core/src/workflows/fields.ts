@@ -7,7 +7,7 @@ import {
 } from '../codec/envelope.ts';
 import { packDefined } from '../codec/msgpack.ts';
 import { messageOf, TaskqError } from '../model/errors.ts';
-import { SECOND } from '../model/options/duration.ts';
+import { DAY, HOUR, SECOND } from '../model/options/duration.ts';
 import type { StoredError } from '../model/stored-error.ts';
 import type { StepKind } from '../model/workflow-info.ts';
 import type { JournalReply, JournalState } from '../ports/journals.ts';
@@ -16,6 +16,12 @@ import { decodeNote } from './decode.ts';
 
 /** How long a process has for the second half of a change, before any worker does it instead. */
 export const REPAIR_AFTER: number = 5 * SECOND;
+
+/** How long an ended journal stays at least, so that a late copy of its message is recognised. */
+export const KEPT_FOR: Readonly<Record<'keptMessages' | 'copies', number>> = {
+  keptMessages: HOUR,
+  copies: DAY,
+};
 
 export const UNFINISHED: readonly JournalState[] = ['active', 'suspended'];
 
@@ -45,7 +51,7 @@ export interface Note {
 export const encodeNote: (note: Note) => Buffer = packDefined;
 
 /** A damaged note makes a suspended workflow due, since its next turn writes a new one from the entries. */
-export function noteOf({ note, state }: JournalReply): Note {
+export function noteOf({ note, state }: Pick<JournalReply, 'note' | 'state'>): Note {
   try {
     return note.length === 0 ? {} : decodeNote(note);
   } catch (cause) {

@@ -10,11 +10,14 @@ import type { Endings } from './endings.ts';
 import { encodeEntry } from './entries.ts';
 import { belongsTo, encodeHeader, headerOrBlank, REPAIR_AFTER, runOf } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
+import type { ReplacedJournals } from './replaced-journals.ts';
 import type { Wakeups } from './wakeups.ts';
 
 export interface StartsParts {
   readonly store: Pick<MessageStore, 'find'>;
   readonly journals: JournalClient;
+  /** Undefined for a store that keeps messages by id. */
+  readonly replaced: ReplacedJournals | undefined;
   readonly wakeups: Pick<Wakeups, 'keepsMessages' | 'recheckIn'>;
   readonly endings: Pick<Endings, 'cancel' | 'cancelChildren'>;
   readonly withdrawals: Pick<Withdrawals, 'hasMark' | 'isReplaced'> | undefined;
@@ -53,13 +56,13 @@ export class Starts {
     return { id: envelope.id, create: true, set: { run, header, dueIn } };
   }
 
-  /** Gives the add's journal, which may have ended by now. Undefined if another add owns the id. */
+  /** Gives the add's journal, which may have ended by now. Undefined if another add owns the id, or has since taken it over. */
   async create(
     envelope: Envelope,
     dueIn?: number,
     deadline?: number,
   ): Promise<JournalReply | undefined> {
-    const { journals, endings } = this.#parts;
+    const { journals, replaced, endings } = this.#parts;
     const creation = this.creation(envelope, dueIn);
     const { id } = envelope;
     for (;;) {
@@ -69,11 +72,17 @@ export class Starts {
         if (await this.#relyOn(id, found, deadline)) return undefined;
         continue;
       }
+      if (await replaced?.endOf(envelope, deadline)) return undefined;
       if (found.state !== 'ended') {
         const other = await journals.read(id);
         if (other?.run === found.run) await endings.cancel(id, other);
       }
       if (found.state !== 'ended' || found.size > 0) await endings.cancelChildren(id);
+      if (replaced) {
+        const old = await journals.read(id);
+        if (old?.run !== found.run || old.state !== 'ended') continue;
+        await replaced.remember(old, deadline);
+      }
       const blank = {
         state: 'active',
         holder: '',
@@ -83,8 +92,8 @@ export class Starts {
       } as const;
       const when = { run: found.run, states: ['ended'] } as const;
       const set = { ...blank, ...creation.set };
-      const replaced = await journals.change({ id, when, clear: true, set }, deadline);
-      if (replaced && belongsTo(replaced, envelope)) return replaced;
+      const own = await journals.change({ id, when, clear: true, set }, deadline);
+      if (own && belongsTo(own, envelope)) return own;
     }
   }
 
@@ -145,8 +154,8 @@ export class Starts {
   }
 
   /**
-   * Any cancel or purge from now on finds the journal, so only an earlier one needs the repair. That sends
-   * a second copy of the message, which could run the workflow again once a later add has had its id.
+   * Any cancel or purge from now on finds the journal, so only an earlier one needs the repair. That would
+   * send a needless second copy of a message that is still waiting.
    */
   async #putOffRepair(envelope: Envelope, purgeBefore: string | undefined): Promise<void> {
     const { journals, withdrawals, claims } = this.#parts;

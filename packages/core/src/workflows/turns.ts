@@ -14,13 +14,23 @@ import type { Results } from '../results/results.ts';
 import { andThen, noop } from '../util/async.ts';
 import { clamp } from '../util/collections.ts';
 import type { Children } from './children.ts';
-import { KEPT_FOR, type Endings } from './endings.ts';
+import type { Endings } from './endings.ts';
 import { encodeEntry } from './entries.ts';
-import { belongsTo, isOutdated, noteOf, REPAIR_AFTER, runPrefixOf, UNFINISHED } from './fields.ts';
+import {
+  belongsTo,
+  isOutdated,
+  KEPT_FOR,
+  noteOf,
+  REPAIR_AFTER,
+  runPrefixOf,
+  UNFINISHED,
+  type Note,
+} from './fields.ts';
 import { createFlow, type FlowParts } from './flow.ts';
 import { History } from './history.ts';
 import { Hold } from './hold.ts';
 import type { JournalClient } from './journal-client.ts';
+import type { ReplacedJournals } from './replaced-journals.ts';
 import type { ReplayCache } from './replay-cache.ts';
 import { NO_HOST, Replay } from './replay.ts';
 import type { Starts } from './starts.ts';
@@ -34,6 +44,7 @@ export interface TurnsParts extends Pick<FlowParts, 'queue' | 'queueName'> {
   readonly journals: JournalClient;
   readonly wakeups: Wakeups;
   readonly starts: Pick<Starts, 'create'>;
+  readonly replaced: Pick<ReplacedJournals, 'endOf'> | undefined;
   readonly endings: Pick<Endings, 'waitFor'>;
   readonly children: Pick<Children, 'send' | 'cancel'>;
   readonly claims: Pick<Claims, 'prolong' | 'free'> | undefined;
@@ -81,7 +92,7 @@ export class Turns {
   }
 
   async #open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
-    const { journals, wakeups, cache, clock, nextId } = this.#parts;
+    const { journals, replaced, wakeups, cache, clock, nextId } = this.#parts;
     const { id, meta } = envelope;
     const { keepsMessages, holdFor, recheckTurnIn } = wakeups;
     const holder = nextId();
@@ -100,6 +111,8 @@ export class Turns {
 
     let journal = await take();
     if (!journal || !belongsTo(journal, envelope)) {
+      const ended = await replaced?.endOf(envelope);
+      if (ended) return hasCrashed ? unburied(ended) : SURPLUS;
       const refusal = await this.#create(envelope, journal !== undefined);
       if (refusal) return refusal;
       journal = await take();
@@ -194,7 +207,7 @@ export class Turns {
     journal: JournalReply | undefined,
     hasCrashed: boolean,
   ): Promise<Opening> {
-    const { journals, wakeups } = this.#parts;
+    const { journals, replaced, wakeups } = this.#parts;
     if (!journal || !belongsTo(journal, envelope) || journal.state === 'suspended') return SURPLUS;
     if (journal.state === 'active')
       return {
@@ -202,10 +215,9 @@ export class Turns {
         delay: clamp(journal.heldFor, LOOK_AGAIN.soonest, LOOK_AGAIN.latest),
       };
     if (!wakeups.keepsMessages && !hasCrashed) return SURPLUS;
-    // The worker that has failed the workflow did not get to bury its message.
     const ended = await journals.read(envelope.id);
-    const error = ended && noteOf(ended).error;
-    return error ? { state: 'failed', error: new RemoteError(error) } : SURPLUS;
+    if (ended && belongsTo(ended, envelope)) return unburied(noteOf(ended));
+    return unburied((await replaced?.endOf(envelope)) ?? {});
   }
 
   #keep({ id, args }: Envelope, replay: Replay): void {
@@ -224,6 +236,11 @@ export class Turns {
   #cacheKey(id: string): string {
     return `${this.#parts.queue} ${id}`;
   }
+}
+
+/** If the workflow has failed, its worker did not get to bury the message. */
+function unburied({ error }: Note): Opening {
+  return error ? { state: 'failed', error: new RemoteError(error) } : SURPLUS;
 }
 
 function lostJournal(id: string): TaskqError {
