@@ -78,7 +78,7 @@ export class Job extends Held {
   /** A later add has its id, and with that the progress of the id. */
   hasLostId = false;
   /** For a workflow whose journal this worker has opened. */
-  hold: Pick<Hold, 'release'> | undefined = undefined;
+  hold: Pick<Hold, 'letLapse' | 'release'> | undefined = undefined;
   /** For a workflow whose code has ended. */
   summary: RunSummary | undefined = undefined;
   /** Set by the first outcome. Any later one is ignored. */

@@ -29,6 +29,7 @@ export class Hold {
   grownAt: number;
   readonly #parts: HoldParts;
   #renewedAt: number;
+  #keeper: Alarm | undefined;
 
   constructor(parts: HoldParts) {
     this.#parts = parts;
@@ -82,20 +83,30 @@ export class Hold {
     return (await this.#write({ clear: true, append: entries, set }, history.size))?.run === run;
   }
 
-  /** Renews the hold during work that makes no write. */
-  async keepWhile<T>(work: Promise<T>): Promise<T> {
+  /**
+   * Renews the hold whenever no write has done so, as during middleware or a fallback. Another copy of
+   * the message would otherwise take the journal. It goes on until `letLapse` or `release`.
+   */
+  keep(): void {
     const { holdFor, clock } = this.#parts;
-    if (holdFor === 0) return work;
-    const alarm = new Alarm(clock, () => {
+    if (holdFor === 0) return;
+    const alarm = (this.#keeper = new Alarm(clock, () => {
+      // Later than `renewAt`, since a turn's own renewal also tells it of a takeover.
+      const dueAt = this.#renewedAt + holdFor / 2;
+      if (dueAt > clock.monotonic()) return alarm.ringBy(dueAt);
       void this.#set({ holdFor });
       alarm.ringWithin(holdFor / 3);
-    });
+    }));
     alarm.ringBy(this.renewAt);
-    return work.finally(() => alarm.cancel());
+  }
+
+  letLapse(): void {
+    this.#keeper?.cancel();
   }
 
   /** For a turn that has neither suspended nor ended its workflow, so that the next need not wait. */
   release(isMessageLost: boolean): Promise<unknown> {
+    this.letLapse();
     // This worker may have taken the journal from the one that has the message, and has suspended it.
     return this.#set({ holdFor: 0, dueIn: isMessageLost ? REPAIR_AFTER : undefined });
   }

@@ -174,11 +174,11 @@ export class Turn implements ReplayHost {
   }
 
   async #sendCalls(): Promise<void> {
-    const { replay, envelope, children, hold, nextId } = this.#parts;
+    const { replay, envelope, children, nextId } = this.#parts;
     const calls = this.#planner.unsent.splice(0);
     if (this.#hasUnsaved) await this.#save();
     const parent = { id: envelope.id, group: envelope.group, history: replay.history };
-    const refusals = await hold.keepWhile(children.send(parent, calls)).catch(toError);
+    const refusals = await children.send(parent, calls).catch(toError);
     if (!Array.isArray(refusals)) {
       this.#sendError = refusals;
       return;
@@ -249,7 +249,7 @@ export class Turn implements ReplayHost {
 
   async #continueAsNew(args: Buffer): Promise<TurnEnd | undefined> {
     const { replay, hold, children, nextId } = this.#parts;
-    await hold.keepWhile(children.cancel(replay.history));
+    await children.cancel(replay.history);
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args });
     const signals = replay.signalsToCarryOver().map((signal) => encodeEntry(signal));
     if (await hold.replace([begin, ...signals])) return { state: 'yielded' };

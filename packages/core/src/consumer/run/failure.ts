@@ -71,6 +71,8 @@ export function failForGood(execution: Execution, job: Job, last: FinalFailure):
 
 /** Otherwise the handler would run once more than its limit allows, and in Lambda perhaps for ever. */
 function handBackFallback({ parts }: Execution, job: Job, { error, ran }: FinalFailure): void {
+  // The next worker needs a workflow's journal.
+  void job.hold?.release(job.lost);
   // A workflow's replay repeats no step, and alone can tell what `dead.retry` is to try again.
   const isExhausted = ran && !job.summary;
   void parts.settler.postpone(

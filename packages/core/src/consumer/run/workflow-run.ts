@@ -90,12 +90,6 @@ export class WorkflowRun extends JobRun {
     super.interrupted(reason);
   }
 
-  /** A fallback that is dropped goes to another worker, which needs the journal. */
-  override dropFollowUps(): void {
-    if (this.execution.followUps?.length) this.#releaseHold();
-    super.dropFollowUps();
-  }
-
   override expired(): TaskqError {
     return pastDeadline(this.job);
   }
@@ -121,7 +115,8 @@ export class WorkflowRun extends JobRun {
     // Middleware may have thrown without waiting for the turn.
     if (!this.#end)
       this.#turn?.abort(new TaskqError('STOPPED', 'The turn of the workflow is over'));
-    this.#releaseHold();
+    // Otherwise its fallback is still to run, and must do so on this worker alone.
+    if (this.job.settling) this.#releaseHold();
   }
 
   #releaseHold(): void {
@@ -162,6 +157,7 @@ export class WorkflowRun extends JobRun {
     if (opening.state === 'open') {
       this.#opened = opening;
       job.hold = opening.hold;
+      opening.hold.keep();
     } else if (opening.state === 'surplus') void settler.deleteCopy(job);
     else if (opening.state === 'held') void settler.postpone(job, opening.delay);
     else void settler.fail(job, { error: opening.error, ran: true });

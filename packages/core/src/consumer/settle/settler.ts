@@ -235,6 +235,7 @@ export class Settler {
       if (awaitsRun) this.#parts.places.free(job);
       // The same goes for a workflow's turn, whose journal may now have no message to bring it back.
       if (job.lost) void job.hold?.release(true);
+      else job.hold?.letLapse();
       this.#settled(job, failure);
     }
   }
