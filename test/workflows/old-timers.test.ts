@@ -45,6 +45,26 @@ describe.each(STORES)('on %s, when an old timer of a workflow ends', (_, store) 
     expect([fallbacks, (await queue.counts()).dead]).toEqual([['DEADLINE'], 1]);
   });
 
+  it('no fallback follows its success if the deadline passes during a slow call', async () => {
+    const options = { deadline: new Date(TIMER + 1000) };
+    const { fleet, queue, faults, fallbacks } = await start(() => 'fine', options);
+    await fleet.clock.advance(1000);
+    const arrival = sleep(fleet.clock, TIMER + 2000);
+    faults.choose = (method) => (method === 'journals.change' ? arrival : undefined);
+    await fleet.clock.advance(10 * TIMER);
+    expect([fallbacks, await fleet.settle(queue.result('w'))]).toEqual([[], 'fine']);
+  });
+
+  it('the fallback runs once if that call was to open its last turn', async () => {
+    const options = { deadline: new Date(TIMER + 1000) };
+    const { fleet, queue, faults, fallbacks } = await start((f) => f.sleep(TIMER), options);
+    await fleet.clock.advance(1000);
+    const arrival = sleep(fleet.clock, TIMER + 2000);
+    faults.choose = (method) => (method === 'journals.change' ? arrival : undefined);
+    await fleet.clock.advance(3 * TIMER);
+    expect([fallbacks, (await queue.counts()).dead]).toEqual([['DEADLINE'], 1]);
+  });
+
   it('a turn goes on that slow middleware has held up', async () => {
     let runs = 0;
     const middleware = (next, clock) => sleep(clock, 2 * TIMER).then(next);

@@ -4,7 +4,7 @@ import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
 import type { Opened, Opening, Turns } from '../../workflows/turns.ts';
-import type { Job } from '../job.ts';
+import { UNREAD, type Job } from '../job.ts';
 import { NO_ANSWER_DELAY } from '../settle/settler.ts';
 import { checkWanted, markStarts } from './before-start.ts';
 import { failForGood, handleFailure, pastDeadline, settleIfOver } from './failure.ts';
@@ -81,6 +81,10 @@ export class WorkflowRun extends JobRun {
 
   override interrupted(reason: TaskqError): void {
     this.#turn?.abort(reason);
+    const hasFallback = this.job.task.fallback !== undefined && this.job.args !== UNREAD;
+    // Only the journal can tell whether this is a surplus copy, for which no fallback may run.
+    if (reason.code === 'DEADLINE' && !this.#opened && hasFallback)
+      return void this.execution.parts.settler.handBack(this.job);
     const end = this.#end instanceof Error ? undefined : this.#end;
     if (end?.state === 'suspended' && this.#putBack()) return;
     // The code had failed before the Lambda invocation ran out of time.
