@@ -118,7 +118,7 @@ class KeptMessages extends Wakeups {
 }
 
 /** Otherwise its delay is that of its add, or a backoff. */
-function isSuspended({ meta }: Envelope): boolean {
+export function isSuspended({ meta }: Envelope): boolean {
   return meta.turn !== undefined && meta.error === undefined;
 }
 

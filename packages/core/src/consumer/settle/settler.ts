@@ -7,6 +7,7 @@ import { toStoredError } from '../../model/stored-error.ts';
 import type { LeaseOutcome } from '../../ports/backend.ts';
 import type { Ending } from '../../results/outcome.ts';
 import { noop, Pulse } from '../../util/async.ts';
+import { isSuspended } from '../../workflows/wakeups.ts';
 import { UNREAD, type Forward, type Job } from '../job.ts';
 import type { Announcer, RetryNews } from './announcer.ts';
 import { Completion, type CompletionListener } from './completion.ts';
@@ -119,7 +120,10 @@ export class Settler {
     const changes: Meta = { crashes: undefined, unknownSince: undefined };
     if (countAttempt) changes.attempts = job.attempt;
     if (probed) changes.probed = true;
-    if (countAttempt || probed) Object.assign(changes, this.#errorFields(error, countAttempt));
+    // Without an error, a repair would take a workflow's delay for a suspension, and cut it short.
+    const looksSuspended = isSuspended(job.envelope);
+    if (countAttempt || probed || looksSuspended)
+      Object.assign(changes, this.#errorFields(error, countAttempt));
     return this.#settle(job, async () => {
       if (job.envelope.meta.debounce)
         await this.#parts.results.noteState(job.envelope, 'waiting').catch(noop);
