@@ -55,6 +55,8 @@ it(
 it('a late wake-up of a workflow leaves its successor under the same id alone', () =>
   explore(217_346, 1));
 
+it('an outcome that is confirmed just after a close starts no timer', () => explore(116_753, 1));
+
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;

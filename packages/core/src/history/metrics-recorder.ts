@@ -58,7 +58,7 @@ export class MetricsRecorder {
   }
 
   close(): void {
-    this.#alarm.cancel();
+    this.#alarm.close();
   }
 
   /** Add to them at once, since the next flush takes them away. */

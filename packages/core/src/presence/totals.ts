@@ -49,6 +49,6 @@ export class FleetTotals {
   }
 
   close(): void {
-    this.#alarm.cancel();
+    this.#alarm.close();
   }
 }

@@ -6,6 +6,7 @@ export class Alarm {
   readonly #ring: () => void;
   #timer: Timer | undefined;
   #at = Infinity;
+  #isClosed = false;
 
   constructor(clock: MonotonicClock, ring: () => void) {
     this.#clock = clock;
@@ -18,7 +19,7 @@ export class Alarm {
   }
 
   ringBy(time: number): void {
-    if (time >= this.#at) return;
+    if (time >= this.#at || this.#isClosed) return;
     this.#timer?.cancel();
     this.#at = time;
     this.#timer = this.#clock.setTimer(time - this.#clock.monotonic(), () => {
@@ -34,6 +35,12 @@ export class Alarm {
   cancel(): void {
     this.#timer?.cancel();
     this.#at = Infinity;
+  }
+
+  /** It never rings again, whatever it is asked for. */
+  close(): void {
+    this.cancel();
+    this.#isClosed = true;
   }
 }
 
