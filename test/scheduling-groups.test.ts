@@ -281,3 +281,30 @@ it.each([
   expect(started).toBeGreaterThan(560);
   expect(started).toBeLessThanOrEqual(600);
 });
+
+it.each([
+  ['a cancel', 10_000],
+  ['a timeout and then a cancel', 400],
+])('a group waits for a clean-up that outlasts a lease, after %s', async (_, timeout) => {
+  const { clock, factory } = setUp(undefined, 10);
+  const events: string[] = [];
+  const first = defineTask({
+    name: 'first',
+    timeout,
+    async handler(_, { signal }) {
+      await new Promise((aborted) => signal.addEventListener('abort', aborted));
+      await new Promise<void>((end) => clock.setTimer(900, end));
+      events.push('cleaned up');
+    },
+  });
+  const next = defineTask({ name: 'next', handler: () => void events.push('next') });
+  const options = { groups: { ordered: true }, reservationTimeout: 400 };
+  const queue = factory.registerQueue({ name: 'main', tasks: [first, next], ...options });
+  await clock.until(queue.add(first, null, { group: 'a', id: 'first' }));
+  await clock.until(queue.add(next, null, { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(500);
+  await clock.until(queue.cancel('first'));
+  await clock.advance(2000);
+  expect(events).toEqual(['cleaned up', 'next']);
+});

@@ -48,7 +48,9 @@ export class Revoker {
   }
 
   leaseEnded(job: Job, reason: TaskqError): void {
-    const { settler } = this.#parts;
+    const { settler, places, cancelsByMark } = this.#parts;
+    // Even a handler that is about to be aborted may outlast a short lease.
+    if (job.run && !cancelsByMark) void places.keep(job);
     if (job.settling) return;
     if (this.#verifying.get(job)) {
       settler.abandon(job);
@@ -135,7 +137,7 @@ export class Revoker {
     if (job.settling) return;
     if (isSuperseded && job.run) {
       this.#spared = [...this.#spared.filter(({ settling }) => !settling), job];
-      return this.#parts.places.keep(job);
+      return;
     }
     const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
     if (!isSuperseded) report(new TaskqError('LEASE_LOST', message));
@@ -169,7 +171,6 @@ export class Revoker {
     const neededStill = reason.code === 'CANCELLED' && job.batch?.some(({ settling }) => !settling);
     if (!job.run) this.#parts.onWithdrawn();
     else if (!neededStill) job.run.interrupt(reason);
-    else void this.#parts.places.keep(job);
   }
 }
 
