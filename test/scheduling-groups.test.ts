@@ -308,3 +308,29 @@ it.each([
   await clock.advance(2000);
   expect(events).toEqual(['cleaned up', 'next']);
 });
+
+it.each(['cancelled', 'purged with its group'])(
+  'a batch goes on if a renewal is the first to find that an item was %s',
+  async (how) => {
+    const { clock, join } = setUpFleet();
+    const runs: { items: unknown[]; isAborted: boolean }[] = [];
+    const task = defineBatchTask({
+      name: 'work',
+      size: 2,
+      wait: 100,
+      async handler(items, { signal }) {
+        await new Promise<void>((end) => clock.setTimer(10_000, end));
+        runs.push({ items: items.map(({ args }) => args), isAborted: signal.aborted });
+      },
+    });
+    const queue = join(0).registerQueue({ name: 'main', tasks: [task], reservationTimeout: 2000 });
+    await clock.until(queue.add(task, 'a', { group: 'a', id: 'a' }));
+    await clock.until(queue.add(task, 'b', { group: 'b' }));
+    await clock.until(queue.consumer.start());
+    // Its signal comes a round trip after the removal, and so after the next renewal.
+    const remote = join(800).registerQueue({ name: 'main' });
+    await clock.until<unknown>(how === 'cancelled' ? remote.cancel('a') : remote.groups.purge('a'));
+    await clock.advance(30_000);
+    expect(runs).toEqual([{ items: ['a', 'b'], isAborted: false }]);
+  },
+);

@@ -109,6 +109,8 @@ export function buildFeed(
     const onWithdrawn = (): void => schedule.withdrawn();
     const cancelsByMark = queue.marks !== undefined;
     const revoker = new Revoker({
+      store,
+      clock,
       leases,
       settler,
       places,

@@ -2,12 +2,16 @@ import { markCovers } from '../../cancellation/cancel-marks.ts';
 import { addIdOf } from '../../codec/envelope.ts';
 import { quote, TaskqError } from '../../model/errors.ts';
 import type { Delivery } from '../../ports/backend.ts';
+import type { MonotonicClock } from '../../ports/clock.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
+import type { MessageStore } from '../../store/message-store.ts';
 import type { Job } from '../job.ts';
 import type { GroupPlaces } from '../settle/group-places.ts';
 import type { Settler } from '../settle/settler.ts';
 
 export interface RevokerParts {
+  readonly store: Pick<MessageStore, 'find'>;
+  readonly clock: MonotonicClock;
   readonly leases: LeaseKeeper<Job>;
   readonly settler: Settler;
   readonly places: Pick<GroupPlaces, 'keep'>;
@@ -132,17 +136,33 @@ export class Revoker {
 
   async #leaseLost(job: Job, reason: TaskqError): Promise<void> {
     const { settler, report } = this.#parts;
+    const looking = this.#isRemovedFromBatch(job);
     const asking = settler.isSuperseded(job);
     const isSuperseded = asking && (await asking);
+    const isRemoved = looking && (await looking);
     if (job.settling) return;
     if (isSuperseded && job.run) {
       this.#spared = [...this.#spared.filter(({ settling }) => !settling), job];
       return;
     }
     const message = `Message ${quote(job.envelope.id)} may run elsewhere. ${reason.message}`;
-    if (!isSuperseded) report(new TaskqError('LEASE_LOST', message));
+    if (!isSuperseded && !isRemoved) report(new TaskqError('LEASE_LOST', message));
     settler.abandon(job);
-    this.#interrupt(job, reason);
+    this.#interrupt(job, isRemoved ? cancelled(job) : reason);
+  }
+
+  /**
+   * A renewal may find an item gone before the signal of its cancel has come. That must not abort
+   * its batch, whose other items would run twice. It never rejects.
+   */
+  #isRemovedFromBatch(job: Job): Promise<boolean> | false {
+    const { store, clock, cancelsByMark } = this.#parts;
+    // After the end of its lease, it may be gone because another consumer has run it.
+    if (!job.batch || cancelsByMark || clock.monotonic() >= job.leaseEndsAt) return false;
+    return store.find(job.envelope.id).then(
+      (found) => found === undefined,
+      () => false,
+    );
   }
 
   /**
