@@ -334,3 +334,18 @@ it.each(['cancelled', 'purged with its group'])(
     expect(runs).toEqual([{ items: ['a', 'b'], isAborted: false }]);
   },
 );
+
+it('a stop with a timeout of 0 hands back what a fetch is about to bring', async () => {
+  const { clock, join } = setUpFleet();
+  for (let stopAt = 0; stopAt <= 200; stopAt += 10) {
+    const task = defineTask({ name: 'work', handler() {} });
+    const options = { name: `stopped-at-${stopAt}`, tasks: [task], groups: { ordered: true } };
+    const queue = join(40).registerQueue(options);
+    await clock.until(queue.addMany(task, range(10), { group: 'a' }));
+    await clock.until(queue.consumer.start());
+    await clock.advance(stopAt);
+    await clock.until(queue.consumer.stop({ timeout: 0 }));
+    await clock.advance(1000);
+    expect(await clock.until(queue.counts()), options.name).toMatchObject({ running: 0 });
+  }
+});

@@ -138,8 +138,9 @@ export class ConsumerLoop implements FeedHost {
         shutdown.cleanUpOver,
       );
       this.pool.giveUpAll();
+      // With a short timeout, a fetch may still be about to bring messages, which must go back too.
       await finishesBefore(
-        this.#until((feed) => feed.held === 0),
+        this.#until((feed) => feed.held === 0 && !feed.isFetching),
         shutdown.over,
       );
     }
