@@ -4,6 +4,8 @@ import { describe, expect, it } from 'vitest';
 import { setUpFleet } from './rig/virtual-factory.ts';
 
 const LEASE = 8000;
+/** Even the clean-up of an aborted handler outlasts this one. */
+const SHORT_LEASE = 400;
 /** A run outlasts a lease, so that a place which is not renewed is lost. */
 const RUN = 10_000;
 /** How long an aborted handler is waited for. */
@@ -84,7 +86,9 @@ const CASES = product({
   eventAt: [1000, RUN - 150, RUN + 2000],
   ending: ['return', 'throw', 'timeout', 'stop', 'close'] as const,
   handler: Object.keys(HANDLERS) as (keyof typeof HANDLERS)[],
-}).filter(({ like, groups, run, event, eventAt, ending }) => {
+  lease: [LEASE, SHORT_LEASE],
+}).filter(({ like, groups, run, event, eventAt, ending, handler, lease }) => {
+  if (lease === SHORT_LEASE && (like === 'sqs' || handler !== 'ignores its signal')) return false;
   if (eventAt > RUN && !(run.includes('followed') && ending === 'throw')) return false;
   if (event === 'left alone' && eventAt > 1000) return false;
   const isRefusedOnFifo = event === 'replaced' || run === 'a workflow step';
@@ -93,8 +97,8 @@ const CASES = product({
 
 describe('a group goes on when its run has ended, and no sooner', () => {
   for (const row of CASES) {
-    const { like = 'memory', groups, run, event, eventAt, ending, handler } = row;
-    const where = `${like}, ${Object.keys(groups).join()}`;
+    const { like = 'memory', groups, run, event, eventAt, ending, handler, lease } = row;
+    const where = `${like}, ${Object.keys(groups).join()}, lease ${lease}`;
     it(`${where}: ${run}, ${event} at ${eventAt}, ends by ${ending}, ${handler}`, async () => {
       const { freeAt, successorAt, nextAt } = await play(row);
       expect(successorAt - freeAt, 'the first start after it').toBeGreaterThanOrEqual(0);
@@ -112,6 +116,7 @@ async function play({
   eventAt,
   ending,
   handler,
+  lease,
 }: (typeof CASES)[number]) {
   const { clock, join } = setUpFleet(like);
   const times = { firstAt: Infinity, successorAt: Infinity, nextAt: Infinity };
@@ -144,7 +149,7 @@ async function play({
     const factory = join(roundTrip);
     const rules = { name: 'work', retryLimit: 1, timeout: ending === 'timeout' ? RUN : 10 * RUN };
     const tasks = [RUNS[run](rules, work)];
-    const options = { name: 'main', tasks, groups, reservationTimeout: LEASE };
+    const options = { name: 'main', tasks, groups, reservationTimeout: lease };
     return { factory, queue: factory.registerQueue(options) };
   };
   const [busy, idle] = [open(takeLong, 20), open(finishAtOnce, 0)];
