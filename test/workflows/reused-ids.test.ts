@@ -1,6 +1,7 @@
 // On SQS, the message of a workflow that has ended comes back after a later add has taken its id.
 import { defineWorkflow } from 'taskq';
 import { expect, it } from 'vitest';
+import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet } from '../rig/simulated-fleet.ts';
 
 /** The first workflow's worker dies at the call that would take the message out of the queue. */
@@ -46,4 +47,34 @@ it.each(CASES)('runs no step again, and loses no dead letter: %j', async (how) =
     dead: how.fails ? ['first: Its own error'] : [],
     result: 'later',
   });
+});
+
+it.each([
+  { fails: true, events: ['failed', 'completed'], dead: ['first'] },
+  { fails: false, events: ['completed', 'completed'], dead: [] },
+])('an ending whose reply is lost counts, though the id is used again at once: %j', async (how) => {
+  const fleet = new SimulatedFleet({ like: 'sqs' });
+  const events = [];
+  const flow = defineWorkflow({
+    name: 'flow',
+    async run(name, f) {
+      await f.sleep(name === 'first' ? 10 : '1m');
+      if (name === 'later') return;
+      // The next call ends the journal, and its repeat is slow.
+      const faults = ['drop reply', sleep(fleet.clock, 2000)];
+      worker.faults.choose = (method) =>
+        method === 'journals.change' ? faults.shift() : undefined;
+      if (how.fails) throw new Error('Its own error');
+    },
+  });
+  const worker = fleet.boot({ tasks: [flow] });
+  for (const name of ['failed', 'completed'])
+    worker.queue.consumer.on(name, () => events.push(name));
+  const { queue } = fleet.boot();
+  await fleet.settle(queue.add(flow, 'first', { id: 'w' }));
+  await fleet.clock.advance(1500);
+  const added = await fleet.settle(queue.add(flow, 'later', { id: 'w' }));
+  await fleet.clock.advance(120_000);
+  const dead = (await fleet.settle(queue.dead.list())).items.map(({ args }) => args);
+  expect([added.duplicate, events, dead]).toEqual([false, how.events, how.dead]);
 });

@@ -114,15 +114,18 @@ export class Endings {
       journal = await persist(() => journals.change(change));
     }
     if (!journal) return true;
+    const mayBeUnburied = ending.state === 'dead' && (keepsMessages || mayBeRepeat);
+    if (belongsTo(journal, envelope) && journal.holder !== holder) {
+      if (!mayBeUnburied) return false;
+      journal = await persist(() => journals.read(id));
+      if (!journal) return false;
+      if (belongsTo(journal, envelope)) return noteOf(journal).ended === 'dead';
+    }
     if (!belongsTo(journal, envelope)) {
       if (keepsMessages || (meta.journalPending === true && !meta.turn)) return true;
-      if (ending.state !== 'dead' || !mayBeRepeat) return false;
-      return (await persist(async () => replaced?.endOf(envelope)))?.ended === 'dead';
-    }
-    if (journal.holder !== holder) {
-      if (ending.state !== 'dead' || !(keepsMessages || mayBeRepeat)) return false;
-      const ended = await persist(() => journals.read(id));
-      return ended !== undefined && noteOf(ended).ended === 'dead';
+      const note = await persist(async () => replaced?.endOf(envelope));
+      // The holder tells if a try that has lost its answer has ended it, just before the later add.
+      return note?.turn === holder || (mayBeUnburied && note?.ended === 'dead');
     }
     // A repair does what fails here.
     await Promise.all([

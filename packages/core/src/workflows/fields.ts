@@ -35,7 +35,10 @@ export interface Wait {
 export interface Note {
   readonly waits?: readonly Wait[] | undefined;
   readonly wakeAt?: number | undefined;
-  /** The holder that has suspended it. Its message has the same `turn` once it has been put back. */
+  /**
+   * The holder that has suspended it. Its message has the same `turn` once it has been put back. In the
+   * record of a replaced journal, it is the holder that has ended it.
+   */
   readonly turn?: string | undefined;
   /** When the oldest call that it waits for began. */
   readonly callsSince?: number | undefined;

@@ -18,7 +18,7 @@ export class ReplacedJournals {
 
   /** Call it before the ended journal is replaced. It must have been read with its note. */
   async remember(journal: JournalReply, deadline?: number): Promise<void> {
-    const value = encodeNote(noteOf(journal));
+    const value = encodeNote({ ...noteOf(journal), turn: journal.holder });
     const key = keyOf(runPrefixIn(journal.run));
     await this.#scope.record({ key, value, ttl: KEPT_FOR.copies }, deadline);
   }
