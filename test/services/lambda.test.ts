@@ -66,11 +66,11 @@ async function setUp(handler, { fallback, redis, lambdaOptions, ...options } = {
   }
 
   /** The messages of a crashed invocation come back, if they still exist. */
-  async function deleteUnless(hasCrashed, records) {
+  async function deleteUnless(hasCrashed, records, source = 'main') {
     const Command = hasCrashed ? ChangeMessageVisibilityCommand : DeleteMessageCommand;
     for (const { receiptHandle: ReceiptHandle } of records)
       await client
-        .send(new Command({ QueueUrl: await urlOf('main'), ReceiptHandle, VisibilityTimeout: 0 }))
+        .send(new Command({ QueueUrl: await urlOf(source), ReceiptHandle, VisibilityTimeout: 0 }))
         .catch(() => undefined);
   }
   return { sqs, factory, task, queue, receive, invoke, deleteUnless, lambda };
@@ -316,6 +316,21 @@ describe('a workflow', () => {
     expect(await invoke()).toEqual({ received: 0, failed: 0 });
     await tick({}, { getRemainingTimeInMillis: () => 60_000 });
     await invokeUntil({ state: 'done' });
+  });
+
+  it('becomes a dead letter if its function dies just before the burial', async () => {
+    let runs = 0;
+    const rig = await start(() => Promise.reject(new Error(`Run ${++runs}`)));
+    const { queue, lambda, receive, deleteUnless, invoke } = rig;
+    const Records = await receive('main', 30);
+    await lambda({ Records });
+    // What is left then is the ended journal and the message.
+    await deleteUnless(false, await receive('main-dead', 30), 'main-dead');
+    await deleteUnless(true, Records);
+    expect(await queue.counts()).toMatchObject({ ready: 1, dead: 0 });
+    expect(await invoke()).toEqual({ received: 1, failed: 0 });
+    const { items } = await queue.dead.list();
+    expect(items.map(({ error }) => error.message)).toEqual(['Run 1']);
   });
 
   it('goes on in the next invocation when its steps outlast one, and uses no attempt', async () => {

@@ -217,6 +217,7 @@ describe('envelope', () => {
           tracked: true,
           stamp: time,
           invocations: time,
+          redelivered: true,
         };
         const grown = encodeEnvelope(amend(envelope, { error, ...changes }));
         expect(grown.length - encodeEnvelope(envelope).length).toBeLessThan(ERROR_ROOM);

@@ -60,6 +60,8 @@ export interface Meta {
   hops?: number | undefined;
   /** The Lambda invocations that have sent it on, one after the other. */
   invocations?: number | undefined;
+  /** Lambda has got this message of a workflow again, perhaps after a crash that `crashes` does not count. */
+  redelivered?: boolean | undefined;
   /** For a workflow: a token of this add, with which its journal's `run` begins. */
   run?: string | undefined;
   /** Its journal may not exist yet: a worker has given it that token, or it is debounced and has its own id. */
@@ -96,6 +98,7 @@ export const NO_META: Readonly<Meta> = Object.freeze({});
 export const FRESH_START: Readonly<Meta> = {
   attempts: undefined,
   crashes: undefined,
+  redelivered: undefined,
   dueAt: undefined,
   delayedAt: undefined,
   error: undefined,
@@ -158,6 +161,7 @@ export const META_TESTS: ReadonlyMap<string, (value: unknown) => boolean> = new 
     tracked: isFlag,
     hops: isCount,
     invocations: isCount,
+    redelivered: isFlag,
     run: isToken,
     journalPending: isFlag,
     turn: isToken,

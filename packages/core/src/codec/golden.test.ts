@@ -77,6 +77,7 @@ const STATES = {
   'of a workflow': [1, { run: 'a1B2c3D4e5F0', journalPending: true, turn: 'a1B2c3D4e5F1' }],
   'of a revived workflow': [1, { run: 'a1B2c3D4e5F0', revival: 'a1B2c3D4e5F2' }],
   'debounced with an own id': [1, { debounce: true, serial: 7 }],
+  'of a workflow that Lambda has got again': [1, { run: 'a1B2c3D4e5F0', redelivered: true }],
   'of a child': [1, { parent: 'main\nid-0\na1B2c3D4e5F0.0.\ncall:0:greet\n3\n10' }],
 };
 

@@ -58,6 +58,7 @@ export async function arrive(
     amend(received, {
       crashes: recorded + lapses || undefined,
       invocations: invocations + Number(!isFollower) || undefined,
+      ...(delivery.lapses > 0 && received.meta.run !== undefined && { redelivered: true }),
     });
   const body = envelope && encodeEnvelope(envelope);
   return body && body.length <= parts.maxBytes

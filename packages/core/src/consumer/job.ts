@@ -100,6 +100,11 @@ export class Job extends Held {
     return Math.min(crashes, this.mostCrashes ?? crashes);
   }
 
+  /** Whether an earlier holder of a workflow's message may have died with it. */
+  get mayHaveCrashed(): boolean {
+    return this.crashes > 0 || this.envelope.meta.redelivered === true;
+  }
+
   /** A message says so itself, unless the run that left it crashed, or could not rewrite the message. */
   get mayHaveEarlierTrail(): boolean {
     const { meta } = this.envelope;

@@ -83,7 +83,7 @@ export class Turns {
     this.#parts = parts;
   }
 
-  /** `hasCrashed` says that an earlier worker has died with this message. */
+  /** `hasCrashed` says that an earlier worker may have died with this message. */
   open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
     const opening = this.#open(envelope, hasCrashed);
     if (envelope.meta.journalPending && !envelope.meta.turn)
@@ -170,7 +170,8 @@ export class Turns {
   /** How the message changes when it is put back after a turn. Such a turn clears it of all suspicion. */
   changesAfter({ hold }: Opened): Meta {
     const forgotten = { attempts: undefined, crashes: undefined, error: undefined };
-    return { ...forgotten, unknownSince: undefined, probed: undefined, turn: hold.holder };
+    const cleared = { redelivered: undefined, unknownSince: undefined, probed: undefined };
+    return { ...forgotten, ...cleared, turn: hold.holder };
   }
 
   /** The message of a suspended workflow has been let go. It never rejects. */

@@ -153,7 +153,7 @@ export class WorkflowRun extends JobRun {
     const { settler, report } = execution.parts;
     let opening: Opening;
     try {
-      opening = await this.#turns.open(job.envelope, job.crashes > 0);
+      opening = await this.#turns.open(job.envelope, job.mayHaveCrashed);
     } catch (error) {
       if (!this.reason) report(toError(error));
       opening = { state: 'held', delay: NO_ANSWER_DELAY };

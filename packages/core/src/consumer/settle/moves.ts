@@ -211,12 +211,12 @@ export class Moves implements Holder {
   }
 
   /** Gives false for the message of a workflow that has ended in another way. */
-  #endJournal({ envelope, summary, crashes }: Job, ending: Ending): Promise<boolean> | true {
+  #endJournal({ envelope, summary, mayHaveCrashed }: Job, ending: Ending): Promise<boolean> | true {
     const { workflows } = this.#parts;
     if (envelope.meta.run === undefined || !workflows) return true;
     return workflows.endings.end(envelope, ending, {
       summary,
-      mayBeRepeat: crashes > 0 || envelope.meta.failedAt !== undefined,
+      mayBeRepeat: mayHaveCrashed || envelope.meta.failedAt !== undefined,
       persist: (call) => this.persist(call),
     });
   }
