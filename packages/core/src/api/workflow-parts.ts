@@ -18,6 +18,7 @@ import { Revivals } from '../workflows/revivals.ts';
 import { WorkflowSignals } from '../workflows/signals.ts';
 import { Starts } from '../workflows/starts.ts';
 import { Turns } from '../workflows/turns.ts';
+import { UnburiedChildren } from '../workflows/unburied-children.ts';
 import { openWakeups } from '../workflows/wakeups.ts';
 import {
   optionalWorkflows,
@@ -110,6 +111,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     }),
     signals: new WorkflowSignals({ ...common, wakeups, starts }),
     parents,
+    unburied: scope && new UnburiedChildren(scope),
     endings,
     revivals: new Revivals({ ...common, wakeups, starts, children }),
     repairer: new Repairer({ ...common, wakeups, endings, children }),

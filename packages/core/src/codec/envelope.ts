@@ -60,7 +60,7 @@ export interface Meta {
   hops?: number | undefined;
   /** The Lambda invocations that have sent it on, one after the other. */
   invocations?: number | undefined;
-  /** Lambda has got this message of a workflow again, perhaps after a crash that `crashes` does not count. */
+  /** Lambda has got this workflow or child again, perhaps after a crash that `crashes` does not count. */
   redelivered?: boolean | undefined;
   /** For a workflow: a token of this add, with which its journal's `run` begins. */
   run?: string | undefined;

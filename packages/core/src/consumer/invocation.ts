@@ -1,5 +1,6 @@
 import {
   amend,
+  concernsWorkflow,
   encodeEnvelope,
   tryDecodeEnvelope,
   type Envelope,
@@ -58,7 +59,7 @@ export async function arrive(
     amend(received, {
       crashes: recorded + lapses || undefined,
       invocations: invocations + Number(!isFollower) || undefined,
-      ...(delivery.lapses > 0 && received.meta.run !== undefined && { redelivered: true }),
+      ...(delivery.lapses > 0 && concernsWorkflow(received) && { redelivered: true }),
     });
   const body = envelope && encodeEnvelope(envelope);
   return body && body.length <= parts.maxBytes

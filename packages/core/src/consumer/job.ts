@@ -100,7 +100,7 @@ export class Job extends Held {
     return Math.min(crashes, this.mostCrashes ?? crashes);
   }
 
-  /** Whether an earlier holder of a workflow's message may have died with it. */
+  /** Whether an earlier holder of a workflow or a child may have died with it. */
   get mayHaveCrashed(): boolean {
     return this.crashes > 0 || this.envelope.meta.redelivered === true;
   }

@@ -8,6 +8,7 @@ import type { Revivals } from './revivals.ts';
 import type { WorkflowSignals } from './signals.ts';
 import type { Starts } from './starts.ts';
 import type { Turns } from './turns.ts';
+import type { UnburiedChildren } from './unburied-children.ts';
 import type { Wakeups } from './wakeups.ts';
 
 /** The parts that serve one queue's workflows. `docs/architecture.md` says how they work together. */
@@ -18,6 +19,7 @@ export interface Workflows {
   readonly turns: Turns;
   readonly signals: WorkflowSignals;
   readonly parents: Parents;
+  readonly unburied: UnburiedChildren | undefined;
   readonly endings: Endings;
   readonly revivals: Revivals;
   readonly repairer: Repairer;

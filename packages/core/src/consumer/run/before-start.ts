@@ -1,6 +1,5 @@
 import { addIdOf } from '../../codec/envelope.ts';
 import { toError } from '../../model/errors.ts';
-import type { ChildStatus } from '../../workflows/parents.ts';
 import { jobsOf, type Job } from '../job.ts';
 import { NO_ANSWER_DELAY, type Settler } from '../settle/settler.ts';
 import type { Execution, RunParts } from './job-run.ts';
@@ -34,24 +33,25 @@ export function checkWanted(
 ): Promise<void> | undefined {
   const { parent } = job.envelope.meta;
   if (parent && workflows)
-    return settleChild(workflows.parents.statusOf(job.envelope), settler, job);
+    return settleChild(workflows, settler, job).catch(
+      () => void settler.postpone(job, NO_ANSWER_DELAY),
+    );
   if (!withdrawals?.needsCheckAtStart(job.envelope)) return undefined;
   return settleUnless(withdrawals.mayStart(job.envelope), settler, job);
 }
 
 /** A child that is a workflow has its own journal to tell whether it has run. */
-function settleChild(
-  answer: Promise<ChildStatus | undefined>,
+async function settleChild(
+  { parents, unburied }: NonNullable<RunParts['workflows']>,
   settler: Settler,
   job: Job,
 ): Promise<void> {
-  return answer.then(
-    (status) => {
-      if (status === 'orphaned') void settler.drop(job);
-      else if (status === 'answered' && !job.task.isWorkflow) void settler.deleteCopy(job);
-    },
-    () => void settler.postpone(job, NO_ANSWER_DELAY),
-  );
+  const status = await parents.statusOf(job.envelope);
+  if (status !== 'orphaned' && (status !== 'answered' || job.task.isWorkflow)) return;
+  const error = job.mayHaveCrashed ? await unburied?.errorOf(job.envelope) : undefined;
+  if (error) void settler.fail(job, { error, ran: true });
+  else if (status === 'orphaned') void settler.drop(job);
+  else void settler.deleteCopy(job);
 }
 
 function settleUnless(answer: Promise<boolean>, settler: Settler, job: Job): Promise<void> {

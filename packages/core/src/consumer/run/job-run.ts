@@ -24,7 +24,7 @@ export interface RunParts {
   readonly withdrawals: Pick<Withdrawals, 'hasMark' | 'needsCheckAtStart' | 'mayStart'> | undefined;
   readonly startMarks: StartMarks | undefined;
   /** Undefined unless the coordinator keeps journals. */
-  readonly workflows: Pick<Workflows, 'turns' | 'parents'> | undefined;
+  readonly workflows: Pick<Workflows, 'turns' | 'parents' | 'unburied'> | undefined;
   readonly isStopping: () => boolean;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;

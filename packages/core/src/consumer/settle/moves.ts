@@ -29,7 +29,7 @@ export interface MovesParts {
   readonly debounces: Pick<Debounces, 'free' | 'isReplaced'> | undefined;
   readonly results: Pick<Results, 'record' | 'areKept' | 'noteState'>;
   /** Undefined unless the coordinator keeps journals. */
-  readonly workflows: Pick<Workflows, 'endings' | 'parents'> | undefined;
+  readonly workflows: Pick<Workflows, 'endings' | 'parents' | 'unburied'> | undefined;
   /** Undefined unless the queue has `keepDone`. */
   readonly doneJobs: Pick<DoneJobs, 'keep'> | undefined;
   readonly clock: MonotonicClock;
@@ -164,6 +164,7 @@ export class Moves implements Holder {
     job: Job,
     ending: Ending | undefined,
     move: () => Promise<T>,
+    isBurial = false,
   ): Promise<T | 'lost' | 'diverted'> {
     if (!this.concernsFleet(job)) return move();
     const { claims, debounces, workflows, leases, abandoned, report } = this.#parts;
@@ -175,10 +176,14 @@ export class Moves implements Holder {
     if (!(await this.confirm(job))) return 'lost';
     if (ending && ending.state !== 'done' && !(await this.#endJournal(job, ending)))
       return this.delete(job).then(() => 'diverted');
+    const unburied = isBurial && envelope.meta.parent ? workflows?.unburied : undefined;
     await Promise.all([
       envelope.meta.parent &&
         ending &&
-        this.persist(async () => workflows?.parents.record(envelope, ending)),
+        this.persist(async () => {
+          if (unburied && ending.state === 'dead') await unburied.remember(envelope, ending.error);
+          return workflows?.parents.record(envelope, ending);
+        }),
       keyHolder && this.persist(() => keyHolder.free(envelope)),
       this.#record(job, ending),
     ]).catch((error: unknown) => {
@@ -187,7 +192,9 @@ export class Moves implements Holder {
     });
     if (ending?.state === 'done' && !(await this.#endJournal(job, ending)))
       return this.delete(job).then(() => 'diverted');
-    return move();
+    const moved = await move();
+    if (unburied && moved === 'ok') await unburied.forget(envelope);
+    return moved;
   }
 
   /** A job that is done takes its trail along into whatever is kept of it. */

@@ -257,11 +257,11 @@ export class Settler {
     const { clock, announcer } = this.#parts;
     const attempts = ran ? job.attempt : job.attempt - 1;
     const failedAt = job.envelope.meta.failedAt ?? clock.now();
-    const outcome = await this.#moves.leave(job, { state: 'dead', error }, () =>
+    const move = (): Promise<Settled> =>
       discard
         ? this.#moves.delete(job)
-        : this.#bury(job, { attempts, failedAt, ...this.#errorFields(error, ran) }),
-    );
+        : this.#bury(job, { attempts, failedAt, ...this.#errorFields(error, ran) });
+    const outcome = await this.#moves.leave(job, { state: 'dead', error }, move, !discard);
     if ((await this.#isSuperseded(job, outcome)) || !this.#confirmed(job, outcome)) return false;
     if (discard) await this.#trails.remove(job);
     if (discard && job.envelope.meta.run !== undefined)
