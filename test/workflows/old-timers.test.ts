@@ -8,11 +8,12 @@ const TIMER = 2 * LEASE;
 
 describe.each(STORES)('on %s, when an old timer of a workflow ends', (_, store) => {
   /** The workflow gets its signal early, and then goes on with `after`. */
-  async function start(after, { fallbackTakes = 0, deadline, middleware }) {
+  async function start(after, { fallbackTakes = 0, deadline, middleware, options }) {
     const fleet = new SimulatedFleet(store);
     const fallbacks = [];
     const flow = defineWorkflow({
       name: 'flow',
+      ...options,
       run: (_, f) => f.waitFor('go', { timeout: TIMER }).then(() => after(f, fleet.clock)),
       fallback(_args, _ctx, error) {
         fallbacks.push(error.code ?? error.message);
@@ -53,6 +54,19 @@ describe.each(STORES)('on %s, when an old timer of a workflow ends', (_, store) 
     faults.choose = (method) => (method === 'journals.change' ? arrival : undefined);
     await fleet.clock.advance(10 * TIMER);
     expect([fallbacks, await fleet.settle(queue.result('w'))]).toEqual([[], 'fine']);
+  });
+
+  it.each([
+    ['succeeded', () => 'fine', []],
+    ['still waits', (f) => f.sleep(TIMER), ['CALLBACK_FAILED']],
+  ])("only a needed copy fails by its limit's key, if it %s", async (_, after, expected) => {
+    let key = 'valid';
+    const options = { retryLimit: 1, limit: { concurrency: 5, key: () => key } };
+    const { fleet, queue, fallbacks } = await start(after, { options });
+    await fleet.clock.advance(1000);
+    key = undefined;
+    await fleet.clock.advance(10 * TIMER);
+    expect([fallbacks, (await queue.counts()).dead]).toEqual([expected, expected.length]);
   });
 
   it('the fallback runs once if that call was to open its last turn', async () => {

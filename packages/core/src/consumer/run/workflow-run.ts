@@ -37,7 +37,10 @@ export class WorkflowRun extends JobRun {
   async work(): Promise<unknown> {
     const { execution, job } = this;
     const { parts } = execution;
-    if (job.problem) throw job.problem;
+    if (job.problem) {
+      if (this.#hasFallback && !(await this.#open())) return undefined;
+      throw job.problem;
+    }
     await markStarts(execution);
     await withArgs(job, parts.argsOrder, () => checkWanted(parts, job));
     if (this.#isOver() || !(await this.#open()) || settleIfOver(execution, job)) return undefined;
@@ -81,9 +84,7 @@ export class WorkflowRun extends JobRun {
 
   override interrupted(reason: TaskqError): void {
     this.#turn?.abort(reason);
-    const hasFallback = this.job.task.fallback !== undefined && this.job.args !== UNREAD;
-    // Only the journal can tell whether this is a surplus copy, for which no fallback may run.
-    if (reason.code === 'DEADLINE' && !this.#opened && hasFallback)
+    if (reason.code === 'DEADLINE' && !this.#opened && this.#hasFallback)
       return void this.execution.parts.settler.handBack(this.job);
     const end = this.#end instanceof Error ? undefined : this.#end;
     if (end?.state === 'suspended' && this.#putBack()) return;
@@ -127,6 +128,11 @@ export class WorkflowRun extends JobRun {
     if (this.#hasReleasedHold || !this.#opened) return;
     this.#hasReleasedHold = true;
     void this.#opened.hold.release(this.job.lost);
+  }
+
+  /** It may run only once the journal is open, which alone can tell whether this is a surplus copy. */
+  get #hasFallback(): boolean {
+    return this.job.task.fallback !== undefined && this.job.args !== UNREAD;
   }
 
   get #isCutShort(): boolean {
