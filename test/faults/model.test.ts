@@ -57,6 +57,9 @@ it('a late wake-up of a workflow leaves its successor under the same id alone', 
 
 it('an outcome that is confirmed just after a close starts no timer', () => explore(116_753, 1));
 
+it('a debounced add that has stalled spares its workflow once that is retried', () =>
+  explore(407_974, 1));
+
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;

@@ -151,15 +151,15 @@ export class Endings {
     if (envelope.meta.run !== undefined) await this.#parts.wakeups.wakeReplaced(envelope);
   }
 
-  /** Says whether the id has an unfinished workflow. With `addId`, only that add counts, and only if it waits. */
+  /** Says whether the id has an unfinished workflow. With `addId`, only that debounced add counts, and only if it waits. */
   async cancelId(id: string, addId?: string): Promise<boolean> {
     const journal = await this.#parts.journals.read(id);
     if (!journal || journal.state === 'ended') return false;
-    if (
-      addId !== undefined &&
-      (journal.heldFor > 0 || addIdOf(headerOrBlank(id, journal)) !== addId)
-    )
-      return false;
+    if (addId !== undefined) {
+      const header = headerOrBlank(id, journal);
+      // One that has been retried from the dead letters is no longer debounced.
+      if (journal.heldFor > 0 || addIdOf(header) !== addId || !header.meta.debounce) return false;
+    }
     await this.cancel(id, journal);
     return true;
   }
