@@ -9,13 +9,14 @@ const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
   'test/{api,docs,groups,history,imports,released}.test.ts',
   'test/faults/{bad-input,chaos-audit}.test.ts',
-  'test/workflows/{code,damage,deploys,endings,openings,races,revivals,together}.test.ts',
+  'test/workflows/{backoffs,code,damage,deploys,endings,failed-children,late-calls}.test.ts',
+  'test/workflows/{old-timers,openings,races,reused-ids,revivals,step-clean-up,together}.test.ts',
 ];
 const LONG_PATIENT = [
   'test/{even-rates,packaging,projects}.test.ts',
   'test/{group-places,scheduling,scheduling-groups,scheduling-trouble}.test.ts',
   'test/{postgres,redis}/groups-like-memory.test.ts',
-  'test/workflows/{cuts,size}.test.ts',
+  'test/workflows/{cuts,ending-cuts,size}.test.ts',
   'test/operate/{cli,cli-groups,cli-worker,dashboard,dashboard-answers,doctor}.test.ts',
   'test/faults/{fuzz,model,outages,progress,redis-loss,sameness}.test.ts',
 ];

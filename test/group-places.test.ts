@@ -1,6 +1,7 @@
 // When a run's place in its group is freed, for each way in which the run can end. It runs on a virtual clock.
 import { defineBatchTask, defineTask, defineWorkflow, type AnyTask, type Queue } from 'taskq';
 import { describe, expect, it } from 'vitest';
+import { product } from './rig/fixtures.ts';
 import { setUpFleet } from './rig/virtual-factory.ts';
 
 const LEASE = 8000;
@@ -189,11 +190,4 @@ async function play({
 
 function argsOf({ args }: { args: unknown }): unknown {
   return args;
-}
-
-function product<T>(choices: { [K in keyof T]: readonly T[K][] }): T[] {
-  return Object.entries<readonly unknown[]>(choices).reduce(
-    (rows, [key, values]) => rows.flatMap((row) => values.map((v) => ({ ...row, [key]: v }))),
-    [{} as T],
-  );
 }

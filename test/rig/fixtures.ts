@@ -52,3 +52,11 @@ export async function connect(
 export function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }
+
+/** Every way to take one of the choices for each key. */
+export function product<T>(choices: { [K in keyof T]: readonly T[K][] }): T[] {
+  return Object.entries<readonly unknown[]>(choices).reduce(
+    (rows, [key, values]) => rows.flatMap((row) => values.map((v) => ({ ...row, [key]: v }))),
+    [{} as T],
+  );
+}

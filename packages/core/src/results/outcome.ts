@@ -14,7 +14,8 @@ export type Ending =
       readonly duration?: number;
       readonly trail?: Trail;
     }
-  | { readonly state: 'dead'; readonly error: Error }
+  /** With `discard`, it leaves no dead letter. */
+  | { readonly state: 'dead'; readonly error: Error; readonly discard?: boolean }
   | { readonly state: 'cancelled' };
 
 /** An ending as it is kept for `result`, and sent to `request`. */

@@ -228,7 +228,9 @@ export class Endings {
     const { keepResult = 0 } = envelope.meta;
     const at = clock.now();
     const error = ending.state === 'dead' ? toStoredError(ending.error) : undefined;
-    const neededFor = Math.max(keepResult, error ? Math.min(deadLetterAge, DEAD_KEPT_FOR) : 0);
+    const isDeleted = (ending.state === 'dead' && ending.discard) || undefined;
+    const hasLetter = error !== undefined && !isDeleted;
+    const neededFor = Math.max(keepResult, hasLetter ? Math.min(deadLetterAge, DEAD_KEPT_FOR) : 0);
     const keepsEntries = needsCleanUp || neededFor > 0;
     const reopens = error && summary?.reopens;
     return {
@@ -241,7 +243,7 @@ export class Endings {
         holder,
         holdFor: 0,
         header: keepsEntries ? undefined : Buffer.alloc(0),
-        note: encodeNote({ ended: ending.state, endedAt: at, error }),
+        note: encodeNote({ ended: ending.state, endedAt: at, error, isDeleted }),
         dueIn: needsCleanUp ? REPAIR_AFTER : Infinity,
         expiresIn: Math.max(neededFor, this.#shortestKeep),
       },

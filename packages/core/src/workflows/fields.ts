@@ -45,8 +45,8 @@ export interface Note {
   /** Since when the queues of its children have been seen empty. */
   readonly emptySince?: Readonly<Record<string, number>> | undefined;
   readonly ended?: Ending['state'] | undefined;
-  /** Its dead letter has been deleted. */
-  readonly isDeleted?: true;
+  /** Its dead letter has been deleted, or its fallback has discarded it. */
+  readonly isDeleted?: true | undefined;
   readonly endedAt?: number | undefined;
   readonly error?: StoredError | undefined;
 }

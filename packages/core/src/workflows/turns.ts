@@ -71,7 +71,7 @@ export type Opening =
   | { readonly state: 'surplus' }
   /** Another worker holds the journal. The message may be needed if that one dies. */
   | { readonly state: 'held'; readonly delay: number }
-  | { readonly state: 'failed'; readonly error: Error };
+  | { readonly state: 'failed'; readonly error: Error; readonly discard?: boolean };
 
 const SURPLUS: Opening = { state: 'surplus' };
 
@@ -239,9 +239,10 @@ export class Turns {
   }
 }
 
-/** If the workflow has failed, its worker did not get to bury the message. */
-function unburied({ error }: Note): Opening {
-  return error ? { state: 'failed', error: new RemoteError(error) } : SURPLUS;
+/** If the workflow has failed, its worker did not get to bury or discard the message. */
+function unburied({ error, isDeleted }: Note): Opening {
+  if (!error) return SURPLUS;
+  return { state: 'failed', error: new RemoteError(error), discard: isDeleted === true };
 }
 
 function lostJournal(id: string): TaskqError {

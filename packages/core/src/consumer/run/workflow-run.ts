@@ -170,7 +170,7 @@ export class WorkflowRun extends JobRun {
       opening.hold.keep();
     } else if (opening.state === 'surplus') void settler.deleteCopy(job);
     else if (opening.state === 'held') void settler.postpone(job, opening.delay);
-    else void settler.fail(job, { error: opening.error, ran: true });
+    else void settler.fail(job, { ...opening, ran: true });
     if (!this.#isOver()) await this.#dropIfCancelled();
     return !this.#isOver();
   }

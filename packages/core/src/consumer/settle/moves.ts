@@ -164,7 +164,6 @@ export class Moves implements Holder {
     job: Job,
     ending: Ending | undefined,
     move: () => Promise<T>,
-    isBurial = false,
   ): Promise<T | 'lost' | 'diverted'> {
     if (!this.concernsFleet(job)) return move();
     const { claims, debounces, workflows, leases, abandoned, report } = this.#parts;
@@ -176,6 +175,7 @@ export class Moves implements Holder {
     if (!(await this.confirm(job))) return 'lost';
     if (ending && ending.state !== 'done' && !(await this.#endJournal(job, ending)))
       return this.delete(job).then(() => 'diverted');
+    const isBurial = ending?.state === 'dead' && !ending.discard;
     const unburied = isBurial && envelope.meta.parent ? workflows?.unburied : undefined;
     await Promise.all([
       envelope.meta.parent &&

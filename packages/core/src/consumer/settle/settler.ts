@@ -261,11 +261,9 @@ export class Settler {
       discard
         ? this.#moves.delete(job)
         : this.#bury(job, { attempts, failedAt, ...this.#errorFields(error, ran) });
-    const outcome = await this.#moves.leave(job, { state: 'dead', error }, move, !discard);
+    const outcome = await this.#moves.leave(job, { state: 'dead', error, discard }, move);
     if ((await this.#isSuperseded(job, outcome)) || !this.#confirmed(job, outcome)) return false;
     if (discard) await this.#trails.remove(job);
-    if (discard && job.envelope.meta.run !== undefined)
-      await this.#parts.workflows?.endings.deadLettersDeleted([job.envelope.id]).catch(noop);
     announcer.failed(job, error, attempts, discard);
     return true;
   }
