@@ -349,3 +349,26 @@ it('a stop with a timeout of 0 hands back what a fetch is about to bring', async
     expect(await clock.until(queue.counts()), options.name).toMatchObject({ running: 0 });
   }
 });
+
+it.each([0, 2000])(
+  'a poll that cannot be interrupted leaves a close of %i ms time for its last calls',
+  async (timeout) => {
+    const { clock, join } = setUpFleet('sqs');
+    // As on SQS, a poll goes on to its end.
+    const interrupt = new AbortController().signal;
+    const factory = join(40, (backend) => ({
+      reserve: (queue, request, call) => backend.reserve(queue, { ...request, interrupt }, call),
+    }));
+    const task = defineTask({
+      name: 'work',
+      handler: () => new Promise<void>((end) => clock.setTimer(Math.max(0, timeout - 300), end)),
+    });
+    const queue = factory.registerQueue({ name: 'main', tasks: [task], waitTimeout: '20s' });
+    const observer = join(0).registerQueue({ name: 'main' });
+    await clock.until(queue.consumer.start());
+    await clock.until(observer.add(task));
+    await clock.advance(200);
+    const totals = factory.close({ timeout }).then(() => observer.totals());
+    expect(await clock.until(totals)).toMatchObject({ done: 1 });
+  },
+);

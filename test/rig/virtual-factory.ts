@@ -49,22 +49,26 @@ export function setUp(like?: 'sqs' | 'ironmq', roundTrip = 0): VirtualFactory {
 
 export interface VirtualFleet {
   readonly clock: SettledClock;
-  /** Opens another factory on the same backend, which is closed when the test ends. */
-  readonly join: (roundTrip: number) => Factory;
+  /**
+   * Opens another factory on the same backend, which is closed when the test ends. `override` gives the
+   * members of the backend that are different for it.
+   */
+  readonly join: (roundTrip: number, override?: (backend: Backend) => Partial<Backend>) => Factory;
 }
 
 /** A memory backend on a virtual clock, which outlives the factories that use it. */
 export function setUpFleet(like?: 'sqs' | 'ironmq'): VirtualFleet {
   const clock = new SettledClock(0);
   const backend = memoryBackend({ like }).open({ clock, logger, prefix: 'taskq' });
-  const join = (roundTrip: number): Factory => {
+  const join: VirtualFleet['join'] = (roundTrip, override) => {
+    const own = override?.(backend) ?? {};
     let isClosed = false;
     // As with a real connection, a call that has yet to arrive is lost at the close.
     const connection = new Proxy(backend, {
       get(_, key): unknown {
         if (key === 'volatile') return false;
         if (key === 'close') return async () => void (isClosed = true);
-        const value: unknown = Reflect.get(backend, key);
+        const value: unknown = Reflect.get(own, key) ?? Reflect.get(backend, key);
         if (typeof value !== 'function') return value;
         return (...args: unknown[]): unknown =>
           isClosed ? new Promise(noop) : Reflect.apply(value, backend, args);

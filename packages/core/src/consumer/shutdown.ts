@@ -6,19 +6,22 @@ import { realTimer } from '../util/ticks.ts';
 /** Handing back takes a round trip, which even a timeout of 0 must allow. */
 const SHORTEST_HAND_BACK = 250;
 
-/** The three moments of a stop or a close. */
+/** The four moments of a stop or a close. */
 export class Shutdown {
   /** Time to abort the handlers. */
   readonly patienceOver: AbortSignal;
   patienceEndsAt: number = Infinity;
   /** Time to free the slots and groups of aborted handlers that have yet to end. */
   readonly cleanUpOver: AbortSignal;
+  /** Time to give up on the fetches that are under way, so that the last calls can still be made. */
+  readonly fetchingOver: AbortSignal;
   /** Time to return, whatever is left. */
   readonly over: AbortSignal;
 
   readonly #clock: MonotonicClock;
   readonly #patience = new AbortController();
   readonly #cleanUp = new AbortController();
+  readonly #fetching = new AbortController();
   readonly #end = new AbortController();
   /** Undefined once the work is done. */
   #timers: Timer[] | undefined = [];
@@ -27,8 +30,9 @@ export class Shutdown {
     this.#clock = clock;
     this.patienceOver = this.#patience.signal;
     this.cleanUpOver = this.#cleanUp.signal;
+    this.fetchingOver = this.#fetching.signal;
     this.over = this.#end.signal;
-    setMaxListeners(0, this.patienceOver, this.cleanUpOver, this.over);
+    setMaxListeners(0, this.patienceOver, this.cleanUpOver, this.fetchingOver, this.over);
     this.limit(timeout, patience);
   }
 
@@ -38,6 +42,7 @@ export class Shutdown {
     this.#abortAfter(patience, this.#patience);
     const end = Math.max(timeout, patience + SHORTEST_HAND_BACK);
     this.#abortAfter(Math.min((patience + end) / 2, end - SHORTEST_HAND_BACK), this.#cleanUp);
+    this.#abortAfter((patience + end) / 2, this.#fetching);
     this.#abortAfter(end, this.#end);
   }
 
