@@ -372,3 +372,29 @@ it.each([0, 2000])(
     expect(await clock.until(totals)).toMatchObject({ done: 1 });
   },
 );
+
+it('a batch goes on if a renewal finds that a new message has the id of a cancelled item', async () => {
+  const { clock, join } = setUpFleet();
+  const runs: { items: unknown[]; isAborted: boolean }[] = [];
+  const task = defineBatchTask({
+    name: 'work',
+    size: 2,
+    wait: 100,
+    async handler(items, { signal }) {
+      await new Promise<void>((end) => clock.setTimer(10_000, end));
+      runs.push({ items: items.map(({ args }) => args), isAborted: signal.aborted });
+    },
+  });
+  const queue = join(0).registerQueue({ name: 'main', tasks: [task], reservationTimeout: 2000 });
+  await clock.until(queue.add(task, 'old', { id: 'a' }));
+  await clock.until(queue.add(task, 'b'));
+  await clock.until(queue.consumer.start());
+  // Its signal comes a round trip after the removal, and so after the next renewal.
+  void join(800).registerQueue({ name: 'main' }).cancel('a');
+  while ((await queue.add(task, 'new', { id: 'a' })).duplicate) await clock.advance(10);
+  await clock.advance(30_000);
+  expect(runs).toEqual([
+    { items: ['old', 'b'], isAborted: false },
+    { items: ['new'], isAborted: false },
+  ]);
+});

@@ -1,7 +1,7 @@
 import { markCovers } from '../../cancellation/cancel-marks.ts';
-import { addIdOf } from '../../codec/envelope.ts';
+import { addIdOf, tryDecodeEnvelope } from '../../codec/envelope.ts';
 import { quote, TaskqError } from '../../model/errors.ts';
-import type { Delivery } from '../../ports/backend.ts';
+import type { Delivery, StoredMessage } from '../../ports/backend.ts';
 import type { MonotonicClock } from '../../ports/clock.ts';
 import type { LeaseKeeper } from '../../store/leases.ts';
 import type { MessageStore } from '../../store/message-store.ts';
@@ -160,7 +160,7 @@ export class Revoker {
     // After the end of its lease, it may be gone because another consumer has run it.
     if (!job.batch || cancelsByMark || clock.monotonic() >= job.leaseEndsAt) return false;
     return store.find(job.envelope.id).then(
-      (found) => found === undefined,
+      (found) => found === undefined || (found !== 'unknown' && isOtherAdd(found, job)),
       () => false,
     );
   }
@@ -196,6 +196,13 @@ export class Revoker {
 
 function isInOneOf(groups: News['groups'], { envelope: { group } }: Job): boolean {
   return groups !== undefined && group !== undefined && (groups.has(group) || groups.has(null));
+}
+
+/** Whether a later add has used the job's id again. Not every add has an `addId`. */
+function isOtherAdd({ body }: StoredMessage, { envelope }: Job): boolean {
+  const other = tryDecodeEnvelope(body);
+  if (!other) return false;
+  return other.addedAt !== envelope.addedAt || addIdOf(other) !== addIdOf(envelope);
 }
 
 function cancelled(job: Job): TaskqError {
