@@ -168,6 +168,24 @@ describe('the schema', () => {
     expect(await queue.request(echo, 7)).toBe(7);
   });
 
+  it.each(['producer', 'consumer'])(
+    'keeps a queue ordered after a drop, if only its %s knows of the order',
+    async (who) => {
+      const postgres = await startPostgres();
+      const open = async (options = {}) =>
+        (await connect(postgres.url)).registerQueue({ name: 'main', ...options });
+      const knowing = await open({ groups: { ordered: true } });
+      await knowing.add('echo', 0, { group: 'a' });
+      await postgres.query('DROP SCHEMA taskq CASCADE');
+      const other = await open();
+      // The schema is back before the first process can miss it.
+      await other.counts();
+      const [producer, consumer] = who === 'producer' ? [knowing, other] : [other, knowing];
+      await producer.addMany('echo', [1, 2], { group: 'a' });
+      expect((await consumer.reserve(2)).map(({ args }) => args)).toEqual([1]);
+    },
+  );
+
   it('finds nothing for text that it cannot hold', async () => {
     const queue = (await connect((await startPostgres()).url)).registerQueue({ name: 'main' });
     const ids = ['a\0', 'a\ud800'];

@@ -33,6 +33,8 @@ export class Database {
   readonly schema: string;
   /** Is in front of each stored name. No queue or scope has a colon in its name. */
   readonly prefix: string;
+  /** The queues that are known to be ordered. A server that has lost its data learns it again from these. */
+  readonly orderedQueues: Set<string> = new Set();
   readonly #statements: Statements;
   readonly #mayMigrate: boolean;
   readonly #monotonic: () => number;
@@ -101,7 +103,10 @@ export class Database {
     const { operation, name = '', args = {}, bytes = null } = request;
     // The operation is in the text, so that pg_stat_activity shows it.
     const text = `CALL ${quoteIdentifier(this.schema)}.run('${operation}', $1, $2, $3, NULL, NULL)`;
-    const values = [this.prefix + name, JSON.stringify(args), bytes];
+    const isOrdered =
+      (operation === 'add' || operation === 'reserve') && this.orderedQueues.has(name);
+    const json = JSON.stringify(isOrdered ? { isOrdered, ...args } : args);
+    const values = [this.prefix + name, json, bytes];
     try {
       const [row] = await this.#statements.query(text, values, signal);
       return {

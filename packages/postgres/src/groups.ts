@@ -14,6 +14,7 @@ export function postgresGroups(database: Database): BackendGroups {
       const args = { ordered: layout.ordered, levels: layout.priorities?.map(levelOf) };
       const request = { operation: 'declare', name, args } as const;
       const { ordered, levels } = await database.run<StoredLayout>(request, call);
+      if (ordered) database.orderedQueues.add(name);
       return {
         ordered: ordered ?? undefined,
         priorities: levels ? PRIORITIES.filter((_, level) => levels.includes(level)) : undefined,

@@ -116,6 +116,7 @@ BEGIN
   END IF;
 
   IF _args ? 'hasPlaced' THEN
+    IF _args ? 'isOrdered' THEN PERFORM restore_order(_queue); END IF;
     _q := lock_queue(_queue);
     PERFORM promote(_q, clock());
     PERFORM admit(_q, clock());

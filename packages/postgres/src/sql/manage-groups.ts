@@ -49,6 +49,13 @@ BEGIN
   RETURN json_build_object('ordered', _q.is_ordered, 'levels', _q.levels);
 END $$;
 
+-- For a caller that knows the queue to be ordered, which a server that has lost its data does not.
+CREATE FUNCTION restore_order(_queue text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM FROM queues WHERE name = _queue AND is_ordered IS NULL;
+  IF FOUND THEN PERFORM declare_layout(_queue, '{"ordered": true}'); END IF;
+END $$;
+
 CREATE FUNCTION whole_name(_g groups) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
   IF group_key(_g.name) = _g.name THEN RETURN _g.name; END IF;

@@ -200,6 +200,7 @@ DECLARE
   _reply reply;
 BEGIN
   PERFORM enlist(_queue);
+  IF _args ? 'isOrdered' THEN PERFORM restore_order(_queue); END IF;
   IF _args ? 'rules' THEN PERFORM set_rules(_queue, _args->'rules'); END IF;
   IF _event <= clock() THEN
     _has_more := true = ANY (ARRAY[catch_up(_queue), wake_lines(_queue)]);
