@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { packValue } from '../codec/args.ts';
 import { digest } from '../codec/digest.ts';
 import type { Envelope } from '../codec/envelope.ts';
+import { isObject } from '../codec/field-tests.ts';
 import { quote, TaskqError, toError } from '../model/errors.ts';
 import type { Flow } from '../model/flow.ts';
 import { markPermanent } from '../model/handler-errors.ts';
@@ -10,6 +11,7 @@ import { boolean, callback, checkOptions, instant, mustBe } from '../model/optio
 import { duration } from '../model/options/duration.ts';
 import { identifier } from '../model/options/names.ts';
 import { commonTaskChecks, definitionOf } from '../model/task.ts';
+import { noop } from '../util/async.ts';
 import type { CallRequest, StepRequest } from './operation.ts';
 import type { Replay } from './replay.ts';
 
@@ -23,6 +25,7 @@ export interface FlowParts {
   readonly queue: string;
   /** Checks the `queue` option of a call, and gives the name. */
   readonly queueName: (queue: unknown, label: string) => string;
+  readonly report: (error: Error) => void;
 }
 
 const { retryLimit, minBackoff, maxBackoff, backoff, timeout } = commonTaskChecks;
@@ -36,7 +39,7 @@ const CALL_HINTS = {
 
 /** The `flow` that a workflow's code gets. It checks each request, and passes it to the replay. */
 export function createFlow(parts: FlowParts): Flow {
-  const { replay, envelope } = parts;
+  const { replay, envelope, report } = parts;
   const stepAround = (): string | undefined => {
     const step = currentStep.getStore();
     return step?.replay === replay ? step.name : undefined;
@@ -49,7 +52,12 @@ export function createFlow(parts: FlowParts): Flow {
         if (step !== undefined) throw insideStep(name, step);
         return ask(...args) as Promise<never>;
       } catch (error) {
-        return Promise.reject(toError(error));
+        // Nobody needs to await a detached call, whose child must not go missing unnoticed.
+        if (isObject(args[2]) && args[2].detach === true) report(toError(error));
+        const refusal = Promise.reject(toError(error));
+        // The code may await it only after a suspension, and the process must not crash meanwhile.
+        refusal.catch(noop);
+        return refusal;
       }
     };
 

@@ -151,7 +151,7 @@ export class Turns {
     const parts = { hold, replay, envelope, task, children, wakeups, clock, nextId, report };
     const turn = new Turn(parts, worker);
     if (!cached) {
-      const flow = createFlow({ replay, envelope, queue, queueName });
+      const flow = createFlow({ replay, envelope, queue, queueName, report });
       const laterArgs = history.begin?.args;
       replay.start(() =>
         andThen(laterArgs ? applySchema(task, unpackValue(laterArgs)) : args, (given) =>
