@@ -67,6 +67,20 @@ describe.each(STORES)('on %s', (_, store) => {
       /100000 entries/,
     ],
     [
+      'detached children just before it returns',
+      (_, flow) => void flow.callMany(echo, range(100_000), { detach: true }),
+      /100000 entries/,
+    ],
+    [
+      'detached children just before it continues as new',
+      (isLater, flow) => {
+        if (isLater) return undefined;
+        void flow.callMany(echo, range(100_000), { detach: true });
+        return flow.continueAsNew(true);
+      },
+      /100000 entries/,
+    ],
+    [
       'bytes',
       async (_, flow) => {
         for (;;) await flow.step('s', () => Buffer.alloc(4_000_000)).catch(() => 'caught');

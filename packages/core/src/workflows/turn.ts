@@ -138,7 +138,11 @@ export class Turn implements ReplayHost {
     if (replay.progress) void this.progress(replay.progress.value);
     replay.progress = undefined;
     planner.plan();
-    if (!this.#hasRoom()) return undefined;
+    const error = this.#overflow();
+    if (error) {
+      replay.end({ state: 'failed', error });
+      return undefined;
+    }
 
     const { unsent, unsaved } = planner;
     const isBusy = planner.runningSteps > 0;
@@ -150,14 +154,13 @@ export class Turn implements ReplayHost {
     return undefined;
   }
 
-  /** Fails the workflow if its journal would pass the limits. */
-  #hasRoom(): boolean {
+  /** If the journal would pass its limits, this drops what is planned, and gives the error. */
+  #overflow(): Error | undefined {
     try {
       this.#planner.checkRoom();
-      return true;
+      return undefined;
     } catch (error) {
-      this.#parts.replay.end({ state: 'failed', error: toError(error) });
-      return false;
+      return toError(error);
     }
   }
 
@@ -234,7 +237,14 @@ export class Turn implements ReplayHost {
     const { history } = replay;
     this.#abandonSteps();
     this.#planner.planLast();
-    if (this.#hasRoom() && this.#planner.unsent.length > 0) await this.#sendCalls();
+    const hasCalls = this.#planner.unsent.length > 0;
+    const error = this.#overflow();
+    if (error && hasCalls && ending.state !== 'failed') {
+      // Its detached children cannot be added, so it must not look as if it had succeeded.
+      replay.ending = { state: 'failed', error };
+      return undefined;
+    }
+    if (hasCalls && !error) await this.#sendCalls();
     if (this.#sendError) return undefined;
     if (this.#hasUnsaved) await this.#save();
     if (ending.state === 'continued') return this.#continueAsNew(ending.args);
