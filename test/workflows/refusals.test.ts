@@ -5,6 +5,10 @@ import { expect, it, onTestFinished } from 'vitest';
 import { SimulatedFleet } from '../rig/simulated-fleet.ts';
 
 const echo = defineTask({ name: 'echo', handler: (value) => value });
+const validate = (value) =>
+  typeof value === 'number' ? { value } : { issues: [{ message: 'Not a number' }] };
+const schema = { '~standard': { version: 1, vendor: 'test', validate } };
+const strict = defineTask({ name: 'strict', schema, handler: (value) => value });
 const BAD_ARGS = { url: new URL('http://localhost') };
 
 async function play(run) {
@@ -14,7 +18,7 @@ async function play(run) {
   onTestFinished(() => void process.off('unhandledRejection', listener));
   const fleet = new SimulatedFleet({});
   const flow = defineWorkflow({ name: 'flow', run: (_, flow) => run(flow) });
-  const { queue } = fleet.boot({ tasks: [flow, echo] });
+  const { queue } = fleet.boot({ tasks: [flow, echo, strict] });
   const result = await fleet.settle(queue.request(flow, undefined, { wait: '1h' }));
   await afterIo();
   return { result, unhandled, logs: fleet.logs };
@@ -36,4 +40,18 @@ it('is reported if it is a detached call, which nobody needs to await', async ()
     unhandled: [],
     logs: [expect.stringMatching(/args\.url/)],
   });
+});
+
+it('is reported if it is a detached call whose add is refused', async () => {
+  const outcome = await play((flow) => void flow.call(strict, 'text', { detach: true }));
+  expect(outcome).toEqual({
+    result: undefined,
+    unhandled: [],
+    logs: [expect.stringMatching(/Not a number/)],
+  });
+});
+
+it('is left to the code if the refused add is not detached', async () => {
+  const outcome = await play((flow) => flow.call(strict, 'text').catch(({ code }) => code));
+  expect(outcome).toEqual({ result: 'INVALID_ARGS', unhandled: [], logs: [] });
 });

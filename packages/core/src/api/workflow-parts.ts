@@ -76,6 +76,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     queueNamed: (name) => asChildQueue(queueNamed(name)),
     noteChildQueue: (name) => purges.noteChildQueue(name),
     clock,
+    report,
   });
   const parents = new Parents(workflowsOf, clock);
   const endings = new Endings({

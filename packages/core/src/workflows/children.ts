@@ -34,6 +34,7 @@ export interface ChildrenParts {
   /** Lets a purge of that other queue find this one. */
   readonly noteChildQueue: (name: string) => Promise<void>;
   readonly clock: MonotonicClock;
+  readonly report: (error: Error) => void;
 }
 
 export interface Parent {
@@ -131,7 +132,7 @@ export class Children {
     { id, group, history }: Parent,
     { key: op, request }: Operation<CallRequest>,
   ): (() => Promise<JournalEntry | undefined>)[] {
-    const { queue, queueNamed, clock } = this.#parts;
+    const { queue, queueNamed, clock, report } = this.#parts;
     const saved = history.operations.get(op);
     const call = saved?.start?.call;
     if (!call) return [];
@@ -150,6 +151,8 @@ export class Children {
         return undefined;
       } catch (error) {
         if (!isRefusal(error)) throw error;
+        // Nobody needs to await a detached call, whose child must not go missing unnoticed.
+        if (detached) report(error);
         const refusal = { op, item, at: clock.now(), error: toStoredError(error) };
         return encodeChildResult({ type: 'result', ...refusal }, call);
       }
