@@ -78,3 +78,20 @@ it.each([
   const dead = (await fleet.settle(queue.dead.list())).items.map(({ args }) => args);
   expect([added.duplicate, events, dead]).toEqual([false, how.events, how.dead]);
 });
+
+it('signals the later of two debounced adds, though that could not replace the journal', async () => {
+  const fleet = new SimulatedFleet({});
+  const flow = defineWorkflow({
+    name: 'flow',
+    run: async (name, f) => [name, await f.waitFor('go', { timeout: '1m' })],
+  });
+  const { queue } = fleet.boot({ tasks: [flow] });
+  const producer = fleet.boot();
+  const options = { id: 'w', keepResult: '1h', once: { key: 'k', debounce: '5m' } };
+  await fleet.settle(producer.queue.add(flow, 'first', options));
+  producer.faults.plan('journals.change', 'refuse');
+  await fleet.settle(producer.queue.add(flow, 'later', options));
+  await fleet.settle(queue.signal('w', 'go', true));
+  await fleet.clock.advance(600_000);
+  expect(await fleet.settle(queue.result('w'))).toEqual(['later', true]);
+});

@@ -8,13 +8,13 @@ import type { JournalReply } from '../ports/journals.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { KeyedSequencer } from '../util/keyed-sequencer.ts';
 import { checkJournalSize, encodeEntry, packForJournal } from './entries.ts';
-import { runPrefixIn, UNFINISHED } from './fields.ts';
+import { belongsTo, runPrefixIn, UNFINISHED } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Starts } from './starts.ts';
 import type { Wakeups } from './wakeups.ts';
 
 export interface SignalsParts {
-  readonly store: Pick<MessageStore, 'queue' | 'find'>;
+  readonly store: Pick<MessageStore, 'queue' | 'find' | 'canLookUp'>;
   readonly journals: JournalClient;
   readonly wakeups: Pick<Wakeups, 'append'>;
   readonly starts: Pick<Starts, 'create'>;
@@ -68,14 +68,21 @@ export class WorkflowSignals {
 
   async #findUnfinished(id: string): Promise<JournalReply | undefined> {
     const { store, journals, starts } = this.#parts;
-    const journal = await journals.change({ id });
-    if (journal && journal.state !== 'ended') return journal;
-    // Its add has stored the message, and not got to create the journal.
+    const found = await journals.change({ id, readHeader: store.canLookUp });
+    const journal = found?.state === 'ended' ? undefined : found;
+    if (journal && !(store.canLookUp && mayBeReplaced(journal))) return journal;
+    // An add may have stored its message, and not got to create or replace the journal.
     const stored = await store.find(id);
     const isLive = typeof stored === 'object' && stored.state !== 'dead';
     const envelope = isLive ? tryDecodeEnvelope(stored.body) : undefined;
+    if (journal && (!envelope || belongsTo(journal, envelope))) return journal;
     if (envelope?.meta.run === undefined || envelope.meta.turn) return undefined;
     const created = await starts.create(envelope);
     return created?.state === 'ended' ? undefined : created;
   }
+}
+
+/** Only a debounced add takes the id of an unfinished workflow, and only that of a debounced one. */
+function mayBeReplaced({ header }: JournalReply): boolean {
+  return tryDecodeEnvelope(header)?.meta.debounce === true;
 }
