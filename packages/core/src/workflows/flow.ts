@@ -66,11 +66,11 @@ export function createFlow(parts: FlowParts): Flow {
     headers: Object.freeze({ ...envelope.meta.headers }),
 
     progress(value) {
-      packValue(value, 'progress');
+      const packed = packValue(value, 'progress');
       replay.hasProgress = true;
       if (stepAround() !== undefined) return replay.host.progress(value);
       // Only the last value of a replay is published, and the code must not wait for I/O here.
-      replay.progress = { value };
+      replay.progress = packed;
       return Promise.resolve();
     },
 

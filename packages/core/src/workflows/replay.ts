@@ -44,8 +44,8 @@ export class Replay {
   readonly timers: RankedHeap<OperationTimer> = new RankedHeap();
   host: ReplayHost = NO_HOST;
   ending: CodeEnding | undefined = undefined;
-  /** The last progress that the code has given outside a step, until it is published. */
-  progress: { value: unknown } | undefined = undefined;
+  /** The last progress given outside a step, until it is published. Packed, since the code may change it. */
+  progress: Buffer | undefined = undefined;
   hasProgress = false;
   /** The runs of steps that have ended in this execution. */
   stepRuns = 0;

@@ -1,3 +1,4 @@
+import { unpackValue } from '../codec/args.ts';
 import type { Envelope } from '../codec/envelope.ts';
 import { TaskqError, toError } from '../model/errors.ts';
 import type { TaskDefinition } from '../model/task.ts';
@@ -135,7 +136,7 @@ export class Turn implements ReplayHost {
     hold.check();
     if (this.#sendError) return this.#windDown(this.#sendError);
     if (replay.ending) return this.#finish(replay.ending);
-    if (replay.progress) void this.progress(replay.progress.value);
+    if (replay.progress) void this.progress(unpackValue(replay.progress));
     replay.progress = undefined;
     planner.plan();
     const error = this.#overflow();
