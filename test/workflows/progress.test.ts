@@ -26,4 +26,18 @@ describe.each(STORES)('on %s', (_, store) => {
     });
     expect(outcome).toEqual({ state: 'delayed', progress: { at: 1 }, logs: [] });
   });
+
+  it('shows the value that was given just before continueAsNew', async () => {
+    const outcome = await play(async (isLater, flow) => {
+      if (isLater) return flow.sleep('1m');
+      await flow.progress(1);
+      return flow.continueAsNew(true);
+    });
+    expect(outcome).toEqual({ state: 'delayed', progress: 1, logs: [] });
+  });
+
+  it('shows none once the workflow has ended', async () => {
+    const outcome = await play((_, flow) => flow.progress(1));
+    expect(outcome).toEqual({ state: 'done', progress: undefined, logs: [] });
+  });
 });

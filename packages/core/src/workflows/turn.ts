@@ -134,10 +134,10 @@ export class Turn implements ReplayHost {
     const { replay, hold } = this.#parts;
     const planner = this.#planner;
     hold.check();
-    if (this.#sendError) return this.#windDown(this.#sendError);
-    if (replay.ending) return this.#finish(replay.ending);
     if (replay.progress) void this.progress(unpackValue(replay.progress));
     replay.progress = undefined;
+    if (this.#sendError) return this.#windDown(this.#sendError);
+    if (replay.ending) return this.#finish(replay.ending);
     planner.plan();
     const error = this.#overflow();
     if (error) {
