@@ -168,18 +168,23 @@ describe('the schema', () => {
     expect(await queue.request(echo, 7)).toBe(7);
   });
 
-  it.each(['producer', 'consumer'])(
-    'keeps a queue ordered after a drop, if only its %s knows of the order',
-    async (who) => {
+  it.each([
+    ['producer', undefined],
+    ['consumer', undefined],
+    ['producer', { concurrency: 2 }],
+    ['consumer', { concurrency: 2 }],
+  ])(
+    'keeps a queue ordered after a drop, if only its %s knows of the order, and the other has groups: %j',
+    async (who, groups) => {
       const postgres = await startPostgres();
       const open = async (options = {}) =>
         (await connect(postgres.url)).registerQueue({ name: 'main', ...options });
       const knowing = await open({ groups: { ordered: true } });
       await knowing.add('echo', 0, { group: 'a' });
       await postgres.query('DROP SCHEMA taskq CASCADE');
-      const other = await open();
-      // The schema is back before the first process can miss it.
-      await other.counts();
+      const other = await open({ groups });
+      // The schema is back before the first process can miss it, with the other's layout.
+      await other.add('echo', 0, { group: 'b', delay: '1h' });
       const [producer, consumer] = who === 'producer' ? [knowing, other] : [other, knowing];
       await producer.addMany('echo', [1, 2], { group: 'a' });
       expect((await consumer.reserve(2)).map(({ args }) => args)).toEqual([1]);

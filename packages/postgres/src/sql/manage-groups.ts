@@ -50,10 +50,13 @@ BEGIN
 END $$;
 
 -- For a caller that knows the queue to be ordered, which a server that has lost its data does not.
+-- It overrules a process that has declared otherwise since, as an ordered queue never becomes unordered.
 CREATE FUNCTION restore_order(_queue text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-  PERFORM FROM queues WHERE name = _queue AND is_ordered IS NULL;
-  IF FOUND THEN PERFORM declare_layout(_queue, '{"ordered": true}'); END IF;
+  PERFORM FROM queues WHERE name = _queue AND is_ordered;
+  IF FOUND THEN RETURN; END IF;
+  PERFORM lock_queue(_queue);
+  UPDATE queues SET is_ordered = true WHERE name = _queue;
 END $$;
 
 CREATE FUNCTION whole_name(_g groups) RETURNS text LANGUAGE plpgsql AS $$
