@@ -335,20 +335,23 @@ it.each(['cancelled', 'purged with its group'])(
   },
 );
 
-it('a stop with a timeout of 0 hands back what a fetch is about to bring', async () => {
-  const { clock, join } = setUpFleet();
-  for (let stopAt = 0; stopAt <= 200; stopAt += 10) {
-    const task = defineTask({ name: 'work', handler() {} });
-    const options = { name: `stopped-at-${stopAt}`, tasks: [task], groups: { ordered: true } };
-    const queue = join(40).registerQueue(options);
-    await clock.until(queue.addMany(task, range(10), { group: 'a' }));
-    await clock.until(queue.consumer.start());
-    await clock.advance(stopAt);
-    await clock.until(queue.consumer.stop({ timeout: 0 }));
-    await clock.advance(1000);
-    expect(await clock.until(queue.counts()), options.name).toMatchObject({ running: 0 });
-  }
-});
+it.each([40, 200])(
+  'a stop with a timeout of 0 hands back what a fetch of %i ms is about to bring',
+  async (roundTrip) => {
+    const { clock, join } = setUpFleet();
+    for (let stopAt = 0; stopAt <= 5 * roundTrip; stopAt += roundTrip / 4) {
+      const task = defineTask({ name: 'work', handler() {} });
+      const options = { name: `stopped-at-${stopAt}`, tasks: [task], groups: { ordered: true } };
+      const queue = join(roundTrip).registerQueue(options);
+      await clock.until(queue.addMany(task, range(10), { group: 'a' }));
+      await clock.until(queue.consumer.start());
+      await clock.advance(stopAt);
+      await clock.until(queue.consumer.stop({ timeout: 0 }));
+      await clock.advance(1000);
+      expect(await clock.until(queue.counts()), options.name).toMatchObject({ running: 0 });
+    }
+  },
+);
 
 it.each([0, 2000])(
   'a poll that cannot be interrupted leaves a close of %i ms time for its last calls',
@@ -357,6 +360,7 @@ it.each([0, 2000])(
     // As on SQS, a poll goes on to its end.
     const interrupt = new AbortController().signal;
     const factory = join(40, (backend) => ({
+      approximate: true,
       reserve: (queue, request, call) => backend.reserve(queue, { ...request, interrupt }, call),
     }));
     const task = defineTask({

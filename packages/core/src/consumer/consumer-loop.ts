@@ -144,7 +144,7 @@ export class ConsumerLoop implements FeedHost {
         shutdown.fetchingOver,
       );
       await finishesBefore(
-        this.#until((feed) => feed.held === 0),
+        this.#until((feed) => feed.held === 0 && !feed.awaitsPromptFetch),
         shutdown.over,
       );
     }

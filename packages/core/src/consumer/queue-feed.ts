@@ -131,6 +131,14 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     return this.#parts.fetchers.isActive;
   }
 
+  /**
+   * Whether a fetch is under way that ends within a round trip of its interrupt. The backends that
+   * have a shortest poll, SQS and IronMQ, go on to the end of the wait.
+   */
+  get awaitsPromptFetch(): boolean {
+    return this.isFetching && this.#parts.store.shortestPoll === 0;
+  }
+
   get remaining(): RemainingWork {
     return this.#parts.remaining;
   }

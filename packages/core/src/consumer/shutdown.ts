@@ -13,7 +13,7 @@ export class Shutdown {
   patienceEndsAt: number = Infinity;
   /** Time to free the slots and groups of aborted handlers that have yet to end. */
   readonly cleanUpOver: AbortSignal;
-  /** Time to give up on the fetches that are under way, so that the last calls can still be made. */
+  /** Time to give up on the polls that cannot be interrupted, so that the last calls can still be made. */
   readonly fetchingOver: AbortSignal;
   /** Time to return, whatever is left. */
   readonly over: AbortSignal;
