@@ -309,21 +309,27 @@ it.each([
   expect(events).toEqual(['cleaned up', 'next']);
 });
 
+/** A batch of two outlasts several renewals. */
+function setUpSlowBatches() {
+  const { clock, join } = setUpFleet();
+  const runs: { items: unknown[]; isAborted: boolean }[] = [];
+  const task = defineBatchTask({
+    name: 'work',
+    size: 2,
+    wait: 100,
+    async handler(items, { signal }) {
+      await new Promise<void>((end) => clock.setTimer(10_000, end));
+      runs.push({ items: items.map(({ args }) => args), isAborted: signal.aborted });
+    },
+  });
+  const queue = join(0).registerQueue({ name: 'main', tasks: [task], reservationTimeout: 2000 });
+  return { clock, join, task, queue, runs };
+}
+
 it.each(['cancelled', 'purged with its group'])(
   'a batch goes on if a renewal is the first to find that an item was %s',
   async (how) => {
-    const { clock, join } = setUpFleet();
-    const runs: { items: unknown[]; isAborted: boolean }[] = [];
-    const task = defineBatchTask({
-      name: 'work',
-      size: 2,
-      wait: 100,
-      async handler(items, { signal }) {
-        await new Promise<void>((end) => clock.setTimer(10_000, end));
-        runs.push({ items: items.map(({ args }) => args), isAborted: signal.aborted });
-      },
-    });
-    const queue = join(0).registerQueue({ name: 'main', tasks: [task], reservationTimeout: 2000 });
+    const { clock, join, task, queue, runs } = setUpSlowBatches();
     await clock.until(queue.add(task, 'a', { group: 'a', id: 'a' }));
     await clock.until(queue.add(task, 'b', { group: 'b' }));
     await clock.until(queue.consumer.start());
@@ -378,18 +384,7 @@ it.each([0, 2000])(
 );
 
 it('a batch goes on if a renewal finds that a new message has the id of a cancelled item', async () => {
-  const { clock, join } = setUpFleet();
-  const runs: { items: unknown[]; isAborted: boolean }[] = [];
-  const task = defineBatchTask({
-    name: 'work',
-    size: 2,
-    wait: 100,
-    async handler(items, { signal }) {
-      await new Promise<void>((end) => clock.setTimer(10_000, end));
-      runs.push({ items: items.map(({ args }) => args), isAborted: signal.aborted });
-    },
-  });
-  const queue = join(0).registerQueue({ name: 'main', tasks: [task], reservationTimeout: 2000 });
+  const { clock, join, task, queue, runs } = setUpSlowBatches();
   await clock.until(queue.add(task, 'old', { id: 'a' }));
   await clock.until(queue.add(task, 'b'));
   await clock.until(queue.consumer.start());
