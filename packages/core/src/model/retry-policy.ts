@@ -1,3 +1,4 @@
+import { unawaited } from '../util/async.ts';
 import { callbackFailed, quote } from './errors.ts';
 import type { Verdict } from './handler-errors.ts';
 import { duration } from './options/duration.ts';
@@ -53,7 +54,7 @@ export function planRetry(failure: Failure, report: (error: Error) => void): Ret
 function backoff({ task, attempt, error }: Failure, report: (error: Error) => void): number {
   if (task.backoff) {
     try {
-      return duration(task.backoff(attempt, error), 'its result');
+      return duration(unawaited(task.backoff(attempt, error)), 'its result');
     } catch (thrown) {
       report(callbackFailed(`The "backoff" of task ${quote(task.name)}`, thrown));
     }

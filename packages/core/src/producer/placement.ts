@@ -3,6 +3,7 @@ import type { AddSettings } from '../model/options/add.ts';
 import { groupName } from '../model/options/groups.ts';
 import type { TaskDefinition } from '../model/task.ts';
 import type { Placement, Priority } from '../ports/groups.ts';
+import { unawaited } from '../util/async.ts';
 
 export const PLAIN: Placement = { group: undefined, priority: undefined };
 
@@ -23,7 +24,7 @@ export function unlessNormal(priority: Priority | undefined): Priority | undefin
 
 function defaultGroup(task: TaskDefinition, args: unknown): string | undefined {
   try {
-    const group = task.group?.(args);
+    const group = unawaited(task.group?.(args));
     if (group === undefined) return undefined;
     const isNumber = Number.isFinite(group) || typeof group === 'bigint';
     return groupName(isNumber ? String(group) : group, 'its result');

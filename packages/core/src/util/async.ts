@@ -8,6 +8,12 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T
   return typeof (value as PromiseLike<T> | null | undefined)?.then === 'function';
 }
 
+/** For what a user's function gives where a promise is refused. Its rejection must not end the process. */
+export function unawaited<T>(result: T): T {
+  if (isThenable(result)) result.then(undefined, noop);
+  return result;
+}
+
 /** `then` for a value that is seldom a promise, so that the usual case costs no tick. */
 export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
   return value instanceof Promise ? value.then(next) : next(value);

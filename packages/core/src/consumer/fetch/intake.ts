@@ -21,6 +21,7 @@ import type { Reporter } from '../../model/reporter.ts';
 import type { Delivery } from '../../ports/backend.ts';
 import { wantsOutcome } from '../../results/outcome.ts';
 import type { MessageStore } from '../../store/message-store.ts';
+import { unawaited } from '../../util/async.ts';
 import { clamp } from '../../util/collections.ts';
 import { randomId } from '../../util/ids.ts';
 import type { OptionalWorkflows } from '../../workflows/workflows.ts';
@@ -157,7 +158,7 @@ export class Intake {
     const { id, args: bytes, addedAt, group } = raw;
     const { headers } = raw.meta;
     try {
-      const decoded = this.#parts.config.decode?.(Buffer.from(bytes), { ...headers });
+      const decoded = unawaited(this.#parts.config.decode?.(Buffer.from(bytes), { ...headers }));
       if (!decoded) return undefined;
       const { task } = decoded;
       const name = identifier(typeof task === 'object' ? task.name : task, 'its "task"');

@@ -8,7 +8,7 @@ import type { TaskDefinition } from '../../model/task.ts';
 import type { MonotonicClock, Timer } from '../../ports/clock.ts';
 import type { StartMarks } from '../../presence/start-marks.ts';
 import { Alarm } from '../../util/alarm.ts';
-import type { Sequencer } from '../../util/async.ts';
+import { unawaited, type Sequencer } from '../../util/async.ts';
 import { NO_KEYS, type Job, type JobKeys } from '../job.ts';
 import { withArgs } from '../run/read-args.ts';
 import { NO_ANSWER_DELAY, type Settler } from '../settle/settler.ts';
@@ -189,7 +189,7 @@ export class JobSorter {
 function keysOf({ name, limit, batch }: TaskDefinition, args: unknown): JobKeys {
   const read = (option: string, pick?: (args: unknown) => unknown): string | undefined => {
     try {
-      return pick && String(keyValue(pick(args), 'its result'));
+      return pick && String(keyValue(unawaited(pick(args)), 'its result'));
     } catch (error) {
       throw callbackFailed(`The "${option}" of task ${quote(name)}`, error);
     }

@@ -1,0 +1,37 @@
+// An error of the user's code is reported, and does not end the process, wherever it comes from.
+import { defineTask, defineWorkflow } from 'taskq';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { afterIo } from '../../packages/core/src/util/ticks.ts';
+import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
+
+const fail = () => Promise.reject(new Error('Failed'));
+
+describe.each(STORES)('on %s', (_, store) => {
+  async function play({ handle, child, ...options }) {
+    const unhandled = [];
+    const listener = (error) => unhandled.push(error);
+    process.on('unhandledRejection', listener);
+    onTestFinished(() => void process.off('unhandledRejection', listener));
+    const fleet = new SimulatedFleet(store);
+    const flow = defineWorkflow({ name: 'flow', retryLimit: 2, minBackoff: 10, ...options });
+    const task = defineTask({ name: 'child', retryLimit: 1, handler: () => 1, ...child });
+    const { queue } = fleet.boot({ tasks: [flow, task] });
+    if (handle) queue.use({ handle });
+    const errors = [];
+    queue.consumer.on('error', ({ message }) => errors.push(message));
+    const { id } = await fleet.settle(queue.add(flow, undefined, { keepResult: '1h' }));
+    await fleet.clock.advance(60_000);
+    await new Promise(afterIo);
+    const { state } = await fleet.settle(queue.get(id));
+    return { state, unhandled, errors };
+  }
+
+  const callChild = (_, flow) => flow.call('child');
+  it.each([
+    ['backoff', { run: (_, flow) => flow.step('step', fail, { backoff: fail }) }],
+    ['group', { run: callChild, child: { group: fail } }],
+    ['limit key', { run: callChild, child: { limit: { concurrency: 1, key: fail } } }],
+  ])('survives a %s that is async by mistake, and rejects', async (_, options) => {
+    expect(await play(options)).toMatchObject({ state: 'dead', unhandled: [] });
+  });
+});
