@@ -34,4 +34,17 @@ describe.each(STORES)('on %s', (_, store) => {
   ])('survives a %s that is async by mistake, and rejects', async (_, options) => {
     expect(await play(options)).toMatchObject({ state: 'dead', unhandled: [] });
   });
+
+  function throwRevoked() {
+    const { proxy, revoke } = Proxy.revocable({}, {});
+    revoke();
+    throw proxy;
+  }
+  it.each([
+    ['run', { run: throwRevoked }],
+    ['a step', { run: (_, flow) => flow.step('step', throwRevoked) }],
+    ['a child', { run: callChild, child: { handler: throwRevoked } }],
+  ])('fails if %s throws a value that cannot be inspected', async (_, options) => {
+    expect(await play(options)).toEqual({ state: 'dead', unhandled: [], errors: [] });
+  });
 });

@@ -137,7 +137,12 @@ export function messageOf(thrown: unknown): string {
 
 /** Under Jest, the errors of Node itself are not instances of the test's `Error`. */
 export function isError(value: unknown): value is Error {
-  return value instanceof Error || types.isNativeError(value) || isDomException(value);
+  try {
+    return value instanceof Error || types.isNativeError(value) || isDomException(value);
+  } catch {
+    // A revoked proxy throws at any look.
+    return false;
+  }
 }
 
 function isDomException(value: unknown): boolean {
