@@ -47,4 +47,16 @@ describe.each(STORES)('on %s', (_, store) => {
   ])('fails if %s throws a value that cannot be inspected', async (_, options) => {
     expect(await play(options)).toEqual({ state: 'dead', unhandled: [], errors: [] });
   });
+
+  it.each([
+    ['a suspension', (_, flow) => flow.sleep('1s').then(() => true)],
+    ['continueAsNew', (isLater, flow) => isLater ?? flow.continueAsNew(true)],
+  ])('reports middleware that throws after %s, and goes on', async (_, run) => {
+    const handle = async (_, next) => (await next()) ?? fail();
+    expect(await play({ run, handle })).toEqual({
+      state: 'done',
+      unhandled: [],
+      errors: [expect.stringMatching(/Middleware .* threw: Failed/)],
+    });
+  });
 });

@@ -1,4 +1,4 @@
-import { TaskqError, toError } from '../../model/errors.ts';
+import { callbackFailed, TaskqError, toError } from '../../model/errors.ts';
 import type { Context, RunContext } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
@@ -62,7 +62,11 @@ export class WorkflowRun extends JobRun {
 
   failed(thrown: unknown): void {
     const { execution, job } = this;
-    if (this.#putBack()) return;
+    if (this.#putBack()) {
+      // The turn is over and is not retried, so nothing else would show this error.
+      if (!this.reason) execution.parts.report(callbackFailed('Middleware for handle', thrown));
+      return;
+    }
     const error = toError(thrown);
     const code = this.reason instanceof TaskqError ? this.reason.code : undefined;
     if (job.summary && (this.#end as TurnEnd).state === 'done') {
