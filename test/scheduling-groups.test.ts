@@ -383,6 +383,37 @@ it.each([0, 2000])(
   },
 );
 
+it.each([2000, 10_000])(
+  'a fetch that hangs leaves a close of %i ms time to free its slots',
+  async (timeout) => {
+    const { clock, join } = setUpFleet();
+    let fetched = 0;
+    const factory = join(40, (backend) => ({
+      async reserve(...args) {
+        if (fetched > 0) return new Promise(() => undefined);
+        const deliveries = await backend.reserve(...args);
+        fetched += deliveries.length;
+        return deliveries;
+      },
+    }));
+    let starts = 0;
+    const task = defineTask({
+      name: 'work',
+      handler: () => new Promise<void>((end) => (starts++, clock.setTimer(20_000, end))),
+    });
+    const options = { name: 'main', tasks: [task], workerLimit: 2, minWorkers: 2 };
+    const [closing, next] = [factory.registerQueue(options), join(0).registerQueue(options)];
+    await clock.until(closing.consumer.start());
+    await clock.until(next.add(task));
+    await clock.advance(200);
+    await clock.until(factory.close({ timeout }));
+    await clock.until(next.add(task));
+    await clock.until(next.consumer.start());
+    await clock.advance(1000);
+    expect(starts).toBe(3);
+  },
+);
+
 it('a batch goes on if a renewal finds that a new message has the id of a cancelled item', async () => {
   const { clock, join, task, queue, runs } = setUpSlowBatches();
   await clock.until(queue.add(task, 'old', { id: 'a' }));

@@ -144,7 +144,11 @@ export class ConsumerLoop implements FeedHost {
         shutdown.fetchingOver,
       );
       await finishesBefore(
-        this.#until((feed) => feed.held === 0 && !feed.awaitsPromptFetch),
+        this.#until((feed) => !feed.awaitsPromptFetch),
+        shutdown.promptFetchingOver,
+      );
+      await finishesBefore(
+        this.#until((feed) => feed.held === 0),
         shutdown.over,
       );
     }

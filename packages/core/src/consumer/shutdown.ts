@@ -1,12 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import { SECOND } from '../model/options/duration.ts';
 import type { MonotonicClock, Timer } from '../ports/clock.ts';
+import { clamp } from '../util/collections.ts';
 import { realTimer } from '../util/ticks.ts';
 
 /** Handing back takes a round trip, which even a timeout of 0 must allow. */
 const SHORTEST_HAND_BACK = 250;
 
-/** The four moments of a stop or a close. */
+/** A fetch that has not ended this long after its interrupt is taken to hang. */
+const LONGEST_PROMPT_FETCH = SECOND;
+
+/** The five moments of a stop or a close. */
 export class Shutdown {
   /** Time to abort the handlers. */
   readonly patienceOver: AbortSignal;
@@ -15,6 +19,8 @@ export class Shutdown {
   readonly cleanUpOver: AbortSignal;
   /** Time to give up on the polls that cannot be interrupted, so that the last calls can still be made. */
   readonly fetchingOver: AbortSignal;
+  /** Time to give up on the other fetches too. A short stop waits for them to its end. */
+  readonly promptFetchingOver: AbortSignal;
   /** Time to return, whatever is left. */
   readonly over: AbortSignal;
 
@@ -22,6 +28,7 @@ export class Shutdown {
   readonly #patience = new AbortController();
   readonly #cleanUp = new AbortController();
   readonly #fetching = new AbortController();
+  readonly #promptFetching = new AbortController();
   readonly #end = new AbortController();
   /** Undefined once the work is done. */
   #timers: Timer[] | undefined = [];
@@ -31,8 +38,16 @@ export class Shutdown {
     this.patienceOver = this.#patience.signal;
     this.cleanUpOver = this.#cleanUp.signal;
     this.fetchingOver = this.#fetching.signal;
+    this.promptFetchingOver = this.#promptFetching.signal;
     this.over = this.#end.signal;
-    setMaxListeners(0, this.patienceOver, this.cleanUpOver, this.fetchingOver, this.over);
+    setMaxListeners(
+      0,
+      this.patienceOver,
+      this.cleanUpOver,
+      this.fetchingOver,
+      this.promptFetchingOver,
+      this.over,
+    );
     this.limit(timeout, patience);
   }
 
@@ -41,8 +56,10 @@ export class Shutdown {
     this.patienceEndsAt = Math.min(this.patienceEndsAt, this.#clock.monotonic() + patience);
     this.#abortAfter(patience, this.#patience);
     const end = Math.max(timeout, patience + SHORTEST_HAND_BACK);
-    this.#abortAfter(Math.min((patience + end) / 2, end - SHORTEST_HAND_BACK), this.#cleanUp);
-    this.#abortAfter((patience + end) / 2, this.#fetching);
+    const halfway = (patience + end) / 2;
+    this.#abortAfter(Math.min(halfway, end - SHORTEST_HAND_BACK), this.#cleanUp);
+    this.#abortAfter(halfway, this.#fetching);
+    this.#abortAfter(clamp(LONGEST_PROMPT_FETCH, halfway, end), this.#promptFetching);
     this.#abortAfter(end, this.#end);
   }
 
