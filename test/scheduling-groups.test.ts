@@ -1,5 +1,5 @@
 // The limits of groups together with other features. It runs on a virtual clock.
-import { defineBatchTask, defineTask, Factory } from 'taskq';
+import { BackendError, defineBatchTask, defineTask, Factory } from 'taskq';
 import { memoryBackend } from 'taskq/memqueue';
 import { expect, it, onTestFinished } from 'vitest';
 import { range } from './rig/fixtures.ts';
@@ -427,4 +427,23 @@ it('a batch goes on if a renewal finds that a new message has the id of a cancel
     { items: ['old', 'b'], isAborted: false },
     { items: ['new'], isAborted: false },
   ]);
+});
+
+it('a FIFO group does not go on behind a message whose lease ran out before its delete', async () => {
+  const { clock, join } = setUpFleet('sqs');
+  // The first message lapses, while the leases of those behind it are still renewed.
+  const factory = join(0, (backend) => ({
+    async delete(...args) {
+      if (clock.now() < 4500) throw new BackendError('The connection was reset');
+      return backend.delete(...args);
+    },
+  }));
+  const starts: unknown[] = [];
+  const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+  const options = { tasks: [task], groups: { ordered: true }, reservationTimeout: 4000 };
+  const queue = factory.registerQueue({ name: 'main', ...options });
+  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(30_000);
+  expect(starts).toEqual([0, 0, 1, 2]);
 });

@@ -364,11 +364,11 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     return job;
   }
 
-  async #moveFollowersUp({ delivery, level }: Job): Promise<void> {
+  async #moveFollowersUp(first: Job): Promise<void> {
     const { followers, leases, sorter, remaining } = this.#parts;
     const { clock } = this.#host;
-    await followers.moveUp(delivery, (next: Held) => {
-      const job = this.#admit(next.delivery, level, clock.monotonic(), clock.now());
+    await followers.moveUp(first, (next: Held) => {
+      const job = this.#admit(next.delivery, first.level, clock.monotonic(), clock.now());
       if (!job) return;
       job.takeLeaseOf(next);
       leases.keep(job);

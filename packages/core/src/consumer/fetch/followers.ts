@@ -54,11 +54,14 @@ export class Followers {
     return this.count > 0 && this.#behind.has(delivery);
   }
 
-  /** The delivery has been settled. Calls `onTurn` if another is next. It never rejects. */
-  async moveUp(delivery: Delivery, onTurn: (next: Held) => void): Promise<void> {
+  /** `first` has been settled. Calls `onTurn` if another is next. It never rejects. */
+  async moveUp(first: Held, onTurn: (next: Held) => void): Promise<void> {
     const { store, clock } = this.#parts;
+    const { delivery } = first;
     const [next, ...rest] = this.#behind.get(delivery) ?? [];
-    if (!next || !store.isDeleted?.(delivery)) return this.handBack(delivery);
+    // A delete that ends after the lease can count as done though the message is back in the queue.
+    const isGone = store.isDeleted?.(delivery) && first.isLeased(clock.monotonic());
+    if (!next || !isGone) return this.handBack(delivery);
     await this.leases.end(next);
     if (!next.isLeased(clock.monotonic())) return this.handBack(delivery);
     if (!this.#behind.delete(delivery)) return;
