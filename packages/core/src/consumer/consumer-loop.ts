@@ -140,12 +140,8 @@ export class ConsumerLoop implements FeedHost {
       this.pool.giveUpAll();
       // With a short timeout, a fetch may still be about to bring messages, which must go back too.
       await finishesBefore(
-        this.#until((feed) => !feed.isFetching),
-        shutdown.fetchingOver,
-      );
-      await finishesBefore(
         this.#until((feed) => !feed.awaitsPromptFetch),
-        shutdown.promptFetchingOver,
+        shutdown.fetchingOver,
       );
       await finishesBefore(
         this.#until((feed) => feed.held === 0),

@@ -10,17 +10,15 @@ const SHORTEST_HAND_BACK = 250;
 /** A fetch that has not ended this long after its interrupt is taken to hang. */
 const LONGEST_PROMPT_FETCH = SECOND;
 
-/** The five moments of a stop or a close. */
+/** The four moments of a stop or a close. */
 export class Shutdown {
   /** Time to abort the handlers. */
   readonly patienceOver: AbortSignal;
   patienceEndsAt: number = Infinity;
   /** Time to free the slots and groups of aborted handlers that have yet to end. */
   readonly cleanUpOver: AbortSignal;
-  /** Time to give up on the polls that cannot be interrupted, so that the last calls can still be made. */
+  /** Time to give up on a fetch, so that the last calls can still be made. A short stop waits to its end. */
   readonly fetchingOver: AbortSignal;
-  /** Time to give up on the other fetches too. A short stop waits for them to its end. */
-  readonly promptFetchingOver: AbortSignal;
   /** Time to return, whatever is left. */
   readonly over: AbortSignal;
 
@@ -28,7 +26,6 @@ export class Shutdown {
   readonly #patience = new AbortController();
   readonly #cleanUp = new AbortController();
   readonly #fetching = new AbortController();
-  readonly #promptFetching = new AbortController();
   readonly #end = new AbortController();
   /** Undefined once the work is done. */
   #timers: Timer[] | undefined = [];
@@ -38,16 +35,8 @@ export class Shutdown {
     this.patienceOver = this.#patience.signal;
     this.cleanUpOver = this.#cleanUp.signal;
     this.fetchingOver = this.#fetching.signal;
-    this.promptFetchingOver = this.#promptFetching.signal;
     this.over = this.#end.signal;
-    setMaxListeners(
-      0,
-      this.patienceOver,
-      this.cleanUpOver,
-      this.fetchingOver,
-      this.promptFetchingOver,
-      this.over,
-    );
+    setMaxListeners(0, this.patienceOver, this.cleanUpOver, this.fetchingOver, this.over);
     this.limit(timeout, patience);
   }
 
@@ -58,8 +47,7 @@ export class Shutdown {
     const end = Math.max(timeout, patience + SHORTEST_HAND_BACK);
     const halfway = (patience + end) / 2;
     this.#abortAfter(Math.min(halfway, end - SHORTEST_HAND_BACK), this.#cleanUp);
-    this.#abortAfter(halfway, this.#fetching);
-    this.#abortAfter(clamp(LONGEST_PROMPT_FETCH, halfway, end), this.#promptFetching);
+    this.#abortAfter(clamp(LONGEST_PROMPT_FETCH, halfway, end), this.#fetching);
     this.#abortAfter(end, this.#end);
   }
 
