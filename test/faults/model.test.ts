@@ -60,6 +60,8 @@ it('an outcome that is confirmed just after a close starts no timer', () => expl
 it('a debounced add that has stalled spares its workflow once that is retried', () =>
   explore(407_974, 1));
 
+it('the list leaves out a workflow whose id a debounced add has taken', () => explore(505_407, 1));
+
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;

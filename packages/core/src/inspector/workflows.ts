@@ -27,6 +27,9 @@ export function workflowsOf(parts: WorkflowsInspectorParts): QueueWorkflows {
       const describe = async (id: string): Promise<WorkflowInfo[]> => {
         const [journal, stored] = await Promise.all([journals.read(id), store.find(id)]);
         if (!journal || journal.state === 'ended' || !stored) return [];
+        // A debounced add may have taken the id, and have no journal of its own yet.
+        const envelope = stored === 'unknown' ? undefined : tryDecodeEnvelope(stored.body);
+        if (envelope && !belongsTo(journal, envelope)) return [];
         const { task, addedAt } = headerOrBlank(id, journal);
         const state = stored === 'unknown' ? stateOf(journal, clock.now()) : stored.state;
         if (state === 'dead') return [];
