@@ -112,6 +112,34 @@ describe.each(STORES)('on %s', (_, store) => {
     expect(ran).toEqual(['charge', 'ship']);
   });
 
+  it.each([
+    ['its first step', ['step', 'step', 'end']],
+    ['its fallback', ['fallback', 'fallback']],
+  ])('goes on with a request that has saved nothing when a stop cuts off %s', async (_, runs) => {
+    const fleet = new SimulatedFleet(store);
+    const ran = [];
+    const work = (name) => () => {
+      ran.push(name);
+      return sleep(fleet.clock, 20_000);
+    };
+    const flow = defineWorkflow({
+      name: 'flow',
+      fallback: work('fallback'),
+      async run(_, flow) {
+        if (runs[0] === 'fallback') throw new Error('Failed');
+        await flow.step('step', work('step'));
+        ran.push('end');
+      },
+    });
+    const first = fleet.boot({ tasks: [flow] });
+    const asking = fleet.boot().queue.request(flow, undefined, { wait: '1s' });
+    await expect(fleet.settle(asking)).rejects.toMatchObject({ code: 'TIMEOUT' });
+    await fleet.settle(first.queue.consumer.stop({ timeout: '2s' }));
+    fleet.boot({ tasks: [flow] });
+    await fleet.clock.advance(60_000);
+    expect(ran).toEqual(runs);
+  });
+
   it("saves a step while a child's queue takes no adds", async () => {
     const fleet = new SimulatedFleet(store);
     let runs = 0;

@@ -79,6 +79,8 @@ export class Job extends Held {
   hasLostId = false;
   /** For a workflow whose journal this worker has opened. */
   hold: Pick<Hold, 'letLapse' | 'release'> | undefined = undefined;
+  /** For a requested workflow whose code has started. Its message notes this however it goes back. */
+  turn: string | undefined = undefined;
   /** For a workflow whose code has ended. */
   summary: RunSummary | undefined = undefined;
   /** Set by the first outcome. Any later one is ignored. */

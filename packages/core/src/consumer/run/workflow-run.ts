@@ -203,7 +203,11 @@ export class WorkflowRun extends JobRun {
       log: ctx.log,
       onRetry: (retry) => settler.stepRetried(job, retry.error, retry),
     };
-    const { turn, end } = this.#turns.begin(this.#opened as Opened, job, worker);
+    const opened = this.#opened as Opened;
+    const { meta } = job.envelope;
+    // The journal may stay empty, and the next worker must not take it for a request that never started.
+    if (meta.replyBy !== undefined && meta.turn === undefined) job.turn = opened.hold.holder;
+    const { turn, end } = this.#turns.begin(opened, job, worker);
     this.#turn = turn;
     const ended = (this.#end = await end.catch(toError));
     if ('summary' in ended) job.summary = ended.summary;

@@ -69,7 +69,8 @@ export class Moves implements Holder {
     );
   }
 
-  requeue(job: Job, delay: number, changes?: Meta): Promise<LeaseOutcome> {
+  requeue(job: Job, delay: number, given?: Meta): Promise<LeaseOutcome> {
+    const changes = job.turn === undefined ? given : { turn: job.turn, ...given };
     if (!this.#trails.mustNote(job, changes)) return this.#requeue(job, delay, changes);
     return this.#trails
       .note(job, changes, { state: 'waiting', runAt: this.#parts.clock.now() + delay })

@@ -121,7 +121,7 @@ export class Settler {
     if (countAttempt) changes.attempts = job.attempt;
     if (probed) changes.probed = true;
     // Without an error, a repair would take a workflow's delay for a suspension, and cut it short.
-    const looksSuspended = isSuspended(job.envelope);
+    const looksSuspended = isSuspended(job.envelope) || job.turn !== undefined;
     if (countAttempt || probed || looksSuspended)
       Object.assign(changes, this.#errorFields(error, countAttempt));
     return this.#settle(job, async () => {
