@@ -35,6 +35,12 @@ describe.each(STORES)('on %s', (_, store) => {
     expect(await play(options)).toMatchObject({ state: 'dead', unhandled: [] });
   });
 
+  it('survives a group that gives a thenable which expects a callback, as `await` passes', async () => {
+    const group = () => ({ then: (resolve) => void Promise.resolve().then(() => resolve('a')) });
+    const outcome = await play({ run: callChild, child: { group } });
+    expect(outcome).toMatchObject({ state: 'dead', unhandled: [] });
+  });
+
   function throwRevoked() {
     const { proxy, revoke } = Proxy.revocable({}, {});
     revoke();

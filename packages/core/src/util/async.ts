@@ -10,7 +10,7 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T
 
 /** For what a user's function gives where a promise is refused. Its rejection must not end the process. */
 export function unawaited<T>(result: T): T {
-  if (isThenable(result)) result.then(undefined, noop);
+  if (isThenable(result)) result.then(noop, noop);
   return result;
 }
 
