@@ -177,7 +177,11 @@ export class Ledger {
   }
 
   /** `end` says whether the run succeeds. */
-  start(n: number, attempt: number, isAborted: () => boolean): { plan: Plan; end(): boolean } {
+  start(
+    n: number,
+    attempt: number,
+    isAborted: () => boolean,
+  ): { plan: Plan; end(signal: AbortSignal): boolean } {
     const entry = this.#entry(n);
     this.#checkStart(n, entry, attempt);
     if (entry.group !== undefined) this.#checkGroup(n, entry.group);
@@ -189,10 +193,12 @@ export class Ledger {
     this.#checkLimits(n);
     return {
       plan: entry,
-      end: () => {
+      end: (signal) => {
         this.#running.delete(run);
         const succeeds = attempt > entry.failures || entry.revivals > 0;
         if (!isAborted()) entry[succeeds ? 'succeeded' : 'failed']++;
+        // An abort in this very instant can still get ahead of the failure, which then does not count.
+        if (!isAborted() && !succeeds) signal.addEventListener('abort', () => entry.failed--);
         return !isAborted() && succeeds;
       },
     };

@@ -218,7 +218,7 @@ export class Model {
     if (n % 2 === 0) void log(`job ${n}`);
     await sleep(this.#clock, run?.plan.duration ?? 0, signal);
     if (life.aborted) return new Promise(() => undefined);
-    if (!run?.end()) throw new Error('Planned');
+    if (!run?.end(signal)) throw new Error('Planned');
   }
 
   async #step(): Promise<void> {
