@@ -38,7 +38,7 @@ export function deadLettersOf(store: DeadLetterStore, parts: RevivalParts): Dead
       const refusals: TaskqError[] = [];
       const retried = await store.retry(choice, async (body) => {
         const next = await revivedBody(body, newArgs, parts);
-        if (Buffer.isBuffer(next)) return next;
+        if (!(next instanceof TaskqError)) return next;
         refusals.push(next);
         return undefined;
       });

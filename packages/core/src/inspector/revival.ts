@@ -28,12 +28,15 @@ export interface RevivalParts {
   readonly clock: MonotonicClock;
 }
 
-/** `newArgs` are packed. It gives an error for a workflow that cannot go on from its failure. */
+/**
+ * `newArgs` are packed. It gives an error for a workflow that cannot go on from its failure, and
+ * undefined for one whose letter is gone by now.
+ */
 export async function revivedBody(
   body: Buffer,
   newArgs: Buffer | undefined,
   parts: RevivalParts,
-): Promise<Buffer | TaskqError> {
+): Promise<Buffer | TaskqError | undefined> {
   const stored = tryDecodeEnvelope(body);
   const envelope = newArgs ? await withArgs(stored, newArgs, parts) : stored;
   if (!envelope) return body;
@@ -43,7 +46,7 @@ export async function revivedBody(
   if (envelope.meta.run === undefined) return encodeEnvelope(await revive(envelope, parts));
   const { revivals } = parts.workflows.require('Retrying a workflow');
   const reopened = await revivals.reopen(envelope, () => revive(envelope, parts));
-  return reopened instanceof TaskqError ? reopened : encodeEnvelope(reopened);
+  return reopened instanceof TaskqError ? reopened : reopened && encodeEnvelope(reopened);
 }
 
 /** The envelope with which a dead letter goes back into its queue. */

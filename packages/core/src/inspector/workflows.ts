@@ -44,7 +44,8 @@ export function workflowsOf(parts: WorkflowsInspectorParts): QueueWorkflows {
       const restarted = await store.dead.retry({ ids }, async (body) => {
         const envelope = tryDecodeEnvelope(body);
         if (envelope?.meta.run === undefined) return undefined;
-        return encodeEnvelope(await revivals.restart(envelope, () => revive(envelope, parts)));
+        const next = await revivals.restart(envelope, () => revive(envelope, parts));
+        return next && encodeEnvelope(next);
       });
       if (restarted.length > 0) return;
       throw new TaskqError(

@@ -1,8 +1,9 @@
-import { amend, type Envelope } from '../codec/envelope.ts';
+import { amend, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { quote, TaskqError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalEntry } from '../ports/journals.ts';
+import type { MessageStore } from '../store/message-store.ts';
 import type { Children } from './children.ts';
 import { encodeChildResult, encodeEntry, stemOf, type Entry, type SavedCall } from './entries.ts';
 import {
@@ -25,6 +26,7 @@ const REWRITE_WITHIN = 30 * SECOND;
 const SEND_WITHIN = 12 * REPAIR_AFTER;
 
 export interface RevivalsParts {
+  readonly store: Pick<MessageStore, 'find'>;
   readonly journals: JournalClient;
   readonly wakeups: Pick<Wakeups, 'keepsMessages'>;
   readonly starts: Pick<Starts, 'create'>;
@@ -33,7 +35,10 @@ export interface RevivalsParts {
   readonly nextId: () => string;
 }
 
-/** Prepares the journal of a dead workflow, before its dead letter goes back into the queue. */
+/**
+ * Prepares the journal of a dead workflow, before its dead letter goes back into the queue. Each way
+ * gives undefined if someone else has taken the letter meanwhile.
+ */
 export class Revivals {
   readonly #parts: RevivalsParts;
 
@@ -45,8 +50,9 @@ export class Revivals {
   async reopen(
     envelope: Envelope,
     revive: () => Promise<Envelope>,
-  ): Promise<Envelope | TaskqError> {
+  ): Promise<Envelope | TaskqError | undefined> {
     const loaded = await this.#parts.journals.load(envelope.id);
+    if (await this.#isGone(envelope)) return undefined;
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
       if (this.#isIdTaken(loaded)) return idTaken(envelope, 'retried');
       // Only one that has failed before it ever had a journal can do without.
@@ -68,18 +74,23 @@ export class Revivals {
   }
 
   /** Lets the workflow run from its start. It keeps the args of its last `continueAsNew`. */
-  async restart(envelope: Envelope, revive: () => Promise<Envelope>): Promise<Envelope> {
-    const restarted = await this.#restart(envelope, revive);
+  async restart(
+    envelope: Envelope,
+    revive: () => Promise<Envelope>,
+  ): Promise<Envelope | undefined> {
+    const loaded = await this.#parts.journals.load(envelope.id);
+    if (await this.#isGone(envelope)) return undefined;
+    const restarted = await this.#restart(envelope, loaded, revive);
     if (!restarted) throw idTaken(envelope, 'restarted');
     return restarted;
   }
 
   async #restart(
     envelope: Envelope,
+    loaded: LoadedJournal | undefined,
     revive: () => Promise<Envelope>,
   ): Promise<Envelope | undefined> {
-    const { journals, nextId } = this.#parts;
-    const loaded = await journals.load(envelope.id);
+    const { nextId } = this.#parts;
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
       if (this.#isIdTaken(loaded)) return undefined;
       const anew = { run: nextId(), turn: undefined, journalPending: true } as const;
@@ -90,6 +101,17 @@ export class Revivals {
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
     const run = retriedRun(runOf(envelope, nextId()), nextId());
     return this.#rewrite(await revive(), history, run, () => [begin]);
+  }
+
+  /**
+   * Where messages are kept by id, nothing holds a letter during its revival. The journal that has just
+   * been read may then be that of a later run, which must stay as it is.
+   */
+  async #isGone({ id, meta }: Envelope): Promise<boolean> {
+    const stored = await this.#parts.store.find(id);
+    if (stored === 'unknown') return false;
+    const current = stored?.state === 'dead' ? tryDecodeEnvelope(stored.body) : undefined;
+    return !current || current.meta.run !== meta.run || current.meta.revival !== meta.revival;
   }
 
   /** Whether another add's journal would make a worker drop the letter. Where messages are kept, the letter owns its id. */
