@@ -1,5 +1,5 @@
 // Two processes revive one dead letter, and the slower one goes on after the job has ended again.
-import { defineWorkflow, PermanentError } from 'taskq';
+import { defineTask, defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it } from 'vitest';
 import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
@@ -27,14 +27,25 @@ describe.each(STORES)('on %s', (_, store) => {
     await fleet.clock.advance(50);
     await fleet.settle(Promise.allSettled([first, retry(queue)]));
     await fleet.clock.advance(120_000);
-    return { fleet, queue };
+    return queue;
   }
 
   it('leaves a workflow that is done as it is', async () => {
     const work = failing(1);
     const task = defineWorkflow({ name: 'flow', run: (_, flow) => flow.step('work', work) });
-    const { queue } = await race(task, restart, 'journals.change');
+    const queue = await race(task, restart, 'journals.change');
     expect(await queue.get('w')).toMatchObject({ state: 'done', steps: [{ name: 'work' }] });
+  });
+
+  it.each([
+    ['job', (work) => defineTask({ name: 'job', handler: work })],
+    [
+      'workflow',
+      (work) => defineWorkflow({ name: 'flow', run: (_, flow) => flow.step('s', work) }),
+    ],
+  ])('keeps the result of a %s', async (_, define) => {
+    const queue = await race(define(failing(1)), retry, 'records.exchange');
+    expect(await queue.get('w')).toMatchObject({ state: 'done', result: 'result' });
   });
 
   it('keeps the saved steps of a workflow that has died again', async () => {
@@ -46,7 +57,7 @@ describe.each(STORES)('on %s', (_, store) => {
         await flow.step('work', work);
       },
     });
-    const { queue } = await race(task, restart, 'journals.change');
+    const queue = await race(task, restart, 'journals.change');
     const { steps } = await queue.get('w');
     expect(steps.map(({ name }) => name)).toEqual(['charge', 'work']);
   });

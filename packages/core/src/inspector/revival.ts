@@ -64,7 +64,7 @@ export async function revive(
   };
   const next = amend(envelope, { ...FRESH_START, ...over, hasTrail: trails && true });
   await Promise.all([
-    envelope.meta.keepResult && results.forget(envelope.id),
+    envelope.meta.keepResult && results.forget(envelope),
     // The message is about to lose its last error, which its history still has to show.
     trails?.open(envelope, true).noteMove(next, { state: 'waiting', runAt: clock.now() }),
   ]);

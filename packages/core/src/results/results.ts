@@ -26,6 +26,15 @@ export interface ResultsParts {
 const resultKey = (id: string): string => `result:${id}`;
 const progressKey = (id: string): string => `progress:${id}`;
 
+/** A damaged outcome must not stand in the way of a retry. */
+function isOtherThanDead(outcome: Buffer): boolean {
+  try {
+    return decodeOutcome(outcome).state !== 'dead';
+  } catch {
+    return false;
+  }
+}
+
 /** The outcomes and the progress of one queue's messages, as the coordinator keeps them. */
 export class Results {
   readonly #parts: ResultsParts;
@@ -112,9 +121,14 @@ export class Results {
     return bytes && decodeOutcome(bytes);
   }
 
-  /** The message is to run again, so its outcome no longer stands. */
-  async forget(id: string): Promise<void> {
-    await this.#parts.coordinator.scope?.record({ key: resultKey(id), value: null });
+  /** A dead letter is to run again, so its outcome no longer stands. */
+  async forget({ id, meta }: Envelope): Promise<void> {
+    const { coordinator, latestAdds } = this.#parts;
+    const key = resultKey(id);
+    const value = await coordinator.scope?.record({ key, value: null });
+    // Where messages are kept by id, any other outcome comes from a retry that has overtaken this one.
+    if (value && !latestAdds && isOtherThanDead(value))
+      await coordinator.scope?.record({ key, when: null, value, ttl: meta.keepResult });
   }
 
   progressWriter(id: string, hasLostId?: LostIdCheck): ProgressWriter {
