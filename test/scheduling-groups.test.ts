@@ -1,5 +1,5 @@
 // The limits of groups together with other features. It runs on a virtual clock.
-import { BackendError, defineBatchTask, defineTask, Factory } from 'taskq';
+import { BackendError, defineBatchTask, defineTask, Factory, type Backend } from 'taskq';
 import { memoryBackend } from 'taskq/memqueue';
 import { expect, it, onTestFinished } from 'vitest';
 import { range } from './rig/fixtures.ts';
@@ -435,6 +435,38 @@ it('a FIFO group does not go on behind a message whose lease ran out before its 
   const factory = join(0, (backend) => ({
     async delete(...args) {
       if (clock.now() < 4500) throw new BackendError('The connection was reset');
+      return backend.delete(...args);
+    },
+  }));
+  const starts: unknown[] = [];
+  const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+  const options = { tasks: [task], groups: { ordered: true }, reservationTimeout: 4000 };
+  const queue = factory.registerQueue({ name: 'main', ...options });
+  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(30_000);
+  expect(starts).toEqual([0, 0, 1, 2]);
+});
+
+/** The answer to the first fetch that brings messages takes `ms`. */
+function withLateAnswer(backend: Backend, clock: SettledClock, ms: number): Partial<Backend> {
+  let isFirst = true;
+  return {
+    async reserve(...args) {
+      const deliveries = await backend.reserve(...args);
+      if (deliveries.length === 0 || !isFirst) return deliveries;
+      isFirst = false;
+      return new Promise((resolve) => clock.setTimer(ms, () => resolve(deliveries)));
+    },
+  };
+}
+
+it('a FIFO group does not go on behind a message whose lease ran out sooner than it seemed', async () => {
+  const { clock, join } = setUpFleet('sqs');
+  const factory = join(0, (backend) => ({
+    ...withLateAnswer(backend, clock, 1900),
+    async delete(...args) {
+      if (clock.now() < 4100) throw new BackendError('The connection was reset');
       return backend.delete(...args);
     },
   }));

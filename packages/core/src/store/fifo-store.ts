@@ -100,7 +100,8 @@ export class FifoStore extends CopyingStore {
   }
 
   isDeleted(delivery: Delivery): boolean {
-    return this.#receipts.get(delivery)?.isDeleted === true;
+    // A delete that was sent again counts as done if the lease is gone, but that may have run out.
+    return this.#receipts.get(delivery)?.isDeleted === true && !this.wasInDoubt(delivery);
   }
 
   #scope(): CoordinatorScope {

@@ -232,6 +232,11 @@ export class QueueClient {
     return 0;
   }
 
+  /** Whether a call to end the delivery's lease has failed in a way that left its effect unknown. */
+  protected wasInDoubt(delivery: Delivery): boolean {
+    return this.#inDoubt.has(delivery);
+  }
+
   /** For a call that ends a lease. Sent again, it finds the lease gone if the first try worked. */
   protected outcomeBatcher<Item>(
     deliveryOf: (item: Item) => Delivery,
