@@ -479,3 +479,31 @@ it('a FIFO group does not go on behind a message whose lease ran out sooner than
   await clock.advance(30_000);
   expect(starts).toEqual([0, 0, 1, 2]);
 });
+
+it('a FIFO group does not go on behind a message that was taken over during a slow fetch', async () => {
+  const { clock, join } = setUpFleet('sqs');
+  const starts: unknown[] = [];
+  const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+  const options = { name: 'main', groups: { ordered: true }, reservationTimeout: 4000 };
+  let head: unknown;
+  const slow = join(0, (backend) => ({
+    ...withLateAnswer(backend, clock, 4500),
+    // For a while, only the first message's renewal gets an answer.
+    async extend(name, deliveries, ...rest) {
+      head ??= deliveries[0];
+      return (await backend.extend(name, deliveries, ...rest)).map((outcome, index) =>
+        deliveries[index] === head || clock.now() > 8000 ? outcome : new BackendError('Busy'),
+      );
+    },
+  }));
+  const queue = slow.registerQueue({ ...options, tasks: [task] });
+  const other = join(0).registerQueue(options);
+  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(4200);
+  const [first] = await clock.until(other.reserve(1));
+  await clock.advance(3500);
+  expect([first?.args, starts]).toEqual([0, []]);
+  await clock.advance(30_000);
+  expect(starts).toEqual([0, 1, 2]);
+});

@@ -159,7 +159,14 @@ export class Fetcher {
     const answers = await Promise.all(
       deliveries.map((delivery) => store.extend(delivery, store.lease).catch(toError)),
     );
-    const kept = deliveries.filter((_, index) => answers[index] !== 'lost');
+    // Those behind a lost message of a FIFO group would overtake it. They return after their leases.
+    const brokenGroups = new Set<string>();
+    const kept = deliveries.filter(({ fifoGroup }, index) => {
+      const isLost = answers[index] === 'lost';
+      if (fifoGroup === undefined) return !isLost;
+      if (isLost) brokenGroups.add(fifoGroup);
+      return !brokenGroups.has(fifoGroup);
+    });
     const isOutdated = answers.includes('ok') && this.#wasSlow(askedAt);
     return isOutdated && triesLeft > 1 ? this.#renew(kept, triesLeft - 1) : kept;
   }
