@@ -110,6 +110,16 @@ it('reports a failed record and the rest of its group, and retries it in the nex
   expect(runs.a).toEqual(['0.1', '1.1', '1.2', '2.1', '3.1']);
 });
 
+it('does not go on behind a record that it could not delete, which a crash would bring back', async () => {
+  const runs = [];
+  const { sqs, queue, invoke } = await setUp({ handler: (n) => runs.push(n) });
+  await queue.addMany('work', range(3), { group: 'a' });
+  sqs.failNext('DeleteMessageBatch', { status: 500, code: 'InternalError' });
+  expect(await invoke()).toEqual({ received: 3, failed: [1, 2] });
+  expect(await invoke()).toEqual({ received: 2, failed: [] });
+  expect(runs).toEqual([0, 1, 2]);
+});
+
 it('runs side by side what was throttled many times', async () => {
   const { queue, receive, invoke } = await setUp({ handler: meetingOf(10) });
   for (const n of range(10)) await queue.add('work', n, { group: `g${n}` });

@@ -7,7 +7,7 @@ import { FIFO_SUFFIX } from '../model/options/names.ts';
 import type { Backend, Delivery } from '../ports/backend.ts';
 import { InvocationMarks } from '../presence/invocation-marks.ts';
 import { acceptsDeliveries, deliveredBackend } from '../store/delivered-backend.ts';
-import { DeliveredFifoStore } from '../store/delivered-fifo-store.ts';
+import { DeliveredFifoStore, type Amendment } from '../store/delivered-fifo-store.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { openStore } from '../store/open-store.ts';
 import type { StoreOptions } from '../store/store-options.ts';
@@ -81,9 +81,11 @@ async function processDelivered(
 
   const arrived = arrivals.map(({ delivery }) => delivery);
   const deleted = new Set<Delivery>();
+  const leftBehind = new Set<Delivery>();
   const options: StoreOptions = {
     backend: deliveredBackend(backend, arrived, clock, {
       onDelete: (delivery) => deleted.add(delivery),
+      onLeftBehind: (delivery) => leftBehind.add(delivery),
       hasReceived: () => loop.received > 0,
       // After a crash, a group must not go back to a message that others have followed.
       mayCrash:
@@ -102,7 +104,7 @@ async function processDelivered(
     onRetry: parts.report,
   };
   const store = isFifo
-    ? openFifoStore(options, arrivalParts, arrived, (meta) => metas.push(meta))
+    ? openFifoStore(options, arrivalParts, arrived, leftBehind, (meta) => metas.push(meta))
     : openStore(options);
   const timeLeft = Math.max(0, runsEndAt - clock.monotonic());
   const loop: ConsumerLoop = consumer.open({ minWorkers: maxWorkers, maxWorkers }, [
@@ -127,12 +129,14 @@ function openFifoStore(
   options: StoreOptions,
   parts: ArrivalParts,
   deliveries: readonly Delivery[],
+  leftBehind: ReadonlySet<Delivery>,
   onArrival: (meta: Meta) => void,
 ): MessageStore {
   const arriveRestored = fifoArrivals(parts, deliveries);
-  return new DeliveredFifoStore(options, async (restored) => {
+  const amend: Amendment = async (restored) => {
     const { delivery, envelope } = await arriveRestored(restored);
     if (envelope) onArrival(envelope.meta);
     return delivery;
-  });
+  };
+  return new DeliveredFifoStore(options, amend, leftBehind);
 }

@@ -10,6 +10,8 @@ export function acceptsDeliveries(backend: Backend): boolean {
 
 export interface DeliveredOptions {
   readonly onDelete: (delivery: Delivery) => void;
+  /** Told of those that the real backend may still have, because its delete failed. */
+  readonly onLeftBehind: (delivery: Delivery) => void;
   readonly mayCrash: boolean;
   /** Whether the consumer has got the deliveries. A store may take a while to pass them on. */
   readonly hasReceived: () => boolean;
@@ -26,13 +28,20 @@ export function deliveredBackend(
   backend: Backend,
   deliveries: readonly Delivery[],
   clock: MonotonicClock,
-  { onDelete, mayCrash, hasReceived }: DeliveredOptions,
+  { onDelete, onLeftBehind, mayCrash, hasReceived }: DeliveredOptions,
 ): Backend {
   const waiting = [...deliveries];
   let fetches = 0;
   // The first fetch has no other beside it. So a second one shows that it is over, even if it failed.
   const countReady = (): number => (hasReceived() || fetches > 1 ? 0 : deliveries.length);
   const ok = (): LeaseOutcome => 'ok';
+  const deleteForReal = async (...args: Parameters<Backend['delete']>): Promise<void> => {
+    const [, batch] = args;
+    const outcomes = await backend.delete(...args).catch(() => []);
+    batch.forEach((delivery, index) => {
+      if (typeof outcomes[index] !== 'string') onLeftBehind(delivery);
+    });
+  };
   return {
     ...backend,
     approximate: false,
@@ -47,7 +56,7 @@ export function deliveredBackend(
     async delete(queue, held, call) {
       for (const delivery of held) onDelete(delivery);
       const batches = mayCrash ? chunks(held, backend.limits.maxBatch) : [];
-      await Promise.allSettled(batches.map(async (batch) => backend.delete(queue, batch, call)));
+      await Promise.allSettled(batches.map((batch) => deleteForReal(queue, batch, call)));
       return held.map(ok);
     },
     counts: async () => ({ ready: countReady(), delayed: 0, running: 0, dead: 0 }),

@@ -9,10 +9,17 @@ export type Amendment = (delivery: Delivery) => Promise<Pick<Delivery, 'body' | 
 /** The store for FIFO messages that something else has received, and whose lapses need not be crashes. */
 export class DeliveredFifoStore extends FifoStore {
   readonly #amend: Amendment;
+  readonly #leftBehind: ReadonlySet<Delivery>;
 
-  constructor(options: StoreOptions, amend: Amendment) {
+  constructor(options: StoreOptions, amend: Amendment, leftBehind: ReadonlySet<Delivery>) {
     super(options);
     this.#amend = amend;
+    this.#leftBehind = leftBehind;
+  }
+
+  /** One that is left for its receiver to delete comes back after a crash, so none may follow it. */
+  override isDeleted(delivery: Delivery): boolean {
+    return super.isDeleted(delivery) && !this.#leftBehind.has(delivery);
   }
 
   override async reserve(request: FetchRequest, abandon?: AbortSignal): Promise<Delivery[]> {
