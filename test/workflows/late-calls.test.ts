@@ -1,5 +1,5 @@
 // A worker's call arrives so late that its workflow has moved on. No wake-up may get lost over that.
-import { defineWorkflow } from 'taskq';
+import { BackendError, defineWorkflow } from 'taskq';
 import { describe, expect, it } from 'vitest';
 import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { LEASE, SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
@@ -82,3 +82,27 @@ describe.each(STORES)(
     });
   },
 );
+
+describe.each(STORES)('on %s', (_, store) => {
+  it('wakes a workflow although a try to open its journal arrives after the turn', async () => {
+    const fleet = new SimulatedFleet(store);
+    const { queue } = fleet.boot();
+    await fleet.settle(queue.add(flow, undefined, { id: 'w', keepResult: '1h' }));
+    fleet.boot({ tasks: [flow] }, (backend) => {
+      const { coordinator } = backend;
+      let tries = 0;
+      // Its connection breaks, and the server gets to it only after the second try.
+      const change = async (...args) => {
+        if (tries++ > 0) return coordinator.journals.change(...args);
+        void sleep(fleet.clock, 2000).then(() => coordinator.journals.change(...args));
+        throw new BackendError('The connection broke');
+      };
+      const journals = { ...coordinator.journals, change };
+      return { ...backend, coordinator: { ...coordinator, journals } };
+    });
+    await fleet.clock.advance(3000);
+    await fleet.settle(queue.signal('w', 'go', 'now'));
+    await fleet.clock.advance(30_000);
+    expect(await queue.get('w')).toMatchObject({ state: 'done', result: 'now' });
+  });
+});

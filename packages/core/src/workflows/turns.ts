@@ -93,21 +93,12 @@ export class Turns {
 
   async #open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
     const { journals, replaced, wakeups, cache, clock, nextId } = this.#parts;
-    const { id, meta } = envelope;
-    const { keepsMessages, holdFor, recheckTurnIn } = wakeups;
+    const { id } = envelope;
+    const { keepsMessages, holdFor } = wakeups;
     const holder = nextId();
     let cached = cache.take(this.#cacheKey(id));
     const take = (): Promise<JournalReply | undefined> =>
-      journals.change({
-        id,
-        when: {
-          run: runPrefixOf(envelope),
-          states: UNFINISHED,
-          freeFor: keepsMessages ? undefined : [holder, ...(meta.turn ? [meta.turn] : [])],
-        },
-        readFrom: cached?.history.size ?? 0,
-        set: { state: 'active', holder, holdFor, dueIn: recheckTurnIn },
-      });
+      this.#take(envelope, holder, cached?.history.size ?? 0);
 
     let journal = await take();
     if (!journal || !belongsTo(journal, envelope)) {
@@ -138,6 +129,25 @@ export class Turns {
     if (history.damage) return { state: 'failed', error: history.damage };
     const hold = new Hold({ journals, id, holder, history, holdFor, clock });
     return { state: 'open', hold, history, cached };
+  }
+
+  /** Makes `holder` the holder of the journal, if that is free for this message. */
+  async #take(
+    envelope: Envelope,
+    holder: string,
+    readFrom: number,
+  ): Promise<JournalReply | undefined> {
+    const { journals, wakeups } = this.#parts;
+    const { id, meta } = envelope;
+    const { keepsMessages, holdFor, recheckTurnIn: dueIn } = wakeups;
+    const set = { state: 'active', holder, holdFor, dueIn } as const;
+    // Not for `holder` itself, or a try that arrives after the turn would undo its suspension.
+    const freeFor = keepsMessages ? undefined : [meta.turn ?? ''];
+    const when = { run: runPrefixOf(envelope), states: UNFINISHED, freeFor };
+    const journal = await journals.change({ id, when, readFrom, set });
+    if (journal?.holder !== holder || journal.applied) return journal;
+    // An earlier try has taken it, and has lost its answer.
+    return journals.change({ id, when: { holder, states: ['active'] }, readFrom, set });
   }
 
   /** Starts the workflow's code, or goes on with it. `args` are those of its message. */
