@@ -31,15 +31,20 @@ afterEach(() => {
 
 /** In the histories whose seed is a multiple of this, workflows on SQS share an id. */
 const SHARED_ID = 5;
-/** The same for calls that arrive late. */
+/** The same for calls that arrive late, and for those that break. */
 const LATE_CALLS = 7;
+const BROKEN_CALLS = 11;
 
 async function explore(from, count, step = 1) {
   for (let seed = from; seed < from + count * step; seed += step) {
     const random = new Random(seed);
     // The core's jitter belongs to the run too.
     Math.random = random.next;
-    const theme = { sharesId: seed % SHARED_ID === 0, hasLateCalls: seed % LATE_CALLS === 0 };
+    const theme = {
+      sharesId: seed % SHARED_ID === 0,
+      hasLateCalls: seed % LATE_CALLS === 0,
+      hasBrokenCalls: seed % BROKEN_CALLS === 0,
+    };
     await new Model(random, theme).run().catch((error) => {
       throw new Error(`MODEL_SEED=${seed}: ${error.message}`, { cause: error });
     });
@@ -221,3 +226,12 @@ it.each([
     );
   },
 );
+
+it('catches a planted bug: a FIFO group goes on after a delete that may have failed', async () => {
+  const { moveUp } = Followers.prototype;
+  vi.spyOn(QueueClient.prototype, 'wasInDoubt').mockReturnValue(false);
+  vi.spyOn(Followers.prototype, 'moveUp').mockImplementation(function ({ delivery }, onTurn) {
+    return moveUp.call(this, { delivery, isLeased: () => true }, onTurn);
+  });
+  await expect(explore(BROKEN_CALLS, 2000, BROKEN_CALLS)).rejects.toThrow('started again after');
+});

@@ -42,6 +42,7 @@ interface Entry extends Plan {
   mayBeCancelled?: boolean;
   /** The code of a workflow has been called. */
   hasBegun?: boolean;
+  beganUnanswered?: boolean;
   /** The code of a workflow has returned. */
   finished?: boolean;
   revivals: number;
@@ -186,6 +187,7 @@ export class Ledger {
     this.#checkStart(n, entry, attempt);
     if (entry.group !== undefined) this.#checkGroup(n, entry.group);
     entry.starts++;
+    entry.beganUnanswered ||= entry.result === undefined;
     const run = { n, isAborted };
     this.#running.add(run);
     // A token is for a workflow's turn, and an outage can delay the step long after that has begun.
@@ -320,6 +322,12 @@ export class Ledger {
       if (earlier.group !== group || answeredBefore > n || result?.duplicate) continue;
       const hasEnded = cancelled === true || succeeded > 0 || failed >= RETRY_LIMIT;
       if (!hasEnded) this.#overtaken.set(other, `Job ${n} started before job ${other} had ended`);
+      // One that began before its add was answered may have been stored again by a repeat of that add.
+      else if (!earlier.beganUnanswered)
+        this.#overtaken.set(
+          other,
+          `Job ${other} started again after job ${n}, though it had ended`,
+        );
     }
     // A revived workflow has gone to the back of its group.
     if (this.#entry(n).revivals > 0) return;

@@ -73,6 +73,8 @@ export interface Theme {
   readonly sharesId: boolean;
   /** A process's calls can be under way for longer than its leases last. */
   readonly hasLateCalls: boolean;
+  /** One kind of call can break for longer than a lease, while the others work. */
+  readonly hasBrokenCalls: boolean;
 }
 
 /** One random history of a small fleet on the virtual clock. It throws if a promise is broken. */
@@ -88,6 +90,7 @@ export class Model {
   readonly #revives: boolean;
   readonly #keepsDone: boolean;
   readonly #hasLateCalls: boolean;
+  readonly #hasBrokenCalls: boolean;
   readonly #observer: Observer;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
@@ -95,7 +98,7 @@ export class Model {
   readonly #control: Process;
   readonly #pending: Promise<unknown>[] = [];
 
-  constructor(random: Random, { sharesId, hasLateCalls }: Theme) {
+  constructor(random: Random, { sharesId, hasLateCalls, hasBrokenCalls }: Theme) {
     const like = sharesId ? 'sqs' : random.pick([undefined, 'sqs', 'sqs', 'postgres'] as const);
     const consumers = random.between(hasLateCalls ? 2 : 1, 3);
     const groups = random.pick(sharesId ? GROUPS.filter((each) => !each?.ordered) : GROUPS);
@@ -110,10 +113,11 @@ export class Model {
     this.#revives = this.#hasWorkflows && random.chance(0.5);
     this.#keepsDone = random.chance(0.5);
     this.#hasLateCalls = hasLateCalls;
+    this.#hasBrokenCalls = hasBrokenCalls;
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
-      faulty: hasLateCalls || random.chance(0.6),
+      faulty: hasLateCalls || hasBrokenCalls || random.chance(0.6),
       ordered: consumers === 1 && !this.#isLikeSqs,
       consumers,
       groups,
@@ -261,6 +265,8 @@ export class Model {
       );
     if (this.#hasLateCalls)
       mishaps.push(...Array.from({ length: 6 }, () => () => this.#delayCalls(index)));
+    if (this.#hasBrokenCalls)
+      mishaps.push(...Array.from({ length: 6 }, () => () => this.#breakCalls(index)));
     await random.pick<() => unknown>(this.#rules.faulty ? [...steps, ...mishaps] : steps)();
   }
 
@@ -307,6 +313,15 @@ export class Model {
       return arrival;
     };
     void this.#add(random.pick(this.#fleet).queue);
+  }
+
+  /** The jobs that are added first can come in one fetch. */
+  #breakCalls(index: number): void {
+    const { faults } = this.#fleet[index] as Process;
+    const method = this.#random.chance(0.5) ? 'delete' : this.#random.pick(LOSSY);
+    for (let adds = 0; adds < 3; adds++) void this.#add(this.#control.queue);
+    faults.plan(method, 'break');
+    this.#pending.push(sleep(this.#clock, 1.5 * LEASE).then(() => faults.plan(method, 'break', 0)));
   }
 
   /** Adds a job whose message is refused until the add gives up. All that comes before the message works. */

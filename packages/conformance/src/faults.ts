@@ -5,9 +5,10 @@ import { getOrCreate } from '@taskq/core/internal';
  * `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. `block` is
  * a refusal that holds up no other call, and `hang after` makes the call and never answers. `ignore`
  * answers without making the call. With a promise, the call arrives late: once that has resolved.
+ * `break` fails without making the call, and leaves it open whether that was made.
  */
 export type Fault =
-  'refuse' | 'block' | 'drop reply' | 'hang' | 'hang after' | 'ignore' | Promise<unknown>;
+  'refuse' | 'block' | 'break' | 'drop reply' | 'hang' | 'hang after' | 'ignore' | Promise<unknown>;
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
@@ -64,6 +65,7 @@ export class Faults {
     if (fault === 'hang') return new Promise(() => undefined);
     if (fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
     if (fault === 'block') throw new BackendError('Planned lock', { applied: 'no', blocked: true });
+    if (fault === 'break') throw new BackendError('Planned break of a connection');
     await real();
     if (fault === 'hang after') return new Promise(() => undefined);
     throw new BackendError('Planned loss of a reply');
