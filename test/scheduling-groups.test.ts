@@ -507,3 +507,34 @@ it('a FIFO group does not go on behind a message that was taken over during a sl
   await clock.advance(30_000);
   expect(starts).toEqual([0, 1, 2]);
 });
+
+it.each([undefined, 'sqs'] as const)(
+  'reserve gives no message twice if its fetches outlast a lease (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const options = { name: 'main', reservationTimeout: 4000, reservationSize: 10 };
+    const queue = join(100).registerQueue(options);
+    await clock.until(queue.addMany('work', range(400)));
+    const messages = await clock.until(queue.reserve(1000));
+    expect(messages.length).toBeGreaterThan(50);
+    expect(messages.map(({ args }) => args)).toEqual(range(messages.length));
+    await clock.until(Promise.all(messages.map((message) => message.delete())));
+  },
+);
+
+it.each([undefined, 'sqs'] as const)(
+  'reserve leaves out a message whose group has gone on during a slow fetch (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const starts: unknown[] = [];
+    const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+    const options = { name: 'main', groups: { ordered: true }, reservationTimeout: 4000 };
+    const slow = join(0, (backend) => withLateAnswer(backend, clock, 8000)).registerQueue(options);
+    const other = join(0).registerQueue({ ...options, tasks: [task] });
+    await clock.until(slow.addMany(task, range(3), { group: 'a' }));
+    const reserving = slow.reserve(1);
+    await clock.advance(100);
+    await clock.until(other.consumer.start());
+    expect([await clock.until(reserving), starts]).toEqual([[], [0, 1, 2]]);
+  },
+);

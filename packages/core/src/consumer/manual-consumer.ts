@@ -31,6 +31,13 @@ export interface ManualConsumerParts {
   readonly settleErrors: WeakMap<Job, Error>;
 }
 
+/** A message for the caller. Its lease began no sooner than `askedAt`. */
+interface Gathered {
+  readonly job: Job;
+  readonly message: ReservedMessage;
+  readonly askedAt: number;
+}
+
 /** `queue.reserve`: the consumer's intake and settling, with the caller in place of the pool. */
 export class ManualConsumer {
   readonly #parts: ManualConsumerParts;
@@ -40,17 +47,29 @@ export class ManualConsumer {
   }
 
   async reserve(count: number, options: ReserveOptions | undefined): Promise<ReservedMessage[]> {
-    const { store, config, caller, pause, intake, followers } = this.#parts;
-    const { clock } = caller;
+    const { clock } = this.#parts.caller;
     integer(1)(count, 'reserve: the count');
     const { wait = 0 } = checkOptions('reserve', options, { wait: duration });
     const deadline = clock.monotonic() + wait;
-    const messages: ReservedMessage[] = [];
+    for (;;) {
+      const gathered = await this.#gather(count, deadline);
+      const messages = await this.#stillHeld(gathered);
+      if (messages.length > 0 || gathered.length === 0 || clock.monotonic() >= deadline)
+        return messages;
+    }
+  }
+
+  async #gather(count: number, deadline: number): Promise<Gathered[]> {
+    const { store, config, caller, pause, intake, followers } = this.#parts;
+    const { clock } = caller;
+    const messages: Gathered[] = [];
 
     for (
       let full = true;
       messages.length < count && (full || (messages.length === 0 && clock.monotonic() < deadline));
     ) {
+      // Nothing renews the leases meanwhile, so further fetches would bring the first messages again.
+      if (messages[0] && clock.monotonic() - messages[0].job.receivedAt > store.lease / 2) break;
       const left = messages.length > 0 ? 0 : Math.max(0, deadline - clock.monotonic());
       const max = Math.min(count - messages.length, config.reservationSize);
       try {
@@ -61,6 +80,7 @@ export class ManualConsumer {
         }
         const shortest = messages.length === 0 ? store.shortestPoll : 0;
         const poll = Math.max(shortest, Math.min(left, config.waitTimeout));
+        const askedAt = clock.monotonic();
         const deliveries = await store.reserve({
           max,
           wait: poll,
@@ -73,7 +93,7 @@ export class ManualConsumer {
         const jobs = firsts.flatMap(
           (delivery) => intake.admit(delivery, clock.monotonic(), clock.now()) ?? [],
         );
-        messages.push(...(await Promise.all(jobs.map((job) => this.#open(job)))).flat());
+        messages.push(...(await Promise.all(jobs.map((job) => this.#open(job, askedAt)))).flat());
         full = (await this.#returnTokens(jobs)) || deliveries.length === max;
       } catch (error) {
         // What has been received must reach the caller.
@@ -84,7 +104,17 @@ export class ManualConsumer {
     return messages;
   }
 
-  async #open(job: Job): Promise<ReservedMessage[]> {
+  /** Renews each lease of which half may have passed, and leaves out the messages that may be back in the queue. */
+  async #stillHeld(gathered: readonly Gathered[]): Promise<ReservedMessage[]> {
+    const { store, caller, leases } = this.#parts;
+    const now = caller.clock.monotonic();
+    const old = gathered.filter(({ askedAt }) => now - askedAt > store.lease / 2);
+    for (const { job, askedAt } of old) job.leaseEndsAt = askedAt + store.lease;
+    await Promise.all(old.map(({ job }) => leases.renew(job)));
+    return gathered.flatMap(({ job, message }) => (job.lost ? [] : [message]));
+  }
+
+  async #open(job: Job, askedAt: number): Promise<Gathered[]> {
     const { withdrawals, intake, caller, settler } = this.#parts;
     const { envelope, needsCheck } = job;
     const isWanted = !needsCheck || (await withdrawals?.mayStart(envelope));
@@ -96,7 +126,8 @@ export class ManualConsumer {
     if ((needsCheck && !intake.screen(job, date)) || !intake.judgeCrashes(job)) return [];
     try {
       if (date >= job.deadline) throw pastDeadline(job);
-      return [await withArgs(job, new Sequencer(), (args) => this.#present(job, args))];
+      const message = await withArgs(job, new Sequencer(), (args) => this.#present(job, args));
+      return [{ job, message, askedAt }];
     } catch (error) {
       await settler.fail(job, { error: toError(error), ran: false });
       return [];
