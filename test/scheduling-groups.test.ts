@@ -538,3 +538,24 @@ it.each([undefined, 'sqs'] as const)(
     expect([await clock.until(reserving), starts]).toEqual([[], [0, 1, 2]]);
   },
 );
+
+it.each([undefined, 'sqs'] as const)(
+  'a job does not start after the rest of its group if a slow fetch cannot be renewed (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const starts: unknown[] = [];
+    const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+    const groups = { ordered: true };
+    const options = { name: 'main', tasks: [task], groups, reservationTimeout: 4000 };
+    const slow = join(0, (backend) => ({
+      ...withLateAnswer(backend, clock, 8000),
+      extend: () => Promise.reject(new BackendError('The connection was reset')),
+    })).registerQueue(options);
+    await clock.until(slow.addMany(task, range(3), { group: 'a' }));
+    await clock.until(slow.consumer.start());
+    await clock.advance(100);
+    await clock.until(join(0).registerQueue(options).consumer.start());
+    await clock.advance(30_000);
+    expect(starts).toEqual([0, 1, 2]);
+  },
+);

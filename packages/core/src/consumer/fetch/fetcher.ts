@@ -112,7 +112,7 @@ export class Fetcher {
       this.trouble = undefined;
       if (deliveries.length === 0 && wait > 0 && !interrupt.aborted) onEmptyPoll(startedAt);
       if (deliveries.length > 0 && (this.#wasSlow(startedAt) || renewals?.isIdle === false)) {
-        const renewing = this.#renew(deliveries);
+        const renewing = this.#renew(deliveries, startedAt);
         deliveries = await (renewals?.run(renewing, (kept) => kept) ?? renewing);
       }
     } catch (error) {
@@ -152,23 +152,28 @@ export class Fetcher {
     return clock.monotonic() - askedAt > store.lease / 2;
   }
 
-  /** Leaves out the messages that the backend says have gone back to the queue. Never rejects. */
-  async #renew(deliveries: Delivery[], triesLeft: number = MOST_RENEWALS): Promise<Delivery[]> {
+  /** Leaves out the messages that have gone back to the queue, or may have. Never rejects. */
+  async #renew(
+    deliveries: Delivery[],
+    fetchedAt: number,
+    triesLeft: number = MOST_RENEWALS,
+  ): Promise<Delivery[]> {
     const { clock, store } = this.#parts;
     const askedAt = clock.monotonic();
     const answers = await Promise.all(
       deliveries.map((delivery) => store.extend(delivery, store.lease).catch(toError)),
     );
+    const mayHaveRunOut = clock.monotonic() - fetchedAt >= store.lease;
     // Those behind a lost message of a FIFO group would overtake it. They return after their leases.
     const brokenGroups = new Set<string>();
     const kept = deliveries.filter(({ fifoGroup }, index) => {
-      const isLost = answers[index] === 'lost';
+      const isLost = answers[index] === 'lost' || (mayHaveRunOut && answers[index] !== 'ok');
       if (fifoGroup === undefined) return !isLost;
       if (isLost) brokenGroups.add(fifoGroup);
       return !brokenGroups.has(fifoGroup);
     });
     const isOutdated = answers.includes('ok') && this.#wasSlow(askedAt);
-    return isOutdated && triesLeft > 1 ? this.#renew(kept, triesLeft - 1) : kept;
+    return isOutdated && triesLeft > 1 ? this.#renew(kept, fetchedAt, triesLeft - 1) : kept;
   }
 
   #failed(error: Error): void {
