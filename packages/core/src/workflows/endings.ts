@@ -20,6 +20,7 @@ import {
   KEPT_FOR,
   noteOf,
   REPAIR_AFTER,
+  revivalIn,
   runOf,
   runPrefixOf,
   UNFINISHED,
@@ -49,6 +50,7 @@ export interface EndingsParts {
 
 /** What the worker that ran the workflow's code to its end knows. It saves reading the journal. */
 export interface RunSummary {
+  readonly run: string;
   readonly hasOpenChildren: boolean;
   readonly hasProgress: boolean;
   readonly reopens: readonly string[] | null;
@@ -56,6 +58,8 @@ export interface RunSummary {
 
 export interface EndDetails {
   readonly summary?: RunSummary | undefined;
+  /** For a repair, the journal as it has read it. One that has moved on since stays as it is. */
+  readonly seen?: Pick<JournalReply, 'run' | 'holder'>;
   /** An earlier holder of the message may have ended the journal, and not got to bury the message. */
   readonly mayBeRepeat?: boolean;
   /** Makes a call again and again, until it works or cannot work. */
@@ -89,23 +93,30 @@ export class Endings {
   /** Gives false if the message is a surplus copy, whose ending must not be recorded anywhere. */
   async end(envelope: Envelope, ending: Ending, details: EndDetails = {}): Promise<boolean> {
     const { journals, replaced, results, keepsMessages, nextId, report } = this.#parts;
-    const { summary, mayBeRepeat = false, persist = tryOnce } = details;
+    const { summary, seen, mayBeRepeat = false, persist = tryOnce } = details;
     const { id, meta } = envelope;
     const holder = nextId();
     const needsCleanUp = summary?.hasOpenChildren !== false || ending.state === 'cancelled';
     const change = this.#change(envelope, ending, summary, { holder, needsCleanUp });
     const opening = this.#openings.get(runPrefixOf(envelope));
     if (opening) await opening;
+    // A failure is tied to its run, or a call that arrives late would end the run of a retry.
+    const isFinal = ending.state !== 'dead';
+    const knownRun = isFinal ? undefined : (seen ?? summary)?.run;
     // With a summary, the journal has been opened with this very copy.
-    const before =
-      keepsMessages || summary ? undefined : await persist(() => journals.change({ id }));
-    if (before && isOutdated(before, envelope)) return false;
-    const seenRun = before && belongsTo(before, envelope) ? before.run : runPrefixOf(envelope);
-    const when = { run: seenRun, states: UNFINISHED };
+    const needsRead = !summary && !seen && !(keepsMessages && isFinal);
+    const before = needsRead ? await persist(() => journals.change({ id })) : undefined;
+    if (before && !keepsMessages && isOutdated(before, envelope)) return false;
+    const seenRun =
+      knownRun ?? (before && belongsTo(before, envelope) ? before.run : runPrefixOf(envelope));
+    const when = { run: seenRun, holder: seen?.holder, states: UNFINISHED };
     let journal = await persist(() => journals.change({ ...change, when }));
     // It has been revived or has continued as new since, and only the first makes this copy outdated.
-    if (journal && belongsTo(journal, envelope) && !journal.run.startsWith(seenRun))
-      return this.end(envelope, ending, details);
+    if (journal && belongsTo(journal, envelope) && !journal.run.startsWith(seenRun)) {
+      if (seen || revivalIn(journal.run) !== revivalIn(seenRun)) return false;
+      const continued = summary && { ...summary, run: journal.run };
+      return this.end(envelope, ending, { ...details, summary: continued });
+    }
     if (!journal && !keepsMessages && meta.journalPending && !meta.turn) {
       // Another worker may still create its journal, from which a repair would send the message again.
       const run = runOf(envelope);

@@ -183,7 +183,7 @@ export class Repairer {
     }
     if (stored.state !== 'dead') return envelope;
     const error = new RemoteError(envelope.meta.error ?? { name: 'Error', message: '' });
-    await endings.end(headerOrBlank(id, journal), { state: 'dead', error });
+    await endings.end(headerOrBlank(id, journal), { state: 'dead', error }, { seen: journal });
     return undefined;
   }
 

@@ -251,6 +251,7 @@ export class Turn implements ReplayHost {
     if (ending.state === 'continued') return this.#continueAsNew(ending.args);
 
     const summary = {
+      run: history.run,
       hasOpenChildren: history.openCalls().some(({ call }) => !call.detached),
       hasProgress: replay.mayHaveProgress,
       reopens: ending.state === 'failed' ? replay.reopenable() : null,
