@@ -318,6 +318,37 @@ describe('a workflow', () => {
     await invokeUntil({ state: 'done' });
   });
 
+  it.each([
+    ['goes on after a crash in its first step', true],
+    ['never starts after a throttle', false],
+  ])('that is a request whose wait is over %s', async (_, hasCrashed) => {
+    const redis = await startRedis();
+    const step = vi.fn();
+    const flow = defineWorkflow({ name: 'flow', run: (_, flow) => flow.step('first', step) });
+    const rig = await setUp(undefined, { redis: redis.url, tasks: [flow] });
+    const worker = async ({ openFactory, defineWorkflow, data, emit, sleep }) => {
+      const first = () => (emit('started'), sleep(60_000));
+      const factory = await openFactory(data.url, { coordinator: data.redis });
+      const tasks = [defineWorkflow({ name: 'flow', run: (_, flow) => flow.step('first', first) })];
+      const queue = factory.registerQueue({ name: 'main', tasks, reservationTimeout: '2s' });
+      await queue.consumer.start();
+      await queue.request('flow', undefined, { wait: '2s' });
+    };
+    if (hasCrashed) {
+      const program = Program.run(worker, { url: rig.sqs.url, redis: redis.url });
+      await program.until((events) => events.length > 0);
+      await program.kill();
+      await sleep(2000);
+    } else {
+      await expect(rig.queue.request(flow, undefined, { wait: '1s' })).rejects.toThrow();
+      await rig.receive();
+    }
+    await expect
+      .poll(() => rig.invoke().then(() => rig.queue.workflows.list()), { timeout: 10_000 })
+      .toMatchObject({ items: [] });
+    expect(step).toHaveBeenCalledTimes(Number(hasCrashed));
+  });
+
   it('becomes a dead letter if its function dies just before the burial', async () => {
     let runs = 0;
     const rig = await start(() => Promise.reject(new Error(`Run ${++runs}`)));

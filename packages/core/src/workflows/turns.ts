@@ -63,6 +63,8 @@ export interface Opened {
   readonly history: History;
   /** The code as it was at its last suspension here. */
   readonly cached: Replay | undefined;
+  /** It is a request that Lambda has delivered again, and an earlier invocation has opened its journal. */
+  readonly wasOpened: boolean;
 }
 
 export type Opening =
@@ -100,6 +102,7 @@ export class Turns {
     const take = (): Promise<JournalReply | undefined> =>
       this.#take(envelope, holder, cached?.history.size ?? 0);
 
+    const wasOpened = await this.#wasOpened(envelope);
     let journal = await take();
     if (!journal || !belongsTo(journal, envelope)) {
       const ended = await replaced?.endOf(envelope);
@@ -128,7 +131,15 @@ export class Turns {
       return { state: 'held', delay: LOOK_AGAIN.soonest };
     if (history.damage) return { state: 'failed', error: history.damage };
     const hold = new Hold({ journals, id, holder, history, holdFor, clock });
-    return { state: 'open', hold, history, cached };
+    return { state: 'open', hold, history, cached, wasOpened };
+  }
+
+  /** In Lambda, a crash in the first step looks like a throttle, except that it leaves a holder behind. */
+  async #wasOpened(envelope: Envelope): Promise<boolean> {
+    const { redelivered, replyBy, turn } = envelope.meta;
+    if (!redelivered || replyBy === undefined || turn !== undefined) return false;
+    const journal = await this.#parts.journals.change({ id: envelope.id });
+    return journal !== undefined && belongsTo(journal, envelope) && journal.holder !== '';
   }
 
   /** Makes `holder` the holder of the journal, if that is free for this message. */

@@ -151,9 +151,10 @@ export class WorkflowRun extends JobRun {
   #isUnwantedRequest(): boolean {
     const { envelope, crashes } = this.job;
     const { replyBy = Infinity, turn } = envelope.meta;
-    const { operations, begin } = (this.#opened as Opened).history;
+    const { history, wasOpened } = this.#opened as Opened;
+    const { operations, begin } = history;
     const hasSaved = operations.size > 0 || begin !== undefined;
-    const mayHaveStarted = turn !== undefined || crashes > 0 || hasSaved;
+    const mayHaveStarted = turn !== undefined || crashes > 0 || wasOpened || hasSaved;
     return !mayHaveStarted && this.execution.parts.clock.now() >= replyBy;
   }
 
