@@ -429,25 +429,6 @@ it('a batch goes on if a renewal finds that a new message has the id of a cancel
   ]);
 });
 
-it('a FIFO group does not go on behind a message whose lease ran out before its delete', async () => {
-  const { clock, join } = setUpFleet('sqs');
-  // The first message lapses, while the leases of those behind it are still renewed.
-  const factory = join(0, (backend) => ({
-    async delete(...args) {
-      if (clock.now() < 4500) throw new BackendError('The connection was reset');
-      return backend.delete(...args);
-    },
-  }));
-  const starts: unknown[] = [];
-  const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
-  const options = { tasks: [task], groups: { ordered: true }, reservationTimeout: 4000 };
-  const queue = factory.registerQueue({ name: 'main', ...options });
-  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
-  await clock.until(queue.consumer.start());
-  await clock.advance(30_000);
-  expect(starts).toEqual([0, 0, 1, 2]);
-});
-
 /** The answer to the first fetch that brings messages takes `ms`. */
 function withLateAnswer(backend: Backend, clock: SettledClock, ms: number): Partial<Backend> {
   let isFirst = true;
@@ -461,12 +442,16 @@ function withLateAnswer(backend: Backend, clock: SettledClock, ms: number): Part
   };
 }
 
-it('a FIFO group does not go on behind a message whose lease ran out sooner than it seemed', async () => {
+it.each([
+  { when: 'before its delete', answerAfter: 0, deletesFrom: 4500 },
+  { when: 'sooner than it seemed', answerAfter: 1900, deletesFrom: 4100 },
+])('a FIFO group does not go on behind a message whose lease ran out $when', async (row) => {
   const { clock, join } = setUpFleet('sqs');
+  // The first message lapses, while the leases of those behind it are still renewed.
   const factory = join(0, (backend) => ({
-    ...withLateAnswer(backend, clock, 1900),
+    ...(row.answerAfter > 0 && withLateAnswer(backend, clock, row.answerAfter)),
     async delete(...args) {
-      if (clock.now() < 4100) throw new BackendError('The connection was reset');
+      if (clock.now() < row.deletesFrom) throw new BackendError('The connection was reset');
       return backend.delete(...args);
     },
   }));

@@ -8,7 +8,7 @@ export function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T
   return typeof (value as PromiseLike<T> | null | undefined)?.then === 'function';
 }
 
-/** For what a user's function gives where a promise is refused. Its rejection must not end the process. */
+/** For what may be a promise that nobody awaits in time. Its rejection must not end the process. */
 export function unawaited<T>(result: T): T {
   if (isThenable(result)) result.then(noop, noop);
   return result;

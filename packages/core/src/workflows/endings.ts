@@ -18,6 +18,7 @@ import {
   headerOrBlank,
   isOutdated,
   KEPT_FOR,
+  mayLackJournal,
   noteOf,
   REPAIR_AFTER,
   revivalIn,
@@ -94,7 +95,7 @@ export class Endings {
   async end(envelope: Envelope, ending: Ending, details: EndDetails = {}): Promise<boolean> {
     const { journals, replaced, results, keepsMessages, nextId, report } = this.#parts;
     const { summary, seen, mayBeRepeat = false, persist = tryOnce } = details;
-    const { id, meta } = envelope;
+    const { id } = envelope;
     const holder = nextId();
     const needsCleanUp = summary?.hasOpenChildren !== false || ending.state === 'cancelled';
     const change = this.#change(envelope, ending, summary, { holder, needsCleanUp });
@@ -117,7 +118,7 @@ export class Endings {
       const continued = summary && { ...summary, run: journal.run };
       return this.end(envelope, ending, { ...details, summary: continued });
     }
-    if (!journal && !keepsMessages && meta.journalPending && !meta.turn) {
+    if (!journal && !keepsMessages && mayLackJournal(envelope)) {
       // Another worker may still create its journal, from which a repair would send the message again.
       const run = runOf(envelope);
       const set = { ...change.set, run, header: encodeHeader(envelope, true) };
@@ -133,7 +134,7 @@ export class Endings {
       if (belongsTo(journal, envelope)) return noteOf(journal).ended === 'dead';
     }
     if (!belongsTo(journal, envelope)) {
-      if (keepsMessages || (meta.journalPending === true && !meta.turn)) return true;
+      if (keepsMessages || mayLackJournal(envelope)) return true;
       const note = await persist(async () => replaced?.endOf(envelope));
       // The holder tells if a try that has lost its answer has ended it, just before the later add.
       return note?.turn === holder || (mayBeUnburied && note?.ended === 'dead');

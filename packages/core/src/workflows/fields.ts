@@ -136,6 +136,11 @@ export function retriedRun(run: string, token: string): string {
   return `${generationOf(run)}${token}.`;
 }
 
+/** Whether the message may be one for which no journal has been made yet. */
+export function mayLackJournal({ meta }: Pick<Envelope, 'meta'>): boolean {
+  return meta.journalPending === true && !meta.turn;
+}
+
 export function belongsTo(journal: JournalReply, envelope: Pick<Envelope, 'meta'>): boolean {
   return journal.run.startsWith(runPrefixOf(envelope));
 }

@@ -11,7 +11,7 @@ import { boolean, callback, checkOptions, instant, mustBe } from '../model/optio
 import { duration } from '../model/options/duration.ts';
 import { identifier } from '../model/options/names.ts';
 import { commonTaskChecks, definitionOf } from '../model/task.ts';
-import { noop } from '../util/async.ts';
+import { unawaited } from '../util/async.ts';
 import type { CallRequest, StepRequest } from './operation.ts';
 import type { Replay } from './replay.ts';
 
@@ -51,13 +51,12 @@ export function createFlow(parts: FlowParts): Flow {
         const step = stepAround();
         if (step !== undefined) throw insideStep(name, step);
         return ask(...args) as Promise<never>;
-      } catch (error) {
+      } catch (thrown) {
+        const error = toError(thrown);
         // Nobody needs to await a detached call, whose child must not go missing unnoticed.
-        if (isObject(args[2]) && args[2].detach === true) report(toError(error));
-        const refusal = Promise.reject(toError(error));
+        if (isObject(args[2]) && args[2].detach === true) report(error);
         // The code may await it only after a suspension, and the process must not crash meanwhile.
-        refusal.catch(noop);
-        return refusal;
+        return unawaited(Promise.reject(error));
       }
     };
 

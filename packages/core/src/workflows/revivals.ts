@@ -9,6 +9,7 @@ import { encodeChildResult, encodeEntry, stemOf, type Entry, type SavedCall } fr
 import {
   belongsTo,
   encodeHeader,
+  mayLackJournal,
   noteOf,
   REPAIR_AFTER,
   retriedRun,
@@ -56,8 +57,7 @@ export class Revivals {
     if (!loaded || !belongsTo(loaded.journal, envelope)) {
       if (this.#isIdTaken(loaded)) return idTaken(envelope, 'retried');
       // Only one that has failed before it ever had a journal can do without.
-      if (!envelope.meta.journalPending || envelope.meta.turn)
-        return refusal(envelope, 'its journal is gone');
+      if (!mayLackJournal(envelope)) return refusal(envelope, 'its journal is gone');
       return (await this.#takeId(await revive())) ?? idTaken(envelope, 'retried');
     }
     const { journal, history } = loaded;

@@ -20,6 +20,7 @@ import {
   belongsTo,
   isOutdated,
   KEPT_FOR,
+  mayLackJournal,
   noteOf,
   REPAIR_AFTER,
   runPrefixOf,
@@ -88,8 +89,7 @@ export class Turns {
   /** `hasCrashed` says that an earlier worker may have died with this message. */
   open(envelope: Envelope, hasCrashed: boolean): Promise<Opening> {
     const opening = this.#open(envelope, hasCrashed);
-    if (envelope.meta.journalPending && !envelope.meta.turn)
-      this.#parts.endings.waitFor(envelope, opening);
+    if (mayLackJournal(envelope)) this.#parts.endings.waitFor(envelope, opening);
     return opening;
   }
 

@@ -2,6 +2,7 @@ import { callbackFailed, TaskqError, toError } from '../../model/errors.ts';
 import type { Context, RunContext } from '../../model/interfaces.ts';
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
+import { mayLackJournal } from '../../workflows/fields.ts';
 import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
 import type { Opened, Opening, Turns } from '../../workflows/turns.ts';
 import { UNREAD, type Job } from '../job.ts';
@@ -184,7 +185,7 @@ export class WorkflowRun extends JobRun {
   #dropIfCancelled(): Promise<void> | undefined {
     const { job } = this;
     const { withdrawals, settler } = this.execution.parts;
-    if (!job.envelope.meta.journalPending || job.envelope.meta.turn) return undefined;
+    if (!mayLackJournal(job.envelope)) return undefined;
     return withdrawals?.hasMark(job.envelope)?.then(
       (isCancelled) => {
         if (isCancelled) void settler.drop(job);
