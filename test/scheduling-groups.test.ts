@@ -544,3 +544,34 @@ it.each([undefined, 'sqs'] as const)(
     expect(starts).toEqual([0, 1, 2]);
   },
 );
+
+it.each([undefined, 'sqs'] as const)(
+  'a worker that is cut off starts no job whose lease began before a slow answer, and is over (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const starts: unknown[] = [];
+    const work = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+    // The batch closes just after the lease has ended.
+    const gathered = defineBatchTask({
+      name: 'work',
+      size: 5,
+      wait: 2600,
+      handler: (items) => void starts.push(...items.map(({ args }) => args)),
+    });
+    const options = { name: 'main', groups: { ordered: true }, reservationTimeout: 4000 };
+    const slow = join(0, (backend) => ({
+      ...withLateAnswer(backend, clock, 1900),
+      extend: () => Promise.reject(new BackendError('The connection was reset')),
+    })).registerQueue({ ...options, tasks: [gathered] });
+    await clock.until(slow.addMany(work, range(3), { group: 'a' }));
+    await clock.until(slow.consumer.start());
+    await clock.advance(100);
+    await clock.until(
+      join(0)
+        .registerQueue({ ...options, tasks: [work] })
+        .consumer.start(),
+    );
+    await clock.advance(30_000);
+    expect(starts).toEqual([0, 1, 2]);
+  },
+);

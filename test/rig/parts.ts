@@ -71,7 +71,7 @@ export function workbench(options?: MemoryBackendOptions, lease: number = 30_000
     await put(envelope);
     const [delivery] = await store.reserve({ max: 1, wait: 0, interrupt: AbortSignal.any([]) });
     if (!delivery) throw new Error('The message was not delivered');
-    return new Job(delivery, envelope, clock.monotonic(), lease);
+    return new Job(delivery, envelope, clock.monotonic(), clock.monotonic() + lease);
   };
   return { clock, faults, caller, backend, store, scope, nextId, report, errors, add, hold };
 }

@@ -132,7 +132,7 @@ export function buildFeed(
       clock,
       abandoned,
       report,
-      onFetched: (deliveries, level) => feed.receive(deliveries, level),
+      onFetched: (fetched, level) => feed.receive(fetched, level),
       onOverdue: wake,
       onEmptyPoll: (startedAt) => backlog.noteEmptyPoll(startedAt),
     });

@@ -86,8 +86,8 @@ export class Job extends Held {
   /** Set by the first outcome. Any later one is ignored. */
   settling = false;
 
-  constructor(delivery: Delivery, envelope: Envelope, now: number, lease: number) {
-    super(delivery, now, lease);
+  constructor(delivery: Delivery, envelope: Envelope, now: number, leaseEndsAt: number) {
+    super(delivery, now, leaseEndsAt);
     this.envelope = envelope;
   }
 

@@ -10,7 +10,7 @@ import type { LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { noop, Sequencer } from '../util/async.ts';
 import type { Followers } from './fetch/followers.ts';
-import type { Intake } from './fetch/intake.ts';
+import type { Arrival, Intake } from './fetch/intake.ts';
 import type { Job } from './job.ts';
 import { pastDeadline } from './run/failure.ts';
 import { withArgs } from './run/read-args.ts';
@@ -31,11 +31,10 @@ export interface ManualConsumerParts {
   readonly settleErrors: WeakMap<Job, Error>;
 }
 
-/** A message for the caller. Its lease began no sooner than `askedAt`. */
+/** A message for the caller. */
 interface Gathered {
   readonly job: Job;
   readonly message: ReservedMessage;
-  readonly askedAt: number;
 }
 
 /** `queue.reserve`: the consumer's intake and settling, with the caller in place of the pool. */
@@ -80,20 +79,19 @@ export class ManualConsumer {
         }
         const shortest = messages.length === 0 ? store.shortestPoll : 0;
         const poll = Math.max(shortest, Math.min(left, config.waitTimeout));
-        const askedAt = clock.monotonic();
+        const leaseEndsAt = clock.monotonic() + store.lease;
         const deliveries = await store.reserve({
           max,
           wait: poll,
           interrupt: caller.closing,
         });
+        const arrival = (): Arrival => ({ now: clock.monotonic(), date: clock.now(), leaseEndsAt });
         // The caller gets one message of an ordered group at a time, as on any other backend.
-        const firsts = followers.keep(deliveries, clock.monotonic());
+        const firsts = followers.keep(deliveries, arrival());
         if (followers.count > 0)
           await Promise.all(firsts.map((first) => followers.handBack(first)));
-        const jobs = firsts.flatMap(
-          (delivery) => intake.admit(delivery, clock.monotonic(), clock.now()) ?? [],
-        );
-        messages.push(...(await Promise.all(jobs.map((job) => this.#open(job, askedAt)))).flat());
+        const jobs = firsts.flatMap((delivery) => intake.admit(delivery, arrival()) ?? []);
+        messages.push(...(await Promise.all(jobs.map((job) => this.#open(job)))).flat());
         full = (await this.#returnTokens(jobs)) || deliveries.length === max;
       } catch (error) {
         // What has been received must reach the caller.
@@ -108,13 +106,12 @@ export class ManualConsumer {
   async #stillHeld(gathered: readonly Gathered[]): Promise<ReservedMessage[]> {
     const { store, caller, leases } = this.#parts;
     const now = caller.clock.monotonic();
-    const old = gathered.filter(({ askedAt }) => now - askedAt > store.lease / 2);
-    for (const { job, askedAt } of old) job.leaseEndsAt = askedAt + store.lease;
+    const old = gathered.filter(({ job }) => job.leaseEndsAt - now < store.lease / 2);
     await Promise.all(old.map(({ job }) => leases.renew(job)));
     return gathered.flatMap(({ job, message }) => (job.lost ? [] : [message]));
   }
 
-  async #open(job: Job, askedAt: number): Promise<Gathered[]> {
+  async #open(job: Job): Promise<Gathered[]> {
     const { withdrawals, intake, caller, settler } = this.#parts;
     const { envelope, needsCheck } = job;
     const isWanted = !needsCheck || (await withdrawals?.mayStart(envelope));
@@ -127,7 +124,7 @@ export class ManualConsumer {
     try {
       if (date >= job.deadline) throw pastDeadline(job);
       const message = await withArgs(job, new Sequencer(), (args) => this.#present(job, args));
-      return [{ job, message, askedAt }];
+      return [{ job, message }];
     } catch (error) {
       await settler.fail(job, { error: toError(error), ran: false });
       return [];

@@ -9,10 +9,11 @@ import type { GroupToken, Unpark } from '../ports/groups.ts';
 import type { Held, LeaseKeeper } from '../store/leases.ts';
 import type { MessageStore } from '../store/message-store.ts';
 import { noop, PendingCalls, Sequencer } from '../util/async.ts';
+import type { Fetched } from './fetch/fetcher.ts';
 import type { Fetchers } from './fetch/fetchers.ts';
 import type { Followers } from './fetch/followers.ts';
 import { GroupTokens } from './fetch/group-tokens.ts';
-import type { Intake } from './fetch/intake.ts';
+import type { Arrival, Intake } from './fetch/intake.ts';
 import type { Returns } from './fetch/returns.ts';
 import type { JobSorter } from './fetch/sorter.ts';
 import { holdupsOf } from './holdups.ts';
@@ -169,16 +170,16 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   /** `level` is given if all messages of their source have it. */
-  receive(deliveries: Delivery[], level: number | undefined): void {
+  receive({ deliveries, leaseEndsAt }: Fetched, level: number | undefined): void {
     const { followers, leases, sorter, schedule, fetchers, revoker, remaining } = this.#parts;
     if (this.#host.abandoned.aborted) return;
     const now = this.#host.clock.monotonic();
-    const date = this.#host.clock.now();
+    const arrival = { now, date: this.#host.clock.now(), leaseEndsAt };
     const eligibleBefore = schedule.eligible;
-    const firsts = followers.keep(deliveries, now);
+    const firsts = followers.keep(deliveries, arrival);
     const jobs: Job[] = [];
     for (const delivery of firsts) {
-      const job = this.#admit(delivery, level, now, date);
+      const job = this.#admit(delivery, level, arrival);
       if (!job) continue;
       jobs.push(job);
       leases.keep(job);
@@ -344,19 +345,14 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
   }
 
   /** Returns the job, unless it has been turned away. */
-  #admit(
-    delivery: Delivery,
-    level: number | undefined,
-    now: number,
-    date: number,
-  ): Job | undefined {
+  #admit(delivery: Delivery, level: number | undefined, arrival: Arrival): Job | undefined {
     const { intake, conditions, settler, isolation } = this.#parts;
     this.#unsettled++;
     this.received++;
     isolation.noteReceived(1);
-    const job = intake.admit(delivery, now, date);
+    const job = intake.admit(delivery, arrival);
     if (!job) return undefined;
-    if (delivery.windowLeft !== undefined && !this.#groupTokens.keeps(job, now))
+    if (delivery.windowLeft !== undefined && !this.#groupTokens.keeps(job, arrival.now))
       return void settler.handBack(job);
     job.level = level ?? levelOf(job.envelope.priority);
     job.rank = rankOf(job.level, this.received);
@@ -368,7 +364,8 @@ export class QueueFeed implements QueueCommands, Supply, Leaseholder {
     const { followers, leases, sorter, remaining } = this.#parts;
     const { clock } = this.#host;
     await followers.moveUp(first, (next: Held) => {
-      const job = this.#admit(next.delivery, first.level, clock.monotonic(), clock.now());
+      const arrival = { now: clock.monotonic(), date: clock.now(), leaseEndsAt: next.leaseEndsAt };
+      const job = this.#admit(next.delivery, first.level, arrival);
       if (!job) return;
       job.takeLeaseOf(next);
       leases.keep(job);

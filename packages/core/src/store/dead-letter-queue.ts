@@ -173,6 +173,7 @@ export class DeadLetterQueue implements DeadLetterStore {
 
   async #receive(max: number, leases: LeaseKeeper): Promise<Received[]> {
     const { backend, caller } = this.#options;
+    const leaseEndsAt = caller.clock.monotonic() + LEASE;
     const deliveries = await caller.retrying((call) =>
       backend.reserve(
         this.#dead.queue,
@@ -186,7 +187,7 @@ export class DeadLetterQueue implements DeadLetterStore {
       ),
     );
     return deliveries.map((delivery) => {
-      const held = new Held(delivery, caller.clock.monotonic(), LEASE);
+      const held = new Held(delivery, caller.clock.monotonic(), leaseEndsAt);
       leases.keep(held);
       const { id, meta } = tryDecodeEnvelope(delivery.body) ?? { id: delivery.id, meta: NO_META };
       return { held, id, addId: addIdOf({ id, meta }), body: delivery.body };

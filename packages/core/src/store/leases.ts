@@ -13,8 +13,9 @@ const LONGEST_STRETCH = HOUR;
 export class Held {
   readonly delivery: Delivery;
   receivedAt: number;
-  /** When the lease was last known to start anew, and when it then ends. */
+  /** When it was received or last renewed. The next renewal is timed from this. */
   renewedAt: number;
+  /** Counted from when the lease was asked for, since it may have begun long before the answer came. */
   leaseEndsAt: number;
   /** The latest renewal, while it is under way, and the end of the lease that it asked for. */
   renewal: Promise<void> | undefined = undefined;
@@ -24,10 +25,10 @@ export class Held {
   lost = false;
   place = -1;
 
-  constructor(delivery: Delivery, now: number, lease: number) {
+  constructor(delivery: Delivery, now: number, leaseEndsAt: number) {
     this.delivery = delivery;
     this.receivedAt = this.renewedAt = now;
-    this.leaseEndsAt = now + lease;
+    this.leaseEndsAt = leaseEndsAt;
   }
 
   /** For a delivery that has been held as `other` until now. */

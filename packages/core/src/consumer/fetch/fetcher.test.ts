@@ -13,7 +13,7 @@ async function setUp(messages) {
     source: bench.store,
     bounds: { reservationSize: 10, maxFetchers: 3 },
     abandoned: new AbortController().signal,
-    onFetched: ({ length }) => sizes.push(length),
+    onFetched: ({ deliveries }) => sizes.push(deliveries.length),
     onOverdue() {},
     onEmptyPoll: (startedAt) => emptyPolls.push(startedAt),
   });
@@ -120,7 +120,7 @@ it('lets no answer overtake that of a long poll for urgent messages while it is 
     bounds: { reservationSize: 1, maxFetchers: 1 },
     abandoned: new AbortController().signal,
     watch: (fetch) => fetch,
-    onFetched: (deliveries) => fetched.push(...deliveries),
+    onFetched: ({ deliveries }) => fetched.push(...deliveries),
     onOverdue() {},
   });
   fetchers.fill(1, { all: 1, upTo: (level) => Number(level > 2) }, lease);

@@ -13,6 +13,14 @@ const MOST_RENEWALS = 3;
 /** For this many ms at most, other queues and priorities wait for one whose messages are on their way. */
 export const LONGEST_TURN_KEPT = 1000;
 
+export interface Fetched {
+  readonly deliveries: Delivery[];
+  /** None of their leases ends before this time. */
+  readonly leaseEndsAt: number;
+}
+
+const NOTHING: Fetched = { deliveries: [], leaseEndsAt: 0 };
+
 export interface FetcherParts {
   readonly source: Pick<Source, 'reserve'>;
   readonly store: Pick<MessageStore, 'extend' | 'lease'>;
@@ -24,7 +32,7 @@ export interface FetcherParts {
   readonly abandoned: AbortSignal;
   readonly report: (error: Error) => void;
   /** Called after every fetch, also an empty or a failed one, and when a pause is over. */
-  readonly onFetched: (deliveries: Delivery[]) => void;
+  readonly onFetched: (fetched: Fetched) => void;
   /** A fetch has taken so long that nothing should wait for it. */
   readonly onOverdue: () => void;
   /** A poll that began at this time waited to its end, and found nothing. */
@@ -57,7 +65,7 @@ export class Fetcher {
     this.#parts = parts;
     this.#pause = new Alarm(parts.clock, () => {
       this.#pausing = false;
-      parts.onFetched([]);
+      parts.onFetched(NOTHING);
     });
   }
 
@@ -99,21 +107,23 @@ export class Fetcher {
   }
 
   async #fetch(max: number, wait: number, above: Priority | undefined): Promise<void> {
-    const { source, bounds, renewals, clock, abandoned, onFetched, onEmptyPoll } = this.#parts;
+    const { source, store, bounds, renewals, clock, abandoned, onFetched, onEmptyPoll } =
+      this.#parts;
     const startedAt = clock.monotonic();
     const expectingMore = this.backlogged;
     const interrupt = (this.#interrupt ??= new LazySignal()).signal;
-    let deliveries: Delivery[] = [];
+    let fetched = NOTHING;
     this.#active++;
     const endProbe = wait === 0 ? this.#beginProbe() : undefined;
     this.requested += max;
     try {
-      deliveries = await source.reserve({ max, wait, interrupt, above }, abandoned);
+      const deliveries = await source.reserve({ max, wait, interrupt, above }, abandoned);
+      fetched = { deliveries, leaseEndsAt: startedAt + store.lease };
       this.trouble = undefined;
       if (deliveries.length === 0 && wait > 0 && !interrupt.aborted) onEmptyPoll(startedAt);
       if (deliveries.length > 0 && (this.#wasSlow(startedAt) || renewals?.isIdle === false)) {
-        const renewing = this.#renew(deliveries, startedAt);
-        deliveries = await (renewals?.run(renewing, (kept) => kept) ?? renewing);
+        const renewing = this.#renew(fetched);
+        fetched = await (renewals?.run(renewing, (kept) => kept) ?? renewing);
       }
     } catch (error) {
       this.#failed(toError(error));
@@ -122,12 +132,13 @@ export class Fetcher {
     endProbe?.();
     this.requested -= max;
 
-    this.backlogged = deliveries.length >= max;
+    const received = fetched.deliveries.length;
+    this.backlogged = received >= max;
     if (expectingMore && this.backlogged) {
       this.latency += (Math.min(clock.monotonic() - startedAt, 500) - this.latency) / 4;
     }
-    this.limit = decideFetchers(this.limit, deliveries.length, bounds);
-    onFetched(deliveries);
+    this.limit = decideFetchers(this.limit, received, bounds);
+    onFetched(fetched);
     if (this.#active === 0) this.#idle.fire();
   }
 
@@ -154,16 +165,15 @@ export class Fetcher {
 
   /** Leaves out the messages that have gone back to the queue, or may have. Never rejects. */
   async #renew(
-    deliveries: Delivery[],
-    fetchedAt: number,
+    { deliveries, leaseEndsAt }: Fetched,
     triesLeft: number = MOST_RENEWALS,
-  ): Promise<Delivery[]> {
+  ): Promise<Fetched> {
     const { clock, store } = this.#parts;
     const askedAt = clock.monotonic();
     const answers = await Promise.all(
       deliveries.map((delivery) => store.extend(delivery, store.lease).catch(toError)),
     );
-    const mayHaveRunOut = clock.monotonic() - fetchedAt >= store.lease;
+    const mayHaveRunOut = clock.monotonic() >= leaseEndsAt;
     // Those behind a lost message of a FIFO group would overtake it. They return after their leases.
     const brokenGroups = new Set<string>();
     const kept = deliveries.filter(({ fifoGroup }, index) => {
@@ -172,8 +182,13 @@ export class Fetcher {
       if (isLost) brokenGroups.add(fifoGroup);
       return !brokenGroups.has(fifoGroup);
     });
+    const areAllRenewed = mayHaveRunOut || !answers.some((answer) => answer instanceof Error);
+    const left = {
+      deliveries: kept,
+      leaseEndsAt: areAllRenewed ? askedAt + store.lease : leaseEndsAt,
+    };
     const isOutdated = answers.includes('ok') && this.#wasSlow(askedAt);
-    return isOutdated && triesLeft > 1 ? this.#renew(kept, fetchedAt, triesLeft - 1) : kept;
+    return isOutdated && triesLeft > 1 ? this.#renew(left, triesLeft - 1) : left;
   }
 
   #failed(error: Error): void {

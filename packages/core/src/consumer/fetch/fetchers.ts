@@ -4,7 +4,7 @@ import type { MessageStore, Source } from '../../store/message-store.ts';
 import { noop, Sequencer } from '../../util/async.ts';
 import { sum } from '../../util/collections.ts';
 import type { Holdings } from '../job.ts';
-import { Fetcher, type FetcherParts } from './fetcher.ts';
+import { Fetcher, type Fetched, type FetcherParts } from './fetcher.ts';
 
 export interface FetchersParts extends Omit<FetcherParts, 'source' | 'onFetched' | 'renewals'> {
   readonly store: FetcherParts['store'] & Pick<MessageStore, 'keepsOrder'>;
@@ -12,7 +12,7 @@ export interface FetchersParts extends Omit<FetcherParts, 'source' | 'onFetched'
   /** Whether other queues wait for this one while it has a backlog. */
   readonly isShared: boolean;
   /** `level` is that of the source. */
-  readonly onFetched: (deliveries: Delivery[], level: number | undefined) => void;
+  readonly onFetched: (fetched: Fetched, level: number | undefined) => void;
   /** Each fetch passes through it. */
   readonly watch: (fetch: Promise<Delivery[]>) => Promise<Delivery[]>;
 }
@@ -141,7 +141,7 @@ export class Fetchers {
       ...own,
       renewals: store.keepsOrder ? this.#renewals : undefined,
       source: { reserve: (request, abandon) => watch(source.reserve(request, abandon)) },
-      onFetched: (deliveries) => onFetched(deliveries, source.level),
+      onFetched: (fetched) => onFetched(fetched, source.level),
     });
   }
 }

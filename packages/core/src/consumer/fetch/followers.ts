@@ -4,6 +4,7 @@ import type { MonotonicClock } from '../../ports/clock.ts';
 import { Held, LeaseKeeper } from '../../store/leases.ts';
 import type { Holder, MessageStore } from '../../store/message-store.ts';
 import { noop } from '../../util/async.ts';
+import type { Arrival } from './intake.ts';
 
 export interface FollowersParts {
   readonly store: MessageStore;
@@ -33,7 +34,7 @@ export class Followers {
   }
 
   /** Keeps the followers among the deliveries of one fetch, and returns the others. */
-  keep(deliveries: Delivery[], now: number): Delivery[] {
+  keep(deliveries: Delivery[], { now, leaseEndsAt }: Arrival): Delivery[] {
     if (deliveries[0]?.fifoGroup === undefined) return deliveries;
     const firsts = new Map<string | undefined, Delivery>();
     for (const delivery of deliveries) {
@@ -42,7 +43,7 @@ export class Followers {
         firsts.set(delivery.fifoGroup, delivery);
         continue;
       }
-      const held = new Held(delivery, now, this.leases.lease);
+      const held = new Held(delivery, now, leaseEndsAt);
       this.leases.keep(held);
       this.#behind.set(first, [...(this.#behind.get(first) ?? []), held]);
       this.count++;

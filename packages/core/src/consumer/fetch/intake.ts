@@ -54,6 +54,13 @@ export interface IntakeParts {
   readonly defer: (job: Job, delay: number, changes: Meta) => void;
 }
 
+/** When a delivery came, by the monotonic clock and as a date, and how long it is surely leased. */
+export interface Arrival {
+  readonly now: number;
+  readonly date: number;
+  readonly leaseEndsAt: number;
+}
+
 /** Reads each delivery, and settles on the spot those that are not to be run here and now. */
 export class Intake {
   readonly #parts: IntakeParts;
@@ -66,9 +73,10 @@ export class Intake {
   }
 
   /** Returns the job if it is to be run, or if it `needsCheck` and must then be screened. */
-  admit(delivery: Delivery, now: number, date: number): Job | undefined {
+  admit(delivery: Delivery, arrival: Arrival): Job | undefined {
     const { config, withdrawals } = this.#parts;
-    const job = this.#read(delivery, now, date);
+    const { now, date } = arrival;
+    const job = this.#read(delivery, arrival);
     if (!job) return undefined;
     const { envelope } = job;
     if (delivery.windowLeft !== undefined) {
@@ -109,22 +117,23 @@ export class Intake {
     return false;
   }
 
-  #read(delivery: Delivery, now: number, date: number): Job | undefined {
-    const { store, settler, reporter } = this.#parts;
+  #read(delivery: Delivery, arrival: Arrival): Job | undefined {
+    const { settler, reporter } = this.#parts;
+    const { now, date, leaseEndsAt } = arrival;
     let envelope;
     try {
       envelope = decodeEnvelope(delivery.body, { id: delivery.id, task: this.#lastTask });
     } catch (error) {
       const { id, body, attributes, fifoGroup } = delivery;
       const raw = { ...wrapRaw(id, body, date, attributes), group: fifoGroup };
-      return this.#readForeign(delivery, raw, now, toError(error));
+      return this.#readForeign(delivery, raw, arrival, toError(error));
     }
     this.#lastTask = envelope.task;
     if (isNewer(envelope)) {
       reporter.warn(
         `messages in format version ${envelope.version} are left for a newer worker. Upgrade taskq`,
       );
-      const opaque = new Job(delivery, wrapRaw(delivery.id, delivery.body, date), now, store.lease);
+      const opaque = new Job(delivery, wrapRaw(delivery.id, delivery.body, date), now, leaseEndsAt);
       void settler.postpone(opaque, OTHER_WORKER_DELAY);
       return undefined;
     }
@@ -133,21 +142,26 @@ export class Intake {
       return this.#readForeign(
         delivery,
         envelope,
-        now,
+        arrival,
         undecodable('body', 'taskq did not write it'),
       );
-    return new Job(delivery, envelope, now, store.lease);
+    return new Job(delivery, envelope, now, leaseEndsAt);
   }
 
   /** Makes it a dead letter unless the queue's `decode` reads it. */
-  #readForeign(delivery: Delivery, raw: Envelope, now: number, whyForeign: Error): Job | undefined {
+  #readForeign(
+    delivery: Delivery,
+    raw: Envelope,
+    { now, leaseEndsAt }: Arrival,
+    whyForeign: Error,
+  ): Job | undefined {
     const { store, settler } = this.#parts;
     const decoded = this.#decode(raw) ?? whyForeign;
     if (decoded instanceof Error) {
-      void settler.fail(new Job(delivery, raw, now, store.lease), { error: decoded, ran: false });
+      void settler.fail(new Job(delivery, raw, now, leaseEndsAt), { error: decoded, ran: false });
       return undefined;
     }
-    const job = new Job(delivery, decoded, now, store.lease);
+    const job = new Job(delivery, decoded, now, leaseEndsAt);
     const size = decoded.args.length + Buffer.byteLength(JSON.stringify(decoded.meta));
     job.unwritable = size + 2 * ERROR_ROOM > (delivery.maxBytes ?? store.limits.maxBytes);
     job.needsEnvelope = raw.meta.headers !== undefined;
