@@ -1,5 +1,6 @@
 import { afterEach, expect, it, vi } from 'vitest';
 import { Followers } from '../../packages/core/src/consumer/fetch/followers.ts';
+import { QueueFeed } from '../../packages/core/src/consumer/queue-feed.ts';
 import { LeaseKeeper } from '../../packages/core/src/store/leases.ts';
 import { Revoker } from '../../packages/core/src/consumer/run/revoker.ts';
 import { Settler } from '../../packages/core/src/consumer/settle/settler.ts';
@@ -31,9 +32,10 @@ afterEach(() => {
 
 /** In the histories whose seed is a multiple of this, workflows on SQS share an id. */
 const SHARED_ID = 5;
-/** The same for calls that arrive late, and for those that break. */
+/** The same for calls that arrive late, for those that break, and for those that are answered late. */
 const LATE_CALLS = 7;
 const BROKEN_CALLS = 11;
+const LATE_ANSWERS = 17;
 
 async function explore(from, count, step = 1) {
   for (let seed = from; seed < from + count * step; seed += step) {
@@ -44,6 +46,7 @@ async function explore(from, count, step = 1) {
       sharesId: seed % SHARED_ID === 0,
       hasLateCalls: seed % LATE_CALLS === 0,
       hasBrokenCalls: seed % BROKEN_CALLS === 0,
+      hasLateAnswers: seed % LATE_ANSWERS === 0,
     };
     await new Model(random, theme).run().catch((error) => {
       throw new Error(`MODEL_SEED=${seed}: ${error.message}`, { cause: error });
@@ -67,10 +70,13 @@ it('a debounced add that has stalled spares its workflow once that is retried', 
 
 it('the list leaves out a workflow whose id a debounced add has taken', () => explore(505_407, 1));
 
+it('a step whose result meets a stop in the same instant may run again', () => explore(702_277, 1));
+
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;
 const { change } = JournalClient.prototype;
+const { receive } = QueueFeed.prototype;
 const { add: start } = Starts.prototype;
 const { append } = Wakeups.prototype;
 it.each([
@@ -111,6 +117,16 @@ it.each([
     LeaseKeeper,
     'renew',
     async () => undefined,
+  ],
+  [
+    'a lease is taken for longer than it is',
+    'after its lease had ended',
+    QueueFeed,
+    'receive',
+    function (fetched, level) {
+      receive.call(this, { ...fetched, leaseEndsAt: fetched.leaseEndsAt + this.lease / 2 }, level);
+    },
+    LATE_ANSWERS,
   ],
   ['slots are not waited for', 'limit was exceeded', SlotCondition, 'available', () => Infinity],
   [

@@ -198,12 +198,18 @@ export class Ledger {
       end: (signal) => {
         this.#running.delete(run);
         const succeeds = attempt > entry.failures || entry.revivals > 0;
-        if (!isAborted()) entry[succeeds ? 'succeeded' : 'failed']++;
-        // An abort in this very instant can still get ahead of the failure, which then does not count.
-        if (!isAborted() && !succeeds) signal.addEventListener('abort', () => entry.failed--);
-        return !isAborted() && succeeds;
+        if (isAborted()) return false;
+        const outcome = succeeds ? 'succeeded' : 'failed';
+        entry[outcome]++;
+        // An abort in this very instant can still get ahead of a failure, or of the result of a step.
+        if (!succeeds || entry.isWorkflow) signal.addEventListener('abort', () => entry[outcome]--);
+        return succeeds;
       },
     };
+  }
+
+  checkLease(n: number, isOver: boolean): void {
+    this.#expect(!isOver, `Job ${n} started after its lease had ended`);
   }
 
   newValue(): number {

@@ -12,34 +12,24 @@ import { sleep } from '@taskq/core/internal';
 import { memoryBackend } from '@taskq/memqueue';
 import { Faults } from '../../packages/conformance/src/faults.ts';
 import { VirtualClock } from '../../packages/memqueue/src/testing/virtual-clock.ts';
+import { TrueLeases } from './model-leases.ts';
 import { Ledger, RETRY_LIMIT, type Plan, type Rules } from './model-ledger.ts';
+import {
+  breakCalls,
+  delayAnswers,
+  delayCalls,
+  dropReplies,
+  LEASE,
+  refuseCalls,
+  type MishapParts,
+} from './model-mishaps.ts';
 import { Observer } from './model-observer.ts';
 import { retrySharedId, reviveDead } from './model-reviver.ts';
 import { modelWorkflow, randomArgs, type WorkflowArgs } from './model-workflow.ts';
 import type { Random } from './random.ts';
 
-const LEASE = 4000;
 const DEBOUNCE = 400;
 const DEBOUNCES = [undefined, undefined, 'key', 'id'] as const;
-const LOSSY = [
-  'add',
-  'transactions.add',
-  'reserve',
-  'extend',
-  'release',
-  'delete',
-  'byId.bury',
-  'records.exchange',
-  'slots.sync',
-  'groups.declare',
-  'findQueue',
-  'journals.change',
-  'journals.change',
-  'byId.requeue',
-  'archives.put',
-  'signals.publish',
-  'tallies.add',
-];
 const GROUPS: readonly (GroupOptions | undefined)[] = [
   undefined,
   undefined,
@@ -75,6 +65,8 @@ export interface Theme {
   readonly hasLateCalls: boolean;
   /** One kind of call can break for longer than a lease, while the others work. */
   readonly hasBrokenCalls: boolean;
+  /** A call can take effect at once, and be answered late. */
+  readonly hasLateAnswers: boolean;
 }
 
 /** One random history of a small fleet on the virtual clock. It throws if a promise is broken. */
@@ -89,8 +81,7 @@ export class Model {
   readonly #debounce: Plan['debounce'];
   readonly #revives: boolean;
   readonly #keepsDone: boolean;
-  readonly #hasLateCalls: boolean;
-  readonly #hasBrokenCalls: boolean;
+  readonly #rareMishaps: readonly ((parts: MishapParts) => void)[];
   readonly #observer: Observer;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
@@ -98,9 +89,9 @@ export class Model {
   readonly #control: Process;
   readonly #pending: Promise<unknown>[] = [];
 
-  constructor(random: Random, { sharesId, hasLateCalls, hasBrokenCalls }: Theme) {
+  constructor(random: Random, { sharesId, hasLateCalls, hasBrokenCalls, hasLateAnswers }: Theme) {
     const like = sharesId ? 'sqs' : random.pick([undefined, 'sqs', 'sqs', 'postgres'] as const);
-    const consumers = random.between(hasLateCalls ? 2 : 1, 3);
+    const consumers = random.between(hasLateCalls || hasLateAnswers ? 2 : 1, 3);
     const groups = random.pick(sharesId ? GROUPS.filter((each) => !each?.ordered) : GROUPS);
     this.#isLikeSqs = like === 'sqs';
     this.#isLikePostgres = like === 'postgres';
@@ -112,12 +103,15 @@ export class Model {
       : undefined;
     this.#revives = this.#hasWorkflows && random.chance(0.5);
     this.#keepsDone = random.chance(0.5);
-    this.#hasLateCalls = hasLateCalls;
-    this.#hasBrokenCalls = hasBrokenCalls;
+    this.#rareMishaps = [
+      ...(hasLateCalls ? [delayCalls] : []),
+      ...(hasBrokenCalls ? [breakCalls] : []),
+      ...(hasLateAnswers ? [delayAnswers] : []),
+    ];
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
-      faulty: hasLateCalls || hasBrokenCalls || random.chance(0.6),
+      faulty: this.#rareMishaps.length > 0 || random.chance(0.6),
       ordered: consumers === 1 && !this.#isLikeSqs,
       consumers,
       groups,
@@ -172,12 +166,16 @@ export class Model {
   #boot(autoStart: boolean): Process {
     const { workerLimit, rate, keyLimit, groups, priorities } = this.#rules;
     const [faults, life] = [new Faults(), new AbortController()];
+    const leases = new TrueLeases(this.#clock);
     const task = defineTask<number>({
       name: 'work',
       retryLimit: RETRY_LIMIT,
       minBackoff: 200,
       limit: keyLimit ? { key: (n) => n % 2, concurrency: keyLimit } : undefined,
-      handler: (n, ctx) => this.#handle(n, ctx, life.signal),
+      handler: (n, ctx) => {
+        if (!life.signal.aborted) this.#ledger.checkLease(n, leases.isOver(ctx.id));
+        return this.#handle(n, ctx, life.signal);
+      },
     });
     const workflows = modelWorkflow(
       this.#ledger,
@@ -186,7 +184,7 @@ export class Model {
     );
     const hasWorkflows = this.#hasWorkflows && autoStart;
     const factory = new Factory({
-      backend: faults.wrap(this.#backend),
+      backend: faults.wrap(leases.watch(this.#backend)),
       clock: this.#clock,
       logger: silent,
     });
@@ -246,9 +244,10 @@ export class Model {
       () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
       () => queue.consumer.start(),
     ];
+    const parts = this.#mishapParts(index);
     const mishaps: (() => unknown)[] = [
-      () => faults.plan(random.pick(LOSSY), 'drop reply', random.between(1, 3)),
-      () => faults.plan(random.pick([...LOSSY, '*']), 'refuse', random.between(1, 12)),
+      () => dropReplies(parts),
+      () => refuseCalls(parts),
       () => this.#isLikePostgres && faults.plan('add', 'block', random.between(1, 6)),
       () => this.#crash(index),
     ];
@@ -263,10 +262,8 @@ export class Model {
             this.#cancel(this.#control.queue, true);
           }),
       );
-    if (this.#hasLateCalls)
-      mishaps.push(...Array.from({ length: 6 }, () => () => this.#delayCalls(index)));
-    if (this.#hasBrokenCalls)
-      mishaps.push(...Array.from({ length: 6 }, () => () => this.#breakCalls(index)));
+    for (const mishap of this.#rareMishaps)
+      mishaps.push(...Array.from({ length: 6 }, () => () => mishap(parts)));
     await random.pick<() => unknown>(this.#rules.faulty ? [...steps, ...mishaps] : steps)();
   }
 
@@ -293,35 +290,18 @@ export class Model {
     void this.#add(queue);
   }
 
-  /** From one of its next calls on, a process's calls get stuck. It may have died by the time they arrive. */
-  #delayCalls(index: number): void {
-    const [random, process] = [this.#random, this.#fleet[index] as Process];
-    const first = random.chance(0.6) ? 'journals.change' : random.pick(LOSSY);
-    const time = random.pick([1000, 1.5 * LEASE, 3 * LEASE]);
-    const dies = random.chance(0.5);
-    let callsLeft = random.between(1, 4);
-    const arrive = (): void => {
-      if (this.#fleet[index] !== process) return;
-      process.faults.choose = undefined;
-      if (dies) this.#crash(index);
+  #mishapParts(index: number): MishapParts {
+    const { faults, life } = this.#fleet[index] as Process;
+    return {
+      random: this.#random,
+      clock: this.#clock,
+      faults,
+      life: life.signal,
+      crash: () => this.#crash(index),
+      add: (by) =>
+        void this.#add((by === 'operator' ? this.#control : this.#random.pick(this.#fleet)).queue),
+      waitFor: (promise) => void this.#pending.push(promise),
     };
-    process.faults.choose = (method) => {
-      if (method !== first || --callsLeft > 0) return undefined;
-      const arrival = sleep(this.#clock, time).then(arrive);
-      this.#pending.push(arrival);
-      process.faults.choose = () => arrival;
-      return arrival;
-    };
-    void this.#add(random.pick(this.#fleet).queue);
-  }
-
-  /** The jobs that are added first can come in one fetch. */
-  #breakCalls(index: number): void {
-    const { faults } = this.#fleet[index] as Process;
-    const method = this.#random.chance(0.5) ? 'delete' : this.#random.pick(LOSSY);
-    for (let adds = 0; adds < 3; adds++) void this.#add(this.#control.queue);
-    faults.plan(method, 'break');
-    this.#pending.push(sleep(this.#clock, 1.5 * LEASE).then(() => faults.plan(method, 'break', 0)));
   }
 
   /** Adds a job whose message is refused until the add gives up. All that comes before the message works. */

@@ -5,10 +5,19 @@ import { getOrCreate } from '@taskq/core/internal';
  * `refuse` fails before the call is made, `drop reply` after it, and `hang` never answers. `block` is
  * a refusal that holds up no other call, and `hang after` makes the call and never answers. `ignore`
  * answers without making the call. With a promise, the call arrives late: once that has resolved.
- * `break` fails without making the call, and leaves it open whether that was made.
+ * `break` fails without making the call, and leaves it open whether that was made. With
+ * `answersAfter`, the call is made, and its answer waits for the promise that this then returns.
  */
 export type Fault =
-  'refuse' | 'block' | 'break' | 'drop reply' | 'hang' | 'hang after' | 'ignore' | Promise<unknown>;
+  | 'refuse'
+  | 'block'
+  | 'break'
+  | 'drop reply'
+  | 'hang'
+  | 'hang after'
+  | 'ignore'
+  | Promise<unknown>
+  | { readonly answersAfter: () => Promise<unknown> };
 
 type Method = (...args: unknown[]) => Promise<unknown>;
 
@@ -61,6 +70,7 @@ export class Faults {
     const fault = this.choose?.(method) ?? this.#takePlanned(method, queue);
     if (!fault) return real();
     if (fault instanceof Promise) return fault.then(real);
+    if (typeof fault === 'object') return real().finally(fault.answersAfter);
     if (fault === 'ignore') return undefined;
     if (fault === 'hang') return new Promise(() => undefined);
     if (fault === 'refuse') throw new BackendError('Planned outage', { applied: 'no' });
