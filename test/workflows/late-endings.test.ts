@@ -52,6 +52,26 @@ describe.each(STORES)('on %s', (_, store) => {
     await arrive();
     await expectToGoOn(fleet, queue);
   });
+
+  it('a worker that was cut off at the deadline spares the retry when it is back', async () => {
+    const fleet = new SimulatedFleet(store);
+    const task = failsOnce(() => sleep(fleet.clock, 2000));
+    const cutOff = fleet.boot({ tasks: [task] });
+    await cutOff.queue.add(task, undefined, {
+      id: 'w',
+      keepResult: '1d',
+      deadline: new Date(1000),
+    });
+    await fleet.clock.advance(500);
+    cutOff.faults.plan('*', 'break');
+    const { queue } = fleet.boot({ tasks: [task] });
+    await fleet.clock.advance(20_000);
+    expect(await fleet.settle(queue.dead.retry(['w']))).toMatchObject({ count: 1 });
+    await fleet.clock.advance(1000);
+    cutOff.faults.clear();
+    await fleet.clock.advance(60_000);
+    await expectToGoOn(fleet, queue);
+  });
 });
 
 it('a slow repair that has seen the dead letter spares the retry', async () => {
@@ -75,4 +95,26 @@ it('a slow repair that has seen the dead letter spares the retry', async () => {
   expect(lookUps).toBe(1);
   expect(await fleet.settle(fleet.boot().queue.dead.retry(['w']))).toMatchObject({ count: 1 });
   await expectToGoOn(fleet, queue);
+});
+
+it('buries a workflow again if one retry has reopened its journal and another has moved its letter', async () => {
+  const fleet = new SimulatedFleet({});
+  const task = failsOnce();
+  const { factory, queue } = fleet.boot({ tasks: [task], autoStart: false });
+  factory.use({ handle: () => Promise.reject(new PermanentError('Refused')) });
+  await queue.consumer.start();
+  await queue.add(task, undefined, { id: 'w' });
+  await fleet.clock.advance(1000);
+  const retries = [fleet.boot(), fleet.boot()].map(({ queue, faults }, index) => {
+    // The first is quicker with the journal, and slower with everything else.
+    let changes = 0;
+    faults.choose = (method) => {
+      if (method === 'journals.change') return (changes++, sleep(fleet.clock, 10 + index));
+      return index === 0 && changes >= 3 ? sleep(fleet.clock, 500) : undefined;
+    };
+    return queue.dead.retry(['w']);
+  });
+  expect(await fleet.settle(Promise.all(retries))).toMatchObject([{ count: 0 }, { count: 1 }]);
+  await fleet.clock.advance(5000);
+  expect(await queue.counts()).toMatchObject({ dead: 1 });
 });

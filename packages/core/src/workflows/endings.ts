@@ -1,4 +1,4 @@
-import { addIdOf, amend, type Envelope } from '../codec/envelope.ts';
+import { addIdOf, amend, tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { toError } from '../model/errors.ts';
 import { DAY } from '../model/options/duration.ts';
 import { toStoredError } from '../model/stored-error.ts';
@@ -7,6 +7,7 @@ import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalChange, JournalReply } from '../ports/journals.ts';
 import type { Ending } from '../results/outcome.ts';
 import type { Results } from '../results/results.ts';
+import type { MessageStore } from '../store/message-store.ts';
 import { noop } from '../util/async.ts';
 import { chunks } from '../util/collections.ts';
 import type { Children } from './children.ts';
@@ -35,6 +36,7 @@ import type { Wakeups } from './wakeups.ts';
 const DEAD_KEPT_FOR = 90 * DAY;
 
 export interface EndingsParts {
+  readonly store: Pick<MessageStore, 'find'>;
   readonly journals: JournalClient;
   readonly keepsMessages: boolean;
   readonly replaced: Pick<ReplacedJournals, 'endOf'> | undefined;
@@ -107,7 +109,9 @@ export class Endings {
     // With a summary, the journal has been opened with this very copy.
     const needsRead = !summary && !seen && !(keepsMessages && isFinal);
     const before = needsRead ? await persist(() => journals.change({ id })) : undefined;
-    if (before && !keepsMessages && isOutdated(before, envelope)) return false;
+    if (before && isOutdated(before, envelope)) {
+      if (!keepsMessages || !(await persist(() => this.#isInQueue(envelope)))) return false;
+    }
     const seenRun =
       knownRun ?? (before && belongsTo(before, envelope) ? before.run : runPrefixOf(envelope));
     const when = { run: seenRun, holder: seen?.holder, states: UNFINISHED };
@@ -224,6 +228,14 @@ export class Endings {
       await journals.change({ id, when: { run: journal.run }, set: { note, expiresIn } });
     };
     for (const step of chunks(ids, 1000)) await Promise.all(step.map(release));
+  }
+
+  /** Of two retries at once, one may have reopened the journal and the other moved the letter. That only looks outdated. */
+  async #isInQueue({ id, meta }: Envelope): Promise<boolean> {
+    const stored = await this.#parts.store.find(id);
+    const isLive = typeof stored === 'object' && stored.state !== 'dead';
+    const current = isLive ? tryDecodeEnvelope(stored.body)?.meta : undefined;
+    return current !== undefined && current.run === meta.run && current.revival === meta.revival;
   }
 
   get #shortestKeep(): number {
