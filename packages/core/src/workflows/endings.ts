@@ -65,11 +65,13 @@ export interface EndDetails {
   readonly seen?: Pick<JournalReply, 'run' | 'holder'>;
   /** An earlier holder of the message may have ended the journal, and not got to bury the message. */
   readonly mayBeRepeat?: boolean;
-  /** Makes a call again and again, until it works or cannot work. */
-  readonly persist?: <T>(call: () => Promise<T>) => Promise<T>;
+  readonly persist?: Persist;
 }
 
-const tryOnce = <T>(call: () => Promise<T>): Promise<T> => call();
+/** Makes a call again and again, until it works or cannot work. */
+type Persist = <T>(call: () => Promise<T>) => Promise<T>;
+
+const tryOnce: Persist = (call) => call();
 
 /**
  * Ends journals. What follows from an ending comes afterwards, so that a cancelled workflow cannot be
@@ -95,7 +97,7 @@ export class Endings {
 
   /** Gives false if the message is a surplus copy, whose ending must not be recorded anywhere. */
   async end(envelope: Envelope, ending: Ending, details: EndDetails = {}): Promise<boolean> {
-    const { journals, replaced, results, keepsMessages, nextId, report } = this.#parts;
+    const { journals, results, keepsMessages, nextId, report } = this.#parts;
     const { summary, seen, mayBeRepeat = false, persist = tryOnce } = details;
     const { id } = envelope;
     const holder = nextId();
@@ -103,17 +105,8 @@ export class Endings {
     const change = this.#change(envelope, ending, summary, { holder, needsCleanUp });
     const opening = this.#openings.get(runPrefixOf(envelope));
     if (opening) await opening;
-    // A failure is tied to its run, or a call that arrives late would end the run of a retry.
-    const isFinal = ending.state !== 'dead';
-    const knownRun = isFinal ? undefined : (seen ?? summary)?.run;
-    // With a summary, the journal has been opened with this very copy.
-    const needsRead = !summary && !seen && !(keepsMessages && isFinal);
-    const before = needsRead ? await persist(() => journals.change({ id })) : undefined;
-    if (before && isOutdated(before, envelope)) {
-      if (!keepsMessages || !(await persist(() => this.#isInQueue(envelope)))) return false;
-    }
-    const seenRun =
-      knownRun ?? (before && belongsTo(before, envelope) ? before.run : runPrefixOf(envelope));
+    const seenRun = await this.#runToEnd(envelope, ending, details);
+    if (seenRun === undefined) return false;
     const when = { run: seenRun, holder: seen?.holder, states: UNFINISHED };
     let journal = await persist(() => journals.change({ ...change, when }));
     // It has been revived or has continued as new since, and only the first makes this copy outdated.
@@ -130,18 +123,9 @@ export class Endings {
       journal = await persist(() => journals.change(change));
     }
     if (!journal) return true;
-    const mayBeUnburied = ending.state === 'dead' && (keepsMessages || mayBeRepeat);
-    if (belongsTo(journal, envelope) && journal.holder !== holder) {
-      if (!mayBeUnburied) return false;
-      journal = await persist(() => journals.read(id));
-      if (!journal) return false;
-      if (belongsTo(journal, envelope)) return noteOf(journal).ended === 'dead';
-    }
-    if (!belongsTo(journal, envelope)) {
-      if (keepsMessages || mayLackJournal(envelope)) return true;
-      const note = await persist(async () => replaced?.endOf(envelope));
-      // The holder tells if a try that has lost its answer has ended it, just before the later add.
-      return note?.turn === holder || (mayBeUnburied && note?.ended === 'dead');
+    if (!belongsTo(journal, envelope) || journal.holder !== holder) {
+      const mayBeUnburied = ending.state === 'dead' && (keepsMessages || mayBeRepeat);
+      return this.#countsAnyway(envelope, journal, { holder, mayBeUnburied, persist });
     }
     // A repair does what fails here.
     await Promise.all([
@@ -228,6 +212,50 @@ export class Endings {
       await journals.change({ id, when: { run: journal.run }, set: { note, expiresIn } });
     };
     for (const step of chunks(ids, 1000)) await Promise.all(step.map(release));
+  }
+
+  /**
+   * What the journal's run must start with for this ending to apply. Undefined if the message is outdated.
+   * A failure is tied to its run, or a call that arrives late would end the run of a retry.
+   */
+  async #runToEnd(
+    envelope: Envelope,
+    { state }: Ending,
+    { summary, seen, persist = tryOnce }: EndDetails,
+  ): Promise<string | undefined> {
+    const { journals, keepsMessages } = this.#parts;
+    const anyRun = runPrefixOf(envelope);
+    // With a summary, the journal has been opened with this very copy.
+    const known = seen ?? summary;
+    if (known) return state === 'dead' ? known.run : anyRun;
+    if (keepsMessages && state !== 'dead') return anyRun;
+    const journal = await persist(() => journals.change({ id: envelope.id }));
+    if (!journal || !belongsTo(journal, envelope)) return anyRun;
+    if (!isOutdated(journal, envelope)) return journal.run;
+    const isCurrent = keepsMessages && (await persist(() => this.#isInQueue(envelope)));
+    return isCurrent ? journal.run : undefined;
+  }
+
+  /** For an ending that has found its journal ended by another, or replaced. Says whether it is to be recorded. */
+  async #countsAnyway(
+    envelope: Envelope,
+    found: JournalReply,
+    {
+      holder,
+      mayBeUnburied,
+      persist,
+    }: { holder: string; mayBeUnburied: boolean; persist: Persist },
+  ): Promise<boolean> {
+    const { journals, replaced, keepsMessages } = this.#parts;
+    if (belongsTo(found, envelope)) {
+      const journal = mayBeUnburied ? await persist(() => journals.read(envelope.id)) : undefined;
+      if (!journal) return false;
+      if (belongsTo(journal, envelope)) return noteOf(journal).ended === 'dead';
+    }
+    if (keepsMessages || mayLackJournal(envelope)) return true;
+    const note = await persist(async () => replaced?.endOf(envelope));
+    // The holder tells if a try that has lost its answer has ended it, just before the later add.
+    return note?.turn === holder || (mayBeUnburied && note?.ended === 'dead');
   }
 
   /** Of two retries at once, one may have reopened the journal and the other moved the letter. That only looks outdated. */
