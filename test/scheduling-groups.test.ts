@@ -134,6 +134,27 @@ it.each([true, false])(
   },
 );
 
+it("a batch that urgent jobs keep from a worker leaves its group's slots to an urgent one", async () => {
+  const { clock, factory, timed } = setUp();
+  const [stream] = timed('stream', 5, { priority: 'high' });
+  const [urgent, starts] = timed('urgent', 0, { priority: 'high' });
+  const batches = [];
+  const handler = (items) => void batches.push(items.map(({ args }) => args));
+  const bulk = defineBatchTask({ name: 'bulk', size: 20, wait: 500, priority: 'low', handler });
+  const tasks = [stream, urgent, bulk];
+  const groups = { concurrency: 2 };
+  const queue = factory.registerQueue({ name: 'main', tasks, groups, maxWorkers: 1 });
+  await clock.until(queue.consumer.start());
+  await clock.until(queue.addMany(bulk, [1, 2], { group: 'a' }));
+  await clock.advance(100);
+  await clock.until(queue.addMany(stream, range(2000)));
+  await clock.until(queue.add(urgent, 'now', { group: 'a' }));
+  await clock.advance(4000);
+  expect([starts, batches]).toEqual([['now'], []]);
+  await clock.advance(8000);
+  expect(batches).toEqual([[1, 2]]);
+});
+
 it("jobs of an unknown task use none of their group's rate", async () => {
   const { clock, factory, timed } = setUp();
   const [task, starts] = timed('work', 10);

@@ -29,17 +29,12 @@ export class HandBacks {
 
   /** The eligible work but for the `keep` best, and the jobs that gather behind a batch of it. */
   takeWorst(keep: number, now: number): Job[] {
-    const removed = this.#lines.removeWorst(keep, now).map(({ line, work }) => {
-      const batches = work.filter((each) => each instanceof Batch);
-      const behind = batches.flatMap((each) => this.#collector.removeBehind(each, line.key.key));
-      return { line, work: [...work, ...behind] };
-    });
-    return byRank(this.#mark(removed));
+    return this.#withGathering(this.#lines.removeWorst(keep, now));
   }
 
   /** The chosen work of all lines, sorted in among `others`. */
   takeAll(chosen: (work: Work) => boolean, others: readonly Job[], now: number): Job[] {
-    return byRank([...others, ...this.#mark(this.#lines.remove('all', chosen, now))]);
+    return byRank([...others, ...this.#mark(this.#lines.remove(chosen, now))]);
   }
 
   /** Jobs of this level have come. Asks for a hand-back if they keep grouped ones waiting. */
@@ -50,10 +45,7 @@ export class HandBacks {
     this.#nextOvertakenCheck = now + SURPLUS_WAIT;
     // Such a job may wait for ever, and keeps a slot that its group's urgent ones need.
     const isOvertaken = (work: Work): boolean =>
-      !(work instanceof Batch) &&
-      work.envelope.group !== undefined &&
-      work.level > level &&
-      work.receivedAt + SURPLUS_WAIT <= now;
+      work.level > level && keepsGroupSince(work) + SURPLUS_WAIT <= now;
     this.#overtakenFrom = lines
       .eligibleWork()
       .reduce((best, work) => (isOvertaken(work) ? Math.min(best, work.rank) : best), Infinity);
@@ -65,9 +57,17 @@ export class HandBacks {
     const from = this.#overtakenFrom;
     if (from === Infinity) return [];
     this.#overtakenFrom = Infinity;
-    // A batch stays, since it would have to fill again.
-    const isBehind = (work: Work): boolean => !(work instanceof Batch) && work.rank >= from;
-    return byRank(this.#mark(this.#lines.remove('eligible', isBehind, now)));
+    return this.#withGathering(this.#lines.removeFrom(from, now));
+  }
+
+  /** The jobs of the work, and those that gather behind a batch of it. */
+  #withGathering(removed: readonly Removed[]): Job[] {
+    const all = removed.map(({ line, work }) => {
+      const batches = work.filter((each) => each instanceof Batch);
+      const behind = batches.flatMap((each) => this.#collector.removeBehind(each, line.key.key));
+      return { line, work: [...work, ...behind] };
+    });
+    return byRank(this.#mark(all));
   }
 
   #mark(removed: readonly Removed[]): Job[] {
@@ -77,6 +77,13 @@ export class HandBacks {
       return jobs;
     });
   }
+}
+
+/** A batch would have to fill again, so it counts only if it holds a slot, and after its `keepUntil`. */
+function keepsGroupSince(work: Work): number {
+  if (work instanceof Batch)
+    return work.jobs.some(({ delivery }) => delivery.holdsGroupSlot) ? work.keepUntil : Infinity;
+  return work.envelope.group === undefined ? Infinity : work.receivedAt;
 }
 
 function byRank(jobs: Job[]): Job[] {

@@ -229,10 +229,10 @@ export class QueueLines {
     return this.#filter(line, 0, chosen, now);
   }
 
-  /** Takes out the work that `chosen` picks, from the lines that `among` picks. */
-  remove(among: 'all' | 'eligible', chosen: (work: Work) => boolean, now: number): Removed[] {
+  /** Takes out the work that `chosen` picks, from all lines. */
+  remove(chosen: (work: Work) => boolean, now: number): Removed[] {
     this.reconsider(now);
-    return this.#lines(among).map((line) => ({ line, work: this.#filter(line, 0, chosen, now) }));
+    return this.#lines('all').map((line) => ({ line, work: this.#filter(line, 0, chosen, now) }));
   }
 
   eligibleWork(): Work[] {
@@ -245,7 +245,12 @@ export class QueueLines {
     const ranks = this.eligibleWork()
       .map(({ rank }) => rank)
       .sort((a, b) => a - b);
-    const from = ranks[keep] ?? Infinity;
+    return this.removeFrom(ranks[keep] ?? Infinity, now);
+  }
+
+  /** Takes out the eligible work from this rank on, but for the batches that are to be kept. */
+  removeFrom(from: number, now: number): Removed[] {
+    this.reconsider(now);
     return this.#lines('eligible').map((line) => {
       // A batch that stayed would get in front of an older one of its group that goes back.
       const leaving = new Set<string | undefined>();

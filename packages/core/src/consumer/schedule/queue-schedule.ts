@@ -169,7 +169,7 @@ export class QueueSchedule {
   reconsider(now: number): void {
     if (this.#hasSettledJobs) {
       this.#hasSettledJobs = false;
-      this.#lines.remove('all', (work) => jobsOf(work).every(isSettling), now);
+      this.#lines.remove((work) => jobsOf(work).every(isSettling), now);
       this.#collector.remove(isSettling);
     }
     this.#collector.closeDue(now, now);
