@@ -40,6 +40,13 @@ export function checkWanted(
   return settleUnless(withdrawals.mayStart(job.envelope), settler, job);
 }
 
+/** For a job that has waited for one of these calls. If its lease has not outlasted that, it is settling afterwards. */
+export function checkLease({ settler, clock }: RunParts, job: Job): void {
+  if (job.settling || job.isLeased(clock.monotonic())) return;
+  job.lost = true;
+  void settler.releaseLapsed(job);
+}
+
 /** A child that is a workflow has its own journal to tell whether it has run. */
 async function settleChild(
   { parents, unburied }: NonNullable<RunParts['workflows']>,

@@ -4,7 +4,7 @@ import type { BatchMember, Context, RunContext } from '../../model/interfaces.ts
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
-import { checkWanted, markStarts } from './before-start.ts';
+import { checkLease, checkWanted, markStarts } from './before-start.ts';
 import { handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { Execution, JobRun, type RunParts } from './job-run.ts';
 import { readArgsAtOnce, withArgs } from './read-args.ts';
@@ -44,7 +44,7 @@ function invoke({ task }: Job, args: unknown, ctx: RunContext): unknown {
 
 /** Its steps use `bind`, since an arrow function costs an allocation even where it is not reached. */
 class HandlerRun extends JobRun {
-  #stage: 'reading' | 'skipped' | 'handling' = 'reading';
+  #stage: 'reading' | 'waiting' | 'skipped' | 'handling' = 'reading';
   /** Whether its deadline comes before its timeout. */
   readonly #endsAtDeadline: boolean;
 
@@ -59,7 +59,9 @@ class HandlerRun extends JobRun {
 
   work(): unknown {
     if (this.job.problem) throw this.job.problem;
-    return markStarts(this.execution)?.then(this.#read.bind(this)) ?? this.#read();
+    const result = markStarts(this.execution)?.then(this.#read.bind(this)) ?? this.#read();
+    if (this.#stage === 'reading') this.#stage = 'waiting';
+    return result;
   }
 
   #read(): unknown {
@@ -76,6 +78,7 @@ class HandlerRun extends JobRun {
 
   #handle(): unknown {
     const { execution, job } = this;
+    if (this.#stage === 'waiting') checkLease(execution.parts, job);
     this.#stage = 'skipped';
     if (this.reason || job.settling || settleIfOver(execution, job)) return undefined;
     // The date has been set back since it expired, and it has no permits.
@@ -126,7 +129,11 @@ class BatchRun extends JobRun {
   work(): unknown {
     const checks = this.#jobs.map((job) => checkWanted(this.execution.parts, job));
     const calls = [markStarts(this.execution), ...checks].filter((call) => call !== undefined);
-    return calls.length > 0 ? Promise.all(calls).then(() => this.#handle()) : this.#handle();
+    if (calls.length === 0) return this.#handle();
+    return Promise.all(calls).then(() => {
+      for (const job of this.#jobs) checkLease(this.execution.parts, job);
+      return this.#handle();
+    });
   }
 
   #handle(): unknown {

@@ -7,7 +7,7 @@ import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
 import type { Opened, Opening, Turns } from '../../workflows/turns.ts';
 import { UNREAD, type Job } from '../job.ts';
 import { NO_ANSWER_DELAY } from '../settle/settler.ts';
-import { checkWanted, markStarts } from './before-start.ts';
+import { checkLease, checkWanted, markStarts } from './before-start.ts';
 import { failForGood, handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { JobRun, type Execution } from './job-run.ts';
 import type { CleanUp } from './pool.ts';
@@ -178,6 +178,7 @@ export class WorkflowRun extends JobRun {
     else if (opening.state === 'held') void settler.postpone(job, opening.delay);
     else void settler.fail(job, { ...opening, ran: true });
     if (!this.#isOver()) await this.#dropIfCancelled();
+    if (!this.#isOver()) checkLease(execution.parts, job);
     return !this.#isOver();
   }
 
