@@ -36,9 +36,9 @@ export const stoppingCases: Case[] = [
       const queue = t.queue({ tasks: [task], autoStart: true }, factory);
       await queue.add(task);
       await runs.first();
-      const start = Date.now();
-      await Promise.all([factory.close({ timeout: '30s' }), factory.close({ timeout: 0 })]);
-      t.assertAfter(start, Date.now(), 0, t.backend.approximate ? 1000 : 0);
+      // The handler ends only when it is aborted, which the first close alone would do after a day.
+      await Promise.all([factory.close({ timeout: '1d' }), factory.close({ timeout: 0 })]);
+      assert.equal((await runs.first()).ctx.signal.aborted, true);
     },
   },
   {
