@@ -8,6 +8,8 @@ export interface Rules {
   /** One consumer, on a backend that keeps the order. */
   readonly ordered: boolean;
   readonly consumers: number;
+  /** A worker may not notice that it has lost a message, and then leaves a second dead letter. */
+  readonly hasCopies: boolean;
   readonly groups: GroupOptions | undefined;
   readonly priorities: readonly Priority[] | undefined;
   readonly workerLimit: number | undefined;
@@ -255,9 +257,11 @@ export class Ledger {
 
   /** A workflow has a dead letter, whose error has this code. */
   died(n: number, code: unknown): void {
-    const { revivals } = this.#entry(n);
+    const { faulty, hasCopies } = this.#rules;
+    const isOfEarlierRun =
+      code === 'DEADLINE' ? !(faulty && hasCopies) : code === 'CANCELLED' && !faulty;
     this.#expect(
-      this.#rules.faulty || revivals === 0 || (code !== 'DEADLINE' && code !== 'CANCELLED'),
+      this.#entry(n).revivals === 0 || !isOfEarlierRun,
       `Workflow ${n} died of what came before its revival`,
     );
   }

@@ -92,6 +92,11 @@ export function delayAnswers(parts: MishapParts): void {
   addSeveral(parts);
 }
 
+/** All calls break for so long that other processes take the jobs over, and end them. */
+export function cutOff(parts: MishapParts): void {
+  breakFor(parts, '*', 4 * LEASE);
+}
+
 /** They can come in one fetch. */
 function addSeveral({ add }: MishapParts): void {
   for (let adds = 0; adds < 3; adds++) add('operator');

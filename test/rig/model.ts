@@ -16,6 +16,7 @@ import { TrueLeases } from './model-leases.ts';
 import { Ledger, RETRY_LIMIT, type Plan, type Rules } from './model-ledger.ts';
 import {
   breakCalls,
+  cutOff,
   delayAnswers,
   delayCalls,
   dropReplies,
@@ -81,7 +82,7 @@ export class Model {
   readonly #debounce: Plan['debounce'];
   readonly #revives: boolean;
   readonly #keepsDone: boolean;
-  readonly #rareMishaps: readonly ((parts: MishapParts) => void)[];
+  readonly #rareMishaps: readonly ((parts: MishapParts) => unknown)[];
   readonly #observer: Observer;
   readonly #ledger: Ledger;
   readonly #fleet: Process[];
@@ -106,6 +107,9 @@ export class Model {
     this.#rareMishaps = [
       ...(hasLateCalls ? [delayCalls] : []),
       ...(hasBrokenCalls ? [breakCalls] : []),
+      ...(hasBrokenCalls && this.#revives
+        ? [(parts: MishapParts) => this.#reviveAmidOutage(parts)]
+        : []),
       ...(hasLateAnswers ? [delayAnswers] : []),
     ];
     this.#random = random;
@@ -114,6 +118,7 @@ export class Model {
       faulty: this.#rareMishaps.length > 0 || random.chance(0.6),
       ordered: consumers === 1 && !this.#isLikeSqs,
       consumers,
+      hasCopies: this.#isLikeSqs,
       groups,
       priorities:
         !(this.#isLikeSqs && groups?.ordered) && random.chance(0.4) ? ['high', 'low'] : undefined,
@@ -312,6 +317,15 @@ export class Model {
     faults.plan('add', 'refuse', 0);
   }
 
+  /** The worker that is cut off may still hold a workflow that is revived meanwhile. */
+  async #reviveAmidOutage(parts: MishapParts): Promise<void> {
+    for (let adds = 0; adds < 3; adds++) void this.#add(this.#control.queue, 'deadline');
+    await this.#clock.advance(this.#random.pick([10, 500]));
+    cutOff(parts);
+    await this.#clock.advance(3 * LEASE);
+    await this.#revive();
+  }
+
   async #revive(): Promise<boolean> {
     if ((await this.#control.queue.counts()).dead === 0) return false;
     // The ledger could not tell whether a cancel at this time came before the revival or after it.
@@ -321,11 +335,11 @@ export class Model {
     return reviving;
   }
 
-  /** Resolves when the add has been answered, in whatever way. */
-  #add(queue: Queue): Promise<void> {
+  /** Resolves when the add has been answered, in whatever way. With a trouble, it adds a workflow that has it. */
+  #add(queue: Queue, given?: Plan['trouble']): Promise<void> {
     const random = this.#random;
     const { groups, priorities = [] } = this.#rules;
-    const isWorkflow = this.#hasWorkflows && random.chance(0.5);
+    const isWorkflow = given !== undefined || (this.#hasWorkflows && random.chance(0.5));
     const debounce = isWorkflow && random.chance(0.7) ? this.#debounce : undefined;
     const keys = isWorkflow ? ['workflow'] : ['a', 'b'];
     const troubles = ['deadline', 'child', 'code', 'relapse'] as const;
@@ -334,7 +348,8 @@ export class Model {
       isWorkflow,
       debounce,
       trouble:
-        isWorkflow && this.#revives && random.chance(0.6) ? random.pick(troubles) : undefined,
+        given ??
+        (isWorkflow && this.#revives && random.chance(0.6) ? random.pick(troubles) : undefined),
       delay: debounce ? DEBOUNCE : delay,
       group: groups && random.pick(['a', 'a', 'b', undefined]),
       priority: random.pick([undefined, ...priorities]),
