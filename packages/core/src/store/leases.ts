@@ -13,7 +13,7 @@ const LONGEST_STRETCH = HOUR;
 export class Held {
   readonly delivery: Delivery;
   receivedAt: number;
-  /** When it was received or last renewed. The next renewal is timed from this. */
+  /** When it was received or last renewed, or earlier after a long fetch. The next renewal is timed from this. */
   renewedAt: number;
   /** Counted from when the lease was asked for, since it may have begun long before the answer came. */
   leaseEndsAt: number;
@@ -79,7 +79,9 @@ export class LeaseKeeper<H extends Held = Held> {
 
   keep(held: H): void {
     this.#kept.add(held);
-    this.#alarm.ringBy(held.renewedAt + this.lease / 4);
+    // A long fetch may have used up part of the lease. Over half must be left when the renewal is due.
+    held.renewedAt = Math.min(held.renewedAt, held.leaseEndsAt - (this.lease * 7) / 8);
+    this.#alarm.ringBy(Math.max(held.receivedAt, held.renewedAt + this.lease / 4));
   }
 
   /** Whether the message is still held. It asks the backend only if the lease may have run out. */
