@@ -1,8 +1,11 @@
 // Leases that end while an answer is on its way. It runs on a virtual clock.
 import { sleep } from '@taskq/core/internal';
-import { defineBatchTask, defineTask, defineWorkflow } from 'taskq';
+import { BackendError, defineBatchTask, defineTask, defineWorkflow, type Backend } from 'taskq';
 import { expect, it } from 'vitest';
+import { range } from './rig/fixtures.ts';
+import type { SettledClock } from './rig/progress/settled-clock.ts';
 import { LEASE, SimulatedFleet } from './rig/simulated-fleet.ts';
+import { setUp, setUpFleet } from './rig/virtual-factory.ts';
 
 it.each([
   ['job', (start) => defineTask({ name: 'work', handler: start })],
@@ -29,4 +32,167 @@ it.each([
   fleet.boot({ tasks: [otherTask] });
   await fleet.clock.advance(30_000);
   expect(starts).toEqual(['other']);
+});
+
+/** The answer to the first fetch that brings messages takes `ms`. */
+function withLateAnswer(backend: Backend, clock: SettledClock, ms: number): Partial<Backend> {
+  let isFirst = true;
+  return {
+    async reserve(...args) {
+      const deliveries = await backend.reserve(...args);
+      if (deliveries.length === 0 || !isFirst) return deliveries;
+      isFirst = false;
+      return new Promise((resolve) => clock.setTimer(ms, () => resolve(deliveries)));
+    },
+  };
+}
+
+it.each([
+  { when: 'before its delete', answerAfter: 0, deletesFrom: 4500 },
+  { when: 'sooner than it seemed', answerAfter: 1900, deletesFrom: 4100 },
+])('a FIFO group does not go on behind a message whose lease ran out $when', async (row) => {
+  const { clock, join } = setUpFleet('sqs');
+  // The first message lapses, while the leases of those behind it are still renewed.
+  const factory = join(0, (backend) => ({
+    ...(row.answerAfter > 0 && withLateAnswer(backend, clock, row.answerAfter)),
+    async delete(...args) {
+      if (clock.now() < row.deletesFrom) throw new BackendError('The connection was reset');
+      return backend.delete(...args);
+    },
+  }));
+  const starts: unknown[] = [];
+  const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+  const options = { tasks: [task], groups: { ordered: true }, reservationTimeout: 4000 };
+  const queue = factory.registerQueue({ name: 'main', ...options });
+  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(30_000);
+  expect(starts).toEqual([0, 0, 1, 2]);
+});
+
+it('a FIFO group does not go on behind a message that was taken over during a slow fetch', async () => {
+  const { clock, join } = setUpFleet('sqs');
+  const starts: unknown[] = [];
+  const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+  const options = { name: 'main', groups: { ordered: true }, reservationTimeout: 4000 };
+  let head: unknown;
+  const slow = join(0, (backend) => ({
+    ...withLateAnswer(backend, clock, 4500),
+    // For a while, only the first message's renewal gets an answer.
+    async extend(name, deliveries, ...rest) {
+      head ??= deliveries[0];
+      return (await backend.extend(name, deliveries, ...rest)).map((outcome, index) =>
+        deliveries[index] === head || clock.now() > 8000 ? outcome : new BackendError('Busy'),
+      );
+    },
+  }));
+  const queue = slow.registerQueue({ ...options, tasks: [task] });
+  const other = join(0).registerQueue(options);
+  await clock.until(queue.addMany(task, range(3), { group: 'a' }));
+  await clock.until(queue.consumer.start());
+  await clock.advance(4200);
+  const [first] = await clock.until(other.reserve(1));
+  await clock.advance(3500);
+  expect([first?.args, starts]).toEqual([0, []]);
+  await clock.advance(30_000);
+  expect(starts).toEqual([0, 1, 2]);
+});
+
+it.each([undefined, 'sqs'] as const)(
+  'reserve gives no message twice if its fetches outlast a lease (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const options = { name: 'main', reservationTimeout: 4000, reservationSize: 10 };
+    const queue = join(100).registerQueue(options);
+    await clock.until(queue.addMany('work', range(400)));
+    const messages = await clock.until(queue.reserve(1000));
+    expect(messages.length).toBeGreaterThan(50);
+    expect(messages.map(({ args }) => args)).toEqual(range(messages.length));
+    await clock.until(Promise.all(messages.map((message) => message.delete())));
+  },
+);
+
+it.each([undefined, 'sqs'] as const)(
+  'reserve leaves out a message whose group has gone on during a slow fetch (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const starts: unknown[] = [];
+    const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+    const options = { name: 'main', groups: { ordered: true }, reservationTimeout: 4000 };
+    const slow = join(0, (backend) => withLateAnswer(backend, clock, 8000)).registerQueue(options);
+    const other = join(0).registerQueue({ ...options, tasks: [task] });
+    await clock.until(slow.addMany(task, range(3), { group: 'a' }));
+    const reserving = slow.reserve(1);
+    await clock.advance(100);
+    await clock.until(other.consumer.start());
+    expect([await clock.until(reserving), starts]).toEqual([[], [0, 1, 2]]);
+  },
+);
+
+it.each([undefined, 'sqs'] as const)(
+  'a job does not start after the rest of its group if a slow fetch cannot be renewed (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const starts: unknown[] = [];
+    const task = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+    const groups = { ordered: true };
+    const options = { name: 'main', tasks: [task], groups, reservationTimeout: 4000 };
+    const slow = join(0, (backend) => ({
+      ...withLateAnswer(backend, clock, 8000),
+      extend: () => Promise.reject(new BackendError('The connection was reset')),
+    })).registerQueue(options);
+    await clock.until(slow.addMany(task, range(3), { group: 'a' }));
+    await clock.until(slow.consumer.start());
+    await clock.advance(100);
+    await clock.until(join(0).registerQueue(options).consumer.start());
+    await clock.advance(30_000);
+    expect(starts).toEqual([0, 1, 2]);
+  },
+);
+
+it.each([undefined, 'sqs'] as const)(
+  'a worker that is cut off starts no job whose lease began before a slow answer, and is over (like %s)',
+  async (like) => {
+    const { clock, join } = setUpFleet(like);
+    const starts: unknown[] = [];
+    const work = defineTask({ name: 'work', handler: (args) => void starts.push(args) });
+    // The batch closes just after the lease has ended.
+    const gathered = defineBatchTask({
+      name: 'work',
+      size: 5,
+      wait: 2600,
+      handler: (items) => void starts.push(...items.map(({ args }) => args)),
+    });
+    const options = { name: 'main', groups: { ordered: true }, reservationTimeout: 4000 };
+    const slow = join(0, (backend) => ({
+      ...withLateAnswer(backend, clock, 1900),
+      extend: () => Promise.reject(new BackendError('The connection was reset')),
+    })).registerQueue({ ...options, tasks: [gathered] });
+    await clock.until(slow.addMany(work, range(3), { group: 'a' }));
+    await clock.until(slow.consumer.start());
+    await clock.advance(100);
+    await clock.until(
+      join(0)
+        .registerQueue({ ...options, tasks: [work] })
+        .consumer.start(),
+    );
+    await clock.advance(30_000);
+    expect(starts).toEqual([0, 1, 2]);
+  },
+);
+
+it('a job that came late in a long poll bears an outage of under half a lease', async () => {
+  const { clock, factory, faults, timed } = setUp();
+  const [task, starts] = timed('work', 60_000);
+  const options = { reservationTimeout: 30_000, waitTimeout: 14_900 };
+  const queue = factory.registerQueue({ name: 'main', tasks: [task], ...options });
+  await clock.until(queue.consumer.start());
+  await clock.advance(14_800);
+  await clock.until(queue.add(task, 1));
+  await clock.advance(7300);
+  faults.plan('extend', 'refuse');
+  await clock.advance(13_000);
+  faults.clear();
+  await clock.advance(100_000);
+  expect(starts).toEqual([1]);
 });

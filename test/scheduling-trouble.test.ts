@@ -571,19 +571,3 @@ it('processAll waits for a parked line that is slow to give up its messages', as
   await clock.until(queue.consumer.processAll());
   expect(starts).toEqual(range(200));
 });
-
-it('a job that came late in a long poll bears an outage of under half a lease', async () => {
-  const { clock, factory, faults, timed } = setUp();
-  const [task, starts] = timed('work', 60_000);
-  const options = { reservationTimeout: 30_000, waitTimeout: 14_900 };
-  const queue = factory.registerQueue({ name: 'main', tasks: [task], ...options });
-  await clock.until(queue.consumer.start());
-  await clock.advance(14_800);
-  await clock.until(queue.add(task, 1));
-  await clock.advance(7300);
-  faults.plan('extend', 'refuse');
-  await clock.advance(13_000);
-  faults.clear();
-  await clock.advance(100_000);
-  expect(starts).toEqual([1]);
-});

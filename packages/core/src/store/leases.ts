@@ -79,7 +79,8 @@ export class LeaseKeeper<H extends Held = Held> {
 
   keep(held: H): void {
     this.#kept.add(held);
-    // A long fetch may have used up part of the lease. Over half must be left when the renewal is due.
+    // A long fetch may have used up part of the lease, and over half must be left at the renewal.
+    // The first eighth is overlooked, so that with the default options a short job needs no renewal.
     held.renewedAt = Math.min(held.renewedAt, held.leaseEndsAt - (this.lease * 7) / 8);
     this.#alarm.ringBy(Math.max(held.receivedAt, held.renewedAt + this.lease / 4));
   }
