@@ -7,7 +7,7 @@ const packages = fileURLToPath(new URL('packages', import.meta.url));
 // alone. The long ones are for `npm run test:long`, and the quick ones for `npm test`.
 const QUICK_PATIENT = [
   '{packages,examples}/**/*.test.ts',
-  'test/{api,docs,groups,history,imports,late-leases,released}.test.ts',
+  'test/{api,docs,groups,history,imports,lambda-limits,late-leases,released}.test.ts',
   'test/faults/{bad-input,chaos-audit}.test.ts',
   'test/workflows/{backoffs,code,damage,deploys,endings,failed-children,late-calls}.test.ts',
   'test/workflows/{late-endings,odd-errors,progress,refusals,two-revivals}.test.ts',

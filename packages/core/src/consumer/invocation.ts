@@ -7,6 +7,7 @@ import {
   type Meta,
 } from '../codec/envelope.ts';
 import { TaskqError } from '../model/errors.ts';
+import type { ReasonCode } from '../model/explanation.ts';
 import { SECOND } from '../model/options/duration.ts';
 import type { Delivery } from '../ports/backend.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
@@ -21,6 +22,8 @@ const HARMLESS_RECEIPTS = 50;
 
 /** After so many invocations per attempt, a first run counts however late it has started. */
 const FREE_STARTS = 3;
+
+const LIMIT_CODES: readonly ReasonCode[] = ['RATE_LIMITED', 'WORKER_LIMIT', 'GROUP_LIMIT'];
 
 export interface ArrivalParts {
   /** Undefined without a coordinator. */
@@ -103,7 +106,7 @@ async function countCrashes(
 /**
  * Runs the loop until it is through, or for `time` ms. A run that has had all that time would need as
  * long again, so it has timed out. Gives the number of other runs that are still going. `metas` is
- * read only when the time is over.
+ * read only when the time is over. If limits have let nothing start in half of the time, it ends then.
  */
 export async function runFor(
   loop: ConsumerLoop,
@@ -114,10 +117,15 @@ export async function runFor(
   const beganAt = clock.monotonic();
   const late = new AbortController();
   const timer = clock.setTimer(time, () => late.abort());
+  // A first run can use an attempt however late it starts, so a limit must not leave it only a moment.
+  const halfTime = clock.setTimer(time / 2, () => {
+    if (pool.firstStartAt === undefined && waitsForLimit(loop)) late.abort();
+  });
   try {
     if (await finishesBefore(drain(loop, 'ready'), late.signal)) return 0;
   } finally {
     timer.cancel();
+    halfTime.cancel();
   }
   // The first runs start a little apart, and after a cold start perhaps not at once.
   const isAlwaysLate = metas.some(
@@ -129,4 +137,8 @@ export async function runFor(
   );
   const message = `The run took longer than the ${Math.round(time)} ms that the invocation had for it. Raise the function's timeout`;
   return pool.interruptOlder(firstRunsBy, new TaskqError('TIMEOUT', message));
+}
+
+function waitsForLimit({ feeds }: ConsumerLoop): boolean {
+  return feeds.some((feed) => feed.holdups().some(({ code }) => LIMIT_CODES.includes(code)));
 }
