@@ -196,3 +196,28 @@ it('a job that came late in a long poll bears an outage of under half a lease', 
   await clock.advance(100_000);
   expect(starts).toEqual([1]);
 });
+
+it.each([
+  ['jobs', (run) => defineTask({ name: 'work', handler: run })],
+  [
+    'batches',
+    (run) => defineBatchTask({ name: 'work', size: 1, wait: 10, handler: ([a]) => run(a?.args) }),
+  ],
+])('debounced %s that block one after the other keep their leases', async (_, define) => {
+  const fleet = new SimulatedFleet({});
+  // Time passes in a handler, and no timer fires meanwhile.
+  let time = 0;
+  Object.assign(fleet.clock, { now: () => time, monotonic: () => time });
+  const starts: unknown[] = [];
+  const task = define((args) => {
+    starts.push(args);
+    time += 0.3 * LEASE;
+  });
+  const { queue, faults } = fleet.boot({ tasks: [task], minWorkers: 12, autoStart: false });
+  for (const n of range(12)) await queue.add(task, n, { once: { key: `${n}`, debounce: 10 } });
+  time += 100;
+  // The answers for several jobs come together.
+  faults.plan('records.exchange', { answersAfter: () => sleep(fleet.clock, 1) });
+  await fleet.settle(queue.consumer.processAll(), 1);
+  expect([starts, faults.calls('release')]).toEqual([range(12), 0]);
+});

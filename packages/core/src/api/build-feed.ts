@@ -79,6 +79,7 @@ export function buildFeed(
       places,
       middleware: queue.middleware,
       context: contextPartsOf(queue, consumer.queues),
+      lease: store.lease,
       argsOrder,
       withdrawals,
       startMarks,

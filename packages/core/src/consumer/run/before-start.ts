@@ -47,6 +47,22 @@ export function checkLease({ settler, clock }: RunParts, job: Job): void {
   void settler.releaseLapsed(job);
 }
 
+/**
+ * Calls `start` after `checkLease`. The jobs of one answer go on in a row, and the handlers in front
+ * may have blocked the event loop. So a renewal may be overdue, or its answer still unread.
+ */
+export function withLeases(parts: RunParts, jobs: readonly Job[], start: () => unknown): unknown {
+  const now = parts.clock.monotonic();
+  parts.pool.renewIfOverdue(now);
+  // This handler may block for half a lease too.
+  const inDoubt = jobs.find(
+    (job) => job.renewal && !job.settling && !job.lost && !job.isLeased(now + parts.lease / 2),
+  );
+  if (inDoubt) return parts.argsOrder.run(inDoubt.renewal, () => withLeases(parts, jobs, start));
+  for (const job of jobs) checkLease(parts, job);
+  return start();
+}
+
 /** A child that is a workflow has its own journal to tell whether it has run. */
 async function settleChild(
   { parents, unburied }: NonNullable<RunParts['workflows']>,

@@ -5,7 +5,7 @@ import { afterIo, afterTick, realTimer } from '../../util/ticks.ts';
 
 /** How long handlers may follow one another before timers and I/O get a turn. A test's clock stands. */
 const SLICE = { ms: 10, starts: 10_000 };
-/** How often the ends of runs look for an overdue renewal, in ms. */
+/** How often runs look for an overdue renewal, in ms. */
 const CHECK_EVERY = 5;
 /** The longest that starts wait for the leases to be renewed after a block. */
 const LONGEST_CATCH_UP = SECOND;
@@ -34,7 +34,8 @@ export interface Leaseholder {
  *   until then, or until it ends, no other starts.
  * - After a long block, the next start waits until the leases have been renewed.
  * - Handlers that wait for I/O and then block can still come in a row. The first of them to end has
- *   the leases renewed for as long as the others could take.
+ *   the leases renewed for as long as the others could take. Where that I/O is the last call before
+ *   their start, each one checks for that as it starts.
  */
 export class EventLoopGuard {
   readonly leaseholders: Set<Leaseholder> = new Set();
@@ -79,6 +80,10 @@ export class EventLoopGuard {
   runEnded(run: object, now: number): void {
     this.#running--;
     if (run === this.#awaiting) this.#awaiting = undefined;
+    this.renewIfOverdue(now);
+  }
+
+  renewIfOverdue(now: number): void {
     if (Math.abs(now - this.#checkedAt) < CHECK_EVERY) return;
     this.#checkedAt = now;
     for (const holder of this.leaseholders) holder.renewIfOverdue(now, this.#running);

@@ -18,6 +18,8 @@ export interface RunParts {
   readonly places: Pick<GroupPlaces, 'free'>;
   readonly middleware: MiddlewareStack;
   readonly context: ContextParts;
+  /** The length of a lease, in ms. */
+  readonly lease: number;
   /** Keeps a job whose args are decompressed from being overtaken. */
   readonly argsOrder: Sequencer;
   /** These two are undefined without a coordinator. */

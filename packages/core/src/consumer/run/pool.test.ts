@@ -15,7 +15,7 @@ class LoggedRun extends Run {
 
 function start(work, budget = new WorkerBudget(2)) {
   const clock = new VirtualClock(0);
-  const eventLoop = { runStarted: noop, runAwaits: noop, runEnded: noop };
+  const eventLoop = { runStarted: noop, runAwaits: noop, runEnded: noop, renewIfOverdue: noop };
   const pool = new WorkerPool({ size: 2, budget, eventLoop, clock, onVacancy: noop });
   const run = Object.assign(new LoggedRun(0, 100), { work });
   pool.start(run);

@@ -69,7 +69,10 @@ export class WorkerBudget {
 export interface PoolParts {
   readonly size: number;
   readonly budget: WorkerBudget;
-  readonly eventLoop: Pick<EventLoopGuard, 'runStarted' | 'runAwaits' | 'runEnded'>;
+  readonly eventLoop: Pick<
+    EventLoopGuard,
+    'runStarted' | 'runAwaits' | 'runEnded' | 'renewIfOverdue'
+  >;
   readonly clock: MonotonicClock;
   readonly onVacancy: (now: number) => void;
 }
@@ -117,6 +120,11 @@ export class WorkerPool {
       return this.#fail(run, error);
     }
     this.#succeed(run, result);
+  }
+
+  /** For a run that has waited, and whose handler may be next in a row of those that block. */
+  renewIfOverdue(now: number): void {
+    this.#eventLoop.renewIfOverdue(now);
   }
 
   interrupt(run: Run, reason: TaskqError): void {

@@ -4,7 +4,7 @@ import type { BatchMember, Context, RunContext } from '../../model/interfaces.ts
 import { runLayers } from '../../model/middleware.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import { Batch, type Assignment, type Job, type RunResult } from '../job.ts';
-import { checkLease, checkWanted, markStarts } from './before-start.ts';
+import { checkWanted, markStarts, withLeases } from './before-start.ts';
 import { handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { Execution, JobRun, type RunParts } from './job-run.ts';
 import { readArgsAtOnce, withArgs } from './read-args.ts';
@@ -73,12 +73,17 @@ class HandlerRun extends JobRun {
 
   #check(): unknown {
     const checking = checkWanted(this.execution.parts, this.job);
-    return checking ? checking.then(this.#handle.bind(this)) : this.#handle();
+    return checking ? checking.then(this.#begin.bind(this)) : this.#begin();
+  }
+
+  #begin(): unknown {
+    return this.#stage === 'waiting'
+      ? withLeases(this.execution.parts, [this.job], this.#handle.bind(this))
+      : this.#handle();
   }
 
   #handle(): unknown {
     const { execution, job } = this;
-    if (this.#stage === 'waiting') checkLease(execution.parts, job);
     this.#stage = 'skipped';
     if (this.reason || job.settling || settleIfOver(execution, job)) return undefined;
     // The date has been set back since it expired, and it has no permits.
@@ -130,10 +135,9 @@ class BatchRun extends JobRun {
     const checks = this.#jobs.map((job) => checkWanted(this.execution.parts, job));
     const calls = [markStarts(this.execution), ...checks].filter((call) => call !== undefined);
     if (calls.length === 0) return this.#handle();
-    return Promise.all(calls).then(() => {
-      for (const job of this.#jobs) checkLease(this.execution.parts, job);
-      return this.#handle();
-    });
+    return Promise.all(calls).then(() =>
+      withLeases(this.execution.parts, this.#jobs, () => this.#handle()),
+    );
   }
 
   #handle(): unknown {
