@@ -18,7 +18,7 @@ async function onRedis() {
 async function onSqs() {
   const sqs = await SqsEmulator.start();
   onTestFinished(() => sqs.stop());
-  return { TASKQ_URL: sqs.url, TASKQ_REDIS_URL: (await startRedis()).url };
+  return { TASKQ_URL: sqs.url, TASKQ_COORDINATOR_URL: (await startRedis()).url };
 }
 
 it.each([
