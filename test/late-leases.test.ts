@@ -221,3 +221,32 @@ it.each([
   await fleet.settle(queue.consumer.processAll(), 1);
   expect([starts, faults.calls('release')]).toEqual([range(12), 0]);
 });
+
+it.each([
+  { when: 'at their start', workflows: 12, steps: 1, waits: false },
+  { when: 'at their end', workflows: 12, steps: 1, waits: true },
+  { when: 'within one workflow', workflows: 1, steps: 12, waits: false },
+])('steps that block one after the other $when keep their leases', async (row) => {
+  const fleet = new SimulatedFleet({});
+  // Time passes in a step, and no timer fires meanwhile.
+  let time = 0;
+  Object.assign(fleet.clock, { now: () => time, monotonic: () => time });
+  const renewalsSeen: number[] = [];
+  const block = async (): Promise<void> => {
+    if (row.waits) await sleep(fleet.clock, 1);
+    renewalsSeen.push(faults.calls('extend'));
+    time += 0.3 * LEASE;
+  };
+  const task = defineWorkflow({
+    name: 'work',
+    run: (_, flow) => Promise.all(range(row.steps).map((n) => flow.step(`${n}`, block))),
+  });
+  const { queue, faults } = fleet.boot({ tasks: [task], minWorkers: 12, autoStart: false });
+  await queue.addMany(task, range(row.workflows));
+  // The answers for several workflows come together.
+  faults.plan('journals.change', { answersAfter: () => sleep(fleet.clock, 1) });
+  await fleet.settle(queue.consumer.processAll(), 1);
+  expect(renewalsSeen).toHaveLength(12);
+  // The first lease ends during the fourth step.
+  expect(renewalsSeen[3]).toBeGreaterThan(0);
+});

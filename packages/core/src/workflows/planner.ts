@@ -112,7 +112,7 @@ export class Planner {
   }
 
   #startStep(operation: Operation<StepRequest>): void {
-    const { replay, envelope, task, clock, report, mayStartStep, onStepEnd, onAbort } = this.#parts;
+    const { replay, mayStartStep, onStepEnd } = this.#parts;
     if (!mayStartStep()) {
       this.hasHeldBackSteps = true;
       return;
@@ -130,10 +130,7 @@ export class Planner {
       }
       onStepEnd();
     };
-    const attempt = new StepAttempt(
-      { replay, envelope, task, clock, report, onEnd, onAbort },
-      operation,
-    );
+    const attempt = new StepAttempt({ ...this.#parts, onEnd }, operation);
     this.#running.set(operation.key, attempt);
     attempt.start();
   }

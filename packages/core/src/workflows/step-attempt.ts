@@ -19,6 +19,8 @@ export interface StepParts {
   readonly task: TaskDefinition;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
+  /** A renewal of the message's lease that a step must wait for. It never rejects. */
+  readonly renewalToAwait: () => Promise<void> | undefined;
   /** Gets the entry to save, and with a retry also the error. It is not called after `abandon`. */
   readonly onEnd: (entry: ResultEntry | RetryEntry, error?: Error) => void;
   readonly onAbort: (step: AbortedStep) => void;
@@ -54,6 +56,13 @@ export class StepAttempt {
   }
 
   start(): void {
+    if (this.#isOver) return;
+    const renewal = this.#parts.renewalToAwait();
+    if (renewal) void renewal.then(() => this.start());
+    else this.#run();
+  }
+
+  #run(): void {
     const { replay, envelope, task, clock } = this.#parts;
     const { key, request } = this.#operation;
     const { name, work, options } = request;

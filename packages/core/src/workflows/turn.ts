@@ -12,7 +12,7 @@ import { encodeEntry } from './entries.ts';
 import type { Hold } from './hold.ts';
 import { Planner, type StepRetry } from './planner.ts';
 import { NO_HOST, type CodeEnding, type Replay, type ReplayHost } from './replay.ts';
-import type { AbortedStep } from './step-attempt.ts';
+import type { AbortedStep, StepParts } from './step-attempt.ts';
 import { suspensionOf } from './suspension.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -42,11 +42,13 @@ export interface TurnParts {
 }
 
 /** What a turn needs of the worker that runs it. */
-export interface TurnWorker {
+export interface TurnWorker extends Pick<StepParts, 'renewalToAwait'> {
   /** Whether the worker would like to stop. No further step starts then. */
   readonly isStopping: () => boolean;
   readonly progress: (value: unknown) => Promise<void>;
   readonly log: (text: string) => Promise<void>;
+  /** A step has ended, and may have blocked the event loop. */
+  readonly onStepEnd: () => void;
   /** A step has failed, and its next attempt is saved. */
   readonly onRetry: (retry: StepRetry) => void;
 }
@@ -87,7 +89,11 @@ export class Turn implements ReplayHost {
       clock,
       report,
       mayStartStep,
-      onStepEnd: wake,
+      renewalToAwait: worker.renewalToAwait,
+      onStepEnd: () => {
+        worker.onStepEnd();
+        wake();
+      },
       onAbort: (step) => this.#noteAborted(step),
     });
     this.#alarm = new Alarm(clock, wake);

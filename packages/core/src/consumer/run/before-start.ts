@@ -48,17 +48,22 @@ export function checkLease({ settler, clock }: RunParts, job: Job): void {
 }
 
 /**
- * Calls `start` after `checkLease`. The jobs of one answer go on in a row, and the handlers in front
- * may have blocked the event loop. So a renewal may be overdue, or its answer still unread.
+ * The renewal to wait for before the user's code is called, if any. The jobs of one answer go on in a row,
+ * and those in front may have blocked the event loop. So a renewal may be overdue, or its answer still unread.
  */
-export function withLeases(parts: RunParts, jobs: readonly Job[], start: () => unknown): unknown {
+export function renewalToAwait(parts: RunParts, jobs: readonly Job[]): Promise<void> | undefined {
   const now = parts.clock.monotonic();
   parts.pool.renewIfOverdue(now);
-  // This handler may block for half a lease too.
-  const inDoubt = jobs.find(
+  // This code may block for half a lease too.
+  return jobs.find(
     (job) => job.renewal && !job.settling && !job.lost && !job.isLeased(now + parts.lease / 2),
-  );
-  if (inDoubt) return parts.argsOrder.run(inDoubt.renewal, () => withLeases(parts, jobs, start));
+  )?.renewal;
+}
+
+/** Calls `start` after `renewalToAwait` and `checkLease`. */
+export function withLeases(parts: RunParts, jobs: readonly Job[], start: () => unknown): unknown {
+  const renewal = renewalToAwait(parts, jobs);
+  if (renewal) return parts.argsOrder.run(renewal, () => withLeases(parts, jobs, start));
   for (const job of jobs) checkLease(parts, job);
   return start();
 }

@@ -7,7 +7,7 @@ import type { Turn, TurnEnd, TurnWorker } from '../../workflows/turn.ts';
 import type { Opened, Opening, Turns } from '../../workflows/turns.ts';
 import { UNREAD, type Job } from '../job.ts';
 import { NO_ANSWER_DELAY } from '../settle/settler.ts';
-import { checkLease, checkWanted, markStarts } from './before-start.ts';
+import { checkLease, checkWanted, markStarts, renewalToAwait } from './before-start.ts';
 import { failForGood, handleFailure, pastDeadline, settleIfOver } from './failure.ts';
 import { JobRun, type Execution } from './job-run.ts';
 import type { CleanUp } from './pool.ts';
@@ -198,10 +198,13 @@ export class WorkflowRun extends JobRun {
   /** Middleware sees the result or the error of a workflow that ends, and otherwise `undefined`. */
   async #advance(ctx: RunContext): Promise<unknown> {
     const { job } = this;
-    const { settler, isStopping } = this.execution.parts;
+    const { parts } = this.execution;
+    const { settler, isStopping, pool, clock } = parts;
     if (this.reason) return undefined;
     const worker: TurnWorker = {
       isStopping,
+      renewalToAwait: () => renewalToAwait(parts, [job]),
+      onStepEnd: () => pool.renewIfOverdue(clock.monotonic()),
       progress: ctx.progress,
       log: ctx.log,
       onRetry: (retry) => settler.stepRetried(job, retry.error, retry),
@@ -216,8 +219,7 @@ export class WorkflowRun extends JobRun {
     if ('summary' in ended) job.summary = ended.summary;
     if (ended instanceof Error) return undefined;
     // One that was replaced during this turn would otherwise wait, perhaps for ever, only to be dropped.
-    if (ended.state === 'suspended' && job.envelope.meta.debounce)
-      await checkWanted(this.execution.parts, job);
+    if (ended.state === 'suspended' && job.envelope.meta.debounce) await checkWanted(parts, job);
     if (!('summary' in ended)) return undefined;
     if (ended.state === 'failed') throw ended.error;
     return ended.result;
