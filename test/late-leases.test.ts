@@ -250,3 +250,28 @@ it.each([
   // The first lease ends during the fourth step.
   expect(renewalsSeen[3]).toBeGreaterThan(0);
 });
+
+it('fallbacks that block one after the other wait for a renewal before the lease ends', async () => {
+  const fleet = new SimulatedFleet({});
+  let time = 0;
+  Object.assign(fleet.clock, { now: () => time, monotonic: () => time });
+  let isRenewed = false;
+  const seen: boolean[] = [];
+  const task = defineTask({
+    name: 'work',
+    retryLimit: 1,
+    handler: () => sleep(fleet.clock, 1).then(() => Promise.reject(new Error('Down'))),
+    fallback() {
+      seen.push(isRenewed);
+      time += 0.3 * LEASE;
+    },
+  });
+  const { queue, faults } = fleet.boot({ tasks: [task], minWorkers: 12, autoStart: false });
+  await queue.addMany(task, range(12));
+  // As on Postgres, a renewal needs the event loop.
+  faults.plan('extend', {
+    answersAfter: () => sleep(fleet.clock, 1).then(() => void (isRenewed = true)),
+  });
+  await fleet.settle(queue.consumer.processAll(), 1);
+  expect([seen.length, seen[3]]).toEqual([12, true]);
+});

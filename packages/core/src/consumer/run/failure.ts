@@ -6,6 +6,7 @@ import { toStoredError } from '../../model/stored-error.ts';
 import { inEmptyContext } from '../../util/empty-context.ts';
 import { UNREAD, type Job, type RunResult } from '../job.ts';
 import type { FinalFailure } from '../settle/settler.ts';
+import { renewalToAwait } from './before-start.ts';
 import { JobRun, type Execution } from './job-run.ts';
 
 /** Decides what a failure leads to: a retry, the fallback, or a dead letter. */
@@ -94,6 +95,8 @@ class FallbackRun extends JobRun {
   }
 
   work(): unknown {
+    const renewal = renewalToAwait(this.execution.parts, [this.job]);
+    if (renewal) return renewal.then(() => (this.reason ? undefined : this.work()));
     const ctx = Object.assign(this.context(), { discard: () => void (this.#discard = true) });
     const { task, args } = this.job;
     return inEmptyContext(() => task.fallback?.(args, ctx, this.#last.error));
