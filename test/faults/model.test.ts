@@ -72,6 +72,11 @@ it('the list leaves out a workflow whose id a debounced add has taken', () => ex
 
 it('a step whose result meets a stop in the same instant may run again', () => explore(702_277, 1));
 
+it('a slow cancel of a dead workflow spares its retry', () => explore(917_056, 1));
+
+it('a journal that is made after its message was dropped is soon repaired', () =>
+  explore(926_940, 1));
+
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;

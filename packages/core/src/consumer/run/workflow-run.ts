@@ -129,10 +129,10 @@ export class WorkflowRun extends JobRun {
     if (this.job.settling) this.#releaseHold();
   }
 
-  #releaseHold(): void {
+  #releaseHold(isMessageLost: boolean = this.job.lost): void {
     if (this.#hasReleasedHold || !this.#opened) return;
     this.#hasReleasedHold = true;
-    void this.#opened.hold.release(this.job.lost);
+    void this.#opened.hold.release(isMessageLost);
   }
 
   /** It may run only once the journal is open, which alone can tell whether this is a surplus copy. */
@@ -174,6 +174,8 @@ export class WorkflowRun extends JobRun {
       this.#opened = opening;
       job.hold = opening.hold;
       opening.hold.keep();
+      // The message has gone back meanwhile, and may have been dropped before this made its journal.
+      if (job.settling && mayLackJournal(job.envelope)) this.#releaseHold(true);
     } else if (opening.state === 'surplus') void settler.deleteCopy(job);
     else if (opening.state === 'held') void settler.postpone(job, opening.delay);
     else void settler.fail(job, { ...opening, ran: true });
