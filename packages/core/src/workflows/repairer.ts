@@ -1,6 +1,7 @@
 import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { toError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
+import { parseParentLink } from '../model/parent-link.ts';
 import { RemoteError } from '../model/remote-error.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalFields, JournalReply } from '../ports/journals.ts';
@@ -108,8 +109,13 @@ export class Repairer {
     const isOwn = queue === store.queue;
     const cancelIfPurged = async (id: string): Promise<void> => {
       const journal = await journals.read(id);
-      if (!journal) return;
-      await (wakeups.keepsMessages ? this.#findMessage(id, journal) : endings.cancel(id, journal));
+      if (!journal || journal.state === 'ended') return;
+      if (wakeups.keepsMessages) return void (await this.#findMessage(id, journal));
+      // Its parent may be on a later page. The cancel would wake that, and send it a new message.
+      const { parent } = tryDecodeEnvelope(journal.header)?.meta ?? {};
+      const link = parent === undefined ? undefined : parseParentLink(parent);
+      if (link?.queue === queue) await cancelIfPurged(link.id);
+      await endings.cancel(id, journal);
     };
     // First, so that no purged workflow hears of its purged children.
     if (isOwn) for await (const ids of journals.scan()) await Promise.all(ids.map(cancelIfPurged));
