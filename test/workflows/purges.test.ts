@@ -1,4 +1,4 @@
-import { defineWorkflow } from 'taskq';
+import { defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it } from 'vitest';
 import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
@@ -23,4 +23,33 @@ describe.each(STORES)('on %s', (_, store) => {
     expect({ cleanUps, ...(await queue.counts()) }).toMatchObject({ cleanUps: 0, dead: 0 });
     expect((await queue.workflows.list()).items).toEqual([]);
   });
+});
+
+it('the purge of a group spares a workflow that is being retried', async () => {
+  const fleet = new SimulatedFleet({});
+  let runs = 0;
+  const task = defineWorkflow({
+    name: 'flow',
+    run: (_, flow) =>
+      flow.step('work', () => {
+        if (runs++ === 0) throw new PermanentError('Failed');
+      }),
+  });
+  const { queue } = fleet.boot({ tasks: [task] });
+  await queue.add(task, undefined, { id: 'w', keepResult: '1d' });
+  await fleet.clock.advance(1000);
+  const operator = fleet.boot({}, (backend) => {
+    const { journals } = backend.coordinator;
+    const real = journals.change.bind(journals);
+    journals.change = async (...args) => {
+      const replies = await real(...args);
+      // The journal is open again, and the letter has yet to move.
+      if (args[1].some(({ set }) => set?.state === 'active')) await queue.groups.purge('other');
+      return replies;
+    };
+    return backend;
+  });
+  expect(await fleet.settle(operator.queue.dead.retry(['w']))).toMatchObject({ count: 1 });
+  await fleet.clock.advance(1000);
+  expect(await queue.get('w')).toMatchObject({ state: 'done' });
 });

@@ -140,6 +140,13 @@ export class Endings {
     return journal !== undefined && belongsTo(journal, envelope);
   }
 
+  /** Whether a look-up finds the journal's message, in the queue or among the dead letters. */
+  async hasMessage(id: string, journal: JournalReply): Promise<boolean> {
+    const stored = await this.#parts.store.find(id);
+    const envelope = typeof stored === 'object' ? tryDecodeEnvelope(stored.body) : undefined;
+    return envelope !== undefined && belongsTo(journal, envelope);
+  }
+
   /** A message has been taken out of the queue. It may be a workflow, a child, both or neither. */
   async removed(envelope: Envelope): Promise<void> {
     if (envelope.meta.run !== undefined) await this.end(envelope, { state: 'cancelled' });
@@ -159,7 +166,7 @@ export class Endings {
       const header = headerOrBlank(id, journal);
       // One that has been retried from the dead letters is no longer debounced.
       if (journal.heldFor > 0 || addIdOf(header) !== addId || !header.meta.debounce) return false;
-    } else if (await this.#hasMessage(id, journal)) {
+    } else if (await this.hasMessage(id, journal)) {
       // It has been added or retried since the cancel found no message, which would now wait for ever.
       return false;
     }
@@ -259,12 +266,6 @@ export class Endings {
     const note = await persist(async () => replaced?.endOf(envelope));
     // The holder tells if a try that has lost its answer has ended it, just before the later add.
     return note?.turn === holder || (mayBeUnburied && note?.ended === 'dead');
-  }
-
-  async #hasMessage(id: string, journal: JournalReply): Promise<boolean> {
-    const stored = await this.#parts.store.find(id);
-    const envelope = typeof stored === 'object' ? tryDecodeEnvelope(stored.body) : undefined;
-    return envelope !== undefined && belongsTo(journal, envelope);
   }
 
   /** Of two retries at once, one may have reopened the journal and the other moved the letter. That only looks outdated. */

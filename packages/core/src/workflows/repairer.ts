@@ -110,7 +110,11 @@ export class Repairer {
     const cancelIfPurged = async (id: string): Promise<void> => {
       const journal = await journals.read(id);
       if (!journal || journal.state === 'ended') return;
-      if (wakeups.keepsMessages) return void (await this.#findMessage(id, journal));
+      if (wakeups.keepsMessages) {
+        // A dead letter may be on its way back into the queue, and its journal open for that.
+        if (!(await endings.hasMessage(id, journal))) await endings.cancel(id, journal);
+        return;
+      }
       // Its parent may be on a later page. The cancel would wake that, and send it a new message.
       const { parent } = tryDecodeEnvelope(journal.header)?.meta ?? {};
       const link = parent === undefined ? undefined : parseParentLink(parent);
