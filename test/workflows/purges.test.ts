@@ -53,3 +53,30 @@ it('the purge of a group spares a workflow that is being retried', async () => {
   await fleet.clock.advance(1000);
   expect(await queue.get('w')).toMatchObject({ state: 'done' });
 });
+
+it.each(STORES)('on %s, a purge fails no child by the cancel of a grandchild', async (_, store) => {
+  const fleet = new SimulatedFleet(store);
+  const leaf = defineWorkflow({ name: 'leaf', run: (_, flow) => flow.waitFor('go') });
+  const middle = defineWorkflow({
+    name: 'middle',
+    run: (_, flow) => flow.call(leaf, undefined, { queue: 'main' }),
+  });
+  const root = defineWorkflow({
+    name: 'root',
+    run: (_, flow) => flow.call(middle, undefined, { queue: 'other' }),
+  });
+  const { queue, factory } = fleet.boot({ tasks: [root, leaf] });
+  const other = factory.registerQueue({ name: 'other', tasks: [middle], autoStart: true });
+  // These ids come last among the journals.
+  const adds = Array.from({ length: 150 }, (_, n) => queue.add(root, undefined, { id: `z${n}` }));
+  await fleet.settle(Promise.all(adds));
+  await fleet.clock.advance(1000);
+  const operator = fleet.boot();
+  operator.faults.choose = () => sleep(fleet.clock, 1);
+  await fleet.settle(operator.queue.purge());
+  await fleet.clock.advance(1000);
+  for (const each of [queue, other]) {
+    expect(await each.counts()).toMatchObject({ dead: 0 });
+    expect((await each.workflows.list()).items).toEqual([]);
+  }
+});

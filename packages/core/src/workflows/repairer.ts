@@ -105,26 +105,31 @@ export class Repairer {
 
   /** A queue has lost messages: this one, or one with children of these workflows. */
   async afterPurge(queue: string, isWhole: boolean): Promise<void> {
-    const { store, journals, wakeups, endings } = this.#parts;
-    const isOwn = queue === store.queue;
-    const cancelIfPurged = async (id: string): Promise<void> => {
-      const journal = await journals.read(id);
-      if (!journal || journal.state === 'ended') return;
-      if (wakeups.keepsMessages) {
-        // A dead letter may be on its way back into the queue, and its journal open for that.
-        if (!(await endings.hasMessage(id, journal))) await endings.cancel(id, journal);
-        return;
-      }
-      // Its parent may be on a later page. The cancel would wake that, and send it a new message.
-      const { parent } = tryDecodeEnvelope(journal.header)?.meta ?? {};
-      const link = parent === undefined ? undefined : parseParentLink(parent);
-      if (link?.queue === queue) await cancelIfPurged(link.id);
-      await endings.cancel(id, journal);
-    };
-    // First, so that no purged workflow hears of its purged children.
-    if (isOwn) for await (const ids of journals.scan()) await Promise.all(ids.map(cancelIfPurged));
+    const { store, journals } = this.#parts;
+    // From the top down, so that no workflow hears of a purged child before its own cancel.
+    if (queue === store.queue)
+      for (const sparesChildren of [true, false])
+        for await (const ids of journals.scan())
+          await Promise.all(ids.map((id) => this.#cancelIfPurged(id, sparesChildren)));
     for await (const ids of journals.scan())
       await Promise.all(ids.map((id) => this.#checkChildren(id, isWhole ? queue : undefined)));
+  }
+
+  async #cancelIfPurged(id: string, sparesChildren: boolean): Promise<void> {
+    const { store, journals, wakeups, endings } = this.#parts;
+    const journal = await journals.read(id);
+    if (!journal || journal.state === 'ended') return;
+    const { parent } = tryDecodeEnvelope(journal.header)?.meta ?? {};
+    if (parent !== undefined && sparesChildren) return;
+    if (wakeups.keepsMessages) {
+      // A dead letter may be on its way back into the queue, and its journal open for that.
+      if (await endings.hasMessage(id, journal)) return;
+    } else if (parent !== undefined) {
+      // Its parent may be on a later page. The cancel would wake that, and send it a new message.
+      const link = parseParentLink(parent);
+      if (link.queue === store.queue) await this.#cancelIfPurged(link.id, false);
+    }
+    await endings.cancel(id, journal);
   }
 
   #startPass(): void {
