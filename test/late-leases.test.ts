@@ -275,3 +275,51 @@ it('fallbacks that block one after the other wait for a renewal before the lease
   await fleet.settle(queue.consumer.processAll(), 1);
   expect([seen.length, seen[3]]).toEqual([12, true]);
 });
+
+it('a fallback gets its whole timeout after it has waited for a renewal', async () => {
+  const fleet = new SimulatedFleet({});
+  const { clock } = fleet;
+  const abortedAfter: number[] = [];
+  const task = defineTask({
+    name: 'work',
+    retryLimit: 1,
+    timeout: 500,
+    handler: () => sleep(clock, 400).then(() => Promise.reject(new Error('Down'))),
+    async fallback(_, { signal }) {
+      const calledAt = clock.now();
+      await new Promise((resolve) => signal.addEventListener('abort', resolve));
+      abortedAfter.push(clock.now() - calledAt);
+    },
+  });
+  const { queue, faults } = fleet.boot({ tasks: [task], autoStart: false });
+  await queue.add(task);
+  faults.plan('reserve', { answersAfter: () => sleep(clock, 1700) }, 1);
+  faults.plan('extend', { answersAfter: () => sleep(clock, 1500) }, 1);
+  await fleet.settle(queue.consumer.processAll(), 10);
+  expect(abortedAfter).toEqual([500]);
+});
+
+it.each([
+  { kind: 'job', deadline: undefined, endsAfter: 500, code: 'TIMEOUT' },
+  { kind: 'batch', deadline: undefined, endsAfter: 500, code: 'TIMEOUT' },
+  { kind: 'job', deadline: 1600, endsAfter: 190, code: 'DEADLINE' },
+])('the last call before a $kind starts does not bring on its $code', async (row) => {
+  const fleet = new SimulatedFleet({});
+  const { clock } = fleet;
+  const aborts: unknown[] = [];
+  const handler = async (_: unknown, { signal }: { signal: AbortSignal }): Promise<void> => {
+    const calledAt = clock.now();
+    await new Promise((resolve) => signal.addEventListener('abort', resolve));
+    aborts.push([clock.now() - calledAt, (signal.reason as { code: string }).code]);
+  };
+  const options = { name: 'work', retryLimit: 1, timeout: 500, handler };
+  const task =
+    row.kind === 'job' ? defineTask(options) : defineBatchTask({ ...options, size: 1, wait: 10 });
+  const { faults } = fleet.boot({ tasks: [task] });
+  const once = { key: 'key', debounce: 10 };
+  const deadline = row.deadline === undefined ? undefined : new Date(row.deadline);
+  await fleet.boot().queue.add('work', undefined, { once, deadline });
+  faults.plan('records.exchange', { answersAfter: () => sleep(clock, 700) }, 2);
+  await clock.advance(LEASE);
+  expect(aborts).toEqual([[row.endsAfter, row.code]]);
+});

@@ -96,7 +96,11 @@ class FallbackRun extends JobRun {
 
   work(): unknown {
     const renewal = renewalToAwait(this.execution.parts, [this.job]);
-    if (renewal) return renewal.then(() => (this.reason ? undefined : this.work()));
+    if (renewal) {
+      this.pauseTimeout();
+      return renewal.then(() => (this.reason ? undefined : this.work()));
+    }
+    this.resumeTimeout();
     const ctx = Object.assign(this.context(), { discard: () => void (this.#discard = true) });
     const { task, args } = this.job;
     return inEmptyContext(() => task.fallback?.(args, ctx, this.#last.error));

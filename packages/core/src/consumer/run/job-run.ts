@@ -64,6 +64,9 @@ export abstract class JobRun extends Run implements Interruptible {
   protected readonly execution: Execution;
   protected readonly job: Job;
   protected readonly batch: readonly Job[] | undefined;
+  readonly #timeout: number;
+  /** What is left of its timeout, while that is paused. */
+  #timeLeft: number | undefined = undefined;
   #isOver = false;
   /** It is made only for those who wait. */
   #ended: Pulse | undefined = undefined;
@@ -76,6 +79,7 @@ export abstract class JobRun extends Run implements Interruptible {
     batch?: readonly Job[],
   ) {
     super(now, expiresAt);
+    this.#timeout = expiresAt - now;
     this.execution = execution;
     this.job = job;
     this.batch = batch;
@@ -108,8 +112,7 @@ export abstract class JobRun extends Run implements Interruptible {
   }
 
   expired(): TaskqError {
-    const timeout = this.expiresAt - this.startedAt;
-    return new TaskqError('TIMEOUT', `The run took longer than its ${timeout} ms timeout`);
+    return new TaskqError('TIMEOUT', `The run took longer than its ${this.#timeout} ms timeout`);
   }
 
   vacated(stuck: boolean, now: number): void {
@@ -121,6 +124,25 @@ export abstract class JobRun extends Run implements Interruptible {
       if (!next.job.settling) return parts.pool.start(next.create(now));
     }
     assignment.ended(now);
+  }
+
+  /** For a wait for taskq's own calls, which must not fail a run whose code has not been called. */
+  protected pauseTimeout(): void {
+    const { pool, clock } = this.execution.parts;
+    this.#timeLeft ??= this.expiresAt - clock.monotonic();
+    pool.expireAt(this, Infinity);
+  }
+
+  /** Says whether `deadline`, a date, now comes first. The run then expires at that. */
+  protected resumeTimeout(deadline: number = Infinity): boolean {
+    const timeLeft = this.#timeLeft;
+    if (timeLeft === undefined) return false;
+    this.#timeLeft = undefined;
+    const { pool, clock } = this.execution.parts;
+    const untilDeadline = deadline - clock.now();
+    const endsAtDeadline = untilDeadline > 0 && untilDeadline < timeLeft;
+    pool.expireAt(this, clock.monotonic() + (endsAtDeadline ? untilDeadline : timeLeft));
+    return endsAtDeadline;
   }
 
   protected context(): JobContext {

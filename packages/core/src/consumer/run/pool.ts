@@ -127,6 +127,13 @@ export class WorkerPool {
     this.#eventLoop.renewIfOverdue(now);
   }
 
+  /** Moves the end of a run that has no outcome yet. */
+  expireAt(run: Run, time: number): void {
+    if (run.hasOutcome || !this.#runs.has(run)) return;
+    run.expiresAt = time;
+    this.#alarm.ringBy(time);
+  }
+
   interrupt(run: Run, reason: TaskqError): void {
     if (run.hasOutcome || !this.#runs.has(run)) return;
     run.hasOutcome = true;

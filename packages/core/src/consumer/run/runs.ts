@@ -46,7 +46,7 @@ function invoke({ task }: Job, args: unknown, ctx: RunContext): unknown {
 class HandlerRun extends JobRun {
   #stage: 'reading' | 'waiting' | 'skipped' | 'handling' = 'reading';
   /** Whether its deadline comes before its timeout. */
-  readonly #endsAtDeadline: boolean;
+  #endsAtDeadline: boolean;
 
   constructor(execution: Execution, job: Job, now: number) {
     const timeLeft =
@@ -59,12 +59,23 @@ class HandlerRun extends JobRun {
 
   work(): unknown {
     if (this.job.problem) throw this.job.problem;
-    const result = markStarts(this.execution)?.then(this.#read.bind(this)) ?? this.#read();
+    const marking = markStarts(this.execution);
+    if (marking) this.#pause();
+    const result = marking?.then(this.#read.bind(this)) ?? this.#read();
     if (this.#stage === 'reading') this.#stage = 'waiting';
     return result;
   }
 
+  #pause(): void {
+    if (!this.#endsAtDeadline) this.pauseTimeout();
+  }
+
+  #resume(): void {
+    if (this.resumeTimeout(this.job.deadline)) this.#endsAtDeadline = true;
+  }
+
   #read(): unknown {
+    this.#resume();
     const { argsOrder } = this.execution.parts;
     return readArgsAtOnce(this.job, argsOrder)
       ? this.#check()
@@ -73,6 +84,7 @@ class HandlerRun extends JobRun {
 
   #check(): unknown {
     const checking = checkWanted(this.execution.parts, this.job);
+    if (checking || this.#stage === 'waiting') this.#pause();
     return checking ? checking.then(this.#begin.bind(this)) : this.#begin();
   }
 
@@ -89,6 +101,7 @@ class HandlerRun extends JobRun {
     // The date has been set back since it expired, and it has no permits.
     if (execution.assignment.exempt) return void execution.parts.settler.handBack(job);
     this.#stage = 'handling';
+    this.#resume();
     return callHandler(execution, job, job.args, this.context());
   }
 
@@ -135,6 +148,7 @@ class BatchRun extends JobRun {
     const checks = this.#jobs.map((job) => checkWanted(this.execution.parts, job));
     const calls = [markStarts(this.execution), ...checks].filter((call) => call !== undefined);
     if (calls.length === 0) return this.#handle();
+    this.pauseTimeout();
     return Promise.all(calls).then(() =>
       withLeases(this.execution.parts, this.#jobs, () => this.#handle()),
     );
@@ -143,6 +157,7 @@ class BatchRun extends JobRun {
   #handle(): unknown {
     this.#jobs = this.#jobs.filter((job) => !job.settling);
     if (this.#jobs.length === 0 || this.reason) return undefined;
+    this.resumeTimeout();
     const items = this.#jobs.map((job): BatchItem => ({
       id: job.envelope.id,
       args: job.args,
