@@ -323,3 +323,29 @@ it.each([
   await clock.advance(LEASE);
   expect(aborts).toEqual([[row.endsAfter, row.code]]);
 });
+
+it.each(['job', 'batch'])(
+  'a %s does not time out behind a job that waits for a renewal',
+  async (kind) => {
+    const fleet = new SimulatedFleet({});
+    const { clock } = fleet;
+    const limited = defineTask({
+      name: 'limited',
+      limit: { concurrency: 1 },
+      handler: (time: number) => sleep(clock, time),
+    });
+    let runs = 0;
+    const options = { name: 'quick', retryLimit: 1, timeout: 500, handler: () => void runs++ };
+    const quick =
+      kind === 'job' ? defineTask(options) : defineBatchTask({ ...options, size: 1, wait: 10 });
+    const tasks = [limited, quick];
+    const { queue, faults } = fleet.boot({ tasks, minWorkers: 4, waitTimeout: 200 });
+    faults.plan('extend', { answersAfter: () => sleep(clock, 0.5 * LEASE) }, 1);
+    await queue.add(limited, 0.55 * LEASE);
+    await queue.add(limited, 0, { once: { key: 'key', debounce: 10 } });
+    await clock.advance(0.6 * LEASE);
+    await queue.add('quick');
+    await clock.advance(LEASE);
+    expect({ runs, dead: (await queue.counts()).dead }).toEqual({ runs: 1, dead: 0 });
+  },
+);

@@ -73,6 +73,11 @@ export class Sequencer {
     return !this.#tail;
   }
 
+  /** Resolves when no earlier call holds up the next one, and before its step. Undefined if none does. */
+  turn(): Promise<unknown> | undefined {
+    return this.#tail;
+  }
+
   /** Calls `step` with the value, after the steps of all earlier calls have been called. */
   run<T, U>(value: Awaitable<T>, step: (value: T) => Awaitable<U>): Awaitable<U> {
     return !this.#tail && !(value instanceof Promise) ? step(value) : this.#runLater(value, step);

@@ -107,8 +107,9 @@ export class JobSorter {
         this.#pass(job, NO_KEYS);
         return;
       }
+      const turn = argsOrder.turn();
       const reading = withArgs(job, argsOrder, (args) => this.#pass(job, keysOf(job.task, args)));
-      if (reading instanceof Promise) await this.#withinTimeout(job, reading);
+      if (reading instanceof Promise) await this.#withinTimeout(job, reading, turn);
     } catch (error) {
       // It fails on a worker, which its fallback may need.
       job.problem = toError(error);
@@ -156,7 +157,12 @@ export class JobSorter {
     );
   }
 
-  #withinTimeout(job: Job, reading: Promise<void>): Promise<void> {
+  /** The time counts from its `turn`, since a job in front may be waiting for a renewal. */
+  #withinTimeout(
+    job: Job,
+    reading: Promise<void>,
+    turn: Promise<unknown> | undefined,
+  ): Promise<void> {
     return new Promise((resolve, reject) => {
       const late = (): void =>
         reject(
@@ -165,11 +171,13 @@ export class JobSorter {
             'Checking the args against the schema took longer than a run may take',
           ),
         );
-      if (this.#pending.has(job))
-        this.#pending.set(
-          job,
-          this.#parts.clock.setTimer(Math.min(job.timeout, this.#parts.timeout ?? Infinity), late),
-        );
+      const startTimer = (): void => {
+        const { clock, timeout = Infinity } = this.#parts;
+        if (this.#pending.has(job))
+          this.#pending.set(job, clock.setTimer(Math.min(job.timeout, timeout), late));
+      };
+      if (turn) void turn.then(startTimer);
+      else startTimer();
       reading.then(resolve, reject);
     });
   }

@@ -77,9 +77,12 @@ class HandlerRun extends JobRun {
   #read(): unknown {
     this.#resume();
     const { argsOrder } = this.execution.parts;
-    return readArgsAtOnce(this.job, argsOrder)
-      ? this.#check()
-      : withArgs(this.job, argsOrder, this.#check.bind(this));
+    if (readArgsAtOnce(this.job, argsOrder)) return this.#check();
+    // A job in front may be waiting for a renewal.
+    const turn = argsOrder.turn();
+    if (turn) this.#pause();
+    void turn?.then(this.#resume.bind(this));
+    return withArgs(this.job, argsOrder, this.#check.bind(this));
   }
 
   #check(): unknown {
