@@ -80,3 +80,33 @@ it.each(STORES)('on %s, a purge fails no child by the cancel of a grandchild', a
     expect((await each.workflows.list()).items).toEqual([]);
   }
 });
+
+it.each(STORES)('on %s, a purge goes down from a workflow that is a child', async (_, store) => {
+  const fleet = new SimulatedFleet(store);
+  const leaf = defineWorkflow({ name: 'leaf', run: (_, flow) => flow.waitFor('go') });
+  const middle = defineWorkflow({
+    name: 'middle',
+    run: (_, flow) => flow.call(leaf, undefined, { queue: 'main' }),
+  });
+  const top = defineWorkflow({
+    name: 'top',
+    run: (_, flow) => flow.call(middle, undefined, { queue: 'other' }),
+  });
+  const starter = defineWorkflow({
+    name: 'starter',
+    run: (_, flow) => void flow.call(top, undefined, { detach: true }),
+  });
+  const { queue, factory } = fleet.boot({ tasks: [starter, top, leaf] });
+  const other = factory.registerQueue({ name: 'other', tasks: [middle], autoStart: true });
+  await fleet.settle(Promise.all(Array.from({ length: 150 }, () => queue.add(starter))));
+  await fleet.clock.advance(5000);
+  expect((await other.workflows.list({ limit: 200 })).items).toHaveLength(150);
+  const operator = fleet.boot();
+  operator.faults.choose = () => sleep(fleet.clock, 1);
+  await fleet.settle(operator.queue.purge());
+  await fleet.clock.advance(1000);
+  for (const each of [queue, other]) {
+    expect(await each.counts()).toMatchObject({ dead: 0 });
+    expect((await each.workflows.list()).items).toEqual([]);
+  }
+});

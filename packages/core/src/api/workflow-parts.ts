@@ -115,7 +115,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     unburied: scope && new UnburiedChildren(scope),
     endings,
     revivals: new Revivals({ ...common, wakeups, starts, children }),
-    repairer: new Repairer({ ...common, wakeups, endings, children }),
+    repairer: new Repairer({ ...common, wakeups, endings, children, parents }),
     purges,
   };
 }

@@ -18,6 +18,7 @@ import {
   resultKey,
   type ResultEntry,
 } from './entries.ts';
+import { headerOrBlank } from './fields.ts';
 import type { JournalClient } from './journal-client.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -27,6 +28,12 @@ const WRITE_AGAIN_AFTER = 250;
 export interface ParentQueue {
   readonly journals: JournalClient;
   readonly wakeups: Pick<Wakeups, 'append'>;
+}
+
+export interface Ancestor {
+  readonly queue: string;
+  readonly id: string;
+  readonly journal: JournalReply;
 }
 
 /** `'answered'`: its parent has a result for it already. `'orphaned'`: its parent has ended. */
@@ -68,6 +75,17 @@ export class Parents {
     const link = parseParentLink(parent);
     const item = itemOf(child.id);
     await this.#append(link, [encodeEntry({ type: 'moved', op: link.op, item, hops, queue })]);
+  }
+
+  /** Its parent, the parent of that, and so on, in whichever queues, for as long as they are unfinished. */
+  async *ancestorsOf(child: Envelope): AsyncGenerator<Ancestor> {
+    for (let { parent } = child.meta; parent !== undefined;) {
+      const { queue, id, run } = parseParentLink(parent);
+      const journal = await this.#queueNamed(queue).journals.read(id);
+      if (!journal?.run.startsWith(run) || journal.state === 'ended') return;
+      yield { queue, id, journal };
+      ({ parent } = headerOrBlank(id, journal).meta);
+    }
   }
 
   async #check(link: ParentLink, items: number[]): Promise<ChildStatus[]> {

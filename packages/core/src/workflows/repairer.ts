@@ -1,7 +1,6 @@
 import { tryDecodeEnvelope, type Envelope } from '../codec/envelope.ts';
 import { toError } from '../model/errors.ts';
 import { SECOND } from '../model/options/duration.ts';
-import { parseParentLink } from '../model/parent-link.ts';
 import { RemoteError } from '../model/remote-error.ts';
 import type { MonotonicClock } from '../ports/clock.ts';
 import type { JournalFields, JournalReply } from '../ports/journals.ts';
@@ -22,6 +21,7 @@ import {
 } from './fields.ts';
 import type { History } from './history.ts';
 import type { JournalClient } from './journal-client.ts';
+import type { Parents } from './parents.ts';
 import { nextCheckIn } from './suspension.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -35,6 +35,7 @@ export interface RepairerParts {
   readonly wakeups: Wakeups;
   readonly endings: Endings;
   readonly children: Pick<Children, 'findGone'>;
+  readonly parents: Pick<Parents, 'ancestorsOf'>;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
@@ -106,30 +107,54 @@ export class Repairer {
   /** A queue has lost messages: this one, or one with children of these workflows. */
   async afterPurge(queue: string, isWhole: boolean): Promise<void> {
     const { store, journals } = this.#parts;
-    // From the top down, so that no workflow hears of a purged child before its own cancel.
-    if (queue === store.queue)
-      for (const sparesChildren of [true, false])
-        for await (const ids of journals.scan())
-          await Promise.all(ids.map((id) => this.#cancelIfPurged(id, sparesChildren)));
+    if (queue === store.queue) await this.#cancelPurged();
     for await (const ids of journals.scan())
       await Promise.all(ids.map((id) => this.#checkChildren(id, isWhole ? queue : undefined)));
   }
 
-  async #cancelIfPurged(id: string, sparesChildren: boolean): Promise<void> {
-    const { store, journals, wakeups, endings } = this.#parts;
-    const journal = await journals.read(id);
-    if (!journal || journal.state === 'ended') return;
-    const { parent } = tryDecodeEnvelope(journal.header)?.meta ?? {};
-    if (parent !== undefined && sparesChildren) return;
-    if (wakeups.keepsMessages) {
-      // A dead letter may be on its way back into the queue, and its journal open for that.
-      if (await endings.hasMessage(id, journal)) return;
-    } else if (parent !== undefined) {
-      // Its parent may be on a later page. The cancel would wake that, and send it a new message.
-      const link = parseParentLink(parent);
-      if (link.queue === store.queue) await this.#cancelIfPurged(link.id, false);
+  /** From the top down, so that no workflow hears of a purged child before its own cancel. */
+  async #cancelPurged(): Promise<void> {
+    let left: string[] = [];
+    for await (const ids of this.#parts.journals.scan())
+      left.push(...(await this.#cancelTopmost(ids)));
+    while (left.length > 0) {
+      const round = left;
+      left = [];
+      for (const ids of chunks(round, PAGE)) left.push(...(await this.#cancelTopmost(ids)));
+      // These are below workflows that have been added since the scan passed their place.
+      if (left.length === round.length) return;
     }
-    await endings.cancel(id, journal);
+  }
+
+  /** Cancels the purged ones among these, and gives those that must wait for a purged ancestor. */
+  async #cancelTopmost(ids: readonly string[]): Promise<string[]> {
+    const { journals, endings } = this.#parts;
+    const topmost = new Map<string, JournalReply>();
+    const waiting: string[] = [];
+    const sort = async (id: string): Promise<void> => {
+      const journal = await journals.read(id);
+      if (!journal || journal.state === 'ended' || !(await this.#isPurged(id, journal))) return;
+      if (await this.#hasPurgedAncestor(id, journal)) waiting.push(id);
+      else topmost.set(id, journal);
+    };
+    // All before any cancel, since an ancestor has ended before the cancel reaches its children.
+    await Promise.all(ids.map(sort));
+    await Promise.all([...topmost].map(([id, journal]) => endings.cancel(id, journal)));
+    return waiting;
+  }
+
+  async #hasPurgedAncestor(id: string, journal: JournalReply): Promise<boolean> {
+    const { store, parents } = this.#parts;
+    for await (const above of parents.ancestorsOf(headerOrBlank(id, journal)))
+      if (above.queue === store.queue && (await this.#isPurged(above.id, above.journal)))
+        return true;
+    return false;
+  }
+
+  /** A dead letter may be on its way back into the queue, and its journal open for that. */
+  async #isPurged(id: string, journal: JournalReply): Promise<boolean> {
+    const { wakeups, endings } = this.#parts;
+    return !wakeups.keepsMessages || !(await endings.hasMessage(id, journal));
   }
 
   #startPass(): void {
