@@ -1,4 +1,4 @@
-import { defineWorkflow, PermanentError } from 'taskq';
+import { defineTask, defineWorkflow, PermanentError } from 'taskq';
 import { describe, expect, it } from 'vitest';
 import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
@@ -109,4 +109,29 @@ it.each(STORES)('on %s, a purge goes down from a workflow that is a child', asyn
     expect(await each.counts()).toMatchObject({ dead: 0 });
     expect((await each.workflows.list()).items).toEqual([]);
   }
+});
+
+it.each(STORES)('on %s, a purge spares the child that a catch adds after it', async (_, store) => {
+  const fleet = new SimulatedFleet(store);
+  const child = defineWorkflow({ name: 'child', run: (_, flow) => flow.waitFor('go') });
+  const undo = defineTask({
+    name: 'undo',
+    handler: () => sleep(fleet.clock, 500).then(() => 'undone'),
+  });
+  const parent = defineWorkflow({
+    name: 'parent',
+    run: (_, flow) =>
+      flow
+        .call(child, undefined, { queue: 'main' })
+        .catch(() => flow.call(undo, undefined, { queue: 'main' })),
+  });
+  const { factory } = fleet.boot({ tasks: [child, undo] });
+  const other = factory.registerQueue({ name: 'other', tasks: [parent], autoStart: true });
+  const { id } = await other.add(parent, undefined, { keepResult: '1d' });
+  await fleet.clock.advance(3000);
+  const operator = fleet.boot();
+  operator.faults.choose = () => sleep(fleet.clock, 1);
+  await fleet.settle(operator.queue.purge());
+  await fleet.clock.advance(5000);
+  expect(await other.get(id)).toMatchObject({ state: 'done', result: 'undone' });
 });

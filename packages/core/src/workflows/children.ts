@@ -43,6 +43,12 @@ export interface Parent {
   readonly history: History;
 }
 
+/** A queue that has just been emptied, and the stems of the calls that were open then. */
+export interface PurgedCalls {
+  readonly queue: string;
+  readonly stems: ReadonlySet<string>;
+}
+
 interface Child extends OpenCall {
   readonly id: string;
   readonly item: number;
@@ -89,12 +95,12 @@ export class Children {
 
   /**
    * Gives a result for each child that has left its queue without one. If that child has just recorded
-   * its own, the journal keeps that. `purged` names a queue that has just been emptied.
+   * its own, the journal keeps that.
    */
   async findGone(
     history: History,
     { emptySince: before = {} }: Note,
-    purged?: string,
+    purged?: PurgedCalls,
   ): Promise<{ results: JournalEntry[]; emptySince: Note['emptySince'] }> {
     const { queueNamed, clock } = this.#parts;
     const date = clock.now();
@@ -109,10 +115,11 @@ export class Children {
       if (ready === 0 && !delayed && !running)
         emptySince.set(name, Object.hasOwn(before, name) ? (before[name] ?? date) : date);
     }
-    const isIn = async (name: string, id: string): Promise<boolean> => {
+    const isIn = async (name: string, id: string, stem: string): Promise<boolean> => {
       const found = await queueNamed(name).store.find(id);
       if (found !== 'unknown') return found !== undefined && found.state !== 'dead';
-      if (name !== purged && date - (emptySince.get(name) ?? date) < COUNTS_LAG) return true;
+      const isPurged = name === purged?.queue && purged.stems.has(stem);
+      if (!isPurged && date - (emptySince.get(name) ?? date) < COUNTS_LAG) return true;
       // A child that is a workflow may be suspended, and then has no message.
       return queueNamed(name).hasWorkflow(id);
     };
@@ -120,7 +127,7 @@ export class Children {
     const results: JournalEntry[] = [];
     const look = async ({ id, op, item, call, queues }: Child): Promise<void> => {
       // In the order of its forwards, so that a child on its way is found in the one or the other.
-      for (const name of queues) if (await isIn(name, id)) return;
+      for (const name of queues) if (await isIn(name, id, call.stem)) return;
       const message = `The child ${quote(id)} of task ${quote(call.task)} is gone from its queue, as after a purge`;
       results.push(encodeChildResult(cancelledResult(op, item, date, message), call));
     };

@@ -7,7 +7,7 @@ export const CHILD_QUEUES = 'workflows.children';
 export interface PurgesParts {
   readonly queue: string;
   readonly scope: () => CoordinatorScope;
-  readonly repairerOf: (queue: string) => Pick<Repairer, 'afterPurge'>;
+  readonly repairerOf: (queue: string) => Pick<Repairer, 'openStems' | 'afterPurge'>;
 }
 
 /** Tells workflows of a purge at once. The checks of the repairer would find out only later. */
@@ -30,6 +30,11 @@ export class Purges {
     const parents = [...(await scope().marks()).keys()]
       .filter((pair) => pair.startsWith(`${queue} `))
       .map((pair) => pair.slice(queue.length + 1));
-    for (const name of [queue, ...parents]) await repairerOf(name).afterPurge(queue, isWhole);
+    // Before any workflow hears of the purge, since it may then add another child to this queue.
+    const stems = new Set<string>();
+    if (isWhole)
+      for (const name of parents)
+        for (const stem of await repairerOf(name).openStems()) stems.add(stem);
+    for (const name of [queue, ...parents]) await repairerOf(name).afterPurge({ queue, stems });
   }
 }

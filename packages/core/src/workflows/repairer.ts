@@ -8,7 +8,7 @@ import type { MessageStore } from '../store/message-store.ts';
 import { Alarm } from '../util/alarm.ts';
 import { noop } from '../util/async.ts';
 import { chunks } from '../util/collections.ts';
-import type { Children } from './children.ts';
+import type { Children, PurgedCalls } from './children.ts';
 import { damagedJournal } from './decode.ts';
 import type { Endings } from './endings.ts';
 import {
@@ -104,12 +104,23 @@ export class Repairer {
     return false;
   }
 
-  /** A queue has lost messages: this one, or one with children of these workflows. */
-  async afterPurge(queue: string, isWhole: boolean): Promise<void> {
-    const { store, journals } = this.#parts;
-    if (queue === store.queue) await this.#cancelPurged();
+  /** The stems of the calls that are open now. None are needed where children can be looked up. */
+  async openStems(): Promise<Set<string>> {
+    const { journals, wakeups } = this.#parts;
+    const stems = new Set<string>();
+    if (wakeups.keepsMessages) return stems;
     for await (const ids of journals.scan())
-      await Promise.all(ids.map((id) => this.#checkChildren(id, isWhole ? queue : undefined)));
+      for (const loaded of await Promise.all(ids.map((id) => journals.load(id))))
+        for (const { call } of loaded?.history.openCalls() ?? []) stems.add(call.stem);
+    return stems;
+  }
+
+  /** A queue has lost messages: this one, or one with children of these workflows. */
+  async afterPurge(purged: PurgedCalls): Promise<void> {
+    const { store, journals } = this.#parts;
+    if (purged.queue === store.queue) await this.#cancelPurged();
+    for await (const ids of journals.scan())
+      await Promise.all(ids.map((id) => this.#checkChildren(id, purged)));
   }
 
   /** From the top down, so that no workflow hears of a purged child before its own cancel. */
@@ -227,7 +238,7 @@ export class Repairer {
     return undefined;
   }
 
-  async #checkChildren(id: string, purged?: string): Promise<void> {
+  async #checkChildren(id: string, purged?: PurgedCalls): Promise<void> {
     const { journals, children, wakeups } = this.#parts;
     const loaded = await journals.load(id);
     if (!loaded || loaded.history.openChildren === 0) return;
