@@ -349,3 +349,16 @@ it.each(['job', 'batch'])(
     expect({ runs, dead: (await queue.counts()).dead }).toEqual({ runs: 1, dead: 0 });
   },
 );
+
+it('a batch leaves out an item whose deadline passes during the last call before it', async () => {
+  const fleet = new SimulatedFleet({});
+  let runs = 0;
+  const task = defineBatchTask({ name: 'work', size: 1, wait: 10, handler: () => void runs++ });
+  const { queue, faults } = fleet.boot({ tasks: [task] });
+  const options = { once: { key: 'key', debounce: 10 }, deadline: new Date(1000) };
+  await fleet.boot().queue.add('work', undefined, options);
+  faults.plan('records.exchange', { answersAfter: () => sleep(fleet.clock, 700) }, 2);
+  await fleet.clock.advance(LEASE);
+  const { items } = await queue.dead.list();
+  expect([runs, items.map(({ error }) => error.code)]).toEqual([0, ['DEADLINE']]);
+});

@@ -153,8 +153,15 @@ class BatchRun extends JobRun {
     if (calls.length === 0) return this.#handle();
     this.pauseTimeout();
     return Promise.all(calls).then(() =>
-      withLeases(this.execution.parts, this.#jobs, () => this.#handle()),
+      withLeases(this.execution.parts, this.#jobs, () => this.#handleUnlessOver()),
     );
+  }
+
+  /** A deadline may have passed during the wait. */
+  #handleUnlessOver(): unknown {
+    if (this.reason) return undefined;
+    this.#jobs = this.#jobs.filter((job) => !job.settling && !settleIfOver(this.execution, job));
+    return this.#handle();
   }
 
   #handle(): unknown {
