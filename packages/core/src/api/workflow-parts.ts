@@ -66,11 +66,6 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
   const { keepsMessages } = wakeups;
   const { scope } = needs.coordinator;
   const replaced = keepsMessages || !scope ? undefined : new ReplacedJournals(scope);
-  const purges = new Purges({
-    queue,
-    scope: () => scopes.named(CHILD_QUEUES, 'A workflow'),
-    repairerOf: (name) => workflowsOf(name).repairer,
-  });
   const children = new Children({
     queue,
     queueNamed: (name) => asChildQueue(queueNamed(name)),
@@ -92,6 +87,17 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
   });
   const { withdrawals } = needs;
   const starts = new Starts({ ...common, replaced, wakeups, endings, withdrawals, claims });
+  const repairer = new Repairer({ ...common, wakeups, endings, children });
+  const purges: Purges = new Purges({
+    queue,
+    scope: () => scopes.named(CHILD_QUEUES, 'A workflow'),
+    keepsMessages,
+    journals,
+    endings,
+    parents,
+    repairer,
+    purgesOf: (name) => workflowsOf(name).purges,
+  });
   return {
     journals,
     wakeups,
@@ -115,7 +121,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     unburied: scope && new UnburiedChildren(scope),
     endings,
     revivals: new Revivals({ ...common, wakeups, starts, children }),
-    repairer: new Repairer({ ...common, wakeups, endings, children, parents }),
+    repairer,
     purges,
   };
 }

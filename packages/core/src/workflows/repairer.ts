@@ -21,7 +21,6 @@ import {
 } from './fields.ts';
 import type { History } from './history.ts';
 import type { JournalClient } from './journal-client.ts';
-import type { Parents } from './parents.ts';
 import { nextCheckIn } from './suspension.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -35,7 +34,6 @@ export interface RepairerParts {
   readonly wakeups: Wakeups;
   readonly endings: Endings;
   readonly children: Pick<Children, 'findGone'>;
-  readonly parents: Pick<Parents, 'ancestorsOf'>;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
@@ -104,68 +102,20 @@ export class Repairer {
     return false;
   }
 
-  /** The stems of the calls that are open now. None are needed where children can be looked up. */
-  async openStems(): Promise<Set<string>> {
-    const { journals, wakeups } = this.#parts;
-    const stems = new Set<string>();
-    if (wakeups.keepsMessages) return stems;
-    for await (const ids of journals.scan())
-      for (const loaded of await Promise.all(ids.map((id) => journals.load(id))))
-        for (const { call } of loaded?.history.openCalls() ?? []) stems.add(call.stem);
-    return stems;
-  }
-
-  /** A queue has lost messages: this one, or one with children of these workflows. */
-  async afterPurge(purged: PurgedCalls): Promise<void> {
-    const { store, journals } = this.#parts;
-    if (purged.queue === store.queue) await this.#cancelPurged();
-    for await (const ids of journals.scan())
-      await Promise.all(ids.map((id) => this.#checkChildren(id, purged)));
-  }
-
-  /** From the top down, so that no workflow hears of a purged child before its own cancel. */
-  async #cancelPurged(): Promise<void> {
-    let left: string[] = [];
-    for await (const ids of this.#parts.journals.scan())
-      left.push(...(await this.#cancelTopmost(ids)));
-    while (left.length > 0) {
-      const round = left;
-      left = [];
-      for (const ids of chunks(round, PAGE)) left.push(...(await this.#cancelTopmost(ids)));
-      // These are below workflows that have been added since the scan passed their place.
-      if (left.length === round.length) return;
+  /** Gives a result to each child of the workflow that has left its queue without one. */
+  async checkChildren(id: string, purged?: PurgedCalls): Promise<void> {
+    const { journals, children, wakeups } = this.#parts;
+    const loaded = await journals.load(id);
+    if (!loaded || loaded.history.openChildren === 0) return;
+    const { journal, history } = loaded;
+    const note = noteOf(journal);
+    const { results, emptySince } = await children.findGone(history, note, purged);
+    if (results.length > 0) {
+      if (await this.#hasNoNewForward(id, history))
+        await wakeups.append(id, { run: journal.run }, results);
+    } else if (!wakeups.keepsMessages && journal.state === 'suspended') {
+      await this.#set(id, journal, { note: encodeNote({ ...note, emptySince }) });
     }
-  }
-
-  /** Cancels the purged ones among these, and gives those that must wait for a purged ancestor. */
-  async #cancelTopmost(ids: readonly string[]): Promise<string[]> {
-    const { journals, endings } = this.#parts;
-    const topmost = new Map<string, JournalReply>();
-    const waiting: string[] = [];
-    const sort = async (id: string): Promise<void> => {
-      const journal = await journals.read(id);
-      if (!journal || journal.state === 'ended' || !(await this.#isPurged(id, journal))) return;
-      if (await this.#hasPurgedAncestor(id, journal)) waiting.push(id);
-      else topmost.set(id, journal);
-    };
-    // All before any cancel, since an ancestor has ended before the cancel reaches its children.
-    await Promise.all(ids.map(sort));
-    await Promise.all([...topmost].map(([id, journal]) => endings.cancel(id, journal)));
-    return waiting;
-  }
-
-  async #hasPurgedAncestor(id: string, journal: JournalReply): Promise<boolean> {
-    const { store, parents } = this.#parts;
-    for await (const above of parents.ancestorsOf(headerOrBlank(id, journal)))
-      if (above.queue === store.queue && (await this.#isPurged(above.id, above.journal)))
-        return true;
-    return false;
-  }
-
-  /** A dead letter may be on its way back into the queue, and its journal open for that. */
-  async #isPurged(id: string, journal: JournalReply): Promise<boolean> {
-    const { wakeups, endings } = this.#parts;
-    return !wakeups.keepsMessages || !(await endings.hasMessage(id, journal));
   }
 
   #startPass(): void {
@@ -204,7 +154,7 @@ export class Repairer {
       if (woken?.state === 'active') await this.#send(id, { ...woken, header: journal.header });
       return;
     }
-    if (note.callsSince !== undefined) await this.#checkChildren(id);
+    if (note.callsSince !== undefined) await this.checkChildren(id);
     const date = clock.now();
     const isDebounced = tryDecodeEnvelope(journal.header)?.meta.debounce === true;
     const { dueIn } = wakeups.plan(Math.max(0, (note.wakeAt ?? Infinity) - date), isDebounced);
@@ -236,21 +186,6 @@ export class Repairer {
     const error = new RemoteError(envelope.meta.error ?? { name: 'Error', message: '' });
     await endings.end(headerOrBlank(id, journal), { state: 'dead', error }, { seen: journal });
     return undefined;
-  }
-
-  async #checkChildren(id: string, purged?: PurgedCalls): Promise<void> {
-    const { journals, children, wakeups } = this.#parts;
-    const loaded = await journals.load(id);
-    if (!loaded || loaded.history.openChildren === 0) return;
-    const { journal, history } = loaded;
-    const note = noteOf(journal);
-    const { results, emptySince } = await children.findGone(history, note, purged);
-    if (results.length > 0) {
-      if (await this.#hasNoNewForward(id, history))
-        await wakeups.append(id, { run: journal.run }, results);
-    } else if (!wakeups.keepsMessages && journal.state === 'suspended') {
-      await this.#set(id, journal, { note: encodeNote({ ...note, emptySince }) });
-    }
   }
 
   /** A child that was forwarded during the search may be in a queue that was not searched. */
