@@ -5,6 +5,8 @@ export const RETRY_LIMIT = 3;
 export interface Rules {
   /** Whether calls fail and processes crash. Without that, the stronger promises hold. */
   readonly faulty: boolean;
+  /** Calls can take long, which can bring the starts of an even rate closer together. */
+  readonly isSlow: boolean;
   /** One consumer, on a backend that keeps the order. */
   readonly ordered: boolean;
   readonly consumers: number;
@@ -345,7 +347,7 @@ export class Ledger {
   }
 
   #checkLimits(n: number): void {
-    const { workerLimit = Infinity, keyLimit = Infinity, rate, faulty } = this.#rules;
+    const { workerLimit = Infinity, keyLimit = Infinity, rate, faulty, isSlow } = this.#rules;
     const active = this.#active();
     // A slot that cannot be renewed runs out, so these two hold only while the coordinator answers.
     this.#expect(faulty || active.length <= workerLimit, 'The worker limit was exceeded');
@@ -353,7 +355,8 @@ export class Ledger {
     this.#expect(faulty || ofKey.length <= keyLimit, 'A key limit was exceeded');
     if (!rate) return;
     const recent = this.#starts.filter((time) => time > this.#clock.now() - rate.per);
-    this.#expect(recent.length <= rate.limit * (rate.even ? 1 : 2), 'The rate limit was exceeded');
+    const most = rate.limit * (rate.even && !isSlow ? 1 : 2);
+    this.#expect(recent.length <= most, 'The rate limit was exceeded');
   }
 
   #active(): number[] {

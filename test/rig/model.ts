@@ -116,6 +116,7 @@ export class Model {
     this.#backend = memoryBackend({ like });
     this.#rules = {
       faulty: this.#rareMishaps.length > 0 || random.chance(0.6),
+      isSlow: this.#rareMishaps.length > 0,
       ordered: consumers === 1 && !this.#isLikeSqs,
       consumers,
       hasCopies: this.#isLikeSqs,
