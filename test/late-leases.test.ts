@@ -352,13 +352,21 @@ it.each(['job', 'batch'])(
 
 it('a batch leaves out an item whose deadline passes during the last call before it', async () => {
   const fleet = new SimulatedFleet({});
-  let runs = 0;
-  const task = defineBatchTask({ name: 'work', size: 1, wait: 10, handler: () => void runs++ });
+  const runs: unknown[] = [];
+  const task = defineBatchTask({
+    name: 'work',
+    size: 3,
+    wait: 100,
+    handler: (items, { id }) => void runs.push({ id, items: items.map((item) => item.id) }),
+  });
   const { queue, faults } = fleet.boot({ tasks: [task] });
-  const options = { once: { key: 'key', debounce: 10 }, deadline: new Date(1000) };
-  await fleet.boot().queue.add('work', undefined, options);
-  faults.plan('records.exchange', { answersAfter: () => sleep(fleet.clock, 700) }, 2);
+  const producer = fleet.boot().queue;
+  const once = (key) => ({ key, debounce: 10 });
+  await producer.add('work', 1, { id: 'a', once: once('a'), deadline: new Date(1000) });
+  await producer.add('work', 2, { id: 'b', once: once('b') });
+  await fleet.clock.advance(50);
+  faults.plan('records.exchange', { answersAfter: () => sleep(fleet.clock, 1500) }, 1);
   await fleet.clock.advance(LEASE);
-  const { items } = await queue.dead.list();
-  expect([runs, items.map(({ error }) => error.code)]).toEqual([0, ['DEADLINE']]);
+  expect(runs).toEqual([{ id: 'b', items: ['b'] }]);
+  expect((await queue.dead.list()).items).toMatchObject([{ id: 'a', error: { code: 'DEADLINE' } }]);
 });

@@ -145,8 +145,9 @@ export abstract class JobRun extends Run implements Interruptible {
     return endsAtDeadline;
   }
 
-  protected context(): JobContext {
-    return new JobContext(this.execution.parts.context, this.job, this, this.batch);
+  /** For a batch, give the jobs that are still in it. */
+  protected context(batch?: readonly Job[]): JobContext {
+    return new JobContext(this.execution.parts.context, batch?.[0] ?? this.job, this, batch);
   }
 
   /** Says how the run ended, and returns its duration. */

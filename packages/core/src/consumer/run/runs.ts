@@ -184,7 +184,7 @@ class BatchRun extends JobRun {
         readyAt: job.readyAt,
         error: this.#errors.get(job),
       }));
-    const ctx = Object.assign(this.context(), { group: this.#group });
+    const ctx = Object.assign(this.context(this.#jobs), { group: this.#group });
     Object.defineProperty(ctx, 'batch', { get: members });
     return callHandler(this.execution, this.job, items, ctx);
   }
