@@ -135,3 +135,49 @@ it.each(STORES)('on %s, a purge spares the child that a catch adds after it', as
   await fleet.clock.advance(5000);
   expect(await other.get(id)).toMatchObject({ state: 'done', result: 'undone' });
 });
+
+describe('a check for vanished children during a slow purge', () => {
+  async function purgeSlowly(detach: boolean) {
+    const fleet = new SimulatedFleet({});
+    const leaf = defineWorkflow({ name: 'leaf', run: (_, flow) => flow.waitFor('go') });
+    let catches = 0;
+    const middle = defineWorkflow({
+      name: 'middle',
+      async run(_, flow) {
+        // Its first check is then at 55 s, between those of the root at 40 s and 80 s.
+        await flow.sleep('45s');
+        await flow
+          .call(leaf, undefined, { queue: 'main' })
+          .catch(() => flow.step('undo', () => void catches++));
+      },
+    });
+    const root = defineWorkflow({
+      name: 'root',
+      run: (_, flow) => flow.call(middle, undefined, { queue: 'other', detach }),
+    });
+    const { queue, factory } = fleet.boot({ tasks: [root, leaf] });
+    const other = factory.registerQueue({ name: 'other', tasks: [middle], autoStart: true });
+    await queue.add(root);
+    await fleet.clock.advance(50_000);
+    const operator = fleet.boot({}, (backend) => {
+      const real = backend.purge.bind(backend);
+      backend.purge = (...args) => real(...args).then(() => sleep(fleet.clock, 20_000));
+      return backend;
+    });
+    const purge = operator.queue.purge();
+    await fleet.clock.advance(10_000);
+    const catchesAtCheck = catches;
+    await fleet.settle(purge);
+    await fleet.clock.advance(1000);
+    expect((await other.workflows.list()).items).toEqual([]);
+    return [catchesAtCheck, catches];
+  }
+
+  it('tells no workflow that the purge is about to cancel', async () => {
+    expect(await purgeSlowly(false)).toEqual([0, 0]);
+  });
+
+  it('tells a workflow that is detached from its purged parent', async () => {
+    expect(await purgeSlowly(true)).toEqual([1, 1]);
+  });
+});

@@ -34,6 +34,8 @@ export interface Ancestor {
   readonly queue: string;
   readonly id: string;
   readonly journal: JournalReply;
+  /** Whether the child that leads up to it goes on after its end. */
+  readonly detached: boolean;
 }
 
 /** `'answered'`: its parent has a result for it already. `'orphaned'`: its parent has ended. */
@@ -80,10 +82,10 @@ export class Parents {
   /** Its parent, the parent of that, and so on, in whichever queues, for as long as they are unfinished. */
   async *ancestorsOf(child: Envelope): AsyncGenerator<Ancestor> {
     for (let { parent } = child.meta; parent !== undefined;) {
-      const { queue, id, run } = parseParentLink(parent);
+      const { queue, id, run, detached } = parseParentLink(parent);
       const journal = await this.#queueNamed(queue).journals.read(id);
       if (!journal?.run.startsWith(run) || journal.state === 'ended') return;
-      yield { queue, id, journal };
+      yield { queue, id, journal, detached };
       ({ parent } = headerOrBlank(id, journal).meta);
     }
   }

@@ -54,6 +54,17 @@ export class Purges {
     for (const name of [queue, ...parents]) await purgesOf(name).#afterPurge({ queue, stems });
   }
 
+  /** Whether a workflow above it has lost its message, and will cancel this one when its journal is ended. */
+  async awaitsCancel(id: string, journal: JournalReply): Promise<boolean> {
+    const { keepsMessages, parents, purgesOf } = this.#parts;
+    if (!keepsMessages) return false;
+    for await (const above of parents.ancestorsOf(headerOrBlank(id, journal))) {
+      if (above.detached) return false;
+      if (await purgesOf(above.queue).#isPurged(above.id, above.journal)) return true;
+    }
+    return false;
+  }
+
   /** The stems of the calls that are open now. None are needed where children can be looked up. */
   async #openStems(): Promise<Set<string>> {
     const { journals, keepsMessages } = this.#parts;

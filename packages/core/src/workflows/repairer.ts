@@ -34,6 +34,8 @@ export interface RepairerParts {
   readonly wakeups: Wakeups;
   readonly endings: Endings;
   readonly children: Pick<Children, 'findGone'>;
+  /** Whether a purge has taken a workflow above this one, whose cancel has yet to arrive. */
+  readonly awaitsCancel: (id: string, journal: JournalReply) => Promise<boolean>;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
@@ -104,13 +106,14 @@ export class Repairer {
 
   /** Gives a result to each child of the workflow that has left its queue without one. */
   async checkChildren(id: string, purged?: PurgedCalls): Promise<void> {
-    const { journals, children, wakeups } = this.#parts;
+    const { journals, children, wakeups, awaitsCancel } = this.#parts;
     const loaded = await journals.load(id);
     if (!loaded || loaded.history.openChildren === 0) return;
     const { journal, history } = loaded;
     const note = noteOf(journal);
     const { results, emptySince } = await children.findGone(history, note, purged);
     if (results.length > 0) {
+      if (await awaitsCancel(id, journal)) return;
       if (await this.#hasNoNewForward(id, history))
         await wakeups.append(id, { run: journal.run }, results);
     } else if (!wakeups.keepsMessages && journal.state === 'suspended') {
