@@ -181,3 +181,35 @@ describe('a check for vanished children during a slow purge', () => {
     expect(await purgeSlowly(true)).toEqual([1, 1]);
   });
 });
+
+it('the repair of a purged child tells no parent that the purge is about to cancel', async () => {
+  const fleet = new SimulatedFleet({});
+  const job = defineTask({ name: 'job', handler: () => undefined });
+  const leaf = defineWorkflow({
+    name: 'leaf',
+    run: (_, flow) => flow.call(job, undefined, { delay: '1h' }),
+  });
+  const middle = defineWorkflow({
+    name: 'middle',
+    async run(_, flow) {
+      // The first check of the leaf then falls between those of the root at 40 s and 80 s.
+      await flow.sleep('45s');
+      await flow.call(leaf, undefined, { queue: 'main' });
+    },
+  });
+  const root = defineWorkflow({
+    name: 'root',
+    run: (_, flow) => flow.call(middle, undefined, { queue: 'other' }),
+  });
+  const { queue, factory } = fleet.boot({ tasks: [root, leaf, job] });
+  const other = factory.registerQueue({ name: 'other', tasks: [middle], autoStart: true });
+  await queue.add(root);
+  await fleet.clock.advance(50_000);
+  const operator = fleet.boot();
+  operator.faults.plan('purge', { answersAfter: () => sleep(fleet.clock, 20_000) });
+  await fleet.settle(operator.queue.purge());
+  for (const each of [queue, other]) {
+    expect(await each.counts()).toMatchObject({ dead: 0 });
+    expect((await each.workflows.list()).items).toEqual([]);
+  }
+});

@@ -176,13 +176,14 @@ export class Repairer {
 
   /** If the message is gone or dead, it ends the journal and gives nothing. */
   async #findMessage(id: string, journal: JournalReply): Promise<Envelope | 'unknown' | undefined> {
-    const { store, endings } = this.#parts;
+    const { store, endings, awaitsCancel } = this.#parts;
     if (journal.state === 'ended') return undefined;
     const stored = await store.find(id);
     if (stored === 'unknown') return stored;
     const envelope = stored && tryDecodeEnvelope(stored.body);
     if (!stored || !envelope || !belongsTo(journal, envelope)) {
-      await endings.cancel(id, journal);
+      // Its end would wake a parent that is about to be cancelled. It stays due meanwhile.
+      if (!(await awaitsCancel(id, journal))) await endings.cancel(id, journal);
       return undefined;
     }
     if (stored.state !== 'dead') return envelope;
