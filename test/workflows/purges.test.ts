@@ -213,3 +213,33 @@ it('the repair of a purged child tells no parent that the purge is about to canc
     expect((await each.workflows.list()).items).toEqual([]);
   }
 });
+
+it('a check tells no workflow of a purged child while the cancel is two levels above', async () => {
+  const fleet = new SimulatedFleet({});
+  const leaf = defineWorkflow({ name: 'leaf', run: (_, flow) => flow.waitFor('go') });
+  const lower = defineWorkflow({
+    name: 'lower',
+    async run(_, flow) {
+      await flow.sleep('45s');
+      await flow.call(leaf, undefined, { queue: 'main' });
+    },
+  });
+  const upper = defineWorkflow({ name: 'upper', run: (_, flow) => flow.call(lower) });
+  const root = defineWorkflow({
+    name: 'root',
+    run: (_, flow) => flow.call(upper, undefined, { queue: 'other' }),
+  });
+  const { queue, factory } = fleet.boot({ tasks: [root, leaf] });
+  const other = factory.registerQueue({ name: 'other', tasks: [upper, lower], autoStart: true });
+  await queue.add(root);
+  while ((await queue.workflows.list()).items.length < 2) await fleet.clock.advance(500);
+  await fleet.clock.advance(8000);
+  const operator = fleet.boot();
+  // The root has ended by then, and the first check of the lower one comes before its repair.
+  operator.faults.plan('byId.remove', sleep(fleet.clock, 9000), 1);
+  await fleet.settle(operator.queue.purge());
+  for (const each of [queue, other]) {
+    expect(await each.counts()).toMatchObject({ dead: 0 });
+    expect((await each.workflows.list()).items).toEqual([]);
+  }
+});

@@ -79,13 +79,14 @@ export class Parents {
     await this.#append(link, [encodeEntry({ type: 'moved', op: link.op, item, hops, queue })]);
   }
 
-  /** Its parent, the parent of that, and so on, in whichever queues, for as long as they are unfinished. */
+  /** Its parent, the parent of that, and so on, in whichever queues, up to the first that has ended. */
   async *ancestorsOf(child: Envelope): AsyncGenerator<Ancestor> {
     for (let { parent } = child.meta; parent !== undefined;) {
       const { queue, id, run, detached } = parseParentLink(parent);
       const journal = await this.#queueNamed(queue).journals.read(id);
-      if (!journal?.run.startsWith(run) || journal.state === 'ended') return;
+      if (!journal?.run.startsWith(run)) return;
       yield { queue, id, journal, detached };
+      if (journal.state === 'ended') return;
       ({ parent } = headerOrBlank(id, journal).meta);
     }
   }
