@@ -87,13 +87,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
   });
   const { withdrawals } = needs;
   const starts = new Starts({ ...common, replaced, wakeups, endings, withdrawals, claims });
-  const repairer = new Repairer({
-    ...common,
-    wakeups,
-    endings,
-    children,
-    awaitsCancel: (id, journal) => purges.awaitsCancel(id, journal),
-  });
+  const repairer = new Repairer({ ...common, wakeups, endings, children, parents });
   const purges: Purges = new Purges({
     queue,
     scope: () => scopes.named(CHILD_QUEUES, 'A workflow'),

@@ -27,15 +27,14 @@ const WRITE_AGAIN_AFTER = 250;
 
 export interface ParentQueue {
   readonly journals: JournalClient;
-  readonly wakeups: Pick<Wakeups, 'append'>;
+  readonly wakeups: Pick<Wakeups, 'append' | 'keepsMessages'>;
+  readonly endings: { hasMessage(id: string, journal: JournalReply): Promise<boolean> };
 }
 
 export interface Ancestor {
   readonly queue: string;
   readonly id: string;
   readonly journal: JournalReply;
-  /** Whether the child that leads up to it goes on after its end. */
-  readonly detached: boolean;
 }
 
 /** `'answered'`: its parent has a result for it already. `'orphaned'`: its parent has ended. */
@@ -79,15 +78,32 @@ export class Parents {
     await this.#append(link, [encodeEntry({ type: 'moved', op: link.op, item, hops, queue })]);
   }
 
-  /** Its parent, the parent of that, and so on, in whichever queues, up to the first that has ended. */
+  /** Its parent, the parent of that, and so on, in whichever queues, for as long as they are unfinished. */
   async *ancestorsOf(child: Envelope): AsyncGenerator<Ancestor> {
     for (let { parent } = child.meta; parent !== undefined;) {
-      const { queue, id, run, detached } = parseParentLink(parent);
+      const { queue, id, run } = parseParentLink(parent);
       const journal = await this.#queueNamed(queue).journals.read(id);
-      if (!journal?.run.startsWith(run)) return;
-      yield { queue, id, journal, detached };
-      if (journal.state === 'ended') return;
+      if (!journal?.run.startsWith(run) || journal.state === 'ended') return;
+      yield { queue, id, journal };
       ({ parent } = headerOrBlank(id, journal).meta);
+    }
+  }
+
+  /**
+   * Whether a cancel is on its way down to the workflow, since it or one above it has been purged, or one
+   * above it has ended. It must not hear of a cancelled child meanwhile, or it would run its `catch`.
+   */
+  async awaitsCancel(workflow: Pick<ParentLink, 'queue' | 'id' | 'run'>): Promise<boolean> {
+    for (let link = workflow; ;) {
+      const { journals, wakeups, endings } = this.#queueNamed(link.queue);
+      const journal = await journals.read(link.id);
+      if (!journal?.run.startsWith(link.run)) return false;
+      if (journal.state === 'ended') return link !== workflow;
+      if (wakeups.keepsMessages && !(await endings.hasMessage(link.id, journal))) return true;
+      const { parent } = headerOrBlank(link.id, journal).meta;
+      const above = parent === undefined ? undefined : parseParentLink(parent);
+      if (!above || above.detached) return false;
+      link = above;
     }
   }
 
@@ -100,7 +116,10 @@ export class Parents {
     return items.map((_, index) => (isSameRun && journal.found[index] ? 'answered' : 'wanted'));
   }
 
-  async #record(link: ParentLink, endings: [Envelope, Ending][]): Promise<void> {
+  async #record(link: ParentLink, all: [Envelope, Ending][]): Promise<void> {
+    const others = all.filter(([, { state }]) => state !== 'cancelled');
+    const endings = others.length < all.length && (await this.awaitsCancel(link)) ? others : all;
+    if (endings.length === 0) return;
     const date = this.#clock.now();
     const entries = endings.map(([child, ending]) =>
       encodeChildResult(resultOf(child, link.op, ending, date), link),

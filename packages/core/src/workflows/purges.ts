@@ -54,22 +54,6 @@ export class Purges {
     for (const name of [queue, ...parents]) await purgesOf(name).#afterPurge({ queue, stems });
   }
 
-  /** Whether a workflow above it has lost its message, and its cancel has yet to come down to this one. */
-  async awaitsCancel(id: string, journal: JournalReply): Promise<boolean> {
-    const { keepsMessages, parents, purgesOf } = this.#parts;
-    if (!keepsMessages) return false;
-    let isParent = true;
-    for await (const above of parents.ancestorsOf(headerOrBlank(id, journal))) {
-      if (above.detached) return false;
-      // A worker drops the child of an ended parent, but looks no further up.
-      if (above.journal.state === 'ended')
-        return !isParent && noteOf(above.journal).ended === 'cancelled';
-      if (await purgesOf(above.queue).#isPurged(above.id, above.journal)) return true;
-      isParent = false;
-    }
-    return false;
-  }
-
   /** The stems of the calls that are open now. None are needed where children can be looked up. */
   async #openStems(): Promise<Set<string>> {
     const { journals, keepsMessages } = this.#parts;
@@ -130,10 +114,8 @@ export class Purges {
 
   async #hasPurgedAncestor(id: string, journal: JournalReply): Promise<boolean> {
     const { queue, parents } = this.#parts;
-    for await (const above of parents.ancestorsOf(headerOrBlank(id, journal))) {
-      if (above.journal.state === 'ended') break;
+    for await (const above of parents.ancestorsOf(headerOrBlank(id, journal)))
       if (above.queue === queue && (await this.#isPurged(above.id, above.journal))) return true;
-    }
     return false;
   }
 

@@ -21,6 +21,7 @@ import {
 } from './fields.ts';
 import type { History } from './history.ts';
 import type { JournalClient } from './journal-client.ts';
+import type { Parents } from './parents.ts';
 import { nextCheckIn } from './suspension.ts';
 import type { Wakeups } from './wakeups.ts';
 
@@ -34,8 +35,7 @@ export interface RepairerParts {
   readonly wakeups: Wakeups;
   readonly endings: Endings;
   readonly children: Pick<Children, 'findGone'>;
-  /** Whether a purge has taken a workflow above this one, whose cancel has yet to arrive. */
-  readonly awaitsCancel: (id: string, journal: JournalReply) => Promise<boolean>;
+  readonly parents: Pick<Parents, 'awaitsCancel'>;
   readonly clock: MonotonicClock;
   readonly nextId: () => string;
   readonly report: (error: Error) => void;
@@ -106,14 +106,14 @@ export class Repairer {
 
   /** Gives a result to each child of the workflow that has left its queue without one. */
   async checkChildren(id: string, purged?: PurgedCalls): Promise<void> {
-    const { journals, children, wakeups, awaitsCancel } = this.#parts;
+    const { store, journals, children, parents, wakeups } = this.#parts;
     const loaded = await journals.load(id);
     if (!loaded || loaded.history.openChildren === 0) return;
     const { journal, history } = loaded;
     const note = noteOf(journal);
     const { results, emptySince } = await children.findGone(history, note, purged);
     if (results.length > 0) {
-      if (await awaitsCancel(id, journal)) return;
+      if (await parents.awaitsCancel({ queue: store.queue, id, run: journal.run })) return;
       if (await this.#hasNoNewForward(id, history))
         await wakeups.append(id, { run: journal.run }, results);
     } else if (!wakeups.keepsMessages && journal.state === 'suspended') {
@@ -176,14 +176,13 @@ export class Repairer {
 
   /** If the message is gone or dead, it ends the journal and gives nothing. */
   async #findMessage(id: string, journal: JournalReply): Promise<Envelope | 'unknown' | undefined> {
-    const { store, endings, awaitsCancel } = this.#parts;
+    const { store, endings } = this.#parts;
     if (journal.state === 'ended') return undefined;
     const stored = await store.find(id);
     if (stored === 'unknown') return stored;
     const envelope = stored && tryDecodeEnvelope(stored.body);
     if (!stored || !envelope || !belongsTo(journal, envelope)) {
-      // Its end would wake a parent that is about to be cancelled. It stays due meanwhile.
-      if (!(await awaitsCancel(id, journal))) await endings.cancel(id, journal);
+      await endings.cancel(id, journal);
       return undefined;
     }
     if (stored.state !== 'dead') return envelope;
