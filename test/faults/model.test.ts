@@ -13,6 +13,7 @@ import { Children } from '../../packages/core/src/workflows/children.ts';
 import { Endings } from '../../packages/core/src/workflows/endings.ts';
 import { History } from '../../packages/core/src/workflows/history.ts';
 import { JournalClient } from '../../packages/core/src/workflows/journal-client.ts';
+import { Purges } from '../../packages/core/src/workflows/purges.ts';
 import { ReplacedJournals } from '../../packages/core/src/workflows/replaced-journals.ts';
 import { Starts } from '../../packages/core/src/workflows/starts.ts';
 import { Wakeups } from '../../packages/core/src/workflows/wakeups.ts';
@@ -36,6 +37,8 @@ const SHARED_ID = 5;
 const LATE_CALLS = 7;
 const BROKEN_CALLS = 11;
 const LATE_ANSWERS = 17;
+/** The same for purges. */
+const PURGES = 19;
 
 async function explore(from, count, step = 1) {
   for (let seed = from; seed < from + count * step; seed += step) {
@@ -47,6 +50,7 @@ async function explore(from, count, step = 1) {
       hasLateCalls: seed % LATE_CALLS === 0,
       hasBrokenCalls: seed % BROKEN_CALLS === 0,
       hasLateAnswers: seed % LATE_ANSWERS === 0,
+      hasPurges: seed % PURGES === 0,
     };
     await new Model(random, theme).run().catch((error) => {
       throw new Error(`MODEL_SEED=${seed}: ${error.message}`, { cause: error });
@@ -192,6 +196,14 @@ it.each([
       const last = this.operations.get(this.entries.at(-1).op)?.lastResult;
       if (last?.entry.op.startsWith('call')) last.index = 0;
     },
+  ],
+  [
+    'a purge leaves workflows alone',
+    'waits after its cancel|stranded',
+    Purges,
+    'purged',
+    async () => undefined,
+    PURGES,
   ],
   ['children outlive their parent', 'stranded', Children, 'cancel', async () => undefined],
   [

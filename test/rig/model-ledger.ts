@@ -40,6 +40,7 @@ interface Entry extends Plan {
   /** How many adds had been made when this one was answered. */
   answeredBefore?: number;
   cancelled?: boolean;
+  mayBePurged?: boolean;
   /** No copy of its message may bring it back after its cancel. */
   isOver?: boolean;
   /** A cancel that is under way or has failed may have ended it. */
@@ -70,6 +71,7 @@ export class Ledger {
   readonly #overtaken = new Map<number, string>();
   readonly #broken: string[] = [];
   readonly #seen = new Map<string, string>();
+  #wasPurged = false;
   #cancels = 0;
   #cancelsOfSharedId = 0;
   #lastInOrder = -1;
@@ -124,12 +126,23 @@ export class Ledger {
     entry.mayBeCancelled = true;
     const serial = ++this.#cancels;
     return (answer) => {
-      if (answer === false && serial === this.#cancels) entry.mayBeCancelled = before;
+      if (answer === false && serial === this.#cancels)
+        entry.mayBeCancelled = before || entry.mayBePurged;
       if (answer === false || hasSharedId || entry.revivals !== revivals) return;
       entry.cancelled = true;
       // A mark alone stops only one copy of a message, and a crash can have left two.
       entry.isOver ||= answer === true || !this.#rules.faulty;
     };
+  }
+
+  /** The queue has been purged. An add that was still under way may have been stored before that, or after. */
+  purged(): void {
+    this.#wasPurged = true;
+    for (const entry of this.#entries) {
+      entry.mayBeCancelled = entry.mayBePurged = true;
+      // With faults, a copy can be on its way. A shared id can come back with a dead letter.
+      entry.isOver ||= entry.result !== undefined && !this.#rules.faulty && entry.debounce !== 'id';
+    }
   }
 
   /** The revival of a shared id is refused, or makes a duplicate of the next add. So it comes last. */
@@ -245,7 +258,8 @@ export class Ledger {
         `Job ${n} died with attempts left`,
       );
     }
-    for (const key of faulty ? [] : ['a', 'b', 'workflow']) {
+    // A purge frees the keys of its messages.
+    for (const key of faulty || this.#wasPurged ? [] : ['a', 'b', 'workflow']) {
       const results = this.#entries.flatMap(({ once, result }) =>
         once === key && result ? [result] : [],
       );
@@ -313,7 +327,10 @@ export class Ledger {
     const { faulty, groups = {} } = this.#rules;
     const { ordered = false } = groups;
     const { concurrency = Infinity, rate } = this.#ownLimits.get(group) ?? groups;
-    const beside = this.#active().filter((other) => this.#entry(other).group === group);
+    // A purge does not wait for the running handlers.
+    const beside = this.#active()
+      .map((other) => this.#entry(other))
+      .filter((other) => other.group === group && !other.mayBePurged);
     this.#expect(faulty || !this.pausedGroups.has(group), `Job ${n} started in a paused group`);
     this.#expect(
       faulty || beside.length < (ordered ? 1 : concurrency),
@@ -332,6 +349,7 @@ export class Ledger {
     for (const [other, earlier] of this.#entries.entries()) {
       const { result, answeredBefore = Infinity, cancelled, succeeded, failed } = earlier;
       if (earlier.group !== group || answeredBefore > n || result?.duplicate) continue;
+      if (earlier.mayBePurged) continue;
       const hasEnded = cancelled === true || succeeded > 0 || failed >= RETRY_LIMIT;
       if (!hasEnded) this.#overtaken.set(other, `Job ${n} started before job ${other} had ended`);
       // One that began before its add was answered may have been stored again by a repeat of that add.

@@ -68,6 +68,8 @@ export interface Theme {
   readonly hasBrokenCalls: boolean;
   /** A call can take effect at once, and be answered late. */
   readonly hasLateAnswers: boolean;
+  /** An operator purges the queue now and then. */
+  readonly hasPurges: boolean;
 }
 
 /** One random history of a small fleet on the virtual clock. It throws if a promise is broken. */
@@ -82,6 +84,7 @@ export class Model {
   readonly #debounce: Plan['debounce'];
   readonly #revives: boolean;
   readonly #keepsDone: boolean;
+  readonly #hasPurges: boolean;
   readonly #rareMishaps: readonly ((parts: MishapParts) => unknown)[];
   readonly #observer: Observer;
   readonly #ledger: Ledger;
@@ -90,7 +93,8 @@ export class Model {
   readonly #control: Process;
   readonly #pending: Promise<unknown>[] = [];
 
-  constructor(random: Random, { sharesId, hasLateCalls, hasBrokenCalls, hasLateAnswers }: Theme) {
+  constructor(random: Random, theme: Theme) {
+    const { sharesId, hasLateCalls, hasBrokenCalls, hasLateAnswers, hasPurges } = theme;
     const like = sharesId ? 'sqs' : random.pick([undefined, 'sqs', 'sqs', 'postgres'] as const);
     const consumers = random.between(hasLateCalls || hasLateAnswers ? 2 : 1, 3);
     const groups = random.pick(sharesId ? GROUPS.filter((each) => !each?.ordered) : GROUPS);
@@ -98,7 +102,8 @@ export class Model {
     this.#isLikePostgres = like === 'postgres';
     this.#hasWorkflows =
       sharesId ||
-      (random.chance(hasLateCalls ? 0.8 : 0.4) && !(this.#isLikeSqs && groups?.ordered));
+      (random.chance(hasLateCalls || hasPurges ? 0.8 : 0.4) &&
+        !(this.#isLikeSqs && groups?.ordered));
     this.#debounce = this.#hasWorkflows
       ? random.pick(sharesId ? (['id'] as const) : DEBOUNCES)
       : undefined;
@@ -112,6 +117,7 @@ export class Model {
         : []),
       ...(hasLateAnswers ? [delayAnswers] : []),
     ];
+    this.#hasPurges = hasPurges;
     this.#random = random;
     this.#backend = memoryBackend({ like });
     this.#rules = {
@@ -249,6 +255,7 @@ export class Model {
       () => this.#setGroupLimits(random.pick(OWN_LIMITS)),
       () => this.#pending.push(queue.consumer.stop({ timeout: random.pick([0, 1000, 30_000]) })),
       () => queue.consumer.start(),
+      ...(this.#hasPurges ? [() => this.#purge(), () => this.#purge()] : []),
     ];
     const parts = this.#mishapParts(index);
     const mishaps: (() => unknown)[] = [
@@ -408,6 +415,11 @@ export class Model {
       if (answer !== false || queue === this.#control.queue) answered(answer);
     };
     this.#pending.push(cancel().catch(() => undefined));
+  }
+
+  async #purge(): Promise<void> {
+    await this.#settle(this.#control.queue.purge());
+    this.#ledger.purged();
   }
 
   async #setPaused(paused: boolean): Promise<void> {
