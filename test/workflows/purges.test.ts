@@ -243,3 +243,21 @@ it('a check tells no workflow of a purged child while the cancel is two levels a
     expect((await each.workflows.list()).items).toEqual([]);
   }
 });
+
+it.each(STORES)('on %s, a purge that takes minutes fails no workflow', async (_, store) => {
+  const fleet = new SimulatedFleet(store);
+  const job = defineTask({ name: 'job', handler: () => undefined });
+  const parent = defineWorkflow({
+    name: 'parent',
+    run: (_, flow) => flow.call(job, undefined, { delay: '10m' }),
+  });
+  const { queue } = fleet.boot({ tasks: [parent, job] });
+  await fleet.settle(Promise.all(Array.from({ length: 100 }, () => queue.add(parent))));
+  await fleet.clock.advance(3000);
+  const operator = fleet.boot({ autoStart: false });
+  // These slow calls stand in for a queue with very many workflows.
+  operator.faults.choose = () => sleep(fleet.clock, 1500);
+  await Promise.all([operator.queue.purge(), fleet.clock.advance(300_000)]);
+  expect(await queue.counts()).toMatchObject({ dead: 0 });
+  expect((await queue.workflows.list()).items).toEqual([]);
+});

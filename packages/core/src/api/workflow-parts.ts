@@ -70,6 +70,7 @@ function buildAvailable(factory: FactoryParts, needs: Needs, journals: JournalCl
     queue,
     queueNamed: (name) => asChildQueue(queueNamed(name)),
     noteChildQueue: (name) => purges.noteChildQueue(name),
+    isBeingPurged: (name) => purges.isUnderWay(name),
     clock,
     report,
   });

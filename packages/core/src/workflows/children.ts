@@ -33,6 +33,7 @@ export interface ChildrenParts {
   readonly queueNamed: (name: string) => ChildQueue;
   /** Lets a purge of that other queue find this one. */
   readonly noteChildQueue: (name: string) => Promise<void>;
+  readonly isBeingPurged: (name: string) => Promise<boolean>;
   readonly clock: MonotonicClock;
   readonly report: (error: Error) => void;
 }
@@ -102,7 +103,7 @@ export class Children {
     { emptySince: before = {} }: Note,
     purged?: PurgedCalls,
   ): Promise<{ results: JournalEntry[]; emptySince: Note['emptySince'] }> {
-    const { queueNamed, clock } = this.#parts;
+    const { queueNamed, isBeingPurged, clock } = this.#parts;
     const date = clock.now();
     const children = childrenOf(history).filter(({ saved }) => saved.isSent);
 
@@ -112,7 +113,8 @@ export class Children {
       const { store } = queueNamed(name);
       if (store.canLookUp) continue;
       const { ready, delayed, running } = await store.backendCounts();
-      if (ready === 0 && !delayed && !running)
+      // A purge may be about to cancel this workflow, and otherwise tells it afterwards.
+      if (ready === 0 && !delayed && !running && !(await isBeingPurged(name)))
         emptySince.set(name, Object.hasOwn(before, name) ? (before[name] ?? date) : date);
     }
     const isIn = async (name: string, id: string, stem: string): Promise<boolean> => {

@@ -1,3 +1,4 @@
+import { HOUR } from '../model/options/duration.ts';
 import type { JournalReply } from '../ports/journals.ts';
 import type { CoordinatorScope } from '../store/coordinator-scope.ts';
 import { chunks } from '../util/collections.ts';
@@ -11,9 +12,13 @@ import type { Repairer } from './repairer.ts';
 /** The scope whose marks say which queues have children in which others. */
 export const CHILD_QUEUES = 'workflows.children';
 
+/** A purge that has been cut short counts as under way for this long. */
+const LONGEST_PURGE = HOUR;
 const PAGE = 200;
 /** Each cancels many children at once, and more than this would keep other calls waiting for a connection. */
 const PARENTS_AT_ONCE = 10;
+
+const keyOf = (queue: string): string => `purging:${queue}`;
 
 export interface PurgesParts {
   readonly queue: string;
@@ -42,6 +47,19 @@ export class Purges {
 
   /** This queue has been purged, or one of its groups has. */
   async purged(isWhole: boolean): Promise<void> {
+    const { queue, scope, keepsMessages } = this.#parts;
+    if (keepsMessages) return this.#tellAll(isWhole);
+    await scope().record({ key: keyOf(queue), value: Buffer.from('1'), ttl: LONGEST_PURGE });
+    await this.#tellAll(isWhole);
+    await scope().record({ key: keyOf(queue), value: null });
+  }
+
+  /** Whether a purge has emptied that queue, and may have workflows left to cancel. Only where messages cannot be looked up. */
+  async isUnderWay(name: string): Promise<boolean> {
+    return (await this.#parts.scope().record({ key: keyOf(name) })) !== undefined;
+  }
+
+  async #tellAll(isWhole: boolean): Promise<void> {
     const { queue, scope, purgesOf } = this.#parts;
     const parents = [...(await scope().marks()).keys()]
       .filter((pair) => pair.startsWith(`${queue} `))
