@@ -274,10 +274,14 @@ export class Ledger {
   /** A workflow has a dead letter, whose error has this code. */
   died(n: number, code: unknown): void {
     const { faulty, hasCopies } = this.#rules;
+    const { revivals, mayBePurged } = this.#entry(n);
+    // A retry goes on waiting for its detached children, which a purge may have cancelled.
     const isOfEarlierRun =
-      code === 'DEADLINE' ? !(faulty && hasCopies) : code === 'CANCELLED' && !faulty;
+      code === 'DEADLINE'
+        ? !(faulty && hasCopies)
+        : code === 'CANCELLED' && !faulty && !mayBePurged;
     this.#expect(
-      this.#entry(n).revivals === 0 || !isOfEarlierRun,
+      revivals === 0 || !isOfEarlierRun,
       `Workflow ${n} died of what came before its revival`,
     );
   }

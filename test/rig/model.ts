@@ -154,6 +154,8 @@ export class Model {
     await this.#setGroupPaused(false);
     await this.#setGroupLimits(this.#random.pick(LAST_LIMITS));
     await Promise.all(this.#fleet.map(({ queue }) => queue.consumer.start()));
+    // A purged queue looks empty while the runs of its messages still go on.
+    if (this.#hasPurges) await this.#clock.advance(2 * LEASE);
     await this.#runDry(this.#revives);
     if (this.#revives && this.#debounce === 'id') {
       await this.#settle(retrySharedId(this.#control.queue, this.#ledger));
