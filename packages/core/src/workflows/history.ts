@@ -116,6 +116,11 @@ export class History {
     }
   }
 
+  /** Whether it has entries that the journal has lost, as in a failover. Others may have taken their place. */
+  isAheadOf({ size, bytes }: { readonly size: number; readonly bytes: number }): boolean {
+    return this.size > size || (this.size === size && this.bytes !== bytes);
+  }
+
   /** The calls with a child that has no result. */
   openCalls(): OpenCall[] {
     if (this.openChildren === 0) return [];

@@ -24,6 +24,8 @@ export interface HoldParts {
 export class Hold {
   /** Why nothing more may be written. */
   lostBy: Error | undefined = undefined;
+  /** The journal has lost entries that the code has seen, so only a replay can go on. */
+  needsReplay = false;
   /** When the journal was last read, and when it last had something new. */
   readAt: number;
   grownAt: number;
@@ -137,6 +139,7 @@ export class Hold {
   async #catchUp(reply: JournalReply, appended: readonly JournalEntry[]): Promise<void> {
     const { journals, id, history } = this.#parts;
     this.#take(reply, appended);
+    if (this.needsReplay) throw this.#takenOver();
     if (history.size < reply.size && !(await journals.readOn(id, history, reply.size)))
       throw this.#takenOver();
   }
@@ -146,9 +149,11 @@ export class Hold {
     const { history, clock } = this.#parts;
     this.readAt = clock.monotonic();
     if (reply.size > history.size) this.grownAt = this.readAt;
+    this.needsReplay ||= reply.size - reply.appended < history.size;
     for (const value of reply.entries) history.add(value);
     if (reply.appended === appended.length && history.size + appended.length === reply.size)
       for (const { value } of appended) history.add(value);
+    this.needsReplay ||= history.isAheadOf(reply);
   }
 
   #takenOver(): Error {

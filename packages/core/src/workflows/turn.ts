@@ -234,7 +234,7 @@ export class Turn implements ReplayHost {
     const { note, wait, checkIn } = suspensionOf(replay, envelope, clock.now());
     const { delay, dueIn } = wakeups.plan(wait, envelope.meta.debounce === true);
     if (await hold.suspend(this.#planner.unsaved.entries, note, Math.min(dueIn, checkIn)))
-      return { state: 'suspended', delay, wait };
+      return hold.needsReplay ? { state: 'yielded' } : { state: 'suspended', delay, wait };
     await this.#save();
     return undefined;
   }

@@ -123,10 +123,10 @@ export class Turns {
       return this.#refusal(envelope, journal, hasCrashed);
     }
 
-    const isContinuous = !cached || cached.history.run === journal.run;
-    if (!isContinuous) cached = undefined;
-    const history = cached?.history ?? new History(journal.run);
-    for (const value of isContinuous ? journal.entries : []) history.add(value);
+    let history = cached?.history ?? new History(journal.run);
+    for (const value of history.run === journal.run ? journal.entries : []) history.add(value);
+    if (cached && (history.run !== journal.run || history.isAheadOf(journal)))
+      [cached, history] = [undefined, new History(journal.run)];
     if (!(await journals.readOn(id, history, journal.size)))
       return { state: 'held', delay: LOOK_AGAIN.soonest };
     if (history.damage) return { state: 'failed', error: history.damage };

@@ -1,0 +1,75 @@
+import type { Backend, JournalEntry } from '@taskq/core';
+import { defineWorkflow, type Flow } from 'taskq';
+import { describe, expect, it } from 'vitest';
+import { sleep } from '../../packages/core/src/util/alarm.ts';
+import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
+
+describe.each(STORES)('on %s, after a failover that loses the end of its journal', (_, store) => {
+  async function start(run: (flow: Flow, work: () => Promise<void>) => Promise<unknown>) {
+    const fleet = new SimulatedFleet(store);
+    const work = () => sleep(fleet.clock, 1000);
+    const task = defineWorkflow({ name: 'flow', run: (_, flow) => run(flow, work) });
+    const written: JournalEntry[] = [];
+    let keepOnly: number | undefined;
+    const forgetful = (backend: Backend): Backend => {
+      const { journals } = backend.coordinator;
+      const real = journals.change.bind(journals);
+      journals.change = async (scope, changes, call) => {
+        if (keepOnly !== undefined) {
+          [written.length, keepOnly] = [keepOnly, undefined];
+          await real(scope, [{ id: 'w', clear: true, append: written }], call);
+        }
+        written.push(...changes.flatMap(({ append }) => append ?? []));
+        return real(scope, changes, call);
+      };
+      return backend;
+    };
+    const { queue } = fleet.boot({ tasks: [task] }, forgetful);
+    await fleet.settle(queue.add(task, undefined, { id: 'w', keepResult: '1d' }));
+    await fleet.clock.advance(500);
+    return {
+      failOver: (entriesLeft: number) => (keepOnly = entriesLeft),
+      signal: async (value: string) => {
+        await queue.signal('w', 'go', value);
+        await fleet.clock.advance(500);
+      },
+      expectResult: async (result: unknown) => {
+        await fleet.clock.advance(60_000);
+        expect(await queue.get('w')).toMatchObject({ state: 'done', result });
+      },
+    };
+  }
+
+  it('a running workflow goes on', async () => {
+    const { failOver, expectResult } = await start(async (flow, work) => {
+      await flow.step('quick', () => undefined);
+      await flow.step('slow', work);
+      return 'end';
+    });
+    failOver(0);
+    await expectResult('end');
+  });
+
+  it('a workflow that is about to be suspended makes up for what is lost', async () => {
+    let runs = 0;
+    const { failOver, signal, expectResult } = await start(async (flow) => {
+      await flow.waitFor('go');
+      await flow.step('once', () => void runs++);
+      if (runs === 1) failOver(2);
+      return runs === 1 ? flow.waitFor('never') : 'end';
+    });
+    await signal('a');
+    await expectResult('end');
+  });
+
+  it.each([1, 2])('a suspended workflow gets the next signals, with %i lost', async (lost) => {
+    const { failOver, signal, expectResult } = await start(async (flow) => {
+      const waits = [1, 2, 3].map(() => flow.waitFor<string>('go'));
+      return (await Promise.all(waits)).join();
+    });
+    for (let count = 0; count < lost; count++) await signal('lost');
+    failOver(3);
+    for (const value of ['a', 'b', 'c']) await signal(value);
+    await expectResult('a,b,c');
+  });
+});
