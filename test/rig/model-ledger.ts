@@ -218,8 +218,8 @@ export class Ledger {
         if (isAborted()) return false;
         const outcome = succeeds ? 'succeeded' : 'failed';
         entry[outcome]++;
-        // An abort in this very instant can still get ahead of a failure, or of the result of a step.
-        if (!succeeds || entry.isWorkflow) signal.addEventListener('abort', () => entry[outcome]--);
+        // An abort in this very instant can still get ahead of the outcome, which then does not count.
+        signal.addEventListener('abort', () => entry[outcome]--);
         return succeeds;
       },
     };
