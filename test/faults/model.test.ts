@@ -81,6 +81,9 @@ it('a slow cancel of a dead workflow spares its retry', () => explore(917_056, 1
 it('a journal that is made after its message was dropped is soon repaired', () =>
   explore(926_940, 1));
 
+it('a journal that is made after a purge, and then left, is soon repaired', () =>
+  explore(1_122_539, 1));
+
 const { addInto } = QueueClient.prototype;
 const { add } = History.prototype;
 const { cancelId } = Endings.prototype;

@@ -215,7 +215,8 @@ export class Turns {
       return isSurplus ? SURPLUS : { state: 'failed', error: lostJournal(id) };
     }
     if (isIdTaken && !wakeups.keepsMessages && !meta.journalPending) return SURPLUS;
-    if (await starts.create(envelope)) return undefined;
+    // Should this worker fail before it holds the journal, the message may be gone, as after a purge.
+    if (await starts.create(envelope, REPAIR_AFTER)) return undefined;
     // Its add could not know that it was a duplicate, and has taken a key and the id's result.
     await Promise.all([
       meta.once !== undefined && !meta.debounce && claims?.free(envelope),
