@@ -1,8 +1,10 @@
 import type { Backend, JournalEntry } from '@taskq/core';
-import { defineWorkflow, type Flow } from 'taskq';
+import { defineTask, defineWorkflow, type Flow } from 'taskq';
 import { describe, expect, it } from 'vitest';
 import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
+
+const child = defineTask({ name: 'child', handler: () => 'end' });
 
 describe.each(STORES)('on %s, after a failover that loses the end of its journal', (_, store) => {
   async function start(run: (flow: Flow, work: () => Promise<void>) => Promise<unknown>) {
@@ -24,10 +26,12 @@ describe.each(STORES)('on %s, after a failover that loses the end of its journal
       };
       return backend;
     };
-    const { queue } = fleet.boot({ tasks: [task] }, forgetful);
+    const { queue } = fleet.boot({ tasks: [task, child] }, forgetful);
     await fleet.settle(queue.add(task, undefined, { id: 'w', keepResult: '1d' }));
     await fleet.clock.advance(500);
     return {
+      queue,
+      work,
       failOver: (entriesLeft: number) => (keepOnly = entriesLeft),
       signal: async (value: string) => {
         await queue.signal('w', 'go', value);
@@ -59,6 +63,23 @@ describe.each(STORES)('on %s, after a failover that loses the end of its journal
       return runs === 1 ? flow.waitFor('never') : 'end';
     });
     await signal('a');
+    await expectResult('end');
+  });
+
+  it('a call is made again if it is lost while its child is being added', async () => {
+    const { queue, work, failOver, expectResult } = await start(async (flow, work) => {
+      await flow.step('slow', work);
+      return flow.call(child, undefined);
+    });
+    let adds = 0;
+    queue.use({
+      async add(_, next) {
+        const added = await next();
+        await work();
+        if (adds++ === 0) failOver(1);
+        return added;
+      },
+    });
     await expectResult('end');
   });
 

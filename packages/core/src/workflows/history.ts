@@ -97,8 +97,7 @@ export class History {
         getOrCreate(this.signals, entry.name, () => []).push({ index, entry });
         return;
       case 'sent':
-        for (const op of entry.ops) this.#operation(op).isSent = true;
-        return;
+        return this.#addSent(entry.ops);
       case 'moved': {
         const moves = (this.#operation(entry.op).moves ??= new Map<number, string[]>());
         getOrCreate(moves, entry.item, () => []).push(entry.queue);
@@ -161,6 +160,14 @@ export class History {
     const saved = this.#operation(entry.op);
     saved.start = entry;
     if (entry.call) this.openChildren += entry.call.count - saved.resultCount;
+  }
+
+  /** A call whose start a failover has lost must be made again, since nothing would look for its children. */
+  #addSent(ops: readonly string[]): void {
+    for (const op of ops) {
+      const saved = this.operations.get(op);
+      if (saved?.start) saved.isSent = true;
+    }
   }
 
   #addResult(result: Saved<ResultEntry>): void {
