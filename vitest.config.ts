@@ -10,7 +10,7 @@ const QUICK_PATIENT = [
   'test/{api,docs,groups,history,imports,lambda-limits,late-leases,released}.test.ts',
   'test/faults/{bad-input,chaos-audit}.test.ts',
   'test/workflows/{backoffs,code,damage,deploys,endings,failed-children,late-calls}.test.ts',
-  'test/workflows/{late-endings,odd-errors,progress,refusals,two-revivals}.test.ts',
+  'test/workflows/{failovers,late-endings,odd-errors,progress,purges,refusals,two-revivals}.test.ts',
   'test/workflows/{old-timers,openings,races,reused-ids,revivals,step-clean-up,together}.test.ts',
 ];
 const LONG_PATIENT = [

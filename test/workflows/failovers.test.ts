@@ -94,3 +94,40 @@ describe.each(STORES)('on %s, after a failover that loses the end of its journal
     await expectResult('a,b,c');
   });
 });
+
+it.each(STORES)(
+  'on %s, a workflow whose retry a failover has lost is buried again',
+  async (_, store) => {
+    const fleet = new SimulatedFleet(store);
+    let isBroken = true;
+    const task = defineWorkflow({
+      name: 'flow',
+      retryLimit: 1,
+      run: (_, flow) =>
+        flow.step('work', () => (isBroken ? Promise.reject(new Error('No')) : 'end')),
+    });
+    const { queue } = fleet.boot({ tasks: [task] });
+    const forgetful = fleet.boot({}, (backend) => {
+      const { journals } = backend.coordinator;
+      const real = journals.change.bind(journals);
+      journals.change = (scope, changes, call) =>
+        real(
+          scope,
+          changes.map((change) => (change.set ? { id: change.id } : change)),
+          call,
+        );
+      return backend;
+    }).queue;
+    await fleet.settle(queue.add(task, undefined, { id: 'w', keepResult: '1d' }));
+    // The second time, the journal has been revived before.
+    for (const operator of [forgetful, queue, forgetful]) {
+      await fleet.clock.advance(1000);
+      expect(await fleet.settle(operator.dead.retry('all'))).toMatchObject({ count: 1 });
+    }
+    await fleet.clock.advance(1000);
+    isBroken = false;
+    expect(await fleet.settle(queue.dead.retry('all'))).toMatchObject({ count: 1 });
+    await fleet.clock.advance(1000);
+    expect(await queue.get('w')).toMatchObject({ state: 'done', result: 'end' });
+  },
+);

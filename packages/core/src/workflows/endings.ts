@@ -16,6 +16,7 @@ import {
   belongsTo,
   encodeHeader,
   encodeNote,
+  hasLostRevival,
   headerOrBlank,
   isOutdated,
   KEPT_FOR,
@@ -124,7 +125,8 @@ export class Endings {
     }
     if (!journal) return true;
     if (!belongsTo(journal, envelope) || journal.holder !== holder) {
-      const mayBeUnburied = ending.state === 'dead' && (keepsMessages || mayBeRepeat);
+      const mayLackLetter = keepsMessages || mayBeRepeat || hasLostRevival(journal, envelope);
+      const mayBeUnburied = ending.state === 'dead' && mayLackLetter;
       return this.#countsAnyway(envelope, journal, { holder, mayBeUnburied, persist });
     }
     // A repair does what fails here.

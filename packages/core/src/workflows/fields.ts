@@ -132,8 +132,19 @@ export function generationOf(run: string): string {
   return run.replace(/[^.]*\.$/, '');
 }
 
-export function retriedRun(run: string, token: string): string {
-  return `${generationOf(run)}${token}.`;
+/** The run that follows `dead` in the generation of `run`. Its third token starts with the number of revivals. */
+export function revivedRun(dead: string, id: string, run: string = dead): string {
+  return `${generationOf(run)}${revivalsIn(revivalIn(dead)) + 1}-${id}.`;
+}
+
+function revivalsIn(token: string): number {
+  return Number.parseInt(token, 10) || 0;
+}
+
+/** Whether a failover has undone the revival of this message in its journal, which has ended again by that. */
+export function hasLostRevival(journal: JournalReply, { meta }: Pick<Envelope, 'meta'>): boolean {
+  const isAhead = revivalsIn(meta.revival ?? FIRST) > revivalsIn(revivalIn(journal.run));
+  return isAhead && journal.state === 'ended' && belongsTo(journal, { meta });
 }
 
 /** Whether the message may be one for which no journal has been made yet. */
@@ -147,7 +158,6 @@ export function belongsTo(journal: JournalReply, envelope: Pick<Envelope, 'meta'
 
 /** Whether the workflow has been revived since this copy was made. It may have a deadline or a parent that no longer count. */
 export function isOutdated(journal: JournalReply, envelope: Pick<Envelope, 'meta'>): boolean {
-  return (
-    belongsTo(journal, envelope) && revivalIn(journal.run) !== (envelope.meta.revival ?? FIRST)
-  );
+  const isOfOtherRevival = revivalIn(journal.run) !== (envelope.meta.revival ?? FIRST);
+  return belongsTo(journal, envelope) && isOfOtherRevival && !hasLostRevival(journal, envelope);
 }

@@ -12,7 +12,7 @@ import {
   mayLackJournal,
   noteOf,
   REPAIR_AFTER,
-  retriedRun,
+  revivedRun,
   revivalIn,
   runOf,
 } from './fields.ts';
@@ -67,7 +67,7 @@ export class Revivals {
     if (history.damage) return refusal(envelope, 'its journal is damaged');
     if (history.end?.entry.reopens === null)
       return refusal(envelope, 'it went on after its failure, perhaps to compensate for it');
-    const run = retriedRun(journal.run, this.#parts.nextId());
+    const run = revivedRun(journal.run, this.#parts.nextId());
     const entriesNow = (): JournalEntry[] => entriesToKeep(history, run);
     const revived = await this.#rewrite(await revive(), history, run, entriesNow);
     return revived ?? idTaken(envelope, 'retried');
@@ -99,7 +99,7 @@ export class Revivals {
     const { journal, history } = loaded;
     if (journal.state !== 'ended') return forRun(await revive(), journal.run);
     const begin = encodeEntry({ type: 'begin', generation: nextId(), args: history.begin?.args });
-    const run = retriedRun(runOf(envelope, nextId()), nextId());
+    const run = revivedRun(journal.run, nextId(), runOf(envelope, nextId()));
     return this.#rewrite(await revive(), history, run, () => [begin]);
   }
 

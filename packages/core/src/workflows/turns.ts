@@ -18,6 +18,7 @@ import type { Endings } from './endings.ts';
 import { encodeEntry } from './entries.ts';
 import {
   belongsTo,
+  hasLostRevival,
   isOutdated,
   KEPT_FOR,
   mayLackJournal,
@@ -237,7 +238,7 @@ export class Turns {
         state: 'held',
         delay: clamp(journal.heldFor, LOOK_AGAIN.soonest, LOOK_AGAIN.latest),
       };
-    if (!wakeups.keepsMessages && !hasCrashed) return SURPLUS;
+    if (!wakeups.keepsMessages && !hasCrashed && !hasLostRevival(journal, envelope)) return SURPLUS;
     const ended = await journals.read(envelope.id);
     if (ended && belongsTo(ended, envelope)) return unburied(noteOf(ended));
     return unburied((await replaced?.endOf(envelope)) ?? {});
