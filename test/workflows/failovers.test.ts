@@ -1,4 +1,4 @@
-import type { Backend, JournalEntry } from '@taskq/core';
+import type { Backend, JournalChange, JournalEntry } from '@taskq/core';
 import { defineTask, defineWorkflow, type Flow } from 'taskq';
 import { describe, expect, it } from 'vitest';
 import { sleep } from '../../packages/core/src/util/alarm.ts';
@@ -124,6 +124,45 @@ it.each(STORES)(
       await fleet.clock.advance(1000);
       expect(await fleet.settle(operator.dead.retry('all'))).toMatchObject({ count: 1 });
     }
+    await fleet.clock.advance(1000);
+    isBroken = false;
+    expect(await fleet.settle(queue.dead.retry('all'))).toMatchObject({ count: 1 });
+    await fleet.clock.advance(1000);
+    expect(await queue.get('w')).toMatchObject({ state: 'done', result: 'end' });
+  },
+);
+
+it.each(STORES)(
+  'on %s, a workflow that fails again is buried though a failover has lost its retry meanwhile',
+  async (_, store) => {
+    const fleet = new SimulatedFleet(store);
+    let isBroken = true;
+    const task = defineWorkflow({
+      name: 'flow',
+      retryLimit: 1,
+      run: (_, flow) =>
+        flow.step('work', () => (isBroken ? Promise.reject(new Error('No')) : 'end')),
+    });
+    const written: JournalEntry[] = [];
+    let firstEnd: JournalChange | undefined;
+    const { queue } = fleet.boot({ tasks: [task] }, (backend) => {
+      const { journals } = backend.coordinator;
+      const real = journals.change.bind(journals);
+      journals.change = async (scope, changes, call) => {
+        const end = isBroken ? changes.find(({ set }) => set?.state === 'ended') : undefined;
+        if (end && firstEnd) await real(scope, [firstEnd], call);
+        written.push(...changes.flatMap(({ append }) => append ?? []));
+        if (end) {
+          const set = { ...end.set, run: end.when?.run };
+          firstEnd ??= { id: 'w', clear: true, append: [...written], set };
+        }
+        return real(scope, changes, call);
+      };
+      return backend;
+    });
+    await fleet.settle(queue.add(task, undefined, { id: 'w', keepResult: '1d' }));
+    await fleet.clock.advance(1000);
+    expect(await fleet.settle(queue.dead.retry('all'))).toMatchObject({ count: 1 });
     await fleet.clock.advance(1000);
     isBroken = false;
     expect(await fleet.settle(queue.dead.retry('all'))).toMatchObject({ count: 1 });

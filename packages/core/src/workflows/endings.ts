@@ -110,8 +110,14 @@ export class Endings {
     if (seenRun === undefined) return false;
     const when = { run: seenRun, holder: seen?.holder, states: UNFINISHED };
     let journal = await persist(() => journals.change({ ...change, when }));
+    const isRolledBack = journal !== undefined && hasLostRevival(journal, envelope);
     // It has been revived or has continued as new since, and only the first makes this copy outdated.
-    if (journal && belongsTo(journal, envelope) && !journal.run.startsWith(seenRun)) {
+    if (
+      journal &&
+      !isRolledBack &&
+      belongsTo(journal, envelope) &&
+      !journal.run.startsWith(seenRun)
+    ) {
       if (seen || revivalIn(journal.run) !== revivalIn(seenRun)) return false;
       const continued = summary && { ...summary, run: journal.run };
       return this.end(envelope, ending, { ...details, summary: continued });
@@ -125,7 +131,7 @@ export class Endings {
     }
     if (!journal) return true;
     if (!belongsTo(journal, envelope) || journal.holder !== holder) {
-      const mayLackLetter = keepsMessages || mayBeRepeat || hasLostRevival(journal, envelope);
+      const mayLackLetter = keepsMessages || mayBeRepeat || isRolledBack;
       const mayBeUnburied = ending.state === 'dead' && mayLackLetter;
       return this.#countsAnyway(envelope, journal, { holder, mayBeUnburied, persist });
     }
