@@ -137,11 +137,14 @@ export class Ledger {
 
   /** The queue has been purged. An add that was still under way may have been stored before that, or after. */
   purged(): void {
+    const { faulty, hasCopies } = this.#rules;
     this.#wasPurged = true;
     for (const entry of this.#entries) {
       entry.mayBeCancelled = entry.mayBePurged = true;
       // With faults, a copy can be on its way. A shared id can come back with a dead letter.
-      entry.isOver ||= entry.result !== undefined && !this.#rules.faulty && entry.debounce !== 'id';
+      if (entry.result === undefined || faulty || entry.debounce === 'id') continue;
+      // On SQS, a worker may hold one that has no journal yet.
+      entry.isOver ||= !hasCopies || entry.hasBegun;
     }
   }
 
