@@ -182,6 +182,7 @@ export class Fetcher {
       if (isLost) brokenGroups.add(fifoGroup);
       return !brokenGroups.has(fifoGroup);
     });
+    // Once the old leases may have run out, only the renewed messages are left.
     const areAllRenewed = mayHaveRunOut || !answers.some((answer) => answer instanceof Error);
     const left = {
       deliveries: kept,
