@@ -6,6 +6,14 @@ import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
 
 const child = defineTask({ name: 'child', handler: () => 'end' });
 
+const failsWhile = (isBroken) =>
+  defineWorkflow({
+    name: 'flow',
+    retryLimit: 1,
+    run: (_, flow) =>
+      flow.step('work', () => (isBroken() ? Promise.reject(new Error('No')) : 'end')),
+  });
+
 describe.each(STORES)('on %s, after a failover that loses the end of its journal', (_, store) => {
   async function start(run: (flow: Flow, work: () => Promise<void>) => Promise<unknown>) {
     const fleet = new SimulatedFleet(store);
@@ -100,12 +108,7 @@ it.each(STORES)(
   async (_, store) => {
     const fleet = new SimulatedFleet(store);
     let isBroken = true;
-    const task = defineWorkflow({
-      name: 'flow',
-      retryLimit: 1,
-      run: (_, flow) =>
-        flow.step('work', () => (isBroken ? Promise.reject(new Error('No')) : 'end')),
-    });
+    const task = failsWhile(() => isBroken);
     const { queue } = fleet.boot({ tasks: [task] });
     const forgetful = fleet.boot({}, (backend) => {
       const { journals } = backend.coordinator;
@@ -137,12 +140,7 @@ it.each(STORES)(
   async (_, store) => {
     const fleet = new SimulatedFleet(store);
     let isBroken = true;
-    const task = defineWorkflow({
-      name: 'flow',
-      retryLimit: 1,
-      run: (_, flow) =>
-        flow.step('work', () => (isBroken ? Promise.reject(new Error('No')) : 'end')),
-    });
+    const task = failsWhile(() => isBroken);
     const written: JournalEntry[] = [];
     let firstEnd: JournalChange | undefined;
     const { queue } = fleet.boot({ tasks: [task] }, (backend) => {

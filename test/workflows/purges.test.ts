@@ -3,6 +3,18 @@ import { describe, expect, it } from 'vitest';
 import { sleep } from '../../packages/core/src/util/alarm.ts';
 import { SimulatedFleet, STORES } from '../rig/simulated-fleet.ts';
 
+/** Purges the main queue over a slow link. */
+async function expectPurgeToCancelAll(fleet, queues) {
+  const operator = fleet.boot();
+  operator.faults.choose = () => sleep(fleet.clock, 1);
+  await fleet.settle(operator.queue.purge());
+  await fleet.clock.advance(1000);
+  for (const each of queues) {
+    expect(await each.counts()).toMatchObject({ dead: 0 });
+    expect((await each.workflows.list()).items).toEqual([]);
+  }
+}
+
 describe.each(STORES)('on %s', (_, store) => {
   it('a purge fails no parent by the cancel of its child', async () => {
     const fleet = new SimulatedFleet(store);
@@ -71,14 +83,7 @@ it.each(STORES)('on %s, a purge fails no child by the cancel of a grandchild', a
   const adds = Array.from({ length: 150 }, (_, n) => queue.add(root, undefined, { id: `z${n}` }));
   await fleet.settle(Promise.all(adds));
   await fleet.clock.advance(1000);
-  const operator = fleet.boot();
-  operator.faults.choose = () => sleep(fleet.clock, 1);
-  await fleet.settle(operator.queue.purge());
-  await fleet.clock.advance(1000);
-  for (const each of [queue, other]) {
-    expect(await each.counts()).toMatchObject({ dead: 0 });
-    expect((await each.workflows.list()).items).toEqual([]);
-  }
+  await expectPurgeToCancelAll(fleet, [queue, other]);
 });
 
 it.each(STORES)('on %s, a purge goes down from a workflow that is a child', async (_, store) => {
@@ -101,14 +106,7 @@ it.each(STORES)('on %s, a purge goes down from a workflow that is a child', asyn
   await fleet.settle(Promise.all(Array.from({ length: 150 }, () => queue.add(starter))));
   await fleet.clock.advance(5000);
   expect((await other.workflows.list({ limit: 200 })).items).toHaveLength(150);
-  const operator = fleet.boot();
-  operator.faults.choose = () => sleep(fleet.clock, 1);
-  await fleet.settle(operator.queue.purge());
-  await fleet.clock.advance(1000);
-  for (const each of [queue, other]) {
-    expect(await each.counts()).toMatchObject({ dead: 0 });
-    expect((await each.workflows.list()).items).toEqual([]);
-  }
+  await expectPurgeToCancelAll(fleet, [queue, other]);
 });
 
 it.each(STORES)('on %s, a purge spares the child that a catch adds after it', async (_, store) => {
